@@ -1,0 +1,41 @@
+defaults:
+  - _self_
+  - site: III
+  - solver: opensees
+  - executor: local
+  - model: none
+  - uncertainty: none
+  - method: pdem # last, so that it can choose the model and the uncertainty
+  - override hydra/job_logging: none
+
+seed: 0 # decides all randomness
+max_failed_share: 0.1 # the run fails if a larger share of any kind of analysis fails
+require: [] # conditions on metrics, such as ["beta>=3.2"]; exit code 3 if one is not met
+tracking:
+  enabled: true # record the run in MLflow
+  experiment: null # MLflow experiment; null for MLFLOW_EXPERIMENT_NAME, or else Default
+  run_name: null # null for a name made from the command
+
+hydra:
+  job:
+    name: runner
+    chdir: false
+  run:
+    dir: outputs/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
+  sweep:
+    dir: outputs/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
+  help:
+    template: |
+      Structural reliability studies on OpenSees.
+
+        python -m runner method=pdem site=III
+        python -m runner method=response model=dome60 method.analysis=modal
+        python -m runner -m method=pdem site=II,III,IV
+
+      Choose with group=option, or +experiment=option:
+
+      $APP_CONFIG_GROUPS
+      Change any key with key=value. The keys of these choices:
+
+      $CONFIG
+      Exit codes: 0 done, 1 the analysis failed, 2 bad input, 3 a require condition is not met.

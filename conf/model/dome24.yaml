@@ -1,0 +1,26 @@
+# A small Kiewitt dome for quick runs. The other domes start from this file.
+_target_: models.kiewitt.KiewittDome
+span: 24.0 # m
+rise: 6.0 # m
+rings: 3 # of joints around the crown, the supports included
+sectors: 8 # ribs
+edge_members: false # members between the supports
+sections: # steel tubes
+  rib: {diameter: 0.089, thickness: 0.004} # m
+  ring: {diameter: 0.089, thickness: 0.004} # m
+  diagonal: {diameter: 0.089, thickness: 0.004} # m
+dead_load: 1200.0 # Pa, on the surface
+live_load: 0.0 # Pa, on the plan
+live_mass_share: 0.5 # of the live load that counts as seismic mass
+self_weight: false # add the members' own weight to the dead load
+gravity: true # apply the loads before shaking
+elastic_modulus: 206.0e+9 # Pa
+poisson_ratio: 0.3 # no unit
+yield_stress: 235.0e+6 # Pa
+hardening: 0.02 # kinematic; tangent modulus over elastic modulus
+density: 7850.0 # kg/m3, for the members' own weight
+damping: 0.02 # Rayleigh ratio at the first two distinct frequencies
+segments: 3 # elements in each member
+imperfection: 0.0 # m, the largest offset in the shape of the lowest buckling mode
+imperfection_shape: lowest # or joints, for the lowest mode in which the members stay straight
+collapse_ratio: 0.02 # a joint that moves further than this share of the span has collapsed

@@ -1,0 +1,14 @@
+# Simulated ground motions of two random variables, fitted to the site's spectrum.
+_target_: models.motion.generator.GroundMotion
+site: ${site} # the soil and the target spectrum
+points: 610 # motions; Fibonacci numbers give the most even lattices
+sampling: lattice # or random: classical spectral representation, for Monte Carlo checks
+duration: 20.0 # s, the leading part that shakes the structure
+directions: [1.0, 0.85, 0.65] # factors along x, y and z
+independent_directions: false # a history of its own for each direction, not one for all three
+corrections: 6 # passes of the fit to the target spectrum
+mean_peak: 2.0 # m/s2, before the fit
+length: 30.0 # s, generated and fitted
+dt: 0.01 # s
+frequencies: 1601 # harmonics
+frequency_step: 0.15 # rad/s

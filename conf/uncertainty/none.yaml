@@ -1,0 +1,2 @@
+# Every input at its nominal value.
+_target_: models.nothing.NoUncertainty

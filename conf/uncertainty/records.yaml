@@ -1,0 +1,8 @@
+# Recorded ground motions: one set, or a suite.
+_target_: models.motion.records.Records
+files: null # one set: [x], [x, y] or [x, y, z]
+table: null # or a suite: a table with the columns x, y, z, and optionally name, weight, scale, dt, units
+pga: null # m/s2, the peak to scale each component to, as [x, y, z]
+duration: null # s, the leading part to use; null for all
+dt: null # s, for a file that states no step
+units: null # g, m/s2, cm/s2, gal, mm/s2, in/s2 or ft/s2, for a file that states none

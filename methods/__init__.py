@@ -1,0 +1,1 @@
+"""One package a method. `methods.plugin` says what a method is."""

@@ -1,0 +1,60 @@
+"""The figures of a PDEM result."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from methods.pdem.evolution import Evolution
+from methods.pdem.indices import Index
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+DISPLACEMENT = "Largest joint displacement (m)"
+AXIS_LABELS = {"displacement": (DISPLACEMENT, "Density (1/m)"), "yield": ("Share of members yielded", "Density")}
+SURFACE_SECONDS = 3.0
+
+
+def density_surface(evolution: Evolution, figure: "Figure") -> None:
+    """The seconds around the strongest response. Earlier the density is a spike that would dwarf them."""
+    centre = evolution.time[np.argmax(evolution.mean + evolution.std)]
+    shown = np.sort(np.argsort(np.abs(evolution.time - centre))[: max(20, int(SURFACE_SECONDS / evolution.time[1]))])
+    time, displacement = np.meshgrid(evolution.time[shown], evolution.displacement, indexing="ij")
+    figure.set_size_inches(8, 6)
+    axes: Any = figure.add_subplot(projection="3d")
+    axes.plot_surface(time, displacement, evolution.density[shown], cmap="viridis", rcount=200, ccount=200, linewidth=0)
+    axes.set(xlabel="Time (s)", ylabel=DISPLACEMENT, zlabel="Density (1/m)", title="Density in the strongest shaking")
+    axes.view_init(elev=35, azim=35)
+    axes.invert_xaxis()
+    axes.set_box_aspect((1.3, 1.3, 0.6), zoom=0.95)
+
+
+def density_contours(evolution: Evolution, figure: "Figure") -> None:
+    axes = figure.subplots()
+    top = float(np.quantile(evolution.density.max(axis=1), 0.7))
+    levels = np.linspace(top / 20, top, 12)
+    filled = axes.contourf(evolution.time, evolution.displacement, evolution.density.T, levels, extend="max")
+    axes.plot(evolution.time, evolution.mean, "C3", linewidth=1, label="Mean")
+    axes.set(xlabel="Time (s)", ylabel=DISPLACEMENT, title="Contours of the evolving density")
+    axes.legend(loc="upper left")
+    figure.colorbar(filled, label="Density (1/m)", format="%.3g")
+
+
+def extreme_value_distribution(index: Index, figure: "Figure") -> None:
+    figure.set_size_inches(10, 4.5)
+    left, right = figure.subplots(1, 2, sharex=True)
+    levels, density, cdf = index.curve()
+    quantity, density_label = AXIS_LABELS[index.name]
+    left.fill_between(levels, density, alpha=0.3)
+    left.plot(levels, density)
+    left.set(xlabel=quantity, ylabel=density_label, ylim=0)
+    order = np.argsort(index.distribution.values)
+    counted = np.cumsum(np.r_[0.0, index.distribution.probabilities[order], 0.0])
+    steps = np.r_[levels[0], index.distribution.values[order], levels[-1]]
+    right.step(steps, counted, "C1", where="post", linewidth=1, label="Count of samples")
+    right.plot(levels, cdf, "C0", label="Density evolution")
+    right.set(xlabel=quantity, ylabel="Probability of staying below", ylim=(-0.02, 1.02))
+    for axes in (left, right):
+        axes.axvline(index.threshold, color="C3", linestyle="--", label=f"Threshold {index.threshold:.3g}")
+    figure.legend(*right.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    figure.suptitle(f"Extreme-value distribution: reliability {index.reliability:.3f} (counted {index.counted:.3f})")

@@ -1,0 +1,119 @@
+"""`method=pdem`: from ground motions to a reliability."""
+
+import math
+from functools import partial
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from methods.motion_figures import motion_figures
+from methods.pdem import extremes, figures, tables
+from methods.pdem.density import TVD_SHARE
+from methods.pdem.evolution import displacement_evolution
+from methods.pdem.indices import Index, assess, disagreements
+from methods.plugin import Needs, Result, Study
+from methods.samples import outcome_counts, samples_table
+from models.analysis import Modal, Status, TimeHistory
+from models.errors import InputError, warn
+from models.motion.motions import MotionSet, MotionSource
+from models.motion.response_spectrum import pseudo_acceleration
+from models.options import Numeric, Positive, Share, options
+from models.structure import Structure, StructureModel
+
+
+@options
+class Pdem:
+    name: ClassVar[str] = "pdem"
+    needs: ClassVar[Needs] = Needs(model=(StructureModel,), uncertainty=(MotionSource,))
+
+    displacement_limit: Positive | None = None
+    yield_limit: Annotated[Positive, Field(lt=1)] = 0.42
+    cells: Annotated[int, Field(ge=20, le=2000), Numeric] = 150
+    cells_per_deviation: Annotated[Positive, Field(ge=2, le=1000)] = extremes.CELLS_PER_DEVIATION
+    tvd_share: Share = TVD_SHARE
+
+    def run(self, study: Study) -> Result:
+        structure: Structure = study.model.structure()
+        limit = self._displacement_limit(structure)
+        motions: MotionSet = study.uncertainty.motions(study.seed)
+        if len(motions.motions) < 2:
+            raise InputError(
+                "method=pdem needs at least two motions, and uncertainty.files is one set. Give a suite in "
+                "uncertainty.table, or use method=response."
+            )
+        first_mode = _first_mode(study, structure, motions)
+        outcomes = study.analyse([TimeHistory(structure, motion) for motion in motions.motions])
+
+        samples = samples_table(motions, outcomes)
+        indices = assess(samples.frame, limit, self.yield_limit, self.cells_per_deviation, self.tvd_share)
+        least_failure = extremes.resolution(motions.probabilities)
+        bounds = {index.metric: (index.reliability, index.upper) for index in indices}
+        low, high = (extremes.reliability_index(bound, least_failure) for bound in bounds["reliability"])
+        bounds["beta"] = (low, high)
+        metrics = {name: lower for name, (lower, _) in bounds.items()}
+        metrics |= {f"{index.metric}_counted": index.counted for index in indices}
+        metrics |= {"samples": len(outcomes), **outcome_counts(outcomes)}
+        headline = list(metrics)
+        metrics |= {"displacement_limit": limit, "yield_limit": self.yield_limit, **first_mode}
+        metrics |= motions.fit.metrics if motions.fit else {}
+
+        written = {"samples": samples, **tables.index_tables(indices)}
+        drawn = motion_figures(motions)
+        drawn |= {f"extreme_{i.name}": partial(figures.extreme_value_distribution, i) for i in indices[:2]}
+        if evolution := displacement_evolution(outcomes, motions.probabilities, self.cells, self.tvd_share):
+            written |= tables.evolution_tables(evolution)
+            drawn["density_surface"] = partial(figures.density_surface, evolution)
+            drawn["density_contours"] = partial(figures.density_contours, evolution)
+        return Result(
+            metrics,
+            tables=written,
+            figures=drawn,
+            warnings=disagreements(indices) + _limits_of_the_answer(indices[-1], len(outcomes), least_failure),
+            bounds=bounds if metrics["failed"] else {},
+            headline=headline,
+        )
+
+    def _displacement_limit(self, structure: Structure) -> float:
+        limit = self.displacement_limit or structure.span / 100
+        if limit > structure.collapse_displacement:
+            raise InputError(
+                f"method.displacement_limit, {limit:g} m, is past the {structure.collapse_displacement:g} m that "
+                "counts as collapse. Lower it, or raise model.collapse_ratio."
+            )
+        return limit
+
+
+def _first_mode(study: Study, structure: Structure, motions: MotionSet) -> dict[str, float]:
+    """The first frequency, and how strong the motions, as cut, are there. It also tries the model out."""
+    (modal,) = study.analyse([Modal(structure, modes=1)])
+    if modal.status is not Status.OK:
+        return {}
+    metrics = {"omega_1": float(modal.arrays["omega"][0])}
+    period = np.array([2 * math.pi / metrics["omega_1"]])
+    if motions.site is None or np.isnan(target := motions.site.target(period)[0]):
+        return metrics
+    shaking = [motion.histories[0] for motion in motions.motions]
+    spectra = pseudo_acceleration(shaking, motions.motions[0].dt, period, motions.site.damping)
+    metrics["spectrum_ratio"] = ratio = float(motions.probabilities @ spectra[:, 0] / target)
+    if ratio < 0.95:
+        warn(
+            f"At the first period, {period[0]:.3g} s, the motions as cut reach only {ratio:.0%} of the target "
+            "spectrum. Raise uncertainty.duration."
+        )
+    return metrics
+
+
+def _limits_of_the_answer(joint: Index, samples: int, least_failure: float) -> list[str]:
+    found = []
+    if 1 - joint.reliability < least_failure:
+        found.append(
+            f"{samples} samples cannot resolve a failure probability below about {least_failure:.2g}, so the "
+            "reliability is not known to be higher than one minus that, and beta is given for it."
+        )
+    if joint.upper > joint.reliability:
+        found.append(
+            f"Failed analyses leave the reliability between {joint.reliability:.4f} and {joint.upper:.4f}. "
+            "The reliabilities and beta are the lower bounds."
+        )
+    return found

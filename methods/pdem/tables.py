@@ -1,0 +1,34 @@
+"""The tables of a PDEM result."""
+
+import numpy as np
+import pandas as pd
+
+from methods.pdem.evolution import Evolution
+from methods.pdem.indices import Index
+from methods.plugin import Table
+from methods.schemas import number, share, table, text
+
+INDEX = text("displacement", "yield", "joint")
+RELIABILITY = table(index=INDEX, threshold=number(0), reliability=share(), reliability_upper=share(), counted=share())
+EXTREME_VALUES = table(index=INDEX, value=number(), density=number(0), cdf=share())
+DENSITY = table(time=number(0), displacement=number(), density=number(0))
+STATISTICS = table(time=number(0), mean=number(0), std=number(0))
+
+
+def index_tables(indices: list[Index]) -> dict[str, Table]:
+    rows = [(index.name, index.threshold, index.reliability, index.upper, index.counted) for index in indices]
+    curves = [pd.DataFrame(dict(zip(EXTREME_VALUES.columns, (i.name, *i.curve()), strict=True))) for i in indices]
+    return {
+        "reliability": Table(pd.DataFrame(rows, columns=list(RELIABILITY.columns)), RELIABILITY),
+        "extreme_values": Table(pd.concat(curves, ignore_index=True), EXTREME_VALUES),
+    }
+
+
+def evolution_tables(evolution: Evolution) -> dict[str, Table]:
+    time, displacement = np.meshgrid(evolution.time, evolution.displacement, indexing="ij")
+    density = {"time": time.ravel(), "displacement": displacement.ravel(), "density": evolution.density.ravel()}
+    statistics = {"time": evolution.time, "mean": evolution.mean, "std": evolution.std}
+    return {
+        "density": Table(pd.DataFrame(density), DENSITY),
+        "displacement_statistics": Table(pd.DataFrame(statistics), STATISTICS),
+    }

@@ -1,0 +1,112 @@
+"""The tables that a model is checked by."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from methods.plugin import Table
+from methods.schemas import count, flag, number, table, text
+from models.analysis import Outcome
+from models.arrays import Array
+from models.frame.frequencies import mass_participation
+from models.frame.stresses import MEMBER_FORCES
+from models.structure import Structure
+
+MOVEMENTS = ("ux", "uy", "uz", "rx", "ry", "rz")
+FORCES = ("fx", "fy", "fz", "mx", "my", "mz")
+PARTICIPATION = [f"{kind}_{axis}" for kind in ("mass", "cumulative") for axis in "xyz"]
+JOINT = {"joint": text(), "x": number(), "y": number(), "z": number()}
+
+MODES = table(
+    mode=count(1),
+    omega=number(0),
+    frequency=number(0),
+    period=number(0),
+    **dict.fromkeys(PARTICIPATION, number(0, 1.000001)),
+)
+DISPLACEMENTS = table(**JOINT, **dict.fromkeys(MOVEMENTS, number()), displacement=number(0))
+PEAK_DISPLACEMENTS = table(**JOINT, displacement=number(0), sample=text())
+REACTIONS = table(**JOINT, **dict.fromkeys(FORCES, number()))
+BALANCE = table(component=text(*FORCES), load=number(), reaction=number(), residual=number())
+MEMBERS = table(
+    member=text(),
+    group=text(),
+    start=text(),
+    end=text(),
+    length=number(0),
+    axial_min=number(),
+    axial_max=number(),
+    moment=number(0),
+    torsion=number(0),
+    stress_ratio=number(0, gaps=True),
+    yielded=flag(),
+)
+HISTORY = table(sample=text(), time=number(0), displacement=number(0))
+
+
+def modes(structure: Structure, omega: Array, shapes: Array) -> Table:
+    shares = mass_participation(shapes, structure.moving_masses)
+    columns = (
+        np.arange(1, len(omega) + 1),
+        omega,
+        omega / (2 * np.pi),
+        2 * np.pi / omega,
+        *shares.T,
+        *shares.cumsum(axis=0).T,
+    )
+    return Table(pd.DataFrame(dict(zip(MODES.columns, columns, strict=True))), MODES)
+
+
+def displacements(structure: Structure, moved: Array) -> Table:
+    length = np.linalg.norm(moved[:, :3], axis=1)
+    return Table(
+        _joints(structure).assign(**dict(zip(MOVEMENTS, moved.T, strict=True)), displacement=length), DISPLACEMENTS
+    )
+
+
+def peak_displacements(structure: Structure, names: list[str], outcomes: list[Outcome]) -> Table:
+    """Each joint's peak over all the motions, and the motion that gave it."""
+    peaks = np.array([outcome.arrays["peak_displacements"] for outcome in outcomes])
+    frame = _joints(structure).assign(displacement=peaks.max(axis=0), sample=np.array(names)[peaks.argmax(axis=0)])
+    return Table(frame, PEAK_DISPLACEMENTS)
+
+
+def reactions(structure: Structure, forces: Array) -> Table:
+    frame = _joints(structure).assign(**dict(zip(FORCES, forces.T, strict=True)))
+    return Table(frame[[any(node.fixed) for node in structure.nodes]], REACTIONS)
+
+
+def balance(structure: Structure, factor: float, arrays: Mapping[str, Array]) -> tuple[Table, float]:
+    """Loads and reactions summed about the origin in the deformed shape, and their largest relative residual."""
+    positions = arrays["positions"] + arrays["displacements"][:, :3]
+
+    def resultant(forces: Array) -> Array:
+        return np.r_[forces[:, :3].sum(axis=0), (forces[:, 3:] + np.cross(positions, forces[:, :3])).sum(axis=0)]
+
+    load, reaction = resultant(factor * structure.loads), resultant(arrays["reactions"])
+    frame = pd.DataFrame({"component": FORCES, "load": load, "reaction": reaction, "residual": load + reaction})
+    arms = np.repeat([1.0, structure.span], 3)
+    size = np.abs(factor * structure.loads / arms).sum()
+    return Table(frame, BALANCE), float(np.abs((load + reaction) / arms).max() / (size or 1.0))
+
+
+def members(structure: Structure, outcomes: list[Outcome]) -> Table:
+    """The envelope over the outcomes."""
+    forces = np.array([outcome.arrays["member_forces"] for outcome in outcomes])
+    envelope = np.column_stack([forces[:, :, 0].min(axis=0), forces[:, :, 1:].max(axis=0)])
+    names = [node.name for node in structure.nodes]
+    rows = [(m.name, m.group, names[m.start], names[m.end], structure.length(m)) for m in structure.members]
+    frame = pd.DataFrame(rows, columns=list(MEMBERS.columns)[:5])
+    frame[list(MEMBER_FORCES)] = envelope
+    return Table(frame.assign(yielded=np.any([outcome.arrays["yielded"] for outcome in outcomes], axis=0)), MEMBERS)
+
+
+def history(name: str, outcome: Outcome) -> Table:
+    moved = outcome.arrays["displacement"]
+    time = outcome.values["time_step"] * np.arange(len(moved))
+    return Table(pd.DataFrame({"sample": name, "time": time, "displacement": moved}), HISTORY)
+
+
+def _joints(structure: Structure) -> pd.DataFrame:
+    return pd.DataFrame([(node.name, *node.position) for node in structure.nodes], columns=list(JOINT))

@@ -1,0 +1,36 @@
+"""Column types that the methods' table schemas are made of."""
+
+import numpy as np
+import pandera.pandas as pa
+
+from models.analysis import Status
+
+
+def table(**columns: pa.Column) -> pa.DataFrameSchema:
+    """Exactly these columns, in this order."""
+    return pa.DataFrameSchema(columns, strict=True, ordered=True)
+
+
+def number(low: float = -np.inf, high: float = np.inf, *, gaps: bool = False) -> pa.Column:
+    checks = [pa.Check.in_range(low, high), pa.Check(np.isfinite, error="finite")]
+    return pa.Column(float, checks, nullable=gaps, coerce=True)
+
+
+def share(*, gaps: bool = False) -> pa.Column:
+    return number(0, 1 + 1e-9, gaps=gaps)
+
+
+def count(low: int = 0) -> pa.Column:
+    return pa.Column(int, pa.Check.ge(low))
+
+
+def flag() -> pa.Column:
+    return pa.Column(bool)
+
+
+def text(*choices: str) -> pa.Column:
+    return pa.Column(str, pa.Check.isin(choices) if choices else None, coerce=True)
+
+
+def status() -> pa.Column:
+    return text(*(status.value for status in Status))

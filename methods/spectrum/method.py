@@ -1,0 +1,98 @@
+"""`method=spectrum`."""
+
+from dataclasses import field
+from functools import partial
+from typing import Annotated, ClassVar
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from methods.motion_figures import motion_figures
+from methods.plugin import Needs, Result, Study, Table
+from methods.schemas import count, number, share, table, text
+from methods.spectrum.figures import spectra_beside_target
+from models.arrays import Array
+from models.motion.motions import MotionSet, MotionSource, spectrum_errors
+from models.motion.response_spectrum import pseudo_acceleration
+from models.motion.site import Site
+from models.options import NonNegative, OneOrMore, Ratio, options
+
+RECORD_DAMPING = 0.05
+RECORD_PERIODS = np.geomspace(0.02, 10, 200)
+
+OPTIONAL = number(0, gaps=True)
+SPECTRUM = table(period=number(0), psa=number(0), psa_y=OPTIONAL, psa_z=OPTIONAL, target=OPTIONAL)
+MOTIONS = table(motion=text(), direction=text(*"xyz"), probability=share(), pga=number(0), dt=number(0), npts=count(2))
+
+Period = Annotated[NonNegative, Field(le=100)]
+
+
+@options
+class Spectrum:
+    name: ClassVar[str] = "spectrum"
+    needs: ClassVar[Needs] = Needs(uncertainty=(MotionSource,))
+
+    site: Site = field(default_factory=Site)
+    damping: Ratio | None = None
+    periods: Annotated[tuple[Period, ...], Field(min_length=1, max_length=2000), OneOrMore] | None = None
+
+    def run(self, study: Study) -> Result:
+        motions: MotionSet = study.uncertainty.motions(study.seed)
+        fit, site = motions.fit, motions.site or self.site
+        usual_damping = site.damping if fit or site.spectrum else RECORD_DAMPING
+        damping = usual_damping if self.damping is None else self.damping
+        periods = np.array(self.periods) if self.periods else fit.periods if fit else RECORD_PERIODS
+        target = site.target(periods, damping)
+
+        if fit:
+            each = pseudo_acceleration(fit.accelerations, motions.motions[0].dt, periods, damping)
+            each *= motions.motions[0].factors[0]
+            means = [motions.probabilities @ each, np.nan, np.nan]
+        else:
+            each, *others = (_record_spectra(motions, direction, periods, damping) for direction in range(3))
+            means = [motions.probabilities @ spectra for spectra in (each, *others)]
+        frame = pd.DataFrame(dict(zip(SPECTRUM.columns, (periods, *means, target), strict=True)))
+
+        listing = _listing(motions)
+        metrics = {"samples": len(motions.motions), "damping": damping, "psa_max": frame["psa"].max()}
+        metrics["pga"] = motions.probabilities @ listing["pga"][listing["direction"] == "x"]
+        if len(motions.motions) == 1:
+            metrics |= {"dt": listing["dt"][0], "npts": listing["npts"][0]}
+        known = np.isfinite(target)
+        if fit and known.any():
+            metrics |= fit.metrics | spectrum_errors(frame["psa"].to_numpy()[known], target[known])
+        drawing = partial(
+            spectra_beside_target, frame.sort_values("period"), each[:, np.argsort(periods)], site.label, damping
+        )
+        return Result(
+            metrics,
+            tables={"spectrum": Table(frame, SPECTRUM), "motions": Table(listing, MOTIONS)},
+            figures={"spectrum": drawing, **motion_figures(motions)},
+            warnings=[] if known.any() else ["The target spectrum is not defined at this damping and these periods."],
+        )
+
+
+def _record_spectra(motions: MotionSet, direction: int, periods: Array, damping: float) -> Array:
+    """[motion, period]; NaN for a set that lacks this direction."""
+    spectra = np.full((len(motions.motions), len(periods)), np.nan)
+    for row, motion in zip(spectra, motions.motions, strict=True):
+        if direction < len(motion.histories) and motion.factors[direction]:
+            row[:] = pseudo_acceleration(motion.acceleration(direction), motion.dt, periods, damping)
+    return spectra
+
+
+def _listing(motions: MotionSet) -> pd.DataFrame:
+    rows = [
+        (
+            motion.name,
+            "xyz"[direction],
+            probability,
+            np.abs(motion.acceleration(direction)).max(),
+            motion.dt,
+            len(history),
+        )
+        for motion, probability in zip(motions.motions, motions.probabilities, strict=True)
+        for direction, history in enumerate(motion.histories)
+    ]
+    return pd.DataFrame(rows, columns=list(MOTIONS.columns))

@@ -1,0 +1,34 @@
+"""A structure drawn in the plane that shows most of it."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from models.arrays import Array
+from models.structure import Structure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def projected(structure: Structure, axes: "Axes") -> Array:
+    """The joints in plan, or in elevation for a structure that is taller than wide. It labels the axes."""
+    positions = structure.positions
+    extent = np.ptp(positions, axis=0)
+    plane = [0, 1] if extent[:2].min() >= 0.5 * extent[2] and extent[:2].min() > 0 else [int(extent[:2].argmax()), 2]
+    axes.set(xlabel=f"{'xyz'[plane[0]]} (m)", ylabel=f"{'xyz'[plane[1]]} (m)")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.grid(False)
+    return positions[:, plane]
+
+
+def draw_members(structure: Structure, axes: "Axes", **style: Any) -> Any:
+    """The members as lines, coloured by `array=` if given, and the supports. Returns the lines."""
+    from matplotlib.collections import LineCollection
+
+    points = projected(structure, axes)
+    lines = LineCollection([points[[member.start, member.end]] for member in structure.members], **style)
+    axes.add_collection(lines)
+    axes.plot(*points[[all(node.fixed[:3]) for node in structure.nodes]].T, "k^", markersize=3)
+    axes.autoscale_view()
+    return lines

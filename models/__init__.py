@@ -1,0 +1,1 @@
+"""What is analysed: structures, uncertain inputs, ground motion, file readers and solvers."""

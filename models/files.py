@@ -1,0 +1,79 @@
+"""Finding and opening users' files. Every reader comes through here, so a run knows what it has read."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from models.errors import InputError, suggestion
+
+LARGEST_FILE = 50 * 2**20  # bytes
+
+
+@dataclass(frozen=True)
+class InputFiles:
+    homes: Mapping[str, Path]  # for a path as a YAML file spells it, that file's folder
+    hashes: dict[str, str] = field(default_factory=dict)  # SHA-256 of each file read, by its absolute path
+
+
+_current: ContextVar[InputFiles | None] = ContextVar("input_files", default=None)
+
+
+@contextmanager
+def input_files(homes: Mapping[str, Path]) -> Iterator[InputFiles]:
+    """Within this block, look for relative paths in their `homes` first, and hash every file that is read."""
+    files = InputFiles(homes)
+    token = _current.set(files)
+    try:
+        yield files
+    finally:
+        _current.reset(token)
+
+
+def locate(name: str | Path, home: Path | None = None) -> Path:
+    """The file beside `home` if it is there, and else in the working folder."""
+    path = Path(name).expanduser()
+    candidates = [home / path, path] if home else [path]
+    try:
+        for candidate in candidates:
+            if candidate.is_file():
+                return candidate
+        if any(candidate.is_dir() for candidate in candidates):
+            raise InputError(f"{name} is a folder. Name a file in it.")
+        folder = candidates[0].parent
+        neighbours = [entry.name for entry in folder.iterdir()] if folder.is_dir() else []
+    except OSError as error:
+        raise InputError(f"{name} cannot be opened: {error.strerror}.") from error
+    folders = dict.fromkeys(str(candidate.absolute().parent) for candidate in candidates)
+    raise InputError(f"{name} was not found in {' or '.join(folders)}.{suggestion(path.name, neighbours)}")
+
+
+def _locate_option(value: Any) -> Path:
+    if not isinstance(value, str | Path | int) or isinstance(value, bool) or value == "":
+        raise ValueError("should be the name of a file")
+    files = _current.get()
+    return locate(str(value), files.homes.get(str(value)) if files else None)
+
+
+InputFile = Annotated[Path, BeforeValidator(_locate_option)]
+"""An option that names an existing file."""
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            content = stream.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+    if len(content) > LARGEST_FILE:
+        raise InputError(f"{path} is larger than {LARGEST_FILE // 2**20} MB, the limit for an input file.")
+    if not content.strip():
+        raise InputError(f"{path} is empty.")
+    if files := _current.get():
+        files.hashes[str(path.resolve())] = hashlib.sha256(content).hexdigest()
+    return content

@@ -1,0 +1,43 @@
+"""What is derived from natural frequencies and mode shapes."""
+
+import numpy as np
+
+from models.arrays import Array
+
+
+def distinct(omega: Array) -> Array:
+    """Ascending frequencies without the repeats of a symmetric structure (those within 0.1%)."""
+    return omega[np.r_[True, omega[1:] > 1.001 * omega[:-1]]]
+
+
+def rayleigh_coefficients(omega: Array, damping: float) -> tuple[float, float]:
+    """The factors on mass and on stiffness that give `damping` at the first two distinct frequencies."""
+    lowest = distinct(omega)[:2]
+    first, second = float(lowest[0]), float(lowest[-1])
+    return 2 * damping * first * second / (first + second), 2 * damping / (first + second)
+
+
+def mass_participation(shapes: Array, masses: Array) -> Array:
+    """The effective modal mass [mode, 3] as a share of the mass that can move in each direction."""
+    excitation = np.einsum("mnd,nd->md", shapes, masses)
+    modal_mass = np.einsum("mnd,nd->m", shapes**2, masses)
+    total = masses.sum(axis=0)
+    return excitation**2 / modal_mass[:, None] / np.where(total > 0, total, 1.0)
+
+
+def aligned_modes(omega: Array, shapes: Array, masses: Array) -> Array:
+    """Repeated modes mixed so that the first takes all their participation in x, and the next all in y.
+
+    Any mix of repeated modes is a mode, and a solver's own choice among them is arbitrary.
+    """
+    aligned = shapes / np.sqrt(np.einsum("mnd,nd->m", shapes**2, masses))[:, None, None]
+    groups = np.cumsum(np.r_[True, omega[1:] > (1 + 1e-6) * omega[:-1]])
+    for group in np.unique(groups):
+        members = aligned[groups == group]
+        overlap = np.einsum("and,bnd,nd->ab", members, members, masses)
+        members = np.einsum("ab,bnd->and", np.linalg.inv(np.linalg.cholesky(overlap)), members)
+        excitation = np.einsum("mnd,nd->md", members, masses)
+        excited = np.linalg.norm(excitation, axis=0) > 1e-6 * np.sqrt(masses.sum())
+        mixes = np.linalg.qr(np.column_stack([excitation[:, excited], np.eye(len(members))]))[0]
+        aligned[groups == group] = np.einsum("ba,bnd->and", mixes, members)
+    return aligned

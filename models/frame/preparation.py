@@ -1,0 +1,61 @@
+"""The mesh that a solver analyses, and what its user should be told about it."""
+
+import numpy as np
+
+from models.frame.buckling import lowest_buckling_mode, with_imperfection
+from models.frame.linear import refuse_mechanism
+from models.frame.mesh import Mesh, subdivide
+from models.structure import Structure
+
+LONGEST_STEP = 0.02  # s
+STEPS_PER_PERIOD = 25
+
+
+def prepared_mesh(structure: Structure) -> Mesh:
+    """Subdivided, checked for mechanisms, and offset by the imperfection."""
+    mesh = subdivide(structure)
+    refuse_mechanism(mesh)
+    return with_imperfection(mesh)
+
+
+def default_time_step(first_period: float) -> float:
+    return min(LONGEST_STEP, first_period / STEPS_PER_PERIOD)
+
+
+def mesh_warnings(mesh: Mesh) -> tuple[str, ...]:
+    structure, found = mesh.structure, []
+    if structure.segments < 3 and any(member.kind == "beam" for member in structure.members):
+        found.append(
+            f"The mesh is coarse: with model.segments={structure.segments}, buckling and yielding between the "
+            "joints are missed or come late, which overstates the strength. Use 3 or more for a real structure."
+        )
+    joint_offset = np.linalg.norm(mesh.positions[: mesh.joints] - structure.positions, axis=1).max()
+    if joint_offset < structure.imperfection / 2:
+        found.append(
+            f"The lowest buckling mode bows members: the imperfection of {structure.imperfection:.3g} m moves the "
+            f"joints by only {joint_offset:.2g} m. For misplaced joints set model.imperfection_shape=joints."
+        )
+    return tuple(found)
+
+
+def shaking_warnings(mesh: Mesh, time_step: float, first_period: float) -> tuple[str, ...]:
+    found = []
+    if time_step > 1.001 * first_period / STEPS_PER_PERIOD:
+        found.append(
+            f"The time step is coarse: {time_step:g} s against a first period of {first_period:.3g} s. "
+            f"Set solver.time_step to {first_period / STEPS_PER_PERIOD:.2g} or less, or leave it null."
+        )
+    if not mesh.structure.gravity and mesh.structure.loads.any():
+        found.append(
+            "Gravity is off (model.gravity=false): the roof load acts as mass alone, so this result overstates "
+            f"the safety of a real roof.{_buckling_margin(mesh.structure)}"
+        )
+    return tuple(found)
+
+
+def _buckling_margin(structure: Structure) -> str:
+    try:
+        factor, _ = lowest_buckling_mode(subdivide(structure))
+    except ValueError:  # the loads buckle nothing
+        return ""
+    return f" The perfect structure buckles at {factor:.3g} times that load."

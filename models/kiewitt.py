@@ -1,0 +1,144 @@
+"""Kiewitt domes: single-layer spherical lattice shells of steel tubes."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from models.arrays import Array, Indices
+from models.options import NonNegative, Numeric, Positive, Ratio, Share, options
+from models.structure import FREE, GRAVITY, PINNED, Material, Member, Node, Structure, Symmetry, Tube
+
+
+@options
+class TubeSize:
+    diameter: Annotated[Positive, Field(le=5)]  # the cap catches millimetres
+    thickness: Positive
+
+    def __post_init__(self) -> None:
+        if self.thickness >= self.diameter / 2:
+            raise ValueError(f"thickness {self.thickness} must be under half the diameter {self.diameter} (m)")
+
+
+@options
+class Sections:
+    rib: TubeSize
+    ring: TubeSize
+    diagonal: TubeSize
+
+
+@options
+class KiewittDome:
+    """Rigid joints on a sphere, in rings at equal steps of the meridian angle. The outer ring is pinned."""
+
+    span: Positive
+    rise: Positive
+    rings: Annotated[int, Field(ge=2, le=40), Numeric]
+    sections: Sections
+    dead_load: Positive
+    live_load: NonNegative = 0.0
+    live_mass_share: Share = 0.5
+    self_weight: bool = False
+    sectors: Annotated[int, Field(ge=4, le=16), Numeric] = 8
+    edge_members: bool = False
+    elastic_modulus: Annotated[Positive, Field(ge=1e9)] = 206e9  # the floors catch MPa and GPa
+    poisson_ratio: Annotated[NonNegative, Field(lt=0.5)] = 0.3
+    yield_stress: Annotated[Positive, Field(ge=1e6)] = 235e6
+    hardening: Ratio = 0.02
+    density: Positive = 7850.0
+    segments: Annotated[int, Field(ge=1, le=20), Numeric] = 3
+    damping: Ratio = 0.02
+    gravity: bool = True
+    imperfection: NonNegative = 0.0
+    imperfection_shape: Literal["lowest", "joints"] = "lowest"
+    collapse_ratio: Annotated[Positive, Field(le=1)] = 0.02
+
+    def __post_init__(self) -> None:
+        if self.rise > self.span / 2:
+            raise ValueError(f"rise {self.rise} must be at most half the span {self.span} (a hemisphere)")
+        if self.imperfection > self.span / 50:
+            raise ValueError(f"imperfection {self.imperfection} must be at most span/50; it is in metres")
+
+    def structure(self) -> Structure:
+        places = [(ring, j) for ring in range(self.rings + 1) for j in range(max(1, self.sectors * ring))]
+        positions = np.array([self._position(ring, j) for ring, j in places])
+        members = self._members()
+        dead, live = self._joint_loads(positions, members)
+        nodes = tuple(
+            Node(
+                name=str(i + 1),
+                position=tuple(positions[i].tolist()),
+                fixed=PINNED if ring == self.rings else FREE,
+                load=(0.0, 0.0, -float(dead[i] + live[i]), 0.0, 0.0, 0.0),
+                mass=float(dead[i] + self.live_mass_share * live[i]) / GRAVITY,
+            )
+            for i, (ring, _) in enumerate(places)
+        )
+        return Structure(
+            nodes,
+            members,
+            span=self.span,
+            segments=self.segments,
+            damping=self.damping,
+            gravity=self.gravity,
+            imperfection=self.imperfection,
+            imperfection_shape=self.imperfection_shape,
+            collapse_ratio=self.collapse_ratio,
+            symmetry=Symmetry(self.sectors, mirror=True),
+        )
+
+    def _position(self, ring: int, j: int) -> tuple[float, float, float]:
+        radius = (self.span**2 / 4 + self.rise**2) / (2 * self.rise)
+        meridian = 2 * math.atan(2 * self.rise / self.span) * ring / self.rings
+        azimuth = 2 * math.pi * j / max(1, self.sectors * ring)
+        plan = radius * math.sin(meridian)
+        height = 0.0 if ring == self.rings else self.rise - radius * (1 - math.cos(meridian))
+        return plan * math.cos(azimuth), plan * math.sin(azimuth), height
+
+    def _joint(self, ring: int, j: int) -> int:
+        """The index of the j-th joint of a ring; the crown is ring 0."""
+        return 1 + self.sectors * ring * (ring - 1) // 2 + j % (self.sectors * ring) if ring else 0
+
+    def _strips(self) -> Iterator[tuple[int, list[int]]]:
+        """For each ring and sector, the zigzag of joints between that ring and the one inside it."""
+        for ring in range(1, self.rings + 1):
+            for sector in range(self.sectors):
+                strip = [self._joint(ring, sector * ring)]
+                for k in range(ring):
+                    strip.append(self._joint(ring - 1, sector * (ring - 1) + k))
+                    strip.append(self._joint(ring, sector * ring + k + 1))
+                yield ring, strip
+
+    def _members(self) -> tuple[Member, ...]:
+        lines = []
+        for ring, strip in self._strips():
+            lines.append((strip[1], strip[0], "rib"))
+            lines += [(min(pair), max(pair), "diagonal") for pair in pairwise(strip[1:-1])]
+            if ring < self.rings or self.edge_members:
+                lines += [(start, end, "ring") for start, end in pairwise(strip[::2])]
+        steel = Material(self.elastic_modulus, self.poisson_ratio, self.yield_stress, self.hardening)
+        tubes = {group: Tube(size.diameter, size.thickness) for group, size in vars(self.sections).items()}
+        return tuple(
+            Member(str(i + 1), start, end, tubes[group], steel, group=group)
+            for i, (start, end, group) in enumerate(lines)
+        )
+
+    def _triangles(self) -> Indices:
+        return np.array([strip[k : k + 3] for _, strip in self._strips() for k in range(len(strip) - 2)])
+
+    def _joint_loads(self, positions: Array, members: tuple[Member, ...]) -> tuple[Array, Array]:
+        """Each joint takes a third of its triangles: dead load by surface area, live load by plan area."""
+        triangles = self._triangles()
+        a, b, c = (positions[triangles[:, corner]] for corner in range(3))
+        normals = np.cross(b - a, c - a) / 2
+        dead, live = np.zeros((2, len(positions)))
+        np.add.at(dead, triangles, self.dead_load * np.linalg.norm(normals, axis=1, keepdims=True) / 3)
+        np.add.at(live, triangles, self.live_load * np.abs(normals[:, 2:]) / 3)
+        if self.self_weight:
+            for member in members:
+                length = math.dist(positions[member.start], positions[member.end])
+                dead[[member.start, member.end]] += self.density * GRAVITY * member.section.area * length / 2
+        return dead, live

@@ -1,0 +1,1 @@
+"""Earthquake ground motion, generated or recorded, and its spectra."""

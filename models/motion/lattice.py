@@ -1,0 +1,43 @@
+"""Representative points of the two basic variables, and the random functions of them."""
+
+import math
+
+import numpy as np
+
+from models.arrays import Array, Indices
+
+
+def generator(count: int) -> int:
+    """The multiplier of the most even rank-1 lattice, by the P2 criterion. For Fibonacci counts it is theirs."""
+    steps = np.arange(count)
+    bernoulli = (steps / count) ** 2 - steps / count + 1 / 6
+    candidates = [h for h in range(max(1, count // 2), count) if math.gcd(h, count) == 1] or [1]
+    unevenness = np.array([bernoulli @ bernoulli[steps * h % count] for h in candidates])
+    return candidates[int(np.argmax(unevenness <= unevenness.min() + 1e-11))]
+
+
+def lattice_points(count: int) -> tuple[Array, Array]:
+    """Hua and Wang's points [point, 2] in [0, 2 pi)^2, and the probability of each one's Voronoi cell.
+
+    The variables are angles, so the square is a torus, on which the cells of a lattice are all equal.
+    """
+    index = np.arange(1, count + 1)[:, None] * [1, generator(count)]
+    return math.pi * ((2 * index - 1) % (2 * count)) / count, np.full(count, 1 / count)
+
+
+def random_function(theta: Array, indices: Indices) -> Array:
+    """Hartley's cas(n theta), as [point, index] (Xu and Yuan, eq. 3)."""
+    return math.sqrt(2) * np.sin(np.outer(theta, indices) + math.pi / 4)
+
+
+def assign_indices(energy: Array, count: int, random: np.random.Generator) -> Indices:
+    """The index n of each frequency: a random permutation, except where the lattice would spoil it.
+
+    On `count` points cas(n theta) repeats with that period in n, and has a mean where `count` divides n.
+    So each run of distinct indices goes to a band of energy, the strongest first, and the multiples last.
+    """
+    indices = np.arange(1, len(energy) + 1)
+    band = np.where(indices % count == 0, len(energy), indices // count)
+    assigned = np.empty_like(indices)
+    assigned[np.argsort(-energy, kind="stable")] = indices[np.lexsort((random.random(len(indices)), band))]
+    return assigned

@@ -1,0 +1,1 @@
+"""The OpenSees solver. `solver.OpenSeesSolver` is its entry point."""

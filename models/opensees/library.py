@@ -1,0 +1,35 @@
+"""The one place that imports OpenSeesPy."""
+
+import contextlib
+import ctypes
+import functools
+import importlib.util
+import platform
+import sys
+from pathlib import Path
+from typing import Any
+
+from models.errors import AnalysisError
+
+
+@functools.cache
+def opensees() -> Any:
+    """The `openseespy.opensees` module. It holds one model for the whole process."""
+    _load_bundled_blas()
+    try:
+        import openseespy.opensees as ops
+    except (ImportError, RuntimeError, OSError) as error:
+        raise AnalysisError(
+            f"OpenSeesPy does not load on {platform.system()} {platform.machine()} with Python "
+            f"{platform.python_version()} ({error}). It has builds for Linux x86-64, for macOS, and for "
+            "Windows with Python 3.12; there is none for Linux ARM. Methods that need no solver still run."
+        ) from error
+    return ops
+
+
+def _load_bundled_blas() -> None:
+    """The 3.7 wheel for Linux ships a BLAS but finds only the system's, which a fresh machine lacks."""
+    package = importlib.util.find_spec("openseespylinux") if sys.platform == "linux" else None
+    if package and package.origin:
+        with contextlib.suppress(OSError):
+            ctypes.CDLL(str(Path(package.origin).parent / "lib" / "libblas.so.3"), ctypes.RTLD_GLOBAL)

@@ -1,0 +1,68 @@
+"""Bringing a structure to stable equilibrium under its loads."""
+
+import math
+from dataclasses import replace
+
+from models.frame.buckling import unstable_modes
+from models.opensees.domain import Domain
+from models.opensees.stepping import Collapsed, Stalled, load_stepper, time_stepper
+
+LOAD_STEPS = 10
+LOAD_PATTERN, RAMP_PATTERN = 1, 2
+RAMP_PERIODS, STEPS_PER_PERIOD = 10, 20
+
+
+def apply_loads(domain: Domain, factor: float, tolerance: float, first_period: float | None) -> None:
+    """Leave the loads on and the clock at zero, or raise `Collapsed` or `Stalled`.
+
+    Where load control stalls, the rest of the load is ramped on dynamically, which tells a structure that
+    cannot carry it from one that merely troubles Newton's method. That needs mass, and so a first period.
+    """
+    ops = domain.ops
+    ops.timeSeries("Linear", LOAD_PATTERN)
+    _add_pattern(domain, LOAD_PATTERN, factor)
+    stepper = load_stepper(domain, tolerance)
+    try:
+        for _ in range(LOAD_STEPS):
+            stepper.advance(1 / LOAD_STEPS)
+            _require_stability(domain)
+    except Stalled:
+        if first_period is None:
+            raise
+        _ramp_on(domain, factor * (1 - ops.getTime()), tolerance, first_period)
+    ops.loadConst("-time", 0.0)
+
+
+def _add_pattern(domain: Domain, tag: int, factor: float) -> None:
+    domain.ops.pattern("Plain", tag, tag)
+    for node, load in enumerate(factor * domain.mesh.structure.loads, 1):
+        if load.any():
+            domain.ops.load(node, *load.tolist())
+
+
+def _require_stability(domain: Domain) -> None:
+    """Load control can follow a symmetric structure straight past a bifurcation."""
+    mesh = domain.mesh
+    deformed = replace(mesh, positions=mesh.positions + domain.displacements(len(mesh.positions))[:, :3])
+    if unstable_modes(deformed, domain.basic_forces()[:, 0]):
+        raise Collapsed("the structure buckles before the full load")
+
+
+def _ramp_on(domain: Domain, factor: float, tolerance: float, period: float) -> None:
+    ops = domain.ops
+    ops.loadConst("-time", 0.0)
+    ops.timeSeries("Path", RAMP_PATTERN, "-dt", RAMP_PERIODS * period, "-values", 0.0, 1.0, 1.0, "-useLast")
+    _add_pattern(domain, RAMP_PATTERN, factor)
+    omega = 2 * math.pi / period
+    ops.rayleigh(omega / 4, 0.0, 0.1 / omega, 0.0)
+    stepper = time_stepper(domain, tolerance)
+    for step in range(10 * RAMP_PERIODS * STEPS_PER_PERIOD):
+        before = stepper.distances
+        stepper.advance(period / STEPS_PER_PERIOD)
+        at_rest = abs(stepper.distances - before).max() < 1e-7 * before.max()
+        if at_rest and step > RAMP_PERIODS * STEPS_PER_PERIOD:
+            break
+    else:
+        raise Stalled("the structure neither collapsed nor came to rest under its loads")
+    ops.rayleigh(0.0, 0.0, 0.0, 0.0)
+    load_stepper(domain, tolerance).advance(0.0)

@@ -1,0 +1,71 @@
+"""Each kind of analysis, run in OpenSees."""
+
+import math
+from dataclasses import replace
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from models.analysis import Modal, Outcome, Static, Status, TimeHistory
+from models.errors import InputError
+from models.frame import preparation
+from models.frame.frequencies import aligned_modes
+from models.frame.stresses import MemberForces
+from models.opensees.domain import Domain
+from models.opensees.loading import apply_loads
+from models.opensees.modes import lowest_frequencies, natural_modes
+from models.opensees.shaking import shake
+from models.opensees.stepping import Collapsed, Stalled
+from models.options import Positive, options
+
+
+@options
+class OpenSeesSolver:
+    """Corotational fibre beams and trusses. It uses the process's one OpenSees model, so not from threads."""
+
+    time_step: Annotated[Positive, Field(ge=1e-5, le=0.1)] | None = None
+    tolerance: Annotated[Positive, Field(le=1e-4)] = 1e-7
+
+    def solve(self, analysis: Any) -> Outcome:
+        procedures = {Modal: self._modal, Static: self._static, TimeHistory: self._time_history}
+        if type(analysis) not in procedures:
+            raise InputError(f"solver=opensees cannot run a {type(analysis).__name__} analysis.")
+        domain = Domain(preparation.prepared_mesh(analysis.structure))
+        warnings = list(preparation.mesh_warnings(domain.mesh))
+        try:
+            outcome = procedures[type(analysis)](domain, analysis, warnings)  # type: ignore[operator]
+        except Collapsed as collapse:
+            outcome = Outcome(Status.COLLAPSED, message=f"under static load, {collapse}")
+        except Stalled as stall:
+            outcome = Outcome(Status.FAILED, message=str(stall))
+        return replace(outcome, warnings=tuple(warnings))
+
+    def _modal(self, domain: Domain, analysis: Modal, warnings: list[str]) -> Outcome:
+        omega, shapes = natural_modes(domain, analysis.modes + 4)  # so that the last is not half of a pair
+        shapes = aligned_modes(omega, shapes, analysis.structure.moving_masses)
+        return Outcome(Status.OK, arrays={"omega": omega[: analysis.modes], "shapes": shapes[: analysis.modes]})
+
+    def _static(self, domain: Domain, analysis: Static, warnings: list[str]) -> Outcome:
+        has_mass = analysis.structure.moving_masses.any()
+        period = 2 * math.pi / lowest_frequencies(domain)[0] if has_mass else None
+        apply_loads(domain, analysis.load_factor, self.tolerance, period)
+        forces, yielded = MemberForces(domain.mesh), domain.yielded()
+        forces.add(domain.basic_forces())
+        values = {"max_displacement": domain.joint_distances().max(), "yielded_fraction": yielded.mean()}
+        arrays = {
+            "positions": domain.mesh.positions[: domain.mesh.joints],
+            "displacements": domain.displacements(),
+            "reactions": domain.reactions(),
+            "member_forces": forces.envelope(),
+            "yielded": yielded,
+        }
+        return Outcome(Status.OK, {name: float(value) for name, value in values.items()}, arrays)
+
+    def _time_history(self, domain: Domain, analysis: TimeHistory, warnings: list[str]) -> Outcome:
+        omega = lowest_frequencies(domain)
+        period = float(2 * math.pi / omega[0])
+        time_step = self.time_step or preparation.default_time_step(period)
+        warnings += preparation.shaking_warnings(domain.mesh, time_step, period)
+        if analysis.structure.gravity:
+            apply_loads(domain, 1.0, self.tolerance, period)
+        return shake(domain, analysis, omega, time_step, self.tolerance)

@@ -1,0 +1,39 @@
+"""Frozen, typed options that refuse unknown keys and values out of range."""
+
+from dataclasses import field
+from numbers import Real
+from os import PathLike
+from typing import Annotated, Any, TypeVar, cast, dataclass_transform
+
+from pydantic import BeforeValidator, ConfigDict, Field
+from pydantic.dataclasses import dataclass
+
+T = TypeVar("T")
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(field,))
+def options(cls: type[T]) -> type[T]:
+    """Make `cls` a frozen dataclass whose values are checked against its annotations."""
+    config = ConfigDict(extra="forbid", allow_inf_nan=False)
+    return cast(type[T], dataclass(cls, frozen=True, kw_only=True, config=config))
+
+
+def _no_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def _as_sequence(value: Any) -> Any:
+    return [value] if isinstance(value, str | Real | PathLike) else value
+
+
+Numeric = BeforeValidator(_no_boolean)
+OneOrMore = BeforeValidator(_as_sequence)
+"""Lets a single value stand for a list of one."""
+
+Positive = Annotated[float, Field(gt=0), Numeric]
+NonNegative = Annotated[float, Field(ge=0), Numeric]
+Share = Annotated[float, Field(ge=0, le=1), Numeric]
+Ratio = Annotated[float, Field(ge=0, lt=1), Numeric]
+Count = Annotated[int, Field(ge=1), Numeric]

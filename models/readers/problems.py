@@ -1,0 +1,31 @@
+"""Every bad cell of a file, gathered into one message."""
+
+from models.errors import InputError
+
+SHOWN = 40  # lines; cells with the same fault in one column share a line
+
+
+class Problems:
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self._rows: dict[tuple[str, str], list[int]] = {}
+
+    def add(self, row: int, column: str, fault: str) -> None:
+        self._rows.setdefault((column, fault), []).append(int(row))
+
+    def raise_if_any(self) -> None:
+        if not self._rows:
+            return
+        faults = sorted(self._rows.items(), key=lambda item: min(item[1]))
+        lines = [f"{_row_list(rows)}, column {column}: {fault}" for (column, fault), rows in faults[:SHOWN]]
+        if len(faults) == 1:
+            raise InputError(f"{self.source}, {lines[0]}.")
+        if len(faults) > SHOWN:
+            lines.append(f"and {sum(len(rows) for _, rows in faults[SHOWN:])} more")
+        count = sum(map(len, self._rows.values()))
+        raise InputError("\n  ".join([f"{self.source} has {count} bad cells:", *lines]))
+
+
+def _row_list(rows: list[int]) -> str:
+    listed = ", ".join(f"row {row}" for row in sorted(rows)[:SHOWN])
+    return listed + (f" and {len(rows) - SHOWN} more rows" if len(rows) > SHOWN else "")

@@ -1,0 +1,79 @@
+"""Bytes to text, and the form in which words are compared."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from models.errors import InputError, warn
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGES = ["gb18030", "cp1252", "cp1250", "cp1251", "big5", "cp932"]
+SAMPLE = 200_000  # bytes examined to tell an encoding
+
+
+def decode(content: bytes, path: Path) -> str:
+    """The text, with every kind of line end as a line feed."""
+    encoding = _encoding(content, path)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is damaged or cut off: byte {error.start} is not {encoding} text.") from error
+    if "\0" in text.rstrip("\0"):
+        raise InputError(f"{path} is not a text file. Save it as CSV or XLSX.")
+    return re.sub(r"\r*\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def fold(word: str) -> str:
+    """Without letter case, full-width forms, spaces, hyphens and underscores."""
+    return re.sub(r"[\s_\-\u2010-\u2015\u200b\ufeff]+", "", unicodedata.normalize("NFKC", word)).casefold()
+
+
+def _encoding(content: bytes, path: Path) -> str:
+    for mark, encoding in MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[:SAMPLE:2].count(0), content[1:SAMPLE:2].count(0)
+    if max(even, odd) > min(len(content), SAMPLE) / 20:  # every other byte of digits and Latin letters
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if _decodes(content, "utf-8"):
+        return "utf-8"
+    encoding = _code_page(content, path)
+    example = "".join(re.findall(r"\w*[^\x00-\x7f]\w*", content.decode(encoding))[:1])
+    warn(
+        f"{path} is not Unicode, and was read as {encoding} ({example[:20]!r}). If names look wrong, save it as UTF-8."
+    )
+    return encoding
+
+
+def _code_page(content: bytes, path: Path) -> str:
+    """Statistics are unreliable on a few short words, so the two commonest cases are told by their structure."""
+    if _decodes(content, "gb2312"):  # bytes above 127 come only in pairs that are common Chinese characters
+        return "gb18030"
+    if _decodes(content, "cp1252") and not re.search(rb"[\x80-\xff]{3}", content):  # accents among Latin letters
+        return "cp1252"
+    if _decodes(content, "gb18030"):
+        foreign = re.sub(r"[\x00-\x7f]", "", content.decode("gb18030"))
+        if len(foreign.encode("gb2312", "ignore")) > 1.6 * len(foreign):  # with a few rare characters
+            return "gb18030"
+    from charset_normalizer import from_bytes
+
+    possible = [page for page in CODE_PAGES if _decodes(content, page)]
+    best = from_bytes(content, cp_isolation=possible, threshold=0.5).best() if possible else None
+    if best is None:
+        raise InputError(f"{path} is not text in any known encoding. Save it as UTF-8 CSV or as XLSX.")
+    return best.encoding
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True

@@ -1,0 +1,1 @@
+"""Compose, validate, run and record an experiment. It knows no method and no model by name."""

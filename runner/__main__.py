@@ -1,0 +1,26 @@
+"""`python -m runner`."""
+
+import os
+import sys
+from pathlib import Path
+
+
+def main() -> None:
+    _search_working_folder_last()
+    from runner.cli import run_command
+
+    sys.exit(run_command(sys.argv[1:]))
+
+
+def _search_working_folder_last() -> None:
+    """`python -m` puts it first, where a user's own `models.py` or `methods/` would hide ours.
+
+    It stays on the path, so that a `_target_` can name the user's own code.
+    """
+    here = os.getcwd()
+    if Path(here).resolve() != Path(__file__).resolve().parents[1]:
+        sys.path[:] = [entry for entry in sys.path if entry not in ("", here)] + [here]
+
+
+if __name__ == "__main__":
+    main()

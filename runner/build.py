@@ -1,0 +1,121 @@
+"""From a composed configuration to checked objects, by each group's `_target_`."""
+
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any
+
+from hydra.utils import get_object
+from pydantic import ValidationError
+
+from methods.plugin import Method
+from models.analysis import Solver
+from models.errors import InputError, suggestion
+from runner.executors import Executor
+from runner.gate import Condition, parse_condition
+from runner.settings import Settings
+
+logging.getLogger("hydra.utils").disabled = True  # `get_object` logs the errors that it raises
+
+GROUPS = ("site", "method", "model", "uncertainty", "solver", "executor")  # others may refer to the first
+
+Alternatives = Callable[[str], Mapping[str, str]]
+"""The `_target_` of each option of a group."""
+
+
+@dataclass(frozen=True)
+class Experiment:
+    method: Method
+    model: Any
+    uncertainty: Any
+    solver: Solver
+    executor: Executor
+    settings: Settings
+    conditions: tuple[Condition, ...]
+
+
+def build_experiment(config: Mapping[str, Any], choices: Mapping[str, str], alternatives: Alternatives) -> Experiment:
+    """`config` is resolved. `choices` names the option chosen in each group, for the messages."""
+    try:
+        settings = Settings(**{key: value for key, value in config.items() if key not in GROUPS})
+    except ValidationError as error:
+        raise InputError(_explain(error, "", Settings)) from error
+    conditions = tuple(parse_condition(text) for text in settings.require)
+    targets = {group: _target(group, config.get(group)) for group in GROUPS}
+    for group in ("model", "uncertainty"):
+        _check_fit(targets["method"], group, targets[group], choices, alternatives)
+    built = {group: _build(group, config[group]) for group in GROUPS}
+    for group, protocol in (("method", Method), ("solver", Solver), ("executor", Executor)):
+        if not isinstance(built[group], protocol):
+            raise InputError(
+                f"{group}._target_: {config[group]['_target_']} is not a {protocol.__module__}.{protocol.__name__}."
+            )
+    del built["site"]
+    return Experiment(**built, settings=settings, conditions=conditions)
+
+
+def _target(group: str, node: Any) -> Any:
+    if not isinstance(node, Mapping) or "_target_" not in node:
+        raise InputError(f"{group} has no _target_. Choose an option with {group}=NAME; --help lists them.")
+    try:
+        return get_object(node["_target_"])
+    except Exception as error:
+        raise InputError(
+            f"{group}._target_: {node['_target_']} cannot be imported: {error.__cause__ or error}."
+        ) from error
+
+
+def _check_fit(method: Any, group: str, target: Any, choices: Mapping[str, str], alternatives: Alternatives) -> None:
+    accepted = getattr(getattr(method, "needs", None), group, (object,))
+    if not isinstance(target, type) or issubclass(target, accepted):
+        return
+    fitting = []
+    for option, name in alternatives(group).items():
+        try:
+            fitting += [option] * issubclass(get_object(name), accepted)
+        except Exception:  # an option that is broken is no way out
+            continue
+    raise InputError(
+        f"method={choices['method']} does not fit {group}={choices[group]}. Choose one of: {', '.join(fitting)}."
+    )
+
+
+def _build(key: str, node: Any) -> Any:
+    """Hydra's `instantiate` would resolve the values again, and so read `${` in a file's name as a reference."""
+    if isinstance(node, list):
+        return [_build(f"{key}.{index}", item) for index, item in enumerate(node)]
+    if not isinstance(node, Mapping):
+        return node
+    arguments = {name: _build(f"{key}.{name}", item) for name, item in node.items() if name != "_target_"}
+    if "_target_" not in node:
+        return arguments
+    target = _target(key, node)
+    try:
+        return target(**arguments)
+    except ValidationError as error:
+        raise InputError(_explain(error, key, target)) from error
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{key}: {error}") from error
+
+
+def _explain(error: ValidationError, group: str, target: Any) -> str:
+    lines = []
+    for fault in error.errors():
+        key = ".".join([group, *map(str, fault["loc"])]).strip(".")
+        reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
+        if fault["type"] == "unexpected_keyword_argument":
+            known = [field.name for field in fields(target)] if is_dataclass(target) else []
+            lines.append(f"{key} is not a known key.{suggestion(str(fault['loc'][-1]), known)}")
+        elif fault["type"] == "missing":
+            lines.append(f"{key} needs a value.")
+        elif fault["type"] == "too_short" and lines:
+            continue  # a list that is short only by its bad items
+        elif (
+            not fault["loc"]
+            or isinstance(fault["input"], dict)
+            or isinstance(fault.get("ctx", {}).get("error"), InputError)
+        ):
+            lines.append(f"{key}: {reason}{'' if reason.endswith('?') else '.'}")
+        else:
+            lines.append(f"{key}={'null' if fault['input'] is None else fault['input']}: {reason}.")
+    return "\n".join(lines)

@@ -1,0 +1,44 @@
+"""One look for every method's figures."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from matplotlib import font_manager, rc_context
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from methods.plugin import Drawing
+
+CHINESE_FONTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "SimHei",
+    "WenQuanYi Zen Hei",
+)
+
+
+def save_figure(drawing: Drawing, path: Path) -> None:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    style: Any = {
+        "font.family": ["DejaVu Sans", *(name for name in CHINESE_FONTS if name in installed)],
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.alpha": 0.3,
+        "axes.formatter.min_exponent": 4,
+    }
+    with rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(8, 5), layout="constrained")
+        drawing(figure)
+        _keep_text_as_text(figure)
+        figure.savefig(path, dpi=130)
+
+
+def _keep_text_as_text(figure: Figure) -> None:
+    """Dollar signs in a user's names are not mathematics."""
+    for text in figure.findobj(Text):
+        if "$" in text.get_text() and "\\mathdefault" not in text.get_text():
+            text.set_parse_math(False)

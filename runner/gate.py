@@ -1,0 +1,63 @@
+"""`require`: conditions on a result's metrics. They are parsed, never evaluated as code."""
+
+import math
+import operator
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from methods.plugin import Result
+from models.errors import InputError, suggestion
+
+COMPARISONS = {">=": operator.ge, "<=": operator.le, "==": operator.eq, ">": operator.gt, "<": operator.lt}
+CONDITION = re.compile(r"\s*([A-Za-z_][\w.]*)\s*(>=|<=|==|>|<)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*")
+
+
+@dataclass(frozen=True)
+class Condition:
+    metric: str
+    comparison: str
+    limit: float
+
+    def __str__(self) -> str:
+        return f"{self.metric}{self.comparison}{self.limit:.12g}"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    condition: Condition
+    value: float  # the one that decided: where failed analyses leave a range, its unfavourable end
+
+    @property
+    def met(self) -> bool:
+        return bool(COMPARISONS[self.condition.comparison](self.value, self.condition.limit))
+
+    def __str__(self) -> str:
+        head = f"{self.condition} is {'met' if self.met else 'NOT met'}: {self.condition.metric}"
+        if not math.isfinite(self.value):
+            return f"{head} has no finite value."
+        gap = abs(self.value - self.condition.limit)
+        return f"{head} is {self.value:.6g}, {'a margin of' if self.met else 'off by'} {gap:.3g}."
+
+
+def parse_condition(text: str) -> Condition:
+    if match := CONDITION.fullmatch(text):
+        return Condition(match[1], match[2], float(match[3]))
+    raise InputError(
+        f"require: {text!r} is not a metric, one of {' '.join(COMPARISONS)}, and a number. "
+        "Quote it for the shell, as in 'require=[beta>=3.2]'."
+    )
+
+
+def judge(conditions: Sequence[Condition], result: Result) -> list[Verdict]:
+    verdicts = []
+    for condition in conditions:
+        name = condition.metric
+        if name not in result.metrics and name not in result.bounds:
+            known = ", ".join(result.metrics)
+            raise InputError(
+                f"require: {name} is not a metric of this run.{suggestion(name, result.metrics)} They are: {known}."
+            )
+        ends = [Verdict(condition, float(value)) for value in result.bounds.get(name) or [result.metrics[name]]]
+        verdicts.append(min(ends, key=lambda end: (end.met, abs(end.value - condition.limit) * (1 if end.met else -1))))
+    return verdicts

@@ -1,0 +1,55 @@
+"""Quoting the values that Hydra's grammar refuses, though they are ordinary: `my file (1).csv`, `[beta>=3.2]`."""
+
+import os
+import re
+from collections.abc import Sequence
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+
+OVERRIDE = re.compile(r"([+~]*\w[\w./@-]*)=(.*)|~.+", re.DOTALL)
+
+
+def hydra_arguments(arguments: Sequence[str]) -> list[str]:
+    """The overrides, quoted where needed, and then the flags: Hydra's parser cannot take them mixed."""
+    sweep = bool({"-m", "--multirun", "hydra.mode=MULTIRUN"} & set(arguments))
+    overrides, flags = [], []
+    for argument in arguments:
+        if match := OVERRIDE.fullmatch(argument):
+            overrides.append(f"{match[1]}={_quoted(match[2], sweep)}" if match[1] else argument)
+        else:
+            flags.append(argument)
+    return overrides + flags
+
+
+def _quoted(value: str, may_be_several: bool) -> str:
+    if os.path.isfile(value) and re.search(r"[^\w./-]", value, re.ASCII):
+        return _as_text(value.replace("${", r"\${"))
+    parts = _split(value)
+    if may_be_several and len(parts) > 1:
+        return ",".join(_quoted(part.strip(), False) for part in parts)
+    if len(parts) == 1 and value.startswith("[") and value.endswith("]") and value[1:-1].strip():
+        inner = value[1:-1].strip()
+        return f"[{_quoted(inner, not os.path.isfile(inner))}]"
+    try:
+        OverridesParser.create().parse_override(f"key={value}")
+    except HydraException:
+        return _as_text(value)
+    return value
+
+
+def _as_text(value: str) -> str:
+    return QuotedString(value, Quote.single).with_quotes()
+
+
+def _split(value: str) -> list[str]:
+    """At the commas outside quotes and brackets."""
+    parts, depth = [""], 0
+    for token in re.findall(r"""(?<![\w)])(?:'[^']*'|"[^"]*")|.""", value, re.DOTALL):
+        depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
+        if token == "," and depth == 0:
+            parts.append("")
+        else:
+            parts[-1] += token
+    return parts
