@@ -20,6 +20,9 @@ hydra:
   job:
     name: runner
     chdir: false
+  hydra_logging: # Hydra names the jobs of a sweep; other libraries keep quiet
+    root: {level: WARNING}
+    loggers: {hydra: {level: INFO}}
   run:
     dir: outputs/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
   sweep:

@@ -13,7 +13,10 @@ T = TypeVar("T")
 
 @dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(field,))
 def options(cls: type[T]) -> type[T]:
-    """Make `cls` a frozen dataclass whose values are checked against its annotations."""
+    """Make `cls` a frozen dataclass whose values are checked against its annotations.
+
+    A check across keys goes in `__post_init__`, and raises a `ValueError` that begins with the key at fault.
+    """
     config = ConfigDict(extra="forbid", allow_inf_nan=False)
     return cast(type[T], dataclass(cls, frozen=True, kw_only=True, config=config))
 

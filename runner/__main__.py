@@ -1,5 +1,6 @@
 """`python -m runner`."""
 
+import io
 import os
 import sys
 from pathlib import Path
@@ -7,6 +8,8 @@ from pathlib import Path
 
 def main() -> None:
     _search_working_folder_last()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a user's names may not fit the console's code page
     from runner.cli import run_command
 
     sys.exit(run_command(sys.argv[1:]))

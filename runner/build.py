@@ -110,12 +110,10 @@ def _explain(error: ValidationError, group: str, target: Any) -> str:
             lines.append(f"{key} needs a value.")
         elif fault["type"] == "too_short" and lines:
             continue  # a list that is short only by its bad items
-        elif (
-            not fault["loc"]
-            or isinstance(fault["input"], dict)
-            or isinstance(fault.get("ctx", {}).get("error"), InputError)
-        ):
-            lines.append(f"{key}: {reason}{'' if reason.endswith('?') else '.'}")
+        elif isinstance(fault.get("ctx", {}).get("error"), InputError):
+            lines.append(f"{key}: {fault['ctx']['error']}")
+        elif fault["type"] == "value_error" and (not fault["loc"] or isinstance(fault["input"], dict)):
+            lines.append(f"{key}.{reason}.")  # a check across keys, which begins with the key at fault
         else:
             lines.append(f"{key}={'null' if fault['input'] is None else fault['input']}: {reason}.")
     return "\n".join(lines)

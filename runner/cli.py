@@ -17,21 +17,27 @@ from runner.exit_codes import ExitCode, RunEnded
 from runner.overrides import hydra_arguments
 
 
-@hydra.main(config_path="pkg://conf", config_name="config", version_base="1.3")
-def _each_experiment(config: DictConfig) -> None:
-    from runner.job import run_job
-
-    if code := run_job(config):
-        raise RunEnded(int(code))
-
-
 def run_command(arguments: Sequence[str]) -> int:
-    """Run what `python -m runner` would with these arguments, and return the exit code."""
+    """Run what `python -m runner` would with these arguments, and return the exit code.
+
+    A sweep runs to its end, and gives the lowest code other than zero of its runs.
+    """
     os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra prints its own errors and exits with 1
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.argv = ["runner", *hydra_arguments(arguments)]
+    codes: list[int] = []
+    this_process = os.getpid()
+
+    @hydra.main(config_path="pkg://conf", config_name="config", version_base="1.3")
+    def each_experiment(config: DictConfig) -> None:
+        from runner.job import run_job
+
+        codes.append(code := int(run_job(config)))
+        if code and os.getpid() != this_process:
+            raise RunEnded(code)
+
     try:
-        _each_experiment()
+        each_experiment()
     except RunEnded as ended:
         return int(ended.args[0])
     except KeyboardInterrupt:
@@ -40,4 +46,4 @@ def run_command(arguments: Sequence[str]) -> int:
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, ValueError) as error:
         console.error(explain(error, sys.argv[1:]))
         return ExitCode.BAD_INPUT
-    return ExitCode.DONE
+    return min(filter(None, codes), default=ExitCode.DONE)

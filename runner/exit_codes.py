@@ -12,4 +12,4 @@ class ExitCode(IntEnum):
 
 
 class RunEnded(Exception):
-    """Carries a run's exit code through Hydra, whose launchers finish a sweep before they raise."""
+    """Carries a run's exit code back from a Hydra launcher that runs jobs in other processes."""

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import yaml
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from omegaconf import ListConfig, OmegaConf
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Sources:
         return cls(
             Path(hydra.runtime.output_dir),
             choices,
-            tuple(hydra.overrides.task),
+            tuple(cast(list[str], OmegaConf.to_container(cast(ListConfig, hydra.overrides.task)))),
             tuple(folders),
             str(hydra.job.config_name),
         )

@@ -6,5 +6,5 @@ sections: # steel tubes
   rib: {diameter: 0.14, thickness: 0.002} # m
   ring: {diameter: 0.14, thickness: 0.002} # m
   diagonal: {diameter: 0.14, thickness: 0.002} # m
-dead_load: 2400.0 # Pa, on the surface
+dead_load: 2700.0 # Pa, on the surface
 segments: 1 # elements in each member

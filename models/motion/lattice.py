@@ -34,10 +34,10 @@ def assign_indices(energy: Array, count: int, random: np.random.Generator) -> In
     """The index n of each frequency: a random permutation, except where the lattice would spoil it.
 
     On `count` points cas(n theta) repeats with that period in n, and has a mean where `count` divides n.
-    So each run of distinct indices goes to a band of energy, the strongest first, and the multiples last.
+    So the indices below `count` go to the frequencies with most energy, and its multiples to those with least.
     """
     indices = np.arange(1, len(energy) + 1)
-    band = np.where(indices % count == 0, len(energy), indices // count)
+    band = np.select([indices < count, indices % count != 0], [0, 1], 2)
     assigned = np.empty_like(indices)
     assigned[np.argsort(-energy, kind="stable")] = indices[np.lexsort((random.random(len(indices)), band))]
     return assigned

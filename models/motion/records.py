@@ -38,9 +38,9 @@ class Records:
 
     def __post_init__(self) -> None:
         if bool(self.files) == bool(self.table):
-            raise ValueError("give either uncertainty.files=[x,y,z] or uncertainty.table=suite.csv")
+            raise ValueError("files=[x,y,z] or uncertainty.table=suite.csv is needed, and not both")
         if self.files and self.pga and len(self.pga) != len(self.files):
-            raise ValueError(f"uncertainty.pga needs one peak for each of the {len(self.files)} files")
+            raise ValueError(f"pga needs one peak for each of the {len(self.files)} files")
 
     def motions(self, seed: int) -> MotionSet:
         if self.files:

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from models.errors import InputError, warn
@@ -63,6 +63,15 @@ def find_header(sheet: Sheet, columns: Sequence[Column]) -> tuple[int, list[Plac
     rows = [_match(cells, columns) for _, cells in sheet.rows[:HEADER_SEARCH]] or [[]]
     index = max(range(len(rows)), key=lambda i: len({placed.column.name for placed in rows[i]}))
     return index, rows[index]
+
+
+def with_units_row(found: list[Placed], cells: list[Cell]) -> list[Placed] | None:
+    """The columns with the units in `cells`, if that row holds units and nothing else."""
+    units = [as_text(cell).strip("()[]") for placed in found for cell in cells[placed.position :][:1] or [""]]
+    stated = [(placed, unit) for placed, unit in zip(found, units, strict=True) if unit.strip("-")]
+    if not stated or any(placed.unit or factor(unit, placed.column.units) is None for placed, unit in stated):
+        return None
+    return [replace(placed, unit=unit.strip("-") or placed.unit) for placed, unit in zip(found, units, strict=True)]
 
 
 def check_header(sheet: Sheet, index: int, found: list[Placed], columns: Sequence[Column]) -> None:

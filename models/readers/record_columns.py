@@ -16,17 +16,29 @@ from models.readers.units import ACCELERATION, TIME, factor, split_unit
 
 TIME_COLUMN = Column("time", aliases=("t", "时间", "时刻"), required=False, units=TIME)
 VALUE_COLUMN = Column("acceleration", aliases=("acc", "accel", "a", "ag", "加速度"), units=ACCELERATION)
+COLUMNS = (TIME_COLUMN, VALUE_COLUMN)
 
 
 def from_columns(sheet: Sheet) -> RawRecord:
     start = next((i for i, (_, cells) in enumerate(sheet.rows) if _is_data(cells)), None)
     if start is None:
         raise InputError(f"{sheet.name} is not a record: not PEER AT2, K-NET, KiK-net or ESM, nor columns of numbers.")
-    data = _without_footer(sheet.rows[start:])
-    header = _header(replace(sheet, rows=sheet.rows[:start]), data)
-    if len(header[1]) == 1:
-        _refuse_gaps(sheet.name, data)
-    table = parse_table(replace(sheet, rows=[header, *data]), (TIME_COLUMN, VALUE_COLUMN))
+    index, found = find_header(replace(sheet, rows=sheet.rows[:start]), COLUMNS)
+    first = sheet.rows[start]
+    headers = len(sheet.rows[index][1]) if found else 0
+    if headers == 1 and len(first[1]) == 2 and sheet.delimiter == "," and index == start - 1:
+        raise InputError(f"{sheet.name}: one header over two columns. If the commas are decimal marks, use points.")
+    splits_alike = headers == len(first[1]) or (headers > len(first[1]) and sheet.delimiter != " ")
+    if splits_alike and (len(found) == headers or any(placed.column is VALUE_COLUMN for placed in found)):
+        rows = sheet.rows[index:]
+    elif splits_alike and found[0].position == headers - 2:  # time, and a column under another name
+        rows = [_header_by_order(replace(sheet, rows=[sheet.rows[index]]), first), *sheet.rows[index + 1 :]]
+    else:
+        rows = [_header_by_order(replace(sheet, rows=sheet.rows[:start]), first), *sheet.rows[start:]]
+    rows = _without_footer(rows)
+    if len(first[1]) == 1:
+        _refuse_gaps(sheet.name, [row for row in rows if row[0] >= first[0]])
+    table = parse_table(replace(sheet, rows=rows), COLUMNS)
     dt = _even_step(table.frame["time"], sheet.name) if "time" in table.frame else None
     unit = table.units["acceleration"]
     return RawRecord(table.frame["acceleration"].to_numpy() / (factor(unit, ACCELERATION) or 1), dt, unit or None)
@@ -39,26 +51,18 @@ def _is_data(cells: list[Cell]) -> bool:
 
 def _without_footer(rows: list[Row]) -> list[Row]:
     end = len(rows)
-    while re.match(r"[^\W\d]{4}|#|\*|END", as_text(rows[end - 1][1][0])):
+    while re.match(r"(?i)[^\W\d]{4}|#|\*|end", as_text(rows[end - 1][1][0])):
         end -= 1
     return rows[:end]
 
 
-def _header(above: Sheet, data: list[Row]) -> Row:
-    """The file's own header if it names the acceleration. Otherwise the columns are known by their order."""
-    index, found = find_header(above, (TIME_COLUMN, VALUE_COLUMN))
-    width = len(data[0][1])
-    named = any(placed.column is VALUE_COLUMN for placed in found)
-    if named and index == len(above.rows) - 1:
-        headers = len(above.rows[index][1])
-        if headers == width or (headers > width and above.delimiter != " "):
-            return above.rows[index]
-        if headers == 1 and width == 2 and above.delimiter == ",":
-            raise InputError(f"{above.name}: one header over two columns. If the commas are decimal marks, use points.")
-    margin = next(i for i, cell in enumerate(data[0][1]) if cell != "")
+def _header_by_order(above: Sheet, first: Row) -> Row:
+    """For a file that does not name its columns as we do: their usual order, with any units that it states."""
+    width = len(first[1])
+    margin = next(i for i, cell in enumerate(first[1]) if cell != "")
     if width - margin > 2:
         raise InputError(
-            f"{above.name}, row {data[0][0]}: {width} columns, and no header says which is the acceleration. "
+            f"{above.name}, row {first[0]}: {width} columns, and no header says which is the acceleration. "
             "Give one component a file, as acceleration alone or as time and acceleration."
         )
     words = [as_text(cell) for cell in above.rows[-1][1]] if above.rows else []
@@ -66,7 +70,7 @@ def _header(above: Sheet, data: list[Row]) -> Row:
         raise InputError(f"{above.name}: the header {' '.join(words)!r} does not describe an acceleration history.")
     if above.delimiter == " " or len(words) != width:  # a header that does not split as the data does
         words = re.findall(r"[^\s,;(\[]+(?:\s*[(\[][^)\]]*[)\]])?", " ".join(words).lstrip("#"))
-    columns = (TIME_COLUMN, VALUE_COLUMN)[margin - width :]
+    columns = COLUMNS[margin - width :]
     words = words[-len(columns) :] if len(words) in (width, len(columns)) else [""] * len(columns)
     names = [
         f"{column.name} ({_unit(word, column)})".removesuffix(" ()")

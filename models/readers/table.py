@@ -10,7 +10,7 @@ import pandera.pandas as pa
 
 from models.errors import InputError
 from models.readers.cells import Cell, Row, Sheet, as_text, read_sheets
-from models.readers.columns import Column, Placed, check_header, find_header
+from models.readers.columns import Column, Placed, check_header, find_header, with_units_row
 from models.readers.numbers import Notation
 from models.readers.problems import Problems
 from models.readers.text import fold
@@ -50,6 +50,8 @@ def parse_table(sheet: Sheet, columns: Sequence[Column], check: RowCheck | None 
     check_header(sheet, index, found, columns)
     header = sheet.rows[index][1]
     rows = [row for row in sheet.rows[index + 1 :] if row[1] != header and not _is_comment(row)]
+    if rows and (with_units := with_units_row(found, rows[0][1])):
+        found, rows = with_units, rows[1:]
     if not rows:
         raise InputError(f"{sheet.name} has a header but no rows.")
 

@@ -27,7 +27,7 @@ def decode(content: bytes, path: Path) -> str:
         raise InputError(f"{path} is damaged or cut off: byte {error.start} is not {encoding} text.") from error
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path} is not a text file. Save it as CSV or XLSX.")
-    return re.sub(r"\r*\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
+    return re.sub(r"\r*\n|\r", "\n", text).replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a\0")
 
 
 def fold(word: str) -> str:
@@ -42,8 +42,9 @@ def _encoding(content: bytes, path: Path) -> str:
     even, odd = content[:SAMPLE:2].count(0), content[1:SAMPLE:2].count(0)
     if max(even, odd) > min(len(content), SAMPLE) / 20:  # every other byte of digits and Latin letters
         return "utf-16-be" if even > odd else "utf-16-le"
-    if _decodes(content, "utf-8"):
-        return "utf-8"
+    as_utf8 = content.decode("utf-8", "replace")
+    if _decodes(content, "utf-8") or len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 4 * as_utf8.count("\ufffd"):
+        return "utf-8"  # perhaps with a stray byte, which `decode` reports
     encoding = _code_page(content, path)
     example = "".join(re.findall(r"\w*[^\x00-\x7f]\w*", content.decode(encoding))[:1])
     warn(
@@ -54,14 +55,13 @@ def _encoding(content: bytes, path: Path) -> str:
 
 def _code_page(content: bytes, path: Path) -> str:
     """Statistics are unreliable on a few short words, so the two commonest cases are told by their structure."""
-    if _decodes(content, "gb2312"):  # bytes above 127 come only in pairs that are common Chinese characters
-        return "gb18030"
-    if _decodes(content, "cp1252") and not re.search(rb"[\x80-\xff]{3}", content):  # accents among Latin letters
-        return "cp1252"
     if _decodes(content, "gb18030"):
         foreign = re.sub(r"[\x00-\x7f]", "", content.decode("gb18030"))
-        if len(foreign.encode("gb2312", "ignore")) > 1.6 * len(foreign):  # with a few rare characters
+        common = sum(b"\xa1" <= letter.encode("gb2312", "ignore")[:1] <= b"\xd7" for letter in foreign)
+        if 2 * common >= len(foreign):  # GB 2312's first level: everyday characters and punctuation
             return "gb18030"
+    if _decodes(content, "cp1252") and not re.search(rb"[\x80-\xff]{3}", content):  # accents among Latin letters
+        return "cp1252"
     from charset_normalizer import from_bytes
 
     possible = [page for page in CODE_PAGES if _decodes(content, page)]

@@ -1,0 +1,67 @@
+"""A dome in OpenSeesPy as a user would script it, with none of our solver's code."""
+
+import math
+
+import numpy as np
+
+from models.opensees.library import opensees
+
+
+def build(structure):
+    ops = opensees()
+    ops.wipe()
+    ops.model("basic", "-ndm", 3, "-ndf", 6)
+    ops.timeSeries("Linear", 1)
+    ops.pattern("Plain", 1, 1)
+    for tag, node in enumerate(structure.nodes, 1):
+        ops.node(tag, *node.position)
+        ops.mass(tag, *[node.mass] * 3, 0.0, 0.0, 0.0)
+        ops.load(tag, *node.load)
+        if any(node.fixed):
+            ops.fix(tag, *map(int, node.fixed))
+    steel = structure.members[0].material
+    ops.uniaxialMaterial("Steel01", 1, steel.yield_stress, steel.elastic_modulus, steel.hardening)
+    ops.geomTransf("Corotational", 1, 0.0, 0.0, 1.0)
+    last, element = len(structure.nodes), 0
+    for tag, member in enumerate(structure.members, 1):
+        tube = member.section
+        radius = math.sqrt(2 * tube.inertia_y / tube.area)
+        ops.section("Fiber", tag, "-GJ", steel.shear_modulus * tube.torsion_constant)
+        for k in range(8):
+            ops.fiber(radius * math.cos(k * math.pi / 4), radius * math.sin(k * math.pi / 4), tube.area / 8, 1)
+        ops.beamIntegration("Lobatto", tag, tag, 3)
+        ends = [structure.nodes[end].position for end in (member.start, member.end)]
+        previous = member.start + 1
+        for point in np.linspace(*ends, structure.segments + 1)[1:-1].tolist():
+            ops.node(last := last + 1, *point)
+            ops.element("dispBeamColumn", element := element + 1, previous, last, 1, tag)
+            previous = last
+        ops.element("dispBeamColumn", element := element + 1, previous, member.end + 1, 1, tag)
+    return ops
+
+
+def analysis(ops, kind, algorithm, *integrator):
+    ops.wipeAnalysis()
+    ops.constraints("Plain")
+    ops.numberer("RCM")
+    ops.system("Mumps")
+    ops.test("NormDispIncr", 1e-7, 30)
+    ops.algorithm(algorithm)
+    ops.integrator(*integrator)
+    ops.analysis(kind)
+
+
+def ready_to_shake(structure, motion):
+    """Built, loaded and damped: all that is left is `analyze`."""
+    ops = build(structure)
+    analysis(ops, "Transient", "Newton", "Newmark", 0.5, 0.25)
+    first, second = np.sqrt(ops.eigen(4))[[0, 2]]
+    analysis(ops, "Static", "Newton", "LoadControl", 0.1)
+    assert ops.analyze(10) == 0
+    ops.loadConst("-time", 0.0)
+    ops.rayleigh(0.04 * first * second / (first + second), 0.0, 0.04 / (first + second), 0.0)
+    for direction in range(3):
+        ops.timeSeries("Path", direction + 2, "-dt", motion.dt, "-values", *motion.acceleration(direction), "-useLast")
+        ops.pattern("UniformExcitation", direction + 2, direction + 1, "-accel", direction + 2)
+    analysis(ops, "Transient", "KrylovNewton", "Newmark", 0.5, 0.25)
+    return ops

@@ -1,0 +1,104 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the tests already fill the cores
+    os.environ.setdefault(name, "1")
+os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+for name in ("MLFLOW_TRACKING_URI", "MLFLOW_EXPERIMENT_NAME"):  # never log to the developer's own server
+    os.environ.pop(name, None)
+
+import pandas as pd  # noqa: E402
+import pytest  # noqa: E402
+from hypothesis import settings  # noqa: E402
+
+from runner.cli import run_command  # noqa: E402
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parents[1]
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+    folder: Path
+
+    @property
+    def result(self):
+        assert (self.folder / "result.json").exists(), self.err
+        return json.loads((self.folder / "result.json").read_text())
+
+    @property
+    def metrics(self):
+        return self.result["metrics"]
+
+    @property
+    def warnings(self):
+        return " ".join(self.result["warnings"])
+
+    def table(self, name):
+        return pd.read_csv(self.folder / "tables" / f"{name}.csv")
+
+    @property
+    def figures(self):
+        return {path.stem for path in self.folder.glob("figures/*.png")}
+
+    def assert_refused(self, *words):
+        assert self.code == 2, self.err
+        assert self.err.count("Error") == 1 and "Traceback" not in self.err, self.err
+        assert all(word in self.err for word in words), self.err
+        assert not (self.folder / "result.json").exists()
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """The command line in this process, in an empty folder, without MLflow."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "argv", sys.argv[:])
+
+    def run(*arguments):
+        folder = tmp_path / f"run{len(list(tmp_path.glob('run*')))}"
+        places = [f"hydra.run.dir={folder}", f"hydra.sweep.dir={folder}"]
+        code = run_command(["tracking.enabled=false", *places, *map(str, arguments)])
+        return Run(code, *capsys.readouterr(), folder)
+
+    return run
+
+
+@pytest.fixture
+def shell(tmp_path):
+    """`python -m runner` as a user types it, in an empty folder."""
+
+    def shell(*arguments, python=(), **environment):
+        command = [sys.executable, *python, "-m", "runner", *map(str, arguments)]
+        done = subprocess.run(
+            command, cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True, timeout=280
+        )
+        return Run(done.returncode, done.stdout, done.stderr, max(tmp_path.glob("outputs/*/*"), default=tmp_path))
+
+    return shell
+
+
+@pytest.fixture
+def records():
+    """Real accelerograms, which their data centres do not let us redistribute."""
+    folder = Path(os.environ.get("RUNNER_TEST_RECORDS", ROOT.parent / "shared" / "records"))
+    if not folder.is_dir():
+        pytest.skip("no folder of real records; set RUNNER_TEST_RECORDS")
+    return folder
+
+
+@pytest.fixture
+def plugin(tmp_path):
+    """Puts the outside plugin in the working folder, and gives the arguments that find its options."""
+    shutil.copy(ROOT / "tests/plugin/outside.py", tmp_path)
+    return "--config-dir", ROOT / "tests/plugin/conf"

@@ -1,0 +1,2 @@
+_target_: outside.Unreliable
+time_step: 0.02 # s

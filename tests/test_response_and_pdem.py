@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+from tests.examples import TINY_DOME, dome, write_record
+
+EL_CENTRO = [f"RSN6_IMPVALL.I_I-ELC{part}.AT2" for part in ("180-hor1", "270-hor2", "-UP")]
+
+
+@pytest.mark.parametrize(
+    ("model", "duration", "displacement", "yielded"),
+    [("dome24", 10, 0.00671, 0.0), pytest.param("dome60", 20, 0.0771, 0.174, marks=pytest.mark.slow)],
+)
+def test_el_centro(records, run, model, duration, displacement, yielded):
+    """From an independent OpenSeesPy 3.8 script."""
+    files = ",".join(str(records / name) for name in EL_CENTRO)
+    shaking = [f"uncertainty.files=[{files}]", "uncertainty.pga=[2.0,1.7,1.3]", f"uncertainty.duration={duration}"]
+    done = run("method=response", f"model={model}", "uncertainty=records", *shaking, "solver.time_step=0.02")
+    assert done.metrics["max_displacement"] == pytest.approx(displacement, rel=0.02)
+    assert done.metrics["yielded_fraction"] == pytest.approx(yielded, abs=0.03)
+    assert ("Gravity is off" if model == "dome60" else "step is coarse") in done.warnings
+
+
+def test_a_slow_vertical_pull_acts_like_more_gravity(run, tmp_path):
+    """By d'Alembert, half a g upwards is the static case at 1.5 times the load."""
+    time = 0.02 * np.arange(301)
+    np.savetxt(tmp_path / "up.txt", np.c_[time, 0.25 * (1 - np.cos(np.pi * time / 6))])
+    np.savetxt(tmp_path / "still.txt", np.c_[time, 0 * time])
+    files = ["uncertainty.files=[still.txt,still.txt,up.txt]", "uncertainty.units=g"]
+    shaken = run("method=response", *TINY_DOME, "uncertainty=records", *files)
+    static = run("method=response", *TINY_DOME, "method.load_factor=1.5")
+    for name in ("max_displacement", "max_stress_ratio"):
+        assert shaken.metrics[name] == pytest.approx(static.metrics[name], rel=0.002)
+    assert shaken.figures == {"modes", "motions", "response", "history"}
+
+
+def test_static_tables_balance(run):
+    done = run("method=response")
+    weight = -dome("dome24").loads[:, 2].sum()
+    assert done.table("reactions")["fz"].sum() == pytest.approx(weight) == done.metrics["total_load"]
+    assert done.metrics["balance_error"] < 1e-9
+    assert done.table("displacements")["displacement"].max() == pytest.approx(done.metrics["max_displacement"])
+    crown = done.table("members").query("start == 1")
+    (_, _, top), (radius, _, level) = dome("dome24").positions[:2]
+    membrane = dome("dome24").loads[0, 2] / 8 * np.hypot(radius, top - level) / (top - level)
+    assert crown["axial_min"].to_numpy() == pytest.approx(membrane, rel=0.03)  # statics of a pin-jointed crown
+    assert done.metrics["omega_1"] == pytest.approx(36.27, rel=0.01) and done.figures == {"modes", "response"}
+
+
+def test_a_collapsed_structure_cannot_pass_a_gate(run):
+    done = run("method=response", "method.load_factor=20", "require=[max_displacement<1]")
+    assert done.code == 3 and done.metrics["collapsed"] == 1 and "max_displacement" not in done.metrics
+
+
+def test_pdem_on_a_weighted_suite_is_the_same_on_any_number_of_workers(run, tmp_path):
+    for seed in range(3):
+        write_record(tmp_path / f"{seed}.AT2", seed, points=40)
+    (tmp_path / "suite.csv").write_text("x,z,scale,weight\n0.AT2,1.AT2,1,5\n1.AT2,2.AT2,2,3\n2.AT2,0.AT2,15,2\n")
+    study = ["method=pdem", *TINY_DOME, "uncertainty=records", "uncertainty.table=suite.csv", "method.yield_limit=0.2"]
+    one, two = (run(*study, f"executor.workers={workers}") for workers in (1, 2))
+    assert one.result == two.result and one.table("samples").equals(two.table("samples"))
+    samples = one.table("samples")
+    assert samples["probability"].tolist() == [0.5, 0.3, 0.2]
+    assert (samples["yielded_fraction"] > 0.2).tolist() == [False, False, True]
+    assert one.metrics["reliability"] == pytest.approx(0.8) == one.metrics["reliability_counted"]
+    assert "cannot resolve" in one.warnings
+    assert one.figures == {"motions", "density_surface", "density_contours", "extreme_displacement", "extreme_yield"}
+    density = one.table("density")
+    cell = np.diff(density["displacement"])[0]
+    assert density.groupby("time")["density"].sum().to_numpy() * cell == pytest.approx(1, abs=1e-4)
