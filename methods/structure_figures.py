@@ -29,6 +29,6 @@ def draw_members(structure: Structure, axes: "Axes", **style: Any) -> Any:
     points = projected(structure, axes)
     lines = LineCollection([points[[member.start, member.end]] for member in structure.members], **style)
     axes.add_collection(lines)
-    axes.plot(*points[[all(node.fixed[:3]) for node in structure.nodes]].T, "k^", markersize=3)
+    axes.plot(*points[[node.fixed[2] for node in structure.nodes]].T, "k^", markersize=3)
     axes.autoscale_view()
     return lines

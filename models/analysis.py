@@ -67,6 +67,40 @@ class TimeHistory:
     detailed: bool = False
 
 
+@dataclass(frozen=True)
+class Flexibility:
+    """First-order displacements at some freedoms, each a (node, 0 to 5), under a unit load at each in turn.
+
+    Arrays: `flexibility` [freedom, freedom].
+    """
+
+    structure: Structure
+    freedoms: tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True)
+class CableInfluence:
+    """How the force in each cable member follows each fabricated cable's length, about the prestressed state.
+
+    Arrays: `influence` [cable member, cable], in N for each metre that the cable is too short. The order is that
+    of `cables.layout.Cables`.
+    """
+
+    structure: Structure
+    prestress_stiffness: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class CableErrors:
+    """The unloaded equilibrium, with large displacements and slack, when the cables are too short by `errors`.
+
+    Arrays: `forces` [case, cable member], for `errors` [case, cable].
+    """
+
+    structure: Structure
+    errors: NDArray[Any]
+
+
 @runtime_checkable
 class Solver(Protocol):
     """Turns one analysis into its outcome. It is pickled to the workers."""

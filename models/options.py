@@ -5,7 +5,7 @@ from numbers import Real
 from os import PathLike
 from typing import Annotated, Any, TypeVar, cast, dataclass_transform
 
-from pydantic import BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 from pydantic.dataclasses import dataclass
 
 T = TypeVar("T")
@@ -35,8 +35,24 @@ Numeric = BeforeValidator(_no_boolean)
 OneOrMore = BeforeValidator(_as_sequence)
 """Lets a single value stand for a list of one."""
 
+Number = Annotated[float, Numeric]
 Positive = Annotated[float, Field(gt=0), Numeric]
 NonNegative = Annotated[float, Field(ge=0), Numeric]
 Share = Annotated[float, Field(ge=0, le=1), Numeric]
 Ratio = Annotated[float, Field(ge=0, lt=1), Numeric]
+Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 Count = Annotated[int, Field(ge=1), Numeric]
+
+
+def _as_range(value: Any) -> Any:
+    return [value, value] if isinstance(value, Real) else value
+
+
+def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[0] > bounds[1]:
+        raise ValueError("the bounds are in the wrong order; write [lower, upper]")
+    return bounds
+
+
+Range = Annotated[tuple[Positive, Positive], BeforeValidator(_as_range), AfterValidator(_ascending)]
+"""Lower and upper bounds, or one number that is known exactly."""

@@ -69,6 +69,15 @@ class GeneralSection:
 
 
 @dataclass(frozen=True)
+class Spring:
+    """An elastic support along a unit vector. `force` is its push on the node in the prestressed state."""
+
+    direction: tuple[float, float, float]
+    stiffness: float
+    force: float = 0.0
+
+
+@dataclass(frozen=True)
 class Node:
     """A joint. Its six freedoms are the translations along x, y, z (up) and the rotations about them."""
 
@@ -77,6 +86,11 @@ class Node:
     fixed: tuple[bool, ...] = FREE
     load: tuple[float, ...] = (0.0,) * 6
     mass: float = 0.0
+    springs: tuple[Spring, ...] = ()
+
+    @property
+    def supported(self) -> bool:
+        return any(self.fixed) or bool(self.springs)
 
 
 @dataclass(frozen=True)
@@ -88,8 +102,14 @@ class Member:
     end: int
     section: Tube | GeneralSection
     material: Material
-    kind: Literal["beam", "truss"] = "beam"
+    kind: Literal["beam", "truss", "cable"] = "beam"  # a cable is elastic, and goes slack
     group: str = ""
+    prestress: float = 0.0  # N, tension, with the nodes at their positions
+    cable: str = ""  # the fabricated cable that it is a part of, if that is longer than the member
+
+    @property
+    def axial_rigidity(self) -> float:
+        return self.material.elastic_modulus * self.section.area
 
 
 @dataclass(frozen=True)
@@ -122,7 +142,7 @@ class Structure:
                 raise InputError(f"Member {member.name} refers to a node that does not exist.")
             if self.length(member) <= 1e-9 * self.span:
                 raise InputError(f"Member {member.name} has no length.")
-        if not any(any(node.fixed) for node in self.nodes):
+        if not any(node.supported for node in self.nodes):
             raise InputError("The structure has no support.")
 
     @property

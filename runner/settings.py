@@ -5,14 +5,14 @@ from typing import Annotated
 
 from pydantic import Field
 
-from models.options import Numeric, OneOrMore, Share, options
+from models.options import Name, Numeric, OneOrMore, Share, options
 
 
 @options
 class Tracking:
     enabled: bool = True
-    experiment: Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)] | None = None
-    run_name: Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)] | None = None
+    experiment: Name | None = None
+    run_name: Name | None = None
 
 
 @options

@@ -1,10 +1,13 @@
 """Small structures and files that several tests use."""
 
+import csv
+import io
 import math
 
 import numpy as np
 from hydra import compose, initialize_config_module
 from hydra.utils import instantiate
+from openpyxl import Workbook
 
 from models.structure import FIXED, GeneralSection, Material, Member, Node, Structure, Tube
 
@@ -60,3 +63,20 @@ def at2_text(values, dt, size_line="NPTS= {n}, DT= {dt} SEC,", per_line=5):
 def write_record(path, seed=0, points=101):
     path.write_text(at2_text(*burst(points, seed=seed)))
     return path
+
+
+def delimited(rows, delimiter=",", **more):
+    stream = io.StringIO()
+    csv.writer(stream, delimiter=delimiter, **more).writerows(rows)
+    return stream.getvalue()
+
+
+def workbook(*sheets):
+    book = Workbook()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()

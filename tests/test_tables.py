@@ -1,10 +1,8 @@
 import csv
-import io
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from openpyxl import Workbook
 
 from models import files
 from models.errors import InputError, StudyWarning
@@ -13,6 +11,7 @@ from models.readers.numbers import Notation
 from models.readers.table import read_table
 from models.readers.target_spectrum import read_target_spectrum
 from models.readers.units import TIME
+from tests.examples import delimited, workbook
 
 COLUMNS = (
     Column("name", "text", ("名称",), unique=True),
@@ -22,23 +21,6 @@ COLUMNS = (
 )
 ROWS = [["name", "kind", "delay"], ["a", "side_column", 0.5], ["007", "purlin", 12.25]]
 EXPECTED = {"name": ["a", "007"], "kind": ["side_column", "purlin"], "delay": [0.5, 12.25]}
-
-
-def delimited(rows, delimiter=",", **more):
-    stream = io.StringIO()
-    csv.writer(stream, delimiter=delimiter, **more).writerows(rows)
-    return stream.getvalue()
-
-
-def workbook(*sheets):
-    book = Workbook()
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
 
 
 def read(folder, content):

@@ -74,7 +74,7 @@ def peak_displacements(structure: Structure, names: list[str], outcomes: list[Ou
 
 def reactions(structure: Structure, forces: Array) -> Table:
     frame = _joints(structure).assign(**dict(zip(FORCES, forces.T, strict=True)))
-    return Table(frame[[any(node.fixed) for node in structure.nodes]], REACTIONS)
+    return Table(frame[[node.supported for node in structure.nodes]], REACTIONS)
 
 
 def balance(structure: Structure, factor: float, arrays: Mapping[str, Array]) -> tuple[Table, float]:

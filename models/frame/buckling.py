@@ -18,7 +18,7 @@ def lowest_buckling_mode(mesh: Mesh) -> tuple[float, Array]:
     A symmetric structure has repeated modes, of which any mix is one. The mix taken is that which moves one
     node furthest, with ties going to the first node, so that every machine builds the same structure.
     """
-    stiffness = linear.elastic_stiffness(mesh)
+    stiffness = linear.initial_stiffness(mesh)
     softening = -linear.geometric_stiffness(mesh, linear.linear_tension(mesh))
     inverse_factors, vectors = _largest_eigenpairs(softening, stiffness)
     if inverse_factors[-1] <= 1e-9:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from models.arrays import Array
+from models.arrays import Array, Indices
 from models.errors import InputError
 from models.frame.mesh import Mesh
 
@@ -38,7 +38,7 @@ def rigidities(mesh: Mesh) -> Array:
 
 
 def elastic_stiffness(mesh: Mesh) -> sparse.csc_array:
-    """Euler-Bernoulli beams and trusses."""
+    """Euler-Bernoulli beams, trusses and springs."""
     length, _ = element_axes(mesh)
     axial, torsion, bending_y, bending_z = rigidities(mesh)
     local = np.zeros((len(length), 12, 12))
@@ -48,7 +48,12 @@ def elastic_stiffness(mesh: Mesh) -> sparse.csc_array:
     for freedoms, rigidity, sign in (([1, 5, 7, 11], bending_z, 1), ([2, 4, 8, 10], bending_y, -1)):
         arm = np.stack([np.ones_like(length), sign * length] * 2, axis=1)
         _place(local, freedoms, np.einsum("e,ei,ij,ej->eij", rigidity / length**3, arm, cubic, arm))
-    return _assemble(mesh, local)
+    return _assemble(mesh, local) + _spring_stiffness(mesh)
+
+
+def initial_stiffness(mesh: Mesh) -> sparse.csc_array:
+    """With the prestress, without which a cable net is a mechanism."""
+    return elastic_stiffness(mesh) + geometric_stiffness(mesh, mesh.prestress)
 
 
 def geometric_stiffness(mesh: Mesh, tension: Array) -> sparse.csc_array:
@@ -67,7 +72,7 @@ def factorise(matrix: sparse.csc_array) -> SuperLU:
 
 def refuse_mechanism(mesh: Mesh) -> None:
     """Raise if some freedom can move without straining any member."""
-    stiffness = elastic_stiffness(mesh)
+    stiffness = initial_stiffness(mesh)
     diagonal = stiffness.diagonal()
     if not len(diagonal):
         raise InputError("The structure has no free freedom.")
@@ -94,13 +99,21 @@ def on_all_freedoms(mesh: Mesh, free_values: Array) -> Array:
 
 
 def linear_tension(mesh: Mesh) -> Array:
-    """The axial force of each element under the loads, by first-order analysis."""
+    """The axial force that the loads add to each element, by first-order analysis."""
     loads = np.zeros(mesh.fixed.shape)
     loads[: mesh.joints] = mesh.structure.loads
-    moved = on_all_freedoms(mesh, factorise(elastic_stiffness(mesh)).solve(loads[~mesh.fixed]))[:, :3]
+    moved = on_all_freedoms(mesh, factorise(initial_stiffness(mesh)).solve(loads[~mesh.fixed]))[:, :3]
     length, axes = element_axes(mesh)
     stretch = np.einsum("ei,ei->e", moved[mesh.ends[:, 1]] - moved[mesh.ends[:, 0]], axes[:, 0])
     return rigidities(mesh)[0] * stretch / length
+
+
+def _spring_stiffness(mesh: Mesh) -> sparse.csc_array:
+    blocks = np.zeros((len(mesh.positions), 6, 6))
+    for block, node in zip(blocks, mesh.structure.nodes, strict=False):
+        for spring in node.springs:
+            block[:3, :3] += spring.stiffness * np.outer(spring.direction, spring.direction)
+    return _sum_blocks(mesh, blocks, np.arange(mesh.fixed.size).reshape(-1, 6))
 
 
 def _place(local: Array, freedoms: list[int], block: Array) -> None:
@@ -111,8 +124,12 @@ def _assemble(mesh: Mesh, local: Array) -> sparse.csc_array:
     _, axes = element_axes(mesh)
     rotation = np.einsum("ab,eij->eaibj", np.eye(4), axes).reshape(-1, 12, 12)
     blocks = rotation.transpose(0, 2, 1) @ local @ rotation
-    freedoms = (6 * mesh.ends[:, :, None] + np.arange(6)).reshape(-1, 12)
-    rows, columns = np.repeat(freedoms, 12, axis=1).ravel(), np.tile(freedoms, 12).ravel()
+    return _sum_blocks(mesh, blocks, (6 * mesh.ends[:, :, None] + np.arange(6)).reshape(-1, 12))
+
+
+def _sum_blocks(mesh: Mesh, blocks: Array, freedoms: Indices) -> sparse.csc_array:
+    size = freedoms.shape[1]
+    rows, columns = np.repeat(freedoms, size, axis=1).ravel(), np.tile(freedoms, size).ravel()
     matrix = sparse.csc_array((blocks.ravel(), (rows, columns)), shape=(mesh.fixed.size,) * 2)
     free = np.flatnonzero(~mesh.fixed)
     return matrix[free][:, free]

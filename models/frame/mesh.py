@@ -24,6 +24,11 @@ class Mesh:
         return len(self.structure.nodes)
 
     @property
+    def prestress(self) -> Array:
+        """The axial force of each element before any load."""
+        return np.array([member.prestress for member in self.structure.members], dtype=float)[self.member]
+
+    @property
     def first_elements(self) -> Indices:
         """Where each member's elements begin."""
         return np.searchsorted(self.member, np.arange(len(self.structure.members)))

@@ -2,19 +2,24 @@
 
 import numpy as np
 
-from models.frame.buckling import lowest_buckling_mode, with_imperfection
+from models.errors import InputError
+from models.frame.buckling import lowest_buckling_mode, unstable_modes, with_imperfection
 from models.frame.linear import refuse_mechanism
 from models.frame.mesh import Mesh, subdivide
-from models.structure import Structure
+from models.frame.prestress import refuse_unbalanced
+from models.structure import Structure, Tube
 
 LONGEST_STEP = 0.02  # s
 STEPS_PER_PERIOD = 25
 
 
 def prepared_mesh(structure: Structure) -> Mesh:
-    """Subdivided, checked for mechanisms, and offset by the imperfection."""
+    """Subdivided, checked for equilibrium and mechanisms, and offset by the imperfection."""
     mesh = subdivide(structure)
+    refuse_unbalanced(structure)
     refuse_mechanism(mesh)
+    if mesh.prestress.any() and unstable_modes(mesh, mesh.prestress):
+        raise InputError("The structure buckles under its own prestress. Lower it, or stiffen what it compresses.")
     return with_imperfection(mesh)
 
 
@@ -24,7 +29,8 @@ def default_time_step(first_period: float) -> float:
 
 def mesh_warnings(mesh: Mesh) -> tuple[str, ...]:
     structure, found = mesh.structure, []
-    if structure.segments < 3 and any(member.kind == "beam" for member in structure.members):
+    tubes = any(member.kind == "beam" and isinstance(member.section, Tube) for member in structure.members)
+    if structure.segments < 3 and tubes:
         found.append(
             f"The mesh is coarse: with model.segments={structure.segments}, buckling and yielding between the "
             "joints are missed or come late, which overstates the strength. Use 3 or more for a real structure."

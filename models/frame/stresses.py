@@ -36,7 +36,7 @@ def _first_yield(member: Member) -> tuple[float, float]:
     section, stress = member.section, member.material.yield_stress
     if np.isinf(stress):
         return np.nan, np.nan
-    if member.kind == "truss":
+    if member.kind != "beam":
         return stress * section.area, np.inf
     modulus = 2 * section.inertia_y / section.diameter if isinstance(section, Tube) else np.nan
     return stress * section.area, stress * modulus

@@ -20,7 +20,7 @@ def apply_loads(domain: Domain, factor: float, tolerance: float, first_period: f
     """
     ops = domain.ops
     ops.timeSeries("Linear", LOAD_PATTERN)
-    _add_pattern(domain, LOAD_PATTERN, factor)
+    domain.add_pattern(LOAD_PATTERN, factor * domain.mesh.structure.loads)
     stepper = load_stepper(domain, tolerance)
     try:
         for _ in range(LOAD_STEPS):
@@ -31,13 +31,6 @@ def apply_loads(domain: Domain, factor: float, tolerance: float, first_period: f
             raise
         _ramp_on(domain, factor * (1 - ops.getTime()), tolerance, first_period)
     ops.loadConst("-time", 0.0)
-
-
-def _add_pattern(domain: Domain, tag: int, factor: float) -> None:
-    domain.ops.pattern("Plain", tag, tag)
-    for node, load in enumerate(factor * domain.mesh.structure.loads, 1):
-        if load.any():
-            domain.ops.load(node, *load.tolist())
 
 
 def _require_stability(domain: Domain) -> None:
@@ -52,7 +45,7 @@ def _ramp_on(domain: Domain, factor: float, tolerance: float, period: float) -> 
     ops = domain.ops
     ops.loadConst("-time", 0.0)
     ops.timeSeries("Path", RAMP_PATTERN, "-dt", RAMP_PERIODS * period, "-values", 0.0, 1.0, 1.0, "-useLast")
-    _add_pattern(domain, RAMP_PATTERN, factor)
+    domain.add_pattern(RAMP_PATTERN, factor * domain.mesh.structure.loads)
     omega = 2 * math.pi / period
     ops.rayleigh(omega / 4, 0.0, 0.1 / omega, 0.0)
     stepper = time_stepper(domain, tolerance)

@@ -1,21 +1,25 @@
 """Each kind of analysis, run in OpenSees."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated, Any
 
 from pydantic import Field
 
-from models.analysis import Modal, Outcome, Static, Status, TimeHistory
+from models.analysis import CableErrors, CableInfluence, Flexibility, Modal, Outcome, Static, Status, TimeHistory
 from models.errors import InputError
 from models.frame import preparation
 from models.frame.frequencies import aligned_modes
+from models.frame.mesh import Mesh
 from models.frame.stresses import MemberForces
+from models.opensees.cables import cable_influence, forces_with_errors
 from models.opensees.domain import Domain
 from models.opensees.loading import apply_loads
 from models.opensees.modes import lowest_frequencies, natural_modes
 from models.opensees.shaking import shake
 from models.opensees.stepping import Collapsed, Stalled
+from models.opensees.unit_loads import flexibility
 from models.options import Positive, options
 
 
@@ -27,33 +31,40 @@ class OpenSeesSolver:
     tolerance: Annotated[Positive, Field(le=1e-4)] = 1e-7
 
     def solve(self, analysis: Any) -> Outcome:
-        procedures = {Modal: self._modal, Static: self._static, TimeHistory: self._time_history}
+        procedures: dict[type, Callable[[Mesh, Any, list[str]], Outcome]] = {
+            Modal: self._modal,
+            Static: self._static,
+            TimeHistory: self._time_history,
+            Flexibility: lambda mesh, analysis, _: flexibility(mesh, analysis),
+            CableInfluence: lambda mesh, analysis, _: cable_influence(mesh, analysis),
+            CableErrors: lambda mesh, analysis, _: forces_with_errors(mesh, analysis, self.tolerance),
+        }
         if type(analysis) not in procedures:
             raise InputError(f"solver=opensees cannot run a {type(analysis).__name__} analysis.")
-        domain = Domain(preparation.prepared_mesh(analysis.structure))
-        warnings = list(preparation.mesh_warnings(domain.mesh))
+        mesh = preparation.prepared_mesh(analysis.structure)
+        warnings = list(preparation.mesh_warnings(mesh))
         try:
-            outcome = procedures[type(analysis)](domain, analysis, warnings)  # type: ignore[operator]
+            outcome = procedures[type(analysis)](mesh, analysis, warnings)
         except Collapsed as collapse:
             outcome = Outcome(Status.COLLAPSED, message=f"under static load, {collapse}")
         except Stalled as stall:
             outcome = Outcome(Status.FAILED, message=str(stall))
         return replace(outcome, warnings=tuple(warnings))
 
-    def _modal(self, domain: Domain, analysis: Modal, warnings: list[str]) -> Outcome:
-        omega, shapes = natural_modes(domain, analysis.modes + 4)  # so that the last is not half of a pair
+    def _modal(self, mesh: Mesh, analysis: Modal, warnings: list[str]) -> Outcome:
+        omega, shapes = natural_modes(Domain(mesh), analysis.modes + 4)  # so that the last is not half of a pair
         shapes = aligned_modes(omega, shapes, analysis.structure.moving_masses)
         return Outcome(Status.OK, arrays={"omega": omega[: analysis.modes], "shapes": shapes[: analysis.modes]})
 
-    def _static(self, domain: Domain, analysis: Static, warnings: list[str]) -> Outcome:
-        has_mass = analysis.structure.moving_masses.any()
+    def _static(self, mesh: Mesh, analysis: Static, warnings: list[str]) -> Outcome:
+        domain, has_mass = Domain(mesh), analysis.structure.moving_masses.any()
         period = 2 * math.pi / lowest_frequencies(domain)[0] if has_mass else None
         apply_loads(domain, analysis.load_factor, self.tolerance, period)
-        forces, yielded = MemberForces(domain.mesh), domain.yielded()
+        forces, yielded = MemberForces(mesh), domain.yielded()
         forces.add(domain.basic_forces())
         values = {"max_displacement": domain.joint_distances().max(), "yielded_fraction": yielded.mean()}
         arrays = {
-            "positions": domain.mesh.positions[: domain.mesh.joints],
+            "positions": mesh.positions[: mesh.joints],
             "displacements": domain.displacements(),
             "reactions": domain.reactions(),
             "member_forces": forces.envelope(),
@@ -61,11 +72,12 @@ class OpenSeesSolver:
         }
         return Outcome(Status.OK, {name: float(value) for name, value in values.items()}, arrays)
 
-    def _time_history(self, domain: Domain, analysis: TimeHistory, warnings: list[str]) -> Outcome:
+    def _time_history(self, mesh: Mesh, analysis: TimeHistory, warnings: list[str]) -> Outcome:
+        domain = Domain(mesh)
         omega = lowest_frequencies(domain)
         period = float(2 * math.pi / omega[0])
         time_step = self.time_step or preparation.default_time_step(period)
-        warnings += preparation.shaking_warnings(domain.mesh, time_step, period)
+        warnings += preparation.shaking_warnings(mesh, time_step, period)
         if analysis.structure.gravity:
             apply_loads(domain, 1.0, self.tolerance, period)
         return shake(domain, analysis, omega, time_step, self.tolerance)

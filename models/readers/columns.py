@@ -22,6 +22,7 @@ class Column:
     aliases: tuple[str, ...] = ()
     required: bool = True  # whether the table must have the column
     blanks: bool = False  # whether a cell may be empty
+    gaps: tuple[str, ...] = ()  # words that stand for an empty cell
     units: Units = field(default_factory=dict)
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # each value, with its other spellings
     above: float | None = None
@@ -89,7 +90,7 @@ def check_header(sheet: Sheet, index: int, found: list[Placed], columns: Sequenc
             headers = " and ".join(repr(placed.header) for placed in found if placed.column is column)
             faults.append(f"{headers} both mean {column.name}; keep one")
         elif column.name not in names_found:
-            near = [other for other in others if _resembles(other, column)]
+            near = [other for other in others if _nearest(other, columns) is column]
             if near:
                 faults.append(f"{near[0]!r} is not a known column; rename it {column.name}, or to something unlike it")
             elif column.required:
@@ -116,6 +117,8 @@ def _match(cells: list[Cell], columns: Sequence[Column]) -> list[Placed]:
     ]
 
 
-def _resembles(header: str, column: Column) -> bool:
-    name = fold(split_unit(header, column.units)[0])
-    return len(name) > 3 and bool(difflib.get_close_matches(name, [fold(column.name)], cutoff=0.8))
+def _nearest(header: str, columns: Sequence[Column]) -> Column | None:
+    """The column that `header` may be a misspelling of."""
+    by_name, name = {fold(column.name): column for column in columns}, fold(split_unit(header, {})[0])
+    matches = difflib.get_close_matches(name, by_name, n=1, cutoff=0.8) if len(name) > 3 else []
+    return by_name[matches[0]] if matches else None

@@ -1,17 +1,25 @@
 """Every bad cell of a file, gathered into one message."""
 
+from collections.abc import Mapping
+
 from models.errors import InputError
 
 SHOWN = 40  # lines; cells with the same fault in one column share a line
 
 
 class Problems:
-    def __init__(self, source: str) -> None:
-        self.source = source
+    def __init__(self, source: str, headers: Mapping[str, str] | None = None) -> None:
+        """`headers` gives the file's own word for each column's name."""
+        self.source, self._headers = source, headers or {}
         self._rows: dict[tuple[str, str], list[int]] = {}
 
     def add(self, row: int, column: str, fault: str) -> None:
-        self._rows.setdefault((column, fault), []).append(int(row))
+        self._rows.setdefault((self._headers.get(column, column), fault), []).append(int(row))
+
+    def rows_outside(self, *columns: str) -> list[int]:
+        """The rows with a fault so far in any column but these, where a gap may be a bad cell and not a blank."""
+        skipped = {self._headers.get(column, column) for column in columns}
+        return [row for (column, _), rows in self._rows.items() if column not in skipped for row in rows]
 
     def raise_if_any(self) -> None:
         if not self._rows:

@@ -55,7 +55,7 @@ def parse_table(sheet: Sheet, columns: Sequence[Column], check: RowCheck | None 
     if not rows:
         raise InputError(f"{sheet.name} has a header but no rows.")
 
-    problems = Problems(sheet.name)
+    problems = Problems(sheet.name, {placed.column.name: placed.header for placed in found})
     if sheet.delimiter:
         for number, cells in rows:
             if len(cells) > len(header):
@@ -92,7 +92,7 @@ def _convert(placed: Placed, rows: list[int], cells: list[Cell], notation: Notat
     allowed = f" (allowed: {', '.join(column.choices)})" if column.choices else ""
 
     def value_of(cell: Cell) -> float | str | None:
-        if cell == "":
+        if cell == "" or (column.gaps and as_text(cell).casefold() in column.gaps):
             if not column.blanks:
                 raise ValueError(f"the cell is empty{allowed}")
             return None

@@ -21,7 +21,7 @@ def least_seconds(*works, repeats=3):
     return [min(times) for times in zip(*([seconds(work) for work in works] for _ in range(repeats)), strict=True)]
 
 
-def command_cost(*arguments):
+def command_cost(*arguments, code=0):
     """The seconds of a run, and the peak memory in GB of the runner and its workers together."""
     with tempfile.TemporaryDirectory() as folder:
         start, peak = time.perf_counter(), 0
@@ -38,7 +38,7 @@ def command_cost(*arguments):
             with suppress(psutil.Error):
                 peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
             time.sleep(0.05)
-        assert process.returncode == 0, arguments
+        assert process.returncode == code, arguments
         return time.perf_counter() - start, peak / 1e9
 
 

@@ -1,0 +1,11 @@
+# The upper load-bearing structure of a single-storey industrial building, as inspected.
+_target_: models.plant.building.Plant
+members: null # your table, with the columns type and grade or beta; null for the example below
+building: light_roof # which weights: no_purlins, no_crane_no_purlins or light_roof
+failure_mode: ductile # or brittle, for members whose row does not say
+integrity: null # the structural integrity grade, A to D
+condition: null # for grey clustering: {resistance_ratio, age_ratio, appearance, detailing, environment}
+example: # He et al.'s casting shop, none of which applies to your own table
+  members: ../data/plant.csv # its table 6
+  integrity: B # its section 4
+  condition: {resistance_ratio: 0.86, age_ratio: 0.84, appearance: 0.5, detailing: 0.5, environment: 0.5} # its table 9

@@ -1,0 +1,33 @@
+"""Checking the linear model by nonlinear analyses with every cable at its tolerance."""
+
+import numpy as np
+
+from methods.plugin import Study
+from models.analysis import CableErrors, Status
+from models.arrays import Array
+from models.cables.layout import Cables
+from models.errors import warn
+from models.structure import Structure
+
+ACCEPTABLE = 0.05
+
+
+def check_linearity(
+    study: Study, structure: Structure, cables: Cables, influence: Array, tolerances: Array, governing: int
+) -> dict[str, float]:
+    """The signs are those that most raise and lower the governing force, and that come nearest to slack."""
+    nearest_slack = int(np.argmax(np.abs(influence) @ tolerances / cables.forces))
+    errors = tolerances * np.sign([influence[governing], -influence[governing], -influence[nearest_slack]])
+    (outcome,) = study.analyse([CableErrors(structure, errors)])
+    if outcome.status is not Status.OK:
+        warn(f"With every cable at its tolerance there is no equilibrium ({outcome.message}). Do not trust beta.")
+        return {}
+    forces, linear = outcome.arrays["forces"], errors @ influence.T / cables.forces
+    gap = float(np.abs(forces / cables.forces - 1 - linear).max() / np.abs(linear).max())
+    slack = int((forces <= 0).any(axis=0).sum())
+    if gap > ACCEPTABLE or slack:
+        warn(
+            f"With every cable at its tolerance, {slack} cable members go slack, and the nonlinear forces differ from "
+            f"the linear ones by {gap:.1%} of the largest change. The betas are approximate."
+        )
+    return {"nonlinearity": gap, "slack_cables": slack}

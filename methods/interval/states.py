@@ -1,0 +1,101 @@
+"""One state's readings against the envelope."""
+
+import numpy as np
+import pandas as pd
+
+from methods.interval.envelope import point_indices
+from methods.interval.surfaces import Surfaces
+from methods.schemas import count, flag, number, share, table, text
+from models.beam.beam import Beam
+from models.beam.readings import Readings
+from models.errors import InputError, warn
+
+POINTS = table(
+    state=text(),
+    load_position=number(),
+    gauge_position=number(),
+    deflection=number(),
+    favourable=number(),
+    adverse=number(),
+    index=number(),
+)
+STATES = table(
+    state=text(),
+    simulated=flag(),
+    beta=number(),
+    beta_min=number(),
+    min_load_position=number(),
+    min_gauge_position=number(),
+    outside_fraction=share(),
+    unsafe_fraction=share(),
+    readings=count(1),
+    missing=count(),
+    change=number(),
+    relative_change=number(gaps=True),
+)
+
+FAR, WRONG_UNIT = 2.0, 6.0  # times the middle of the envelope; a centimetre is ten millimetres
+EDGE = 1e-9
+
+
+def compare(readings: Readings, beam: Beam, surfaces: Surfaces, source: str) -> pd.DataFrame:
+    """The index of every pair off the supports that can deflect at all, as one across a clamp cannot."""
+    free = ~(beam.on_support(readings.load) | beam.on_support(readings.gauge))
+    load, gauge, measured = readings.load[free], readings.gauge[free], readings.deflection[free]
+    favourable, adverse = surfaces.envelope(load, gauge) if free.any() else (load, load)
+    useful = np.abs(adverse - favourable) > 1e-9 * np.abs(adverse).max(initial=0.0)
+    if not useful.any():
+        raise InputError(f"{source} has no reading off the supports.")
+    columns = [values[useful] for values in (load, gauge, measured, favourable, adverse)]
+    frame = pd.DataFrame(dict(zip(POINTS.columns, [readings.name, *columns, point_indices(*columns[2:])], strict=True)))
+    _check_size(frame, readings.unit_stated, source)
+    return frame
+
+
+def _check_size(points: pd.DataFrame, unit_stated: bool, source: str) -> None:
+    """Readings that are too small, or of the wrong sign, would give a high index and so look safe."""
+    middle = (points["favourable"] + points["adverse"]) / 2
+    large = middle.abs() >= middle.abs().median()
+    size = float((points["deflection"] / middle)[large].median())
+    if size < 0:
+        raise InputError(
+            f"{source}: the readings have the opposite sign to the envelope. Set model.downward to positive or "
+            "negative, as your gauges read a downward deflection."
+        )
+    said = f"{source}: the readings are about {size:.3g} times the envelope"
+    if size > WRONG_UNIT and not unit_stated:
+        guess = "look like millimetres" if 300 < size < 3000 else "may not be in metres"
+        raise InputError(
+            f"{said} and {guess}. State the unit, as deflection (mm), in the header or the matrix's corner."
+        )
+    if size < 1 / WRONG_UNIT:
+        raise InputError(f"{said}. Check their unit, and uncertainty.load, inertia and elastic_modulus.")
+    if not 1 / FAR <= size <= FAR:
+        warn(f"{said}, far outside it. Check their unit, and uncertainty.load, inertia and elastic_modulus.")
+
+
+def summarise(states: list[Readings], points: list[pd.DataFrame], simulated: bool) -> pd.DataFrame:
+    """Each state's change is against the first, over the pairs that both have."""
+    first = _by_pair(points[0])
+    rows = []
+    for readings, frame in zip(states, points, strict=True):
+        index = frame["index"]
+        least = frame.loc[index.round(9).idxmin()]
+        own, before = _by_pair(frame).align(first, join="inner")
+        if own.empty:
+            own, before = index, first
+            warn(f"{readings.name} shares no load and gauge positions with the first state, so its change is rough.")
+        change, unsafe, stiff = own.mean() - before.mean(), (index < -EDGE).mean(), (index > 1 + EDGE).mean()
+        where = (least["index"], least["load_position"], least["gauge_position"])
+        relative = change / before.mean() if before.mean() > EDGE else np.nan
+        counts = (len(frame), readings.missing)
+        rows.append((readings.name, simulated, index.mean(), *where, unsafe + stiff, unsafe, *counts, change, relative))
+    return pd.DataFrame(rows, columns=list(STATES.columns))
+
+
+def _by_pair(points: pd.DataFrame) -> pd.Series:
+    return (
+        points.round({"load_position": 6, "gauge_position": 6})
+        .groupby(["load_position", "gauge_position"])["index"]
+        .mean()
+    )

@@ -1,0 +1,87 @@
+"""A beam's deflection surfaces: in closed form for a simple span, and else from the solver."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+
+from methods.interval import envelope
+from methods.plugin import Study
+from models.analysis import Status
+from models.arrays import Array
+from models.beam import surface
+from models.beam.beam import Beam, SimulatedState, Step
+from models.beam.bounds import Bounds
+from models.beam.readings import Readings
+from models.errors import AnalysisError, InputError
+
+BLOCK = 10_000  # pairs at once
+
+Surface: TypeAlias = Callable[[Array, Array], Array]
+
+
+class Surfaces:
+    """The beam at each sample of its regions' factors, and in each simulated state, from one batch."""
+
+    def __init__(self, study: Study) -> None:
+        self._beam: Beam = study.model
+        self._bounds: Bounds = study.uncertainty
+        regions = self._bounds.regions
+        self._states = () if self._beam.measurements else self._beam.simulated or (SimulatedState(name="intact"),)
+        for key, steps in (
+            ("uncertainty.regions", [region.at(1.0) for region in regions]),
+            ("model.simulated", [notch.step for state in self._states for notch in state.notches]),
+        ):
+            if not all(self._beam.holds(step.start) and self._beam.holds(step.end) for step in steps):
+                raise InputError(
+                    f"{key} reaches off the beam (0 to {self._beam.length:g} m). Move it, or set it to []."
+                )
+        factors = envelope.sample_factors([region.factor for region in regions])
+        samples = [[region.at(factor) for region, factor in zip(regions, row, strict=True)] for row in factors]
+        middle = [region.at(sum(region.factor) / 2) for region in regions]
+        damaged = [[*middle, *(notch.step for notch in state.notches)] for state in self._states]
+        solved = self._solve(study, samples + damaged)
+        self._samples, self._damaged = solved[: len(samples)], solved[len(samples) :]
+
+    def envelope(self, load: Array, gauge: Array) -> tuple[Array, Array]:
+        """The favourable and the adverse deflection of each pair."""
+        ranges = []
+        for start in range(0, len(load), BLOCK):
+            values = np.array(
+                [unit(load[start : start + BLOCK], gauge[start : start + BLOCK]) for unit in self._samples]
+            )
+            ranges.append(envelope.searched_range(values, len(self._bounds.regions)))
+        low, high = np.hstack(ranges)
+        return envelope.envelope(low, high, self._bounds.scale)
+
+    def largest_deflection(self) -> tuple[float, float]:
+        """Bounds on the largest size of any deflection, on a grid of a hundredth of the length."""
+        favourable, adverse = self.envelope(*_pairs(np.linspace(0, self._beam.length, 101)))
+        return float(np.abs(favourable[favourable * adverse > 0]).max()), float(np.abs(adverse).max())
+
+    def simulated_states(self) -> list[Readings]:
+        """What the gauges would read with every input at the middle of its bounds."""
+        load, gauge = _pairs(self._beam.gauge_positions)
+        return [
+            Readings(f"simulated: {state.name}", load, gauge, self._bounds.middle_scale * unit(load, gauge))
+            for state, unit in zip(self._states, self._damaged, strict=True)
+        ]
+
+    def _solve(self, study: Study, variants: Sequence[Sequence[Step]]) -> list[Surface]:
+        solved: list[Surface] = [partial(surface.simple_span, length=self._beam.length)] * len(variants)
+        structures = {
+            i: self._beam.unit_structure(steps)
+            for i, steps in enumerate(variants)
+            if steps or not self._beam.is_simple_span
+        }
+        outcomes = study.analyse([surface.nodal_flexibility(structure) for structure in structures.values()])
+        for (index, structure), outcome in zip(structures.items(), outcomes, strict=True):
+            if outcome.status is not Status.OK:
+                raise AnalysisError(f"The beam could not be analysed: {outcome.message}.")
+            solved[index] = partial(surface.deflections, structure, outcome.arrays["flexibility"])
+        return solved
+
+
+def _pairs(positions: Array) -> tuple[Array, Array]:
+    return np.repeat(positions, len(positions)), np.tile(positions, len(positions))

@@ -1,0 +1,1 @@
+"""Prestressed cable structures, and errors in the lengths of their cables."""

@@ -1,0 +1,41 @@
+"""What the built-in cable structures share."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from models.options import Positive
+from models.structure import GeneralSection, Material, Member, Node, Structure
+
+DENSITY = 7850.0  # kg/m3
+
+Modulus = Annotated[Positive, Field(ge=1e9)]  # the floor catches MPa and GPa
+Area = Annotated[Positive, Field(le=1)]  # the cap catches mm2
+
+
+def square_box(width: float, wall: float) -> GeneralSection:
+    inside = width - 2 * wall
+    inertia = (width**4 - inside**4) / 12
+    return GeneralSection(width**2 - inside**2, inertia, inertia, wall * (width - wall) ** 3)
+
+
+def cable(
+    name: str, ends: tuple[int, int], area: float, modulus: float, force: float, group: str, of: str = ""
+) -> Member:
+    return Member(name, *ends, GeneralSection(area), Material(modulus), "cable", group, float(force), of)
+
+
+def strut(name: str, ends: tuple[int, int], area: float, modulus: float, force: float) -> Member:
+    return Member(name, *ends, GeneralSection(area), Material(modulus), "truss", "strut", float(force))
+
+
+def assembled(nodes: Sequence[Node], members: Sequence[Member], span: float) -> Structure:
+    """Unloaded, with the members' own mass at their ends."""
+    bare = Structure(tuple(nodes), tuple(members), span=span, segments=1)
+    masses = np.zeros(len(nodes))
+    for member in members:
+        masses[[member.start, member.end]] += DENSITY * member.section.area * bare.length(member) / 2
+    return replace(bare, nodes=tuple(replace(node, mass=float(mass)) for node, mass in zip(nodes, masses, strict=True)))

@@ -1,0 +1,106 @@
+"""A mesh as OpenSees commands. The tags of its nodes and elements are their indices plus one."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from models.frame.mesh import Mesh
+from models.structure import Member, Tube
+
+FIBRES = 8
+SECTION_POINTS = 3
+
+
+def build_model(ops: Any, mesh: Mesh, large_displacements: bool) -> None:
+    ops.wipe()
+    ops.model("basic", "-ndm", 3, "-ndf", 6)
+    tags = itertools.count(1)  # of materials and sections
+    _add_nodes(ops, mesh)
+    _add_elements(ops, mesh, tags, large_displacements)
+    _add_springs(ops, mesh, tags)
+
+
+def _add_nodes(ops: Any, mesh: Mesh) -> None:
+    for tag, (position, fixed) in enumerate(zip(mesh.positions.tolist(), mesh.fixed, strict=True), 1):
+        ops.node(tag, *position)
+        if fixed.any():
+            ops.fix(tag, *map(int, fixed))
+    for tag, node in enumerate(mesh.structure.nodes, 1):
+        if node.mass:
+            ops.mass(tag, *[float(node.mass)] * 3, 0.0, 0.0, 0.0)
+
+
+def _add_elements(ops: Any, mesh: Mesh, tags: Iterator[int], large_displacements: bool) -> None:
+    made: dict[object, int] = {}
+    for element, (start, end) in enumerate(mesh.ends.tolist()):
+        member = mesh.structure.members[mesh.member[element]]
+        key = (member.kind, member.section, member.material, member.prestress)
+        if key not in made:
+            made[key] = (_add_section if member.kind == "beam" else _add_material)(ops, member, tags)
+        place = (element + 1, start + 1, end + 1)
+        if member.kind == "beam":
+            ops.geomTransf("Corotational" if large_displacements else "Linear", element + 1, *mesh.up[element].tolist())
+            ops.element("dispBeamColumn", *place, element + 1, made[key])
+        else:
+            kind = "corotTruss" if large_displacements else "Truss"
+            ops.element(kind, *place, float(member.section.area), made[key], "-doRayleigh", 1)
+
+
+def _add_springs(ops: Any, mesh: Mesh, tags: Iterator[int]) -> None:
+    springs = [(joint, spring) for joint, node in enumerate(mesh.structure.nodes) for spring in node.springs]
+    for number, (joint, spring) in enumerate(springs, 1):
+        ground = len(mesh.positions) + number
+        ops.node(ground, *mesh.positions[joint].tolist())
+        ops.fix(ground, *[1] * 6)
+        material = _add_elastic(ops, spring.stiffness, tags, strain=-spring.force / spring.stiffness)
+        across = np.eye(3)[np.abs(spring.direction).argmin()]
+        axes = map(float, (*spring.direction, *across))
+        ops.element(
+            "zeroLength", len(mesh.member) + number, ground, joint + 1, "-mat", material, "-dir", 1, "-orient", *axes
+        )
+
+
+def _add_section(ops: Any, member: Member, tags: Iterator[int]) -> int:
+    """The section of a beam, and its integration rule under the same tag."""
+    section, material, tag = member.section, member.material, next(tags)
+    torsion = material.shear_modulus * section.torsion_constant
+    if isinstance(section, Tube):
+        steel = _add_material(ops, member, tags)
+        ops.section("Fiber", tag, "-GJ", torsion)
+        radius = math.sqrt(2 * section.inertia_y / section.area)  # gives the exact area and inertia
+        for angle in np.arange(FIBRES) * 2 * math.pi / FIBRES:
+            ops.fiber(radius * math.cos(angle), radius * math.sin(angle), section.area / FIBRES, steel)
+    else:
+        axial = _add_elastic(ops, member.axial_rigidity, tags, strain=member.prestress / member.axial_rigidity)
+        bending = [material.elastic_modulus * inertia for inertia in (section.inertia_z, section.inertia_y)]
+        about_z, about_y, twist = (_add_elastic(ops, rigidity, tags) for rigidity in (*bending, torsion))
+        ops.section("Aggregator", tag, axial, "P", about_z, "Mz", about_y, "My", twist, "T")
+    ops.beamIntegration("Lobatto", tag, tag, SECTION_POINTS)
+    return tag
+
+
+def _add_material(ops: Any, member: Member, tags: Iterator[int]) -> int:
+    material, tag = member.material, next(tags)
+    modulus = float(material.elastic_modulus)
+    if member.kind == "cable":
+        ops.uniaxialMaterial("Elastic", tag, modulus, 0.0, 0.0)  # no stiffness in compression
+    elif math.isinf(material.yield_stress):
+        ops.uniaxialMaterial("Elastic", tag, modulus)
+    else:
+        ops.uniaxialMaterial("Steel01", tag, float(material.yield_stress), modulus, float(material.hardening))
+    return _strained(ops, tag, member.prestress / member.axial_rigidity, tags)
+
+
+def _add_elastic(ops: Any, stiffness: float, tags: Iterator[int], strain: float = 0.0) -> int:
+    ops.uniaxialMaterial("Elastic", tag := next(tags), float(stiffness))
+    return _strained(ops, tag, strain, tags)
+
+
+def _strained(ops: Any, material: int, strain: float, tags: Iterator[int]) -> int:
+    if not strain:
+        return material
+    ops.uniaxialMaterial("InitStrainMaterial", tag := next(tags), material, float(strain))
+    return tag

@@ -1,0 +1,1 @@
+"""Single-storey industrial buildings, as tables of inspected members."""
