@@ -31,6 +31,7 @@ class Study:
     uncertainty: Any
     seed: int
     analyse: Callable[[Sequence[Any]], list[Outcome]]
+    plan: Callable[[int, int], None] = lambda least, most: None  # tells the user how many analyses are to come
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,15 @@ class Result:
     warnings: Sequence[str] = ()
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     headline: Sequence[str] = ()  # the metrics to show on the console; all if empty
+
+
+def merged(*parts: Result) -> Result:
+    """One result from its parts. Where names clash, the later part wins."""
+    names = ("metrics", "labels", "tables", "figures", "bounds")
+    joined: dict[str, Any] = {
+        name: {key: value for part in parts for key, value in getattr(part, name).items()} for name in names
+    }
+    return Result(**joined, warnings=[warning for part in parts for warning in part.warnings])
 
 
 @runtime_checkable

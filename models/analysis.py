@@ -39,7 +39,7 @@ class Modal:
     modes: int = 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Static:
     """Stable equilibrium under the loads times a factor, with large displacements and yielding.
 
@@ -50,6 +50,25 @@ class Static:
 
     structure: Structure
     load_factor: float = 1.0
+    losses: NDArray[Any] | None = None  # as in `LimitLoad`
+
+
+@dataclass(frozen=True, eq=False)
+class LimitLoad:
+    """The factor on the loads at the first critical point of the path, bifurcations included.
+
+    `losses` is the share of each member's section that is lost; one removes it. The imperfection stays that of
+    the intact structure. The outcome is ok, and its message says what ends the path: `limit point`, `bifurcation`,
+    `displacement limit`, or `mechanism` where a removal leaves one.
+
+    Values: `limit_load_factor`, and there `max_displacement` and `yielded_fraction`. With `detailed`, arrays:
+    `load_factors` and `deflections` [step]; `elements` and the failure `mode` [element, end, 3]; `member_mode`
+    [member], its largest size along each.
+    """
+
+    structure: Structure
+    losses: NDArray[Any] | None = None
+    detailed: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,6 +40,7 @@ class KiewittDome:
     sections: Sections
     dead_load: Positive
     live_load: NonNegative = 0.0
+    live_pattern: Literal["full", "half"] = "full"
     live_mass_share: Share = 0.5
     self_weight: bool = False
     sectors: Annotated[int, Field(ge=4, le=16), Numeric] = 8
@@ -59,6 +60,8 @@ class KiewittDome:
     def __post_init__(self) -> None:
         if self.rise > self.span / 2:
             raise ValueError(f"rise {self.rise} must be at most half the span {self.span} (a hemisphere)")
+        if self._half_loaded and not self.live_load:
+            raise ValueError("live_pattern=half needs a model.live_load above 0")
         if self.imperfection > self.span / 50:
             raise ValueError(f"imperfection {self.imperfection} must be at most span/50; it is in metres")
 
@@ -87,8 +90,14 @@ class KiewittDome:
             imperfection=self.imperfection,
             imperfection_shape=self.imperfection_shape,
             collapse_ratio=self.collapse_ratio,
-            symmetry=Symmetry(self.sectors, mirror=True),
+            symmetry=Symmetry()
+            if self.imperfection
+            else Symmetry(1 if self._half_loaded else self.sectors, mirror=True),
         )
+
+    @property
+    def _half_loaded(self) -> bool:
+        return self.live_pattern == "half"
 
     def _position(self, ring: int, j: int) -> tuple[float, float, float]:
         radius = (self.span**2 / 4 + self.rise**2) / (2 * self.rise)
@@ -102,7 +111,7 @@ class KiewittDome:
         """The index of the j-th joint of a ring; the crown is ring 0."""
         return 1 + self.sectors * ring * (ring - 1) // 2 + j % (self.sectors * ring) if ring else 0
 
-    def _strips(self) -> Iterator[tuple[int, list[int]]]:
+    def _strips(self) -> Iterator[tuple[int, int, list[int]]]:
         """For each ring and sector, the zigzag of joints between that ring and the one inside it."""
         for ring in range(1, self.rings + 1):
             for sector in range(self.sectors):
@@ -110,24 +119,28 @@ class KiewittDome:
                 for k in range(ring):
                     strip.append(self._joint(ring - 1, sector * (ring - 1) + k))
                     strip.append(self._joint(ring, sector * ring + k + 1))
-                yield ring, strip
+                yield ring, sector, strip
 
     def _members(self) -> tuple[Member, ...]:
         lines = []
-        for ring, strip in self._strips():
-            lines.append((strip[1], strip[0], "rib"))
-            lines += [(min(pair), max(pair), "diagonal") for pair in pairwise(strip[1:-1])]
-            if ring < self.rings or self.edge_members:
-                lines += [(start, end, "ring") for start, end in pairwise(strip[::2])]
+        for ring, sector, strip in self._strips():
+            across = f"from rib {sector + 1} to rib {(sector + 1) % self.sectors + 1}"
+            inner = f"ring {ring - 1}" if ring > 1 else "the crown"
+            lines.append((strip[1], strip[0], "rib", f"rib {sector + 1}, from {inner} to ring {ring}"))
+            for k, pair in enumerate(pairwise(strip[1:-1]), 1):
+                place = f"diagonal from {inner} to ring {ring}, number {k} of {2 * ring - 2} {across}"
+                lines.append((min(pair), max(pair), "diagonal", place))
+            for k, (start, end) in enumerate(pairwise(strip[::2] if ring < self.rings or self.edge_members else []), 1):
+                lines.append((start, end, "ring", f"ring {ring}, number {k} of {ring} {across}"))
         steel = Material(self.elastic_modulus, self.poisson_ratio, self.yield_stress, self.hardening)
         tubes = {group: Tube(size.diameter, size.thickness) for group, size in vars(self.sections).items()}
         return tuple(
-            Member(str(i + 1), start, end, tubes[group], steel, group=group)
-            for i, (start, end, group) in enumerate(lines)
+            Member(str(i + 1), start, end, tubes[group], steel, group=group, place=place)
+            for i, (start, end, group, place) in enumerate(lines)
         )
 
     def _triangles(self) -> Indices:
-        return np.array([strip[k : k + 3] for _, strip in self._strips() for k in range(len(strip) - 2)])
+        return np.array([strip[k : k + 3] for *_, strip in self._strips() for k in range(len(strip) - 2)])
 
     def _joint_loads(self, positions: Array, members: tuple[Member, ...]) -> tuple[Array, Array]:
         """Each joint takes a third of its triangles: dead load by surface area, live load by plan area."""
@@ -136,7 +149,9 @@ class KiewittDome:
         normals = np.cross(b - a, c - a) / 2
         dead, live = np.zeros((2, len(positions)))
         np.add.at(dead, triangles, self.dead_load * np.linalg.norm(normals, axis=1, keepdims=True) / 3)
-        np.add.at(live, triangles, self.live_load * np.abs(normals[:, 2:]) / 3)
+        side = np.sign(((a + b + c)[:, :1] / self.span).round(9))  # a triangle astride x = 0 takes half
+        covered = (1 + side) / 2 if self._half_loaded else 1.0
+        np.add.at(live, triangles, self.live_load * covered * np.abs(normals[:, 2:]) / 3)
         if self.self_weight:
             for member in members:
                 length = math.dist(positions[member.start], positions[member.end])

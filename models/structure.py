@@ -1,7 +1,7 @@
 """A structure as plain immutable data, in SI units. Generators make it and solvers read it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from typing import Literal, Protocol, runtime_checkable
 
 import numpy as np
@@ -36,14 +36,18 @@ class Tube:
 
     diameter: float
     thickness: float
+    remaining: float = 1.0  # of the wall, thinned about its middle so that area and inertia fall together
+
+    def thinned(self, loss: float) -> "Tube":
+        return replace(self, remaining=self.remaining * (1 - loss))
 
     @property
     def area(self) -> float:
-        return math.pi * self.thickness * (self.diameter - self.thickness)
+        return self.remaining * math.pi * self.thickness * (self.diameter - self.thickness)
 
     @property
     def inertia_y(self) -> float:
-        return math.pi / 64 * (self.diameter**4 - (self.diameter - 2 * self.thickness) ** 4)
+        return self.remaining * math.pi / 64 * (self.diameter**4 - (self.diameter - 2 * self.thickness) ** 4)
 
     @property
     def inertia_z(self) -> float:
@@ -66,6 +70,9 @@ class GeneralSection:
     inertia_y: float = 0.0
     inertia_z: float = 0.0
     torsion_constant: float = 0.0
+
+    def thinned(self, loss: float) -> "GeneralSection":
+        return GeneralSection(*((1 - loss) * value for value in astuple(self)))
 
 
 @dataclass(frozen=True)
@@ -106,6 +113,7 @@ class Member:
     group: str = ""
     prestress: float = 0.0  # N, tension, with the nodes at their positions
     cable: str = ""  # the fabricated cable that it is a part of, if that is longer than the member
+    place: str = ""  # where it is, in words
 
     @property
     def axial_rigidity(self) -> float:

@@ -1,6 +1,7 @@
 """Serving a method's batches: progress, the solver's log, and the count of failures."""
 
 import re
+import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 from models.analysis import Outcome, Solver, Status
 from models.errors import warn
 from runner.executors import Finished, RunBatch
-from runner.progress import progress
+from runner.progress import Estimate, progress
 
 
 class Batches:
@@ -17,9 +18,13 @@ class Batches:
 
     def __init__(self, run_batch: RunBatch, solver: Solver, log: Path, on_start: Callable[[], None]) -> None:
         self._run_batch, self._solver, self._log, self._on_start = run_batch, solver, log, on_start
+        self._estimate: Estimate | None = None
         self._done: Counter[str] = Counter()
         self._failed: Counter[str] = Counter()
         self._first_failure: dict[str, str] = {}
+
+    def plan(self, least: int, most: int) -> None:
+        self._estimate = Estimate(least, most)
 
     def analyse(self, analyses: Sequence[Any]) -> list[Outcome]:
         if not len(analyses):
@@ -27,11 +32,16 @@ class Batches:
         self._on_start()
         kind = re.sub(r"(?<!^)(?=[A-Z])", " ", type(analyses[0]).__name__).lower()
         outcomes: dict[int, Outcome] = {}
+        if self._estimate:
+            self._estimate.announce()
+        started = time.monotonic()
         with progress(kind, len(analyses)) as advance:
             for finished in self._run_batch(self._solver, analyses):
                 outcomes[finished.index] = finished.outcome
                 self._record(kind, finished)
                 advance(finished.outcome.status)
+                if self._estimate:
+                    self._estimate.count(len(outcomes), len(analyses), time.monotonic() - started)
         return [outcomes[index] for index in range(len(analyses))]
 
     def failures(self, above_share: float = 0.0) -> list[str]:

@@ -100,7 +100,7 @@ class Job:
         with experiment.executor.start() as run_batch:
             batches = Batches(run_batch, experiment.solver, self._folder.path / SOLVER_LOG, self._begin)
             result = experiment.method.run(
-                Study(experiment.model, experiment.uncertainty, settings.seed, batches.analyse)
+                Study(experiment.model, experiment.uncertainty, settings.seed, batches.analyse, batches.plan)
             )
         self._begin()
         self._folder.write_tables_and_figures(result)

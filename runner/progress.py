@@ -12,6 +12,7 @@ from models.analysis import Status
 from runner.console import messages
 
 LINE_INTERVAL = 15.0  # s
+FIRST_FEW = 6  # analyses
 
 
 @contextmanager
@@ -43,3 +44,23 @@ def _state(counts: Counter[Status], total: int, elapsed: float) -> str:
     done = counts.total()
     unusual = [f"{counts[status]} {status}" for status in (Status.COLLAPSED, Status.FAILED) if counts[status]]
     return ", ".join([f"{done}/{total}", *unusual, f"{timedelta(seconds=round(elapsed / done * (total - done)))} left"])
+
+
+class Estimate:
+    """The size of a study of several batches, said before it starts, and its length, said after a few analyses."""
+
+    def __init__(self, least: int, most: int) -> None:
+        self._counts = sorted({least, most})
+        self._announced = self._timed = False
+
+    def announce(self) -> None:
+        if not self._announced:
+            self._announced = True
+            messages.print(f"This study needs {' to '.join(f'{count:,}' for count in self._counts)} analyses.")
+
+    def count(self, done: int, batch: int, elapsed: float) -> None:
+        """`done` analyses of the present batch have taken `elapsed` seconds."""
+        if not self._timed and batch > done >= FIRST_FEW and (elapsed > 5 or done >= batch / 4):
+            self._timed = True
+            times = (str(timedelta(seconds=round(count * elapsed / done))) for count in self._counts)
+            messages.print(f"At this rate it takes about {' to '.join(times)}.")

@@ -6,6 +6,6 @@ defaults:
 
 method:
   _target_: methods.response.Response
-  analysis: auto # modal, static or time_history; auto is time_history with ground motion, and else static
+  analysis: auto # modal, static, limit_load or time_history; auto is time_history with ground motion, and else static
   modes: 12 # how many to report
   load_factor: 1.0 # on the loads of a static analysis

@@ -11,6 +11,7 @@ sections: # steel tubes
   diagonal: {diameter: 0.089, thickness: 0.004} # m
 dead_load: 1200.0 # Pa, on the surface
 live_load: 0.0 # Pa, on the plan
+live_pattern: full # or half, for the side x > 0 alone
 live_mass_share: 0.5 # of the live load that counts as seismic mass
 self_weight: false # add the members' own weight to the dead load
 gravity: true # apply the loads before shaking

@@ -48,3 +48,39 @@ def displacement_history(history: pd.DataFrame, figure: "Figure") -> None:
     axes.plot(history["time"], history["displacement"], linewidth=0.8)
     axes.set(xlabel="Time (s)", ylabel="Largest joint displacement (m)", ylim=0)
     axes.set_title(f"The motion with the largest response: {history['sample'].iloc[0]}")
+
+
+def load_path(path: pd.DataFrame, peak: str, figure: "Figure") -> None:
+    axes, last = figure.subplots(), path.iloc[-1]
+    axes.plot(1000 * path["displacement"], path["load_factor"], ".-", label="Stable equilibrium")
+    axes.plot(
+        1000 * last["displacement"],
+        last["load_factor"],
+        "C3o",
+        label=f"{peak.capitalize()} at {last['load_factor']:.4g}",
+    )
+    axes.axhline(1, color="k", linestyle="--", label="The loads")
+    axes.set(xlabel="Largest joint displacement (mm)", ylabel="Load factor", xlim=0, ylim=0)
+    axes.legend(loc="center right")
+
+
+def failure_shape(elements: Array, mode: Array, span: float, figure: "Figure") -> None:
+    """The mode at a size that shows, in plan and from the side."""
+    from matplotlib.collections import LineCollection
+
+    figure.set_size_inches(12, 5.5)
+    size, moved = np.linalg.norm(mode, axis=2).mean(axis=1), elements + span / 40 * mode
+    order = np.argsort(size)
+    for axes, up in zip(figure.subplots(1, 2), (1, 2), strict=True):
+        axes.add_collection(LineCollection(list(elements[:, :, [0, up]]), colors="0.85", linewidths=0.5))
+        lines = LineCollection(
+            list(moved[order][:, :, [0, up]]), array=size[order], cmap="YlOrRd", linewidths=3 * size[order]
+        )
+        lines.set_clim(0, 1)
+        axes.add_collection(lines)
+        axes.set(xlabel="x (m)", ylabel=f"{'xyz'[up]} (m)")
+        axes.set_aspect("equal", adjustable="datalim")
+        axes.autoscale_view()
+        axes.grid(False)
+    figure.colorbar(lines, label="Movement over the largest")
+    figure.suptitle("The shape of failure, enlarged")

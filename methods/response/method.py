@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import Field
 
 from methods.motion_figures import motion_figures
-from methods.plugin import Needs, Result, Study, Table
+from methods.plugin import Needs, Result, Study, Table, merged
 from methods.response import figures, tables
 from methods.samples import outcome_counts, samples_table
-from models.analysis import Modal, Outcome, Static, Status, TimeHistory
+from models.analysis import LimitLoad, Modal, Outcome, Static, Status, TimeHistory
 from models.errors import AnalysisError, InputError, warn
 from models.frame.frequencies import distinct
 from models.motion.motions import MotionSet, MotionSource
@@ -24,7 +24,7 @@ class Response:
     name: ClassVar[str] = "response"
     needs: ClassVar[Needs] = Needs(model=(StructureModel,), uncertainty=(NoUncertainty, MotionSource))
 
-    analysis: Literal["auto", "modal", "static", "time_history"] = "auto"
+    analysis: Literal["auto", "modal", "static", "limit_load", "time_history"] = "auto"
     modes: Annotated[int, Field(ge=1, le=500), Numeric] = 12
     load_factor: Positive = 1.0
 
@@ -36,15 +36,11 @@ class Response:
         parts = [_modal(study, structure, self.modes)] if analysis == "modal" or structure.moving_masses.any() else []
         if analysis == "static":
             parts.append(_static(study, structure, self.load_factor))
+        elif analysis == "limit_load":
+            parts.append(_limit_load(study, structure))
         elif motions:
             parts.append(_time_histories(study, structure, motions))
-        return Result(
-            metrics={name: value for part in parts for name, value in part.metrics.items()},
-            labels={"analysis": analysis, **parts[-1].labels},
-            tables={name: table for part in parts for name, table in part.tables.items()},
-            figures={name: figure for part in parts for name, figure in part.figures.items()},
-            bounds=parts[-1].bounds,
-        )
+        return merged(Result({}, {"analysis": analysis}), *parts)
 
     def _chosen_analysis(self, shaken: bool) -> str:
         analysis = self.analysis if self.analysis != "auto" else "time_history" if shaken else "static"
@@ -94,6 +90,28 @@ def _static(study: Study, structure: Structure, factor: float) -> Result:
         labels,
         tables={"displacements": joints, "members": members, "reactions": reactions, "balance": balance},
         figures={"response": partial(figures.displacements_and_stresses, structure, joints.frame, members.frame)},
+    )
+
+
+def _limit_load(study: Study, structure: Structure) -> Result:
+    (outcome,) = study.analyse([LimitLoad(structure, detailed=True)])
+    counts, labels = outcome_counts([outcome]), {"status": outcome.status.value}
+    if outcome.status is not Status.OK:
+        return Result(counts, labels, bounds={"limit_load_factor": (0.0, np.inf)})
+    factor, arrays = outcome.values["limit_load_factor"], outcome.arrays
+    if factor < 1:
+        warn(f"The structure cannot carry its loads: it fails at {factor:.3g} times them.")
+    if outcome.message == "displacement limit":
+        warn("The path has no critical point before model.collapse_ratio is reached. The factor is the load there.")
+    path, members = tables.load_path(arrays), tables.failure_mode(structure, arrays["member_mode"])
+    return Result(
+        {**outcome.values, **counts},
+        labels | {"peak": outcome.message, "critical_member": members.frame["member"].iloc[0]},
+        tables={"load_path": path, "failure_mode": members},
+        figures={
+            "load_path": partial(figures.load_path, path.frame, outcome.message),
+            "failure_shape": partial(figures.failure_shape, arrays["elements"], arrays["mode"], structure.span),
+        },
     )
 
 

@@ -42,6 +42,8 @@ MEMBERS = table(
     stress_ratio=number(0, gaps=True),
     yielded=flag(),
 )
+LOAD_PATH = table(load_factor=number(0), displacement=number(0))
+FAILURE_MODE = table(member=text(), group=text(), place=text(), movement=number(0, 1.000001))
 HISTORY = table(sample=text(), time=number(0), displacement=number(0))
 
 
@@ -106,6 +108,20 @@ def history(name: str, outcome: Outcome) -> Table:
     moved = outcome.arrays["displacement"]
     time = outcome.values["time_step"] * np.arange(len(moved))
     return Table(pd.DataFrame({"sample": name, "time": time, "displacement": moved}), HISTORY)
+
+
+def load_path(arrays: Mapping[str, Array]) -> Table:
+    return Table(
+        pd.DataFrame({"load_factor": arrays["load_factors"], "displacement": arrays["deflections"]}), LOAD_PATH
+    )
+
+
+def failure_mode(structure: Structure, movement: Array) -> Table:
+    """The members by how far they move in the shape of failure, over the furthest."""
+    frame = pd.DataFrame([(m.name, m.group, m.place) for m in structure.members], columns=["member", "group", "place"])
+    return Table(
+        frame.assign(movement=movement.round(6)).sort_values("movement", ascending=False, kind="stable"), FAILURE_MODE
+    )
 
 
 def _joints(structure: Structure) -> pd.DataFrame:

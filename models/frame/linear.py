@@ -48,7 +48,7 @@ def elastic_stiffness(mesh: Mesh) -> sparse.csc_array:
     for freedoms, rigidity, sign in (([1, 5, 7, 11], bending_z, 1), ([2, 4, 8, 10], bending_y, -1)):
         arm = np.stack([np.ones_like(length), sign * length] * 2, axis=1)
         _place(local, freedoms, np.einsum("e,ei,ij,ej->eij", rigidity / length**3, arm, cubic, arm))
-    return _assemble(mesh, local) + _spring_stiffness(mesh)
+    return _assemble(mesh, local) + spring_stiffness(mesh)
 
 
 def initial_stiffness(mesh: Mesh) -> sparse.csc_array:
@@ -98,17 +98,26 @@ def on_all_freedoms(mesh: Mesh, free_values: Array) -> Array:
     return values
 
 
+def on_free_freedoms(mesh: Mesh, joint_values: Array) -> Array:
+    """Values [joint, 6], as a vector over the free freedoms."""
+    values = np.zeros(mesh.fixed.shape)
+    values[: mesh.joints] = joint_values
+    return values[~mesh.fixed]
+
+
+def free_loads(mesh: Mesh) -> Array:
+    return on_free_freedoms(mesh, mesh.structure.loads)
+
+
 def linear_tension(mesh: Mesh) -> Array:
     """The axial force that the loads add to each element, by first-order analysis."""
-    loads = np.zeros(mesh.fixed.shape)
-    loads[: mesh.joints] = mesh.structure.loads
-    moved = on_all_freedoms(mesh, factorise(initial_stiffness(mesh)).solve(loads[~mesh.fixed]))[:, :3]
+    moved = on_all_freedoms(mesh, factorise(initial_stiffness(mesh)).solve(free_loads(mesh)))[:, :3]
     length, axes = element_axes(mesh)
     stretch = np.einsum("ei,ei->e", moved[mesh.ends[:, 1]] - moved[mesh.ends[:, 0]], axes[:, 0])
     return rigidities(mesh)[0] * stretch / length
 
 
-def _spring_stiffness(mesh: Mesh) -> sparse.csc_array:
+def spring_stiffness(mesh: Mesh) -> sparse.csc_array:
     blocks = np.zeros((len(mesh.positions), 6, 6))
     for block, node in zip(blocks, mesh.structure.nodes, strict=False):
         for spring in node.springs:

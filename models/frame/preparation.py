@@ -1,5 +1,7 @@
 """The mesh that a solver analyses, and what its user should be told about it."""
 
+import functools
+
 import numpy as np
 
 from models.errors import InputError
@@ -13,6 +15,7 @@ LONGEST_STEP = 0.02  # s
 STEPS_PER_PERIOD = 25
 
 
+@functools.lru_cache(maxsize=1)  # the analyses of a batch share their structure
 def prepared_mesh(structure: Structure) -> Mesh:
     """Subdivided, checked for equilibrium and mechanisms, and offset by the imperfection."""
     mesh = subdivide(structure)

@@ -25,6 +25,14 @@ def pull_on_nodes(structure: Structure, members: Indices, tensions: Iterable[Arr
         yield loads
 
 
+def spring_loads(structure: Structure) -> Array:
+    """What the springs put on the nodes [node, 6] in the prestressed state."""
+    loads = np.zeros((len(structure.nodes), 6))
+    for load, node in zip(loads, structure.nodes, strict=True):
+        load[:3] = sum(spring.force * np.array(spring.direction) for spring in node.springs)
+    return loads
+
+
 def refuse_unbalanced(structure: Structure) -> None:
     """Raise unless the prestress is in equilibrium by itself at every free node, with its cables taut."""
     tension = np.array([member.prestress for member in structure.members], dtype=float)
@@ -36,8 +44,7 @@ def refuse_unbalanced(structure: Structure) -> None:
     largest = np.zeros(len(loads))
     np.maximum.at(largest, np.array([(m.start, m.end) for m in structure.members]), np.abs(tension)[:, None])
     faults = []
-    for node, load, size in zip(structure.nodes, loads[:, :3], largest, strict=True):
-        left = load + sum(spring.force * np.array(spring.direction) for spring in node.springs)
+    for node, left, size in zip(structure.nodes, (loads + spring_loads(structure))[:, :3], largest, strict=True):
         left[list(node.fixed[:3])] = 0.0
         if np.linalg.norm(left) > IMBALANCE * size:
             faults.append(f"joint {node.name} by {np.abs(left).max():.4g} N along {'xyz'[np.abs(left).argmax()]}")

@@ -14,13 +14,15 @@ FIBRES = 8
 SECTION_POINTS = 3
 
 
-def build_model(ops: Any, mesh: Mesh, large_displacements: bool) -> None:
+def build_model(ops: Any, mesh: Mesh, large_displacements: bool, beams_only: bool) -> None:
+    """With `beams_only` a truss is a beam of one fibre, and springs are left out."""
     ops.wipe()
     ops.model("basic", "-ndm", 3, "-ndf", 6)
     tags = itertools.count(1)  # of materials and sections
     _add_nodes(ops, mesh)
-    _add_elements(ops, mesh, tags, large_displacements)
-    _add_springs(ops, mesh, tags)
+    _add_elements(ops, mesh, tags, large_displacements, beams_only)
+    if not beams_only:
+        _add_springs(ops, mesh, tags)
 
 
 def _add_nodes(ops: Any, mesh: Mesh) -> None:
@@ -33,15 +35,16 @@ def _add_nodes(ops: Any, mesh: Mesh) -> None:
             ops.mass(tag, *[float(node.mass)] * 3, 0.0, 0.0, 0.0)
 
 
-def _add_elements(ops: Any, mesh: Mesh, tags: Iterator[int], large_displacements: bool) -> None:
+def _add_elements(ops: Any, mesh: Mesh, tags: Iterator[int], large_displacements: bool, beams_only: bool) -> None:
     made: dict[object, int] = {}
     for element, (start, end) in enumerate(mesh.ends.tolist()):
         member = mesh.structure.members[mesh.member[element]]
+        as_beam = beams_only or member.kind == "beam"
         key = (member.kind, member.section, member.material, member.prestress)
         if key not in made:
-            made[key] = (_add_section if member.kind == "beam" else _add_material)(ops, member, tags)
+            made[key] = (_add_section if as_beam else _add_material)(ops, member, tags)
         place = (element + 1, start + 1, end + 1)
-        if member.kind == "beam":
+        if as_beam:
             ops.geomTransf("Corotational" if large_displacements else "Linear", element + 1, *mesh.up[element].tolist())
             ops.element("dispBeamColumn", *place, element + 1, made[key])
         else:
@@ -67,7 +70,11 @@ def _add_section(ops: Any, member: Member, tags: Iterator[int]) -> int:
     """The section of a beam, and its integration rule under the same tag."""
     section, material, tag = member.section, member.material, next(tags)
     torsion = material.shear_modulus * section.torsion_constant
-    if isinstance(section, Tube):
+    if member.kind != "beam":
+        fibre = _add_material(ops, member, tags)
+        ops.section("Fiber", tag, "-torsion", _add_elastic(ops, 0.0, tags))
+        ops.fiber(0.0, 0.0, float(section.area), fibre)
+    elif isinstance(section, Tube):
         steel = _add_material(ops, member, tags)
         ops.section("Fiber", tag, "-GJ", torsion)
         radius = math.sqrt(2 * section.inertia_y / section.area)  # gives the exact area and inertia

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from functools import partial
 
 import numpy as np
 
@@ -18,10 +19,11 @@ SYSTEM = "UmfPack" if sys.platform == "darwin" else "Mumps"
 class Domain:
     """Replaces the process's OpenSees model with this mesh, unloaded and at rest."""
 
-    def __init__(self, mesh: Mesh, large_displacements: bool = True) -> None:
+    def __init__(self, mesh: Mesh, large_displacements: bool = True, steered: bool = False) -> None:
         self.mesh = mesh
         self.ops = opensees()
-        build_model(self.ops, mesh, large_displacements)
+        self._beams = np.array([steered or member.kind == "beam" for member in mesh.structure.members])[mesh.member]
+        build_model(self.ops, mesh, large_displacements, beams_only=steered)
 
     def new_analysis(self, kind: str, *integrator: str | float) -> None:
         """Begin a `Static` or `Transient` analysis. Banded systems take minutes on a subdivided dome."""
@@ -64,11 +66,22 @@ class Domain:
 
     def basic_forces(self) -> Array:
         """[element, 6]: N, Mz at both ends, My at both ends, T."""
-        forces = np.zeros((len(self.mesh.member), 6))
-        for element, row in enumerate(forces):
-            values = self.ops.eleResponse(element + 1, "basicForce")
-            row[: len(values)] = values
+        respond, forces = self.ops.eleResponse, np.zeros((len(self._beams), 6))
+        for chosen, width in ((self._beams, 6), (~self._beams, 1)):
+            tags = (np.flatnonzero(chosen) + 1).tolist()
+            forces[chosen, :width] = np.reshape([respond(tag, "basicForce") for tag in tags], (-1, width))
         return forces
+
+    def basic_stiffnesses(self) -> Array:
+        """[element, 6, 6]: the present tangent of the basic forces."""
+        respond, stiffnesses = self.ops.eleResponse, np.zeros((len(self._beams), 6, 6))
+        beams = [respond(tag, "basicStiffness") for tag in (np.flatnonzero(self._beams) + 1).tolist()]
+        stiffnesses[self._beams] = np.reshape(beams, (-1, 6, 6))
+        for element in np.flatnonzero(~self._beams).tolist():
+            area = self.mesh.structure.members[self.mesh.member[element]].section.area
+            length = math.dist(*self.mesh.positions[self.mesh.ends[element]])
+            stiffnesses[element, 0, 0] = respond(element + 1, "material", "tangent")[0] * area / length
+        return stiffnesses
 
     def yielded(self) -> Mask:
         """Whether each member has yielded anywhere, at any time so far.
@@ -76,20 +89,18 @@ class Domain:
         Yielding leaves plastic strain behind, so one reading at the end replaces one at every step.
         """
         members = self.mesh.structure.members
-        elements = [self._has_plastic_strain(e + 1, members[m]) for e, m in enumerate(self.mesh.member)]
+        elements = [self._has_plastic_strain(e, members[m]) for e, m in enumerate(self.mesh.member)]
         return np.logical_or.reduceat(elements, self.mesh.first_elements)
 
-    def _has_plastic_strain(self, tag: int, member: Member) -> bool:
-        material = member.material
-        if math.isinf(material.yield_stress) or member.kind == "cable":
+    def _has_plastic_strain(self, element: int, member: Member) -> bool:
+        material, respond = member.material, partial(self.ops.eleResponse, element + 1)
+        elastic_beam = member.kind == "beam" and not isinstance(member.section, Tube)
+        if math.isinf(material.yield_stress) or member.kind == "cable" or elastic_beam:
             return False
-        if member.kind == "truss":
-            states = [[self.ops.eleResponse(tag, "material", name)[0] for name in ("stress", "strain")]]
-        elif isinstance(member.section, Tube):
-            points = range(1, SECTION_POINTS + 1)
-            states = [self.ops.eleResponse(tag, "section", point, "fiberData") for point in points]
+        if self._beams[element]:
+            fibres = [respond("section", point + 1, "fiberData") for point in range(SECTION_POINTS)]
+            stress, strain = np.reshape(fibres, (-1, 5))[:, 3:].T
         else:
-            return False
-        stress, strain = np.reshape(states, (-1, 2 if member.kind == "truss" else 5))[:, -2:].T
+            stress, strain = np.array([respond("material", "stress"), respond("material", "strain")])
         stress -= member.prestress / member.section.area
         return bool(np.abs(material.elastic_modulus * strain - stress).max() > 1e-7 * material.yield_stress)

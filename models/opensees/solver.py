@@ -7,14 +7,26 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from models.analysis import CableErrors, CableInfluence, Flexibility, Modal, Outcome, Static, Status, TimeHistory
+from models.analysis import (
+    CableErrors,
+    CableInfluence,
+    Flexibility,
+    LimitLoad,
+    Modal,
+    Outcome,
+    Static,
+    Status,
+    TimeHistory,
+)
 from models.errors import InputError
 from models.frame import preparation
+from models.frame.damage import damaged, leaves_mechanism
 from models.frame.frequencies import aligned_modes
 from models.frame.mesh import Mesh
 from models.frame.stresses import MemberForces
 from models.opensees.cables import cable_influence, forces_with_errors
 from models.opensees.domain import Domain
+from models.opensees.limit_load import limit_load
 from models.opensees.loading import apply_loads
 from models.opensees.modes import lowest_frequencies, natural_modes
 from models.opensees.shaking import shake
@@ -29,11 +41,13 @@ class OpenSeesSolver:
 
     time_step: Annotated[Positive, Field(ge=1e-5, le=0.1)] | None = None
     tolerance: Annotated[Positive, Field(le=1e-4)] = 1e-7
+    load_tolerance: Annotated[Positive, Field(ge=1e-8, le=1e-4)] = 1e-5
 
     def solve(self, analysis: Any) -> Outcome:
         procedures: dict[type, Callable[[Mesh, Any, list[str]], Outcome]] = {
             Modal: self._modal,
             Static: self._static,
+            LimitLoad: self._limit_load,
             TimeHistory: self._time_history,
             Flexibility: lambda mesh, analysis, _: flexibility(mesh, analysis),
             CableInfluence: lambda mesh, analysis, _: cable_influence(mesh, analysis),
@@ -57,6 +71,9 @@ class OpenSeesSolver:
         return Outcome(Status.OK, arrays={"omega": omega[: analysis.modes], "shapes": shapes[: analysis.modes]})
 
     def _static(self, mesh: Mesh, analysis: Static, warnings: list[str]) -> Outcome:
+        mesh = damaged(mesh, analysis.losses)
+        if leaves_mechanism(mesh, analysis.losses):
+            raise Collapsed("the removal leaves a mechanism")
         domain, has_mass = Domain(mesh), analysis.structure.moving_masses.any()
         period = 2 * math.pi / lowest_frequencies(domain)[0] if has_mass else None
         apply_loads(domain, analysis.load_factor, self.tolerance, period)
@@ -71,6 +88,13 @@ class OpenSeesSolver:
             "yielded": yielded,
         }
         return Outcome(Status.OK, {name: float(value) for name, value in values.items()}, arrays)
+
+    def _limit_load(self, mesh: Mesh, analysis: LimitLoad, warnings: list[str]) -> Outcome:
+        mesh = damaged(mesh, analysis.losses)
+        if leaves_mechanism(mesh, analysis.losses):
+            return Outcome(Status.OK, {"limit_load_factor": 0.0}, message="mechanism")
+        outcome = limit_load(mesh, self.tolerance, self.load_tolerance)
+        return outcome if analysis.detailed else replace(outcome, arrays={})
 
     def _time_history(self, mesh: Mesh, analysis: TimeHistory, warnings: list[str]) -> Outcome:
         domain = Domain(mesh)

@@ -96,6 +96,8 @@ def _convert(placed: Placed, rows: list[int], cells: list[Cell], notation: Notat
             if not column.blanks:
                 raise ValueError(f"the cell is empty{allowed}")
             return None
+        if isinstance(cell, str) and cell.endswith("%") and "%" in column.units:
+            return notation.number(cell[:-1].strip()) / 100
         if column.kind != "text":
             return scale * notation.number(cell)
         text = as_text(cell)

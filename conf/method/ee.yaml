@@ -1,0 +1,22 @@
+# @package _global_
+# I can inspect only a few members of this roof: which ones?
+defaults:
+  - override /model: dome24
+  - override /uncertainty: damage
+
+method:
+  _target_: methods.ee.ElementaryEffects
+  trial_blocks: 20 # on every candidate
+  formal_blocks: 80 # on those that the trial keeps, the trial's included; the paper has 200
+  threshold: 0.02 # on an effect, which is a share of the intact capacity for each unit of loss
+  ideal_mean: null # of TOPSIS; null for the next tenth above the largest mean
+  response: limit_load # or stiffness, which is one over the largest displacement under the loads
+  candidates: null # groups or members to consider, as a list; null for all
+  sectors: null # how often the structure repeats about z; null for what the model states
+  mirror: null # whether it mirrors in y = 0; null for what the model states
+  inspect: null # how many members can be inspected; null for the important ones
+  baselines: false # also remove, and weaken, each candidate in the intact structure
+  inspection_check: false # compare the three selections on simulated inspections; includes the baselines
+  check_states: 100 # simulated true states in that check
+  fills: 30 # ways to fill in the members that were not measured
+  inspection: null # your table of member and loss; the run then gives the capacity, and no ranking

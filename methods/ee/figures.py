@@ -1,0 +1,83 @@
+"""The figures of an EE result."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from methods.ee.effects import Screening
+from methods.structure_figures import draw_members
+from models.arrays import Array
+from models.structure import Structure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_NAMED = 10
+SELECTIONS = {"ee": "Elementary effects", "removal": "Removal", "weakening": "Weakening"}
+
+
+def mu_sigma_plane(names: list[str], screening: Screening, threshold: float, figure: "Figure") -> None:
+    axes = figure.subplots()
+    mean, std, blocks = screening.mean, screening.std, len(screening.effects)
+    kinds = (
+        (screening.important, "C3o", "Important"),
+        (screening.observed & ~screening.important, "C1s", "Observed, not important"),
+        (~screening.observed, "C7.", "Dropped at the trial"),
+    )
+    for chosen, style, label in kinds:
+        axes.plot(mean[chosen], std[chosen], style, label=label)
+    for index in [i for i in np.argsort(-mean) if screening.observed[i]][:MOST_NAMED]:
+        axes.annotate(names[index], (mean[index], std[index]), (5, 4), textcoords="offset points")
+    top = 1.15 * np.nanmax([*std, threshold])
+    axes.plot([threshold, threshold - top], [0, top], "k:", label=f"Trial: mu + sigma = {threshold:g}")
+    axes.axvline(threshold, color="k", linestyle="--", label=f"mu = {threshold:g}")
+    axes.plot([0, 2 * top / np.sqrt(blocks)], [0, top], "k-.", label=f"mu = 2 sigma / sqrt({blocks})")
+    right = 1.15 * np.nanmax([*mean, 1.5 * threshold])
+    axes.set(xlabel="Mean effect, mu (share of capacity per unit loss)", ylabel="Standard deviation, sigma")
+    axes.set(xlim=(min(0, np.nanmin([*mean, 0])) - right / 20, right), ylim=(-top / 30, top))
+    figure.legend(loc="outside lower center", ncols=3)
+
+
+def importance_plan(structure: Structure, members: pd.DataFrame, figure: "Figure") -> None:
+    figure.set_size_inches(8, 7)
+    axes = figure.subplots()
+    draw_members(structure, axes, colors="0.8", linewidths=0.8)
+    axes.set_title(f"{members['important'].sum()} important members of {len(members)}")
+    if members["important"].any():
+        lines = draw_members(structure, axes, array=members["importance"].to_numpy(), cmap="plasma_r", linewidths=2.5)
+        lines.set_clim(members["importance"].min() - 0.05, members["importance"].max() + 0.01)
+        figure.colorbar(lines, label="Importance")
+
+
+def convergence(names: list[str], screening: Screening, trial_blocks: int, threshold: float, figure: "Figure") -> None:
+    axes = figure.subplots()
+    means = pd.DataFrame(screening.effects).expanding().mean().where(np.isfinite(screening.effects))
+    for index in np.argsort(-screening.mean)[:MOST_NAMED]:
+        axes.plot(means.index + 1, means[index], label=f"Member {names[index]}")
+    axes.axhline(threshold, color="k", linestyle="--", label=f"Threshold {threshold:g}")
+    axes.axvline(trial_blocks, color="k", linestyle=":", label="End of the trial")
+    axes.set(xlabel="Blocks", ylabel="Mean effect so far")
+    figure.legend(loc="outside right upper")
+
+
+def selection_errors(check: pd.DataFrame, figure: "Figure") -> None:
+    figure.set_size_inches(8, 6)
+    known = check.dropna(subset="error")
+    reach = 100 * max(known["error"].abs().max(), 1e-3) * 1.05
+    panels = figure.subplots(len(SELECTIONS), sharex=True, sharey=True)
+    for colour, (axes, (name, label)) in enumerate(zip(panels, SELECTIONS.items(), strict=True)):
+        errors = 100 * known["error"][known["selection"] == name]
+        axes.hist(errors, np.linspace(-reach, reach, 22), color=f"C{colour}")
+        axes.axvline(0, color="k", linewidth=0.8)
+        axes.set(ylabel="Simulated states", title=f"{label}: root mean square {np.sqrt((errors**2).mean()):.1f}%")
+    panels[-1].set_xlabel("Error of the estimated capacity (%)")
+
+
+def capacity_spread(capacities: Array, intact: float, label: str, figure: "Figure") -> None:
+    axes = figure.subplots()
+    axes.hist(capacities, bins="auto", label="Ways to fill in the members not measured")
+    axes.axvline(capacities.mean(), color="k", label=f"Mean {capacities.mean():.3g}")
+    axes.axvline(intact, color="C2", linestyle="--", label=f"Intact {intact:.3g}")
+    axes.set(xlabel=label, ylabel="Count")
+    figure.legend(loc="outside upper center", ncols=3)
