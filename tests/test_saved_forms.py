@@ -7,12 +7,13 @@ from models.beam.beam import Beam
 from models.beam.readings import read_readings
 from models.cables.layout import Cables
 from models.cables.length_errors import CableLength
+from models.damage import read_inspection
 from models.plant.members import TYPES, read_members
 from models.plant.pairwise import read_pairwise
 from models.readers.record import read_record
 from models.readers.suite import read_suite
 from models.readers.target_spectrum import read_target_spectrum
-from tests.examples import configured, delimited, workbook, write_record
+from tests.examples import configured, delimited, dome, workbook, write_record
 
 
 def readings(path):
@@ -53,6 +54,12 @@ TABLES = {  # the reader, the rows, the same in Chinese, and whether the columns
         tolerances,
         [["cable", "tolerance (mm)"], ["upper_left", 12.5], ["upper", 15], ["lower", 10]],
         [["拉索", "误差限值(mm)"], ["upper_left", 12.5], ["upper", 15], ["lower", 10]],
+        True,
+    ),
+    "inspection": (
+        lambda path: np.array(read_inspection(path, dome("dome24"))).tolist(),
+        [["member", "loss"], [7, 0.25], [12, 0.5]],
+        [["杆件编号", "截面损失率（%）"], [7, 25], [12, 50]],
         True,
     ),
     "suite": (

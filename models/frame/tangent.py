@@ -1,4 +1,8 @@
-"""The tangent stiffness of a deformed mesh, from the forces and stiffnesses of its elements."""
+"""The tangent stiffness of a deformed mesh, from the forces and stiffnesses of its elements.
+
+It has the geometric stiffness of the axial force, the end moments and the torque. It leaves out the turning of an
+element's own stiffness by its end rotations, which stay small in a subdivided member.
+"""
 
 import functools
 from dataclasses import dataclass

@@ -1,9 +1,8 @@
 """Bringing a structure to stable equilibrium under its loads."""
 
 import math
-from dataclasses import replace
 
-from models.frame.buckling import unstable_modes
+from models.frame.tangent import TangentAssembler
 from models.opensees.domain import Domain
 from models.opensees.stepping import Collapsed, Stalled, load_stepper, time_stepper
 
@@ -21,11 +20,11 @@ def apply_loads(domain: Domain, factor: float, tolerance: float, first_period: f
     ops = domain.ops
     ops.timeSeries("Linear", LOAD_PATTERN)
     domain.add_pattern(LOAD_PATTERN, factor * domain.mesh.structure.loads)
-    stepper = load_stepper(domain, tolerance)
+    stepper, assembler = load_stepper(domain, tolerance), TangentAssembler(domain.mesh)
     try:
         for _ in range(LOAD_STEPS):
             stepper.advance(1 / LOAD_STEPS)
-            _require_stability(domain)
+            _require_stability(domain, assembler)
     except Stalled:
         if first_period is None:
             raise
@@ -33,11 +32,10 @@ def apply_loads(domain: Domain, factor: float, tolerance: float, first_period: f
     ops.loadConst("-time", 0.0)
 
 
-def _require_stability(domain: Domain) -> None:
+def _require_stability(domain: Domain, assembler: TangentAssembler) -> None:
     """Load control can follow a symmetric structure straight past a bifurcation."""
-    mesh = domain.mesh
-    deformed = replace(mesh, positions=mesh.positions + domain.displacements(len(mesh.positions))[:, :3])
-    if unstable_modes(deformed, domain.basic_forces()[:, 0]):
+    moved = domain.displacements(len(domain.mesh.positions))
+    if not assembler.tangent(moved, domain.basic_forces(), domain.basic_stiffnesses()).stable:
         raise Collapsed("the structure buckles before the full load")
 
 

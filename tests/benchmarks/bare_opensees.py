@@ -65,3 +65,38 @@ def ready_to_shake(structure, motion):
         ops.pattern("UniformExcitation", direction + 2, direction + 1, "-accel", direction + 2)
     analysis(ops, "Transient", "KrylovNewton", "Newmark", 0.5, 0.25)
     return ops
+
+
+def displacement_control(structure, joint, step, most_steps=400):
+    """The peak load factor, pushing one joint down until the load falls or Newton's method stops."""
+    ops = build(structure)
+    analysis(ops, "Static", "Newton", "DisplacementControl", joint + 1, 3, step)
+    peak = 0.0
+    for _ in range(most_steps):
+        if ops.analyze(1) != 0 or ops.getTime() < peak:
+            break
+        peak = ops.getTime()
+    return peak
+
+
+def runaway_under_ramp(structure, start, end, periods=40):
+    """The load factor at which a slow, damped ramp from `start` to `end` runs away; infinity if it does not."""
+    ops = build(structure)
+    analysis(ops, "Transient", "Newton", "Newmark", 0.5, 0.25)
+    omega = math.sqrt(ops.eigen(1)[0])
+    ops.remove("loadPattern", 1)
+    period, lead = 2 * math.pi / omega, 10
+    times, factors = [0.0, lead * period, (lead + periods) * period], [0.0, start, end]
+    ops.timeSeries("Path", 2, "-time", *times, "-values", *factors, "-useLast")
+    ops.pattern("Plain", 2, 2)
+    for tag, node in enumerate(structure.nodes, 1):
+        ops.load(tag, *node.load)
+    ops.rayleigh(0.2 * omega, 0.0, 0.002 / omega, 0.0)
+    analysis(ops, "Transient", "KrylovNewton", "Newmark", 0.6, 0.3025)
+    ops.test("NormDispIncr", 1e-6, 60)
+    step, joints = period / 6, range(1, len(structure.nodes) + 1)
+    while ops.getTime() < times[-1] and step > period / 1e4:
+        step = step / 2 if ops.analyze(1, step) else min(period / 6, 1.5 * step)
+        if max(abs(ops.nodeVel(joint, 3)) for joint in joints) > structure.span / 500 / period:
+            return float(np.interp(ops.getTime(), times, factors))
+    return math.inf
