@@ -62,8 +62,8 @@ class LimitLoad:
     `displacement limit`, or `mechanism` where a removal leaves one.
 
     Values: `limit_load_factor`, and there `max_displacement` and `yielded_fraction`. With `detailed`, arrays:
-    `load_factors` and `deflections` [step]; `elements` and the failure `mode` [element, end, 3]; `member_mode`
-    [member], its largest size along each.
+    `elements` and the failure `mode` [element, end, 3]; `member_mode` [member], its largest size along each; and
+    `load_factors`, the largest joint's `deflections`, and `critical_deflections` where the mode peaks, all [step].
     """
 
     structure: Structure

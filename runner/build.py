@@ -101,7 +101,10 @@ def _build(key: str, node: Any) -> Any:
 def _explain(error: ValidationError, group: str, target: Any) -> str:
     lines = []
     for fault in error.errors():
-        key = ".".join([group, *map(str, fault["loc"])]).strip(".")
+        branch = any("[" in str(part) for part in fault["loc"])  # pydantic reports each branch of a union
+        if branch and fault["type"].endswith("_type") and lines:
+            continue
+        key = ".".join([group, *(str(part) for part in fault["loc"] if "[" not in str(part))]).strip(".")
         reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
         if fault["type"] == "unexpected_keyword_argument":
             known = [field.name for field in fields(target)] if is_dataclass(target) else []

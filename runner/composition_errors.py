@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from importlib.resources import files
 from itertools import pairwise
+from pathlib import Path
 
 import hydra
 from hydra.core.global_hydra import GlobalHydra
@@ -35,6 +37,11 @@ def explain(error: Exception, arguments: Sequence[str]) -> str:
 
 def _unknown_key(key: str, arguments: Sequence[str]) -> str:
     keys = _known_keys(arguments)
+    group = key.partition(".")[0]
+    folder = Path(str(files("conf")), group)
+    options = sorted(path.stem for path in folder.glob("*.yaml")) if group in ("model", "uncertainty") else []
+    if owners := [option for option in options if key in _known_keys([f"{group}={option}"])]:
+        return f"{key} is not a key of the chosen {group}. It belongs to {group}={' or '.join(owners)}."
     parent = key.rpartition(".")[0]
     while parent and not any(known.startswith(parent + ".") for known in keys):
         parent = parent.rpartition(".")[0]

@@ -41,6 +41,7 @@ def test_a_named_model_wins_and_takes_nothing_from_the_light_one():
         ("site=V", ["site=V", "I0, I1, II, III, IV"]),
         ("model.rize=12", ["model.rize", "Did you mean model.rise?"]),
         ("uncertainty.intensity=7", ["Did you mean site.intensity?"]),
+        ("method=response uncertainty.files=[a.AT2]", ["uncertainty.files", "uncertainty=records"]),
         ("+model.rize=12", ["model.rize", "rise"]),
         ("+colour=red", ["colour"]),
         ("experiment=pdem_paper", ["+experiment"]),

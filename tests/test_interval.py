@@ -168,7 +168,7 @@ def test_every_bad_cell_of_a_matrix_is_reported(tmp_path):
         ("uncertainty.load=[212,192]", ["uncertainty.load", "wrong order"]),
         ("uncertainty.elastic_modulus=[190,210]", ["uncertainty.elastic_modulus", "Pa"]),
         ("model.gauges=[0.5,2.5]", ["model.gauges", "off the beam"]),
-        ("model.gauges=0", ["model.gauges"]),
+        ("model.gauges=0", ["model.gauges=0: should be greater"]),
         ("model.supports=[1]", ["model.supports"]),
         ("model.measurements=[bare.csv]", ["bare.csv", "look like millimetres"]),
         ("model.measurements=[tiny.csv]", ["tiny.csv", "0.000976 times"]),

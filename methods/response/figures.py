@@ -38,9 +38,13 @@ def displacements_and_stresses(
     dots = left.scatter(*projected(structure, left).T, c=1000 * joints["displacement"], zorder=3)
     figure.colorbar(dots, label="Joint displacement (mm)")
     draw_members(structure, right, colors="0.85", linewidths=0.6)
-    lines = draw_members(structure, right, array=members["stress_ratio"].to_numpy(), cmap="plasma_r", linewidths=2)
-    lines.set_clim(0, None)
-    figure.colorbar(lines, label="Stress ratio (1 is first yield)")
+    if members["stress_ratio"].notna().any():
+        lines = draw_members(structure, right, array=members["stress_ratio"].to_numpy(), cmap="plasma_r", linewidths=2)
+        lines.set_clim(0, None)
+        figure.colorbar(lines, label="Stress ratio (1 is first yield)")
+    else:  # no member has a yield stress
+        lines = draw_members(structure, right, array=members["axial_max"].to_numpy() / 1000, linewidths=2)
+        figure.colorbar(lines, label="Largest axial force (kN, tension positive)")
 
 
 def displacement_history(history: pd.DataFrame, figure: "Figure") -> None:
@@ -52,7 +56,8 @@ def displacement_history(history: pd.DataFrame, figure: "Figure") -> None:
 
 def load_path(path: pd.DataFrame, peak: str, figure: "Figure") -> None:
     axes, last = figure.subplots(), path.iloc[-1]
-    axes.plot(1000 * path["displacement"], path["load_factor"], ".-", label="Stable equilibrium")
+    axes.plot(1000 * path["displacement"], path["load_factor"], ".-", label="The joint that moves most")
+    axes.plot(1000 * path["critical_displacement"], path["load_factor"], ".-", label="The point that fails")
     axes.plot(
         1000 * last["displacement"],
         last["load_factor"],
@@ -60,7 +65,7 @@ def load_path(path: pd.DataFrame, peak: str, figure: "Figure") -> None:
         label=f"{peak.capitalize()} at {last['load_factor']:.4g}",
     )
     axes.axhline(1, color="k", linestyle="--", label="The loads")
-    axes.set(xlabel="Largest joint displacement (mm)", ylabel="Load factor", xlim=0, ylim=0)
+    axes.set(xlabel="Displacement (mm)", ylabel="Load factor", xlim=0, ylim=0)
     axes.legend(loc="center right")
 
 

@@ -42,7 +42,7 @@ MEMBERS = table(
     stress_ratio=number(0, gaps=True),
     yielded=flag(),
 )
-LOAD_PATH = table(load_factor=number(0), displacement=number(0))
+LOAD_PATH = table(load_factor=number(0), displacement=number(0), critical_displacement=number(0))
 FAILURE_MODE = table(member=text(), group=text(), place=text(), movement=number(0, 1.000001))
 HISTORY = table(sample=text(), time=number(0), displacement=number(0))
 
@@ -111,9 +111,8 @@ def history(name: str, outcome: Outcome) -> Table:
 
 
 def load_path(arrays: Mapping[str, Array]) -> Table:
-    return Table(
-        pd.DataFrame({"load_factor": arrays["load_factors"], "displacement": arrays["deflections"]}), LOAD_PATH
-    )
+    columns = (arrays["load_factors"], arrays["deflections"], arrays["critical_deflections"])
+    return Table(pd.DataFrame(dict(zip(LOAD_PATH.columns, columns, strict=True))), LOAD_PATH)
 
 
 def failure_mode(structure: Structure, movement: Array) -> Table:

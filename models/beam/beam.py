@@ -21,16 +21,22 @@ StiffnessRatio = Annotated[Positive, Field(ge=1e-3, le=1e3)]
 
 
 @options
-class Step:
-    """A part of the beam whose stiffness is multiplied by `ratio`."""
+class Part:
+    """A stretch of the beam."""
 
     start: Number
     end: Number
-    ratio: StiffnessRatio
 
     def __post_init__(self) -> None:
         if self.start >= self.end:
             raise ValueError(f"start {self.start:g} must be before the end, {self.end:g}")
+
+
+@options
+class Step(Part):
+    """A part whose stiffness is multiplied by `ratio`."""
+
+    ratio: StiffnessRatio
 
 
 @options

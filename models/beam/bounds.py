@@ -4,21 +4,18 @@ from typing import Annotated
 
 from pydantic import Field
 
-from models.beam.beam import Step
-from models.options import Number, Range, options
+from models.beam.beam import Part, Step
+from models.options import Range, options
 
 
 @options
-class Region:
+class Region(Part):
     """A part of the beam whose stiffness has a factor of its own."""
 
-    start: Number
-    end: Number
     factor: Range
 
     def __post_init__(self) -> None:
-        if self.start >= self.end:
-            raise ValueError(f"start {self.start:g} must be before the end, {self.end:g}")
+        super().__post_init__()
         if not 0.1 <= self.factor[0] <= self.factor[1] <= min(10, 10 * self.factor[0]):
             raise ValueError("factor must lie within 0.1 to 10, with its bounds at most ten times apart")
 

@@ -58,7 +58,7 @@ class Path:
     """Stable states from zero load. The last is within the tolerance of what `ending` names."""
 
     load_factors: Array
-    deflections: Array  # the largest at any joint
+    distances: Array  # [state, node], how far each has moved
     stable: State  # the last
     beyond: State  # the trial that ended the path
     ending: Ending
@@ -80,7 +80,7 @@ class PathFollower:
 
     def follow(self) -> Path:
         state = self._state(np.zeros(len(self._loads)))
-        factors, deflections = [0.0], [0.0]
+        factors, history = [0.0], [state.moved]
         ceiling, step, successes = math.inf, math.inf, 0
         for _ in range(MOST_TRIALS):
             factor, finest = factors[-1], self._load_tolerance * factors[-1]
@@ -92,7 +92,7 @@ class PathFollower:
                 self._equilibrium.commit()
                 state = reached
                 factors.append(factor + step)
-                deflections.append(self._deflection(state.moved))
+                history.append(state.moved)
                 # Bisect towards the load that failed, but try it again soon: the step may just have been long.
                 successes += 1
                 gap = ceiling - factors[-1]
@@ -103,7 +103,8 @@ class PathFollower:
                 ceiling, step, successes = factor + step, step / 2, 0
         else:
             ending = Ending.STALLED
-        return Path(np.array(factors), np.array(deflections), state, reached, ending)
+        distances = [np.linalg.norm(linear.on_all_freedoms(self._mesh, moved)[:, :3], axis=1) for moved in history]
+        return Path(np.array(factors), np.array(distances), state, reached, ending)
 
     def _longest_step(self, tangent: Tangent, factor: float) -> float:
         step = 1 / self._size(tangent.solve(self._loads))

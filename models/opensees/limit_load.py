@@ -23,9 +23,10 @@ def limit_load(mesh: Mesh, tolerance: float, load_tolerance: float) -> Outcome:
             Status.FAILED, message=f"no convergence at a load factor of {path.load_factors[-1]:.6g}, while still stable"
         )
     steered.trial(path.stable.moved)
+    deflections = path.distances[:, : mesh.joints].max(axis=1)
     values = {
         "limit_load_factor": float(path.load_factors[-1]),
-        "max_displacement": float(path.deflections[-1]),
+        "max_displacement": float(deflections[-1]),
         "yielded_fraction": float(steered.domain.yielded().mean()),
     }
     evidence, shape = _failure(mesh, path)
@@ -33,7 +34,8 @@ def limit_load(mesh: Mesh, tolerance: float, load_tolerance: float) -> Outcome:
     mode /= np.linalg.norm(mode, axis=2).max() or 1.0
     arrays = {
         "load_factors": path.load_factors,
-        "deflections": path.deflections,
+        "deflections": deflections,
+        "critical_deflections": path.distances[:, mesh.ends.flat[np.linalg.norm(mode, axis=2).argmax()]],
         "elements": mesh.positions[mesh.ends],
         "mode": mode,
         "member_mode": np.maximum.reduceat(np.linalg.norm(mode, axis=2).max(axis=1), mesh.first_elements),
