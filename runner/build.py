@@ -99,7 +99,7 @@ def _build(key: str, node: Any) -> Any:
 
 
 def _explain(error: ValidationError, group: str, target: Any) -> str:
-    lines = []
+    lines: list[str] = []
     for fault in error.errors():
         branch = any("[" in str(part) for part in fault["loc"])  # pydantic reports each branch of a union
         if branch and fault["type"].endswith("_type") and lines:
