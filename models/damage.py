@@ -40,9 +40,13 @@ def read_inspection(path: Path, structure: Structure) -> tuple[Indices, Array]:
     places = {fold(member.name): index for index, member in enumerate(structure.members)}
     first, last = structure.members[0].name, structure.members[-1].name
 
+    def key(name: str) -> str:
+        """Programs that keep numbers as floats write member 31 as 31.0."""
+        return fold(name) if fold(name) in places else fold(name).removesuffix(".0")
+
     def check(frame: pd.DataFrame, problems: Problems) -> None:
         names = frame["member"].dropna()
-        folded = names.map(fold)
+        folded = names.map(key)
         for row, name in names[~folded.isin(places)].items():
             problems.add(row, "member", f"{name!r} is not a member (allowed: {first} to {last}, as in members.csv)")
         for row in names.index[folded.duplicated()]:
@@ -57,4 +61,4 @@ def read_inspection(path: Path, structure: Structure) -> tuple[Indices, Array]:
         )
     if len(losses) < 2:
         raise InputError(f"{table.source} has one member. The spread of the losses needs at least two.")
-    return np.array([places[fold(name)] for name in table.frame["member"]]), losses
+    return np.array([places[key(name)] for name in table.frame["member"]]), losses

@@ -154,7 +154,7 @@ def test_capacity_from_an_inspection(run, tmp_path):
     (tmp_path / "检测.csv").write_bytes("检测记录\n杆件编号,截面损失率(%)\n3,20\n11,20%\n".encode("gbk"))
     done = run(*SMALL, "method.inspection=检测.csv")
     assert done.metrics["capacity_ratio"] == pytest.approx(0.8, rel=3e-5) and done.metrics["capacity_std"] < 1e-9
-    (tmp_path / "mixed.csv").write_text("member,loss\n3,0.1\n11,0.3\n")
+    (tmp_path / "mixed.csv").write_text("member,loss\n3.0,0.1\n11,0.3\n")
     spread = run(*SMALL, "method.inspection=mixed.csv", "method.fills=6").metrics
     assert spread["capacity_p05"] < spread["capacity"] < spread["intact_capacity"] and spread["capacity_std"] > 0
 

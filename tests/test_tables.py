@@ -35,6 +35,7 @@ def read(folder, content):
         delimited(ROWS, "\t").encode("utf-16"),
         delimited(ROWS, ";").replace(".", ","),
         delimited(ROWS, quoting=csv.QUOTE_ALL).replace(".", ","),
+        "name,kind,delay (ms)\n-,-,ms\na,side_column,500\n007,purlin,12250\n",
         "sep=;\n" + delimited(ROWS, ";"),
         delimited([["Inspection, 2024", "", ""], [], ROWS[0], ["", "", ""], *ROWS[1:], []]),
         delimited([["", *row[::-1]] for row in ROWS]),

@@ -70,7 +70,8 @@ def with_units_row(found: list[Placed], cells: list[Cell]) -> list[Placed] | Non
     """The columns with the units in `cells`, if that row holds units and nothing else."""
     units = [as_text(cell).strip("()[]") for placed in found for cell in cells[placed.position :][:1] or [""]]
     stated = [(placed, unit) for placed, unit in zip(found, units, strict=True) if unit.strip("-")]
-    if not stated or any(placed.unit or factor(unit, placed.column.units) is None for placed, unit in stated):
+    factors = [(placed, factor(unit, placed.column.units)) for placed, unit in stated]
+    if not stated or any(size is None or (placed.unit and size != placed.factor) for placed, size in factors):
         return None
     return [replace(placed, unit=unit.strip("-") or placed.unit) for placed, unit in zip(found, units, strict=True)]
 
