@@ -99,6 +99,11 @@ class Node:
     def supported(self) -> bool:
         return any(self.fixed) or bool(self.springs)
 
+    @property
+    def spring_stiffness(self) -> Array:
+        """[3, 3], of its springs together."""
+        return sum((s.stiffness * np.outer(s.direction, s.direction) for s in self.springs), np.zeros((3, 3)))
+
 
 @dataclass(frozen=True)
 class Member:

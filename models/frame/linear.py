@@ -65,9 +65,9 @@ def geometric_stiffness(mesh: Mesh, tension: Array) -> sparse.csc_array:
     return _assemble(mesh, local)
 
 
-def factorise(matrix: sparse.csc_array) -> SuperLU:
+def factorise(matrix: sparse.csc_array, ordering: str = "MMD_AT_PLUS_A") -> SuperLU:
     """Without row exchanges, so that the pivots have the signs of the symmetric matrix's eigenvalues."""
-    return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    return splu(matrix, permc_spec=ordering, diag_pivot_thresh=0.0, options={"SymmetricMode": True})
 
 
 def refuse_mechanism(mesh: Mesh) -> None:
@@ -120,8 +120,7 @@ def linear_tension(mesh: Mesh) -> Array:
 def spring_stiffness(mesh: Mesh) -> sparse.csc_array:
     blocks = np.zeros((len(mesh.positions), 6, 6))
     for block, node in zip(blocks, mesh.structure.nodes, strict=False):
-        for spring in node.springs:
-            block[:3, :3] += spring.stiffness * np.outer(spring.direction, spring.direction)
+        block[:3, :3] = node.spring_stiffness
     return _sum_blocks(mesh, blocks, np.arange(mesh.fixed.size).reshape(-1, 6))
 
 

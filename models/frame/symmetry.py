@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from models.arrays import Array, Indices
 from models.errors import InputError
-from models.structure import Structure, Symmetry
+from models.structure import Node, Structure, Symmetry
 
 TOLERANCE = 1e-5  # of the span, and of the largest load
 
@@ -45,7 +45,7 @@ def _node_images(structure: Structure, matrix: Array) -> Indices:
     positions, loads = structure.positions, structure.loads
     distance, image = KDTree(positions).query(positions @ matrix.T)
     moved = np.hstack([loads[:, :3] @ matrix.T, np.linalg.det(matrix) * loads[:, 3:] @ matrix.T])
-    holds = np.array([_restraints(structure, index) for index in range(len(positions))])
+    holds = np.array([_restraints(node) for node in structure.nodes])
     faults = {
         "has no counterpart": distance > TOLERANCE * structure.span,
         "has another load than its counterpart": np.abs(loads[image] - moved).max(axis=1)
@@ -60,11 +60,9 @@ def _node_images(structure: Structure, matrix: Array) -> Indices:
     return image
 
 
-def _restraints(structure: Structure, index: int) -> Array:
+def _restraints(node: Node) -> Array:
     """Of translation, of rotation and by springs, as tensors that turn with the structure."""
-    node = structure.nodes[index]
-    springs = sum((s.stiffness * np.outer(s.direction, s.direction) for s in node.springs), np.zeros((3, 3)))
-    return np.array([np.diag(node.fixed[:3]), np.diag(node.fixed[3:]), springs], dtype=float)
+    return np.array([np.diag(node.fixed[:3]), np.diag(node.fixed[3:]), node.spring_stiffness], dtype=float)
 
 
 def _member_images(structure: Structure, node_images: Indices) -> Indices:

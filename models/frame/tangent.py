@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import SuperLU
 from scipy.spatial.transform import Rotation
 
 from models.arrays import Array, Indices
@@ -51,7 +51,7 @@ class Tangent:
 
     @functools.cached_property
     def factors(self) -> SuperLU:
-        return splu(self.matrix, permc_spec="NATURAL", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+        return linear.factorise(self.matrix, ordering="NATURAL")
 
     @property
     def stable(self) -> bool:
