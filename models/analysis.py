@@ -1,6 +1,7 @@
 """What a method may ask of a solver, and what it gets back."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Protocol, runtime_checkable
@@ -26,6 +27,7 @@ class Outcome:
     arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     message: str = ""  # why it collapsed or failed
     warnings: tuple[str, ...] = ()
+    handed_over: str = ""  # why the chosen solver left this analysis to its reference
 
 
 @dataclass(frozen=True)
@@ -120,8 +122,54 @@ class CableErrors:
     errors: NDArray[Any]
 
 
+def kind_of(analysis: Any) -> str:
+    """In words, such as `time history`."""
+    return re.sub(r"(?<!^)(?=[A-Z])", " ", type(analysis).__name__).lower()
+
+
 @runtime_checkable
 class Solver(Protocol):
     """Turns one analysis into its outcome. It is pickled to the workers."""
 
     def solve(self, analysis: Any) -> Outcome: ...
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What an audit adds to a run's result."""
+
+    metrics: Mapping[str, float] = field(default_factory=dict)
+    summary: str = ""
+    rows: Sequence[Mapping[str, Any]] = ()
+    warnings: Sequence[str] = ()
+
+
+Analyse = Callable[[Solver, Sequence[Any]], list[Outcome]]
+
+
+class Audit(Protocol):
+    """Watches a study's batches, and at its end has some of their analyses repeated."""
+
+    def observe(self, analyses: Sequence[Any], outcomes: Sequence[Outcome]) -> None: ...
+
+    def findings(self, analyse: Analyse) -> Findings: ...
+
+
+@runtime_checkable
+class GroupSolver(Solver, Protocol):
+    """A solver that is faster on many analyses at once. What it fails on goes to its `reference`."""
+
+    @property
+    def reference(self) -> Solver: ...
+
+    def prepare(self, say: Callable[[str], None]) -> None:
+        """Do once, before the workers start, what each would otherwise do for itself."""
+        ...
+
+    def groups(self, analyses: Sequence[Any], workers: int) -> list[range]:
+        """The shares of a batch that go to one worker at a time."""
+        ...
+
+    def solve_group(self, analyses: Sequence[Any]) -> list[Outcome]: ...
+
+    def new_audit(self) -> Audit: ...

@@ -19,6 +19,7 @@ LARGEST_FILE = 50 * 2**20  # bytes
 class InputFiles:
     homes: Mapping[str, Path]  # for a path as a YAML file spells it, that file's folder
     hashes: dict[str, str] = field(default_factory=dict)  # SHA-256 of each file read, by its absolute path
+    found_in: dict[str, str] = field(default_factory=dict)  # for each relative path of an option, where it starts
 
 
 _current: ContextVar[InputFiles | None] = ContextVar("input_files", default=None)
@@ -57,7 +58,11 @@ def _locate_option(value: Any) -> Path:
     if not isinstance(value, str | Path | int) or isinstance(value, bool) or value == "":
         raise ValueError("should be the name of a file")
     files = _current.get()
-    return locate(str(value), files.homes.get(str(value)) if files else None)
+    home = files.homes.get(str(value)) if files else None
+    path = locate(str(value), home)
+    if files and not Path(str(value)).expanduser().is_absolute():
+        files.found_in[str(value)] = str((home if home and path == home / str(value) else Path()).absolute())
+    return path
 
 
 InputFile = Annotated[Path, BeforeValidator(_locate_option)]

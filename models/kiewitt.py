@@ -10,7 +10,7 @@ from pydantic import Field
 
 from models.arrays import Array, Indices
 from models.options import NonNegative, Numeric, Positive, Ratio, Share, options
-from models.structure import FREE, GRAVITY, PINNED, Material, Member, Node, Structure, Symmetry, Tube
+from models.structure import FREE, GRAVITY, PINNED, Material, Member, Node, Structure, Symmetry, Tube, YieldRule
 
 
 @options
@@ -56,6 +56,7 @@ class KiewittDome:
     imperfection: NonNegative = 0.0
     imperfection_shape: Literal["lowest", "joints"] = "lowest"
     collapse_ratio: Annotated[Positive, Field(le=1)] = 0.02
+    yield_rule: YieldRule = "any_fibre"
 
     def __post_init__(self) -> None:
         if self.rise > self.span / 2:
@@ -90,6 +91,7 @@ class KiewittDome:
             imperfection=self.imperfection,
             imperfection_shape=self.imperfection_shape,
             collapse_ratio=self.collapse_ratio,
+            yield_rule=self.yield_rule,
             symmetry=Symmetry()
             if self.imperfection
             else Symmetry(1 if self._half_loaded else self.sectors, mirror=True),

@@ -15,6 +15,9 @@ FREE = (False,) * 6
 PINNED = (True, True, True, False, False, False)
 FIXED = (True,) * 6
 
+YieldRule = Literal["any_fibre", "mid_element", "whole_section"]
+"""When a member counts as yielded: a fibre anywhere, a fibre at an element's middle, or every fibre of a section."""
+
 
 @dataclass(frozen=True)
 class Material:
@@ -147,6 +150,7 @@ class Structure:
     imperfection_shape: Literal["lowest", "joints"] = "lowest"  # `joints` keeps the members straight
     collapse_ratio: float = 0.02  # a joint that moves further than this share of the span has collapsed
     symmetry: Symmetry = field(default_factory=Symmetry)
+    yield_rule: YieldRule = "any_fibre"
 
     def __post_init__(self) -> None:
         """Refuse what would make OpenSees exit the interpreter."""

@@ -1,13 +1,14 @@
 # @package _global_
 # I can inspect only a few members of this roof: which ones?
 defaults:
-  - override /model: dome24
+  - override /model: dome40
   - override /uncertainty: damage
+  - override /solver: ensemble
 
 method:
   _target_: methods.ee.ElementaryEffects
   trial_blocks: 20 # on every candidate
-  formal_blocks: 80 # on those that the trial keeps, the trial's included; the paper has 200
+  formal_blocks: 200 # on those that the trial keeps, the trial's included
   threshold: 0.02 # on an effect, which is a share of the intact capacity for each unit of loss
   ideal_mean: null # of TOPSIS; null for the next tenth above the largest mean
   response: limit_load # or stiffness, which is one over the largest displacement under the loads

@@ -1,8 +1,9 @@
 # @package _global_
 # How likely is this structure to stay within its limits in the design earthquake?
 defaults:
-  - override /model: dome_light
-  - override /uncertainty: ground_motion_light
+  - override /model: dome60
+  - override /uncertainty: ground_motion_144
+  - override /solver: ensemble
 
 method:
   _target_: methods.pdem.Pdem

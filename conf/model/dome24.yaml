@@ -25,3 +25,4 @@ segments: 3 # elements in each member
 imperfection: 0.0 # m, the largest offset in the shape of the lowest buckling mode
 imperfection_shape: lowest # or joints, for the lowest mode in which the members stay straight
 collapse_ratio: 0.02 # a joint that moves further than this share of the span has collapsed
+yield_rule: any_fibre # what makes a member count as yielded; or mid_element, or whole_section

@@ -64,6 +64,59 @@ class Path:
     ending: Ending
 
 
+class LoadSearch:
+    """Which load to try next, from how the trials so far have ended. Both solvers search with it."""
+
+    def __init__(self, load_tolerance: float) -> None:
+        self.factors = [0.0]  # of the stable states
+        self.ending: Ending | None = None
+        self._load_tolerance = load_tolerance
+        self._ceiling = self._step = math.inf
+        self._successes = self._trials = 0
+        self._last = False
+
+    def next_factor(self, longest_step: float, yielding: bool) -> float:
+        """`longest_step` is the most that one iteration may take on."""
+        factor, finest = self.factors[-1], self._load_tolerance * self.factors[-1]
+        if yielding and factor:
+            longest_step = min(longest_step, PLASTIC_STEP * factor)
+        step = min(self._step, max(finest, longest_step))
+        self._step = 2.0 ** math.floor(math.log2(step))  # so that like structures meet the same loads
+        self._last = self._step <= finest
+        return factor + self._step
+
+    @property
+    def iterations(self) -> int:
+        return LAST_ITERATIONS if self._last else ITERATIONS
+
+    def record(self, ending: Ending) -> None:
+        tried = self.factors[-1] + self._step
+        self._trials += 1
+        if ending is Ending.CONVERGED:
+            # Bisect towards the load that failed, but try it again soon: the step may just have been long.
+            self.factors.append(tried)
+            self._successes += 1
+            gap, again = self._ceiling - tried, self._successes > 2 or self._last
+            self._step = 2 * self._step if gap <= 0 or math.isinf(gap) else gap if again else gap / 2
+        elif self._last:
+            self.ending = ending
+        else:
+            self._ceiling, self._step, self._successes = tried, self._step / 2, 0
+        if self._trials == MOST_TRIALS and not self.ending:
+            self.ending = Ending.STALLED
+
+
+def shortened(share: float, initial_push: float, push: float, stiffness: float) -> float | None:
+    """The share of a change that comes back from an overshoot, towards the least energy; None if there is none.
+
+    A section that has yielded through is so soft that a full step unloads it by far too much. Newton's method
+    from the far side lands just past the kink, where the tangent knows of the unloading.
+    """
+    if not (push < -initial_push / 2 and stiffness > 0):
+        return None
+    return share + push / stiffness if share + push / stiffness > 0 else share / 2
+
+
 class PathFollower:
     def __init__(self, mesh: Mesh, equilibrium: Equilibrium, tolerance: float, load_tolerance: float) -> None:
         self._mesh, self._equilibrium = mesh, equilibrium
@@ -80,35 +133,18 @@ class PathFollower:
 
     def follow(self) -> Path:
         state = self._state(np.zeros(len(self._loads)))
-        factors, history = [0.0], [state.moved]
-        ceiling, step, successes = math.inf, math.inf, 0
-        for _ in range(MOST_TRIALS):
-            factor, finest = factors[-1], self._load_tolerance * factors[-1]
-            step = min(step, max(finest, self._longest_step(state.tangent, factor)))
-            step = 2.0 ** math.floor(math.log2(step))  # so that like structures meet the same loads
-            last = step <= finest
-            ending, reached = self._step(state, factor + step, LAST_ITERATIONS if last else ITERATIONS)
+        search, history = LoadSearch(self._load_tolerance), [state.moved]
+        while not search.ending:
+            longest = 1 / self._size(state.tangent.solve(self._loads))
+            factor = search.next_factor(longest, self._equilibrium.yielding)
+            ending, reached = self._step(state, factor, search.iterations)
+            search.record(ending)
             if ending is Ending.CONVERGED:
                 self._equilibrium.commit()
                 state = reached
-                factors.append(factor + step)
                 history.append(state.moved)
-                # Bisect towards the load that failed, but try it again soon: the step may just have been long.
-                successes += 1
-                gap = ceiling - factors[-1]
-                step = 2 * step if gap <= 0 or math.isinf(gap) else gap if successes > 2 or last else gap / 2
-            elif last:
-                break
-            else:
-                ceiling, step, successes = factor + step, step / 2, 0
-        else:
-            ending = Ending.STALLED
         distances = [np.linalg.norm(linear.on_all_freedoms(self._mesh, moved)[:, :3], axis=1) for moved in history]
-        return Path(np.array(factors), np.array(distances), state, reached, ending)
-
-    def _longest_step(self, tangent: Tangent, factor: float) -> float:
-        step = 1 / self._size(tangent.solve(self._loads))
-        return min(step, PLASTIC_STEP * factor) if self._equilibrium.yielding and factor else step
+        return Path(np.array(search.factors), np.array(distances), state, reached, search.ending)
 
     def _step(self, state: State, factor: float, iterations: int) -> tuple[Ending, State]:
         """Newton's method, from the last stable state."""
@@ -127,18 +163,13 @@ class PathFollower:
         return Ending.TOO_FAR if too_far else ending, state
 
     def _line_search(self, start: State, change: Array, factor: float) -> State:
-        """Come back from an overshoot, towards the least energy along `change`.
-
-        A section that has yielded through is so soft that a full step unloads it by far too much. Newton's method
-        from the far side lands just past the kink, where the tangent knows of the unloading.
-        """
-        initial, share = change @ (factor * self._loads - start.forces), 1.0
+        initial, share = float(change @ (factor * self._loads - start.forces)), 1.0
         for _ in range(LINE_SEARCHES):
             state = self._state(self._advanced(start.moved, share * change))
-            push, stiffness = float(change @ (factor * self._loads - state.forces)), state.tangent.along(change)
-            if not (push < -initial / 2 and stiffness > 0):
+            push = float(change @ (factor * self._loads - state.forces))
+            if not (shorter := shortened(share, initial, push, state.tangent.along(change))):
                 break
-            share = share + push / stiffness if share + push / stiffness > 0 else share / 2
+            share = shorter
         return state
 
     def _state(self, moved: Array) -> State:

@@ -10,13 +10,18 @@ from models.frame.linear import refuse_mechanism
 from models.frame.mesh import Mesh
 
 
+def checked_losses(mesh: Mesh, losses: Array) -> Array:
+    count, loss = len(mesh.structure.members), np.asarray(losses, dtype=float)
+    if loss.shape != (count,) or not ((loss >= 0) & (loss <= 1)).all():
+        raise InputError(f"Losses must be {count} numbers from 0 to 1, one for each member.")
+    return loss
+
+
 def damaged(mesh: Mesh, losses: Array | None) -> Mesh:
     """The same geometry, imperfection included, with thinner walls. A loss of one removes the member."""
     if losses is None:
         return mesh
-    members, loss = mesh.structure.members, np.asarray(losses, dtype=float)
-    if loss.shape != (len(members),) or not ((loss >= 0) & (loss <= 1)).all():
-        raise InputError(f"Losses must be {len(members)} numbers from 0 to 1, one for each member.")
+    members, loss = mesh.structure.members, checked_losses(mesh, losses)
     left = [replace(m, section=m.section.thinned(x)) for m, x in zip(members, loss.tolist(), strict=True) if x < 1]
     kept = loss[mesh.member] < 1
     member = (np.cumsum(loss < 1) - 1)[mesh.member[kept]]

@@ -1,13 +1,33 @@
 """What is derived from natural frequencies and mode shapes."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from models.arrays import Array
+from models.errors import InputError
 
 
 def distinct(omega: Array) -> Array:
     """Ascending frequencies without the repeats of a symmetric structure (those within 0.1%)."""
     return omega[np.r_[True, omega[1:] > 1.001 * omega[:-1]]]
+
+
+def modes_available(masses: Array) -> int:
+    if not masses.any():
+        raise InputError("The structure has no mass that can move, so it has no modes.")
+    return int(np.count_nonzero(masses))
+
+
+def rounded(omega: Array) -> Array:
+    """To eight digits, which keeps an eigensolver's start vector out of the results."""
+    return np.array([float(f"{value:.8g}") for value in omega])
+
+
+def with_two_distinct(lowest: Callable[[int], Array]) -> Array:
+    """Enough of the `lowest` frequencies to hold two distinct ones, where the structure has two."""
+    omega = lowest(6)
+    return omega if len(distinct(omega)) > 1 else lowest(40)
 
 
 def rayleigh_coefficients(omega: Array, damping: float) -> tuple[float, float]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from models.errors import InputError
 from models.frame.buckling import lowest_buckling_mode, unstable_modes, with_imperfection
-from models.frame.linear import refuse_mechanism
+from models.frame.linear import free_loads, refuse_mechanism
 from models.frame.mesh import Mesh, subdivide
 from models.frame.prestress import refuse_unbalanced
 from models.structure import Structure, Tube
@@ -26,10 +26,16 @@ def prepared_mesh(structure: Structure) -> Mesh:
     return with_imperfection(mesh)
 
 
+def require_loads(mesh: Mesh) -> None:
+    if not free_loads(mesh).any():
+        raise InputError("A limit load is a factor on the loads, and this model has none off its supports.")
+
+
 def default_time_step(first_period: float) -> float:
     return min(LONGEST_STEP, first_period / STEPS_PER_PERIOD)
 
 
+@functools.lru_cache(maxsize=1)
 def mesh_warnings(mesh: Mesh) -> tuple[str, ...]:
     structure, found = mesh.structure, []
     tubes = any(member.kind == "beam" and isinstance(member.section, Tube) for member in structure.members)
@@ -62,6 +68,7 @@ def shaking_warnings(mesh: Mesh, time_step: float, first_period: float) -> tuple
     return tuple(found)
 
 
+@functools.lru_cache(maxsize=1)
 def _buckling_margin(structure: Structure) -> str:
     try:
         factor, _ = lowest_buckling_mode(subdivide(structure))

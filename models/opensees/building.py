@@ -7,11 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from models.frame.fibres import FIBRES, SECTION_POINTS, fibre_radius
 from models.frame.mesh import Mesh
 from models.structure import Member, Tube
-
-FIBRES = 8
-SECTION_POINTS = 3
 
 
 def build_model(ops: Any, mesh: Mesh, large_displacements: bool, beams_only: bool) -> None:
@@ -77,7 +75,7 @@ def _add_section(ops: Any, member: Member, tags: Iterator[int]) -> int:
     elif isinstance(section, Tube):
         steel = _add_material(ops, member, tags)
         ops.section("Fiber", tag, "-GJ", torsion)
-        radius = math.sqrt(2 * section.inertia_y / section.area)  # gives the exact area and inertia
+        radius = fibre_radius(section)
         for angle in np.arange(FIBRES) * 2 * math.pi / FIBRES:
             ops.fiber(radius * math.cos(angle), radius * math.sin(angle), section.area / FIBRES, steel)
     else:

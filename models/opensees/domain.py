@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from models.arrays import Array, Mask
+from models.frame.fibres import FIBRES, SECTION_POINTS, YIELDED, members_yielded
 from models.frame.mesh import Mesh
-from models.opensees.building import SECTION_POINTS, build_model
+from models.opensees.building import build_model
 from models.opensees.library import opensees
 from models.structure import Member, Tube
 
@@ -89,18 +90,21 @@ class Domain:
         Yielding leaves plastic strain behind, so one reading at the end replaces one at every step.
         """
         members = self.mesh.structure.members
-        elements = [self._has_plastic_strain(e, members[m]) for e, m in enumerate(self.mesh.member)]
-        return np.logical_or.reduceat(elements, self.mesh.first_elements)
+        fibres = np.zeros((len(self.mesh.member), SECTION_POINTS, FIBRES), dtype=bool)
+        for element, member in enumerate(self.mesh.member):
+            fibres[element] = self._has_plastic_strain(element, members[member])
+        return members_yielded(self.mesh, fibres)
 
-    def _has_plastic_strain(self, element: int, member: Member) -> bool:
+    def _has_plastic_strain(self, element: int, member: Member) -> Mask | bool:
+        """[point, fibre], or what stands for them all."""
         material, respond = member.material, partial(self.ops.eleResponse, element + 1)
         elastic_beam = member.kind == "beam" and not isinstance(member.section, Tube)
         if math.isinf(material.yield_stress) or member.kind == "cable" or elastic_beam:
             return False
         if self._beams[element]:
             fibres = [respond("section", point + 1, "fiberData") for point in range(SECTION_POINTS)]
-            stress, strain = np.reshape(fibres, (-1, 5))[:, 3:].T
+            stress, strain = np.reshape(fibres, (SECTION_POINTS, -1, 5))[:, :, 3:].transpose(2, 0, 1)
         else:
             stress, strain = np.array([respond("material", "stress"), respond("material", "strain")])
         stress -= member.prestress / member.section.area
-        return bool(np.abs(material.elastic_modulus * strain - stress).max() > 1e-7 * material.yield_stress)
+        return np.abs(material.elastic_modulus * strain - stress) > YIELDED * material.yield_stress

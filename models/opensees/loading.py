@@ -2,11 +2,11 @@
 
 import math
 
+from models.frame.stepping import LOAD_STEPS, Collapsed, Stalled
 from models.frame.tangent import TangentAssembler
 from models.opensees.domain import Domain
-from models.opensees.stepping import Collapsed, Stalled, load_stepper, time_stepper
+from models.opensees.stepping import load_stepper, time_stepper
 
-LOAD_STEPS = 10
 LOAD_PATTERN, RAMP_PATTERN = 1, 2
 RAMP_PERIODS, STEPS_PER_PERIOD = 10, 20
 
@@ -29,6 +29,7 @@ def apply_loads(domain: Domain, factor: float, tolerance: float, first_period: f
         if first_period is None:
             raise
         _ramp_on(domain, factor * (1 - ops.getTime()), tolerance, first_period)
+        _require_stability(domain, assembler)
     ops.loadConst("-time", 0.0)
 
 

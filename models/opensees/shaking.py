@@ -1,15 +1,13 @@
 """A time history under uniform ground motion."""
 
-import math
-
-import numpy as np
-
-from models.analysis import Outcome, Status, TimeHistory
+from models.analysis import Outcome, TimeHistory
 from models.arrays import Array
 from models.frame.frequencies import rayleigh_coefficients
+from models.frame.outcomes import shaken
+from models.frame.stepping import Collapsed, steps_through
 from models.frame.stresses import MemberForces
 from models.opensees.domain import Domain
-from models.opensees.stepping import Collapsed, time_stepper
+from models.opensees.stepping import time_stepper
 
 FIRST_PATTERN = 11
 
@@ -18,25 +16,19 @@ def shake(domain: Domain, analysis: TimeHistory, omega: Array, time_step: float,
     """Run from the domain's present state to the end of the motion, or to collapse."""
     _add_excitation(domain, analysis, omega)
     stepper = time_stepper(domain, tolerance)
-    forces = MemberForces(domain.mesh)
-    history = [stepper.distances.max()]
-    status, message = Status.OK, ""
+    forces = MemberForces(domain.mesh) if analysis.detailed else None
+    history, collapse = [stepper.distances.max()], ""
     try:
-        for _ in range(math.ceil(analysis.motion.duration / time_step - 1e-6)):
+        for _ in range(steps_through(analysis.motion, time_step)):
             stepper.advance(time_step)
             history.append(stepper.distances.max())
-            if analysis.detailed:
+            if forces:
                 forces.add(domain.basic_forces())
-    except Collapsed as collapse:
-        status, message = Status.COLLAPSED, f"{collapse} at {domain.ops.getTime():.2f} s"
-
-    yielded = domain.yielded()
-    values = {"max_displacement": stepper.peaks.max(), "yielded_fraction": yielded.mean(), "time_step": time_step}
-    arrays = {"displacement": np.array(history)}
-    if analysis.detailed:
+    except Collapsed as reason:
+        collapse = f"{reason} at {domain.ops.getTime():.2f} s"
+    if forces:
         forces.add(domain.basic_forces())
-        arrays |= {"peak_displacements": stepper.peaks, "yielded": yielded, "member_forces": forces.envelope()}
-    return Outcome(status, {name: float(value) for name, value in values.items()}, arrays, message)
+    return shaken(history, stepper.peaks, domain.yielded(), time_step, forces, collapse)
 
 
 def _add_excitation(domain: Domain, analysis: TimeHistory, omega: Array) -> None:

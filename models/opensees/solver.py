@@ -3,45 +3,33 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field
-
-from models.analysis import (
-    CableErrors,
-    CableInfluence,
-    Flexibility,
-    LimitLoad,
-    Modal,
-    Outcome,
-    Static,
-    Status,
-    TimeHistory,
-)
+from models.analysis import CableErrors, CableInfluence, Flexibility, LimitLoad, Modal, Outcome, Static, TimeHistory
 from models.errors import InputError
-from models.frame import preparation
+from models.fingerprint import solver_version
+from models.frame import outcomes, preparation
+from models.frame.accuracy import Accuracy
 from models.frame.damage import damaged, leaves_mechanism
-from models.frame.frequencies import aligned_modes
 from models.frame.mesh import Mesh
-from models.frame.stresses import MemberForces
+from models.frame.stepping import Collapsed, Stalled
 from models.opensees.cables import cable_influence, forces_with_errors
 from models.opensees.domain import Domain
 from models.opensees.limit_load import limit_load
 from models.opensees.loading import apply_loads
 from models.opensees.modes import lowest_frequencies, natural_modes
 from models.opensees.shaking import shake
-from models.opensees.stepping import Collapsed, Stalled
 from models.opensees.unit_loads import flexibility
-from models.options import Positive, options
+from models.options import options
 
 
 @options
-class OpenSeesSolver:
+class OpenSeesSolver(Accuracy):
     """Corotational fibre beams and trusses. It uses the process's one OpenSees model, so not from threads."""
 
-    time_step: Annotated[Positive, Field(ge=1e-5, le=0.1)] | None = None
-    tolerance: Annotated[Positive, Field(le=1e-4)] = 1e-7
-    load_tolerance: Annotated[Positive, Field(ge=1e-8, le=1e-4)] = 1e-5
+    @property
+    def version(self) -> str:
+        return solver_version("frame", "opensees", "cables")
 
     def solve(self, analysis: Any) -> Outcome:
         procedures: dict[type, Callable[[Mesh, Any, list[str]], Outcome]] = {
@@ -59,40 +47,29 @@ class OpenSeesSolver:
         warnings = list(preparation.mesh_warnings(mesh))
         try:
             outcome = procedures[type(analysis)](mesh, analysis, warnings)
-        except Collapsed as collapse:
-            outcome = Outcome(Status.COLLAPSED, message=f"under static load, {collapse}")
-        except Stalled as stall:
-            outcome = Outcome(Status.FAILED, message=str(stall))
+        except (Collapsed, Stalled) as reason:
+            outcome = outcomes.stopped(reason)
         return replace(outcome, warnings=tuple(warnings))
 
     def _modal(self, mesh: Mesh, analysis: Modal, warnings: list[str]) -> Outcome:
-        omega, shapes = natural_modes(Domain(mesh), analysis.modes + 4)  # so that the last is not half of a pair
-        shapes = aligned_modes(omega, shapes, analysis.structure.moving_masses)
-        return Outcome(Status.OK, arrays={"omega": omega[: analysis.modes], "shapes": shapes[: analysis.modes]})
+        omega, shapes = natural_modes(Domain(mesh), analysis.modes + outcomes.SPARE_MODES)
+        return outcomes.vibrating(mesh, omega, shapes, analysis.modes)
 
     def _static(self, mesh: Mesh, analysis: Static, warnings: list[str]) -> Outcome:
         mesh = damaged(mesh, analysis.losses)
         if leaves_mechanism(mesh, analysis.losses):
-            raise Collapsed("the removal leaves a mechanism")
+            return outcomes.as_a_mechanism(analysis)
         domain, has_mass = Domain(mesh), analysis.structure.moving_masses.any()
         period = 2 * math.pi / lowest_frequencies(domain)[0] if has_mass else None
         apply_loads(domain, analysis.load_factor, self.tolerance, period)
-        forces, yielded = MemberForces(mesh), domain.yielded()
-        forces.add(domain.basic_forces())
-        values = {"max_displacement": domain.joint_distances().max(), "yielded_fraction": yielded.mean()}
-        arrays = {
-            "positions": mesh.positions[: mesh.joints],
-            "displacements": domain.displacements(),
-            "reactions": domain.reactions(),
-            "member_forces": forces.envelope(),
-            "yielded": yielded,
-        }
-        return Outcome(Status.OK, {name: float(value) for name, value in values.items()}, arrays)
+        return outcomes.loaded(
+            mesh, domain.displacements(), domain.reactions(), domain.basic_forces(), domain.yielded()
+        )
 
     def _limit_load(self, mesh: Mesh, analysis: LimitLoad, warnings: list[str]) -> Outcome:
         mesh = damaged(mesh, analysis.losses)
         if leaves_mechanism(mesh, analysis.losses):
-            return Outcome(Status.OK, {"limit_load_factor": 0.0}, message="mechanism")
+            return outcomes.as_a_mechanism(analysis)
         outcome = limit_load(mesh, self.tolerance, self.load_tolerance)
         return outcome if analysis.detailed else replace(outcome, arrays={})
 

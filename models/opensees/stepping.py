@@ -4,17 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from models.frame.stepping import HALVINGS, Stalled, require_standing
+from models.frame.stepping import Collapsed as Collapsed
 from models.opensees.domain import Domain
-
-HALVINGS = 7
-
-
-class Stalled(Exception):
-    """No algorithm converged, even on the shortest step. That is no evidence of collapse."""
-
-
-class Collapsed(Exception):
-    """The structure met the criterion of collapse."""
 
 
 class Stepper:
@@ -47,13 +39,8 @@ class Stepper:
         if self._analyse(step) != 0:
             return False
         self.distances = self._domain.joint_distances()
-        if not np.isfinite(self.distances).all():
-            raise Stalled("the displacements are not finite")
         self.peaks = np.maximum(self.peaks, self.distances)
-        structure = self._domain.mesh.structure
-        if self.distances.max() > structure.collapse_displacement:
-            joint = structure.nodes[int(self.distances.argmax())].name
-            raise Collapsed(f"joint {joint} moved more than {structure.collapse_displacement:.3g} m")
+        require_standing(self._domain.mesh.structure, self.distances)
         return True
 
 

@@ -1,0 +1,172 @@
+"""Eight samples of one mesh side by side, each at its own place in its own analysis.
+
+A sample's analysis is a `Program`: a generator that yields the `Task` it needs next. The ensemble does one task at a
+time, for all the lanes that wait for it. The dear one, a new factorisation, is done only when every lane waits for it.
+So a hard sample takes more turns without holding up the others, and a finished lane takes the next sample.
+"""
+
+from collections.abc import Callable, Generator, Iterable, Iterator
+from enum import IntEnum
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+
+from models.arrays import Array, Mask
+from models.ensemble import assembly, factorisation, layout, newmark
+from models.ensemble.lanes import LANES, lane_array
+from models.ensemble.layout import Elements, Nodes
+from models.ensemble.pattern import pattern_of
+from models.ensemble.sample import Sample
+from models.frame.fibres import FIBRES, SECTION_POINTS, YIELDED, members_yielded
+from models.frame.mesh import Mesh
+
+T = TypeVar("T")
+
+LARGEST_FACTORS = 1e9  # bytes, which a dome of about 20,000 members reaches
+
+
+class Task(IntEnum):
+    """In the order that they are served."""
+
+    ITERATE = 0  # move, and solve for the new residual with the factors as they are
+    COMMIT = 1  # move, and keep that state
+    FACTORISE = 2  # move, and solve for the new residual with the tangent there
+
+
+Program: TypeAlias = Generator[Task, None, T]
+
+
+class Reading(NamedTuple):
+    """Of a lane's trial state."""
+
+    norm: float  # of the correction
+    work: float  # of the residual on the correction
+    push: float  # of the residual on the direction that led here
+
+
+class Ensemble:
+    def __init__(self, mesh: Mesh) -> None:
+        elements, nodes, joints = len(mesh.ends), len(mesh.positions), mesh.joints
+        self.pattern = pattern_of(mesh)
+        if len(self.pattern.rows) * 36 * LANES * 8 > LARGEST_FACTORS:
+            raise MemoryError(f"its factors would take over {LARGEST_FACTORS / 1e9:g} GB")
+        self.elements = Elements(
+            np.ascontiguousarray(mesh.ends, dtype=np.int64),
+            constants=lane_array(elements, layout.ELEMENT_SLOTS),
+            plastic=lane_array(elements, FIBRES * SECTION_POINTS),
+            touched=np.zeros(elements, dtype=bool),
+            forces=lane_array(elements, 6),
+        )
+        self.nodes = Nodes(
+            mass=lane_array(joints, 1),
+            load=lane_array(joints, 6),
+            acceleration=lane_array(joints, 3),
+            **{name: lane_array(nodes, layout.NODE_SLOTS) for name in ("committed", "trial")},
+            **{name: lane_array(nodes, 6) for name in ("increment", "direction", "residual", "correction")},
+        )
+        self.blocks, self.distances = lane_array(len(self.pattern.rows), 36), lane_array(nodes, 1)
+        self.orders, self.readings, self.stable = lane_array(1, layout.ORDER_SLOTS), lane_array(1, 3), lane_array(1, 1)
+        self._column, self._matrices = lane_array(np.diff(self.pattern.starts).max(), 36), lane_array(3, 81)
+        self.scalar = lane_array(1, 1)
+        self.measures: dict[object, list[float]] = {}
+
+    def run(self, jobs: Iterable[Callable[[int], Program[T]]]) -> Iterator[T]:
+        """Each job is called with the lane that it gets. Their results come as they end."""
+        waiting = iter(jobs)
+        programs: dict[int, Program[T]] = {}
+        tasks: dict[int, Task] = {}
+        served = list(range(LANES))
+        while True:
+            for lane in served:
+                while lane not in tasks:
+                    if lane not in programs:
+                        if (job := next(waiting, None)) is None:
+                            break
+                        programs[lane] = job(lane)
+                    try:
+                        tasks[lane] = next(programs[lane])
+                    except StopIteration as end:
+                        del programs[lane]
+                        yield end.value
+            if not tasks:
+                return
+            task = min(tasks.values())
+            served = [lane for lane, wanted in tasks.items() if wanted is task]
+            self.perform(task, served)
+            tasks = {lane: wanted for lane, wanted in tasks.items() if wanted is not task}
+
+    def perform(self, task: Task, lanes: list[int]) -> None:
+        """The other lanes do not move, so what is computed for them is what they already had."""
+        self.measures.clear()
+        elements, nodes, pattern, orders = self.elements, self.nodes, self.pattern, self.orders.copy()
+        asked = np.zeros(LANES)
+        asked[lanes] = 1.0
+        orders[0, layout.ASKED] = 1.0
+        orders[0, : layout.NEW_DIRECTION + 1] *= asked
+        newmark.move_nodes(nodes, orders)
+        if task is Task.COMMIT:
+            assembly.commit_elements(elements, nodes, orders)
+            newmark.commit_nodes(nodes, orders, self.distances)
+            return
+        assembly.subtract_forces(elements, nodes, orders)
+        if task is Task.FACTORISE:
+            places, diagonals = pattern.places, pattern.diagonals
+            assembly.assemble_tangent(elements, nodes, orders, places, diagonals, self.blocks, self._matrices)
+            factorisation.factorise(pattern, self.blocks, self._column, self.stable)
+        nodes.correction[:] = nodes.residual
+        factorisation.solve(pattern, self.blocks, nodes.correction)
+        newmark.measure(nodes, self.readings)
+
+
+class Lane:
+    """One sample's view of the ensemble. It starts unloaded and at rest."""
+
+    def __init__(self, ensemble: Ensemble, index: int, sample: Sample) -> None:
+        self.ensemble, self.index, self.sample, self.mesh = ensemble, index, sample, sample.mesh
+        elements, nodes = ensemble.elements, ensemble.nodes
+        for array in (*nodes, elements.plastic, elements.forces, ensemble.orders, ensemble.distances):
+            array[..., index] = 0.0
+        self.of(elements.constants)[:] = sample.constants
+        elements.touched[elements.touched] = elements.plastic[elements.touched].any(axis=(1, 2))
+        self.of(nodes.mass)[:, 0] = [node.mass for node in self.mesh.structure.nodes]
+        self.of(nodes.load)[:] = self.mesh.structure.loads
+        self.of(nodes.committed)[:, layout.TURN] = 1.0
+        self.order, self.distances = self.of(ensemble.orders)[0], self.of(ensemble.distances)[:, 0]
+        self._reading = self.of(ensemble.readings)[0]
+
+    def of(self, array: Array) -> Array:
+        return array[..., self.index]
+
+    def move(self, task: Task, share: float = 1.0, new_direction: bool = True) -> Program[Reading]:
+        """By a share of the last correction, or else of the direction of the last move."""
+        self.order[layout.SHARE], self.order[layout.NEW_DIRECTION] = share, new_direction
+        yield task
+        return Reading(*self._reading.tolist())
+
+    def revert(self) -> None:
+        self.of(self.ensemble.nodes.increment)[:] = 0.0
+
+    @property
+    def stable(self) -> bool:
+        """Whether the tangent that was last factorised is positive definite."""
+        return bool(self.ensemble.stable[0, 0, self.index])
+
+    def measured(self, kernel: Callable[..., None], *arguments: Any) -> float:
+        """This lane's value from a kernel that gives one for each. It runs once between two tasks."""
+        known = self.ensemble.measures
+        key = (kernel, *(argument for argument in arguments if isinstance(argument, float)))
+        if key not in known:
+            kernel(*arguments, self.ensemble.scalar)
+            known[key] = self.ensemble.scalar[0, 0].tolist()
+        return known[key][self.index]
+
+    def plastic_fibres(self) -> Mask:
+        """[element, point, fibre]: whether each has yielded so far."""
+        elements = self.ensemble.elements
+        constants, fibres = self.sample.constants[elements.touched], np.zeros(elements.plastic.shape[:2], dtype=bool)
+        strains = np.abs(self.of(elements.plastic)[elements.touched]) * constants[:, [layout.SOFTENING]]
+        fibres[elements.touched] = strains > YIELDED * constants[:, [layout.YIELD_STRAIN]]
+        return fibres.reshape(-1, SECTION_POINTS, FIBRES)
+
+    def yielded(self) -> Mask:
+        return members_yielded(self.mesh, self.plastic_fibres())

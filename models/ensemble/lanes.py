@@ -1,0 +1,219 @@
+"""Arithmetic on eight samples at once, for compiled code. Each sample keeps to its own *lane*.
+
+`Numbers` is a scalar or a short vector with one value for each lane, held in vector registers. It has `+ - * /`
+item by item, `a @ b` for the dot product, `a[1]` and `a[1:]`, and comparisons that give 0 or 1. A scalar or a float
+beside a vector is repeated. No operation mixes lanes, which is why a sample's result does not depend on the others.
+
+Arrays are [item, slot, lane]. `at(array, item)` is a `Row`: `row[slot]` is a scalar, `read(row, slot, 3)` a vector,
+and `row[slot] = vector` fills the slots from there on.
+
+The rest of this file teaches numba these types. The mechanics can be read without it.
+"""
+
+import functools
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer, infer_global
+from numba.core.typing.templates import signature as call_signature
+from numba.extending import lower_builtin, models, register_model
+
+from models.arrays import Array
+
+LANES = 8
+Numbers: TypeAlias = Any
+Row: TypeAlias = Any
+intrinsic: Any = extending.intrinsic  # its stubs describe the definition, not the call
+
+REGISTER = ir.VectorType(ir.DoubleType(), LANES)
+ZERO, ONE = (ir.Constant(REGISTER, [value] * LANES) for value in (0.0, 1.0))
+FUSED = ("contract",)  # a product and a sum may be one instruction
+
+
+def lane_array(items: int, slots: int) -> Array:
+    """Zeros [item, slot, lane], with each slot on a cache line of its own."""
+    memory = np.zeros((items * slots + 1) * LANES)
+    start = -memory.ctypes.data % (8 * LANES) // 8
+    return memory[start : start + items * slots * LANES].reshape(items, slots, LANES)
+
+
+class NumbersType(types.Type):
+    def __init__(self, size: int) -> None:
+        self.size = size
+        super().__init__(f"Numbers({size})")
+
+
+class RowType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Row")
+
+
+@register_model(NumbersType)
+class _NumbersModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: NumbersType) -> None:
+        super().__init__(manager, kind, ir.ArrayType(REGISTER, kind.size))
+
+
+@register_model(RowType)
+class _RowModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: RowType) -> None:
+        super().__init__(manager, kind, ir.PointerType(REGISTER))
+
+
+def _size(*kinds: Any) -> int:
+    return max(getattr(kind, "size", 1) for kind in kinds)
+
+
+def _registers(context: Any, builder: Any, kind: Any, value: Any, size: int = 1) -> list[Any]:
+    """The items of a vector, or a scalar repeated `size` times."""
+    if isinstance(kind, NumbersType):
+        items = [builder.extract_value(value, index) for index in range(kind.size)]
+        return items * size if kind.size == 1 else items
+    first = builder.insert_element(ZERO, context.cast(builder, value, kind, types.float64), cgutils.int32_t(0))
+    return [builder.shuffle_vector(first, ZERO, ir.Constant(ir.VectorType(cgutils.int32_t, LANES), None))] * size
+
+
+def _item_by_item(instruction: Callable[..., Any]) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
+        size = _size(*signature.args)
+        operands = [_registers(context, builder, *pair, size) for pair in zip(signature.args, values, strict=True)]
+        return cgutils.pack_array(builder, [instruction(builder, *items) for items in zip(*operands, strict=True)])
+
+    return generate
+
+
+def _define(function: Any, result: Callable[..., Any], generate: Callable[..., Any], *patterns: Sequence[Any]) -> None:
+    """Give an operator a meaning, for operands whose types match one of the patterns."""
+
+    class Typing(AbstractTemplate):
+        key = function
+
+        def generic(self, kinds: Any, _: Any) -> Any:
+            if any(len(pattern) == len(kinds) and all(map(isinstance, kinds, pattern)) for pattern in patterns):
+                return result(*kinds)(*kinds)
+
+    infer(Typing) if isinstance(function, str) else infer_global(function)(Typing)
+    for pattern in patterns:
+        lower_builtin(function, *pattern)(generate)
+
+
+def _arithmetic(instruction: Callable[..., Any], *functions: Any, operands: int = 2) -> None:
+    mixed = [(NumbersType, NumbersType), (NumbersType, types.Number), (types.Number, NumbersType)]
+    for function in functions:
+        patterns = mixed if operands == 2 else [(NumbersType,)]
+        _define(function, lambda *kinds: NumbersType(_size(*kinds)), _item_by_item(instruction), *patterns)
+
+
+def _llvm(name: str, builder: Any, value: Any) -> Any:
+    kind = ir.FunctionType(REGISTER, [REGISTER])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64"), [value])
+
+
+def _compare(sign: str, builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(sign, left, right), ONE, ZERO)
+
+
+_arithmetic(lambda builder, a, b: builder.fadd(a, b, flags=FUSED), operator.add, operator.iadd)
+_arithmetic(lambda builder, a, b: builder.fsub(a, b, flags=FUSED), operator.sub, operator.isub)
+_arithmetic(lambda builder, a, b: builder.fmul(a, b, flags=FUSED), operator.mul, operator.imul)
+_arithmetic(lambda builder, a, b: builder.fdiv(a, b), operator.truediv)
+_arithmetic(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b), np.maximum)
+_arithmetic(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b), np.minimum)
+_arithmetic(functools.partial(_compare, ">"), operator.gt)
+_arithmetic(functools.partial(_compare, "<"), operator.lt)
+_arithmetic(lambda builder, a: builder.fneg(a), operator.neg, operands=1)
+_arithmetic(functools.partial(_llvm, "fabs"), abs, operands=1)
+_arithmetic(functools.partial(_llvm, "sqrt"), np.sqrt, operands=1)
+
+
+def _dot(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
+    left, right = (_registers(context, builder, *pair) for pair in zip(signature.args, values, strict=True))
+    products = [builder.fmul(a, b, flags=FUSED) for a, b in zip(left, right, strict=True)]
+    return cgutils.pack_array(builder, [functools.reduce(lambda a, b: builder.fadd(b, a, flags=FUSED), products)])
+
+
+def _item(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
+    source, index = values
+    if isinstance(signature.args[0], NumbersType):
+        source = builder.bitcast(cgutils.alloca_once_value(builder, source), ir.PointerType(REGISTER))
+    return cgutils.pack_array(builder, [builder.load(builder.gep(source, [index]), align=8)])
+
+
+def _slice(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
+    return cgutils.pack_array(builder, _registers(context, builder, signature.args[0], values[0])[values[1]])
+
+
+def _store(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> None:
+    row, start, numbers = values
+    for offset, item in enumerate(_registers(context, builder, signature.args[2], numbers)):
+        builder.store(item, builder.gep(row, [builder.add(start, start.type(offset))]), align=8)
+
+
+@infer
+class _SliceTyping(AbstractTemplate):
+    key = "static_getitem"
+
+    def generic(self, arguments: Any, _: Any) -> Any:
+        kind, index = arguments
+        if isinstance(kind, NumbersType) and isinstance(index, slice):
+            return call_signature(NumbersType(len(range(kind.size)[index])), kind, index)
+
+
+lower_builtin("static_getitem", NumbersType, types.SliceLiteral)(_slice)
+_define(operator.matmul, lambda *_: NumbersType(1), _dot, (NumbersType, NumbersType))
+_define(operator.getitem, lambda *_: NumbersType(1), _item, (NumbersType, types.Integer), (RowType, types.Integer))
+_define(operator.setitem, lambda *_: types.none, _store, (RowType, types.Integer, NumbersType))
+
+
+@intrinsic
+def at(_: Any, array: Any, item: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
+        whole = context.make_array(array)(context, builder, values[0])
+        start = builder.mul(values[1], builder.extract_value(whole.shape, 1))
+        return builder.gep(builder.bitcast(whole.data, ir.PointerType(REGISTER)), [start])
+
+    return (RowType()(array, types.intp), generate) if array.ndim == 3 and array.layout == "C" else None
+
+
+@intrinsic(prefer_literal=True)
+def read(_: Any, row: Any, start: Any, size: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
+        slots = [builder.add(values[1], values[1].type(offset)) for offset in range(size.literal_value)]
+        return cgutils.pack_array(builder, [builder.load(builder.gep(values[0], [slot]), align=8) for slot in slots])
+
+    return (
+        (NumbersType(size.literal_value)(row, types.intp, size), generate) if hasattr(size, "literal_value") else None
+    )
+
+
+@intrinsic
+def vector(_: Any, *parts: Any) -> Any:
+    """Floats, scalars and vectors, joined into one."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
+        pairs = zip(parts, cgutils.unpack_tuple(builder, values[0]), strict=True)
+        return cgutils.pack_array(builder, [item for pair in pairs for item in _registers(context, builder, *pair)])
+
+    return NumbersType(sum(map(_size, parts)))(types.StarArgTuple.from_types(parts)), generate
+
+
+@intrinsic
+def where(_: Any, condition: Any, yes: Any, no: Any) -> Any:
+    choose = _item_by_item(lambda builder, c, a, b: builder.select(builder.fcmp_ordered("!=", c, ZERO), a, b))
+    return NumbersType(_size(condition, yes, no))(condition, yes, no), choose
+
+
+@intrinsic
+def in_any_lane(_: Any, condition: Any) -> Any:
+    """Only for skipping work that would change no lane's result."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
+        holds = builder.fcmp_ordered("!=", builder.extract_value(values[0], 0), ZERO)
+        return builder.icmp_unsigned("!=", builder.bitcast(holds, ir.IntType(LANES)), ir.IntType(LANES)(0))
+
+    return types.boolean(condition), generate
