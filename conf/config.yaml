@@ -10,6 +10,10 @@ defaults:
 
 seed: 0 # decides all randomness
 max_failed_share: 0.1 # the run fails if a larger share of any kind of analysis fails
+cache: true # store each finished analysis, so that the same command resumes
+cache_dir: outputs/cache # from the working folder; runs may share one
+cache_limit: 2.0 # GB, past which the analyses that were used longest ago go
+sweep_metric: null # that a sweep plots; null for the first in require, or the method's main one
 require: [] # conditions on metrics, such as ["beta>=3.2"]; exit code 3 if one is not met
 tracking:
   enabled: true # record the run in MLflow
@@ -20,6 +24,8 @@ hydra:
   job:
     name: runner
     chdir: false
+  callbacks:
+    sweep: {_target_: runner.sweep.Watcher} # the parent run and the summary of a sweep
   hydra_logging: # Hydra names the jobs of a sweep; other libraries keep quiet
     root: {level: WARNING}
     loggers: {hydra: {level: INFO}}
@@ -41,4 +47,5 @@ hydra:
       Change any key with key=value. The keys of these choices:
 
       $CONFIG
+      Other commands: python -m runner repeat FOLDER | log FOLDER | retry FILE | clear-cache
       Exit codes: 0 done, 1 the analysis failed, 2 bad input, 3 a require condition is not met.

@@ -44,7 +44,7 @@ def build_experiment(config: Mapping[str, Any], choices: Mapping[str, str], alte
     targets = {group: _target(group, config.get(group)) for group in GROUPS}
     for group in ("model", "uncertainty"):
         _check_fit(targets["method"], group, targets[group], choices, alternatives)
-    built = {group: _build(group, config[group]) for group in GROUPS}
+    built = {group: build_group(group, config[group]) for group in GROUPS}
     for group, protocol in (("method", Method), ("solver", Solver), ("executor", Executor)):
         if not isinstance(built[group], protocol):
             raise InputError(
@@ -80,13 +80,13 @@ def _check_fit(method: Any, group: str, target: Any, choices: Mapping[str, str],
     )
 
 
-def _build(key: str, node: Any) -> Any:
+def build_group(key: str, node: Any) -> Any:
     """Hydra's `instantiate` would resolve the values again, and so read `${` in a file's name as a reference."""
     if isinstance(node, list):
-        return [_build(f"{key}.{index}", item) for index, item in enumerate(node)]
+        return [build_group(f"{key}.{index}", item) for index, item in enumerate(node)]
     if not isinstance(node, Mapping):
         return node
-    arguments = {name: _build(f"{key}.{name}", item) for name, item in node.items() if name != "_target_"}
+    arguments = {name: build_group(f"{key}.{name}", item) for name, item in node.items() if name != "_target_"}
     if "_target_" not in node:
         return arguments
     target = _target(key, node)

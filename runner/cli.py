@@ -12,9 +12,11 @@ from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
 from runner import console
+from runner.commands import COMMANDS, run_named
 from runner.composition_errors import explain
 from runner.exit_codes import ExitCode, RunEnded
 from runner.overrides import hydra_arguments
+from runner.sweep import Watcher, run_point
 
 
 def run_command(arguments: Sequence[str]) -> int:
@@ -22,28 +24,36 @@ def run_command(arguments: Sequence[str]) -> int:
 
     A sweep runs to its end, and gives the lowest code other than zero of its runs.
     """
-    os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra prints its own errors and exits with 1
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return run_named(arguments) if arguments and arguments[0] in COMMANDS else _run_studies(arguments)
+    except KeyboardInterrupt as interruption:
+        console.error(" ".join(["Interrupted.", *getattr(interruption, "__notes__", ())]))
+        return ExitCode.INTERRUPTED
+
+
+def _run_studies(arguments: Sequence[str]) -> int:
+    os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra prints its own errors and exits with 1
     sys.argv = ["runner", *hydra_arguments(arguments)]
     codes: list[int] = []
-    this_process = os.getpid()
+    this_process, interrupted = os.getpid(), True
 
     @hydra.main(config_path="pkg://conf", config_name="config", version_base="1.3")
     def each_experiment(config: DictConfig) -> None:
-        from runner.job import run_job
-
-        codes.append(code := int(run_job(config)))
+        codes.append(code := int(run_point(config)))
         if code and os.getpid() != this_process:
             raise RunEnded(code)
 
     try:
-        each_experiment()
-    except RunEnded as ended:
-        return int(ended.args[0])
-    except KeyboardInterrupt:
-        console.error("Interrupted.")
-        return ExitCode.INTERRUPTED
-    except (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, ValueError) as error:
-        console.error(explain(error, sys.argv[1:]))
-        return ExitCode.BAD_INPUT
+        try:
+            each_experiment()
+        except RunEnded as ended:
+            codes.append(ended.args[0])
+        except (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, ValueError) as error:
+            console.error(explain(error, sys.argv[1:]))
+            codes.append(ExitCode.BAD_INPUT)
+        interrupted = False
+    finally:
+        while Watcher.started:
+            codes += Watcher.started.pop().finish(interrupted)
     return min(filter(None, codes), default=ExitCode.DONE)

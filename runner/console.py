@@ -1,10 +1,11 @@
 """What the user sees. Results go to standard output and all else to standard error; no text is markup."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 results = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
@@ -27,3 +28,13 @@ def summary(title: str, metrics: Mapping[str, float], labels: Mapping[str, str])
         table.add_row(name, Text(text))
     results.print(Text(title, "bold"))
     results.print(table)
+
+
+def table(title: str, columns: Mapping[str, Sequence[Any]]) -> None:
+    shown = Table(*(Column(Text(name)) for name in columns), box=box.SIMPLE)
+    for row in zip(*columns.values(), strict=True):
+        shown.add_row(
+            *(Text(f"{cell:.5g}".replace("nan", "") if isinstance(cell, float) else str(cell)) for cell in row)
+        )
+    results.print(Text(title, "bold"))
+    results.print(shown)

@@ -1,6 +1,9 @@
 """One experiment, from its composed configuration to its exit code."""
 
 import traceback
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,35 +14,64 @@ from methods.plugin import Result, Study
 from models.errors import AnalysisError, InputError
 from models.files import InputFiles, input_files
 from runner import console, gate
+from runner.audit import with_audit
 from runner.batches import Batches
 from runner.build import Experiment, build_experiment
+from runner.cache.caching import Caching
+from runner.cache.store import Store
+from runner.ci_files import Check, Digest, write_ci_files
+from runner.executors import RunBatch
 from runner.exit_codes import ExitCode
+from runner.groups import Grouping
 from runner.notices import Notices, gathering
 from runner.provenance import library_versions, run_name
 from runner.run_folder import ERROR_LOG, SOLVER_LOG, RunFolder, finite_metrics
 from runner.sources import Sources
-from runner.tracking import Tracker, input_tags
+from runner.tracking import Tracker
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """What a run has from being a point of a sweep, or the repeat of another."""
+
+    name: str = ""
+    parent_run_id: str | None = None
+    homes: Mapping[str, Path] | None = None
+    on_begin: Callable[[Mapping[str, Any]], None] = field(default=lambda provenance: None)
 
 
 def run_job(composed: DictConfig) -> ExitCode:
-    sources = Sources.of_current_job()
-    folder = RunFolder(sources.run_folder)
-    with gathering() as notices, input_files(sources.homes()) as files:
+    """The running Hydra job."""
+    return ExitCode(run_config(composed, Sources.of_current_job(), Occasion()).code)
+
+
+def run_config(config: DictConfig | dict[str, Any], sources: Sources, occasion: Occasion) -> Digest:
+    folder, digest = RunFolder(sources.run_folder), Digest(occasion.name or run_name(sources))
+    with gathering() as notices, input_files(sources.homes() if occasion.homes is None else occasion.homes) as files:
         try:
-            config = _resolved(composed)
-            experiment = build_experiment(config, sources.choices, sources.alternatives)
-            return Job(experiment, config, sources, folder, notices, files).run()
-        except InputError as error:
-            console.error(str(error))
-            return ExitCode.BAD_INPUT
-        except AnalysisError as error:
-            console.error(f"{error} The run's folder is {folder.path}")
-        except OSError as error:
-            console.error(f"{error.filename or folder.path}: {error.strerror or error}.")
+            resolved = _resolved(config) if isinstance(config, DictConfig) else config
+            experiment = build_experiment(resolved, sources.choices, sources.alternatives)
+            Job(experiment, resolved, sources, folder, notices, files, occasion, digest).run()
         except Exception as error:
-            (folder.path / ERROR_LOG).write_text(traceback.format_exc(), encoding="utf-8")
-            console.error(f"{type(error).__name__}: {error}. The traceback is in {folder.path / ERROR_LOG}")
-    return ExitCode.FAILED
+            digest.code = ExitCode.BAD_INPUT if isinstance(error, InputError) else ExitCode.FAILED
+            digest.error = _explained(error, folder.path)
+            console.error(digest.error)
+            with suppress(OSError):
+                write_ci_files(folder.path, [digest])
+    return digest
+
+
+def _explained(error: Exception, folder: Path) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    notes = "".join(f" {note}" for note in getattr(error, "__notes__", ()))
+    if isinstance(error, AnalysisError):
+        return f"{error}{notes} The run's folder is {folder}"
+    if isinstance(error, OSError):
+        return f"{error.filename or folder}: {error.strerror or error}.{notes}"
+    with suppress(OSError):
+        (folder / ERROR_LOG).write_text("".join(traceback.format_exception(error)), encoding="utf-8")
+    return f"{type(error).__name__}: {error}.{notes} The traceback is in {folder / ERROR_LOG}"
 
 
 def _resolved(composed: DictConfig) -> Any:
@@ -50,6 +82,8 @@ def _resolved(composed: DictConfig) -> Any:
 
 
 class Job:
+    """Fills in `digest` as it goes."""
+
     def __init__(
         self,
         experiment: Experiment,
@@ -58,70 +92,108 @@ class Job:
         folder: RunFolder,
         notices: Notices,
         files: InputFiles,
+        occasion: Occasion | None = None,
+        digest: Digest | None = None,
     ) -> None:
         self._experiment, self._folder, self._notices = experiment, folder, notices
-        self._tracker = Tracker(experiment.settings.tracking, Path.cwd())
+        self._occasion, self._digest = occasion or Occasion(), digest or Digest(run_name(sources))
+        settings = experiment.settings
+        self._tracker = Tracker(settings.tracking, Path.cwd())
+        self._store = Store(Path(settings.cache_dir).expanduser(), 1e9 * settings.cache_limit)
         self._begun = False
+        if settings.tracking.run_name:
+            self._digest.name = f"{settings.tracking.run_name} {self._occasion.name}".strip()
         self._provenance: dict[str, Any] = {
-            "name": experiment.settings.tracking.run_name or run_name(sources),
+            "name": self._digest.name,
             "overrides": sources.overrides,
             "choices": sources.choices,
             "config": config,
             "versions": library_versions(),
             "inputs": files.hashes,
+            "homes": files.found_in,
         }
 
     def run(self) -> ExitCode:
         try:
             result = self._compute()
+            self._write(result)
         except BaseException as error:
+            if self._store.stored:
+                error.add_note("The finished analyses are in the cache, and the same command resumes from them.")
             if self._begun or not isinstance(error, InputError | KeyboardInterrupt):
                 self._begin()
-                self._folder.write_provenance(self._provenance)
-                self._track("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED", {}, {"error": str(error)})
+                with suppress(OSError):
+                    self._write_provenance()
+                self._track("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED", {"error": str(error)})
             raise
-        self._record(result)
-        verdicts = gate.judge(self._experiment.conditions, result)
-        for verdict in verdicts:
-            console.results.print(str(verdict))
-        return ExitCode.DONE if all(verdict.met for verdict in verdicts) else ExitCode.REQUIREMENT_NOT_MET
+        try:
+            return self._judge(result)
+        finally:
+            self._finish(result)
 
     def _begin(self) -> None:
         """The input has been accepted. A refusal before this leaves no trace and does not wait for MLflow."""
         if not self._begun:
             self._begun = True
             self._folder.clear_earlier_run()
+            self._occasion.on_begin(self._provenance)
             self._notices.show()
-            self._tracker.start(self._provenance)
+            self._tracker.start(self._provenance, self._occasion.parent_run_id)
+            self._write_provenance()
+
+    @contextmanager
+    def _workers(self) -> Iterator[RunBatch]:
+        with ExitStack() as stack:
+            stack.callback(self._store.close)
+            run_batch = Grouping(stack.enter_context(self._experiment.executor.start()))
+            yield Caching(run_batch, self._store) if self._experiment.settings.cache else run_batch
 
     def _compute(self) -> Result:
         """With too many failed analyses, the tables and figures are still written, but no result."""
         experiment, settings = self._experiment, self._experiment.settings
-        with experiment.executor.start() as run_batch:
-            batches = Batches(run_batch, experiment.solver, self._folder.path / SOLVER_LOG, self._begin)
-            result = experiment.method.run(
-                Study(experiment.model, experiment.uncertainty, settings.seed, batches.analyse, batches.plan)
-            )
+        with self._workers() as run_batch:
+            log, give_up = self._folder.path / SOLVER_LOG, settings.max_failed_share < 1
+            batches = Batches(run_batch, experiment.solver, log, self._begin, give_up)
+            self._provenance["analyses"] = batches.counts
+            study = Study(experiment.model, experiment.uncertainty, settings.seed, batches.analyse, batches.plan)
+            result = with_audit(experiment.method.run(study), batches.audit())
         self._begin()
         self._folder.write_tables_and_figures(result)
         if too_many := batches.failures(settings.max_failed_share):
             raise AnalysisError(f"{' '.join(too_many)} That is over max_failed_share={settings.max_failed_share:g}.")
-        for message in (*batches.failures(), *result.warnings):
+        for message in (*batches.handings_over(), *batches.failures(), *result.warnings):
             self._notices.add(message)
         return result
 
-    def _record(self, result: Result) -> None:
-        metrics, warnings, folder = finite_metrics(result), self._notices.texts, self._folder
-        folder.write_provenance({**self._provenance, "mlflow_run_id": self._tracker.run_id})
-        folder.write_result(self._experiment.method.name, metrics, result.labels, warnings)
-        known = len(warnings)
-        self._track("FINISHED", metrics, {**result.labels, "warnings": "\n".join(warnings)})
-        if len(warnings) > known:
-            folder.write_result(self._experiment.method.name, metrics, result.labels, warnings)
-        shown = {name: value for name, value in metrics.items() if name in (result.headline or metrics)}
-        console.summary(self._provenance["name"], shown, result.labels)
-        console.results.print(f"Results are in {folder.path}")
+    def _write(self, result: Result) -> None:
+        digest = self._digest
+        digest.metrics, digest.warnings = finite_metrics(result), self._notices.texts
+        digest.headline = [name for name in digest.metrics if name in (result.headline or digest.metrics)]
+        self._write_provenance()
+        self._folder.write_result(self._experiment.method.name, digest.metrics, result.labels, digest.warnings)
 
-    def _track(self, status: str, metrics: dict[str, float], tags: dict[str, str]) -> None:
-        places = {"run_folder": str(self._folder.path), **input_tags(self._provenance["inputs"])}
-        self._tracker.finish(status, self._folder, metrics, tags | places)
+    def _judge(self, result: Result) -> ExitCode:
+        digest = self._digest
+        console.summary(digest.name, {name: digest.metrics[name] for name in digest.headline}, result.labels)
+        console.results.print(f"Results are in {self._folder.path}")
+        for verdict in gate.judge(self._experiment.conditions, result):
+            digest.checks.append(Check(str(verdict.condition), verdict.met, str(verdict)))
+            console.results.print(str(verdict))
+        digest.code = ExitCode.DONE if all(check.met for check in digest.checks) else ExitCode.REQUIREMENT_NOT_MET
+        write_ci_files(self._folder.path, [digest])
+        return ExitCode(digest.code)
+
+    def _finish(self, result: Result) -> None:
+        """A fault of MLflow's is one more warning in the result."""
+        digest, known = self._digest, len(self._digest.warnings)
+        verdicts = {"require": "\n".join(check.verdict for check in digest.checks)} if digest.checks else {}
+        self._track("FINISHED", {**result.labels, "warnings": "\n".join(digest.warnings), **verdicts})
+        if len(digest.warnings) > known:
+            self._folder.write_result(self._experiment.method.name, digest.metrics, result.labels, digest.warnings)
+
+    def _write_provenance(self) -> None:
+        self._folder.write_provenance({**self._provenance, "mlflow_run_id": self._tracker.run_id})
+
+    def _track(self, status: str, tags: dict[str, str]) -> None:
+        metrics = self._digest.metrics if status == "FINISHED" else {}
+        self._tracker.finish(status, self._folder, metrics, tags | self._tracker.places(self._folder, self._provenance))

@@ -1,12 +1,16 @@
 """Quoting the values that Hydra's grammar refuses, though they are ordinary: `my file (1).csv`, `[beta>=3.2]`."""
 
+import copy
 import os
 import re
 from collections.abc import Sequence
+from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
+
+from models.errors import InputError
 
 OVERRIDE = re.compile(r"([+~]*\w[\w./@-]*)=(.*)|~.+", re.DOTALL)
 
@@ -21,6 +25,21 @@ def hydra_arguments(arguments: Sequence[str]) -> list[str]:
         else:
             flags.append(argument)
     return overrides + flags
+
+
+def with_changes(config: dict[str, Any], changes: Sequence[str]) -> dict[str, Any]:
+    """A resolved config with some values set, each written as on the command line."""
+    config = copy.deepcopy(config)
+    for change in changes:
+        key, equals, value = change.lstrip("+").partition("=")
+        *path, last = key.split(".")
+        node: Any = config
+        for part in path:
+            node = node.get(part) if isinstance(node, dict) else None
+        if not equals or not isinstance(node, dict) or isinstance(node.get(last), dict) or not (path or last in node):
+            raise InputError(f"{change}: give key=value for a single key of {', '.join(config)}.")
+        node[last] = OverridesParser.create().parse_override(f"key={_quoted(value, False)}").value()
+    return config
 
 
 def _quoted(value: str, may_be_several: bool) -> str:

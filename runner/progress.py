@@ -16,22 +16,25 @@ FIRST_FEW = 6  # analyses
 
 
 @contextmanager
-def progress(kind: str, total: int) -> Iterator[Callable[[Status], None]]:
-    """Yields the function to call as each analysis ends."""
+def progress(kind: str, total: int) -> Iterator[Callable[..., None]]:
+    """Yields the function to call as each analysis ends. Those from the cache do not count towards the pace."""
     counts: Counter[Status] = Counter()
-    started = time.monotonic()
+    started, computed = time.monotonic(), 0
     last_line = started - LINE_INTERVAL / 2
     columns = (TextColumn(f"{kind} analyses"), BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
     with Progress(*columns, console=messages, transient=True, disable=not messages.is_terminal) as bar:
-        task = bar.add_task(f"0/{total}", total=total)
+        task, lines = bar.add_task(f"0/{total}", total=total), total > 1 and not messages.is_terminal
 
-        def advance(status: Status) -> None:
-            nonlocal last_line
+        def advance(status: Status, cached: bool = False, more: bool = False) -> None:
+            nonlocal last_line, computed
             counts[status] += 1
+            computed += not cached
             now = time.monotonic()
-            state = _state(counts, total, now - started)
-            bar.update(task, advance=1, description=state)
-            if not messages.is_terminal and total > 1 and (now - last_line > LINE_INTERVAL or counts.total() == total):
+            if cached or more:
+                return
+            state = _state(counts, total, (now - started) / computed)
+            bar.update(task, completed=counts.total(), description=state)
+            if lines and (now - last_line > LINE_INTERVAL or counts.total() == total):
                 messages.print(f"{kind} analyses: {state}")
                 last_line = now
 
@@ -40,10 +43,10 @@ def progress(kind: str, total: int) -> Iterator[Callable[[Status], None]]:
         yield advance
 
 
-def _state(counts: Counter[Status], total: int, elapsed: float) -> str:
+def _state(counts: Counter[Status], total: int, pace: float) -> str:
     done = counts.total()
     unusual = [f"{counts[status]} {status}" for status in (Status.COLLAPSED, Status.FAILED) if counts[status]]
-    return ", ".join([f"{done}/{total}", *unusual, f"{timedelta(seconds=round(elapsed / done * (total - done)))} left"])
+    return ", ".join([f"{done}/{total}", *unusual, f"{timedelta(seconds=round(pace * (total - done)))} left"])
 
 
 class Estimate:
@@ -60,7 +63,7 @@ class Estimate:
 
     def count(self, done: int, batch: int, elapsed: float) -> None:
         """`done` analyses of the present batch have taken `elapsed` seconds."""
-        if not self._timed and batch > done >= FIRST_FEW and (elapsed > 5 or done >= batch / 4):
+        if not self._timed and batch > done >= FIRST_FEW and (elapsed > 30 or done >= batch / 2):
             self._timed = True
             times = (str(timedelta(seconds=round(count * elapsed / done))) for count in self._counts)
             messages.print(f"At this rate it takes about {' to '.join(times)}.")

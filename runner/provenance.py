@@ -5,11 +5,11 @@ import re
 from contextlib import suppress
 from importlib import metadata
 
+from models.extras import DISTRIBUTION
 from runner.sources import Sources
 
-DISTRIBUTION = "structural-reliability-runner"
 LIBRARIES = (DISTRIBUTION, "openseespy", "numpy", "scipy", "numba", "pandas", "pandera", "hydra-core", "mlflow")
-NOT_IN_A_NAME = ("experiment", "executor", "tracking", "require")
+NOT_IN_A_NAME = ("experiment", "executor", "tracking", "require", "cache", "cache_dir", "cache_limit")
 LONGEST_NAME = 120
 
 

@@ -9,14 +9,16 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from methods.plugin import Result, Table
-from models.errors import AnalysisError, warn
+from methods.plugin import Drawing, Result, Table
+from models.errors import AnalysisError, InputError, warn
+from runner.ci_files import JUNIT, SUMMARY
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
 RESULT, PROVENANCE, SOLVER_LOG, ERROR_LOG = "result.json", "run.json", "solver.log", "error.log"
+SWEEP, FAILURES = "sweep.json", "failures"
 NAME = re.compile(r"\w[\w.-]*")  # safe as a file name, and as an MLflow metric
 
 
@@ -28,46 +30,50 @@ class RunFolder:
     def clear_earlier_run(self) -> None:
         """Where a folder is used again, what an earlier run wrote there must not pass for this one's."""
         try:
-            earlier = json.loads((self.path / PROVENANCE).read_text(encoding="utf-8"))["files"]
-        except (OSError, ValueError, KeyError, TypeError):
+            earlier = self.read_json(PROVENANCE, "files")["files"]
+        except InputError:
             earlier = []
         ours = [name for name in earlier if re.fullmatch(rf"(tables|figures)/{NAME.pattern}", str(name))]
-        for name in (*ours, RESULT, SOLVER_LOG, ERROR_LOG):
+        failed = [path for path in self.path.glob(f"{FAILURES}/*") if re.fullmatch(r"\w+_\d+\.(zip|log)", path.name)]
+        for name in (*ours, *failed, RESULT, SOLVER_LOG, ERROR_LOG, SUMMARY, JUNIT):
             (self.path / name).unlink(missing_ok=True)
 
     def write_tables_and_figures(self, result: Result) -> None:
-        from runner.figures import save_figure
-
         for name in (*result.metrics, *result.tables, *result.figures):
             if not NAME.fullmatch(name):
                 raise AnalysisError(f"The method returned the name {name!r}; use letters, digits and underscores.")
         for name, table in result.tables.items():
-            write_csv(_validated(name, table), self._new_file(f"tables/{name}.csv"))
+            write_csv(_validated(name, table), self.new_file(f"tables/{name}.csv"))
         for name, drawing in result.figures.items():
-            try:
-                save_figure(drawing, self._new_file(f"figures/{name}.png"))
-            except Exception as error:
-                warn(f"The figure {name} could not be drawn ({type(error).__name__}: {error}).")
+            self.draw(f"figures/{name}.png", drawing)
+
+    def draw(self, name: str, drawing: Drawing) -> None:
+        from runner.figures import save_figure
+
+        try:
+            save_figure(drawing, self.new_file(name))
+        except Exception as error:
+            warn(f"The figure {Path(name).stem} could not be drawn ({type(error).__name__}: {error}).")
 
     def write_provenance(self, provenance: Mapping[str, Any]) -> None:
-        self._write_json(PROVENANCE, {"format_version": FORMAT_VERSION, **provenance, "files": self.written})
+        self.write_json(PROVENANCE, {"format_version": FORMAT_VERSION, **provenance, "files": self.written})
 
     def write_result(
         self, method: str, metrics: Mapping[str, float], labels: Mapping[str, str], warnings: Sequence[str]
     ) -> None:
         content = {"method": method, "metrics": metrics, "labels": dict(labels), "warnings": warnings}
-        self._write_json(RESULT, {"format_version": FORMAT_VERSION, **content})
+        self.write_json(RESULT, {"format_version": FORMAT_VERSION, **content})
 
     def artifacts(self) -> list[str]:
-        names = [*self.written, RESULT, PROVENANCE, SOLVER_LOG, ERROR_LOG]
+        names = [*self.written, RESULT, PROVENANCE, SWEEP, SOLVER_LOG, ERROR_LOG, SUMMARY, JUNIT]
         return [name for name in names if (self.path / name).is_file()]
 
-    def _new_file(self, name: str) -> Path:
+    def new_file(self, name: str) -> Path:
         (self.path / name).parent.mkdir(exist_ok=True)
         self.written.append(name)
         return self.path / name
 
-    def _write_json(self, name: str, content: Mapping[str, Any]) -> None:
+    def write_json(self, name: str, content: Mapping[str, Any]) -> None:
         """Whole or not at all."""
         partial = self.path / f"{name}.partial"
         with partial.open("w", encoding="utf-8") as stream:
@@ -75,6 +81,24 @@ class RunFolder:
             stream.flush()
             os.fsync(stream.fileno())
         partial.replace(self.path / name)
+
+    def read_json(self, name: str, *keys: str) -> dict[str, Any]:
+        """A file that a run wrote, which must have these keys."""
+        path = self.path / name
+        try:
+            content = json.loads(path.read_bytes())
+        except OSError as error:
+            hint = " It is a sweep's: name one of the folders in it." if (self.path / SWEEP).exists() else ""
+            raise InputError(f"{self.path} is not a run's folder: {name}: {error.strerror}.{hint}") from error
+        except ValueError as error:
+            raise InputError(f"{path} is damaged: {error}.") from error
+        if missing := [key for key in ("format_version", *keys) if not isinstance(content, dict) or key not in content]:
+            raise InputError(f"{path} is damaged: it has no {missing[0]}.")
+        if content["format_version"] != FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format {content['format_version']}, from a later version. Upgrade to read it."
+            )
+        return dict(content)
 
 
 def finite_metrics(result: Result) -> dict[str, float]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from models.options import Name, Numeric, OneOrMore, Share, options
+from models.options import Name, Numeric, OneOrMore, Positive, Share, options
 
 
 @options
@@ -19,5 +19,9 @@ class Tracking:
 class Settings:
     seed: Annotated[int, Field(ge=0), Numeric] = 0
     max_failed_share: Share = 0.1
+    cache: bool = True
+    cache_dir: Name = "outputs/cache"
+    cache_limit: Positive = 2.0
+    sweep_metric: Name | None = None
     tracking: Tracking = field(default_factory=Tracking)
     require: Annotated[tuple[str, ...], OneOrMore] = ()

@@ -48,10 +48,13 @@ class Sources:
             *(f"{group}/{option}" for group, option in sorted(self.choices.items(), key=_experiment_last)),
         ]
         homes = {
-            text: path.parent for name in names for path, content in self._with_bases(name) for text in _texts(content)
+            text: path.parent
+            for name in names
+            for path, content in self._with_bases(name)
+            for text in texts_in(content)
         }
         parsed = OverridesParser.create().parse_overrides(list(self.overrides))
-        typed = set(_texts([override.value() for override in parsed]))
+        typed = set(texts_in([override.value() for override in parsed]))
         return {text: folder for text, folder in homes.items() if text not in typed}
 
     def alternatives(self, group: str) -> dict[str, str]:
@@ -79,9 +82,9 @@ def _experiment_last(choice: tuple[str, str]) -> bool:
     return choice[0] == "experiment"
 
 
-def _texts(value: Any) -> Iterator[str]:
+def texts_in(value: Any) -> Iterator[str]:
     if isinstance(value, str):
         yield value
     elif isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
+            yield from texts_in(item)

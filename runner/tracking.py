@@ -1,72 +1,126 @@
 """Recording a run in MLflow. A fault here becomes a warning, and never costs the result."""
 
 import json
-import logging
 import os
+import re
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from models.errors import warn
 from runner.flatten import flatten
+from runner.mlflow_store import connect
 from runner.run_folder import RunFolder
 from runner.settings import Tracking
 
 LONGEST_VALUE = 6000
+PARENT = "mlflow.parentRunId"
 DEFAULT_EXPERIMENT = "Default"  # the one that the UI opens on
+
+
+def _warn_of(reason: str) -> None:
+    later = "`python -m runner log FOLDER` adds it later"
+    warn(f"MLflow could not record this run, which is whole on disk; {later}. The fault: {reason}")
 
 
 class Tracker:
     """MLflow takes seconds to import, so nothing happens until `start`."""
 
-    def __init__(self, settings: Tracking, working_folder: Path) -> None:
-        self._settings, self._working_folder = settings, working_folder
+    def __init__(self, settings: Tracking, working_folder: Path, on_fault: Callable[[str], None] = _warn_of) -> None:
+        self._settings, self._working_folder, self._on_fault = settings, working_folder, on_fault
         self._wanted = settings.enabled
-        self._client: Any = None
         self.run_id: str | None = None
 
-    def start(self, provenance: Mapping[str, Any]) -> None:
+    @cached_property
+    def _client(self) -> Any:
+        return connect(self._working_folder)
+
+    def start(self, provenance: Mapping[str, Any], parent: str | None = None) -> None:
         """Open the run, once."""
         if not self._wanted:
             return
         self._wanted = False
-        with _faults_as_warnings():
-            self._client = _client(self._working_folder)
-            self.run_id = self._client.create_run(self._experiment_id(), run_name=provenance["name"]).info.run_id
+        with self._faults():
+            if self.run_id is None:
+                run = self._client.create_run(
+                    self._experiment_id(), tags={PARENT: parent} if parent else {}, run_name=provenance["name"]
+                )
+                self.run_id = run.info.run_id
             from mlflow.entities import Param
 
             parameters = flatten(provenance["config"]) | provenance["choices"]
             self._client.log_batch(
                 self.run_id,
-                params=[Param(key, _as_text(value)) for key, value in parameters.items()],
+                params=[Param(_as_key(key), _as_text(value)) for key, value in parameters.items()],
                 tags=_tags({f"version.{name}": version for name, version in provenance["versions"].items()}),
             )
 
+    def resume(self, run_id: str | None) -> str | None:
+        """Take up a run that was opened earlier, and give its status; None if this store has no such run."""
+        with self._faults():
+            client = self._client
+            from mlflow.exceptions import MlflowException
+
+            try:
+                if run_id and (info := client.get_run(run_id).info).lifecycle_stage == "active":
+                    self.run_id = run_id
+                    return str(info.status)
+            except MlflowException as error:
+                if error.error_code != "RESOURCE_DOES_NOT_EXIST":
+                    raise
+        return None
+
     def finish(self, status: str, folder: RunFolder, metrics: Mapping[str, float], tags: Mapping[str, Any]) -> None:
-        """`status` is FINISHED, FAILED or KILLED."""
+        """`status` is FINISHED, FAILED or KILLED. A fault leaves the run open, for `log` to complete."""
         if self.run_id is None:
             return
-        with _faults_as_warnings():
+        with self._faults():
             from mlflow.entities import Metric
 
             now = int(1000 * time.time())
+            logged = [Metric(_as_key(name), value, now, 0) for name, value in metrics.items()]
             try:
-                self._client.log_batch(
-                    self.run_id,
-                    metrics=[Metric(name, value, now, 0) for name, value in metrics.items()],
-                    tags=_tags(tags),
-                )
+                self._client.log_batch(self.run_id, metrics=logged, tags=_tags(tags))
                 for name in folder.artifacts():
                     self._client.log_artifact(self.run_id, str(folder.path / name), name.rpartition("/")[0] or None)
-            finally:
-                self._client.set_terminated(self.run_id, status)
+            except KeyboardInterrupt:
+                self._client.set_terminated(self.run_id, "KILLED")
+                raise
+            self._client.set_terminated(self.run_id, status)
+
+    def kill_children(self) -> None:
+        """Those still open when a sweep ends were stopped with their launcher's processes."""
+        if self.run_id is None:
+            return
+        with self._faults():
+            still_open = f"tags.`{PARENT}` = '{self.run_id}' and attributes.status = 'RUNNING'"
+            for child in self._client.search_runs([self._experiment_id()], still_open):
+                self._client.set_terminated(child.info.run_id, "KILLED")
+
+    @staticmethod
+    def places(folder: RunFolder, provenance: Mapping[str, Any]) -> dict[str, str]:
+        return {"run_folder": str(folder.path), **input_tags(provenance.get("inputs", {}))}
 
     def _experiment_id(self) -> str:
         name = self._settings.experiment or os.environ.get("MLFLOW_EXPERIMENT_NAME") or DEFAULT_EXPERIMENT
-        existing = self._client.get_experiment_by_name(name)
-        return existing.experiment_id if existing else self._client.create_experiment(name)
+        if existing := self._client.get_experiment_by_name(name):
+            return str(existing.experiment_id)
+        try:
+            return str(self._client.create_experiment(name))
+        except Exception:
+            if existing := self._client.get_experiment_by_name(name):  # another run was quicker
+                return str(existing.experiment_id)
+            raise
+
+    @contextmanager
+    def _faults(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self._on_fault(" ".join(str(error).split())[:300])
 
 
 def input_tags(hashes: Mapping[str, str]) -> dict[str, str]:
@@ -74,24 +128,9 @@ def input_tags(hashes: Mapping[str, str]) -> dict[str, str]:
     return {f"input.{number}": f"sha256:{digest} {path}" for number, (path, digest) in enumerate(hashes.items(), 1)}
 
 
-def _client(working_folder: Path) -> Any:
-    if "MLFLOW_DISABLE_TELEMETRY" not in os.environ and "DO_NOT_TRACK" not in os.environ:
-        os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
-    os.environ.setdefault("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "2")  # the default waits minutes for a dead server
-    os.environ.setdefault("MLFLOW_LOGGING_LEVEL", "ERROR")
-    os.environ.setdefault("MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT", "true")
-    from mlflow import MlflowClient
-
-    logging.getLogger("alembic").setLevel(logging.ERROR)
-    return MlflowClient(os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{working_folder / 'mlflow.db'}")
-
-
-@contextmanager
-def _faults_as_warnings() -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        warn(f"MLflow could not record this run, which is whole on disk: {' '.join(str(error).split())[:300]}")
+def _as_key(name: str) -> str:
+    """Users name their variables, and MLflow allows few punctuation marks."""
+    return re.sub(r"[^\w. -]", "_", name)[:250]
 
 
 def _as_text(value: Any) -> str:

@@ -14,7 +14,15 @@ from models.opensees.solver import OpenSeesSolver
 from models.structure import FIXED, PINNED, Symmetry, Tube
 from tests.examples import column, dome
 
-SMALL = ("method=ee", "model.rings=2", "model.sectors=4", "model.span=10", "model.rise=3", "model.segments=2")
+SMALL = (
+    "method=ee",
+    "model=dome24",
+    "model.rings=2",
+    "model.sectors=4",
+    "model.span=10",
+    "model.rise=3",
+    "model.segments=2",
+)
 
 
 def test_topsis():

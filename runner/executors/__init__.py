@@ -13,10 +13,15 @@ class Finished:
     index: int  # in the batch
     outcome: Outcome
     log: str  # what the solver printed
+    more: bool = False  # others finished with it, and follow at once
+    cached: bool = False
 
 
 RunBatch = Callable[[Solver, Sequence[Any]], Iterator[Finished]]
-"""Yields every analysis of a batch once, as it finishes. A crash or a time-out is a failed outcome."""
+"""Yields every analysis of a batch once, as it finishes. A crash or a time-out is a failed outcome.
+
+An executor's may have an attribute `workers`, which decides the size of a `GroupSolver`'s groups.
+"""
 
 
 @runtime_checkable

@@ -1,77 +1,59 @@
-"""`executor=local`: a pool of worker processes on this machine."""
+"""`executor=local`: worker processes on this machine."""
 
-import multiprocessing
 import os
-import tempfile
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from functools import partial
+from contextvars import ContextVar
+from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from pebble import ProcessExpired, ProcessPool
-from pydantic import Field
+from models.analysis import Outcome, Solver
+from models.options import options
+from runner.executors import Finished, RunBatch
+from runner.executors.slot import LOG_TAIL as LOG_TAIL
+from runner.executors.slot import Limits, Slots
 
-from models.analysis import Outcome, Solver, Status
-from models.options import Count, Positive, options
-from runner.executors import Finished, RunBatch, worker
-
-LOG_TAIL = 20_000  # bytes kept of each analysis' prints
+runs_at_once: ContextVar[int] = ContextVar("runs_at_once", default=1)
+"""How many runs of a sweep share this machine."""
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@options
-class LocalExecutor:
-    workers: Annotated[Count, Field(le=1024)] | None = None
-    time_limit: Positive = 7200.0
-    recycle_after: Count = 100  # OpenSees' memory grows with every model that it wipes
+def workers_here(wanted: int | None) -> int:
+    """Runs that share the machine share its cores, whatever each asks for."""
+    share = max(1, available_cores() // runs_at_once.get())
+    return min(wanted, share) if wanted and runs_at_once.get() > 1 else wanted or share
 
+
+@options
+class LocalExecutor(Limits):
     @contextmanager
     def start(self) -> Iterator[RunBatch]:
-        workers = self.workers or available_cores()
-        context: Any = multiprocessing.get_context("spawn")  # a fork would copy MLflow's threads and locks
-        with tempfile.TemporaryDirectory(prefix="solver-logs-") as logs:
-            pool = ProcessPool(workers, self.recycle_after, worker.prepare, context=context)
+        workers, slots = workers_here(self.workers), Slots(self)
+        with ThreadPoolExecutor(workers) as threads:
             try:
-                yield partial(self._run_batch, pool, 4 * workers, Path(logs))
+                yield _Batches(threads, slots, workers)
             finally:
-                pool.stop()
-                pool.join()
+                slots.close()
 
-    def _run_batch(
-        self, pool: ProcessPool, in_flight: int, logs: Path, solver: Solver, analyses: Sequence[Any]
-    ) -> Iterator[Finished]:
+
+@dataclass(frozen=True)
+class _Batches:
+    threads: ThreadPoolExecutor
+    slots: Slots
+    workers: int
+
+    def __call__(self, solver: Solver, analyses: Sequence[Any]) -> Iterator[Finished]:
         waiting = iter(range(len(analyses)))
-        running: dict[Future[Outcome], int] = {}
+        running: dict[Future[tuple[Outcome, str]], int] = {}
         while True:
-            for index in islice(waiting, in_flight - len(running)):
-                arguments = [solver, analyses[index], str(logs / str(index))]
-                running[pool.schedule(worker.solve, arguments, timeout=self.time_limit)] = index
+            for index in islice(waiting, 4 * self.workers - len(running)):
+                running[self.threads.submit(self.slots.solve, solver, analyses[index])] = index
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                index = running.pop(future)
-                yield Finished(index, self._outcome(future), _take_log(logs / str(index)))
-
-    def _outcome(self, future: Future[Outcome]) -> Outcome:
-        try:
-            return future.result()
-        except TimeoutError:
-            return Outcome(Status.FAILED, message=f"stopped after executor.time_limit, {self.time_limit:g} s")
-        except ProcessExpired as crash:
-            return Outcome(Status.FAILED, message=f"the worker crashed with exit code {crash.exitcode}")
-
-
-def _take_log(path: Path) -> str:
-    if not path.exists():
-        return ""
-    with path.open("rb") as stream:
-        stream.seek(max(0, path.stat().st_size - LOG_TAIL))
-        tail = stream.read()
-    path.unlink()
-    return tail.decode(errors="replace")
+                yield Finished(running.pop(future), *future.result())

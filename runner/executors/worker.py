@@ -1,20 +1,48 @@
 """What runs in a worker process. It imports neither Hydra nor MLflow."""
 
 import ctypes
+import multiprocessing
 import os
+import pickle
 import signal
 import sys
+import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from models.analysis import Outcome, Solver, Status
+from models.analysis import GroupSolver, Outcome, Solver, Status
 from models.errors import AnalysisError, InputError
 
 PR_SET_PDEATHSIG = 1
+
+
+@dataclass(frozen=True, eq=False)
+class GroupOutcome(Outcome):
+    outcomes: Sequence[Outcome] = ()
+
+
+@dataclass(frozen=True)
+class InGroups:
+    """A solver whose one analysis is a list of them."""
+
+    solver: GroupSolver
+
+    def solve(self, analysis: Sequence[Any]) -> Outcome:
+        return GroupOutcome(Status.OK, outcomes=self.solver.solve_group(analysis))
+
+
+class Unpacking:
+    """A solver whose one analysis is another solver and its analysis, pickled."""
+
+    def solve(self, analysis: bytes) -> Outcome:
+        solver, unpacked = pickle.loads(analysis)
+        outcome: Outcome = solver.solve(unpacked)
+        return outcome
 
 
 def prepare() -> None:
@@ -25,6 +53,18 @@ def prepare() -> None:
     _send_output_to(os.devnull)
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()  # elsewhere, or if it has gone already
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def serve(solver: Solver, analysis: Any, log: str) -> tuple[Outcome, int]:
+    """With this process's id, by which its memory is watched."""
+    return solve(solver, analysis, log), os.getpid()
 
 
 def solve(solver: Solver, analysis: Any, log: str) -> Outcome:

@@ -1,0 +1,1 @@
+"""Finished analyses, kept so that no study does one twice."""

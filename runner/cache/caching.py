@@ -1,0 +1,41 @@
+"""Serving a batch from the cache where it can, and storing each new outcome as it comes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from models.analysis import Solver, Status
+from models.errors import warn
+from runner.cache.keys import Keys
+from runner.cache.store import AT_ONCE, Store
+from runner.executors import Finished, RunBatch
+from runner.plain import NotPlain
+
+
+@dataclass(frozen=True)
+class Caching:
+    """A `RunBatch` over another. A failed analysis is not stored, so the next run tries it again."""
+
+    run_batch: RunBatch
+    store: Store
+
+    def __call__(self, solver: Solver, analyses: Sequence[Any]) -> Iterator[Finished]:
+        try:
+            keys = list(map(Keys(solver), analyses))
+        except NotPlain as error:
+            warn(f"These analyses are not cached, because {error}.")
+            yield from self.run_batch(solver, analyses)
+            return
+        missing = []
+        for start in range(0, len(keys), AT_ONCE):
+            known = self.store.get(keys[start : start + AT_ONCE])
+            for index, key in enumerate(keys[start : start + AT_ONCE], start):
+                if key in known:
+                    yield Finished(index, known[key], "", cached=True)
+                else:
+                    missing.append(index)
+        for finished in self.run_batch(solver, [analyses[index] for index in missing]) if missing else ():
+            index = missing[finished.index]
+            if finished.outcome.status is not Status.FAILED:
+                self.store.put(keys[index], finished.outcome)
+            yield Finished(index, finished.outcome, finished.log, finished.more)

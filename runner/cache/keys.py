@@ -1,0 +1,63 @@
+"""The key of an analysis: a digest of all that decides its outcome."""
+
+import hashlib
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from models.analysis import Solver
+from models.fingerprint import source_digest
+from models.structure import Structure
+from runner.plain import NotPlain, described, parts_of, type_name
+
+
+class Keys:
+    """For one batch, whose analyses share their large parts. Raises `NotPlain` for what has no key.
+
+    A solver counts with its options, less those that it lists in `not_in_key`, and with its `version`. A class from
+    outside this package counts with the text of its module, and a path with its file's content.
+    """
+
+    def __init__(self, solver: Solver) -> None:
+        self._known: dict[int, tuple[Any, str]] = {}  # holding the object keeps its id from being used again
+        options = vars(solver) if not hasattr(solver, "__dataclass_fields__") else parts_of(solver)
+        options = {name: value for name, value in options.items() if name not in getattr(solver, "not_in_key", ())}
+        self._solver = self._digest((_origin(type(solver)), getattr(solver, "version", ""), options))
+
+    def __call__(self, analysis: Any) -> bytes:
+        return bytes.fromhex(self._digest((self._solver, analysis)))
+
+    def _digest(self, value: Any) -> str:
+        return hashlib.sha256(json.dumps(described(value, self._special)).encode()).hexdigest()
+
+    def _special(self, value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            if value.dtype.hasobject:
+                raise NotPlain("an array holds Python objects")
+            return {"array": [value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).hexdigest()]}
+        if isinstance(value, Path):
+            if not value.is_file():
+                raise NotPlain(f"{value} is not a file")
+            return self._once(value, lambda: hashlib.sha256(value.read_bytes()).hexdigest())
+        if isinstance(value, Structure):
+            return self._once(value, lambda: self._digest(parts_of(value)))
+        if hasattr(value, "__dataclass_fields__") and not _is_ours(type(value)):
+            return {"outside": _origin(type(value)), "fields": described(parts_of(value), self._special)}
+        return None
+
+    def _once(self, value: Any, digest: Any) -> dict[str, str]:
+        if id(value) not in self._known:
+            self._known[id(value)] = value, digest()
+        return {type(value).__name__: self._known[id(value)][1]}
+
+
+def _is_ours(kind: type) -> bool:
+    return kind.__module__.partition(".")[0] in ("models", "methods", "runner")
+
+
+def _origin(kind: type) -> str:
+    source = None if _is_ours(kind) else getattr(sys.modules.get(kind.__module__), "__file__", None)
+    return f"{type_name(kind)} {source_digest(Path(source)) if source else ''}"

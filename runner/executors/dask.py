@@ -1,0 +1,148 @@
+"""`executor=dask`: the workers of a dask.distributed cluster. They need this package, and no shared disk."""
+
+import logging
+import sys
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from models.analysis import Outcome, Solver, Status
+from models.errors import AnalysisError, InputError
+from models.extras import require_extra
+from models.options import Name, Positive, options
+from runner import console
+from runner.executors import Finished, RunBatch, remote
+from runner.executors.local import workers_here
+from runner.executors.slot import Limits
+
+
+@options
+class DaskExecutor(Limits):
+    address: Name | None = None
+    connect_limit: Positive = 10.0
+    wait_limit: Positive = 3600.0
+
+    def __post_init__(self) -> None:
+        require_extra("distributed", "dask", "executor=dask")
+
+    @contextmanager
+    def start(self) -> Iterator[RunBatch]:
+        with ExitStack() as stack:
+            cluster = _Cluster(self, stack)
+            if self.address:
+                _ = cluster.client  # a wrong address is bad input, and is refused before any work
+            yield cluster
+
+
+class _Cluster:
+    """A local one starts with the first analysis, so a study that is all in the cache starts none."""
+
+    def __init__(self, executor: DaskExecutor, stack: ExitStack) -> None:
+        self._executor, self._stack, self._run = executor, stack, uuid.uuid4().hex
+        self._limits = Limits(
+            time_limit=executor.time_limit, recycle_after=executor.recycle_after, retries=executor.retries
+        )
+
+    @cached_property
+    def client(self) -> Any:
+        import dask
+        from distributed import Client, LocalCluster
+
+        executor, stack = self._executor, self._stack
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        target: Any = executor.address
+        if not target:
+            stack.enter_context(dask.config.set({"distributed.admin.system-monitor.gil.enabled": False}))
+            quiet: Any = {"dashboard_address": None, "silence_logs": logging.CRITICAL, "host": "127.0.0.1"}
+            quiet["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+            target = stack.enter_context(
+                LocalCluster(n_workers=workers_here(executor.workers), threads_per_worker=1, **quiet)
+            )
+        try:
+            client = Client(target, timeout=executor.connect_limit if executor.address else 60, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(
+                f"executor.address: no Dask scheduler answers at {executor.address} ({error}). Start one with "
+                "`dask scheduler`, or leave the address null for a cluster on this machine."
+            ) from error
+        stack.callback(self._leave, client)
+        return client
+
+    def _leave(self, client: Any) -> None:
+        with suppress(Exception):  # the scheduler may be gone
+            if client.status == "running":
+                client.run(remote.release, self._run, on_error="ignore", callback_timeout=10)
+        with suppress(Exception):
+            client.close(timeout=5)
+
+    @property
+    def workers(self) -> int:
+        """Threads, each of which keeps one process busy. A queue may take a while to grant the first."""
+        with self._lost_contact():
+            if not self.client.nthreads():
+                console.messages.print("Waiting for the cluster's first worker.")
+                try:
+                    self.client.wait_for_workers(1, timeout=self._executor.wait_limit)
+                except TimeoutError as error:
+                    raise AnalysisError(
+                        f"No worker joined within executor.wait_limit, {self._executor.wait_limit:g} s. "
+                        "Start some with `dask worker`."
+                    ) from error
+            return max(1, sum(self.client.nthreads().values()))
+
+    def __call__(self, solver: Solver, analyses: Sequence[Any]) -> Iterator[Finished]:
+        if not len(analyses):
+            return
+        from distributed import KilledWorker, wait
+
+        _send_own_modules_along()
+        waiting, workers = iter(range(len(analyses))), self.workers
+        running: dict[Any, int] = {}
+        with self._lost_contact():
+            while True:
+                for index in islice(waiting, max(0, 4 * workers - len(running))):
+                    task = remote.packed(self._run, self._limits, solver, analyses[index])
+                    running[self.client.submit(remote.solve, task, pure=False)] = index
+                if not running:
+                    return
+                try:
+                    done = wait(list(running), timeout=5, return_when="FIRST_COMPLETED").done
+                except TimeoutError:
+                    workers, done = self.workers, ()  # workers come and go
+                for future in done:
+                    try:
+                        outcome, log = future.result()
+                    except KilledWorker:
+                        outcome, log = Outcome(Status.FAILED, message="each Dask worker that took it died"), ""
+                    yield Finished(running.pop(future), outcome, log)
+
+    @contextmanager
+    def _lost_contact(self) -> Iterator[None]:
+        from concurrent.futures import CancelledError
+
+        try:
+            yield
+        except (InputError, AnalysisError):
+            raise
+        except ImportError as error:
+            raise AnalysisError(f"A Dask worker cannot import {error.name}. Install this package there.") from error
+        except Exception as error:
+            if self.client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
+            raise AnalysisError("The connection to the Dask scheduler was lost.") from error
+
+
+def _send_own_modules_along() -> None:
+    """The user's modules in the working folder are not on the workers, so their code travels with each task."""
+    import cloudpickle
+
+    here = Path.cwd()
+    for name, module in list(sys.modules.items()):
+        path = vars(module).get("__file__") if hasattr(module, "__dict__") else None
+        ours = name.partition(".")[0] in ("runner", "methods", "models", "conf", "__main__", "__mp_main__")
+        if path and not ours and Path(path) in (here / f"{name}.py", here / name / "__init__.py"):
+            cloudpickle.register_pickle_by_value(module)

@@ -1,0 +1,145 @@
+"""One worker process, which does one analysis at a time. Both executors run their analyses in these."""
+
+import multiprocessing
+import os
+import tempfile
+import threading
+from concurrent.futures import Future
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+import psutil
+from pebble import ProcessExpired, ProcessPool
+from pydantic import Field
+
+from models.analysis import Outcome, Solver, Status
+from models.options import Count, Numeric, Positive, options
+from runner.executors import worker
+
+LOG_TAIL = 20_000  # bytes kept of each analysis' prints
+WEIGH_AFTER, GROWTH = 100, 10e6  # analyses, bytes. OpenSees' memory grows with every model that it wipes.
+
+
+@options
+class Limits:
+    """The options that every executor has."""
+
+    workers: Annotated[Count, Field(le=1024)] | None = None
+    time_limit: Positive = 7200.0
+    recycle_after: Count | None = None
+    retries: Annotated[int, Field(ge=0, le=10), Numeric] = 2
+
+
+class Slot:
+    """Each has a pool of its own: a worker that is killed can leave its pool's pipes locked, and so costs the pool."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits, self._lock, self._closed = limits, threading.Lock(), False
+        self._pool: ProcessPool | None = None
+        self._running: Future[Any] | None = None
+        self._done = self._first_size = 0
+        self._log = Path()
+
+    def solve(self, solver: Solver, analysis: Any) -> tuple[Outcome, str]:
+        """The outcome, and what was printed. A crash is tried again, since the cause may lie outside the analysis."""
+        log = ""
+        for _ in range(1 + self._limits.retries):
+            try:
+                outcome, process = self._submit(solver, analysis).result()
+            except TimeoutError:
+                message = f"stopped after executor.time_limit, {self._limits.time_limit:g} s"
+                return Outcome(Status.FAILED, message=message), log + self._dismiss()
+            except (ProcessExpired, BrokenProcessPool) as crash:
+                message = f"the worker crashed with exit code {getattr(crash, 'exitcode', 'unknown')}"
+                log += f"{self._dismiss()}{message}\n"
+            else:
+                return outcome, log + (self._dismiss() if self._is_spent(process) else self._take_log())
+        return Outcome(Status.FAILED, message=message), log
+
+    def close(self) -> None:
+        """From any thread. It stops the analysis that is running."""
+        with self._lock:
+            self._closed = True
+            if self._running:
+                self._running.cancel()
+        self._dismiss()
+
+    def _submit(self, solver: Solver, analysis: Any) -> Future[Any]:
+        with self._lock:
+            if self._closed:
+                raise InterruptedError
+            if self._pool is None:
+                context: Any = multiprocessing.get_context("spawn")  # a fork would copy MLflow's threads and locks
+                self._pool, self._done = ProcessPool(1, initializer=worker.prepare, context=context), 0
+                handle, name = tempfile.mkstemp(prefix="solver-", suffix=".log")
+                os.close(handle)
+                self._log = Path(name)
+            try:
+                arguments = [solver, analysis, str(self._log)]
+                self._running = self._pool.schedule(worker.serve, arguments, timeout=self._limits.time_limit)
+            except RuntimeError as error:  # the worker died while it was idle
+                raise BrokenProcessPool from error
+            return self._running
+
+    def _is_spent(self, process: int) -> bool:
+        self._done += 1
+        if self._limits.recycle_after:
+            return self._done >= self._limits.recycle_after
+        if self._done > 1 and self._done % WEIGH_AFTER:
+            return False
+        try:
+            size = psutil.Process(process).memory_info().rss
+        except psutil.Error:
+            return True
+        self._first_size = size if self._done == 1 else self._first_size
+        return size > self._first_size + GROWTH
+
+    def _dismiss(self) -> str:
+        """End the worker, and give its last prints."""
+        with self._lock:
+            pool, self._pool = self._pool, None
+        if pool is None:
+            return ""
+        pool.stop()
+        ending = threading.Thread(target=pool.join, daemon=True)  # a pipe left half full can hold it up for good
+        ending.start()
+        ending.join(5)
+        log = self._take_log()
+        self._log.unlink(missing_ok=True)
+        return log
+
+    def _take_log(self) -> str:
+        with suppress(OSError), self._log.open("r+b") as stream:
+            if size := stream.seek(0, os.SEEK_END):
+                stream.seek(max(0, size - LOG_TAIL))
+                tail = stream.read()
+                stream.truncate(0)
+                return tail.decode(errors="replace")
+        return ""
+
+
+class Slots:
+    """A slot for each thread that asks."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits, self._lock, self._closed = limits, threading.Lock(), False
+        self._slots: dict[int, Slot] = {}
+
+    def solve(self, solver: Solver, analysis: Any) -> tuple[Outcome, str]:
+        with self._lock:
+            if self._closed:
+                raise InterruptedError
+            if threading.get_ident() not in self._slots:
+                self._slots[threading.get_ident()] = Slot(self._limits)
+        return self._slots[threading.get_ident()].solve(solver, analysis)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        closing = [threading.Thread(target=slot.close) for slot in self._slots.values()]
+        for thread in closing:
+            thread.start()
+        for thread in closing:
+            thread.join()

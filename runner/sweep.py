@@ -1,0 +1,172 @@
+"""A sweep: its runs under one MLflow parent, each named by what differs, and their summary.
+
+Hydra's launcher may run the points in other processes, so they talk through files in the sweep's folder.
+"""
+
+import json
+import shutil
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.experimental.callback import Callback
+from omegaconf import DictConfig, OmegaConf
+
+from runner import console
+from runner.ci_files import Check, Digest, write_ci_files
+from runner.executors.local import available_cores, runs_at_once
+from runner.exit_codes import ExitCode
+from runner.notices import gathering
+from runner.run_folder import FORMAT_VERSION, SWEEP, RunFolder
+from runner.settings import Tracking
+from runner.sources import Sources
+from runner.tracking import Tracker
+
+POINTS = ".points"
+
+
+@dataclass(frozen=True)
+class Point:
+    number: int
+    folder: str  # within the sweep's
+    values: dict[str, str]  # of the swept keys
+    digest: Digest
+
+
+class Sweep:
+    """The side of it that is in the process that the user started."""
+
+    def __init__(self, config: DictConfig) -> None:
+        hydra = config.hydra
+        self.folder, self.point_count = RunFolder(Path(hydra.sweep.dir).absolute()), 1
+        typed = OmegaConf.to_container(hydra.overrides.task)
+        written = [f"{key}={values}" for key, values in (hydra.sweeper.get("params") or {}).items()]
+        overrides = {o.get_key_element().lstrip("+~"): o for o in _parsed([*written, *typed])}  # type: ignore[misc]
+        swept = {key: override for key, override in overrides.items() if override.is_sweep_override()}
+        for override in swept.values():
+            self.point_count *= len(list(override.sweep_string_iterator())) if override.is_discrete_sweep() else 1
+        self._metric = config.get("sweep_metric")
+        self._tracker = Tracker(_tracking(config), Path.cwd())
+        name = config.tracking.get("run_name") if "tracking" in config else None
+        words = [str(o.input_line) for key, o in overrides.items() if key in swept or key in ("method", "experiment")]
+        self._record: dict[str, Any] = {
+            "format_version": FORMAT_VERSION,
+            "name": str(name or " ".join(["sweep", *words])[:200]),
+            "overrides": typed,
+            "swept": list(swept),
+            "runs_at_once": _runs_at_once(hydra.launcher, self.point_count),
+        }
+
+    def begin(self) -> None:
+        self.folder.path.mkdir(parents=True, exist_ok=True)
+        shutil.rmtree(self.folder.path / POINTS, ignore_errors=True)
+        (self.folder.path / POINTS).mkdir()
+        with gathering() as notices:
+            notices.show()
+            self._tracker.start(sweep_provenance(self._record))
+        self._record["mlflow_run_id"] = self._tracker.run_id
+        self.folder.write_json(SWEEP, self._record)
+
+    def finish(self, interrupted: bool) -> list[int]:
+        """Write the summary of the points that have ended, and give their exit codes."""
+        from runner.sweep_summary import summarise
+
+        points = sorted(map(_read_point, (self.folder.path / POINTS).glob("*.json")), key=lambda point: point.number)
+        codes = [point.digest.code for point in points]
+        with gathering() as notices:
+            notices.show()
+            try:
+                if points:
+                    summarise(self.folder, self._record["swept"], points, self._metric)
+                    write_ci_files(self.folder.path, [point.digest for point in points])
+                runs = [point.folder for point in points]
+                self.folder.write_json(SWEEP, self._record | {"runs": runs, "files": self.folder.written})
+                shutil.rmtree(self.folder.path / POINTS, ignore_errors=True)
+            except OSError as error:
+                console.error(f"{error.filename or self.folder.path}: {error.strerror}.")
+                codes.append(ExitCode.FAILED)
+            failed = sum(bool(point.digest.error) for point in points)
+            status = "KILLED" if interrupted else "FAILED" if failed or not points else "FINISHED"
+            self._tracker.kill_children()
+            counts = {"points": len(points), "failed_points": failed}
+            self._tracker.finish(status, self.folder, counts, {"run_folder": str(self.folder.path)})
+        return codes
+
+
+def sweep_provenance(record: dict[str, Any]) -> dict[str, Any]:
+    """As a run's, for MLflow."""
+    config = {"swept": ", ".join(record["swept"]), "overrides": " ".join(record["overrides"])}
+    return {"name": record["name"], "config": config, "choices": {}, "versions": {}}
+
+
+class Watcher(Callback):
+    """How the command line hears of a sweep. `conf/config.yaml` names it."""
+
+    started: ClassVar[list[Sweep]] = []
+
+    def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
+        with suppress(OSError):  # Hydra is about to meet the same fault, and that one is reported
+            sweep = Sweep(config)
+            sweep.begin()
+            self.started.append(sweep)
+
+
+def run_point(config: DictConfig) -> ExitCode:
+    """The running Hydra job, which may be a point of a sweep."""
+    from runner.job import Occasion, run_config, run_job
+
+    hydra, sources = HydraConfig.get(), Sources.of_current_job()
+    root = Path(hydra.runtime.cwd, hydra.sweep.dir) if "num" in hydra.job else None  # type: ignore[operator]
+    if root is None or not (root / POINTS).is_dir():
+        return run_job(config)
+    record = json.loads((root / SWEEP).read_text(encoding="utf-8"))
+    given = {override.get_key_element().lstrip("+~"): override.value() for override in _parsed(sources.overrides)}
+    values = {key: _as_text(given[key]) for key in record["swept"] if key in given}
+    token = runs_at_once.set(record["runs_at_once"])
+    try:
+        name = " ".join(f"{key}={value}" for key, value in values.items())
+        digest = run_config(config, sources, Occasion(name[:200], record["mlflow_run_id"]))
+    finally:
+        runs_at_once.reset(token)
+    inside = sources.run_folder.is_relative_to(root)
+    point = Point(
+        hydra.job.num, str(sources.run_folder.relative_to(root) if inside else sources.run_folder), values, digest
+    )
+    with suppress(OSError):
+        RunFolder(root / POINTS).write_json(f"{point.number}.json", asdict(point))
+    return ExitCode(digest.code)
+
+
+def _parsed(overrides: Iterable[str]) -> list[Any]:
+    return OverridesParser.create().parse_overrides(list(overrides))
+
+
+def _as_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _read_point(path: Path) -> Point:
+    point = json.loads(path.read_text(encoding="utf-8"))
+    checks = [Check(**check) for check in point["digest"].pop("checks")]
+    return Point(**point | {"digest": Digest(**point["digest"], checks=checks)})
+
+
+def _tracking(config: DictConfig) -> Tracking:
+    """Bad settings are for each run to refuse."""
+    try:
+        return Tracking(**config.tracking)
+    except Exception:
+        return Tracking(enabled=False)
+
+
+def _runs_at_once(launcher: DictConfig, points: int) -> int:
+    """Hydra's joblib launcher is held to a job for each core."""
+    if "joblib" not in launcher._target_:
+        return 1
+    cores, wanted = available_cores(), launcher.n_jobs or 1
+    launcher.n_jobs = max(1, min(cores, points, wanted if wanted > 0 else cores + 1 + wanted))
+    return int(launcher.n_jobs)

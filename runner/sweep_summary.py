@@ -1,0 +1,90 @@
+"""A sweep's table, and its plot of one metric against what was swept."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from models.errors import suggestion, warn
+from runner import console
+from runner.exit_codes import ExitCode
+from runner.gate import Condition, parse_condition
+from runner.run_folder import RunFolder, write_csv
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from runner.sweep import Point
+
+TABLE, PLOT = "summary.csv", "summary.png"
+USUAL = ("reliability", "beta")
+STATES = {
+    ExitCode.DONE: "done",
+    ExitCode.FAILED: "failed",
+    ExitCode.BAD_INPUT: "bad input",
+    ExitCode.REQUIREMENT_NOT_MET: "require not met",
+}
+MOST_LABELS = 12
+
+
+def summarise(folder: RunFolder, swept: list[str], points: Sequence["Point"], wanted: str | None) -> None:
+    rows = [
+        {"run": point.folder, **point.values, "status": STATES[ExitCode(point.digest.code)]}
+        | {"exit_code": point.digest.code}
+        | {name: value for name, value in point.digest.metrics.items() if name not in (*swept, "run", "status")}
+        for point in points
+    ]
+    table = pd.DataFrame(rows, dtype=object).assign(error=[point.digest.error for point in points])
+    swept = [key for key in swept if key in table]
+    table[swept] = table[swept].apply(_as_numbers)
+    write_csv(table, folder.new_file(TABLE))
+    conditions = [parse_condition(check.condition) for point in points for check in point.digest.checks]
+    metric = _main_metric(points, wanted, conditions)
+    if metric:
+        limits = {condition for condition in conditions if condition.metric == metric}
+        folder.draw(PLOT, partial(_plot, table, swept or ["run"], metric, limits))
+    console.table("Sweep", table[["run", *swept, *([metric] if metric else []), "status"]].to_dict("list"))
+    console.results.print(f"The summary is in {folder.path}")
+
+
+def _as_numbers(column: pd.Series) -> pd.Series:
+    numbers = pd.to_numeric(column, errors="coerce")
+    return numbers if numbers.notna().all() else column
+
+
+def _main_metric(points: Sequence["Point"], wanted: str | None, conditions: list[Condition]) -> str | None:
+    """The one asked for, or else one in `require`, a usual one, or the method's first; best if all runs have it."""
+    results = [point.digest for point in points if point.digest.metrics]
+    known = dict.fromkeys(name for result in results for name in result.metrics)
+    if wanted in known:
+        return wanted
+    if wanted and known:
+        warn(f"sweep_metric: {wanted} is no metric of these runs, so another is plotted.{suggestion(wanted, known)}")
+    choices = [*(c.metric for c in conditions), *USUAL, *(name for result in results for name in result.headline)]
+    shared = [name for name in choices if name in known and all(name in result.metrics for result in results)]
+    return next(iter(shared or [name for name in choices if name in known]), None)
+
+
+def _plot(table: pd.DataFrame, swept: list[str], metric: str, limits: set[Condition], figure: "Figure") -> None:
+    """Along the key with the most values, with a line for each combination of the others."""
+    across = max(swept, key=lambda key: (table[key].nunique(), pd.api.types.is_numeric_dtype(table[key])))
+    others, axes = [key for key in swept if key != across], figure.add_subplot()
+    numeric, names = pd.api.types.is_numeric_dtype(table[across]), list(table[across].unique())
+    lines = list(table.groupby(others, sort=False)) if others else [((), table)]
+    for values, line in lines:
+        line = line.sort_values(across) if numeric else line
+        x, y = line[across] if numeric else line[across].map(names.index), line[metric].astype(float)
+        label = ", ".join(f"{key}={value}" for key, value in zip(others, values, strict=True))
+        (drawn,) = axes.plot(x, y, "o-" if numeric else "o:", label=label if len(lines) <= MOST_LABELS else None)
+        for low, high in ((f"{metric}_lower", f"{metric}_upper"), (f"{metric}_low", f"{metric}_high")):
+            if low in line and high in line:
+                axes.vlines(x, line[low].astype(float), line[high].astype(float), color=drawn.get_color())
+    for limit in limits:
+        axes.axhline(limit.limit, color="firebrick", linestyle="--", label=f"require {limit}")
+    if not numeric:
+        axes.set_xticks(range(len(names)), names, rotation=30 if sum(map(len, names)) > 70 else 0)
+    missing = table[metric].isna().sum()
+    axes.set(xlabel=across, ylabel=metric, title=f"{missing} of {len(table)} runs gave no {metric}" if missing else "")
+    if axes.get_legend_handles_labels()[1]:
+        figure.legend(loc="outside right upper")
