@@ -1,6 +1,5 @@
 # @package _global_
-# Xu and Yuan's study: dome60 under 610 motions of 20 s. Choose its other cases with site=II or IV,
-# model.rise=12 and model.imperfection=0.2.
+# Xu and Yuan's study: dome60 under 610 motions of 20 s, on site III. pdem_table and pdem_imperfect have all its cases.
 defaults:
   - override /method: pdem
   - override /model: dome60

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Annotated, ClassVar
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
 
 from methods.motion_figures import motion_figures
@@ -56,6 +57,7 @@ class Pdem:
         metrics |= {"samples": len(outcomes), **outcome_counts(outcomes)}
         headline = list(metrics)
         metrics |= {"displacement_limit": limit, "yield_limit": self.yield_limit, **first_mode}
+        metrics |= _means(samples.frame)
         metrics |= motions.fit.metrics if motions.fit else {}
 
         written = {"samples": samples, **tables.index_tables(indices)}
@@ -82,6 +84,13 @@ class Pdem:
                 "counts as collapse. Lower it, or raise model.collapse_ratio."
             )
         return limit
+
+
+def _means(samples: pd.DataFrame) -> dict[str, float]:
+    """Of the samples that ran to their end."""
+    whole = samples[samples["status"] == Status.OK]
+    names = ("max_displacement", "yielded_fraction") if whole["probability"].sum() else ()
+    return {f"mean_{name}": float(np.average(whole[name], weights=whole["probability"])) for name in names}
 
 
 def _first_mode(study: Study, structure: Structure, motions: MotionSet) -> dict[str, float]:

@@ -1,0 +1,3 @@
+# @package _global_
+site:
+  envelope_decay: 0.25 # 1/s, in place of 0.15

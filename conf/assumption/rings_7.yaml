@@ -1,0 +1,3 @@
+# @package _global_
+model:
+  rings: 7 # in place of 6

@@ -1,0 +1,3 @@
+# @package _global_
+model:
+  yield_rule: mid_element # as an element with one integration point sees it

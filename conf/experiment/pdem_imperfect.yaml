@@ -1,0 +1,12 @@
+# @package _global_
+# The two imperfect domes of Xu and Yuan's table 2, as a sweep.
+defaults: [pdem_paper, _self_]
+
+model:
+  imperfection: 0.2 # m, span/300
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      model.rise: 20,12

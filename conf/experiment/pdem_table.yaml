@@ -1,0 +1,10 @@
+# @package _global_
+# The six perfect domes of Xu and Yuan's table 2, as a sweep.
+defaults: [pdem_paper, _self_]
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      site: II,III,IV
+      model.rise: 20,12
