@@ -12,9 +12,9 @@ from typing import Any
 
 from models.errors import warn
 from runner.flatten import flatten
-from runner.mlflow_store import connect
 from runner.run_folder import RunFolder
 from runner.settings import Tracking
+from runner.tracking_store import connect
 
 LONGEST_VALUE = 6000
 PARENT = "mlflow.parentRunId"

@@ -1,8 +1,12 @@
 import json
 import os
 import shutil
+import signal
+import socket
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -44,6 +48,12 @@ class Run:
     def warnings(self):
         return " ".join(self.result["warnings"])
 
+    @property
+    def analyses(self):
+        """How many were computed, and how many came from the cache."""
+        counts = json.loads((self.folder / "run.json").read_text())["analyses"]
+        return counts["computed"], counts["cached"]
+
     def table(self, name):
         return pd.read_csv(self.folder / "tables" / f"{name}.csv")
 
@@ -83,9 +93,69 @@ def shell(tmp_path):
         done = subprocess.run(
             command, cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True, timeout=280
         )
-        return Run(done.returncode, done.stdout, done.stderr, max(tmp_path.glob("outputs/*/*"), default=tmp_path))
+        return Run(done.returncode, done.stdout, done.stderr, max(tmp_path.glob("outputs/2*/*"), default=tmp_path))
 
     return shell
+
+
+@pytest.fixture
+def start(tmp_path):
+    """A command in the background, in the empty folder. Whatever it leaves running is killed after the test."""
+    started = []
+
+    def start(*arguments, module="runner", cwd=tmp_path, **environment):
+        command = [sys.executable, "-m", module, *map(str, arguments)]
+        with (tmp_path / f"process{len(started)}.log").open("w") as log:
+            places = {"cwd": cwd, "env": os.environ | environment, "stdout": log, "stderr": log}
+            started.append(subprocess.Popen(command, **places, start_new_session=True))
+        return started[-1]
+
+    yield start
+    for process in started:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+@pytest.fixture
+def dead_port():
+    """A loopback port of our own that refuses connections."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield held.getsockname()[1]
+
+
+def free_port():
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        return held.getsockname()[1]
+
+
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+
+
+def analyses_logged(folder):
+    return (folder / "solver.log").read_text().count("== ") if (folder / "solver.log").exists() else 0
+
+
+@pytest.fixture(params=["opensees", "ensemble"])
+def solve(request):
+    """Each solver by itself: the ensemble solver hands nothing over."""
+    from models.ensemble.solver import EnsembleSolver
+    from models.opensees.solver import OpenSeesSolver
+
+    if request.param == "opensees":
+        return lambda analysis, **options: OpenSeesSolver(**options).solve(analysis)
+    return lambda analysis, **options: EnsembleSolver(**options).solve_group([analysis])[0]
 
 
 @pytest.fixture
@@ -98,7 +168,8 @@ def records():
 
 
 @pytest.fixture
-def plugin(tmp_path):
+def plugin(tmp_path, monkeypatch):
     """Puts the outside plugin in the working folder, and gives the arguments that find its options."""
+    monkeypatch.delitem(sys.modules, "outside", raising=False)
     shutil.copy(ROOT / "tests/plugin/outside.py", tmp_path)
     return "--config-dir", ROOT / "tests/plugin/conf"

@@ -18,9 +18,10 @@ OPTIONS = sorted((ROOT / "conf").glob("*/*.yaml"))
 @pytest.mark.parametrize("path", OPTIONS, ids=lambda path: f"{path.parent.name}={path.stem}")
 def test_every_option_composes_and_explains_its_keys(path):
     group = path.parent.name
+    added = group in ("experiment", "assumption")
     with initialize_config_module("conf", version_base="1.3"):
-        config = compose("config", [f"{'+' * (group == 'experiment')}{group}={path.stem}"])
-    if group != "experiment" and path.stem not in ("records", "plant"):  # these two name files
+        config = compose("config", [f"{'+' * added}{group}={path.stem}"])
+    if not added and path.stem not in ("records", "plant"):  # these two name files
         assert type(instantiate(config[group], _convert_="all")).__name__ == config[group]._target_.split(".")[-1]
     bare = re.findall(r"(?m)^\s*(?!_target_|defaults)\w+: [^#\n]+$", path.read_text(encoding="utf-8"))
     assert not bare
@@ -59,7 +60,10 @@ def test_a_named_model_wins_and_takes_nothing_from_the_light_one():
         ("executor.workers=0", ["executor.workers"]),
         ("seed=-1", ["seed"]),
         ("method.displacement_limit=5", ["method.displacement_limit", "collapse"]),
-        ("method=pdem uncertainty=none", ["does not fit", "ground_motion, ground_motion_light, records"]),
+        (
+            "method=pdem uncertainty=none",
+            ["does not fit", "ground_motion, ground_motion_144, ground_motion_light, records"],
+        ),
         ("method=fosm model=dome24", ["does not fit", "cable_truss, spoke_roof, stadium_roof"]),
         ("method=pdem model=none", ["does not fit", "dome24"]),
         ("method=response method.analysis=time_history", ["uncertainty=records"]),

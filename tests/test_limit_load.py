@@ -18,11 +18,11 @@ from models.structure import FIXED, FREE, PINNED, GeneralSection, Material, Memb
 from tests.benchmarks import bare_opensees
 from tests.examples import STEEL, TUBE, cantilever, column, dome, loaded
 
-solve = OpenSeesSolver().solve
+in_opensees = OpenSeesSolver().solve
 EULER = math.pi**2 * 206e9 * TUBE.inertia_y / 6.0**2
 
 
-def limit(structure, losses=None):
+def limit(solve, structure, losses=None):
     return solve(LimitLoad(structure, None if losses is None else np.array(losses))).values["limit_load_factor"]
 
 
@@ -37,17 +37,19 @@ def star_dome(load):
     return Structure(tuple(nodes), tuple(members), span=39.37)
 
 
-def test_the_star_dome():
+def test_the_star_dome(solve):
     """Levy and Spillers' linear deflection, and the snap-through load of an independent OpenSeesPy script."""
     assert 1e4 * solve(Static(star_dome(220.46e-4))).values["max_displacement"] == pytest.approx(0.206412, rel=1e-4)
     outcome = solve(LimitLoad(star_dome(1.0)))
     assert outcome.values["limit_load_factor"] == pytest.approx(146.8, rel=1e-3) and outcome.message == "limit point"
 
 
+@pytest.mark.parametrize("solver", [["solver=opensees"], ["solver=ensemble", "solver.audit=0"]], ids=lambda s: s[0])
 @pytest.mark.parametrize(("name", "expected"), [("dome40", 12.64), ("dome70", 8.12), ("dome60", 1.008)])
-def test_domes(run, name, expected):
+def test_domes(run, solver, name, expected):
     """From an independent OpenSeesPy 3.8 script."""
-    done = run("method=response", f"model={name}", "method.analysis=limit_load")
+    done = run("method=response", f"model={name}", "method.analysis=limit_load", *solver)
+    assert "in place of" not in done.warnings
     assert done.metrics["limit_load_factor"] == pytest.approx(expected, rel=0.02)
     assert (
         done.result["labels"]["peak"] in ("limit point", "bifurcation")
@@ -55,7 +57,7 @@ def test_domes(run, name, expected):
     )
 
 
-def test_a_column_converges_to_euler_at_second_order():
+def test_a_column_converges_to_euler_at_second_order(solve):
     outcomes = [solve(LimitLoad(column(EULER, segments=n))) for n in (3, 6, 12)]
     errors = np.array([outcome.values["limit_load_factor"] - 1 for outcome in outcomes])
     assert errors[-1] < 0.007 and np.log2(errors[:2] / errors[1:]) == pytest.approx(2, abs=0.1)
@@ -77,10 +79,10 @@ def test_two_bars_on_a_spring(rise, share):
     structure = Structure(
         (Node("a", (-1, 0, 0), PINNED), Node("b", (1, 0, 0), PINNED), crown), members, 2.0, collapse_ratio=1
     )
-    assert limit(structure) == pytest.approx(peak, rel=2e-5)
+    assert limit(in_opensees, structure) == pytest.approx(peak, rel=2e-5)
 
 
-def test_three_bars_yield_one_after_the_other():
+def test_three_bars_yield_one_after_the_other(solve):
     """Closed form of plastic collapse: fy A (1 + 2 cos 45), in shapes that differ by the bars' stretch."""
     tip = Node("tip", (0, 0, 0), (False, True, *FREE[2:]), loaded(fz=1.0))
     supports = [Node(str(x), (x, 0, -1), FIXED) for x in (-1, 0, 1)]
@@ -90,15 +92,15 @@ def test_three_bars_yield_one_after_the_other():
     assert outcome.values["yielded_fraction"] == 1
 
 
-def test_a_path_with_no_peak_says_so():
+def test_a_path_with_no_peak_says_so(solve):
     outcome = solve(LimitLoad(cantilever(loaded(fz=-1.0), material=Material(206e9))))
     assert outcome.message == "displacement limit"
     assert outcome.values["limit_load_factor"] == pytest.approx(0.04 * 3 * 206e9 * TUBE.inertia_y / 8, rel=1e-3)
 
 
-def test_a_stall_is_not_a_limit_load():
+def test_a_stall_is_not_a_limit_load(solve):
     """No iteration can meet this tolerance."""
-    assert OpenSeesSolver(tolerance=1e-30).solve(LimitLoad(cantilever(loaded(fz=-1.0)))).status is Status.FAILED
+    assert solve(LimitLoad(cantilever(loaded(fz=-1.0))), tolerance=1e-30).status is Status.FAILED
 
 
 @pytest.mark.parametrize(("strain", "error"), [(0, 1e-9), (1e-3, 1e-4)])
@@ -124,7 +126,7 @@ def test_the_tangent_matches_finite_differences_of_opensees_forces(seed, strain,
 def test_opensees_own_analysis_follows_the_same_path_and_gets_no_further(monkeypatch):
     """A bare script in short load steps, on a damaged dome that yields. Our own shorter steps change nothing."""
     structure, losses = dome("dome24"), np.random.default_rng(1).uniform(0, 0.5, 96)
-    outcome = solve(LimitLoad(structure, losses, detailed=True))
+    outcome = in_opensees(LimitLoad(structure, losses, detailed=True))
     ours, path = outcome.values["limit_load_factor"], outcome.arrays
     ops = bare_opensees.build(damaged(subdivide(structure), losses).structure)
     bare_opensees.analysis(ops, "Static", "Newton", "LoadControl", 0.0)
@@ -136,29 +138,29 @@ def test_opensees_own_analysis_follows_the_same_path_and_gets_no_further(monkeyp
     assert ops.analyze(3) != 0 and outcome.values["yielded_fraction"] > 0
     for name in ("LARGEST_TURN", "LARGEST_STRAIN", "PLASTIC_STEP"):
         monkeypatch.setattr(critical_point, name, getattr(critical_point, name) / 4)
-    assert limit(structure, losses) == pytest.approx(ours, rel=3e-5)
+    assert limit(in_opensees, structure, losses) == pytest.approx(ours, rel=3e-5)
 
 
-def test_the_limit_load_is_smooth_in_the_damage():
+def test_the_limit_load_is_smooth_in_the_damage(solve):
     structure, losses = dome("dome24"), np.random.default_rng(2).uniform(0, 0.4, 96)
     critical = solve(LimitLoad(structure, losses, detailed=True)).arrays["member_mode"].argmax()
     extra = np.linspace(0, 0.01, 6)
-    loads = np.array([limit(structure, losses + more * (np.arange(96) == critical)) for more in extra])
+    loads = np.array([limit(solve, structure, losses + more * (np.arange(96) == critical)) for more in extra])
     assert loads[-1] < 0.999 * loads[0]
     assert np.polyval(np.polyfit(extra, loads, 2), extra) == pytest.approx(loads, rel=2e-5)
 
 
-def test_even_thinning_scales_the_load():
+def test_even_thinning_scales_the_load(solve):
     """Area and inertia fall together, so every force falls in proportion."""
     structure = dome("dome24", "model.imperfection=0.02")
-    assert limit(structure, [0.3] * 96) == pytest.approx(0.7 * limit(structure), rel=3e-5)
-    assert limit(structure) < 0.99 * limit(dome("dome24"))
+    assert limit(solve, structure, [0.3] * 96) == pytest.approx(0.7 * limit(solve, structure), rel=3e-5)
+    assert limit(solve, structure) < 0.99 * limit(solve, dome("dome24"))
 
 
-def test_a_removed_member_is_gone():
+def test_a_removed_member_is_gone(solve):
     structure = dome("dome24")
     without = replace(structure, members=structure.members[1:])
-    assert limit(structure, np.arange(96) == 0) == pytest.approx(limit(without), rel=2e-5)
+    assert limit(solve, structure, np.arange(96) == 0) == pytest.approx(limit(solve, without), rel=2e-5)
     assert solve(LimitLoad(column(1.0), np.ones(1))).message == "mechanism"
 
 

@@ -7,13 +7,19 @@ EL_CENTRO = [f"RSN6_IMPVALL.I_I-ELC{part}.AT2" for part in ("180-hor1", "270-hor
 
 
 @pytest.mark.parametrize(
-    ("model", "duration", "displacement", "yielded"),
-    [("dome24", 10, 0.00671, 0.0), pytest.param("dome60", 20, 0.0771, 0.174, marks=pytest.mark.slow)],
+    ("solver", "model", "duration", "displacement", "yielded"),
+    [
+        ("opensees", "dome24", 10, 0.00671, 0.0),
+        ("ensemble", "dome24", 10, 0.00671, 0.0),
+        ("ensemble", "dome60", 20, 0.0771, 0.174),
+        pytest.param("opensees", "dome60", 20, 0.0771, 0.174, marks=pytest.mark.slow),
+    ],
 )
-def test_el_centro(records, run, model, duration, displacement, yielded):
+def test_el_centro(records, run, solver, model, duration, displacement, yielded):
     """From an independent OpenSeesPy 3.8 script."""
     files = ",".join(str(records / name) for name in EL_CENTRO)
     shaking = [f"uncertainty.files=[{files}]", "uncertainty.pga=[2.0,1.7,1.3]", f"uncertainty.duration={duration}"]
+    shaking += [f"solver={solver}", *["solver.audit=0"] * (solver == "ensemble")]
     done = run("method=response", f"model={model}", "uncertainty=records", *shaking, "solver.time_step=0.02")
     assert done.metrics["max_displacement"] == pytest.approx(displacement, rel=0.02)
     assert done.metrics["yielded_fraction"] == pytest.approx(yielded, abs=0.03)

@@ -1,4 +1,3 @@
-import json
 import signal
 import subprocess
 import sys
@@ -45,11 +44,6 @@ def test_a_folder_used_again_keeps_nothing_stale(run, plugin, tmp_path):
     assert run(*plugin, "method=echo", "hydra.run.dir=same", "method.fault=raise").code == 1
     assert not (tmp_path / "same/result.json").exists()
     assert [path.name for path in tmp_path.glob("same/tables/*")] == ["mine.csv"]
-
-
-def test_a_bad_point_does_not_lose_the_rest_of_a_sweep(run, plugin):
-    done = run(*plugin, "-m", "method=echo", "seed=-1,2")
-    assert done.code == 2 and json.loads((done.folder / "1/result.json").read_text())["metrics"] == {"beta": 3.5}
 
 
 def suite_of(tmp_path, *fates):

@@ -7,7 +7,7 @@ uncertainty:
 sweep_metric: mean_yielded_fraction # since 89 motions resolve the reliability only coarsely
 
 hydra:
-  mode: MULTIRUN
+  mode: MULTIRUN # as with -m
   sweeper:
     params:
       +assumption: glob(*)

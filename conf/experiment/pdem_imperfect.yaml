@@ -6,7 +6,7 @@ model:
   imperfection: 0.2 # m, span/300
 
 hydra:
-  mode: MULTIRUN
+  mode: MULTIRUN # as with -m
   sweeper:
     params:
-      model.rise: 20,12
+      model.rise: 20,12 # m

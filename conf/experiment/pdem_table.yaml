@@ -3,8 +3,8 @@
 defaults: [pdem_paper, _self_]
 
 hydra:
-  mode: MULTIRUN
+  mode: MULTIRUN # as with -m
   sweeper:
     params:
-      site: II,III,IV
-      model.rise: 20,12
+      site: II,III,IV # classes
+      model.rise: 20,12 # m

@@ -67,7 +67,7 @@ class Ensemble:
         self.blocks, self.distances = lane_array(len(self.pattern.rows), 36), lane_array(nodes, 1)
         self.orders, self.readings, self.stable = lane_array(1, layout.ORDER_SLOTS), lane_array(1, 3), lane_array(1, 1)
         self._column, self._matrices = lane_array(np.diff(self.pattern.starts).max(), 36), lane_array(3, 81)
-        self.scalar = lane_array(1, 1)
+        self.scalar, self._solved = lane_array(1, 1), lane_array(nodes, 6)
         self.measures: dict[object, list[float]] = {}
 
     def run(self, jobs: Iterable[Callable[[int], Program[T]]]) -> Iterator[T]:
@@ -96,13 +96,11 @@ class Ensemble:
             tasks = {lane: wanted for lane, wanted in tasks.items() if wanted is not task}
 
     def perform(self, task: Task, lanes: list[int]) -> None:
-        """The other lanes do not move, so what is computed for them is what they already had."""
+        """The other lanes keep their place and their correction."""
         self.measures.clear()
         elements, nodes, pattern, orders = self.elements, self.nodes, self.pattern, self.orders.copy()
-        asked = np.zeros(LANES)
-        asked[lanes] = 1.0
-        orders[0, layout.ASKED] = 1.0
-        orders[0, : layout.NEW_DIRECTION + 1] *= asked
+        orders[0, layout.ASKED, lanes] = 1.0
+        orders[0, [layout.SHARE, layout.NEW_DIRECTION]] *= orders[0, layout.ASKED]
         newmark.move_nodes(nodes, orders)
         if task is Task.COMMIT:
             assembly.commit_elements(elements, nodes, orders)
@@ -113,9 +111,9 @@ class Ensemble:
             places, diagonals = pattern.places, pattern.diagonals
             assembly.assemble_tangent(elements, nodes, orders, places, diagonals, self.blocks, self._matrices)
             factorisation.factorise(pattern, self.blocks, self._column, self.stable)
-        nodes.correction[:] = nodes.residual
-        factorisation.solve(pattern, self.blocks, nodes.correction)
-        newmark.measure(nodes, self.readings)
+        self._solved[:] = nodes.residual
+        factorisation.solve(pattern, self.blocks, self._solved, True)
+        newmark.take_correction(nodes, orders, self._solved, self.readings)
 
 
 class Lane:

@@ -36,17 +36,18 @@ def factorise(pattern: Pattern, blocks: Array, work: Array, stable: Array) -> No
 
 
 @kernel
-def solve(pattern: Pattern, blocks: Array, values: Array) -> None:
+def solve(pattern: Pattern, blocks: Array, values: Array, downhill: bool) -> None:
     """Turn forces [node, 6] into displacements, in place.
 
-    A negative pivot counts as positive. Where a member is buckling, that leads Newton's method downhill to the
-    buckled shape, and not to the unstable straight one.
+    With `downhill` a negative pivot counts as positive. Where a member is buckling, that leads Newton's method to
+    the buckled shape, and not to the unstable straight one.
     """
     for column in range(len(pattern.starts) - 1):
         first, last = pattern.starts[column], pattern.starts[column + 1]
         own = at(values, pattern.rows[first])
         reduced = _forward(at(blocks, first), read(own, 0, 6))
-        own[0] = reduced * abs(_inverse_pivots(at(blocks, first)))
+        inverse_pivots = _inverse_pivots(at(blocks, first))
+        own[0] = reduced * (abs(inverse_pivots) if downhill else inverse_pivots)
         for block in range(first + 1, last):
             other = at(values, pattern.rows[block])
             for row in range(6):

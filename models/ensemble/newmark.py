@@ -59,14 +59,17 @@ def commit_nodes(nodes: Nodes, orders: Array, distances: Array) -> None:
 
 
 @kernel
-def measure(nodes: Nodes, result: Array) -> None:
-    """The correction's length, and the work of the residual on it and on the last direction."""
-    total = vector(0.0, 0.0, 0.0)
+def take_correction(nodes: Nodes, orders: Array, solved: Array, result: Array) -> None:
+    """In the lanes that ask. Gives its length, and the work of the residual on it and on the last direction."""
+    total, asked = vector(0.0, 0.0, 0.0), at(orders, 0)[ASKED]
     for node in range(len(nodes.trial)):
-        correction, residual = read(at(nodes.correction, node), 0, 6), read(at(nodes.residual, node), 0, 6)
-        total += vector(
-            correction @ correction, correction @ residual, read(at(nodes.direction, node), 0, 6) @ residual
+        new, kept, residual = (
+            read(at(solved, node), 0, 6),
+            at(nodes.correction, node),
+            read(at(nodes.residual, node), 0, 6),
         )
+        kept[0] = where(asked, new, read(kept, 0, 6))
+        total += vector(new @ new, new @ residual, read(at(nodes.direction, node), 0, 6) @ residual)
     at(result, 0)[0] = vector(np.sqrt(total[0]), total[1:])
 
 

@@ -61,7 +61,7 @@ def _softest_mode(lane: Lane) -> Array:
     mode = lane.of(vectors)
     mode[:] = np.random.default_rng(0).normal(size=mode.shape)
     for _ in range(8):
-        factorisation.solve(lane.ensemble.pattern, lane.ensemble.blocks, vectors)
+        factorisation.solve(lane.ensemble.pattern, lane.ensemble.blocks, vectors, False)
         if not np.isfinite(mode).all():  # exactly singular, as where a bar yields with no hardening
             return lane.of(lane.ensemble.nodes.increment)[free]
         mode /= np.abs(mode).max()

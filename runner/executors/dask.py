@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from models.analysis import Outcome, Solver, Status
@@ -97,28 +98,29 @@ class _Cluster:
     def __call__(self, solver: Solver, analyses: Sequence[Any]) -> Iterator[Finished]:
         if not len(analyses):
             return
-        from distributed import KilledWorker, wait
+        from distributed import KilledWorker
 
         _send_own_modules_along()
         waiting, workers = iter(range(len(analyses))), self.workers
         running: dict[Any, int] = {}
+        done: SimpleQueue[Any] = SimpleQueue()
         with self._lost_contact():
             while True:
                 for index in islice(waiting, max(0, 4 * workers - len(running))):
                     task = remote.packed(self._run, self._limits, solver, analyses[index])
-                    running[self.client.submit(remote.solve, task, pure=False)] = index
+                    running[future := self.client.submit(remote.solve, task, pure=False)] = index
+                    future.add_done_callback(done.put)
                 if not running:
                     return
                 try:
-                    done = wait(list(running), timeout=5, return_when="FIRST_COMPLETED").done
-                except TimeoutError:
-                    workers, done = self.workers, ()  # workers come and go
-                for future in done:
-                    try:
-                        outcome, log = future.result()
-                    except KilledWorker:
-                        outcome, log = Outcome(Status.FAILED, message="each Dask worker that took it died"), ""
-                    yield Finished(running.pop(future), outcome, log)
+                    future = done.get(timeout=5)
+                    outcome, log = future.result()
+                except Empty:
+                    workers = self.workers  # they come and go
+                    continue
+                except KilledWorker:
+                    outcome, log = Outcome(Status.FAILED, message="each Dask worker that took it died"), ""
+                yield Finished(running.pop(future), outcome, log)
 
     @contextmanager
     def _lost_contact(self) -> Iterator[None]:

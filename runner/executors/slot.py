@@ -2,11 +2,13 @@
 
 import multiprocessing
 import os
+import signal
 import tempfile
 import threading
 from concurrent.futures import Future
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
+from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -71,8 +73,7 @@ class Slot:
             if self._closed:
                 raise InterruptedError
             if self._pool is None:
-                context: Any = multiprocessing.get_context("spawn")  # a fork would copy MLflow's threads and locks
-                self._pool, self._done = ProcessPool(1, initializer=worker.prepare, context=context), 0
+                self._pool, self._done = ProcessPool(1, initializer=worker.prepare, context=_spawning()), 0
                 handle, name = tempfile.mkstemp(prefix="solver-", suffix=".log")
                 os.close(handle)
                 self._log = Path(name)
@@ -118,6 +119,16 @@ class Slot:
                 stream.truncate(0)
                 return tail.decode(errors="replace")
         return ""
+
+
+def _spawning() -> Any:
+    """The way to start workers. A fork would copy MLflow's threads and locks."""
+    if multiprocessing.get_start_method(allow_none=True) not in (None, *multiprocessing.get_all_start_methods()):
+        multiprocessing.set_start_method("spawn", force=True)  # in a job of joblib's, whose own way a child lacks
+    if os.name == "posix" and threading.current_thread() is not threading.main_thread():
+        resource_tracker.ensure_running()  # which would undo the next line
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})  # or Ctrl-C prints a traceback as a worker starts
+    return multiprocessing.get_context("spawn")
 
 
 class Slots:

@@ -7,9 +7,8 @@ import time
 from dataclasses import dataclass
 from typing import ClassVar
 
-import pandas as pd
+import numpy as np
 
-from methods import schemas
 from methods.plugin import Needs, Result, Table
 from models.analysis import Outcome, Status, TimeHistory
 from models.opensees.solver import OpenSeesSolver
@@ -28,6 +27,10 @@ class Echo:
     def run(self, study):
         if self.fault == "raise":
             raise ZeroDivisionError("the plugin's own fault")
+        import pandas as pd
+
+        from methods import schemas
+
         frame = pd.DataFrame({"text": [self.text], "share": [2.0 if self.fault == "schema" else 0.5]})
         return Result(
             {"beta": self.value, "endless": math.inf},
@@ -35,6 +38,49 @@ class Echo:
             tables={self.fault or "echo": Table(frame, schemas.table(text=schemas.text(), share=schemas.share()))},
             figures={"title": lambda figure: figure.suptitle(self.text), "broken": lambda figure: 1 / 0},
             bounds={"beta": (self.value - 1, self.value + 1)} if self.fault == "bounds" else {},
+        )
+
+
+@dataclass(frozen=True)
+class Nap:
+    """Takes its time, and gives a value that depends on its number alone. It fails while the file `spoiler` exists."""
+
+    number: int
+    seconds: float
+    spoiler: str = ""
+
+
+@dataclass(frozen=True)
+class Napper:
+    scale: float = 1.0
+
+    def solve(self, analysis):
+        time.sleep(analysis.seconds)
+        if analysis.spoiler and os.path.exists(analysis.spoiler) and self.scale == 1:
+            print("spoilt")
+            return Outcome(Status.FAILED, message="spoilt")
+        values = {"value": self.scale * math.sin(analysis.number), "worker": os.getpid()}
+        return Outcome(Status.OK, values, {"wave": np.sin(analysis.number * np.arange(50))})
+
+
+@dataclass(frozen=True)
+class Naps:
+    name: ClassVar[str] = "naps"
+    needs: ClassVar[Needs] = Needs()
+    count: int
+    seconds: float
+    threshold: float
+    spoilt: int
+
+    def run(self, study):
+        outcomes = study.analyse([Nap(n, self.seconds, "spoiler" * (n < self.spoilt)) for n in range(self.count)])
+        good = [(n, outcome) for n, outcome in enumerate(outcomes) if outcome.status is Status.OK]
+        return Result(
+            {
+                "above": sum(outcome.values["value"] > self.threshold for _, outcome in good),
+                "checksum": sum(n * outcome.arrays["wave"].sum() for n, outcome in good),
+                "failed": len(outcomes) - len(good),
+            }
         )
 
 

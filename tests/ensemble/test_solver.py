@@ -1,0 +1,121 @@
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from models.analysis import LimitLoad, Static, Status, TimeHistory
+from models.ensemble import ensemble
+from models.ensemble.solver import EnsembleSolver
+from models.motion.motions import Motion
+from tests.conftest import ROOT
+from tests.examples import TINY_DOME, burst, cantilever, dome, loaded
+
+SOLVER = EnsembleSolver(time_step=0.02)
+SMALL = ("dome_light", "model.rings=2", "model.span=16", "model.rise=8", "model.segments=2", "model.yield_stress=80e6")
+STUDY = ("method=pdem", *TINY_DOME, "uncertainty.points=5", "uncertainty.duration=1", "uncertainty.length=5")
+
+
+def shaking(structure, scale, seed):
+    values, dt = burst(40 + seed, seed=seed)
+    return TimeHistory(structure, Motion(str(seed), dt, (scale * values,) * 3))
+
+
+@pytest.fixture(scope="module")
+def mixed():
+    """Mild, yielding and collapsing motions, other steels, and other kinds of analysis, each with its lone outcome."""
+    structure, weaker = dome(*SMALL), dome(*SMALL, "model.yield_stress=60e6", "model.elastic_modulus=190e9")
+    losses = np.random.default_rng(0).uniform(0, 0.5, (3, len(structure.members)))
+    analyses = [shaking(structure, scale, seed) for seed, scale in enumerate([1, 7, 12, 20, 3000, 60])]
+    analyses += [shaking(weaker, 12, 2), Static(weaker, 1.1), Static(structure, 500.0)]
+    analyses += [LimitLoad(structure, point) for point in losses]
+    return analyses, [SOLVER.solve_group([analysis])[0] for analysis in analyses]
+
+
+@given(st.lists(st.integers(0, 11), min_size=2, max_size=14))
+def test_a_result_does_not_depend_on_its_neighbours_by_one_bit(mixed, chosen):
+    analyses, alone = mixed
+    for index, outcome in zip(chosen, SOLVER.solve_group([analyses[index] for index in chosen]), strict=True):
+        assert (outcome.status, outcome.values) == (alone[index].status, alone[index].values)
+        assert all(np.array_equal(array, alone[index].arrays[name], True) for name, array in outcome.arrays.items())
+
+
+def test_collapse_and_materials_agree_with_opensees(mixed):
+    analyses, alone = mixed
+    assert alone[6].values["yielded_fraction"] > alone[2].values["yielded_fraction"]
+    for index in (4, 8):
+        assert alone[index].status is SOLVER.reference.solve(analyses[index]).status is Status.COLLAPSED
+    for index in (6, 7):
+        assert alone[index].values == pytest.approx(SOLVER.reference.solve(analyses[index]).values, rel=1e-3)
+
+
+def test_a_collapse_frees_its_lane(mixed, monkeypatch):
+    """Counted in factorisations: eight samples take no more with a collapse among them."""
+    perform, turns = ensemble.Ensemble.perform, []
+    monkeypatch.setattr(ensemble.Ensemble, "perform", lambda self, *task: (turns.append(task[0]), perform(self, *task)))
+    long = replace(mixed[0][0], motion=replace(mixed[0][0].motion, dt=0.2))
+    counts = []
+    for last in (long, mixed[0][4]):
+        SOLVER.solve_group([long] * 7 + [last])
+        counts.append(turns.count(ensemble.Task.FACTORISE))
+        turns.clear()
+    assert counts[1] == counts[0]
+
+
+@pytest.mark.parametrize("rule", ["mid_element", "whole_section"])
+def test_the_other_rules_of_yield_agree_with_opensees(mixed, rule):
+    analysis = replace(mixed[0][3], structure=replace(mixed[0][3].structure, yield_rule=rule))
+    ours = SOLVER.solve_group([analysis])[0].values["yielded_fraction"]
+    assert mixed[1][3].values["yielded_fraction"] > ours == SOLVER.reference.solve(analysis).values["yielded_fraction"]
+
+
+@given(st.integers(1, 3000), st.integers(1, 64))
+def test_groups_cover_a_batch_once(count, workers):
+    groups = SOLVER.groups([LimitLoad(None)] * count, workers)
+    assert [index for group in groups for index in group] == list(range(count)) and all(groups)
+
+
+def test_what_it_cannot_finish_goes_to_opensees(monkeypatch):
+    """A bar pulled past its strength stalls Newton's method; OpenSees' dynamic ramp shows the collapse."""
+    steel = replace(cantilever().members[0].material, hardening=0.0)
+    outcome = SOLVER.solve(Static(cantilever(loaded(fx=1e6), 100.0, material=steel, segments=1)))
+    assert outcome.status is Status.COLLAPSED and "no convergence" in outcome.handed_over
+    monkeypatch.setattr(ensemble, "LARGEST_FACTORS", 1000)
+    assert "would take over" in SOLVER.solve(Static(cantilever())).handed_over
+
+
+def test_a_model_that_it_does_not_cover_goes_to_opensees_and_the_run_says_so(run):
+    done, direct = (run("method=response", "model=cable_truss", f"solver={name}") for name in ("ensemble", "opensees"))
+    assert (
+        done.metrics == direct.metrics and "OpenSees ran 1 of 1 static" in done.warnings and "cables" in done.warnings
+    )
+
+
+def test_the_audit_takes_the_heaviest_sample_and_else_a_leading_part(run):
+    whole = run(*STUDY, "solver.audit=2")
+    samples, audit = whole.table("samples"), whole.table("audit")
+    assert audit["ensemble"][0] == samples["max_displacement"].max() and whole.metrics["audit_samples"] == 2
+    assert 0 < whole.metrics["audit_gap"] == pytest.approx(audit["gap"].max()) and "audit found" not in whole.warnings
+    assert "2 of 5 time history analyses, over their first 0.5 s" in run(*STUDY).result["labels"]["audit"]
+    none = run(*STUDY, "solver.audit=0")
+    assert "audit_gap" not in none.metrics and none.analyses == (0, 6)
+
+
+@pytest.mark.parametrize(("factor", "warned"), [(1.01, False), (1.03, True)])
+def test_the_audit_warns_above_two_percent(factor, warned):
+    analysis = Static(cantilever(loaded(fz=-100.0)))
+    true, audit = SOLVER.solve(analysis), SOLVER.new_audit()
+    audit.observe([analysis], [replace(true, values={"max_displacement": factor * true.values["max_displacement"]})])
+    findings = audit.findings(lambda solver, analyses: [solver.solve(one) for one in analyses])
+    assert findings.metrics["audit_gap"] == pytest.approx(factor - 1) and bool(findings.warnings) is warned
+
+
+def test_only_the_first_run_compiles_until_the_code_changes(shell, tmp_path):
+    shutil.copytree(ROOT / "models", tmp_path / "site/models", ignore=shutil.ignore_patterns("__pycache__"))
+    study = "method=response", "solver=ensemble", "solver.audit=0", "tracking.enabled=false", "cache=false"
+    said = ["Compiling" in shell(*study, PYTHONPATH=str(tmp_path / "site")).err for _ in range(2)]
+    with (tmp_path / "site/models/ensemble/rotations.py").open("a") as called_by_kernels:
+        called_by_kernels.write("# changed\n")
+    assert [*said, "Compiling" in shell(*study, PYTHONPATH=str(tmp_path / "site")).err] == [True, False, True]

@@ -1,0 +1,2 @@
+_target_: outside.Napper
+scale: 1.0
