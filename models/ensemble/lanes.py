@@ -32,7 +32,6 @@ intrinsic: Any = extending.intrinsic  # its stubs describe the definition, not t
 
 REGISTER = ir.VectorType(ir.DoubleType(), LANES)
 ZERO, ONE = (ir.Constant(REGISTER, [value] * LANES) for value in (0.0, 1.0))
-FUSED = ("contract",)  # a product and a sum may be one instruction
 
 
 def lane_array(items: int, slots: int) -> Array:
@@ -72,17 +71,46 @@ def _size(*kinds: Any) -> int:
 def _registers(context: Any, builder: Any, kind: Any, value: Any, size: int = 1) -> list[Any]:
     """The items of a vector, or a scalar repeated `size` times."""
     if isinstance(kind, NumbersType):
-        items = [builder.extract_value(value, index) for index in range(kind.size)]
+        items = getattr(value, "items", None) or [builder.extract_value(value, index) for index in range(kind.size)]
         return items * size if kind.size == 1 else items
     first = builder.insert_element(ZERO, context.cast(builder, value, kind, types.float64), cgutils.int32_t(0))
     return [builder.shuffle_vector(first, ZERO, ir.Constant(ir.VectorType(cgutils.int32_t, LANES), None))] * size
+
+
+def _packed(builder: Any, items: list[Any]) -> Any:
+    value = cgutils.pack_array(builder, items)
+    value.items = items
+    return value
+
+
+def _product(builder: Any, *pairs: tuple[Any, Any]) -> Any:
+    """A sum of products, which remembers its factors."""
+    total = builder.fmul(*pairs[0])
+    for pair in pairs[1:]:
+        total = _llvm("fmuladd", builder, *pair, total)
+    total.pairs = pairs
+    return total
+
+
+def _sum(sign: int, builder: Any, left: Any, right: Any) -> Any:
+    """Products are fused with their sums here, as the source reads.
+
+    Left to the compiler, that would differ between its copies of a branch, and other lanes decide which copy runs.
+    """
+    if not hasattr(right, "pairs") and hasattr(left, "pairs"):
+        sign, left, right = 1, right if sign > 0 else builder.fneg(right), left
+    if not hasattr(right, "pairs"):
+        return builder.fadd(left, right) if sign > 0 else builder.fsub(left, right)
+    for first, second in right.pairs:
+        left = _llvm("fmuladd", builder, first if sign > 0 else builder.fneg(first), second, left)
+    return left
 
 
 def _item_by_item(instruction: Callable[..., Any]) -> Callable[..., Any]:
     def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
         size = _size(*signature.args)
         operands = [_registers(context, builder, *pair, size) for pair in zip(signature.args, values, strict=True)]
-        return cgutils.pack_array(builder, [instruction(builder, *items) for items in zip(*operands, strict=True)])
+        return _packed(builder, [instruction(builder, *items) for items in zip(*operands, strict=True)])
 
     return generate
 
@@ -109,18 +137,18 @@ def _arithmetic(instruction: Callable[..., Any], *functions: Any, operands: int 
         _define(function, lambda *kinds: NumbersType(_size(*kinds)), _item_by_item(instruction), *patterns)
 
 
-def _llvm(name: str, builder: Any, value: Any) -> Any:
-    kind = ir.FunctionType(REGISTER, [REGISTER])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64"), [value])
+def _llvm(name: str, builder: Any, *values: Any) -> Any:
+    kind = ir.FunctionType(REGISTER, [REGISTER] * len(values))
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64"), values)
 
 
 def _compare(sign: str, builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.fcmp_ordered(sign, left, right), ONE, ZERO)
 
 
-_arithmetic(lambda builder, a, b: builder.fadd(a, b, flags=FUSED), operator.add, operator.iadd)
-_arithmetic(lambda builder, a, b: builder.fsub(a, b, flags=FUSED), operator.sub, operator.isub)
-_arithmetic(lambda builder, a, b: builder.fmul(a, b, flags=FUSED), operator.mul, operator.imul)
+_arithmetic(functools.partial(_sum, 1), operator.add, operator.iadd)
+_arithmetic(functools.partial(_sum, -1), operator.sub, operator.isub)
+_arithmetic(lambda builder, a, b: _product(builder, (a, b)), operator.mul, operator.imul)
 _arithmetic(lambda builder, a, b: builder.fdiv(a, b), operator.truediv)
 _arithmetic(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b), np.maximum)
 _arithmetic(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b), np.minimum)
@@ -133,19 +161,18 @@ _arithmetic(functools.partial(_llvm, "sqrt"), np.sqrt, operands=1)
 
 def _dot(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
     left, right = (_registers(context, builder, *pair) for pair in zip(signature.args, values, strict=True))
-    products = [builder.fmul(a, b, flags=FUSED) for a, b in zip(left, right, strict=True)]
-    return cgutils.pack_array(builder, [functools.reduce(lambda a, b: builder.fadd(b, a, flags=FUSED), products)])
+    return _packed(builder, [_product(builder, *zip(left, right, strict=True))])
 
 
 def _item(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
     source, index = values
     if isinstance(signature.args[0], NumbersType):
         source = builder.bitcast(cgutils.alloca_once_value(builder, source), ir.PointerType(REGISTER))
-    return cgutils.pack_array(builder, [builder.load(builder.gep(source, [index]), align=8)])
+    return _packed(builder, [builder.load(builder.gep(source, [index]), align=8)])
 
 
 def _slice(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
-    return cgutils.pack_array(builder, _registers(context, builder, signature.args[0], values[0])[values[1]])
+    return _packed(builder, _registers(context, builder, signature.args[0], values[0])[values[1]])
 
 
 def _store(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> None:
@@ -184,7 +211,7 @@ def at(_: Any, array: Any, item: Any) -> Any:
 def read(_: Any, row: Any, start: Any, size: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
         slots = [builder.add(values[1], values[1].type(offset)) for offset in range(size.literal_value)]
-        return cgutils.pack_array(builder, [builder.load(builder.gep(values[0], [slot]), align=8) for slot in slots])
+        return _packed(builder, [builder.load(builder.gep(values[0], [slot]), align=8) for slot in slots])
 
     return (
         (NumbersType(size.literal_value)(row, types.intp, size), generate) if hasattr(size, "literal_value") else None
@@ -197,7 +224,7 @@ def vector(_: Any, *parts: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
         pairs = zip(parts, cgutils.unpack_tuple(builder, values[0]), strict=True)
-        return cgutils.pack_array(builder, [item for pair in pairs for item in _registers(context, builder, *pair)])
+        return _packed(builder, [item for pair in pairs for item in _registers(context, builder, *pair)])
 
     return NumbersType(sum(map(_size, parts)))(types.StarArgTuple.from_types(parts)), generate
 
