@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
 
 from models.analysis import Outcome
+from models.arrays import Array
+from models.structure import Structure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,10 +16,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Needs:
-    """The classes or protocols that a method accepts; any one of them will do."""
+    """The classes or protocols that a method accepts; any one of them will do. `otherwise` is another pair."""
 
     model: tuple[type, ...] = (object,)
     uncertainty: tuple[type, ...] = (object,)
+    otherwise: "Needs | None" = None
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Study:
     seed: int
     analyse: Callable[[Sequence[Any]], list[Outcome]]
     plan: Callable[[int, int], None] = lambda least, most: None  # tells the user how many analyses are to come
+    # For work that a method does by itself: its kind, how many were done and failed, and why the first failed.
+    tally: Callable[[str, int, int, str], None] = lambda kind, done, failed, reason: None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,15 +60,22 @@ class Result:
     warnings: Sequence[str] = ()
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     headline: Sequence[str] = ()  # the metrics to show on the console; all if empty
+    answer: str = ""  # the result in a sentence, with its margin
+    assumptions: Sequence[str] = ()
+    structure: Structure | None = None  # to show and to export, where the model is not a `StructureModel`
+    colours: Mapping[str, Array] = field(default_factory=dict)  # a value for each member, or NaN, under its title
 
 
 def merged(*parts: Result) -> Result:
     """One result from its parts. Where names clash, the later part wins."""
-    names = ("metrics", "labels", "tables", "figures", "bounds")
+    names = ("metrics", "labels", "tables", "figures", "bounds", "colours")
     joined: dict[str, Any] = {
         name: {key: value for part in parts for key, value in getattr(part, name).items()} for name in names
     }
-    return Result(**joined, warnings=[warning for part in parts for warning in part.warnings])
+    for name in ("warnings", "assumptions"):
+        joined[name] = [text for part in parts for text in getattr(part, name)]
+    answer = " ".join(part.answer for part in parts if part.answer)
+    return Result(**joined, answer=answer, structure=next((part.structure for part in parts if part.structure), None))
 
 
 @runtime_checkable

@@ -1,16 +1,18 @@
 """Finding and opening users' files. Every reader comes through here, so a run knows what it has read."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator
 
 from models.errors import InputError, suggestion
+
+T = TypeVar("T")
 
 LARGEST_FILE = 50 * 2**20  # bytes
 
@@ -20,6 +22,7 @@ class InputFiles:
     homes: Mapping[str, Path]  # for a path as a YAML file spells it, that file's folder
     hashes: dict[str, str] = field(default_factory=dict)  # SHA-256 of each file read, by its absolute path
     found_in: dict[str, str] = field(default_factory=dict)  # for each relative path of an option, where it starts
+    parsed: dict[Hashable, Any] = field(default_factory=dict)
 
 
 _current: ContextVar[InputFiles | None] = ContextVar("input_files", default=None)
@@ -34,6 +37,17 @@ def input_files(homes: Mapping[str, Path]) -> Iterator[InputFiles]:
         yield files
     finally:
         _current.reset(token)
+
+
+def once_in_a_run(key: Hashable, work: Callable[[], T]) -> T:
+    """For reading that each sample of a study would repeat. Outside a run nothing is kept."""
+    files = _current.get()
+    if files is None:
+        return work()
+    if key not in files.parsed:
+        files.parsed[key] = work()
+    done: T = files.parsed[key]
+    return done
 
 
 def locate(name: str | Path, home: Path | None = None) -> Path:
@@ -60,7 +74,7 @@ def _locate_option(value: Any) -> Path:
     files = _current.get()
     home = files.homes.get(str(value)) if files else None
     path = locate(str(value), home)
-    if files and not Path(str(value)).expanduser().is_absolute():
+    if files and not isinstance(value, Path) and not Path(str(value)).expanduser().is_absolute():
         files.found_in[str(value)] = str((home if home and path == home / str(value) else Path()).absolute())
     return path
 

@@ -97,6 +97,8 @@ class Node:
     load: tuple[float, ...] = (0.0,) * 6
     mass: float = 0.0
     springs: tuple[Spring, ...] = ()
+    load_position: float | None = None  # in a load test: how far along the load's path this is, if it is on it
+    gauge_position: float | None = None  # the same, if it has a gauge
 
     @property
     def supported(self) -> bool:

@@ -54,6 +54,12 @@ class Batches:
             self._audit.observe(analyses, outcomes)
         return outcomes
 
+    def tally(self, kind: str, done: int, failed: int, reason: str) -> None:
+        self._done[kind] += done
+        if failed:
+            self._failed[kind] += failed
+            self._first.setdefault((kind, "failed"), reason)
+
     def audit(self) -> Findings:
         """The audit's own failures are no failures of the study."""
         self._estimate = None
@@ -64,8 +70,8 @@ class Batches:
     def failures(self, above_share: float = 0.0) -> list[str]:
         """A sentence for each kind of analysis of which more than this share failed."""
         return [
-            f"{failed} of {self._done[kind]} {kind} analyses failed (first: {self._first[kind, 'failed']}). "
-            f"See {self._log.name} and {FAILURES}/."
+            f"{failed} of {self._done[kind]} {kind} analyses failed (first: {self._first[kind, 'failed']})."
+            + f" See {self._log.name} and {FAILURES}/." * (kind in self._failed_early)
             for kind, failed in self._failed.items()
             if failed / self._done[kind] > above_share
         ]

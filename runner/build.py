@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
 from hydra.utils import get_object
 from pydantic import ValidationError
 
-from methods.plugin import Method
+from methods.plugin import Method, Needs
 from models.analysis import Solver
 from models.errors import InputError, suggestion
 from runner.executors import Executor
@@ -42,8 +43,7 @@ def build_experiment(config: Mapping[str, Any], choices: Mapping[str, str], alte
         raise InputError(_explain(error, "", Settings)) from error
     conditions = tuple(parse_condition(text) for text in settings.require)
     targets = {group: _target(group, config.get(group)) for group in GROUPS}
-    for group in ("model", "uncertainty"):
-        _check_fit(targets["method"], group, targets[group], choices, alternatives)
+    _check_fit(getattr(targets["method"], "needs", None) or Needs(), targets, choices, alternatives)
     built = {group: build_group(group, config[group]) for group in GROUPS}
     for group, protocol in (("method", Method), ("solver", Solver), ("executor", Executor)):
         if not isinstance(built[group], protocol):
@@ -65,18 +65,36 @@ def _target(group: str, node: Any) -> Any:
         ) from error
 
 
-def _check_fit(method: Any, group: str, target: Any, choices: Mapping[str, str], alternatives: Alternatives) -> None:
-    accepted = getattr(getattr(method, "needs", None), group, (object,))
-    if not isinstance(target, type) or issubclass(target, accepted):
+def _check_fit(
+    needs: Needs, targets: Mapping[str, Any], choices: Mapping[str, str], alternatives: Alternatives
+) -> None:
+    pairs = [needs]
+    while pairs[-1].otherwise:
+        pairs.append(pairs[-1].otherwise)
+
+    def fits(group: str, among: list[Needs], target: Any) -> bool:
+        return not isinstance(target, type) or any(issubclass(target, getattr(pair, group)) for pair in among)
+
+    def fitting(group: str, among: list[Needs]) -> str:
+        found = []
+        for option, name in alternatives(group).items():
+            with suppress(Exception):  # an option that is broken is no way out
+                found += [option] * fits(group, among, get_object(name))
+        return ", ".join(found)
+
+    with_model, with_uncertainty = ([p for p in pairs if fits(g, [p], targets[g])] for g in ("model", "uncertainty"))
+    if any(pair in with_uncertainty for pair in with_model):
         return
-    fitting = []
-    for option, name in alternatives(group).items():
-        try:
-            fitting += [option] * issubclass(get_object(name), accepted)
-        except Exception:  # an option that is broken is no way out
-            continue
+    method, model, uncertainty = (f"{group}={choices.get(group)}" for group in ("method", "model", "uncertainty"))
+    if not with_model:
+        raise InputError(
+            f"{method} does not fit {model}. Choose one of: {fitting('model', with_uncertainty or pairs)}."
+        )
+    other = (
+        f" For {uncertainty}, choose the model from: {fitting('model', with_uncertainty)}." if with_uncertainty else ""
+    )
     raise InputError(
-        f"method={choices['method']} does not fit {group}={choices[group]}. Choose one of: {', '.join(fitting)}."
+        f"{method} with {model} does not fit {uncertainty}. Choose one of: {fitting('uncertainty', with_model)}.{other}"
     )
 
 

@@ -11,7 +11,7 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
-from runner import console
+from runner import console, installed_plugins
 from runner.commands import COMMANDS, run_named
 from runner.composition_errors import explain
 from runner.exit_codes import ExitCode, RunEnded
@@ -35,6 +35,7 @@ def run_command(arguments: Sequence[str]) -> int:
 def _run_studies(arguments: Sequence[str]) -> int:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra prints its own errors and exits with 1
     sys.argv = ["runner", *hydra_arguments(arguments)]
+    installed_plugins.register()
     codes: list[int] = []
     this_process, interrupted = os.getpid(), True
 

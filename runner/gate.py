@@ -1,26 +1,13 @@
 """`require`: conditions on a result's metrics. They are parsed, never evaluated as code."""
 
 import math
-import operator
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from methods.plugin import Result
+from models.conditions import COMPARISONS, Condition, condition_in
+from models.conditions import CONDITION as CONDITION
 from models.errors import InputError, suggestion
-
-COMPARISONS = {">=": operator.ge, "<=": operator.le, "==": operator.eq, ">": operator.gt, "<": operator.lt}
-CONDITION = re.compile(r"\s*([A-Za-z_][\w.]*)\s*(>=|<=|==|>|<)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*")
-
-
-@dataclass(frozen=True)
-class Condition:
-    metric: str
-    comparison: str
-    limit: float
-
-    def __str__(self) -> str:
-        return f"{self.metric}{self.comparison}{self.limit:.12g}"
 
 
 @dataclass(frozen=True)
@@ -41,8 +28,8 @@ class Verdict:
 
 
 def parse_condition(text: str) -> Condition:
-    if match := CONDITION.fullmatch(text):
-        return Condition(match[1], match[2], float(match[3]))
+    if condition := condition_in(text):
+        return condition
     raise InputError(
         f"require: {text!r} is not a metric, one of {' '.join(COMPARISONS)}, and a number. "
         "Quote it for the shell, as in 'require=[beta>=3.2]'."

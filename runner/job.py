@@ -3,16 +3,17 @@
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from methods.plugin import Result, Study
 from models.errors import AnalysisError, InputError
 from models.files import InputFiles, input_files
+from models.structure import StructureModel
 from runner import console, gate
 from runner.audit import with_audit
 from runner.batches import Batches
@@ -78,6 +79,8 @@ def _resolved(composed: DictConfig) -> Any:
     try:
         return OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)
     except OmegaConfBaseException as error:
+        if isinstance(error, MissingMandatoryValue):
+            raise InputError(f"{error.full_key} needs a value.") from error
         raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}.") from error
 
 
@@ -155,9 +158,13 @@ class Job:
             log, give_up = self._folder.path / SOLVER_LOG, settings.max_failed_share < 1
             batches = Batches(run_batch, experiment.solver, log, self._begin, give_up)
             self._provenance["analyses"] = batches.counts
-            study = Study(experiment.model, experiment.uncertainty, settings.seed, batches.analyse, batches.plan)
+            study = Study(
+                experiment.model, experiment.uncertainty, settings.seed, batches.analyse, batches.plan, batches.tally
+            )
             result = with_audit(experiment.method.run(study), batches.audit())
         self._begin()
+        if result.structure is None and isinstance(experiment.model, StructureModel):
+            result = replace(result, structure=experiment.model.structure())
         self._folder.write_tables_and_figures(result)
         if too_many := batches.failures(settings.max_failed_share):
             raise AnalysisError(f"{' '.join(too_many)} That is over max_failed_share={settings.max_failed_share:g}.")

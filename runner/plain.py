@@ -39,6 +39,8 @@ def described(value: Any, special: Special) -> Any:
         return {"mapping": [described(pair, special) for pair in value.items()]}
     if isinstance(value, Path):
         return {"path": str(value)}
+    if isinstance(value, bytes):
+        return {"bytes": value.hex()}
     return {"class": type_name(type(value)), "fields": {k: described(v, special) for k, v in parts_of(value).items()}}
 
 
@@ -92,6 +94,8 @@ def unpacked(content: bytes, find: Callable[[str], type] | None = None) -> Any:
                 return dict(map(restored, pairs))
             case {"path": path}:
                 return Path(path)
+            case {"bytes": digits}:
+                return bytes.fromhex(digits)
             case {"array": number} if archive:
                 return np.load(io.BytesIO(archive.read(f"{number}.npy")), allow_pickle=False)
             case {"enum": kind, "name": name}:

@@ -33,7 +33,7 @@ class RunFolder:
             earlier = self.read_json(PROVENANCE, "files")["files"]
         except InputError:
             earlier = []
-        ours = [name for name in earlier if re.fullmatch(rf"(tables|figures)/{NAME.pattern}", str(name))]
+        ours = [name for name in earlier if re.fullmatch(rf"(tables|figures|model)/{NAME.pattern}", str(name))]
         failed = [path for path in self.path.glob(f"{FAILURES}/*") if re.fullmatch(r"\w+_\d+\.(zip|log)", path.name)]
         for name in (*ours, *failed, RESULT, SOLVER_LOG, ERROR_LOG, SUMMARY, JUNIT):
             (self.path / name).unlink(missing_ok=True)
@@ -44,6 +44,11 @@ class RunFolder:
                 raise AnalysisError(f"The method returned the name {name!r}; use letters, digits and underscores.")
         for name, table in result.tables.items():
             write_csv(_validated(name, table), self.new_file(f"tables/{name}.csv"))
+        if result.structure:
+            from models.tables.export import tables_of
+
+            for name, frame in tables_of(result.structure).items():
+                write_csv(frame, self.new_file(f"model/{name}.csv"))
         for name, drawing in result.figures.items():
             self.draw(f"figures/{name}.png", drawing)
 

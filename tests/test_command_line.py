@@ -12,7 +12,7 @@ from runner.overrides import hydra_arguments
 from tests.conftest import ROOT
 from tests.examples import write_record
 
-OPTIONS = sorted((ROOT / "conf").glob("*/*.yaml"))
+OPTIONS = sorted((ROOT / "conf").glob("*/[!_]*.yaml"))
 
 
 @pytest.mark.parametrize("path", OPTIONS, ids=lambda path: f"{path.parent.name}={path.stem}")
@@ -21,7 +21,7 @@ def test_every_option_composes_and_explains_its_keys(path):
     added = group in ("experiment", "assumption")
     with initialize_config_module("conf", version_base="1.3"):
         config = compose("config", [f"{'+' * added}{group}={path.stem}"])
-    if not added and path.stem not in ("records", "plant"):  # these two name files
+    if not added and path.stem not in ("records", "plant", "tables", "script", "formula", "variables"):  # need input
         assert type(instantiate(config[group], _convert_="all")).__name__ == config[group]._target_.split(".")[-1]
     bare = re.findall(r"(?m)^\s*(?!_target_|defaults)\w+: [^#\n]+$", path.read_text(encoding="utf-8"))
     assert not bare

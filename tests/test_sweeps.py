@@ -2,6 +2,7 @@ import json
 from xml.etree import ElementTree
 
 import pandas as pd
+import yaml
 
 from runner.executors.local import available_cores, runs_at_once, workers_here
 from tests.examples import write_record
@@ -27,7 +28,8 @@ def test_the_joblib_launcher(shell, plugin):
     sweep = "-m", "method=naps", "seed=3,-1,2", "hydra/launcher=joblib", "hydra.launcher.n_jobs=64"
     done = shell(*plugin, *sweep, "tracking.enabled=false", "require=[above>99]")
     assert done.code == 2 and pd.read_csv(done.folder / "summary.csv")["exit_code"].tolist() == [3, 2, 3]
-    assert f"n_jobs={min(3, available_cores())}," in done.out and "Traceback" not in done.err
+    launcher = yaml.safe_load((done.folder / "multirun.yaml").read_text())["hydra"]["launcher"]
+    assert launcher["n_jobs"] == min(3, available_cores()) and "Traceback" not in done.err
 
 
 def test_runs_at_once_share_the_cores():

@@ -1,4 +1,5 @@
 # Simulated ground motions of two random variables, fitted to the site's spectrum.
+defaults: [_variables, _self_]
 _target_: models.motion.generator.GroundMotion
 site: ${site} # the soil and the target spectrum
 points: 610 # motions; Fibonacci numbers give the most even lattices

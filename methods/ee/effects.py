@@ -55,15 +55,20 @@ def screen(
     candidates: Indices,
     max_loss: float,
     threshold: float = THRESHOLD,
+    either_way: bool = False,
 ) -> Screening:
-    """The trial on the first blocks, and the formal stage on all of them for the candidates that it keeps."""
+    """The trial on the first blocks, and the formal stage on all of them for the candidates that it keeps.
+
+    With `either_way` an effect counts by its size, for inputs that may raise the response as well as lower it.
+    """
+    size: Callable[[Array], Array] = np.abs if either_way else np.asarray
     effects = np.full((len(bases), len(candidates)), np.nan)
-    effects[:trial_blocks] = elementary_effects(response, bases[:trial_blocks], candidates, max_loss)
+    effects[:trial_blocks] = size(elementary_effects(response, bases[:trial_blocks], candidates, max_loss))
     mean, std, _ = statistics(effects)
     observed = ~(mean + std <= threshold)  # eq. 4; one that failures leave undecided is kept
     if observed.any() and len(bases) > trial_blocks:
-        effects[trial_blocks:, observed] = elementary_effects(
-            response, bases[trial_blocks:], candidates[observed], max_loss
+        effects[trial_blocks:, observed] = size(
+            elementary_effects(response, bases[trial_blocks:], candidates[observed], max_loss)
         )
     mean, std, pairs = statistics(effects)
     important = observed & (mean - 2 * std / np.sqrt(np.maximum(pairs, 1)) > 0) & (mean > threshold)  # eq. 5

@@ -9,7 +9,9 @@ from pydantic import Field
 
 from methods.ee import effects, figures, inspection, tables
 from methods.ee.capacity import Capacity
+from methods.ee.screening_variables import screen_variables
 from methods.ee.selection import stand_ins, top
+from methods.general.limit_state import ON_VARIABLES
 from methods.plugin import Needs, Result, Study, Table, merged
 from models.arrays import Indices
 from models.damage import Damage, read_inspection
@@ -28,7 +30,7 @@ Several = Annotated[Count, Field(ge=2, le=10_000)]
 @options
 class ElementaryEffects:
     name: ClassVar[str] = "ee"
-    needs: ClassVar[Needs] = Needs(model=(StructureModel,), uncertainty=(Damage,))
+    needs: ClassVar[Needs] = Needs(model=(StructureModel,), uncertainty=(Damage,), otherwise=ON_VARIABLES)
 
     trial_blocks: Several = PAPER_TRIAL
     formal_blocks: Several = PAPER_FORMAL
@@ -46,6 +48,9 @@ class ElementaryEffects:
     inspection: InputFile | None = None
 
     def run(self, study: Study) -> Result:
+        if not isinstance(study.uncertainty, Damage):
+            blocks = max(self.trial_blocks, self.formal_blocks)
+            return screen_variables(study, self.trial_blocks, blocks, self.threshold, self.ideal_mean)
         structure: Structure = study.model.structure()
         capacity, result = (self._measured if self.inspection else self._ranking)(study, structure)
         counts = {"analyses": capacity.endings.total(), "failed": capacity.endings["failed"]}

@@ -72,7 +72,7 @@ def member_rows(structure: Structure, analysed_as: Indices, candidates: pd.DataF
 
 
 def _place(words: str, middle: Array, start: str, end: str) -> str:
-    bearing = round(np.degrees(np.arctan2(middle[1], middle[0]))) % 360
+    bearing = round(np.degrees(np.arctan2(middle[1], middle[0])).round(6)) % 360
     return (
         f"{words}; joints {start} to {end}; its middle is {np.hypot(*middle[:2]):.1f} m from the centre, "
         f"{bearing} degrees anticlockwise from +x, at a height of {middle[2]:.1f} m"

@@ -9,6 +9,8 @@ from scipy.special import ndtri
 
 from methods.fosm import design, figures, reliability, tables
 from methods.fosm.linearity import check_linearity
+from methods.fosm.mean_value import mean_value
+from methods.general.limit_state import ON_VARIABLES
 from methods.plugin import Needs, Result, Study
 from models.analysis import CableInfluence, Status
 from models.arrays import Array, Mask
@@ -22,7 +24,7 @@ from models.options import Name, OneOrMore, Positive, options
 @options
 class Fosm:
     name: ClassVar[str] = "fosm"
-    needs: ClassVar[Needs] = Needs(model=(CableModel,), uncertainty=(CableLength,))
+    needs: ClassVar[Needs] = Needs(model=(CableModel,), uncertainty=(CableLength,), otherwise=ON_VARIABLES)
 
     mode: Literal["auto", "design", "check"] = "auto"
     allocation: Literal["equal", "intersection", "weighted"] = "equal"
@@ -44,6 +46,8 @@ class Fosm:
         return self.beta_target or float(-ndtri(self.failure_probability))
 
     def run(self, study: Study) -> Result:
+        if not isinstance(study.uncertainty, CableLength):
+            return mean_value(study, self.target)
         structure, errors = study.model.structure(), study.uncertainty
         refuse_unbalanced(structure)
         cables, mode, factor = Cables.of(structure), self._mode(errors), errors.tolerance_factor

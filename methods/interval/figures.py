@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from methods.interval.surfaces import Surfaces
-from models.beam.beam import Beam
+from models.beam.gauged import Tested
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,15 +15,14 @@ MOST_DOTS = 1500
 MOST_CELLS = 300  # along a side of the map
 
 
-def envelope_and_readings(beam: Beam, surfaces: Surfaces, points: pd.DataFrame, figure: "Figure") -> None:
+def envelope_and_readings(beam: Tested, surfaces: Surfaces, points: pd.DataFrame, figure: "Figure") -> None:
     """The two surfaces, and their section under the load position with the largest reading."""
     figure.set_size_inches(12, 5.5)
-    line = np.linspace(0, beam.length, 41)
-    load, gauge = np.meshgrid(line, line)
+    load, gauge = np.meshgrid(*surfaces.lines(21))
     space: Any = figure.add_subplot(1, 2, 1, projection="3d")
     for values, colour in zip(surfaces.envelope(load.ravel(), gauge.ravel()), ("C0", "C3"), strict=True):
         space.plot_wireframe(
-            load, gauge, 1000 * values.reshape(load.shape), color=colour, linewidth=0.4, rstride=2, cstride=2
+            load, gauge, 1000 * values.reshape(load.shape), color=colour, linewidth=0.4, rcount=21, ccount=21
         )
     dots = points.sample(min(len(points), MOST_DOTS), random_state=0)
     space.scatter(
@@ -38,7 +37,7 @@ def envelope_and_readings(beam: Beam, surfaces: Surfaces, points: pd.DataFrame, 
     space.set_box_aspect(None, zoom=0.9)
 
     at = points["load_position"][points["deflection"].abs().idxmax()]
-    line, section = np.linspace(0, beam.length, 201), points[points["load_position"] == at]
+    line, section = surfaces.lines(201)[1], points[points["load_position"] == at]
     favourable, adverse = surfaces.envelope(np.full(len(line), at), line)
     axes = figure.add_subplot(1, 2, 2)
     axes.plot(line, 1000 * favourable, "C0", label="Favourable")

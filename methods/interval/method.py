@@ -6,15 +6,20 @@ from typing import ClassVar
 
 import pandas as pd
 
+from methods.general.limit_state import ON_VARIABLES
 from methods.interval import figures
 from methods.interval.envelope import classical_index
+from methods.interval.nodal_surfaces import NodalSurfaces
+from methods.interval.ranges import response_range
 from methods.interval.states import POINTS, STATES, compare, summarise
 from methods.interval.surfaces import Surfaces
 from methods.plugin import Needs, Result, Study, Table
 from models.beam.beam import Beam
 from models.beam.bounds import Bounds
+from models.beam.gauged import Gauged, as_tested
 from models.beam.readings import read_readings
 from models.options import Range, options
+from models.tables.model import TableModel
 
 METRICS = (
     "beta",
@@ -30,7 +35,7 @@ METRICS = (
 @options
 class Interval:
     name: ClassVar[str] = "interval"
-    needs: ClassVar[Needs] = Needs(model=(Beam,), uncertainty=(Bounds,))
+    needs: ClassVar[Needs] = Needs(model=(Beam, TableModel), uncertainty=(Bounds,), otherwise=ON_VARIABLES)
 
     deflection_limit: Range | None = None
 
@@ -39,12 +44,18 @@ class Interval:
             raise ValueError("deflection_limit is over 2 m; it is in metres")
 
     def run(self, study: Study) -> Result:
-        beam: Beam = study.model
+        if not isinstance(study.uncertainty, Bounds):
+            return response_range(study)
+        model, bounds = study.model, study.uncertainty
+        beam = model if isinstance(model, Beam) else Gauged(model.structure(), model.measurements, model.downward)
         files = beam.measurements or ()
         measured = [read_readings(path, beam) for path in files]
         if len({state.name for state in measured}) < len(measured):
             measured = [replace(state, name=f"{number}: {state.name}") for number, state in enumerate(measured, 1)]
-        surfaces = Surfaces(study)
+        if isinstance(beam, Gauged):
+            for path, state in zip(files, measured, strict=True):
+                beam.require_nodes(state.load, state.gauge, str(path))
+        surfaces = Surfaces(study) if isinstance(beam, Beam) else NodalSurfaces(study, beam)
         states = measured or surfaces.simulated_states()
         sources = [str(path) for path in files] or ["model.gauges"] * len(states)
         points = [compare(state, beam, surfaces, source) for state, source in zip(states, sources, strict=True)]
@@ -68,6 +79,9 @@ class Interval:
                 "states": partial(figures.states_compared, summary),
             },
             _cautions(last),
+            structure=beam.structure
+            if isinstance(beam, Gauged)
+            else as_tested(beam, bounds, states[-1].load, states[-1].gauge),
         )
 
 

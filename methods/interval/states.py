@@ -6,7 +6,7 @@ import pandas as pd
 from methods.interval.envelope import point_indices
 from methods.interval.surfaces import Surfaces
 from methods.schemas import count, flag, number, share, table, text
-from models.beam.beam import Beam
+from models.beam.gauged import Tested
 from models.beam.readings import Readings
 from models.errors import InputError, warn
 
@@ -38,7 +38,7 @@ FAR, WRONG_UNIT = 2.0, 6.0  # times the middle of the envelope; a centimetre is 
 EDGE = 1e-9
 
 
-def compare(readings: Readings, beam: Beam, surfaces: Surfaces, source: str) -> pd.DataFrame:
+def compare(readings: Readings, beam: Tested, surfaces: Surfaces, source: str) -> pd.DataFrame:
     """The index of every pair off the supports that can deflect at all, as one across a clamp cannot."""
     free = ~(beam.on_support(readings.load) | beam.on_support(readings.gauge))
     load, gauge, measured = readings.load[free], readings.gauge[free], readings.deflection[free]

@@ -27,7 +27,9 @@ class Surfaces:
     def __init__(self, study: Study) -> None:
         self._beam: Beam = study.model
         self._bounds: Bounds = study.uncertainty
-        regions = self._bounds.regions
+        regions, self.scale = self._bounds.regions, self._bounds.scale
+        if self._bounds.stiffness:
+            raise InputError("uncertainty.stiffness is for model=tables. A beam has inertia and elastic_modulus.")
         self._states = () if self._beam.measurements else self._beam.simulated or (SimulatedState(name="intact"),)
         for key, steps in (
             ("uncertainty.regions", [region.at(1.0) for region in regions]),
@@ -53,16 +55,23 @@ class Surfaces:
             )
             ranges.append(envelope.searched_range(values, len(self._bounds.regions)))
         low, high = np.hstack(ranges)
-        return envelope.envelope(low, high, self._bounds.scale)
+        return envelope.envelope(low, high, self.scale)
+
+    def lines(self, count: int) -> tuple[Array, Array]:
+        """About so many positions of the load, and of a gauge, at which the surfaces are known."""
+        return np.linspace(0, self._beam.length, count), np.linspace(0, self._beam.length, count)
+
+    def pairs(self, count: int) -> tuple[Array, Array]:
+        return _pairs(*self.lines(count))
 
     def largest_deflection(self) -> tuple[float, float]:
         """Bounds on the largest size of any deflection, on a grid of a hundredth of the length."""
-        favourable, adverse = self.envelope(*_pairs(np.linspace(0, self._beam.length, 101)))
+        favourable, adverse = self.envelope(*self.pairs(101))
         return float(np.abs(favourable[favourable * adverse > 0]).max()), float(np.abs(adverse).max())
 
     def simulated_states(self) -> list[Readings]:
         """What the gauges would read with every input at the middle of its bounds."""
-        load, gauge = _pairs(self._beam.gauge_positions)
+        load, gauge = _pairs(self._beam.gauge_positions, self._beam.gauge_positions)
         return [
             Readings(f"simulated: {state.name}", load, gauge, self._bounds.middle_scale * unit(load, gauge))
             for state, unit in zip(self._states, self._damaged, strict=True)
@@ -83,5 +92,5 @@ class Surfaces:
         return solved
 
 
-def _pairs(positions: Array) -> tuple[Array, Array]:
-    return np.repeat(positions, len(positions)), np.tile(positions, len(positions))
+def _pairs(loads: Array, gauges: Array) -> tuple[Array, Array]:
+    return np.repeat(loads, len(gauges)), np.tile(gauges, len(loads))

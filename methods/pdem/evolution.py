@@ -1,7 +1,7 @@
 """The density of the largest joint displacement through the earthquake."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,10 +24,12 @@ class Evolution:
 def displacement_evolution(
     outcomes: Sequence[Outcome], probabilities: Array, cells: int, tvd_share: float
 ) -> Evolution | None:
-    """Until the shortest motion ends. None if no sample stood to its end."""
+    """Until the shortest motion ends. None if no sample stood to its end, or if one has no history."""
     finished = [outcome for outcome in outcomes if outcome.status is Status.OK]
-    if not finished:
+    if not finished or not all("displacement" in outcome.arrays for outcome in finished):
         return None
+    outcomes = [_at_step(outcome, finished[0].values["time_step"]) for outcome in outcomes]
+    finished = [outcome for outcome in outcomes if outcome.status is Status.OK]
     steps = min(len(outcome.arrays["displacement"]) for outcome in finished)
     paths = np.full((len(outcomes), steps), np.nan)
     for path, outcome in zip(paths, outcomes, strict=True):
@@ -49,3 +51,13 @@ def displacement_evolution(
         mean=np.asarray(mean),
         std=np.sqrt(np.asarray(variance)),
     )
+
+
+def _at_step(outcome: Outcome, step: float) -> Outcome:
+    """Samples whose periods differ have different default steps."""
+    own = outcome.values.get("time_step", step)
+    if own == step or "displacement" not in outcome.arrays:
+        return outcome
+    time = own * np.arange(len(history := outcome.arrays["displacement"]))
+    resampled = np.interp(step * np.arange(int(time[-1] / step + 1e-6) + 1), time, history)
+    return replace(outcome, values={**outcome.values, "time_step": step}, arrays={"displacement": resampled})

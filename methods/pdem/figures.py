@@ -3,7 +3,9 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
+from methods.general.figures import MARGIN
 from methods.pdem.evolution import Evolution
 from methods.pdem.indices import Index
 
@@ -58,3 +60,17 @@ def extreme_value_distribution(index: Index, figure: "Figure") -> None:
         axes.axvline(index.threshold, color="C3", linestyle="--", label=f"Threshold {index.threshold:.3g}")
     figure.legend(*right.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     figure.suptitle(f"Extreme-value distribution: reliability {index.reliability:.3f} (counted {index.counted:.3f})")
+
+
+def margin_distribution(curve: pd.DataFrame, figure: "Figure") -> None:
+    figure.set_size_inches(11, 4.5)
+    shown = curve[(curve["density"] > 1e-4 * curve["density"].max()) | (curve["g"] == 0)]
+    shown = curve[curve["g"].between(shown["g"].min(), shown["g"].max())]
+    for axes, column, label in zip(
+        figure.subplots(1, 2), ("density", "cdf"), ("Density", "Probability below"), strict=True
+    ):
+        axes.plot(shown["g"], shown[column])
+        axes.axvline(0, color="C3", linestyle="--", label="Failure to the left")
+        axes.set(ylabel=label)
+    axes.legend()
+    figure.supxlabel(MARGIN, fontsize="medium")

@@ -1,6 +1,7 @@
 """`method=pdem`: from ground motions to a reliability."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, ClassVar
 
@@ -8,15 +9,20 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from methods.general.limit_state import ON_VARIABLES
+from methods.general.responses import Samples
 from methods.motion_figures import motion_figures
 from methods.pdem import extremes, figures, tables
 from methods.pdem.density import TVD_SHARE
 from methods.pdem.evolution import displacement_evolution
 from methods.pdem.indices import Index, assess, disagreements
+from methods.pdem.margin import margin_distribution
+from methods.pdem.shaking import shake_samples, values_beside
 from methods.plugin import Needs, Result, Study
 from methods.samples import outcome_counts, samples_table
-from models.analysis import Modal, Status, TimeHistory
+from models.analysis import Modal, Outcome, Status
 from models.errors import InputError, warn
+from models.evaluation import Evaluable
 from models.motion.motions import MotionSet, MotionSource
 from models.motion.response_spectrum import pseudo_acceleration
 from models.options import Numeric, Positive, Share, options
@@ -26,28 +32,48 @@ from models.structure import Structure, StructureModel
 @options
 class Pdem:
     name: ClassVar[str] = "pdem"
-    needs: ClassVar[Needs] = Needs(model=(StructureModel,), uncertainty=(MotionSource,))
+    needs: ClassVar[Needs] = Needs((StructureModel, Evaluable), (MotionSource,), otherwise=ON_VARIABLES)
 
     displacement_limit: Positive | None = None
     yield_limit: Annotated[Positive, Field(lt=1)] = 0.42
     cells: Annotated[int, Field(ge=20, le=2000), Numeric] = 150
     cells_per_deviation: Annotated[Positive, Field(ge=2, le=1000)] = extremes.CELLS_PER_DEVIATION
     tvd_share: Share = TVD_SHARE
+    points: Annotated[int, Field(ge=8, le=20_000), Numeric] | None = None
 
     def run(self, study: Study) -> Result:
-        structure: Structure = study.model.structure()
-        limit = self._displacement_limit(structure)
+        """On the paper's two indices where there are motions, unless the study states a limit state of its own."""
+        has_limit = isinstance(study.model, StructureModel) or self.displacement_limit
+        if not (isinstance(study.uncertainty, MotionSource) and has_limit) or getattr(
+            study.uncertainty, "safe_if", False
+        ):
+            if self.displacement_limit:
+                raise InputError("method.displacement_limit needs ground motion and no safe_if. Put it in safe_if.")
+            return margin_distribution(study, self.points, self.cells_per_deviation, self.tvd_share)
+        if self.points:
+            raise InputError("method.points is for variables alone. With ground motion, set uncertainty.points.")
+        model = Samples(study.model, study.uncertainty)
+        limit = self._displacement_limit(model.nominal)
         motions: MotionSet = study.uncertainty.motions(study.seed)
         if len(motions.motions) < 2:
             raise InputError(
                 "method=pdem needs at least two motions, and uncertainty.files is one set. Give a suite in "
                 "uncertainty.table, or use method=response."
             )
-        first_mode = _first_mode(study, structure, motions)
-        outcomes = study.analyse([TimeHistory(structure, motion) for motion in motions.motions])
+        x = values_beside(model.inputs, motions, study.seed)
+        first_mode = _first_mode(study, model.nominal, motions) if model.nominal else {}
+        outcomes, yields = shake_samples(study, model, motions, x)
+        result = self._assessed(motions, outcomes, limit, first_mode, yields)
+        variables = {"variables": tables.variables(motions, model.inputs.names, x)} if x.size else {}
+        return replace(result, tables={**result.tables, **variables})
 
+    def _assessed(
+        self, motions: MotionSet, outcomes: list[Outcome], limit: float, first_mode: dict[str, float], yields: bool
+    ) -> Result:
+        """`yields` says whether the model reports a yielded share."""
         samples = samples_table(motions, outcomes)
         indices = assess(samples.frame, limit, self.yield_limit, self.cells_per_deviation, self.tvd_share)
+        indices = [index for index in indices if yields or index.name != "yield"]
         least_failure = extremes.resolution(motions.probabilities)
         bounds = {index.metric: (index.reliability, index.upper) for index in indices}
         low, high = (extremes.reliability_index(bound, least_failure) for bound in bounds["reliability"])
@@ -57,12 +83,12 @@ class Pdem:
         metrics |= {"samples": len(outcomes), **outcome_counts(outcomes)}
         headline = list(metrics)
         metrics |= {"displacement_limit": limit, "yield_limit": self.yield_limit, **first_mode}
-        metrics |= _means(samples.frame)
+        metrics |= {name: mean for name, mean in _means(samples.frame).items() if yields or "yield" not in name}
         metrics |= motions.fit.metrics if motions.fit else {}
 
         written = {"samples": samples, **tables.index_tables(indices)}
         drawn = motion_figures(motions)
-        drawn |= {f"extreme_{i.name}": partial(figures.extreme_value_distribution, i) for i in indices[:2]}
+        drawn |= {f"extreme_{i.name}": partial(figures.extreme_value_distribution, i) for i in indices[:-1]}
         if evolution := displacement_evolution(outcomes, motions.probabilities, self.cells, self.tvd_share):
             written |= tables.evolution_tables(evolution)
             drawn["density_surface"] = partial(figures.density_surface, evolution)
@@ -76,7 +102,9 @@ class Pdem:
             headline=headline,
         )
 
-    def _displacement_limit(self, structure: Structure) -> float:
+    def _displacement_limit(self, structure: Structure | None) -> float:
+        if structure is None:
+            return self.displacement_limit or math.inf
         limit = self.displacement_limit or structure.span / 100
         if limit > structure.collapse_displacement:
             raise InputError(

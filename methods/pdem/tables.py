@@ -7,6 +7,8 @@ from methods.pdem.evolution import Evolution
 from methods.pdem.indices import Index
 from methods.plugin import Table
 from methods.schemas import number, share, table, text
+from models.arrays import Array
+from models.motion.motions import MotionSet
 
 INDEX = text("displacement", "yield", "joint")
 RELIABILITY = table(index=INDEX, threshold=number(0), reliability=share(), reliability_upper=share(), counted=share())
@@ -32,3 +34,10 @@ def evolution_tables(evolution: Evolution) -> dict[str, Table]:
         "density": Table(pd.DataFrame(density), DENSITY),
         "displacement_statistics": Table(pd.DataFrame(statistics), STATISTICS),
     }
+
+
+def variables(motions: MotionSet, names: list[str], x: Array) -> Table:
+    """The values that went with each motion."""
+    columns = {name + "_" * (name == "sample"): column for name, column in zip(names, x.T, strict=True)}
+    frame = pd.DataFrame({"sample": [motion.name for motion in motions.motions], **columns})
+    return Table(frame, table(sample=text(), **dict.fromkeys(columns, number())))

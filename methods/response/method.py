@@ -6,23 +6,29 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from methods.general.responses import MODELS, Samples
 from methods.motion_figures import motion_figures
 from methods.plugin import Needs, Result, Study, Table, merged
 from methods.response import figures, tables
+from methods.response.evaluated import evaluated
 from methods.samples import outcome_counts, samples_table
 from models.analysis import LimitLoad, Modal, Outcome, Static, Status, TimeHistory
 from models.errors import AnalysisError, InputError, warn
+from models.evaluation import Evaluable
 from models.frame.frequencies import distinct
 from models.motion.motions import MotionSet, MotionSource
 from models.nothing import NoUncertainty
 from models.options import Numeric, Positive, options
 from models.structure import Structure, StructureModel
+from models.variables.inputs import Variables
 
 
 @options
 class Response:
     name: ClassVar[str] = "response"
-    needs: ClassVar[Needs] = Needs(model=(StructureModel,), uncertainty=(NoUncertainty, MotionSource))
+    needs: ClassVar[Needs] = Needs(
+        (StructureModel, Evaluable), (NoUncertainty, MotionSource, Variables), Needs(MODELS, (NoUncertainty, Variables))
+    )
 
     analysis: Literal["auto", "modal", "static", "limit_load", "time_history"] = "auto"
     modes: Annotated[int, Field(ge=1, le=500), Numeric] = 12
@@ -30,7 +36,10 @@ class Response:
 
     def run(self, study: Study) -> Result:
         """Every analysis comes with the modes, where the structure has mass."""
-        structure: Structure = study.model.structure()
+        samples = Samples(study.model, study.uncertainty) if isinstance(study.model, StructureModel) else None
+        if not (samples and samples.is_structure):
+            return evaluated(study)
+        structure = samples.structure(samples.inputs.means)
         analysis = self._chosen_analysis(isinstance(study.uncertainty, MotionSource))
         motions = study.uncertainty.motions(study.seed) if analysis == "time_history" else None
         parts = [_modal(study, structure, self.modes)] if analysis == "modal" or structure.moving_masses.any() else []
@@ -40,7 +49,7 @@ class Response:
             parts.append(_limit_load(study, structure))
         elif motions:
             parts.append(_time_histories(study, structure, motions))
-        return merged(Result({}, {"analysis": analysis}), *parts)
+        return merged(Result({}, {"analysis": analysis}, structure=structure), *parts)
 
     def _chosen_analysis(self, shaken: bool) -> str:
         analysis = self.analysis if self.analysis != "auto" else "time_history" if shaken else "static"

@@ -105,7 +105,7 @@ def members(structure: Structure, outcomes: list[Outcome]) -> Table:
 
 
 def history(name: str, outcome: Outcome) -> Table:
-    moved = outcome.arrays["displacement"]
+    moved = np.abs(outcome.arrays["displacement"])
     time = outcome.values["time_step"] * np.arange(len(moved))
     return Table(pd.DataFrame({"sample": name, "time": time, "displacement": moved}), HISTORY)
 

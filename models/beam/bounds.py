@@ -29,13 +29,17 @@ class Bounds:
     inertia: Range
     elastic_modulus: Range
     regions: Annotated[tuple[Region, ...], Field(max_length=4)] = ()
+    stiffness: Range | None = None
 
     def __post_init__(self) -> None:
         if self.elastic_modulus[0] < 1e7:
             raise ValueError(f"elastic_modulus {self.elastic_modulus[0]:g} is too low to be in Pa")
         if self.inertia[1] > 1e3:
             raise ValueError(f"inertia {self.inertia[1]:g} is too high to be in m4")
-        if all(low == high for low, high in (self.scale, *(region.factor for region in self.regions))):
+        if all(
+            low == high
+            for low, high in (self.scale, self.stiffness or (1, 1), *(region.factor for region in self.regions))
+        ):
             raise ValueError("load, inertia and elastic_modulus are all exact, which leaves no envelope")
 
     @property
@@ -43,6 +47,15 @@ class Bounds:
         """The exact range of P / (E I), in which each input appears once."""
         stiffness = [modulus * inertia for modulus, inertia in zip(self.elastic_modulus, self.inertia, strict=True)]
         return self.load[0] / stiffness[1], self.load[1] / stiffness[0]
+
+    @property
+    def stiffness_factor(self) -> tuple[float, float]:
+        """On a structure that has its own sections: as stated, or else the range of E I over its middle value."""
+        middle = sum(self.elastic_modulus) * sum(self.inertia) / 4
+        low, high = (
+            modulus * inertia / middle for modulus, inertia in zip(self.elastic_modulus, self.inertia, strict=True)
+        )
+        return self.stiffness or (low, high)
 
     @property
     def middle_scale(self) -> float:

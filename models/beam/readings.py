@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import Array
-from models.beam.beam import Beam
+from models.beam.gauged import Tested
 from models.errors import InputError
 from models.readers.cells import Cell, Row, Sheet, as_text, read_sheets
 from models.readers.columns import Column, find_header
@@ -50,7 +50,7 @@ class Readings:
     missing: int = 0
 
 
-def read_readings(path: Path, beam: Beam) -> Readings:
+def read_readings(path: Path, beam: Tested) -> Readings:
     sheets = read_sheets(path)
     if any(len({placed.column.name for placed in find_header(sheet, COLUMNS)[1]}) > 1 for sheet in sheets):
         frame, unit = _long_table(choose_sheet(sheets, COLUMNS, path), beam)
@@ -73,7 +73,7 @@ def _refuse_size(count: int, source: str) -> None:
         raise InputError(f"{source} has {count:,} readings; the limit for a state is {MOST_READINGS:,}.")
 
 
-def _off_beam(position: float, beam: Beam) -> str:
+def _off_beam(position: float, beam: Tested) -> str:
     hint = (
         "; if positions are in millimetres, say so in the header"
         if beam.holds(position / 1000) and position > 10 * beam.length
@@ -82,7 +82,7 @@ def _off_beam(position: float, beam: Beam) -> str:
     return f"{position:g} m is off the beam (allowed: 0 to {beam.length:g} m){hint}"
 
 
-def _long_table(sheet: Sheet, beam: Beam) -> tuple[pd.DataFrame, str]:
+def _long_table(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
     def check(frame: pd.DataFrame, problems: Problems) -> None:
         pairs = frame[["load_position", "gauge_position"]].dropna()
         for name in pairs:
@@ -103,7 +103,7 @@ def _header_row(sheet: Sheet) -> int | None:
     return next((i for i, (_, cells) in enumerate(rows) if any(map(looks_numeric, cells[1:]))), None)
 
 
-def _matrix(sheet: Sheet, beam: Beam) -> tuple[pd.DataFrame, str]:
+def _matrix(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
     """Loads go down and gauges across. By reciprocity the other way round gives the same index."""
     start = _header_row(sheet) or 0
     (top, header), rows = sheet.rows[start], sheet.rows[start + 1 :]

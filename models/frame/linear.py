@@ -15,6 +15,12 @@ FREEDOMS = ("along x", "along y", "along z", "about x", "about y", "about z")
 SPRING = np.array([[1.0, -1.0], [-1.0, 1.0]])
 
 
+class Mechanism(InputError):
+    """`node` is one that can move freely."""
+
+    node = 0
+
+
 def element_axes(mesh: Mesh) -> tuple[Array, Array]:
     """Each element's length, and its local axes as rows."""
     chord = mesh.positions[mesh.ends[:, 1]] - mesh.positions[mesh.ends[:, 0]]
@@ -88,7 +94,9 @@ def refuse_mechanism(mesh: Mesh) -> None:
         weakest = int(np.argmax(np.abs(shape[: max(1, np.count_nonzero(~mesh.fixed[: mesh.joints]))])))
     node, freedom = np.argwhere(~mesh.fixed)[weakest]
     place = f"joint {mesh.structure.nodes[node].name}" if node < mesh.joints else "a point inside a member"
-    raise InputError(f"The structure is a mechanism: nothing holds {place} {FREEDOMS[freedom]}.")
+    error = Mechanism(f"The structure is a mechanism: nothing holds {place} {FREEDOMS[freedom]}.")
+    error.node = int(node)
+    raise error
 
 
 def on_all_freedoms(mesh: Mesh, free_values: Array) -> Array:

@@ -15,13 +15,14 @@ from models.motion.power_spectrum import clough_penzien
 from models.motion.response_spectrum import pseudo_acceleration
 from models.motion.site import Site
 from models.options import NonNegative, Numeric, OneOrMore, Positive, options
+from models.variables.inputs import RandomInputs
 
 PAPER_POINTS, PAPER_DURATION = 610, 20.0
 BLOCK = 1000  # random motions drawn at once
 
 
 @options
-class GroundMotion:
+class GroundMotion(RandomInputs):
     """Xu and Yuan's generator. The motions are fitted over `length`, and then cut to `duration`."""
 
     site: Site = field(default_factory=Site)
@@ -38,6 +39,7 @@ class GroundMotion:
     frequency_step: Positive = 0.15
 
     def __post_init__(self) -> None:
+        RandomInputs.__post_init__(self)
         if self.duration > self.length:
             raise ValueError(f"duration {self.duration} s must be at most the generated length, {self.length} s")
         if self.length * self.frequency_step > 2 * math.pi:

@@ -14,12 +14,13 @@ from models.motion.motions import Motion, MotionSet, points_within
 from models.options import OneOrMore, Positive, options
 from models.readers.record import STRONGEST, Record, read_record
 from models.readers.units import ACCELERATION, factor
+from models.variables.inputs import RandomInputs
 
 Peak = Annotated[Positive, Field(le=round(STRONGEST))]  # the cap catches cm/s2
 
 
 @options
-class Records:
+class Records(RandomInputs):
     """Each component is scaled by the peak of its whole length, and then cut to `duration`."""
 
     files: Annotated[tuple[InputFile, ...], Field(max_length=3), OneOrMore] | None = None
@@ -37,6 +38,7 @@ class Records:
         return units
 
     def __post_init__(self) -> None:
+        RandomInputs.__post_init__(self)
         if bool(self.files) == bool(self.table):
             raise ValueError("files=[x,y,z] or uncertainty.table=suite.csv is needed, and not both")
         if self.files and self.pga and len(self.pga) != len(self.files):

@@ -42,6 +42,8 @@ class Keys:
             if not value.is_file():
                 raise NotPlain(f"{value} is not a file")
             return self._once(value, lambda: hashlib.sha256(value.read_bytes()).hexdigest())
+        if isinstance(value, bytes):
+            return self._once(value, lambda: hashlib.sha256(value).hexdigest())
         if isinstance(value, Structure):
             return self._once(value, lambda: self._digest(parts_of(value)))
         if hasattr(value, "__dataclass_fields__") and not _is_ours(type(value)):

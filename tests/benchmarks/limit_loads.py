@@ -57,7 +57,7 @@ class Weighing:
 
 def memory():
     structure = dome("dome24")
-    with LocalExecutor(workers=1).start() as run_batch:
+    with LocalExecutor(workers=1, recycle_after=100).start() as run_batch:
         done = list(run_batch(Weighing(), [LimitLoad(structure, losses) for losses in damage_states(structure, 500)]))
     sizes = np.array([finished.outcome.values["memory"] for finished in done]) / 1e6
     detail = f"{sizes[0]:.0f} MB at first, {sizes.max():.0f} MB at most"

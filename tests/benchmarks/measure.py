@@ -21,14 +21,14 @@ def least_seconds(*works, repeats=3):
     return [min(times) for times in zip(*([seconds(work) for work in works] for _ in range(repeats)), strict=True)]
 
 
-def command_cost(*arguments, code=0):
+def command_cost(*arguments, code=0, **environment):
     """The seconds of a run, and the peak memory in GB of the runner and its workers together."""
     with tempfile.TemporaryDirectory() as folder:
         start, peak = time.perf_counter(), 0
         process = psutil.Popen(
             [sys.executable, "-m", "runner", *map(str, arguments)],
             cwd=folder,
-            env={name: value for name, value in os.environ.items() if name != "MLFLOW_TRACKING_URI"},
+            env={name: value for name, value in os.environ.items() if name != "MLFLOW_TRACKING_URI"} | environment,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )

@@ -60,7 +60,9 @@ def workers():
 def memory():
     """The whole command at 610 points and 20 s, on a dome of 20 members to keep it short."""
     tiny = ["model.rings=2", "model.sectors=4", "model.span=12", "model.rise=6", "solver.time_step=0.02"]
-    elapsed, peak = command_cost("method=pdem", "uncertainty=ground_motion", *tiny)
+    elapsed, peak = command_cost(
+        "method=pdem", "model=dome_light", "solver=opensees", "uncertainty=ground_motion", *tiny
+    )
     report("memory at 610 points, runner and workers (GB)", peak, "<= 2", f"{elapsed:.0f} s")
 
 

@@ -1,0 +1,11 @@
+# @package _global_
+# How likely is failure, and which variables cause it? From the design point, in few analyses.
+defaults:
+  - override /model: formula_example
+  - override /uncertainty: variables_example
+
+method:
+  _target_: methods.form.Form
+  step: null # standard deviations, of the finite differences; null for what suits the model
+  tolerance: null # standard deviations, on the design point; null for what suits the model
+  iterations: 100 # of the search, after which it is an error

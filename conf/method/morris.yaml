@@ -1,0 +1,11 @@
+# @package _global_
+# Which of many variables matter at all?
+defaults:
+  - override /model: formula_example
+  - override /uncertainty: variables_example
+  - override /solver: ensemble
+
+method:
+  _target_: methods.morris.Morris
+  trajectories: null # each costing the variables plus one; null for 500 on a formula, and else 20
+  levels: 4 # of each variable; even

@@ -1,0 +1,11 @@
+# @package _global_
+# The same as form, corrected for the curvature of the limit state.
+defaults:
+  - override /model: formula_example
+  - override /uncertainty: variables_example
+
+method:
+  _target_: methods.sorm.Sorm
+  step: null # standard deviations, of the finite differences; null for what suits the model
+  tolerance: null # standard deviations, on the design point; null for what suits the model
+  iterations: 100 # of the search, after which it is an error

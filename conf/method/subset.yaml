@@ -1,0 +1,11 @@
+# @package _global_
+# How likely is a rare failure of any shape? Through a chain of likelier ones.
+defaults:
+  - override /model: formula_example
+  - override /uncertainty: variables_example
+  - override /solver: ensemble
+
+method:
+  _target_: methods.subset.SubsetSimulation
+  samples: null # in each level; null for 10000 on a formula, 500 for limit loads and time histories, and else 1000
+  budget: null # samples; null for 12 levels on a formula, and else 6

@@ -1,0 +1,25 @@
+# Your own structure, from tables. A key that is null leaves the tables' value, and any other replaces it.
+_target_: models.tables.model.TableModel
+nodes: ??? # CSV or XLSX: node, x, y, z, support, mass, loads
+members: ??? # member, start, end, kind, group, section, material
+loads: null # more loads and masses by node
+sections: null # that members name in their column section
+elastic_modulus: null # Pa
+poisson_ratio: null # no unit; else 0.3
+yield_stress: null # Pa; else elastic
+hardening: null # kinematic; tangent modulus over elastic modulus; else 0
+load_factor: 1.0 # on the tables' loads
+mass_factor: 1.0 # on the tables' masses
+area_factors: null # on the sections of groups, as {rib: 1.2}
+self_weight: false # add the members' own weight and mass
+density: 7850.0 # kg/m3, for that
+span: null # m, that displacement limits refer to; else the largest extent
+segments: null # elements in each beam; else 3
+damping: null # Rayleigh ratio; else 0.02
+gravity: null # apply the loads before shaking; else true
+imperfection: null # m; else 0
+imperfection_shape: null # lowest or joints
+collapse_ratio: null # of the span; else 0.02
+yield_rule: null # any_fibre, mid_element or whole_section
+measurements: null # for method=interval: your readings, one file a state
+downward: positive # the sign of a downward reading

@@ -1,0 +1,6 @@
+# Named variables, and what counts as failure. Ground motion has these keys too.
+variables: null # each as NAME: {distribution, mean, std or cov}, or with lower and upper; stands_for names a model key
+correlation: [] # Pearson's, each as [NAME, NAME, value]
+safe_if: [] # conditions on responses, such as [max_displacement<0.05]; empty for g>=0
+system: series # fails if any condition does; or parallel, if all do
+output: null # a response that sobol, morris, ee and interval study in place of the margin

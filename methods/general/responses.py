@@ -1,0 +1,151 @@
+"""Any model's responses at given values of its variables: a formula's, a script's or a structure's."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+
+from methods.plugin import Study
+from models.analysis import LimitLoad, Modal, Outcome, Static, Status, TimeHistory
+from models.arrays import Array
+from models.errors import AnalysisError, InputError, suggestion
+from models.evaluation import MOTION, Evaluable, Evaluation
+from models.motion.motions import Motion, MotionSource
+from models.structure import Structure, StructureModel
+from models.variables.inputs import RandomInputs
+from models.variables.standing_for import keys_stood_for, varied
+
+
+@runtime_checkable
+class ArrayModel(Protocol):
+    """A model so quick that it is evaluated here, on whole arrays, and not cached."""
+
+    def responses(self, values: Mapping[str, Any]) -> dict[str, Any]: ...
+
+
+MODELS = (ArrayModel, Evaluable, StructureModel)
+
+# A structure's responses, each from an outcome of the kind of analysis that gives it.
+OF_A_STRUCTURE: dict[str, tuple[str, Callable[[Outcome], float]]] = {
+    "max_displacement": ("loading", lambda outcome: outcome.values["max_displacement"]),
+    "yielded_fraction": ("loading", lambda outcome: outcome.values["yielded_fraction"]),
+    "max_stress_ratio": ("loading", lambda outcome: np.fmax.reduce(outcome.arrays["member_forces"][:, 4])),
+    "limit_load_factor": ("limit load", lambda outcome: outcome.values["limit_load_factor"]),
+    "omega_1": ("modal", lambda outcome: outcome.arrays["omega"][0]),
+    "period_1": ("modal", lambda outcome: 2 * np.pi / outcome.arrays["omega"][0]),
+}
+
+
+class Samples:
+    """Turns values of the variables into the model's analyses. It checks the names when it is made."""
+
+    def __init__(self, model: Any, uncertainty: Any) -> None:
+        self.model = model
+        self.inputs: RandomInputs = uncertainty if isinstance(uncertainty, RandomInputs) else RandomInputs()
+        self.is_structure = isinstance(model, StructureModel) and not isinstance(model, ArrayModel | Evaluable)
+        self._keys = keys_stood_for(self.inputs, model, by_name=self.is_structure)
+        self.passed = [name for name in self.inputs.names if name not in self._keys.values()]
+        if isinstance(model, ArrayModel) and self._keys:
+            raise InputError("uncertainty.variables: a formula takes its variables by name, with no stands_for.")
+        if hasattr(model, "check_names"):
+            shaken = isinstance(uncertainty, MotionSource) and isinstance(model, Evaluable)
+            model.check_names([*self.passed, *[MOTION] * shaken])
+        self.nominal: Structure | None = model.structure() if self.is_structure else None
+
+    def structure(self, x: Array) -> Structure:
+        if self.nominal and not self._keys:
+            return self.nominal
+        structure: Structure = varied(self.model, self._keys, self._named(x)).structure()
+        return structure
+
+    def evaluation(self, x: Array, motion: Motion | None) -> Evaluation:
+        values = self._named(x)
+        model = varied(self.model, self._keys, values)
+        portable = model.portable() if hasattr(model, "portable") else model
+        return Evaluation(portable, {name: values[name] for name in self.passed}, motion)
+
+    def _named(self, x: Array) -> dict[str, float]:
+        return dict(zip(self.inputs.names, x.tolist(), strict=True))
+
+
+class Responses:
+    """Gives [sample, response], with NaN where an analysis failed, and says which samples collapsed."""
+
+    def __init__(self, study: Study, model: Any, wanted: Sequence[str]) -> None:
+        self._study, self.wanted, self.samples = study, list(wanted), Samples(model, study.uncertainty)
+        self.is_instant = isinstance(model, ArrayModel)
+        self.analyses = self.failed = self.collapsed = 0
+        if self.samples.is_structure:
+            self._require(OF_A_STRUCTURE)
+
+    def __call__(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
+        """`motions` has one for each sample, or none at all."""
+        if self.is_instant:
+            values, collapsed = self._on_arrays(x), np.zeros(len(x), dtype=bool)
+        else:
+            run = self._of_structures if self.samples.is_structure else self._of_code
+            values, collapsed = run(x, motions or [None] * len(x))
+        self.failed += int(np.count_nonzero(np.isnan(values).any(axis=1) & ~collapsed))
+        self.collapsed += int(np.count_nonzero(collapsed))
+        return values, collapsed
+
+    def _on_arrays(self, x: Array) -> Array:
+        names = self.samples.inputs.names
+        found = self.samples.model.responses(dict(zip(names, x.T, strict=True)))
+        self._require(found)
+        values = np.empty((len(x), len(self.wanted)), order="F")
+        for column, name in enumerate(self.wanted):
+            values[:, column] = found[name]
+        undefined, reason = np.isnan(values).any(axis=1), ""
+        if undefined.any():
+            reason = "it has no value at " + ", ".join(
+                f"{n}={v:.6g}" for n, v in zip(names[:8], x[undefined.argmax()], strict=False)
+            )
+        if undefined.all() and not self.analyses:
+            raise AnalysisError(f"The formula fails on all of the first samples: {reason}.")
+        self.analyses += len(x)
+        self._study.tally("formula", len(x), int(np.count_nonzero(undefined)), reason)
+        return values
+
+    def _of_code(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
+        outcomes = self._analyse([self.samples.evaluation(*pair) for pair in zip(x, motions, strict=True)])
+        for outcome in outcomes:
+            if outcome.status is Status.OK:
+                self._require(outcome.values)
+        values = [[o.values[name] if o.status is Status.OK else np.nan for name in self.wanted] for o in outcomes]
+        return np.array(values), np.array([outcome.status is Status.COLLAPSED for outcome in outcomes])
+
+    def _of_structures(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
+        structures, detailed = [self.samples.structure(row) for row in x], "max_stress_ratio" in self.wanted
+        make: dict[str, Callable[[Structure, Motion | None], Any]] = {
+            "loading": lambda structure, motion: (
+                TimeHistory(structure, motion, detailed) if motion else Static(structure)
+            ),
+            "limit load": lambda structure, _: LimitLoad(structure),
+            "modal": lambda structure, _: Modal(structure, 1),
+        }
+        kinds = dict.fromkeys(OF_A_STRUCTURE[name][0] for name in self.wanted)
+        outcomes = {kind: self._analyse(list(map(make[kind], structures, motions))) for kind in kinds}
+        values, collapsed = np.empty((len(x), len(self.wanted))), np.zeros(len(x), dtype=bool)
+        for column, (kind, read) in enumerate(map(OF_A_STRUCTURE.__getitem__, self.wanted)):
+            whole = np.array([outcome.status is Status.OK for outcome in outcomes[kind]])
+            values[:, column] = [
+                read(outcome) if ok else np.nan for outcome, ok in zip(outcomes[kind], whole, strict=True)
+            ]
+            collapsed |= [outcome.status is Status.COLLAPSED for outcome in outcomes[kind]]
+            if np.isnan(values[whole, column]).any():
+                raise InputError(
+                    f"This structure has no {self.wanted[column]}: it needs tubes or trusses with a yield stress."
+                )
+        return values, collapsed
+
+    def _analyse(self, analyses: list[Any]) -> list[Outcome]:
+        self.analyses += len(analyses)
+        return self._study.analyse(analyses)
+
+    def _require(self, known: Mapping[str, Any]) -> None:
+        for name in (name for name in self.wanted if name not in known):
+            way = " Say what is safe, as in 'uncertainty.safe_if=[max_displacement<0.05]'." if name == "g" else ""
+            raise InputError(
+                f"The model gives no response {name}, only {', '.join(known)}.{way or suggestion(name, known)}"
+            )

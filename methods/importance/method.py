@@ -1,0 +1,32 @@
+"""`method=importance`: sample where failure is likeliest, and weight the samples back."""
+
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from methods.general.design_points import Search, StandardSpace, design_point_result
+from methods.general.limit_state import OR_ON_MOTIONS, LimitState
+from methods.general.mixture import Mixture
+from methods.general.sampling import Stopping, sample
+from methods.plugin import Needs, Result, Study, merged
+from models.options import options
+
+AT_THE_MEDIAN = 0.1  # of the samples. It bounds the weights, and can meet a likely failure that the search missed.
+
+
+@options
+class ImportanceSampling(Search, Stopping):
+    name: ClassVar[str] = "importance"
+    needs: ClassVar[Needs] = OR_ON_MOTIONS
+
+    def run(self, study: Study) -> Result:
+        state = LimitState(study)
+        points = self.design_points(StandardSpace(state))
+        mixture = Mixture.about(points, state.system, AT_THE_MEDIAN)
+        note = "The interval holds if failure has no likely region far from the design points that the search found."
+        return merged(
+            sample(state, partial(mixture.draw, state, np.random.default_rng(study.seed)), self),
+            design_point_result(state, points, np.array([point.beta for point in points])),
+            Result({}, assumptions=[note]),
+        )

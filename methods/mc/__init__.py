@@ -1,0 +1,5 @@
+"""Monte Carlo simulation."""
+
+from methods.mc.method import MonteCarlo
+
+__all__ = ["MonteCarlo"]

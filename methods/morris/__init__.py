@@ -1,0 +1,5 @@
+"""Morris' screening."""
+
+from methods.morris.method import Morris
+
+__all__ = ["Morris"]

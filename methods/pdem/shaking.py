@@ -1,0 +1,46 @@
+"""The time histories of a seismic study: of a structure, or of the user's own code."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from methods.general.limit_state import refuse_intervals
+from methods.general.responses import Samples
+from methods.pdem.points import beside_motions
+from methods.plugin import Study
+from models.analysis import Outcome, Status, TimeHistory
+from models.arrays import Array
+from models.errors import InputError
+from models.motion.motions import MotionSet
+from models.variables.inputs import RandomInputs
+
+
+def values_beside(inputs: RandomInputs, motions: MotionSet, seed: int) -> Array:
+    """[motion, variable]."""
+    refuse_intervals(inputs)
+    return inputs.from_standard(beside_motions(len(inputs.names), motions.probabilities, seed))
+
+
+def shake_samples(study: Study, model: Samples, motions: MotionSet, x: Array) -> tuple[list[Outcome], bool]:
+    """The outcomes, and whether they have a yielded share. Code that gives none gets zeros."""
+    pairs = list(zip(x, motions.motions, strict=True))
+    if model.is_structure:
+        return study.analyse([TimeHistory(model.structure(values), motion) for values, motion in pairs]), True
+    outcomes = study.analyse([model.evaluation(*pair) for pair in pairs])
+    whole = [outcome.values for outcome in outcomes if outcome.status is Status.OK]
+    yields = any("yielded_fraction" in values for values in whole)
+    for values in whole:
+        if not (values.get("max_displacement", -1) >= 0 and 0 <= values.get("yielded_fraction", -1 * yields) <= 1):
+            raise InputError(
+                "method=pdem needs evaluate to return a history `displacement` or its peak `max_displacement`, and "
+                f"always or never a `yielded_fraction` from 0 to 1. It returned {dict(values)}."
+            )
+    return [_as_a_time_history(outcome) for outcome in outcomes], yields
+
+
+def _as_a_time_history(outcome: Outcome) -> Outcome:
+    if outcome.status is not Status.OK:
+        return replace(outcome, values={}, arrays={})
+    history = np.abs(outcome.arrays.get("displacement", np.empty(0)))
+    arrays = {"displacement": history} if history.ndim == 1 and len(history) > 1 else {}
+    return replace(outcome, values={"yielded_fraction": 0.0, **outcome.values}, arrays=arrays)

@@ -1,0 +1,5 @@
+"""The second-order reliability method."""
+
+from methods.sorm.method import Sorm
+
+__all__ = ["Sorm"]

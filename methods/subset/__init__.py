@@ -1,0 +1,5 @@
+"""Subset simulation."""
+
+from methods.subset.method import SubsetSimulation
+
+__all__ = ["SubsetSimulation"]

@@ -1,0 +1,1 @@
+"""`model=script`: the user's own OpenSeesPy code."""

@@ -1,0 +1,1 @@
+"""Random variables and intervals that a user names."""
