@@ -35,16 +35,27 @@ hydra:
     dir: outputs/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
   help:
     template: |
-      Structural reliability studies on OpenSees.
+      Structural reliability studies on OpenSees. Choose with group=option, and change any key with key=value.
 
         python -m runner method=pdem site=III
-        python -m runner method=response model=dome60 method.analysis=modal
         python -m runner -m method=pdem site=II,III,IV
+        python -m runner method=response model=tables model.nodes=nodes.csv model.members=members.csv
 
-      Choose with group=option, or +experiment=option:
+      method:
+      ${options:method}
 
-      $APP_CONFIG_GROUPS
-      Change any key with key=value. The keys of these choices:
+      model:
+      ${options:model}
+
+      uncertainty:
+      ${options:uncertainty}
+
+      site: ${names:site}
+      solver: ${names:solver}
+      executor: ${names:executor}
+      +experiment: ${names:experiment}
+
+      The keys of these choices:
 
       $CONFIG
       Other commands: python -m runner repeat FOLDER | log FOLDER | retry FILE | clear-cache

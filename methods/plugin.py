@@ -43,6 +43,7 @@ class Study:
 class Table:
     frame: "pd.DataFrame"
     schema: "pa.DataFrameSchema"
+    sort_by: str = ""  # the column that decides which rows a report shows; with a leading minus, the largest
 
 
 Drawing = Callable[["Figure"], None]

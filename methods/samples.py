@@ -30,7 +30,7 @@ def samples_table(motions: MotionSet, outcomes: Sequence[Outcome]) -> Table:
         "status": [outcome.status.value for outcome in outcomes],
         "message": [outcome.message for outcome in outcomes],
     }
-    return Table(pd.DataFrame(columns), SCHEMA)
+    return Table(pd.DataFrame(columns), SCHEMA, "-max_displacement")
 
 
 def outcome_counts(outcomes: Sequence[Outcome]) -> dict[str, float]:

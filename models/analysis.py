@@ -78,7 +78,7 @@ class TimeHistory:
     """The response to one ground motion.
 
     Values: `max_displacement`, `yielded_fraction`, `time_step`. Arrays: `displacement` [step], the largest
-    at any joint, from time zero. With `detailed` also `peak_displacements` [node], `yielded` [member] and the
+    at any joint, from time zero, and `yielded` [member]. With `detailed` also `peak_displacements` [node] and the
     envelope `member_forces` [member, 5]. A collapsed outcome holds what was reached when it was stopped,
     or nothing if it collapsed under gravity.
     """

@@ -12,6 +12,7 @@ from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
 from runner import console, installed_plugins
+from runner import help as help_lists
 from runner.commands import COMMANDS, run_named
 from runner.composition_errors import explain
 from runner.exit_codes import ExitCode, RunEnded
@@ -36,6 +37,7 @@ def _run_studies(arguments: Sequence[str]) -> int:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra prints its own errors and exits with 1
     sys.argv = ["runner", *hydra_arguments(arguments)]
     installed_plugins.register()
+    help_lists.register()
     codes: list[int] = []
     this_process, interrupted = os.getpid(), True
 

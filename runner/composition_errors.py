@@ -19,8 +19,8 @@ def explain(error: Exception, arguments: Sequence[str]) -> str:
     text = str(error)
     if isinstance(error, MissingConfigException) and error.options and error.missing_cfg_file:
         group, _, option = error.missing_cfg_file.rpartition("/")
-        options = ", ".join(error.options)
-        return f"{group}={option} is not known.{suggestion(option, error.options)} The options are: {options}."
+        options = [name for name in error.options if not name.startswith("_")]
+        return f"{group}={option} is not known.{suggestion(option, options)} The options are: {', '.join(options)}."
     if text.startswith("Could not override 'experiment'"):
         return "An experiment is added with a plus sign, as in +experiment=NAME."
     if unknown := re.match(r"Could not override '([^']+)'", text):
@@ -39,7 +39,7 @@ def _unknown_key(key: str, arguments: Sequence[str]) -> str:
     keys = _known_keys(arguments)
     group = key.partition(".")[0]
     folder = Path(str(files("conf")), group)
-    options = sorted(path.stem for path in folder.glob("*.yaml")) if group in ("model", "uncertainty") else []
+    options = sorted(path.stem for path in folder.glob("[!_]*.yaml")) if group in ("model", "uncertainty") else []
     if owners := [option for option in options if key in _known_keys([f"{group}={option}"])]:
         return f"{key} is not a key of the chosen {group}. It belongs to {group}={' or '.join(owners)}."
     parent = key.rpartition(".")[0]

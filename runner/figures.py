@@ -1,6 +1,9 @@
 """One look for every method's figures."""
 
+import functools
 import warnings
+from contextlib import suppress
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -21,9 +24,8 @@ CHINESE_FONTS = (
 
 
 def save_figure(drawing: Drawing, path: Path) -> None:
-    installed = {font.name for font in font_manager.fontManager.ttflist}
     style: Any = {
-        "font.family": ["DejaVu Sans", *(name for name in CHINESE_FONTS if name in installed)],
+        "font.family": ["DejaVu Sans", *_chinese_fonts()],
         "axes.grid": True,
         "axes.axisbelow": True,
         "grid.alpha": 0.3,
@@ -35,6 +37,20 @@ def save_figure(drawing: Drawing, path: Path) -> None:
         drawing(figure)
         _keep_text_as_text(figure)
         figure.savefig(path, dpi=130)
+
+
+@functools.cache
+def _chinese_fonts() -> list[str]:
+    """The machine's own, or else the one that is installed with this package."""
+
+    def installed() -> list[str]:
+        return [name for name in CHINESE_FONTS if name in {font.name for font in font_manager.fontManager.ttflist}]
+
+    with suppress(metadata.PackageNotFoundError):
+        for file in () if installed() else metadata.files("noto-cjk-sans-otc") or ():
+            if file.suffix == ".ttc":
+                font_manager.fontManager.addfont(str(file.locate()))
+    return installed()
 
 
 def _keep_text_as_text(figure: Figure) -> None:

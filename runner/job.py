@@ -26,8 +26,10 @@ from runner.exit_codes import ExitCode
 from runner.groups import Grouping
 from runner.notices import Notices, gathering
 from runner.provenance import library_versions, run_name
+from runner.report.page import Page, command, write_report
+from runner.report.units import described_inputs
 from runner.run_folder import ERROR_LOG, SOLVER_LOG, RunFolder, finite_metrics
-from runner.sources import Sources
+from runner.sources import Sources, nearby
 from runner.tracking import Tracker
 
 
@@ -37,6 +39,7 @@ class Occasion:
 
     name: str = ""
     parent_run_id: str | None = None
+    repeats: bool = False
     homes: Mapping[str, Path] | None = None
     on_begin: Callable[[Mapping[str, Any]], None] = field(default=lambda provenance: None)
 
@@ -99,6 +102,7 @@ class Job:
         digest: Digest | None = None,
     ) -> None:
         self._experiment, self._folder, self._notices = experiment, folder, notices
+        self._sources = sources
         self._occasion, self._digest = occasion or Occasion(), digest or Digest(run_name(sources))
         settings = experiment.settings
         self._tracker = Tracker(settings.tracking, Path.cwd())
@@ -119,7 +123,7 @@ class Job:
     def run(self) -> ExitCode:
         try:
             result = self._compute()
-            self._write(result)
+            misspelt = self._write(result)
         except BaseException as error:
             if self._store.stored:
                 error.add_note("The finished analyses are in the cache, and the same command resumes from them.")
@@ -129,10 +133,11 @@ class Job:
                     self._write_provenance()
                 self._track("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED", {"error": str(error)})
             raise
-        try:
-            return self._judge(result)
-        finally:
-            self._finish(result)
+        self._show(result)
+        self._finish(result)
+        if misspelt:
+            raise misspelt
+        return ExitCode(self._digest.code)
 
     def _begin(self) -> None:
         """The input has been accepted. A refusal before this leaves no trace and does not wait for MLflow."""
@@ -172,23 +177,36 @@ class Job:
             self._notices.add(message)
         return result
 
-    def _write(self, result: Result) -> None:
-        digest = self._digest
+    def _write(self, result: Result) -> InputError | None:
+        """A condition on a metric that does not exist is raised later, so that it does not cost the result."""
+        digest, misspelt = self._digest, None
         digest.metrics, digest.warnings = finite_metrics(result), self._notices.texts
         digest.headline = [name for name in digest.metrics if name in (result.headline or digest.metrics)]
-        self._write_provenance()
-        self._folder.write_result(self._experiment.method.name, digest.metrics, result.labels, digest.warnings)
-
-    def _judge(self, result: Result) -> ExitCode:
-        digest = self._digest
-        console.summary(digest.name, {name: digest.metrics[name] for name in digest.headline}, result.labels)
-        console.results.print(f"Results are in {self._folder.path}")
-        for verdict in gate.judge(self._experiment.conditions, result):
-            digest.checks.append(Check(str(verdict.condition), verdict.met, str(verdict)))
-            console.results.print(str(verdict))
+        try:
+            verdicts = gate.judge(self._experiment.conditions, result)
+            digest.checks = [Check(str(verdict.condition), verdict.met, str(verdict)) for verdict in verdicts]
+        except InputError as error:
+            misspelt = error
         digest.code = ExitCode.DONE if all(check.met for check in digest.checks) else ExitCode.REQUIREMENT_NOT_MET
         write_ci_files(self._folder.path, [digest])
-        return ExitCode(digest.code)
+        write_report(self._folder, self._page(result))
+        self._write_provenance()
+        self._folder.write_result(self._experiment.method.name, digest.metrics, result.labels, digest.warnings)
+        return misspelt
+
+    def _page(self, result: Result) -> Page:
+        sources = self._sources
+        commands = [command([*sources.flags, *sources.overrides])] * (not self._occasion.repeats)
+        commands.append(command(["repeat", nearby(self._folder.path)]))
+        inputs = described_inputs(self._provenance["config"], sources.files())
+        return Page(self._digest, result, commands, inputs, self._provenance)
+
+    def _show(self, result: Result) -> None:
+        digest = self._digest
+        console.summary(digest.name, {name: digest.metrics[name] for name in digest.headline}, result.labels)
+        for line in filter(None, (result.answer, *(check.verdict for check in digest.checks))):
+            console.results.print(line)
+        console.results.print(f"Results are in {self._folder.path}")
 
     def _finish(self, result: Result) -> None:
         """A fault of MLflow's is one more warning in the result."""

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 RESULT, PROVENANCE, SOLVER_LOG, ERROR_LOG = "result.json", "run.json", "solver.log", "error.log"
-SWEEP, FAILURES = "sweep.json", "failures"
+REPORT, SWEEP, FAILURES = "report.html", "sweep.json", "failures"
 NAME = re.compile(r"\w[\w.-]*")  # safe as a file name, and as an MLflow metric
 
 
@@ -35,7 +35,7 @@ class RunFolder:
             earlier = []
         ours = [name for name in earlier if re.fullmatch(rf"(tables|figures|model)/{NAME.pattern}", str(name))]
         failed = [path for path in self.path.glob(f"{FAILURES}/*") if re.fullmatch(r"\w+_\d+\.(zip|log)", path.name)]
-        for name in (*ours, *failed, RESULT, SOLVER_LOG, ERROR_LOG, SUMMARY, JUNIT):
+        for name in (*ours, *failed, RESULT, REPORT, SOLVER_LOG, ERROR_LOG, SUMMARY, JUNIT):
             (self.path / name).unlink(missing_ok=True)
 
     def write_tables_and_figures(self, result: Result) -> None:
@@ -70,7 +70,7 @@ class RunFolder:
         self.write_json(RESULT, {"format_version": FORMAT_VERSION, **content})
 
     def artifacts(self) -> list[str]:
-        names = [*self.written, RESULT, PROVENANCE, SWEEP, SOLVER_LOG, ERROR_LOG, SUMMARY, JUNIT]
+        names = [*self.written, RESULT, REPORT, PROVENANCE, SWEEP, SOLVER_LOG, ERROR_LOG, SUMMARY, JUNIT]
         return [name for name in names if (self.path / name).is_file()]
 
     def new_file(self, name: str) -> Path:

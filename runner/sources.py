@@ -1,6 +1,7 @@
 """What Hydra knows of the running job: its folder, its choices, and the YAML files behind them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -19,17 +20,11 @@ class Sources:
     overrides: tuple[str, ...]
     folders: tuple[Path, ...]  # where YAML files are looked for, in Hydra's order
     primary: str
+    flags: tuple[str, ...] = ()  # that the command needs, to find the user's own YAML files
 
     @classmethod
     def of_current_job(cls) -> "Sources":
         hydra = HydraConfig.get()
-        folders = [
-            Path(str(files(source.path.replace("/", "."))))
-            if source.schema == "pkg"
-            else Path(hydra.runtime.cwd, source.path)
-            for source in hydra.runtime.config_sources
-            if source.schema in ("pkg", "file") and source.provider != "hydra"
-        ]
         choices = {
             group: str(option) for group, option in hydra.runtime.choices.items() if not group.startswith("hydra/")
         }
@@ -37,25 +32,26 @@ class Sources:
             Path(hydra.runtime.output_dir),
             choices,
             tuple(cast(list[str], OmegaConf.to_container(cast(ListConfig, hydra.overrides.task)))),
-            tuple(folders),
+            folders_of(hydra.runtime),
             str(hydra.job.config_name),
+            config_dir_flags(hydra.runtime),
         )
 
     def homes(self) -> dict[str, Path]:
         """For each text in the chosen YAML files, that file's folder. The command line's texts have none."""
-        names = [
-            self.primary,
-            *(f"{group}/{option}" for group, option in sorted(self.choices.items(), key=_experiment_last)),
-        ]
-        homes = {
-            text: path.parent
-            for name in names
-            for path, content in self._with_bases(name)
-            for text in texts_in(content)
-        }
+        homes = {text: path.parent for _, path, content in self._chosen() for text in texts_in(content)}
         parsed = OverridesParser.create().parse_overrides(list(self.overrides))
         typed = set(texts_in([override.value() for override in parsed]))
         return {text: folder for text, folder in homes.items() if text not in typed}
+
+    def files(self) -> list[tuple[str, Path]]:
+        """The chosen YAML files, each with its group."""
+        return [(group, path) for group, path, _ in self._chosen()]
+
+    def _chosen(self) -> Iterator[tuple[str, Path, dict[str, Any]]]:
+        options = [(group, f"{group}/{option}") for group, option in sorted(self.choices.items(), key=_experiment_last)]
+        for group, name in [("", self.primary), *options]:
+            yield from ((group, path, content) for path, content in self._with_bases(name))
 
     def alternatives(self, group: str) -> dict[str, str]:
         """The `_target_` of each option of a group."""
@@ -76,6 +72,28 @@ class Sources:
                 if isinstance(base, str) and base != "_self_":
                     yield from self._with_bases((Path(name).parent / base.partition("@")[0]).as_posix().lstrip("/"))
             yield path, content
+
+
+def config_dir_flags(runtime: Any) -> tuple[str, ...]:
+    folders = [nearby(Path(source.path)) for source in runtime.config_sources if source.provider == "command-line"]
+    return tuple(word for folder in folders for word in ("--config-dir", folder))
+
+
+def nearby(path: Path) -> str:
+    """From the working folder, if it is inside that."""
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def folders_of(runtime: Any) -> tuple[Path, ...]:
+    """From Hydra's `hydra.runtime`. A package that cannot be imported is passed over, as Hydra does."""
+    folders = []
+    for source in runtime.config_sources:
+        with suppress(ImportError):
+            if source.schema == "pkg" and source.provider != "hydra":
+                folders.append(Path(str(files(source.path.replace("/", ".")))))
+        if source.schema == "file":
+            folders.append(Path(runtime.cwd, source.path))
+    return tuple(folders)
 
 
 def _experiment_last(choice: tuple[str, str]) -> bool:

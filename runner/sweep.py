@@ -23,7 +23,7 @@ from runner.exit_codes import ExitCode
 from runner.notices import gathering
 from runner.run_folder import FORMAT_VERSION, SWEEP, RunFolder
 from runner.settings import Tracking
-from runner.sources import Sources
+from runner.sources import Sources, config_dir_flags
 from runner.tracking import Tracker
 
 POINTS = ".points"
@@ -57,6 +57,7 @@ class Sweep:
             "format_version": FORMAT_VERSION,
             "name": str(name or " ".join(["sweep", *words])[:200]),
             "overrides": typed,
+            "flags": ["-m", *config_dir_flags(hydra.runtime)],
             "swept": list(swept),
             "runs_at_once": _runs_at_once(hydra.launcher, self.point_count),
         }
@@ -81,7 +82,7 @@ class Sweep:
             notices.show()
             try:
                 if points:
-                    summarise(self.folder, self._record["swept"], points, self._metric)
+                    summarise(self.folder, self._record, points, self._metric)
                     write_ci_files(self.folder.path, [point.digest for point in points])
                 runs = [point.folder for point in points]
                 self.folder.write_json(SWEEP, self._record | {"runs": runs, "files": self.folder.written})

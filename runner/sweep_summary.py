@@ -1,15 +1,19 @@
 """A sweep's table, and its plot of one metric against what was swept."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from methods.plugin import Result
 from models.errors import suggestion, warn
 from runner import console
+from runner.ci_files import Digest
 from runner.exit_codes import ExitCode
 from runner.gate import Condition, parse_condition
+from runner.report.page import Page, command, write_report
 from runner.run_folder import RunFolder, write_csv
 
 if TYPE_CHECKING:
@@ -25,10 +29,12 @@ STATES = {
     ExitCode.BAD_INPUT: "bad input",
     ExitCode.REQUIREMENT_NOT_MET: "require not met",
 }
-MOST_LABELS = 12
+MOST_LABELS, MOST_METRICS = 12, 8
 
 
-def summarise(folder: RunFolder, swept: list[str], points: Sequence["Point"], wanted: str | None) -> None:
+def summarise(folder: RunFolder, record: Mapping[str, Any], points: Sequence["Point"], wanted: str | None) -> None:
+    """`record` is the content of `sweep.json`."""
+    swept = record["swept"]
     rows = [
         {"run": point.folder, **point.values, "status": STATES[ExitCode(point.digest.code)]}
         | {"exit_code": point.digest.code}
@@ -44,8 +50,25 @@ def summarise(folder: RunFolder, swept: list[str], points: Sequence["Point"], wa
     if metric:
         limits = {condition for condition in conditions if condition.metric == metric}
         folder.draw(PLOT, partial(_plot, table, swept or ["run"], metric, limits))
+    headline = dict.fromkeys([*filter(None, [metric]), *(name for point in points for name in point.digest.headline)])
+    shown = table[["run", *swept, "status", *[name for name in headline if name not in swept][:MOST_METRICS], "error"]]
+    warnings = Counter(warning for point in points for warning in point.digest.warnings)
+    digest = Digest(
+        record["name"], warnings=[f"{text} ({n} of {len(points)} runs)" for text, n in warnings.most_common(30)]
+    )
+    commands = [command([*record["flags"], *record["overrides"]])]
+    write_report(folder, Page(digest, Result({}, answer=_answer(table, points, metric)), commands, summary=shown))
     console.table("Sweep", table[["run", *swept, *([metric] if metric else []), "status"]].to_dict("list"))
     console.results.print(f"The summary is in {folder.path}")
+
+
+def _answer(table: pd.DataFrame, points: Sequence["Point"], metric: str | None) -> str:
+    states = ", ".join(f"{count} {state}" for state, count in table["status"].value_counts().items())
+    if not metric:
+        return f"None of the {len(points)} runs gave a result ({states})."
+    values = table[metric].astype(float)
+    low, high = (f"{values[row]:.4g} ({points[row].digest.name})" for row in (values.idxmin(), values.idxmax()))
+    return f"Over {len(points)} runs ({states}), {metric} goes from {low} to {high}."
 
 
 def _as_numbers(column: pd.Series) -> pd.Series:

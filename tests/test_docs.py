@@ -1,22 +1,163 @@
-import re
+"""The manual's commands, run as written but for fewer samples. A block whose lead-in ends in `NAME`: is that file."""
 
-from tests.conftest import ROOT
+import math
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from models.beam.surface import simple_span
+from runner.cli import run_command
+from runner.commands import COMMANDS
+from tests.conftest import ROOT, Run
+from tests.examples import workbook, write_record
+
+PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 
 
 def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[page].read_text(encoding="utf-8"), re.DOTALL)
 
 
-def test_the_method_that_the_manual_adds(run, tmp_path):
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+    return [
+        shlex.split(line.removeprefix("pip install uv && uv run "), comments=True)
+        for line in lines
+        if "pytest" not in line
+    ]
+
+
+def write_files(page):
+    for name, text in re.findall(
+        r"`([\w./]+\.\w+)`:\n\n```\w+\n(.*?)```", PAGES[page].read_text(encoding="utf-8"), re.DOTALL
+    ):
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text, encoding="utf-8")
+
+
+def write_users_files():
+    for seed, name in enumerate(("x.AT2", "y.AT2", "up.AT2")):
+        write_record(Path(name), seed, points=11)
+    Path("suite.csv").write_text("x\nx.AT2\ny.AT2\n")
+    Path("measured.csv").write_text("member,loss\n1,0.1\n2,0.2\n")
+    Path("members.xlsx").write_bytes(workbook([["type", "grade"], ["side_column", "b"]]))
+    for name, stiffness in (("before.csv", 4.9e6), ("after.csv", 4.7e6)):
+        rows = [f"{x},3,{1e4 / stiffness * simple_span(np.array(x), np.array(3), 6)}\n" for x in (2, 3, 4)]
+        Path(name).write_text("load_position,gauge_position,deflection\n" + "".join(rows))
+
+
+def lighter(arguments):
+    line = " ".join(arguments)
+    if re.search("=pdem", line) and "records" not in line:
+        return ["uncertainty.points=3", "uncertainty.duration=0.2", "uncertainty.length=5", "solver.audit=0"]
+    if re.search("=ee", line):
+        counts = ("trial_blocks", "formal_blocks", "fills", "check_states")
+        return ["model.segments=1", "method.candidates=1", "solver.audit=0", *(f"method.{key}=2" for key in counts)]
+    return ["solver.audit=0"] * bool(re.search("=pdem|=ensemble", line)) + ["uncertainty.points=5"] * (
+        "spectrum site" in line
+    )
+
+
+@pytest.fixture
+def follow(run, capsys, monkeypatch):
+    """Runs a page's commands in turn, and gives the last one's run."""
+    monkeypatch.setattr("runner.run_folder.RunFolder.draw", lambda *_: None)
+
+    def follow(page, lines=None, lighten=True):
+        write_users_files()
+        write_files(page)
+        for number, words in enumerate(lines or commands(page)):
+            if words[0] == "cp":
+                for source in words[1:-1]:
+                    shutil.copy(source, words[-1])
+                continue
+            assert words[:3] == ["python", "-m", "runner"]
+            arguments, folder = words[3:], Path(f"run{number}")
+            if arguments[0] not in COMMANDS:
+                places = [f"hydra.run.dir={folder}", f"hydra.sweep.dir={folder}", "tracking.enabled=false"]
+                arguments = [*places, *arguments, *(lighter(arguments) if lighten else [])]
+                folder = Path([word for word in arguments if "hydra.run.dir" in word][-1].partition("=")[2])
+            done = Run(run_command(arguments), *capsys.readouterr(), folder)
+            assert done.code == 0, f"{' '.join(words)}\n{done.err}"
+            assert arguments[0] in COMMANDS or (folder / "report.html").exists()
+        return done
+
+    return follow
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page) and page not in ("extending", "own-script")])
+def test_the_commands_of_a_page(follow, page):
+    follow(page)
+
+
+def test_every_link_leads_somewhere():
+    for path in PAGES.values():
+        for target, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", path.read_text(encoding="utf-8")):
+            assert (path.parent / target).exists(), (path.name, target)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", (path.parent / target).read_text(encoding="utf-8"))
+                assert anchor in [re.sub(r"[^\w -]", "", line.lower()).replace(" ", "-") for line in headings], anchor
+
+
+def test_the_edit_of_the_tutorial_stiffens_the_dome(follow):
+    export, copy, check, *_ = commands("own-structure")
+    before = follow("own-structure", [export, copy]).metrics
+    members = pd.read_csv("members.csv")
+    members.assign(diameter=members["diameter"].where(members["group"] != "rib", 0.114)).to_csv(
+        "members.csv", index=False
+    )
+    after = follow("own-structure", [check]).metrics
+    assert after["total_load"] == before["total_load"] and after["max_displacement"] < 0.99 * before["max_displacement"]
+
+
+def test_the_script_of_the_tutorial_gets_a_reliability(follow):
+    done = follow("own-script", lighten=False)
+    assert 0.5 < done.metrics["reliability"] < 1 and done.metrics["failed"] == 0
+    assert done.metrics["reliability"] == pytest.approx(
+        (done.table("samples")["max_displacement"] < 0.08).mean(), abs=0.02
+    )
+
+
+def test_the_method_and_the_model_that_the_manual_adds(follow):
     """`dome24` buckles between 2 and 20 times its load."""
-    (tmp_path / "overload.py").write_text(blocks("architecture.md", "python")[0])
-    (tmp_path / "my_studies/method").mkdir(parents=True)
-    (tmp_path / "my_studies/method/overload.yaml").write_text(blocks("architecture.md", "yaml")[0])
-    assert run("--config-dir", "my_studies", "method=overload", "model=dome24").metrics == {"carried": 2}
+    method, model = commands("extending")
+    assert follow("extending", [method]).metrics == {"carried": 2}
+    assert follow("extending", [model]).analyses[0] > 0
+
+
+def test_the_workflow_passes_a_sound_design_and_fails_a_weakened_one(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_files("sweeps-and-ci")
+    steps = yaml.safe_load(Path(".github/workflows/reliability.yml").read_text())["jobs"]["gate"]["steps"]
+    _, study, summary = (step["run"] for step in steps if "run" in step)
+    environment = os.environ | {
+        "GITHUB_STEP_SUMMARY": "page.md",
+        "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
+    }
+    design = Path("studies/experiment/design.yaml")
+    for diameter, code, verdict in (("0.089", 0, "passed"), ("0.06", 3, "FAILED")):
+        design.write_text(design.read_text().replace("0.089", diameter))
+        assert [
+            subprocess.run(line, shell=True, env=environment, timeout=250).returncode for line in (study, summary)
+        ] == [code, 0]
+        assert verdict in Path("page.md").read_text(encoding="utf-8")
 
 
 def test_the_library_example():
+    """Closed form: the limit load is in inverse proportion to a lognormal load."""
     names = {}
-    exec(blocks("architecture.md", "python")[1], names)
-    reliability = names["extreme_values"](names["peaks"], names["motions"].probabilities, 7.0).reliability(7.0)
-    assert abs(reliability - (names["peaks"] < 7).mean()) < 0.02
+    exec("".join(blocks("library", "python")), names)
+    spread = math.sqrt(math.log1p(0.3**2))
+    assert names["result"].metrics["beta"] == pytest.approx(
+        math.log(names["limit"] / 2) / spread + spread / 2, abs=0.01
+    )
+    assert 0 < names["reliability"] == pytest.approx((names["peaks"] < 0.008).mean(), abs=0.05)

@@ -77,7 +77,16 @@ class Ahp:
             "weights": partial(figures.weights_by_type, written["weights"].frame),
             "index": partial(figures.index_against_limits, indices, LIMITS + margin),
         }
-        return Result(metrics, labels, written, drawn, _cautions(members, sets.frame, grade))
+        limits = ", ".join(f"{name} above {limit:.2f}" for name, limit in zip("ABC", LIMITS + margin, strict=True))
+        answer = (
+            f"The building's index is {beta:.3f}: grade {grade} ({limits}). Its weakest member has {series[1]:.2f}."
+        )
+        assumptions = [
+            f"The index is the mean of the members' betas, weighted by their grades and by their types as in {whose}.",
+            "A member with only a grade takes that grade's beta in uncertainty.betas, and 0.5 more if it is brittle.",
+        ]
+        cautions = _cautions(members, sets.frame, grade)
+        return Result(metrics, labels, written, drawn, cautions, answer=answer, assumptions=assumptions)
 
     def _type_ratios(self, plant: Plant) -> tuple[dict[str, float], dict[str, float]]:
         if self.pairwise is None:

@@ -13,6 +13,7 @@ from methods.ee.screening_variables import screen_variables
 from methods.ee.selection import stand_ins, top
 from methods.general.limit_state import ON_VARIABLES
 from methods.plugin import Needs, Result, Study, Table, merged
+from methods.wording import frame_assumptions
 from models.arrays import Indices
 from models.damage import Damage, read_inspection
 from models.errors import AnalysisError, InputError, warn
@@ -58,7 +59,14 @@ class ElementaryEffects:
             "response": self.response,
             "endings": ", ".join(f"{n} {name}" for name, n in capacity.endings.most_common()),
         }
-        return merged(Result({"intact_capacity": capacity.intact}), result, Result(counts, labels))
+        losses = (
+            f"Each member has lost up to {study.uncertainty.max_loss:.0%} of its wall, independently of the others."
+        )
+        return merged(
+            Result({"intact_capacity": capacity.intact}),
+            result,
+            Result(counts, labels, assumptions=[losses, *frame_assumptions(structure)]),
+        )
 
     def _ranking(self, study: Study, structure: Structure) -> tuple[Capacity, Result]:
         claimed, count, max_loss = structure.symmetry, len(structure.members), study.uncertainty.max_loss
@@ -88,13 +96,15 @@ class ElementaryEffects:
                 "inspected_members": len(chosen),
                 "ideal_mean": ideal,
             },
-            tables={"members": Table(members, tables.MEMBERS), "effects": tables.effects(names, screening)},
+            tables={"members": Table(members, tables.MEMBERS, "-mu"), "effects": tables.effects(names, screening)},
             figures={
                 "mu_sigma": partial(figures.mu_sigma_plane, names, screening, self.threshold),
                 "importance": partial(figures.importance_plan, structure, members),
                 "convergence": partial(figures.convergence, names, screening, self.trial_blocks, self.threshold),
             },
             warnings=self._cautions(screening, names, largest, ideal),
+            answer=_answer(members, len(chosen)),
+            colours={"Importance": members["importance"].to_numpy(), "Mean effect": members["mu"].to_numpy()},
         )
         return capacity, merged(
             result, self._check(study, capacity, members, chosen)
@@ -173,4 +183,22 @@ class ElementaryEffects:
             tables={"capacities": Table(frame, tables.CAPACITIES)},
             figures={"capacity": partial(figures.capacity_spread, values, capacity.intact, label)},
             warnings=[few] if len(measured) < min(20, count) else [],
+            answer=(
+                f"With the {len(measured)} measured losses, the capacity is {metrics['capacity_ratio']:.1%} of the "
+                f"intact structure's: {values.mean():.4g}, give or take {values.std(ddof=1):.2g} for the other members."
+            ),
+            colours={"Measured loss": pd.Series(losses, measured).reindex(range(count)).to_numpy()},
         )
+
+
+def _answer(members: pd.DataFrame, inspected: int) -> str:
+    important = members[members["important"]]
+    if important.empty:
+        return f"None of the {len(members)} members stands out as important."
+    first = important.loc[important["importance"].idxmax()]
+    place, error = first["place"].partition(";")[0], 2 * first["sigma"] / first["blocks"] ** 0.5
+    return (
+        f"Inspect {inspected} of the {len(members)} members; {len(important)} are important. First comes member "
+        f"{first['member']} ({place}), and any like it: each tenth of its section that is lost costs "
+        f"{10 * first['mu']:.2g}% of the capacity on average, give or take {10 * error:.1g}%."
+    )

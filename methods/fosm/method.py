@@ -1,9 +1,11 @@
 """`method=fosm`: design tolerances for a target beta, or check given ones."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
 from scipy.special import ndtri
 
@@ -107,6 +109,14 @@ class Fosm:
                 "beta": partial(figures.beta_by_cable, rows.frame, self.target),
             },
             warnings=self._simplifications(errs, checked),
+            answer=_answer(mode, metrics, members[governing]),
+            assumptions=[
+                "Length errors are normal with zero mean, and each is spread along its cable.",
+                "Forces are linear in the errors about the unloaded, prestressed state.",
+                f"A force may stray by {self.allowed_deviation:.1%} of its design value. A tolerance is {factor:.4g} "
+                "standard deviations.",
+            ],
+            colours={"Cable beta": pd.Series(betas, cables.members).reindex(range(len(structure.members))).to_numpy()},
         )
 
     def _mode(self, errors: CableLength) -> str:
@@ -142,6 +152,16 @@ class Fosm:
         }
         listed = "; ".join(text for text, applies in left_out.items() if applies)
         return [f"This is not the whole answer, and may be unsafe: {listed}."] if listed else []
+
+
+def _answer(mode: str, metrics: Mapping[str, float], cable: str) -> str:
+    tolerance, beta, target = f"{1000 * metrics['tolerance']:.3g} mm", metrics["beta"], metrics["beta_target"]
+    if mode == "design":
+        return f"The governing cable, {cable}, needs a tolerance of {tolerance} for the target beta of {target:.3f}."
+    verdict = "pass" if beta >= target else "fail"
+    return (
+        f"The tolerances {verdict}: the least beta, that of {cable} at {tolerance}, is {beta:.3f} against {target:.3f}."
+    )
 
 
 def _first_least(values: Array) -> int:

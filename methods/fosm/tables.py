@@ -35,7 +35,7 @@ def cable_rows(members: Sequence[str], cables: Cables, sigmas: Array, factor: fl
     whole = {"cable": cables.names, "group": cables.groups, "length": cables.lengths, "sigma": sigmas}
     frame = pd.DataFrame(whole).iloc[cables.owner].reset_index(drop=True)
     frame = frame.assign(member=members, tolerance=factor * frame["sigma"], force=cables.forces, **columns)
-    return Table(frame.replace(np.inf, np.nan)[list(CABLES.columns)], CABLES)
+    return Table(frame.replace(np.inf, np.nan)[list(CABLES.columns)], CABLES, "beta")
 
 
 def tolerances(rows: pd.DataFrame) -> Table:

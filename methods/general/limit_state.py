@@ -6,6 +6,7 @@ import numpy as np
 
 from methods.general.responses import MODELS, Responses
 from methods.plugin import Needs, Study
+from methods.wording import frame_assumptions, motion_assumptions
 from models.arrays import Array
 from models.conditions import Condition
 from models.errors import InputError
@@ -91,6 +92,9 @@ class LimitState:
     def assumptions(self) -> list[str]:
         joined = " or " if self.system == "parallel" else " and "
         found = [f"The structure is safe if {joined.join(map(str, self.conditions))}, and it has not collapsed."]
+        if structure := self.responses.samples.nominal:
+            found += frame_assumptions(structure, self.motions is not None)
+        found += motion_assumptions(self.motions) if self.motions else []
         if self.inputs.correlation:
             return [*found, "Correlations are Pearson's, and the variables are joined by Nataf's model."]
         return [*found, "The variables are independent."]

@@ -29,7 +29,7 @@ def samples(state: LimitState, x: Array, margins: Array, weights: Array) -> Tabl
     own = {"g": np.where(np.isfinite(margins), margins, np.nan), "weight": weights, "status": statuses}
     values = {name + "_" * (name in own): column for name, column in zip(state.inputs.names, x.T, strict=True)}
     schema = table(**dict.fromkeys(values, number()), g=number(gaps=True), weight=number(0), status=status())
-    return Table(pd.DataFrame(values | own), schema)
+    return Table(pd.DataFrame(values | own), schema, "g")
 
 
 def design_points(state: LimitState, points: Sequence[Array], directions: Sequence[Array], betas: Array) -> Table:

@@ -79,6 +79,15 @@ class Interval:
                 "states": partial(figures.states_compared, summary),
             },
             _cautions(last),
+            answer=(
+                f"The {'measured' if files else 'simulated'} readings are {_verdict(last)}: their index is "
+                f"{last['beta']:.3f} on average and {last['beta_min']:.3f} at least, where under 0 is unsafe."
+            ),
+            assumptions=[
+                "The structure is linear and elastic, with no shear deformation, under one vertical point load.",
+                "The load and the stiffness lie within their bounds. The index is a place between the envelope's two "
+                "surfaces, and no normal quantile.",
+            ],
             structure=beam.structure
             if isinstance(beam, Gauged)
             else as_tested(beam, bounds, states[-1].load, states[-1].gauge),

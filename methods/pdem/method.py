@@ -18,8 +18,9 @@ from methods.pdem.evolution import displacement_evolution
 from methods.pdem.indices import Index, assess, disagreements
 from methods.pdem.margin import margin_distribution
 from methods.pdem.shaking import shake_samples, values_beside
-from methods.plugin import Needs, Result, Study
+from methods.plugin import Needs, Result, Study, merged
 from methods.samples import outcome_counts, samples_table
+from methods.wording import frame_assumptions, motion_assumptions
 from models.analysis import Modal, Outcome, Status
 from models.errors import InputError, warn
 from models.evaluation import Evaluable
@@ -64,8 +65,12 @@ class Pdem:
         first_mode = _first_mode(study, model.nominal, motions) if model.nominal else {}
         outcomes, yields = shake_samples(study, model, motions, x)
         result = self._assessed(motions, outcomes, limit, first_mode, yields)
-        variables = {"variables": tables.variables(motions, model.inputs.names, x)} if x.size else {}
-        return replace(result, tables={**result.tables, **variables})
+        parts = [result, Result({}, assumptions=motion_assumptions(motions))]
+        if x.size:
+            parts.append(Result({}, tables={"variables": tables.variables(motions, model.inputs.names, x)}))
+        if model.nominal:
+            parts.append(_by_member(model.nominal, motions, outcomes))
+        return replace(merged(*parts), headline=result.headline)
 
     def _assessed(
         self, motions: MotionSet, outcomes: list[Outcome], limit: float, first_mode: dict[str, float], yields: bool
@@ -100,6 +105,7 @@ class Pdem:
             warnings=disagreements(indices) + _limits_of_the_answer(indices[-1], len(outcomes), least_failure),
             bounds=bounds if metrics["failed"] else {},
             headline=headline,
+            answer=_answer(indices, metrics["beta"], len(outcomes), least_failure),
         )
 
     def _displacement_limit(self, structure: Structure | None) -> float:
@@ -112,6 +118,31 @@ class Pdem:
                 "counts as collapse. Lower it, or raise model.collapse_ratio."
             )
         return limit
+
+
+def _answer(indices: list[Index], beta: float, samples: int, least_failure: float) -> str:
+    limits = [f"moves no more than {indices[0].threshold:.3g} m"]
+    limits += [f"has no more than {index.threshold:.0%} of its members yielded" for index in indices[1:-1]]
+    joint, said = indices[-1], f"The probability that the structure {' and '.join(limits)} is"
+    if 1 - joint.reliability < least_failure:
+        return f"{said} about {1 - least_failure:.3f} or more, which is as much as {samples} motions can show."
+    error = math.sqrt(joint.reliability * (1 - joint.reliability) * least_failure)
+    return f"{said} {joint.reliability:.3f} (beta {beta:.2f}), give or take about {error:.3f} from {samples} motions."
+
+
+def _by_member(structure: Structure, motions: MotionSet, outcomes: list[Outcome]) -> Result:
+    """Among the samples that were shaken, to their end or to collapse."""
+    shaken = [
+        (p, o.arrays["yielded"])
+        for p, o in zip(motions.probabilities, outcomes, strict=True)
+        if p and "yielded" in o.arrays
+    ]
+    assumptions = frame_assumptions(structure, dynamic=True)
+    if not shaken:
+        return Result({}, assumptions=assumptions)
+    chances = np.average([yielded for _, yielded in shaken], axis=0, weights=[p for p, _ in shaken])
+    members = {"members": tables.members(structure, chances)}
+    return Result({}, tables=members, assumptions=assumptions, colours={"Chance of yielding": chances})
 
 
 def _means(samples: pd.DataFrame) -> dict[str, float]:

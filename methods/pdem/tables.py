@@ -9,11 +9,13 @@ from methods.plugin import Table
 from methods.schemas import number, share, table, text
 from models.arrays import Array
 from models.motion.motions import MotionSet
+from models.structure import Structure
 
 INDEX = text("displacement", "yield", "joint")
 RELIABILITY = table(index=INDEX, threshold=number(0), reliability=share(), reliability_upper=share(), counted=share())
 EXTREME_VALUES = table(index=INDEX, value=number(), density=number(0), cdf=share())
 DENSITY = table(time=number(0), displacement=number(), density=number(0))
+MEMBERS = table(member=text(), group=text(), place=text(), yield_probability=share())
 STATISTICS = table(time=number(0), mean=number(0), std=number(0))
 
 
@@ -41,3 +43,8 @@ def variables(motions: MotionSet, names: list[str], x: Array) -> Table:
     columns = {name + "_" * (name == "sample"): column for name, column in zip(names, x.T, strict=True)}
     frame = pd.DataFrame({"sample": [motion.name for motion in motions.motions], **columns})
     return Table(frame, table(sample=text(), **dict.fromkeys(columns, number())))
+
+
+def members(structure: Structure, chances: Array) -> Table:
+    frame = pd.DataFrame([(m.name, m.group, m.place) for m in structure.members], columns=["member", "group", "place"])
+    return Table(frame.assign(yield_probability=chances), MEMBERS, "-yield_probability")

@@ -1,5 +1,6 @@
 """`method=response`."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, ClassVar, Literal
 
@@ -12,7 +13,9 @@ from methods.plugin import Needs, Result, Study, Table, merged
 from methods.response import figures, tables
 from methods.response.evaluated import evaluated
 from methods.samples import outcome_counts, samples_table
+from methods.wording import frame_assumptions, motion_assumptions
 from models.analysis import LimitLoad, Modal, Outcome, Static, Status, TimeHistory
+from models.arrays import Array
 from models.errors import AnalysisError, InputError, warn
 from models.evaluation import Evaluable
 from models.frame.frequencies import distinct
@@ -49,7 +52,9 @@ class Response:
             parts.append(_limit_load(study, structure))
         elif motions:
             parts.append(_time_histories(study, structure, motions))
-        return merged(Result({}, {"analysis": analysis}, structure=structure), *parts)
+        assumptions = frame_assumptions(structure, bool(motions)) + (motion_assumptions(motions) if motions else [])
+        result = merged(Result({}, {"analysis": analysis}, assumptions=assumptions, structure=structure), *parts)
+        return replace(result, answer=_answer(result), colours=_colours(structure, result))
 
     def _chosen_analysis(self, shaken: bool) -> str:
         analysis = self.analysis if self.analysis != "auto" else "time_history" if shaken else "static"
@@ -63,6 +68,34 @@ class Response:
         if shaken and analysis != "time_history":
             warn(f"A {analysis} analysis does not use the ground motion.")
         return analysis
+
+
+def _answer(result: Result) -> str:
+    metrics, status = result.metrics, result.labels.get("status", "ok")
+    said = [] if status == "ok" else ["the structure collapses" if status == "collapsed" else "an analysis failed"]
+    phrases = {
+        "limit_load_factor": "the structure reaches its limit at {:.4g} times its loads",
+        "max_displacement": "the largest displacement is {:.4g} m",
+        "max_stress_ratio": "the largest stress is {:.3g} of the yield stress",
+        "period_1": "the first period is {:.4g} s",
+    }
+    sentence = "; ".join(said + [phrase.format(metrics[name]) for name, phrase in phrases.items() if name in metrics])
+    return f"{sentence[0].upper()}{sentence[1:]}."
+
+
+def _colours(structure: Structure, result: Result) -> dict[str, Array]:
+    if "failure_mode" in result.tables:
+        return {"Movement at failure": result.tables["failure_mode"].frame["movement"].sort_index().to_numpy()}
+    if "members" not in result.tables:
+        return {}
+    members, moved = result.tables["members"].frame, result.tables["displacements"].frame["displacement"].to_numpy()
+    axial = members["axial_max"].where(members["axial_max"] > -members["axial_min"], members["axial_min"])
+    colours = {"Stress ratio": members["stress_ratio"].to_numpy()} if members["stress_ratio"].notna().any() else {}
+    ends = [(member.start, member.end) for member in structure.members]
+    return colours | {
+        "Axial force (kN)": axial.to_numpy() / 1000,
+        "Displacement (mm)": 1000 * moved[np.array(ends)].max(axis=1),
+    }
 
 
 def _modal(study: Study, structure: Structure, modes: int) -> Result:

@@ -63,7 +63,9 @@ def modes(structure: Structure, omega: Array, shapes: Array) -> Table:
 def displacements(structure: Structure, moved: Array) -> Table:
     length = np.linalg.norm(moved[:, :3], axis=1)
     return Table(
-        _joints(structure).assign(**dict(zip(MOVEMENTS, moved.T, strict=True)), displacement=length), DISPLACEMENTS
+        _joints(structure).assign(**dict(zip(MOVEMENTS, moved.T, strict=True)), displacement=length),
+        DISPLACEMENTS,
+        "-displacement",
     )
 
 
@@ -71,7 +73,7 @@ def peak_displacements(structure: Structure, names: list[str], outcomes: list[Ou
     """Each joint's peak over all the motions, and the motion that gave it."""
     peaks = np.array([outcome.arrays["peak_displacements"] for outcome in outcomes])
     frame = _joints(structure).assign(displacement=peaks.max(axis=0), sample=np.array(names)[peaks.argmax(axis=0)])
-    return Table(frame, PEAK_DISPLACEMENTS)
+    return Table(frame, PEAK_DISPLACEMENTS, "-displacement")
 
 
 def reactions(structure: Structure, forces: Array) -> Table:
@@ -101,7 +103,11 @@ def members(structure: Structure, outcomes: list[Outcome]) -> Table:
     rows = [(m.name, m.group, names[m.start], names[m.end], structure.length(m)) for m in structure.members]
     frame = pd.DataFrame(rows, columns=list(MEMBERS.columns)[:5])
     frame[list(MEMBER_FORCES)] = envelope
-    return Table(frame.assign(yielded=np.any([outcome.arrays["yielded"] for outcome in outcomes], axis=0)), MEMBERS)
+    return Table(
+        frame.assign(yielded=np.any([outcome.arrays["yielded"] for outcome in outcomes], axis=0)),
+        MEMBERS,
+        "-stress_ratio",
+    )
 
 
 def history(name: str, outcome: Outcome) -> Table:

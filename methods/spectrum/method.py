@@ -12,6 +12,7 @@ from methods.motion_figures import motion_figures
 from methods.plugin import Needs, Result, Study, Table
 from methods.schemas import count, number, share, table, text
 from methods.spectrum.figures import spectra_beside_target
+from methods.wording import motion_assumptions
 from models.arrays import Array
 from models.motion.motions import MotionSet, MotionSource, spectrum_errors
 from models.motion.response_spectrum import pseudo_acceleration
@@ -70,6 +71,11 @@ class Spectrum:
             tables={"spectrum": Table(frame, SPECTRUM), "motions": Table(listing, MOTIONS)},
             figures={"spectrum": drawing, **motion_figures(motions)},
             warnings=[] if known.any() else ["The target spectrum is not defined at this damping and these periods."],
+            answer=(
+                f"At {damping:.0%} damping the mean spectrum along x peaks at {metrics['psa_max']:.3g} m/s2, at "
+                f"{frame['period'][frame['psa'].idxmax()]:.3g} s. The mean PGA is {metrics['pga']:.3g} m/s2."
+            ),
+            assumptions=motion_assumptions(motions),
         )
 
 

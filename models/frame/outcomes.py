@@ -41,9 +41,9 @@ def shaken(
 ) -> Outcome:
     """`forces` is there for a detailed analysis, and `collapse` says why the motion was not run to its end."""
     values = {"max_displacement": float(peaks.max()), "yielded_fraction": float(yielded.mean()), "time_step": time_step}
-    arrays = {"displacement": np.array(history)}
+    arrays = {"displacement": np.array(history), "yielded": yielded}
     if forces:
-        arrays |= {"peak_displacements": peaks, "yielded": yielded, "member_forces": forces.envelope()}
+        arrays |= {"peak_displacements": peaks, "member_forces": forces.envelope()}
     return Outcome(Status.COLLAPSED if collapse else Status.OK, values, arrays, collapse)
 
 

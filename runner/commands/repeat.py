@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import datetime
 from functools import partial
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -23,10 +24,12 @@ def run(path: str, changes: list[str]) -> int:
     config = with_changes(asdict(Settings()) | record["config"], changes)
     folder = Path("outputs", datetime.now().strftime("%Y-%m-%d/%H-%M-%S-%f")).absolute()
     folder.mkdir(parents=True)
-    sources = Sources(folder, record["choices"], (*record["overrides"], *changes), (), "config")
+    sources = Sources(
+        folder, record["choices"], (*record["overrides"], *changes), (Path(str(files("conf"))),), "config"
+    )
     name = "" if config["tracking"].get("run_name") else " ".join([record["name"], *changes, "(repeated)"])
     digest = run_config(
-        config, sources, Occasion(name, homes=_homes(record), on_begin=partial(_compare_inputs, record))
+        config, sources, Occasion(name, repeats=True, homes=_homes(record), on_begin=partial(_compare_inputs, record))
     )
     if digest.metrics and (earlier.path / RESULT).exists():
         _compare_metrics(earlier.read_json(RESULT, "metrics")["metrics"], digest.metrics)

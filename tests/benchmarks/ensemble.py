@@ -56,7 +56,7 @@ def solved(solver, analyses, workers=None):
 
 
 def best_setting(analysis):
-    """The time of the quickest bare script over that of our OpenSees solver, in one elastic second of strong shaking."""
+    """The time of the quickest bare script over that of our OpenSees solver, in one second of strong shaking."""
     part, times = cut(analysis, 3, 4), {}
     ours = timed(SOLVER.reference.solve, part)[1] - timed(SOLVER.reference.solve, cut(analysis, 3, 3))[1]
     for system, *algorithm in SETTINGS:

@@ -1,0 +1,38 @@
+"""What a reviewer must be told of how a frame was modelled and shaken."""
+
+from models.motion.motions import MotionSet
+from models.structure import Structure
+
+YIELDED = {
+    "any_fibre": "any of its fibres has",
+    "mid_element": "a fibre at the middle of one of its elements has",
+    "whole_section": "every fibre of one of its sections has",
+}
+
+
+def frame_assumptions(structure: Structure, dynamic: bool = False) -> list[str]:
+    elements = f"{structure.segments} corotational element{'s' * (structure.segments > 1)}"
+    found = [
+        f"Displacements may be large. Each beam is {elements} "
+        "with rigid joints. Tubes and trusses are bilinear with kinematic hardening, and other beams elastic. Local "
+        "buckling and fracture are not modelled.",
+        f"The structure has collapsed if a joint moves {structure.collapse_displacement:.3g} m, or if it passes a "
+        f"critical point under static load. A member has yielded if {YIELDED[structure.yield_rule]}.",
+        f"The imperfection is {structure.imperfection:g} m, in the shape of a linear buckling mode."
+        if structure.imperfection
+        else "The structure has no imperfection.",
+    ]
+    if dynamic:
+        found.append(
+            f"Mass is lumped at the joints, with {structure.damping:.1%} Rayleigh damping at the first two distinct "
+            f"frequencies. All supports move together. The loads {'act' if structure.gravity else 'do not act'} "
+            "during the shaking."
+        )
+    return found
+
+
+def motion_assumptions(motions: MotionSet) -> list[str]:
+    count = len(motions.motions)
+    if motions.site:
+        return [f"The {count} ground motions are simulated, and their mean spectrum is fitted to {motions.site.label}."]
+    return [f"The {count} sets of records, with their weights, stand for the earthquake."] * (count > 1)

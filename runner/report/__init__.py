@@ -1,0 +1,1 @@
+"""`report.html`: one file that a reviewer can read with no network. Methods supply the content."""

@@ -1,0 +1,160 @@
+"""The reports in a real browser."""
+
+import shutil
+
+import pytest
+from matplotlib.figure import Figure
+
+from runner import figures
+from tests.conftest import free_port, listens, wait_until
+from tests.examples import TINY_DOME
+from tests.own_structures import space_grid
+from tests.test_tracking import runs_in
+
+MARKUP = "<img src=x onerror=alert(1)></script><b>屋架 $x$ {{ 7*7 }}"
+STUDIES = {
+    "pdem": (
+        (*TINY_DOME, "uncertainty.points=5", "uncertainty.duration=3", "uncertainty.length=5"),
+        "The probability that",
+        "Chance of yielding",
+    ),
+    "ee": ((*TINY_DOME, "method.trial_blocks=3", "method.formal_blocks=8"), "members", "Mean effect"),
+    "fosm": (("model=spoke_roof",), "tolerance of 7.8", "Member"),
+    "ahp": ((), "3.160: grade C", None),
+    "interval": ((), "simulated readings", "beam"),
+    "response": (TINY_DOME, "largest displacement", "Stress ratio"),
+    "spectrum": (("uncertainty.points=5",), "mean spectrum", None),
+    **dict.fromkeys(("mc", "form", "sorm", "importance", "subset"), ((), "failure probability is about 0.01", None)),
+    **dict.fromkeys(("sobol", "morris"), ((), "S matters most", None)),
+}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not program:
+        pytest.skip("no Chromium on the PATH; .ci/run installs it")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
+
+
+@pytest.fixture
+def opened(browser):
+    """Opens a report, and fails the test if that gives an error, a dialog or a request for anything else."""
+    page, faults = browser.new_page(viewport={"width": 1100, "height": 1400}), []
+    page.on("console", lambda message: faults.append(message.text) if message.type in ("error", "warning") else None)
+    page.on("pageerror", faults.append)
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on(
+        "request",
+        lambda sent: (
+            None if sent.url.startswith("data:") or sent.url.endswith("/report.html") else faults.append(sent.url)
+        ),
+    )
+    yield lambda folder: (page.goto((folder / "report.html").as_uri()), page)[1]
+    page.close()
+    assert not faults
+
+
+def hovered(page):
+    """What the viewer says of the first member that the pointer meets."""
+    page.locator("canvas").scroll_into_view_if_needed()
+    box = page.locator("canvas").bounding_box()
+    for step in range(60):
+        page.mouse.move(box["x"] + box["width"] * (0.5 + step / 400), box["y"] + box["height"] * (0.5 + step / 2000))
+        if page.locator("#hover").is_visible():
+            return page.inner_text("#hover")
+    return ""
+
+
+@pytest.mark.parametrize("method", STUDIES)
+def test_each_methods_report(run, opened, method):
+    arguments, answer, colour = STUDIES[method]
+    done = run(f"method={method}", *arguments)
+    page = opened(done.folder)
+    assert answer in page.inner_text("#answer") and page.inner_text("#answer") in done.out
+    assert (
+        page.locator("#warnings li").all_inner_texts() == done.result["warnings"] and "could not" not in done.warnings
+    )
+    assert (
+        set(page.evaluate("[...document.images].filter(image => image.naturalWidth).map(image => image.alt)"))
+        == done.figures
+        != set()
+    )
+    assert f"method={method}" in page.locator("pre").first.inner_text()
+    assert ("OpenSees repeated" in page.inner_text("body")) == (method in ("pdem", "ee"))
+    if colour:
+        assert colour in hovered(page)
+        before = page.evaluate("document.querySelector('canvas').toDataURL()")
+        page.mouse.down(), page.mouse.move(100, 100), page.mouse.up()
+        wait_until(lambda: page.evaluate("document.querySelector('canvas').toDataURL()") != before, 20)
+
+
+def test_markup_shows_as_text_and_inputs_have_units(run, opened, tmp_path):
+    nodes, members = space_grid(1)
+    (tmp_path / "<i>节点 & x.csv").write_text(nodes)
+    (tmp_path / "members.csv").write_text(
+        members.replace(",web,", ",</script><b>屋架,")
+        .replace(",top,", ",</script><b>屋架,")
+        .replace("\n5,", f"\n{MARKUP},"),
+        encoding="utf-8",
+    )
+    tables = "model=tables", "model.nodes=<i>节点 & x.csv", "model.members=members.csv"
+    page = opened(run("method=response", *tables, f"tracking.run_name='{MARKUP}'", "model.span=3").folder)
+    assert page.inner_text("h1") == MARKUP and not page.locator("b, i, img[src=x]").count()
+    assert page.get_by_role("cell", name=MARKUP, exact=True).count() == 1 and "</script><b>屋架" in hovered(page)
+    assert "<i>节点 & x.csv" in page.inner_text("#inputs") and "model.span\t3\tm, that" in page.inner_text("#inputs")
+
+
+def test_a_sweeps_report_leads_to_its_runs(run, opened, plugin):
+    page = opened(run(*plugin, "-m", "method=echo", "seed=-1,2", "method.value=3,4").folder)
+    assert (
+        "beta goes from 3 (seed=2 method.value=3) to 4" in page.inner_text("#answer")
+        and page.locator("img").count() == 1
+    )
+    page.get_by_role("link", name="3").click()
+    assert page.inner_text("#answer") == "beta is 4."
+
+
+def test_mlflows_ui_shows_a_sweep_and_its_reports(browser, shell, start, tmp_path):
+    port = free_port()
+    assert shell("-m", "method=ahp", "model.failure_mode=ductile,brittle").code == 0
+    start(
+        "ui",
+        "--host",
+        "127.0.0.1",
+        "--port",
+        port,
+        "--workers",
+        1,
+        module="mlflow",
+        MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false",
+    )
+    wait_until(lambda: listens(port))
+    page, home = browser.new_page(viewport={"width": 1600, "height": 1000}), f"http://127.0.0.1:{port}"
+    page.set_default_timeout(90_000)
+    page.route(lambda url: not url.startswith((home, "blob:")), lambda route: route.abort())
+    parent, *children = runs_in(tmp_path / "mlflow.db")[1]
+    page.goto(f"{home}/#/experiments/0/runs")
+    page.get_by_text(parent.info.run_name).wait_for()
+    for child, beta in zip(children, ("3.159", "3.659"), strict=True):
+        page.goto(f"{home}/#/experiments/0/runs/{child.info.run_id}")
+        for text in (child.info.run_name, parent.info.run_name, beta):
+            page.get_by_text(text).first.wait_for()
+    page.goto(f"{home}/#/experiments/0/runs/{children[0].info.run_id}/artifacts/report.html")
+    assert "grade C" in page.frame_locator("iframe").locator("#answer").inner_text()
+    page.close()
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_chinese_names_have_glyphs_on_a_machine_with_no_such_font(monkeypatch, tmp_path):
+    manager = figures.font_manager.fontManager
+    monkeypatch.setattr(
+        manager, "ttflist", [font for font in manager.ttflist if font.name not in figures.CHINESE_FONTS]
+    )
+    with figures.rc_context({"font.family": ["DejaVu Sans", *figures._chinese_fonts.__wrapped__()]}):
+        (figure := Figure()).suptitle("吊车梁 节点 构件")
+        figure.savefig(tmp_path / "title.png")
+    assert "noto_cjk_sans_otc" in manager.ttflist[-1].fname
