@@ -123,7 +123,7 @@ def test_the_script_of_the_tutorial_gets_a_reliability(follow):
     done = follow("own-script", lighten=False)
     assert 0.5 < done.metrics["reliability"] < 1 and done.metrics["failed"] == 0
     assert done.metrics["reliability"] == pytest.approx(
-        (done.table("samples")["max_displacement"] < 0.08).mean(), abs=0.02
+        (done.table("samples")["max_displacement"] < 0.06).mean(), abs=0.02
     )
 
 

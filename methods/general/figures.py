@@ -58,7 +58,7 @@ def index_bars(rows: pd.DataFrame, columns: dict[str, str], axis: str, figure: "
         axes.barh(places + offset, shown[name], width, xerr=shown.get(f"{name}_error"), label=label)
     axes.set_yticks(places, shown["variable"])
     axes.set(xlabel=axis)
-    axes.legend(loc="lower right")
+    figure.legend(loc="outside upper center", ncols=len(columns))
 
 
 def _largest(rows: pd.DataFrame, by: str, figure: "Figure") -> pd.DataFrame:

@@ -24,7 +24,7 @@ LARGEST_STRAIN = 0.5  # of the yield strain, in one iteration
 PLASTIC_STEP = 0.02  # of the load, once anything has yielded
 ITERATIONS, LAST_ITERATIONS = 25, 200
 LINE_SEARCHES = 8
-MOST_TRIALS = 2000
+MOST_TRIALS, SIDESTEPS = 2000, 3
 
 
 class Equilibrium(Protocol):
@@ -72,7 +72,7 @@ class LoadSearch:
         self.ending: Ending | None = None
         self._load_tolerance = load_tolerance
         self._ceiling = self._step = math.inf
-        self._successes = self._trials = 0
+        self._successes = self._trials = self._sidesteps = 0
         self._last = False
 
     def next_factor(self, longest_step: float, yielding: bool) -> float:
@@ -98,6 +98,9 @@ class LoadSearch:
             self._successes += 1
             gap, again = self._ceiling - tried, self._successes > 2 or self._last
             self._step = 2 * self._step if gap <= 0 or math.isinf(gap) else gap if again else gap / 2
+        elif self._last and ending is Ending.STALLED and self._sidesteps < SIDESTEPS:
+            # Almost on a bifurcation, rounding alone keeps the corrections large. Half a step aside gets past that.
+            self._ceiling, self._step, self._sidesteps = math.inf, self._step / 2, self._sidesteps + 1
         elif self._last:
             self.ending = ending
         else:

@@ -40,6 +40,8 @@ def shown(value: Any, digits: int = 5) -> str:
     if isinstance(value, Integral):
         return str(value)
     if isinstance(value, Real):
+        if 1e6 <= abs(float(value)) < math.inf:
+            return np.format_float_scientific(float(f"{value:.{digits}g}"), trim="-", exp_digits=1)
         return "" if math.isnan(value) else f"{float(value) + 0.0:.{digits}g}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(shown(item, digits) for item in value)}]"[:LONGEST_TEXT]

@@ -20,7 +20,7 @@ def scene_of(structure: Structure, colours: Mapping[str, Array]) -> dict[str, An
     middle, size = (positions.max(axis=0) + positions.min(axis=0)) / 2, np.ptp(positions, axis=0)
     return {
         "points": ((positions[nodes] - middle) / np.linalg.norm(size)).round(5).ravel().tolist(),
-        "supports": [place for place, node in enumerate(nodes) if all(structure.nodes[node].fixed[2:3])],
+        "supports": [place for place, node in enumerate(nodes) if structure.nodes[node].fixed[2]],
         "ends": ends.ravel().tolist(),
         "names": [member.name[:LONGEST_NAME] for member in members],
         "kinds": list(numbers),
@@ -34,7 +34,7 @@ def scene_of(structure: Structure, colours: Mapping[str, Array]) -> dict[str, An
 
 def facts_of(structure: Structure) -> dict[str, str]:
     facts = {
-        "Joints": f"{len(structure.nodes):,}, of which {sum(node.supported for node in structure.nodes):,} are held",
+        "Joints": f"{len(structure.nodes):,}, {sum(node.fixed[2] for node in structure.nodes):,} on supports",
         "Members": f"{len(structure.members):,}"
         + f", of which the first {MOST_MEMBERS:,} are drawn" * (len(structure.members) > MOST_MEMBERS),
         "Extent in x, y and z": " by ".join(f"{size:.4g}" for size in np.ptp(structure.positions, axis=0)) + " m",

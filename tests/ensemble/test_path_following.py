@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from models.analysis import LimitLoad
 from models.ensemble.solver import EnsembleSolver
-from tests.examples import dome
+from tests.examples import configured, dome
 
 SOLVER = EnsembleSolver()
 
@@ -25,3 +27,22 @@ def test_the_path_and_the_mode_match_opensees():
     assert ours["mode"] == pytest.approx(theirs["mode"], abs=0.01)
     on_our_path = np.interp(theirs["load_factors"], ours["load_factors"], ours["deflections"])
     assert on_our_path == pytest.approx(theirs["deflections"], rel=0.01)
+
+
+def test_a_trial_that_lands_on_a_bifurcation_does_not_stall():
+    """Two of these do. The limit load of a perfect elastic dome is in proportion to its modulus over its load."""
+    model, random = (
+        configured(
+            "model", "dome24", *(f"model.sections.{name}.diameter=0.06" for name in ("rib", "ring", "diagonal"))
+        ),
+        np.random.default_rng(0),
+    )
+    shares = np.array([(random.uniform(1, 2), random.uniform(0.9, 1.1)) for _ in range(100)])
+    analyses = [
+        LimitLoad(replace(model, dead_load=1200 * load, elastic_modulus=2e11 * modulus).structure())
+        for load, modulus in shares
+    ]
+    scaled = (
+        [outcome.values["limit_load_factor"] for outcome in SOLVER.solve_group(analyses)] * shares[:, 0] / shares[:, 1]
+    )
+    assert np.ptp(scaled) < 2e-5 * scaled.mean()
