@@ -12,6 +12,7 @@ from hydra.errors import HydraException, MissingConfigException
 from omegaconf import OmegaConf
 
 from models.errors import suggestion
+from runner.commands import COMMANDS
 from runner.flatten import flatten
 
 
@@ -30,7 +31,7 @@ def explain(error: Exception, arguments: Sequence[str]) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}. Run in a folder that can be written to, or set hydra.run.dir."
     if stray := next((word for word in arguments if f"'{word}'" in text and "=" not in word), None):
-        return f"{stray!r} is not of the form key=value. Quote a value that has spaces."
+        return f"{stray!r} is not of the form key=value. Quote a value that has spaces.{suggestion(stray, COMMANDS)}"
     cause = f" {error.__cause__}" if error.__cause__ and text.startswith("Error merging") else ""
     return " ".join(re.split(r"\n(?:\s*full_key|See https|Config search path)", text + cause)[0].split())
 

@@ -13,6 +13,7 @@ from typing import Any, ClassVar
 
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import ValueType
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
@@ -48,7 +49,8 @@ class Sweep:
         overrides = {o.get_key_element().lstrip("+~"): o for o in _parsed([*written, *typed])}  # type: ignore[misc]
         swept = {key: override for key, override in overrides.items() if override.is_sweep_override()}
         for override in swept.values():
-            self.point_count *= len(list(override.sweep_string_iterator())) if override.is_discrete_sweep() else 1
+            listed = override.is_discrete_sweep() and override.value_type is not ValueType.GLOB_CHOICE_SWEEP
+            self.point_count *= len(list(override.sweep_string_iterator())) if listed else available_cores()
         self._metric = config.get("sweep_metric")
         self._tracker = Tracker(_tracking(config), Path.cwd())
         name = config.tracking.get("run_name") if "tracking" in config else None

@@ -134,3 +134,10 @@ def test_the_users_own_modules_do_not_hide_ours(shell, tmp_path):
         (tmp_path / name).write_text("raise SystemExit('the wrong module')")
     done = shell("method=response", "method.analysis=modal", "tracking.enabled=false")
     assert done.code == 0 and done.err == "" and "omega_1" in done.out
+
+
+def test_help_has_a_line_for_every_method_and_model(shell, plugin):
+    lines = shell(*plugin, "--help").out
+    for path in [*ROOT.glob("conf/method/*.yaml"), *ROOT.glob("conf/model/*.yaml")]:
+        assert re.search(rf"(?m)^  {path.stem} +\w.{{15}}", lines), path.stem
+    assert "\n  echo\n" in lines and lines.count("\n  python -m runner ") == 3 and "_variables" not in lines

@@ -66,3 +66,14 @@ def test_repeating_a_run_says_what_has_changed(run, shell, tmp_path):
     assert other.code == 3 and "a.AT2 has changed" in other.warnings and "pga from" in other.out
     refused = shell("repeat", "studies")
     assert refused.code == 2 and "not a run's folder" in refused.err
+
+
+def test_a_sweep_over_every_option_of_a_group(run):
+    done = run("-m", "method=ahp", "site=glob(*)")
+    assert done.code == 0 and pd.read_csv(done.folder / "summary.csv")["site"].tolist() == [
+        "I0",
+        "I1",
+        "II",
+        "III",
+        "IV",
+    ]

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from methods.general.responses import MODELS, Responses
+from methods.general.responses import Responses
+from methods.general.variation import MODELS
 from methods.plugin import Needs, Study
 from methods.wording import frame_assumptions, motion_assumptions
 from models.arrays import Array
@@ -92,7 +93,7 @@ class LimitState:
     def assumptions(self) -> list[str]:
         joined = " or " if self.system == "parallel" else " and "
         found = [f"The structure is safe if {joined.join(map(str, self.conditions))}, and it has not collapsed."]
-        if structure := self.responses.samples.nominal:
+        if structure := self.responses.variation.nominal:
             found += frame_assumptions(structure, self.motions is not None)
         found += motion_assumptions(self.motions) if self.motions else []
         if self.inputs.correlation:

@@ -1,29 +1,17 @@
 """Any model's responses at given values of its variables: a formula's, a script's or a structure's."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 import numpy as np
 
+from methods.general.variation import ArrayModel, Variation
 from methods.plugin import Study
 from models.analysis import LimitLoad, Modal, Outcome, Static, Status, TimeHistory
 from models.arrays import Array
 from models.errors import AnalysisError, InputError, suggestion
-from models.evaluation import MOTION, Evaluable, Evaluation
-from models.motion.motions import Motion, MotionSource
-from models.structure import Structure, StructureModel
-from models.variables.inputs import RandomInputs
-from models.variables.standing_for import keys_stood_for, varied
-
-
-@runtime_checkable
-class ArrayModel(Protocol):
-    """A model so quick that it is evaluated here, on whole arrays, and not cached."""
-
-    def responses(self, values: Mapping[str, Any]) -> dict[str, Any]: ...
-
-
-MODELS = (ArrayModel, Evaluable, StructureModel)
+from models.motion.motions import Motion
+from models.structure import Structure
 
 # A structure's responses, each from an outcome of the kind of analysis that gives it.
 OF_A_STRUCTURE: dict[str, tuple[str, Callable[[Outcome], float]]] = {
@@ -36,46 +24,14 @@ OF_A_STRUCTURE: dict[str, tuple[str, Callable[[Outcome], float]]] = {
 }
 
 
-class Samples:
-    """Turns values of the variables into the model's analyses. It checks the names when it is made."""
-
-    def __init__(self, model: Any, uncertainty: Any) -> None:
-        self.model = model
-        self.inputs: RandomInputs = uncertainty if isinstance(uncertainty, RandomInputs) else RandomInputs()
-        self.is_structure = isinstance(model, StructureModel) and not isinstance(model, ArrayModel | Evaluable)
-        self._keys = keys_stood_for(self.inputs, model, by_name=self.is_structure)
-        self.passed = [name for name in self.inputs.names if name not in self._keys.values()]
-        if isinstance(model, ArrayModel) and self._keys:
-            raise InputError("uncertainty.variables: a formula takes its variables by name, with no stands_for.")
-        if hasattr(model, "check_names"):
-            shaken = isinstance(uncertainty, MotionSource) and isinstance(model, Evaluable)
-            model.check_names([*self.passed, *[MOTION] * shaken])
-        self.nominal: Structure | None = model.structure() if self.is_structure else None
-
-    def structure(self, x: Array) -> Structure:
-        if self.nominal and not self._keys:
-            return self.nominal
-        structure: Structure = varied(self.model, self._keys, self._named(x)).structure()
-        return structure
-
-    def evaluation(self, x: Array, motion: Motion | None) -> Evaluation:
-        values = self._named(x)
-        model = varied(self.model, self._keys, values)
-        portable = model.portable() if hasattr(model, "portable") else model
-        return Evaluation(portable, {name: values[name] for name in self.passed}, motion)
-
-    def _named(self, x: Array) -> dict[str, float]:
-        return dict(zip(self.inputs.names, x.tolist(), strict=True))
-
-
 class Responses:
     """Gives [sample, response], with NaN where an analysis failed, and says which samples collapsed."""
 
     def __init__(self, study: Study, model: Any, wanted: Sequence[str]) -> None:
-        self._study, self.wanted, self.samples = study, list(wanted), Samples(model, study.uncertainty)
+        self._study, self.wanted, self.variation = study, list(wanted), Variation(model, study.uncertainty)
         self.is_instant = isinstance(model, ArrayModel)
         self.analyses = self.failed = self.collapsed = 0
-        if self.samples.is_structure:
+        if self.variation.is_structure:
             self._require(OF_A_STRUCTURE)
 
     def __call__(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
@@ -83,15 +39,15 @@ class Responses:
         if self.is_instant:
             values, collapsed = self._on_arrays(x), np.zeros(len(x), dtype=bool)
         else:
-            run = self._of_structures if self.samples.is_structure else self._of_code
+            run = self._of_structures if self.variation.is_structure else self._of_code
             values, collapsed = run(x, motions or [None] * len(x))
         self.failed += int(np.count_nonzero(np.isnan(values).any(axis=1) & ~collapsed))
         self.collapsed += int(np.count_nonzero(collapsed))
         return values, collapsed
 
     def _on_arrays(self, x: Array) -> Array:
-        names = self.samples.inputs.names
-        found = self.samples.model.responses(dict(zip(names, x.T, strict=True)))
+        names = self.variation.inputs.names
+        found = self.variation.model.responses(dict(zip(names, x.T, strict=True)))
         self._require(found)
         values = np.empty((len(x), len(self.wanted)), order="F")
         for column, name in enumerate(self.wanted):
@@ -108,7 +64,7 @@ class Responses:
         return values
 
     def _of_code(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
-        outcomes = self._analyse([self.samples.evaluation(*pair) for pair in zip(x, motions, strict=True)])
+        outcomes = self._analyse([self.variation.evaluation(*pair) for pair in zip(x, motions, strict=True)])
         for outcome in outcomes:
             if outcome.status is Status.OK:
                 self._require(outcome.values)
@@ -116,7 +72,7 @@ class Responses:
         return np.array(values), np.array([outcome.status is Status.COLLAPSED for outcome in outcomes])
 
     def _of_structures(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
-        structures, detailed = [self.samples.structure(row) for row in x], "max_stress_ratio" in self.wanted
+        structures, detailed = [self.variation.structure(row) for row in x], "max_stress_ratio" in self.wanted
         make: dict[str, Callable[[Structure, Motion | None], Any]] = {
             "loading": lambda structure, motion: (
                 TimeHistory(structure, motion, detailed) if motion else Static(structure)

@@ -6,21 +6,20 @@ from functools import partial
 from typing import Annotated, ClassVar
 
 import numpy as np
-import pandas as pd
 from pydantic import Field
 
 from methods.general.limit_state import ON_VARIABLES
-from methods.general.responses import Samples
+from methods.general.variation import Variation
 from methods.motion_figures import motion_figures
-from methods.pdem import extremes, figures, tables
+from methods.pdem import extremes, figures, summary, tables
 from methods.pdem.density import TVD_SHARE
 from methods.pdem.evolution import displacement_evolution
-from methods.pdem.indices import Index, assess, disagreements
+from methods.pdem.indices import assess, disagreements
 from methods.pdem.margin import margin_distribution
 from methods.pdem.shaking import shake_samples, values_beside
 from methods.plugin import Needs, Result, Study, merged
 from methods.samples import outcome_counts, samples_table
-from methods.wording import frame_assumptions, motion_assumptions
+from methods.wording import motion_assumptions
 from models.analysis import Modal, Outcome, Status
 from models.errors import InputError, warn
 from models.evaluation import Evaluable
@@ -53,7 +52,7 @@ class Pdem:
             return margin_distribution(study, self.points, self.cells_per_deviation, self.tvd_share)
         if self.points:
             raise InputError("method.points is for variables alone. With ground motion, set uncertainty.points.")
-        model = Samples(study.model, study.uncertainty)
+        model = Variation(study.model, study.uncertainty)
         limit = self._displacement_limit(model.nominal)
         motions: MotionSet = study.uncertainty.motions(study.seed)
         if len(motions.motions) < 2:
@@ -69,7 +68,7 @@ class Pdem:
         if x.size:
             parts.append(Result({}, tables={"variables": tables.variables(motions, model.inputs.names, x)}))
         if model.nominal:
-            parts.append(_by_member(model.nominal, motions, outcomes))
+            parts.append(summary.by_member(model.nominal, motions, outcomes))
         return replace(merged(*parts), headline=result.headline)
 
     def _assessed(
@@ -88,7 +87,7 @@ class Pdem:
         metrics |= {"samples": len(outcomes), **outcome_counts(outcomes)}
         headline = list(metrics)
         metrics |= {"displacement_limit": limit, "yield_limit": self.yield_limit, **first_mode}
-        metrics |= {name: mean for name, mean in _means(samples.frame).items() if yields or "yield" not in name}
+        metrics |= {name: mean for name, mean in summary.means(samples.frame).items() if yields or "yield" not in name}
         metrics |= motions.fit.metrics if motions.fit else {}
 
         written = {"samples": samples, **tables.index_tables(indices)}
@@ -102,10 +101,10 @@ class Pdem:
             metrics,
             tables=written,
             figures=drawn,
-            warnings=disagreements(indices) + _limits_of_the_answer(indices[-1], len(outcomes), least_failure),
+            warnings=disagreements(indices) + summary.limits_of_the_answer(indices[-1], len(outcomes), least_failure),
             bounds=bounds if metrics["failed"] else {},
             headline=headline,
-            answer=_answer(indices, metrics["beta"], len(outcomes), least_failure),
+            answer=summary.answer(indices, metrics["beta"], len(outcomes), least_failure),
         )
 
     def _displacement_limit(self, structure: Structure | None) -> float:
@@ -118,38 +117,6 @@ class Pdem:
                 "counts as collapse. Lower it, or raise model.collapse_ratio."
             )
         return limit
-
-
-def _answer(indices: list[Index], beta: float, samples: int, least_failure: float) -> str:
-    limits = [f"moves no more than {indices[0].threshold:.3g} m"]
-    limits += [f"has no more than {index.threshold:.0%} of its members yielded" for index in indices[1:-1]]
-    joint, said = indices[-1], f"The probability that the structure {' and '.join(limits)} is"
-    if 1 - joint.reliability < least_failure:
-        return f"{said} about {1 - least_failure:.3f} or more, which is as much as {samples} motions can show."
-    error = math.sqrt(joint.reliability * (1 - joint.reliability) * least_failure)
-    return f"{said} {joint.reliability:.3f} (beta {beta:.2f}), give or take about {error:.3f} from {samples} motions."
-
-
-def _by_member(structure: Structure, motions: MotionSet, outcomes: list[Outcome]) -> Result:
-    """Among the samples that were shaken, to their end or to collapse."""
-    shaken = [
-        (p, o.arrays["yielded"])
-        for p, o in zip(motions.probabilities, outcomes, strict=True)
-        if p and "yielded" in o.arrays
-    ]
-    assumptions = frame_assumptions(structure, dynamic=True)
-    if not shaken:
-        return Result({}, assumptions=assumptions)
-    chances = np.average([yielded for _, yielded in shaken], axis=0, weights=[p for p, _ in shaken])
-    members = {"members": tables.members(structure, chances)}
-    return Result({}, tables=members, assumptions=assumptions, colours={"Chance of yielding": chances})
-
-
-def _means(samples: pd.DataFrame) -> dict[str, float]:
-    """Of the samples that ran to their end."""
-    whole = samples[samples["status"] == Status.OK]
-    names = ("max_displacement", "yielded_fraction") if whole["probability"].sum() else ()
-    return {f"mean_{name}": float(np.average(whole[name], weights=whole["probability"])) for name in names}
 
 
 def _first_mode(study: Study, structure: Structure, motions: MotionSet) -> dict[str, float]:
@@ -170,18 +137,3 @@ def _first_mode(study: Study, structure: Structure, motions: MotionSet) -> dict[
             "spectrum. Raise uncertainty.duration."
         )
     return metrics
-
-
-def _limits_of_the_answer(joint: Index, samples: int, least_failure: float) -> list[str]:
-    found = []
-    if 1 - joint.reliability < least_failure:
-        found.append(
-            f"{samples} samples cannot resolve a failure probability below about {least_failure:.2g}, so the "
-            "reliability is not known to be higher than one minus that, and beta is given for it."
-        )
-    if joint.upper > joint.reliability:
-        found.append(
-            f"Failed analyses leave the reliability between {joint.reliability:.4f} and {joint.upper:.4f}. "
-            "The reliabilities and beta are the lower bounds."
-        )
-    return found

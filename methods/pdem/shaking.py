@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from methods.general.limit_state import refuse_intervals
-from methods.general.responses import Samples
+from methods.general.variation import Variation
 from methods.pdem.points import beside_motions
 from methods.plugin import Study
 from models.analysis import Outcome, Status, TimeHistory
@@ -21,7 +21,7 @@ def values_beside(inputs: RandomInputs, motions: MotionSet, seed: int) -> Array:
     return inputs.from_standard(beside_motions(len(inputs.names), motions.probabilities, seed))
 
 
-def shake_samples(study: Study, model: Samples, motions: MotionSet, x: Array) -> tuple[list[Outcome], bool]:
+def shake_samples(study: Study, model: Variation, motions: MotionSet, x: Array) -> tuple[list[Outcome], bool]:
     """The outcomes, and whether they have a yielded share. Code that gives none gets zeros."""
     pairs = list(zip(x, motions.motions, strict=True))
     if model.is_structure:

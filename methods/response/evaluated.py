@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from methods.general.responses import ArrayModel, Samples
+from methods.general.variation import ArrayModel, Variation
 from methods.plugin import Result, Study, Table
 from methods.response import figures, tables
 from methods.samples import outcome_counts
@@ -19,17 +19,17 @@ RESULTS = table(sample=text(), status=status(), response=text(), value=number(ga
 
 def evaluated(study: Study) -> Result:
     """Once, or once for each ground motion; the metrics are then the largest over the motions, and `g` the least."""
-    samples, motions = Samples(study.model, study.uncertainty), []
-    means = samples.inputs.means
+    variation, motions = Variation(study.model, study.uncertainty), []
+    means = variation.inputs.means
     if isinstance(study.model, ArrayModel):
-        found = study.model.responses(dict(zip(samples.inputs.names, means, strict=True)))
+        found = study.model.responses(dict(zip(variation.inputs.names, means, strict=True)))
         outcomes = [Outcome(Status.OK, {name: float(value) for name, value in found.items()})]
     else:
         motions = (
             list(study.uncertainty.motions(study.seed).motions) if isinstance(study.uncertainty, MotionSource) else []
         )
         outcomes = study.analyse(
-            [samples.evaluation(means, motion) for motion in motions] or [samples.evaluation(means, None)]
+            [variation.evaluation(means, motion) for motion in motions] or [variation.evaluation(means, None)]
         )
     names = [motion.name for motion in motions] or ["nominal"]
     rows = pd.DataFrame(

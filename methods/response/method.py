@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from methods.general.responses import MODELS, Samples
+from methods.general.variation import MODELS, Variation
 from methods.motion_figures import motion_figures
 from methods.plugin import Needs, Result, Study, Table, merged
 from methods.response import figures, tables
@@ -39,10 +39,10 @@ class Response:
 
     def run(self, study: Study) -> Result:
         """Every analysis comes with the modes, where the structure has mass."""
-        samples = Samples(study.model, study.uncertainty) if isinstance(study.model, StructureModel) else None
-        if not (samples and samples.is_structure):
+        variation = Variation(study.model, study.uncertainty) if isinstance(study.model, StructureModel) else None
+        if not (variation and variation.is_structure):
             return evaluated(study)
-        structure = samples.structure(samples.inputs.means)
+        structure = variation.structure(variation.inputs.means)
         analysis = self._chosen_analysis(isinstance(study.uncertainty, MotionSource))
         motions = study.uncertainty.motions(study.seed) if analysis == "time_history" else None
         parts = [_modal(study, structure, self.modes)] if analysis == "modal" or structure.moving_masses.any() else []

@@ -3,7 +3,9 @@
 Up to that point the path is stable, so load control can follow it. A step is kept only if the tangent is positive
 definite at every iteration; otherwise it is undone and halved. That closes in on limit points and bifurcations
 alike. The point counts as found only when a step within the tolerance meets a tangent that is not positive
-definite. A step that merely does not converge proves nothing.
+definite. A step that merely does not converge proves nothing, with one exception. The tangent is not exact, so it can
+stay positive by a sliver where the true one no longer is, and Newton's method then creeps. That is taken as the
+critical point if the structure is elastic and has lost nearly all its stiffness.
 """
 
 import math
@@ -24,7 +26,8 @@ LARGEST_STRAIN = 0.5  # of the yield strain, in one iteration
 PLASTIC_STEP = 0.02  # of the load, once anything has yielded
 ITERATIONS, LAST_ITERATIONS = 25, 200
 LINE_SEARCHES = 8
-MOST_TRIALS, SIDESTEPS = 2000, 3
+MOST_TRIALS = 2000
+ALL_BUT_SINGULAR = 100  # times the flexibility at rest
 
 
 class Equilibrium(Protocol):
@@ -72,12 +75,15 @@ class LoadSearch:
         self.ending: Ending | None = None
         self._load_tolerance = load_tolerance
         self._ceiling = self._step = math.inf
-        self._successes = self._trials = self._sidesteps = 0
-        self._last = False
+        self._successes = self._trials = 0
+        self._last = self._all_but_singular = False
+        self._first_longest = 0.0
 
     def next_factor(self, longest_step: float, yielding: bool) -> float:
         """`longest_step` is the most that one iteration may take on."""
         factor, finest = self.factors[-1], self._load_tolerance * self.factors[-1]
+        self._first_longest = self._first_longest or longest_step
+        self._all_but_singular = not yielding and longest_step * ALL_BUT_SINGULAR < self._first_longest
         if yielding and factor:
             longest_step = min(longest_step, PLASTIC_STEP * factor)
         step = min(self._step, max(finest, longest_step))
@@ -98,11 +104,8 @@ class LoadSearch:
             self._successes += 1
             gap, again = self._ceiling - tried, self._successes > 2 or self._last
             self._step = 2 * self._step if gap <= 0 or math.isinf(gap) else gap if again else gap / 2
-        elif self._last and ending is Ending.STALLED and self._sidesteps < SIDESTEPS:
-            # Almost on a bifurcation, rounding alone keeps the corrections large. Half a step aside gets past that.
-            self._ceiling, self._step, self._sidesteps = math.inf, self._step / 2, self._sidesteps + 1
         elif self._last:
-            self.ending = ending
+            self.ending = Ending.UNSTABLE if ending is Ending.STALLED and self._all_but_singular else ending
         else:
             self._ceiling, self._step, self._successes = tried, self._step / 2, 0
         if self._trials == MOST_TRIALS and not self.ending:

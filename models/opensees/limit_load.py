@@ -4,6 +4,7 @@ from models.analysis import Outcome
 from models.arrays import Array
 from models.frame.critical_point import Ending, Path, PathFollower
 from models.frame.mesh import Mesh
+from models.frame.outcomes import ORTHOGONAL as ORTHOGONAL
 from models.frame.outcomes import Limit, at_its_limit
 from models.frame.preparation import require_loads
 from models.opensees.steering import SteeredDomain

@@ -1,7 +1,7 @@
 """Serving a batch from the cache where it can, and storing each new outcome as it comes."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from models.analysis import Solver, Status
@@ -9,7 +9,6 @@ from models.errors import warn
 from runner.cache.keys import Keys
 from runner.cache.store import AT_ONCE, Store
 from runner.executors import Finished, RunBatch
-from runner.plain import NotPlain
 
 
 @dataclass(frozen=True)
@@ -22,20 +21,22 @@ class Caching:
     def __call__(self, solver: Solver, analyses: Sequence[Any]) -> Iterator[Finished]:
         try:
             keys = list(map(Keys(solver), analyses))
-        except NotPlain as error:
+        except TypeError as error:  # `NotPlain`, or a solver with no attributes to read
             warn(f"These analyses are not cached, because {error}.")
             yield from self.run_batch(solver, analyses)
             return
-        missing = []
+        missing: dict[bytes, list[int]] = {}  # a batch may ask for one analysis several times
         for start in range(0, len(keys), AT_ONCE):
             known = self.store.get(keys[start : start + AT_ONCE])
             for index, key in enumerate(keys[start : start + AT_ONCE], start):
                 if key in known:
                     yield Finished(index, known[key], "", cached=True)
                 else:
-                    missing.append(index)
-        for finished in self.run_batch(solver, [analyses[index] for index in missing]) if missing else ():
-            index = missing[finished.index]
+                    missing.setdefault(key, []).append(index)
+        places = list(missing.values())
+        for finished in self.run_batch(solver, [analyses[first] for first, *_ in places]) if places else ():
+            first, *repeats = places[finished.index]
             if finished.outcome.status is not Status.FAILED:
-                self.store.put(keys[index], finished.outcome)
-            yield Finished(index, finished.outcome, finished.log, finished.more)
+                self.store.put(keys[first], finished.outcome)
+            yield from (Finished(index, finished.outcome, "", more=True) for index in repeats)
+            yield replace(finished, index=first)
