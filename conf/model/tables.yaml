@@ -1,4 +1,5 @@
-# Your own structure, from tables. A key that is null leaves the tables' value, and any other replaces it.
+# Your own structure, from tables of nodes and members.
+# A key that is null leaves the tables' value, and any other replaces it.
 _target_: models.tables.model.TableModel
 nodes: ??? # CSV or XLSX: node, x, y, z, support, mass, loads
 members: ??? # member, start, end, kind, group, section, material

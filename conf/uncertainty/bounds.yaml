@@ -1,4 +1,5 @@
-# Bounds on a beam's load and stiffness, each [lower, upper] or one number. By default Fang and Huang's.
+# Bounds on a beam's load and stiffness, each [lower, upper] or one number.
+# By default Fang and Huang's.
 _target_: models.beam.bounds.Bounds
 load: [192.0, 212.0] # N
 inertia: [1.5e-8, 1.82e-8] # m4

@@ -55,7 +55,9 @@ class EnsembleSolver(Accuracy):
         from models.ensemble.lanes import LANES
 
         waves = math.ceil(len(analyses) / LANES)
-        count = min(waves, workers * math.ceil(waves / WAVES.get(type(analyses[0]), 1) / workers))
+        usual = WAVES.get(type(analyses[0]), 1)
+        size = min(max(usual, waves / (4 * workers)), 3 * usual)  # larger in a long batch
+        count = min(waves, workers * math.ceil(round(waves / size / workers, 6)))
         edges = [
             min(len(analyses), LANES * (group * (waves // count) + min(group, waves % count)))
             for group in range(count + 1)
