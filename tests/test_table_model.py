@@ -144,8 +144,6 @@ def test_an_exported_beam_gives_the_same_interval_index(run, tmp_path):
     region = "uncertainty.regions=[{start:0,end:1,factor:[0.8,1.2]}]"
     beam = run("method=interval", "model.supports=[0,1.2,2]", "model.simulated=null", region)
     exported = [f"model.{name}={beam.folder}/model/{name}.csv" for name in ("nodes", "members")]
-    nodes = pd.read_csv(beam.folder / "model/nodes.csv")
-    nodes.assign(load_position=nodes["x"]).to_csv(beam.folder / "model/nodes.csv", index=False)
     beam.table("points")[["load_position", "gauge_position", "deflection"]].to_csv(
         tmp_path / "readings.csv", index=False
     )

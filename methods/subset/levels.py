@@ -8,8 +8,10 @@ import numpy as np
 
 from methods.general.callbacks import openturns
 from models.arrays import Array
+from models.errors import AnalysisError
 
 CHAIN = 10  # steps; each level keeps one sample in so many
+FLAT = 0.03  # of a level's samples, with one and the same margin
 HUGE = 1e30  # stands for an infinite margin
 
 
@@ -31,14 +33,20 @@ class OutOfBudget(Exception):
 
 def simulate(margin: Callable[[Array], Array], size: int, samples: int, budget: int, seed: int) -> Levels:
     """`samples` for each level. The chains advance side by side, so each step is one batch."""
-    spent = 0
+    spent, lowest = 0, np.inf
+    level: list[Array] = []
 
-    def evaluate(points: Any) -> Array:
-        nonlocal spent
-        if spent + len(points) > budget // samples * samples:
+    def evaluate(sample: Any) -> Array:
+        nonlocal spent, lowest
+        if spent + len(points := np.array(sample)) > budget // samples * samples:
             raise OutOfBudget(spent // samples)
-        spent += len(points)
-        return np.clip(margin(np.array(points)), -HUGE, HUGE)[:, None]
+        values = np.clip(margin(points), -HUGE, HUGE)
+        spent, lowest = spent + len(points), min(lowest, values.min())
+        level.append(np.column_stack([values, points.sum(axis=1)]))
+        if spent % samples == 0:
+            _refuse_steps(np.vstack(level))
+            level.clear()
+        return values[:, None]
 
     with openturns() as (ot, wrap):
         ot.RandomGenerator.SetSeed(seed % 2**32)
@@ -56,4 +64,19 @@ def simulate(margin: Callable[[Array], Array], size: int, samples: int, budget: 
         algorithm.getCoefficientOfVariationPerStep(),
     )
     thresholds, probabilities, cumulative = map(np.array, steps)
+    if thresholds[-1] != 0 or lowest >= 0:  # OpenTURNS also stops where the thresholds stop falling
+        raise AnalysisError(f"The margin levels off at {thresholds[-1]:.4g} without reaching failure. Use method=mc.")
     return Levels(thresholds, probabilities, np.sqrt(np.maximum(np.diff(cumulative**2, prepend=0.0), 0.0)))
+
+
+def _refuse_steps(level: Array) -> None:
+    """From each sample's margin, and a number that tells its point from others.
+
+    A threshold on a flat stretch does not cut off the tenth that is assumed, and the estimate is then far out.
+    """
+    values, counts = np.unique(np.unique(level, axis=0)[:, 0], return_counts=True)
+    flat = (counts > FLAT * len(level) + CHAIN) & (values >= 0) & (values <= np.median(level[:, 0]))
+    if flat.any():
+        raise AnalysisError(
+            f"The margin is flat at {values[flat][0]:.4g}, which subset simulation cannot cross. Use mc."
+        )

@@ -55,13 +55,11 @@ class SubsetSimulation:
             found = levels(-HUGE)
         except OutOfBudget as spent:
             return _upper_bound(state, spent.args[0], samples, budget)
-        if not (pf := float(found.probabilities[-1])) > 0:
-            raise AnalysisError("The margin has steps or flat stretches that subset simulation cannot cross. Use mc.")
-        least = pf
+        least = pf = float(found.probabilities[-1])
         if state.responses.failed:  # again, with the failed analyses as safe
             try:
                 least = min(pf, float(levels(HUGE).probabilities[-1]))
-            except OutOfBudget:
+            except (OutOfBudget, AnalysisError):
                 least = 0.0
         factor = np.exp(1.96 * np.sqrt(np.log1p(found.cov**2)))
         columns = (np.arange(1, len(found.covs) + 1), found.thresholds, found.probabilities, found.covs)

@@ -74,7 +74,7 @@ def as_tested(beam: Beam, bounds: Bounds, loads: Array, gauges: Array) -> Struct
             f"{x:.8g}",
             (x, 0.0, 0.0),
             held.get(x, (True, True, False, True, False, True)),
-            load_position=x if i in loaded else None,
+            load_position=x if i in loaded or len(places) <= MOST_POSITIONS else None,
             gauge_position=x if i in gauged else None,
         )
         for i, x in enumerate(places.tolist())

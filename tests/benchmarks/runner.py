@@ -1,21 +1,26 @@
-"""python -m tests.benchmarks.runner [cached] [overhead] [dask]"""
+"""python -m tests.benchmarks.runner [cached] [overhead] [dask] [reports]"""
 
+import shutil
 import sys
 import tempfile
 import warnings
+from contextlib import chdir
 from pathlib import Path
 
 from methods.ee.effects import base_points
 from models.analysis import LimitLoad
 from models.ensemble.solver import EnsembleSolver
+from runner import job
 from runner.batches import Batches
 from runner.cache.caching import Caching
 from runner.cache.store import Store
+from runner.cli import run_command
 from runner.executors.local import LocalExecutor
 from runner.groups import Grouping
 from tests.benchmarks.measure import command_cost, report, seconds
 from tests.conftest import ROOT
 from tests.examples import dome
+from tests.own_structures import space_grid
 
 NAPS = "--config-dir", ROOT / "tests/plugin/conf", "method=naps", "tracking.enabled=false"
 
@@ -56,7 +61,29 @@ def dask():
     report("the default PDEM study on Dask, over local", cluster / local, "<= 1.15", f"{cluster:.0f} s, {local:.0f} s")
 
 
+def reports(folder=None):
+    """The default PDEM run in this process, and then a grid of 20,000 members, turned in Chromium."""
+    from playwright.sync_api import sync_playwright
+
+    writing, write = [], job.write_report
+    job.write_report = lambda *arguments: writing.append(seconds(lambda: write(*arguments)))
+    with tempfile.TemporaryDirectory() as scratch, chdir(folder or scratch), sync_playwright() as driver:
+        whole = seconds(lambda: run_command(["method=pdem", "site=III", "hydra.run.dir=pdem"]))
+        size = Path("pdem/report.html").stat().st_size / 1e6
+        report("the report over the default PDEM run", writing[0] / whole, "<= 0.1", f"{size:.1f} MB, {whole:.0f} s")
+        for name, text in zip(("nodes", "members"), space_grid(50, depth=3.0), strict=True):
+            Path(f"{name}.csv").write_text(text)
+        grid = "model=tables", "model.nodes=nodes.csv", "model.members=members.csv", "model.load_factor=0.002"
+        run_command(["method=response", *grid, "solver=ensemble", "solver.audit=0", "hydra.run.dir=grid"])
+        page = driver.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"]).new_page()
+        opening = seconds(lambda: page.goto(Path("grid/report.html").absolute().as_uri()))
+        page.hover("canvas"), page.mouse.down()
+        turning = seconds(lambda: page.mouse.move(100, 300, steps=30))
+        detail = f"opens in {opening:.1f} s; turns at {30 / turning:.0f} frames a second"
+        report("MB of a report of 20,000 members", Path("grid/report.html").stat().st_size / 1e6, "<= 10", detail)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    for name in sys.argv[1:] or ["cached", "overhead", "dask"]:
+    for name in sys.argv[1:] or ["cached", "overhead", "dask", "reports"]:
         globals()[name]()
