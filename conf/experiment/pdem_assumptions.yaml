@@ -3,8 +3,8 @@
 defaults: [pdem_paper, _self_]
 
 uncertainty:
-  points: 89 # motions
-sweep_metric: mean_yielded_fraction # since 89 motions resolve the reliability only coarsely
+  points: 55 # motions
+sweep_metric: mean_yielded_fraction # since 55 motions resolve the reliability only coarsely
 
 hydra:
   mode: MULTIRUN # as with -m
