@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from methods.plugin import Drawing, Result, Table
 from models.errors import AnalysisError, InputError, warn
+from models.structure import Structure
 from runner.ci_files import JUNIT, SUMMARY
 
 if TYPE_CHECKING:
@@ -45,12 +46,20 @@ class RunFolder:
         for name, table in result.tables.items():
             write_csv(_validated(name, table), self.new_file(f"tables/{name}.csv"))
         if result.structure:
-            from models.tables.export import tables_of
-
-            for name, frame in tables_of(result.structure).items():
-                write_csv(frame, self.new_file(f"model/{name}.csv"))
+            self._export(result.structure)
         for name, drawing in result.figures.items():
             self.draw(f"figures/{name}.png", drawing)
+
+    def _export(self, structure: Structure) -> None:
+        from models.tables.export import tables_of
+
+        try:
+            tables = tables_of(structure)
+        except Exception as error:
+            warn(f"The structure could not be written as tables ({error}).")
+            return
+        for name, frame in tables.items():
+            write_csv(frame, self.new_file(f"model/{name}.csv"))
 
     def draw(self, name: str, drawing: Drawing) -> None:
         from runner.figures import save_figure

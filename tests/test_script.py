@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import shutil
 import subprocess
@@ -103,16 +104,15 @@ def test_pdem_on_a_scripts_histories(run, write, tmp_path):
         write_record(tmp_path / f"{seed}.AT2", seed)
     (tmp_path / "suite.csv").write_text("x\n" + "".join(f"{seed}.AT2\n" for seed in range(8)))
     study = "method=pdem", *STUDY[:2], *on_variables({"k": lognormal(100, 20)}), "uncertainty.table=suite.csv"
-    done = run(
-        *[word.replace("=variables", "=records") for word in study],
-        "uncertainty.pga=[2]",
-        "method.displacement_limit=0.0196",
-    )
+    arguments = [word.replace("=variables", "=records") for word in study]
+    done = run(*(arguments := [*arguments, "uncertainty.pga=[2]", "method.displacement_limit=0.0196"]))
     assert done.table("samples")["max_displacement"].tolist() == pytest.approx(
         (2 / done.table("variables")["k"]).tolist()
     )
     assert done.metrics["reliability_counted"] == 3 / 8 and "reliability_yield" not in done.metrics
     assert "density_contours" in done.figures
+    one = run(*arguments, "uncertainty.table=null", "uncertainty.files=[0.AT2]", "method.points=64")
+    assert one.metrics["reliability"] == pytest.approx(1 - ndtr(math.log(2 / 1.96) / 0.198 + 0.099), abs=0.02)
 
 
 PACKAGE = {

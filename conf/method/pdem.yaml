@@ -12,4 +12,4 @@ method:
   cells: 150 # across the displacement axis of the evolving density
   cells_per_deviation: 15 # fineness of the extreme-value grids, in cells per standard deviation
   tvd_share: 0.95 # weight of the TVD scheme; the rest is the one-sided scheme
-  points: null # for variables without ground motion; null for 2048 on a formula, and else 256
+  points: null # for variables with one ground motion or none; null for 2048 on a formula, and else 256

@@ -12,7 +12,7 @@ from methods.general.probability import probability_result
 from methods.pdem import figures
 from methods.pdem.extremes import extreme_values, resolution
 from methods.pdem.indices import Index, disagreements
-from methods.pdem.points import beside_motions, voronoi_points
+from methods.pdem.points import ANALYSED_POINTS, FORMULA_POINTS, beside_motions, voronoi_points
 from methods.plugin import Result, Study, Table, merged
 from methods.schemas import number, share, table
 
@@ -28,7 +28,7 @@ def margin_distribution(study: Study, points: int | None, cells_per_deviation: f
     else:
         motions, (u, probabilities) = (
             (),
-            voronoi_points(state.size, points or (2048 if state.is_instant else 256), study.seed),
+            voronoi_points(state.size, points or (FORMULA_POINTS if state.is_instant else ANALYSED_POINTS), study.seed),
         )
     x = state.inputs.from_standard(u)
     margins = state(x, motions)

@@ -16,7 +16,7 @@ from methods.pdem.density import TVD_SHARE
 from methods.pdem.evolution import displacement_evolution
 from methods.pdem.indices import assess, disagreements
 from methods.pdem.margin import margin_distribution
-from methods.pdem.shaking import shake_samples, values_beside
+from methods.pdem.shaking import seismic_samples, shake_samples
 from methods.plugin import Needs, Result, Study, merged
 from methods.samples import outcome_counts, samples_table
 from methods.wording import motion_assumptions
@@ -44,27 +44,19 @@ class Pdem:
     def run(self, study: Study) -> Result:
         """On the paper's two indices where there are motions, unless the study states a limit state of its own."""
         has_limit = isinstance(study.model, StructureModel) or self.displacement_limit
-        if not (isinstance(study.uncertainty, MotionSource) and has_limit) or getattr(
-            study.uncertainty, "safe_if", False
-        ):
+        own_limit_state = getattr(study.uncertainty, "safe_if", False)
+        if own_limit_state or not (has_limit and isinstance(study.uncertainty, MotionSource)):
             if self.displacement_limit:
                 raise InputError("method.displacement_limit needs ground motion and no safe_if. Put it in safe_if.")
             return margin_distribution(study, self.points, self.cells_per_deviation, self.tvd_share)
-        if self.points:
-            raise InputError("method.points is for variables alone. With ground motion, set uncertainty.points.")
         model = Variation(study.model, study.uncertainty)
         limit = self._displacement_limit(model.nominal)
-        motions: MotionSet = study.uncertainty.motions(study.seed)
-        if len(motions.motions) < 2:
-            raise InputError(
-                "method=pdem needs at least two motions, and uncertainty.files is one set. Give a suite in "
-                "uncertainty.table, or use method=response."
-            )
-        x = values_beside(model.inputs, motions, study.seed)
+        given: MotionSet = study.uncertainty.motions(study.seed)
+        motions, x = seismic_samples(model.inputs, given, self.points, study.seed)
         first_mode = _first_mode(study, model.nominal, motions) if model.nominal else {}
         outcomes, yields = shake_samples(study, model, motions, x)
         result = self._assessed(motions, outcomes, limit, first_mode, yields)
-        parts = [result, Result({}, assumptions=motion_assumptions(motions))]
+        parts = [result, Result({}, assumptions=motion_assumptions(given))]
         if x.size:
             parts.append(Result({}, tables={"variables": tables.variables(motions, model.inputs.names, x)}))
         if model.nominal:

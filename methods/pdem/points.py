@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from models.arrays import Array
 
+FORMULA_POINTS, ANALYSED_POINTS = 2048, 256
 PROBES = 2**17  # that measure the Voronoi cells
 
 

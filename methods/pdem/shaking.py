@@ -6,7 +6,7 @@ import numpy as np
 
 from methods.general.limit_state import refuse_intervals
 from methods.general.variation import Variation
-from methods.pdem.points import beside_motions
+from methods.pdem.points import ANALYSED_POINTS, beside_motions, voronoi_points
 from methods.plugin import Study
 from models.analysis import Outcome, Status, TimeHistory
 from models.arrays import Array
@@ -15,10 +15,21 @@ from models.motion.motions import MotionSet
 from models.variables.inputs import RandomInputs
 
 
-def values_beside(inputs: RandomInputs, motions: MotionSet, seed: int) -> Array:
-    """[motion, variable]."""
+def seismic_samples(inputs: RandomInputs, motions: MotionSet, points: int | None, seed: int) -> tuple[MotionSet, Array]:
+    """Each sample's motion, and its values [sample, variable]. A single motion shakes every point of the variables."""
     refuse_intervals(inputs)
-    return inputs.from_standard(beside_motions(len(inputs.names), motions.probabilities, seed))
+    if len(motions.motions) > 1:
+        if points:
+            raise InputError("method.points does not apply to a set of motions, each of which is one point.")
+        return motions, inputs.from_standard(beside_motions(len(inputs.names), motions.probabilities, seed))
+    if not inputs.names:
+        raise InputError(
+            "method=pdem needs at least two motions, and uncertainty.files is one set. Give a suite in "
+            "uncertainty.table, or uncertainty.variables, or use method=response."
+        )
+    u, probabilities = voronoi_points(len(inputs.names), points or ANALYSED_POINTS, seed)
+    copies = tuple(replace(motions.motions[0], name=str(number)) for number in range(1, len(u) + 1))
+    return MotionSet(copies, probabilities), inputs.from_standard(u)
 
 
 def shake_samples(study: Study, model: Variation, motions: MotionSet, x: Array) -> tuple[list[Outcome], bool]:

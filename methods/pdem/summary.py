@@ -19,9 +19,9 @@ def answer(indices: list[Index], beta: float, samples: int, least_failure: float
     limits += [f"has no more than {index.threshold:.0%} of its members yielded" for index in indices[1:-1]]
     joint, said = indices[-1], f"The probability that the structure {' and '.join(limits)} is"
     if 1 - joint.reliability < least_failure:
-        return f"{said} about {1 - least_failure:.3f} or more, which is as much as {samples} motions can show."
+        return f"{said} about {1 - least_failure:.3f} or more, which is as much as {samples} samples can show."
     error = math.sqrt(joint.reliability * (1 - joint.reliability) * least_failure)
-    return f"{said} {joint.reliability:.3f} (beta {beta:.2f}), give or take about {error:.3f} from {samples} motions."
+    return f"{said} {joint.reliability:.3f} (beta {beta:.2f}), give or take about {error:.3f} from {samples} samples."
 
 
 def by_member(structure: Structure, motions: MotionSet, outcomes: list[Outcome]) -> Result:

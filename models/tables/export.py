@@ -30,6 +30,8 @@ def _node_row(node: Node) -> dict[str, Any]:
     held = " ".join(name for name, fixed in zip(columns.FREEDOMS, node.fixed, strict=True) if fixed)
     row = {"node": node.name, **dict(zip("xyz", map(float, node.position), strict=True)), "mass": node.mass}
     row |= {"support": WORDS.get(node.fixed, held), **dict(zip(columns.LOADS, node.load, strict=True))}
+    if len(node.springs) > len(columns.SPRINGS):
+        raise ValueError(f"joint {node.name} has more than {len(columns.SPRINGS)} springs")
     for number, spring in enumerate(node.springs, 1):
         parts = zip(columns.SPRING_PARTS, (*spring.direction, spring.stiffness, spring.force), strict=True)
         row |= {f"spring{number}_{part}": value for part, value in parts}

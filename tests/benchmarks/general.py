@@ -77,6 +77,7 @@ def form():
 
 
 def tables():
+    """Against the quicker solver."""
     with tempfile.TemporaryDirectory() as folder:
         paths = {name: Path(folder, f"{name}.csv") for name in ("nodes", "members")}
         for path, text in zip(paths.values(), space_grid(50, depth=3.0), strict=True):
@@ -84,12 +85,11 @@ def tables():
         model, solver = TableModel(**paths, load_factor=0.002), EnsembleSolver()
         (loading,), structure = least_seconds(model.structure, repeats=2), model.structure()
     solver.prepare(print)
-    for name, solve in (("OpenSees", solver.reference.solve), ("ensemble", lambda one: solver.solve_group([one])[0])):
-        found = []
-        analysis = seconds(lambda: found.append(solve(Static(structure))))  # noqa: B023
-        assert found[0].status == "ok", found[0].message
-        detail = f"{len(structure.members)} members; {loading:.1f} s, {analysis:.1f} s"
-        report(f"loading a table model over its static analysis, {name}", loading / analysis, "<= 1", detail)
+    found = []
+    analysis = seconds(lambda: found.extend(solver.solve_group([Static(structure)])))
+    assert found[0].status == "ok", found[0].message
+    detail = f"{len(structure.members)} members; {loading:.1f} s, {analysis:.1f} s"
+    report("loading a table model over its static analysis", loading / analysis, "<= 1", detail)
 
 
 if __name__ == "__main__":
