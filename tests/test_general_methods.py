@@ -201,7 +201,7 @@ def test_samples_with_no_value_leave_bounds(run, method):
         ("mc", "sqrt(x1) + x2", "max_failed_share"),
         ("mc", "sqrt(-1 - x1^2) + x2", "all of the first"),
         ("subset", "floor(3 - x1) + 0*x2", "flat"),
-        ("subset", "1 + x1^2 + 0*x2", "levels off"),
+        ("subset", "1 + x1^2 + x2^2", "levels off"),
         ("sobol", "sqrt(x1 + 3) + x2", "biased"),
     ],
 )

@@ -19,7 +19,7 @@ STUDIES = {
         "Chance of yielding",
     ),
     "ee": ((*TINY_DOME, "method.trial_blocks=3", "method.formal_blocks=8"), "members", "Mean effect"),
-    "fosm": (("model=spoke_roof",), "tolerance of 7.8", "Member"),
+    "fosm": (("model=spoke_roof",), "tolerance of 7.79 mm", "Member"),
     "ahp": ((), "3.160: grade C", None),
     "interval": ((), "simulated readings", "beam"),
     "response": (TINY_DOME, "largest displacement", "Stress ratio"),
