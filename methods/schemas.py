@@ -1,6 +1,9 @@
 """Column types that the methods' table schemas are made of."""
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 import pandera.pandas as pa
 
 from models.analysis import Status
@@ -9,6 +12,11 @@ from models.analysis import Status
 def table(**columns: pa.Column) -> pa.DataFrameSchema:
     """Exactly these columns, in this order."""
     return pa.DataFrameSchema(columns, strict=True, ordered=True)
+
+
+def frame_of(schema: pa.DataFrameSchema, *columns: Any) -> pd.DataFrame:
+    """From the values of each of the schema's columns, in its order. A single value fills its column."""
+    return pd.DataFrame(dict(zip(schema.columns, columns, strict=True)))
 
 
 def number(low: float = -np.inf, high: float = np.inf, *, gaps: bool = False) -> pa.Column:

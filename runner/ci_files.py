@@ -2,34 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
 
+from runner.digest import Check as Check
+from runner.digest import Digest
+
 SUMMARY, JUNIT = "summary.md", "junit.xml"
 NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
-
-
-@dataclass(frozen=True)
-class Check:
-    """One `require` condition."""
-
-    condition: str
-    met: bool
-    verdict: str
-
-
-@dataclass
-class Digest:
-    """How a run ended. It is plain data, since a sweep's runs may be in other processes."""
-
-    name: str
-    code: int = 0
-    error: str = ""
-    metrics: dict[str, float] = field(default_factory=dict)
-    headline: list[str] = field(default_factory=list)
-    checks: list[Check] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
 
 def write_ci_files(folder: Path, runs: Sequence[Digest]) -> None:

@@ -17,7 +17,8 @@ from runner.commands import COMMANDS, run_named
 from runner.composition_errors import explain
 from runner.exit_codes import ExitCode, RunEnded
 from runner.overrides import hydra_arguments
-from runner.sweep import Watcher, run_point
+from runner.sweep import Watcher
+from runner.sweep_point import run_point
 
 
 def run_command(arguments: Sequence[str]) -> int:

@@ -1,7 +1,7 @@
 """Running a batch on a solver that takes many analyses at once, and handing over what it cannot finish."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from models.analysis import GroupSolver, Outcome, Solver, Status
@@ -15,12 +15,15 @@ class Grouping:
     """A `RunBatch` over another, to which each group is one analysis. Other solvers pass straight through."""
 
     run_batch: RunBatch
+    _prepared: list[Solver] = field(default_factory=list, init=False, compare=False)
 
     def __call__(self, solver: Solver, analyses: Sequence[Any]) -> Iterator[Finished]:
         if not isinstance(solver, GroupSolver):
             yield from self.run_batch(solver, analyses)
             return
-        solver.prepare(console.messages.print)
+        if solver not in self._prepared:
+            solver.prepare(console.messages.print)
+            self._prepared.append(solver)
         left: list[Finished] = []
         for finished in self._in_groups(
             solver, analyses, solver.groups(analyses, getattr(self.run_batch, "workers", 1))

@@ -20,7 +20,8 @@ from runner.batches import Batches
 from runner.build import Experiment, build_experiment
 from runner.cache.caching import Caching
 from runner.cache.store import Store
-from runner.ci_files import Check, Digest, write_ci_files
+from runner.ci_files import write_ci_files
+from runner.digest import Check, Digest
 from runner.executors import RunBatch
 from runner.exit_codes import ExitCode
 from runner.groups import Grouping

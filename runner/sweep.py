@@ -1,41 +1,26 @@
-"""A sweep: its runs under one MLflow parent, each named by what differs, and their summary.
+"""A sweep: its runs under one MLflow parent, each named by what differs, and their summary."""
 
-Hydra's launcher may run the points in other processes, so they talk through files in the sweep's folder.
-"""
-
-import json
 import shutil
-from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
-from hydra.core.hydra_config import HydraConfig
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import ValueType
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
 from runner import console
-from runner.ci_files import Check, Digest, write_ci_files
-from runner.executors.local import available_cores, runs_at_once
+from runner.ci_files import write_ci_files
+from runner.executors.local import available_cores
 from runner.exit_codes import ExitCode
 from runner.notices import gathering
 from runner.run_folder import FORMAT_VERSION, SWEEP, RunFolder
 from runner.settings import Tracking
-from runner.sources import Sources, config_dir_flags
+from runner.sources import config_dir_flags
+from runner.sweep_point import POINTS, parsed, read_point
+from runner.sweep_point import Point as Point
+from runner.sweep_point import run_point as run_point
 from runner.tracking import Tracker
-
-POINTS = ".points"
-
-
-@dataclass(frozen=True)
-class Point:
-    number: int
-    folder: str  # within the sweep's
-    values: dict[str, str]  # of the swept keys
-    digest: Digest
 
 
 class Sweep:
@@ -46,7 +31,7 @@ class Sweep:
         self.folder, self.point_count = RunFolder(Path(hydra.sweep.dir).absolute()), 1
         typed = OmegaConf.to_container(hydra.overrides.task)
         written = [f"{key}={values}" for key, values in (hydra.sweeper.get("params") or {}).items()]
-        overrides = {o.get_key_element().lstrip("+~"): o for o in _parsed([*written, *typed])}  # type: ignore[misc]
+        overrides = {o.get_key_element().lstrip("+~"): o for o in parsed([*written, *typed])}  # type: ignore[misc]
         swept = {key: override for key, override in overrides.items() if override.is_sweep_override()}
         for override in swept.values():
             listed = override.is_discrete_sweep() and override.value_type is not ValueType.GLOB_CHOICE_SWEEP
@@ -78,7 +63,7 @@ class Sweep:
         """Write the summary of the points that have ended, and give their exit codes."""
         from runner.sweep_summary import summarise
 
-        points = sorted(map(_read_point, (self.folder.path / POINTS).glob("*.json")), key=lambda point: point.number)
+        points = sorted(map(read_point, (self.folder.path / POINTS).glob("*.json")), key=lambda point: point.number)
         codes = [point.digest.code for point in points]
         with gathering() as notices:
             notices.show()
@@ -116,46 +101,6 @@ class Watcher(Callback):
             sweep = Sweep(config)
             sweep.begin()
             self.started.append(sweep)
-
-
-def run_point(config: DictConfig) -> ExitCode:
-    """The running Hydra job, which may be a point of a sweep."""
-    from runner.job import Occasion, run_config, run_job
-
-    hydra, sources = HydraConfig.get(), Sources.of_current_job()
-    root = Path(hydra.runtime.cwd, hydra.sweep.dir) if "num" in hydra.job else None  # type: ignore[operator]
-    if root is None or not (root / POINTS).is_dir():
-        return run_job(config)
-    record = json.loads((root / SWEEP).read_text(encoding="utf-8"))
-    given = {override.get_key_element().lstrip("+~"): override.value() for override in _parsed(sources.overrides)}
-    values = {key: _as_text(given[key]) for key in record["swept"] if key in given}
-    token = runs_at_once.set(record["runs_at_once"])
-    try:
-        name = " ".join(f"{key}={value}" for key, value in values.items())
-        digest = run_config(config, sources, Occasion(name[:200], record["mlflow_run_id"]))
-    finally:
-        runs_at_once.reset(token)
-    inside = sources.run_folder.is_relative_to(root)
-    point = Point(
-        hydra.job.num, str(sources.run_folder.relative_to(root) if inside else sources.run_folder), values, digest
-    )
-    with suppress(OSError):
-        RunFolder(root / POINTS).write_json(f"{point.number}.json", asdict(point))
-    return ExitCode(digest.code)
-
-
-def _parsed(overrides: Iterable[str]) -> list[Any]:
-    return OverridesParser.create().parse_overrides(list(overrides))
-
-
-def _as_text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def _read_point(path: Path) -> Point:
-    point = json.loads(path.read_text(encoding="utf-8"))
-    checks = [Check(**check) for check in point["digest"].pop("checks")]
-    return Point(**point | {"digest": Digest(**point["digest"], checks=checks)})
 
 
 def _tracking(config: DictConfig) -> Tracking:

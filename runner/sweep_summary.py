@@ -10,7 +10,7 @@ import pandas as pd
 from methods.plugin import Result
 from models.errors import suggestion, warn
 from runner import console
-from runner.ci_files import Digest
+from runner.digest import Digest
 from runner.exit_codes import ExitCode
 from runner.gate import Condition, parse_condition
 from runner.report.page import Page, command, write_report
@@ -19,7 +19,7 @@ from runner.run_folder import RunFolder, write_csv
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from runner.sweep import Point
+    from runner.sweep_point import Point
 
 TABLE, PLOT = "summary.csv", "summary.png"
 USUAL = ("reliability", "beta")

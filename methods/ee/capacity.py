@@ -11,6 +11,7 @@ from models.arrays import Array
 from models.errors import AnalysisError, InputError, warn
 from models.structure import Structure
 
+MOST_LOSSES = 2e8  # analyses times members, which a batch holds in memory: 1.6 GB
 LEAST_CAPACITY = 0.1  # of the loads; less is taken for a mistake in the model
 
 

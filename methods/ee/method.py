@@ -8,21 +8,21 @@ import pandas as pd
 from pydantic import Field
 
 from methods.ee import effects, figures, inspection, tables
-from methods.ee.capacity import Capacity
+from methods.ee.capacity import MOST_LOSSES, Capacity
+from methods.ee.measured import measured_capacity
 from methods.ee.screening_variables import screen_variables
 from methods.ee.selection import stand_ins, top
 from methods.general.limit_state import ON_VARIABLES
 from methods.plugin import Needs, Result, Study, Table, merged
 from methods.wording import frame_assumptions
 from models.arrays import Indices
-from models.damage import Damage, read_inspection
-from models.errors import AnalysisError, InputError, warn
+from models.damage import Damage
+from models.errors import InputError, warn
 from models.files import InputFile
 from models.options import Count, Name, OneOrMore, Positive, options
 from models.structure import Structure, StructureModel, Symmetry
 
 PAPER_TRIAL, PAPER_FORMAL = 20, 200
-MOST_LOSSES = 2e8  # analyses times members, which a batch holds in memory: 1.6 GB
 MOST_MEMBERS = 21_201  # the dimensions of SciPy's Sobol sequence
 
 Several = Annotated[Count, Field(ge=2, le=10_000)]
@@ -53,7 +53,10 @@ class ElementaryEffects:
             blocks = max(self.trial_blocks, self.formal_blocks)
             return screen_variables(study, self.trial_blocks, blocks, self.threshold, self.ideal_mean)
         structure: Structure = study.model.structure()
-        capacity, result = (self._measured if self.inspection else self._ranking)(study, structure)
+        if self.inspection:
+            capacity, result = measured_capacity(study, structure, self.inspection, self.fills, self.response)
+        else:
+            capacity, result = self._ranking(study, structure)
         counts = {"analyses": capacity.endings.total(), "failed": capacity.endings["failed"]}
         labels = {
             "response": self.response,
@@ -106,9 +109,9 @@ class ElementaryEffects:
             answer=_answer(members, len(chosen)),
             colours={"Importance": members["importance"].to_numpy(), "Mean effect": members["mu"].to_numpy()},
         )
-        return capacity, merged(
-            result, self._check(study, capacity, members, chosen)
-        ) if self.inspection_check else result
+        if self.inspection_check:
+            result = merged(result, self._check(study, capacity, members, chosen))
+        return capacity, result
 
     def _plan(self, study: Study, members: int, candidates: int, blocks: int) -> None:
         trial = 1 + self.trial_blocks * (1 + candidates)
@@ -153,41 +156,6 @@ class ElementaryEffects:
             {f"check_error_{row.selection}": row.rms_error for row in summary.itertuples()},
             tables={"check": Table(check, tables.CHECK), "check_summary": Table(summary, tables.CHECK_SUMMARY)},
             figures={"check_errors": partial(figures.selection_errors, check)},
-        )
-
-    def _measured(self, study: Study, structure: Structure) -> tuple[Capacity, Result]:
-        assert self.inspection is not None
-        measured, losses = read_inspection(self.inspection, structure)
-        count = len(structure.members)
-        if self.fills * count > MOST_LOSSES:
-            raise InputError(f"method.fills times the members must be under {MOST_LOSSES:.0e}.")
-        study.plan(1 + self.fills, 1 + self.fills)
-        capacity, random = Capacity(study, structure, self.response), np.random.default_rng([study.seed, 3])
-        ratios = capacity(inspection.filled_in(count, measured, losses, study.uncertainty.max_loss, self.fills, random))
-        values = capacity.intact * ratios[np.isfinite(ratios)]
-        if len(values) < 2:
-            raise AnalysisError("Too many analyses failed to estimate a capacity.")
-        metrics = {
-            "capacity": values.mean(),
-            "capacity_std": values.std(ddof=1),
-            "capacity_p05": np.quantile(values, 0.05),
-        }
-        metrics |= {"capacity_ratio": values.mean() / capacity.intact, "measured_members": len(measured)}
-        frame = pd.DataFrame(
-            {"fill": np.arange(1, self.fills + 1), "capacity": capacity.intact * ratios, "capacity_ratio": ratios}
-        )
-        label = "Limit load factor" if self.response == "limit_load" else "One over the largest displacement (1/m)"
-        few = f"With {len(measured)} members measured, the law of the other losses is rough and the true spread wider."
-        return capacity, Result(
-            metrics | {"loss_mean": losses.mean(), "loss_std": losses.std(ddof=1)},
-            tables={"capacities": Table(frame, tables.CAPACITIES)},
-            figures={"capacity": partial(figures.capacity_spread, values, capacity.intact, label)},
-            warnings=[few] if len(measured) < min(20, count) else [],
-            answer=(
-                f"With the {len(measured)} measured losses, the capacity is {metrics['capacity_ratio']:.1%} of the "
-                f"intact structure's: {values.mean():.4g}, give or take {values.std(ddof=1):.2g} for the other members."
-            ),
-            colours={"Measured loss": pd.Series(losses, measured).reindex(range(count)).to_numpy()},
         )
 
 

@@ -3,12 +3,11 @@
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from methods.ee import effects, figures
 from methods.general.sensitivity import UnitCube
 from methods.plugin import Result, Study, Table
-from methods.schemas import count, flag, number, share, table, text
+from methods.schemas import count, flag, frame_of, number, share, table, text
 from models.arrays import Array
 
 TAIL = 0.005  # of the probability, cut from each end, so that every variable has a highest value
@@ -36,7 +35,7 @@ def screen_variables(study: Study, trial_blocks: int, blocks: int, threshold: fl
     ideal = ideal or effects.round_figure_above(float(found.mean.max()))
     importance = np.where(found.important, effects.closeness(found.mean, found.std, ideal), np.nan)
     columns = (cube.names, found.mean, found.std, importance, found.important, found.pairs)
-    rows = pd.DataFrame(dict(zip(VARIABLES.columns, columns, strict=True))).sort_values("mu", ascending=False)
+    rows = frame_of(VARIABLES, *columns).sort_values("mu", ascending=False)
     important = rows["variable"][rows["important"]].tolist()
     leading = ", ".join(important[:10]) or "none"
     return Result(

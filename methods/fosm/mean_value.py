@@ -9,7 +9,7 @@ from methods.general.figures import index_bars
 from methods.general.limit_state import LimitState
 from methods.general.probability import probability_result, system_probability
 from methods.plugin import Result, Study, Table, merged
-from methods.schemas import number, share, table, text
+from methods.schemas import frame_of, number, share, table, text
 from models.errors import AnalysisError
 
 SLOPES = table(
@@ -32,41 +32,23 @@ def mean_value(study: Study, target: float) -> Result:
         raise AnalysisError(f"{state.names[flat.argmax()]} has no slope at the means. Use method=form or method=mc.")
     betas = margins[0] / spreads
     pf = system_probability(betas, -mixed / spreads[:, None], state.system)
+    means, stds = inputs.means, inputs.deviations
     frames = [
-        pd.DataFrame(
-            dict(
-                zip(
-                    SLOPES.columns,
-                    (
-                        name,
-                        beta,
-                        inputs.names,
-                        inputs.means,
-                        inputs.deviations,
-                        slope / inputs.deviations,
-                        slope**2 / (slope @ slope),
-                    ),
-                    strict=True,
-                )
-            )
-        )
+        frame_of(SLOPES, name, beta, inputs.names, means, stds, slope / stds, slope**2 / (slope @ slope))
         for name, beta, slope in zip(state.names, betas, slopes, strict=True)
     ]
     result, governing = probability_result(state, pf, "roughly"), frames[betas.argmin()]
     beta = betas[0] if len(betas) == 1 else result.metrics["beta"]
     others = [name for name, variable in inputs.by_name.items() if variable.distribution != "normal"]
     rough = f"The mean-value method sees only means and deviations, so it takes {', '.join(others[:10])} as normal."
+    legend = {"importance": f"Limit state {state.names[betas.argmin()]}"}
     return merged(
         result,
         Result(
             {"beta": beta, "beta_target": target},
             {"verdict": "pass" if beta >= target else "fail"},
             {"slopes": Table(pd.concat(frames, ignore_index=True), SLOPES)},
-            {
-                "importance": partial(
-                    index_bars, governing, {"importance": governing["limit_state"][0]}, "Importance factor"
-                )
-            },
+            {"importance": partial(index_bars, governing, legend, "Importance factor")},
             [f"{rough} Check with method=form."] * bool(others),
             assumptions=["Each limit state is taken as linear about the variables' means."],
         ),

@@ -15,6 +15,7 @@ from methods.plugin import Result
 from models.arrays import Array
 from models.errors import AnalysisError
 from models.options import Count, Positive, options
+from models.variables.inputs import point_in_words
 
 FURTHEST = 37.0  # in standard space, where the normal tail leaves the range of a float
 RESTARTS = 4
@@ -51,7 +52,7 @@ class StandardSpace:
         values = self(points)[:, component]
         if not np.isfinite(values).all():
             x = self.state.inputs.from_standard(points[~np.isfinite(values)])[0]
-            at = ", ".join(f"{name}={value:.4g}" for name, value in zip(self.state.inputs.names[:8], x, strict=False))
+            at = point_in_words(self.state.inputs.names, x)
             fate = "fails" if np.isnan(values).any() else "collapses"
             raise AnalysisError(
                 f"The limit state has no slope at {at}, where the model {fate}. Use method=mc or subset."

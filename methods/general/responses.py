@@ -12,6 +12,7 @@ from models.arrays import Array
 from models.errors import AnalysisError, InputError, suggestion
 from models.motion.motions import Motion
 from models.structure import Structure
+from models.variables.inputs import point_in_words
 
 # A structure's responses, each from an outcome of the kind of analysis that gives it.
 OF_A_STRUCTURE: dict[str, tuple[str, Callable[[Outcome], float]]] = {
@@ -54,9 +55,7 @@ class Responses:
             values[:, column] = found[name]
         undefined, reason = np.isnan(values).any(axis=1), ""
         if undefined.any():
-            reason = "it has no value at " + ", ".join(
-                f"{n}={v:.6g}" for n, v in zip(names[:8], x[undefined.argmax()], strict=False)
-            )
+            reason = f"it has no value at {point_in_words(names, x[undefined.argmax()])}"
         if undefined.all() and not self.analyses:
             raise AnalysisError(f"The formula fails on all of the first samples: {reason}.")
         self.analyses += len(x)

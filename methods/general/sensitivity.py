@@ -9,6 +9,7 @@ from methods.general.limit_state import LimitState
 from methods.plugin import Study
 from models.arrays import Array
 from models.errors import AnalysisError, InputError, warn
+from models.variables.inputs import point_in_words
 
 AT_ONCE = 512  # analyses, whose structures are all in memory
 MOST_VALUES = 5e7  # points times variables
@@ -45,9 +46,7 @@ class UnitCube:
         size = len(x) if self.state.is_instant else AT_ONCE
         values = np.concatenate([self.state(x[start : start + size]) for start in range(0, len(x), size)])
         if lost := np.count_nonzero(~np.isfinite(values)):
-            at = ", ".join(
-                f"{name}={v:.4g}" for name, v in zip(self.names[:8], x[~np.isfinite(values)][0], strict=False)
-            )
+            at = point_in_words(self.names, x[~np.isfinite(values)][0])
             raise AnalysisError(
                 f"{lost} of {len(x)} analyses failed or collapsed (first at {at}), and indices from the rest would be "
                 "biased. Narrow the variables, or mend the model there."

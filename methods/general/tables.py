@@ -7,7 +7,7 @@ import pandas as pd
 
 from methods.general.limit_state import LimitState
 from methods.plugin import Table
-from methods.schemas import count, number, share, status, table, text
+from methods.schemas import count, frame_of, number, share, status, table, text
 from models.arrays import Array
 
 CONVERGENCE = table(samples=count(1), pf=share(), pf_low=share(), pf_high=share())
@@ -37,5 +37,5 @@ def design_points(state: LimitState, points: Sequence[Array], directions: Sequen
     for name, point, direction, beta in zip(state.names, points, directions, betas, strict=True):
         shares, values = inputs.importance(direction), inputs.from_standard(point[None])[0]
         columns = (name, beta, inputs.names, inputs.means, values, point, shares, shares**2)
-        frames.append(pd.DataFrame(dict(zip(DESIGN_POINTS.columns, columns, strict=True))))
+        frames.append(frame_of(DESIGN_POINTS, *columns))
     return Table(pd.concat(frames, ignore_index=True), DESIGN_POINTS)

@@ -5,13 +5,13 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from methods.general.limit_state import LimitState
 from methods.plugin import Result, Study, Table
-from methods.schemas import number, table, text
+from methods.schemas import frame_of, number, table, text
 from models.arrays import Array
 from models.errors import AnalysisError, InputError
+from models.variables.inputs import point_in_words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,9 +53,7 @@ class Box:
         return margins
 
     def words(self, point: Array) -> str:
-        return ", ".join(
-            f"{name}={x:.4g}" for name, x in zip(self.state.inputs.names[:8], self.values(point), strict=False)
-        )
+        return point_in_words(self.state.inputs.names, self.values(point))
 
 
 def search(box: Box, seed: int) -> None:
@@ -114,7 +112,7 @@ def response_range(study: Study) -> Result:
     return Result(
         metrics | state.counts,
         labels,
-        {"extremes": Table(pd.DataFrame(dict(zip(EXTREMES.columns, columns, strict=True))), EXTREMES)},
+        {"extremes": Table(frame_of(EXTREMES, *columns), EXTREMES)},
         {"range": partial(_draw_range, box.responses, name, limit)},
         answer=f"{answer}.",
         assumptions=["The range is found by a search, which could miss a narrow peak inside the box."],

@@ -5,7 +5,7 @@ import pandas as pd
 
 from methods.interval.envelope import point_indices
 from methods.interval.surfaces import Surfaces
-from methods.schemas import count, flag, number, share, table, text
+from methods.schemas import count, flag, frame_of, number, share, table, text
 from models.beam.gauged import Tested
 from models.beam.readings import Readings
 from models.errors import InputError, warn
@@ -47,7 +47,7 @@ def compare(readings: Readings, beam: Tested, surfaces: Surfaces, source: str) -
     if not useful.any():
         raise InputError(f"{source} has no reading off the supports.")
     columns = [values[useful] for values in (load, gauge, measured, favourable, adverse)]
-    frame = pd.DataFrame(dict(zip(POINTS.columns, [readings.name, *columns, point_indices(*columns[2:])], strict=True)))
+    frame = frame_of(POINTS, readings.name, *columns, point_indices(*columns[2:]))
     _check_size(frame, readings.unit_stated, source)
     return frame
 

@@ -4,14 +4,13 @@ from functools import partial
 from typing import Annotated, ClassVar
 
 import numpy as np
-import pandas as pd
 from pydantic import Field
 
 from methods.general.figures import index_bars
 from methods.general.limit_state import OR_ON_MOTIONS
 from methods.general.sensitivity import UnitCube
 from methods.plugin import Needs, Result, Study, Table
-from methods.schemas import number, table, text
+from methods.schemas import frame_of, number, table, text
 from models.options import Count, options
 
 INDICES = table(variable=text(), mu=number(), sigma=number(0), mu_star=number(0), mu_star_error=number(0))
@@ -41,7 +40,7 @@ class Morris:
         found = analyze(cube.problem, grid, values, num_levels=self.levels, seed=seed)
         scale = self.levels / (self.levels - 1)  # from the grid's range to that of the probability
         columns = (cube.names, *(scale * np.asarray(found[key]) for key in ("mu", "sigma", "mu_star", "mu_star_conf")))
-        rows = pd.DataFrame(dict(zip(INDICES.columns, columns, strict=True)))
+        rows = frame_of(INDICES, *columns)
         top, labels = (
             rows.loc[rows["mu_star"].idxmax()],
             {"sigma": "sigma: its spread", "mu_star": "mu*: its mean size"},

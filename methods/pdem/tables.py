@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from methods.members import MEMBER, member_names
 from methods.pdem.evolution import Evolution
 from methods.pdem.indices import Index
 from methods.plugin import Table
-from methods.schemas import number, share, table, text
+from methods.schemas import frame_of, number, share, table, text
 from models.arrays import Array
 from models.motion.motions import MotionSet
 from models.structure import Structure
@@ -15,13 +16,13 @@ INDEX = text("displacement", "yield", "joint")
 RELIABILITY = table(index=INDEX, threshold=number(0), reliability=share(), reliability_upper=share(), counted=share())
 EXTREME_VALUES = table(index=INDEX, value=number(), density=number(0), cdf=share())
 DENSITY = table(time=number(0), displacement=number(), density=number(0))
-MEMBERS = table(member=text(), group=text(), place=text(), yield_probability=share())
+MEMBERS = table(**MEMBER, yield_probability=share())
 STATISTICS = table(time=number(0), mean=number(0), std=number(0))
 
 
 def index_tables(indices: list[Index]) -> dict[str, Table]:
     rows = [(index.name, index.threshold, index.reliability, index.upper, index.counted) for index in indices]
-    curves = [pd.DataFrame(dict(zip(EXTREME_VALUES.columns, (i.name, *i.curve()), strict=True))) for i in indices]
+    curves = [frame_of(EXTREME_VALUES, i.name, *i.curve()) for i in indices]
     return {
         "reliability": Table(pd.DataFrame(rows, columns=list(RELIABILITY.columns)), RELIABILITY),
         "extreme_values": Table(pd.concat(curves, ignore_index=True), EXTREME_VALUES),
@@ -46,5 +47,5 @@ def variables(motions: MotionSet, names: list[str], x: Array) -> Table:
 
 
 def members(structure: Structure, chances: Array) -> Table:
-    frame = pd.DataFrame([(m.name, m.group, m.place) for m in structure.members], columns=["member", "group", "place"])
+    frame = member_names(structure)
     return Table(frame.assign(yield_probability=chances), MEMBERS, "-yield_probability")

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from methods.members import MEMBER, member_names
 from methods.plugin import Table
-from methods.schemas import count, flag, number, table, text
+from methods.schemas import count, flag, frame_of, number, table, text
 from models.analysis import Outcome
 from models.arrays import Array
 from models.frame.frequencies import mass_participation
@@ -43,7 +44,7 @@ MEMBERS = table(
     yielded=flag(),
 )
 LOAD_PATH = table(load_factor=number(0), displacement=number(0), critical_displacement=number(0))
-FAILURE_MODE = table(member=text(), group=text(), place=text(), movement=number(0, 1.000001))
+FAILURE_MODE = table(**MEMBER, movement=number(0, 1.000001))
 HISTORY = table(sample=text(), time=number(0), displacement=number(0))
 
 
@@ -57,7 +58,7 @@ def modes(structure: Structure, omega: Array, shapes: Array) -> Table:
         *shares.T,
         *shares.cumsum(axis=0).T,
     )
-    return Table(pd.DataFrame(dict(zip(MODES.columns, columns, strict=True))), MODES)
+    return Table(frame_of(MODES, *columns), MODES)
 
 
 def displacements(structure: Structure, moved: Array) -> Table:
@@ -118,12 +119,12 @@ def history(name: str, outcome: Outcome) -> Table:
 
 def load_path(arrays: Mapping[str, Array]) -> Table:
     columns = (arrays["load_factors"], arrays["deflections"], arrays["critical_deflections"])
-    return Table(pd.DataFrame(dict(zip(LOAD_PATH.columns, columns, strict=True))), LOAD_PATH)
+    return Table(frame_of(LOAD_PATH, *columns), LOAD_PATH)
 
 
 def failure_mode(structure: Structure, movement: Array) -> Table:
     """The members by how far they move in the shape of failure, over the furthest."""
-    frame = pd.DataFrame([(m.name, m.group, m.place) for m in structure.members], columns=["member", "group", "place"])
+    frame = member_names(structure)
     return Table(
         frame.assign(movement=movement.round(6)).sort_values("movement", ascending=False, kind="stable"), FAILURE_MODE
     )

@@ -3,14 +3,13 @@
 from functools import partial
 from typing import Annotated, ClassVar
 
-import pandas as pd
 from pydantic import Field
 
 from methods.general.figures import index_bars
 from methods.general.limit_state import OR_ON_MOTIONS
 from methods.general.sensitivity import UnitCube
 from methods.plugin import Needs, Result, Study, Table
-from methods.schemas import number, table, text
+from methods.schemas import frame_of, number, table, text
 from models.options import Count, options
 
 INDICES = table(
@@ -45,7 +44,7 @@ class SobolIndices:
         cube.require_spread(values)
         found = analyze(cube.problem, values, calc_second_order=False, seed=seed)
         columns = (cube.names, *(found[key] for key in ("S1", "S1_conf", "ST", "ST_conf")))
-        rows = pd.DataFrame(dict(zip(INDICES.columns, columns, strict=True)))
+        rows = frame_of(INDICES, *columns)
         top, error = rows.loc[rows["total"].idxmax()], rows.filter(like="_error").max(axis=None)
         metrics = {
             f"{kind}_{row['variable']}": row[kind] for kind in ("first_order", "total") for _, row in rows.iterrows()

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from methods.motion_figures import motion_figures
 from methods.plugin import Needs, Result, Study, Table
-from methods.schemas import count, number, share, table, text
+from methods.schemas import count, frame_of, number, share, table, text
 from methods.spectrum.figures import spectra_beside_target
 from methods.wording import motion_assumptions
 from models.arrays import Array
@@ -53,7 +53,7 @@ class Spectrum:
         else:
             each, *others = (_record_spectra(motions, direction, periods, damping) for direction in range(3))
             means = [motions.probabilities @ spectra for spectra in (each, *others)]
-        frame = pd.DataFrame(dict(zip(SPECTRUM.columns, (periods, *means, target), strict=True)))
+        frame = frame_of(SPECTRUM, periods, *means, target)
 
         listing = _listing(motions)
         metrics = {"samples": len(motions.motions), "damping": damping, "psa_max": frame["psa"].max()}

@@ -22,9 +22,18 @@ class Levels:
     covs: Array  # of each level's own factor
 
     @property
-    def cov(self) -> float:
+    def cumulative_covs(self) -> Array:
         """Between the levels' being independent and their being wholly correlated, which Au and Beck give as bounds."""
-        return float(np.sqrt(np.sum(self.covs**2) / 2 + np.sum(self.covs) ** 2 / 2))
+        return np.sqrt(np.cumsum(self.covs**2) / 2 + np.cumsum(self.covs) ** 2 / 2)
+
+    @property
+    def cov(self) -> float:
+        return float(self.cumulative_covs[-1])
+
+    @property
+    def spreads(self) -> Array:
+        """Each probability's 95% interval reaches this factor either way, its error being lognormal."""
+        return np.exp(1.96 * np.sqrt(np.log1p(self.cumulative_covs**2)))
 
 
 class OutOfBudget(Exception):

@@ -4,7 +4,6 @@ from functools import partial
 from typing import TYPE_CHECKING, Annotated, ClassVar
 
 import numpy as np
-import pandas as pd
 from pydantic import Field
 
 from methods.general.callbacks import require_openturns
@@ -12,7 +11,7 @@ from methods.general.figures import MARGIN
 from methods.general.limit_state import OR_ON_MOTIONS, LimitState
 from methods.general.probability import probability_result
 from methods.plugin import Needs, Result, Study, Table, merged
-from methods.schemas import count, number, share, table
+from methods.schemas import count, frame_of, number, share, table
 from methods.subset.levels import CHAIN, HUGE, Levels, OutOfBudget, simulate
 from models.arrays import Array
 from models.errors import AnalysisError, InputError
@@ -61,16 +60,16 @@ class SubsetSimulation:
                 least = min(pf, float(levels(HUGE).probabilities[-1]))
             except (OutOfBudget, AnalysisError):
                 least = 0.0
-        factor = np.exp(1.96 * np.sqrt(np.log1p(found.cov**2)))
+        factor = float(found.spreads[-1])
         columns = (np.arange(1, len(found.covs) + 1), found.thresholds, found.probabilities, found.covs)
-        rows = pd.DataFrame(dict(zip(LEVELS.columns, columns, strict=True)))
+        rows = frame_of(LEVELS, *columns)
         return merged(
             probability_result(state, pf, "about", (least / factor, min(1.0, pf * factor)), least),
             Result(
                 {"cov": found.cov, "levels": len(rows)},
                 {"stopped": f"at failure, after {len(rows)} levels of {samples:,} samples"},
                 {"levels": Table(rows, LEVELS)},
-                {"convergence": partial(_draw_levels, rows)},
+                {"convergence": partial(_draw_levels, found)},
             ),
         )
 
@@ -86,11 +85,10 @@ def _upper_bound(state: LimitState, passed: int, samples: int, budget: int) -> R
     )
 
 
-def _draw_levels(rows: pd.DataFrame, figure: "Figure") -> None:
-    axes, probability = figure.subplots(), rows["probability"].to_numpy()
-    factor = np.exp(1.96 * np.sqrt(((rows["cov"] ** 2).cumsum() + rows["cov"].cumsum() ** 2) / 2)).to_numpy()
+def _draw_levels(levels: Levels, figure: "Figure") -> None:
+    axes, probability, factor = figure.subplots(), levels.probabilities, levels.spreads
     errors = [probability - probability / factor, probability * factor - probability]
-    axes.errorbar(rows["threshold"], probability, errors, fmt="o-", capsize=3, label="Levels, with 95% intervals")
+    axes.errorbar(levels.thresholds, probability, errors, fmt="o-", capsize=3, label="Levels, with 95% intervals")
     axes.axvline(0, color="C3", linestyle="--", label="Failure to the left")
     axes.set(yscale="log", xlabel=MARGIN, ylabel="Probability of a lower margin")
     axes.legend()

@@ -2,13 +2,12 @@
 
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from models.errors import InputError, warn
 from models.plant.grades import GRADES
-from models.readers.columns import Column
+from models.readers.columns import Column, optional
 from models.readers.problems import Problems
 from models.readers.table import read_table
 from models.readers.units import standard_form
@@ -25,22 +24,18 @@ DISTRIBUTIONS = {"normal": ("正态",), "lognormal": ("对数正态",), "gumbel"
 EFFECTS = {"N": 1.0, "kN": 1e3, "MN": 1e6, "Nm": 1.0, "kNm": 1e3, "Pa": 1.0, "kPa": 1e3, "MPa": 1e6}
 
 
-def _optional(name: str, *aliases: str, **more: Any) -> Column:
-    return Column(name, aliases=aliases, required=False, blanks=True, **more)
-
-
 def _statistics(name: str, chinese: str) -> tuple[Column, ...]:
     return (
-        _optional(f"{name}_mean", f"{chinese}均值", units=EFFECTS, above=0),
-        _optional(f"{name}_std", f"{chinese}标准差", units=EFFECTS, above=0),
-        _optional(f"{name}_cov", f"{chinese}变异系数", above=0, at_most=2),
-        _optional(f"{name}_distribution", f"{chinese}分布", kind="text", choices=DISTRIBUTIONS),
+        optional(f"{name}_mean", f"{chinese}均值", units=EFFECTS, above=0),
+        optional(f"{name}_std", f"{chinese}标准差", units=EFFECTS, above=0),
+        optional(f"{name}_cov", f"{chinese}变异系数", above=0, at_most=2),
+        optional(f"{name}_distribution", f"{chinese}分布", kind="text", choices=DISTRIBUTIONS),
     )
 
 
 COLUMNS = (
     Column("type", "text", ("member type", "构件类型", "类型", "构件类别"), choices=TYPES),
-    _optional(
+    optional(
         "grade",
         "safety grade",
         "等级",
@@ -49,10 +44,10 @@ COLUMNS = (
         kind="text",
         choices={grade: (f"{grade}级", f"grade {grade}") for grade in GRADES},
     ),
-    _optional("beta", "β", "reliability index", "可靠指标", at_least=-5, at_most=20),
+    optional("beta", "β", "reliability index", "可靠指标", at_least=-5, at_most=20),
     Column("count", "integer", ("quantity", "数量", "构件数量"), required=False, at_least=0, at_most=1e9),
-    _optional("id", "name", "member", "编号", "构件编号", kind="text"),
-    _optional(
+    optional("id", "name", "member", "编号", "构件编号", kind="text"),
+    optional(
         "failure_mode",
         "破坏类型",
         "破坏形式",

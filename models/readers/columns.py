@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from models.errors import InputError, warn
 from models.readers.cells import Cell, Sheet, as_text
@@ -43,6 +43,11 @@ class Column:
         if fold(name) not in self.spellings:
             return None
         return "" if fold(unit) in self.spellings or (not self.units and self.kind != "number") else unit
+
+
+def optional(name: str, *aliases: str, **more: Any) -> Column:
+    """A column that a table may leave out, and whose cells may be empty."""
+    return Column(name, aliases=aliases, required=False, blanks=True, **more)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ import pandas as pd
 from models.errors import InputError, suggestion, warn
 from models.structure import FREE, GRAVITY, GeneralSection, Material, Member, Node, Spring, Tube
 from models.tables import columns
-from models.tables.reading import Sheets, support_of
+from models.tables.checks import support_of
+from models.tables.reading import Sheets
 
 
 def members_of(sheets: Sheets, material: Mapping[str, float], area_factors: Mapping[str, float]) -> tuple[Member, ...]:

@@ -1,7 +1,9 @@
 """`uncertainty=variables`: named variables, their correlation, and what counts as failure."""
 
 import re
+from collections.abc import Iterable
 from functools import cached_property
+from itertools import islice
 from typing import Annotated, Literal
 
 import numpy as np
@@ -124,3 +126,8 @@ class Variables(RandomInputs):
     @property
     def by_name(self) -> dict[str, Variable]:
         return self.variables or self.example or {}
+
+
+def point_in_words(names: Iterable[str], values: Iterable[float]) -> str:
+    """For a message: the first few variables, each with its value."""
+    return ", ".join(f"{name}={value:.6g}" for name, value in islice(zip(names, values, strict=True), 8))

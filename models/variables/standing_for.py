@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from models.errors import InputError, suggestion
-from models.variables.inputs import RandomInputs
+from models.variables.inputs import RandomInputs, point_in_words
 
 
 def keys_stood_for(inputs: RandomInputs, model: Any, by_name: bool) -> dict[str, str]:
@@ -36,7 +36,8 @@ def varied(model: Any, keys: Mapping[str, str], values: Mapping[str, float]) -> 
         reason = str(error)
         if isinstance(error, ValidationError):
             reason = f"{'.'.join(map(str, error.errors()[0]['loc']))} {error.errors()[0]['msg']}".strip()
-        at = ", ".join(f"{name}={values[name]:.6g}" for name in dict.fromkeys(keys.values()))
+        used = {name: values[name] for name in keys.values()}
+        at = point_in_words(used, used.values())
         raise InputError(
             f"uncertainty.variables: the model cannot take {at} ({reason}). Choose a distribution that stays within "
             "its range, such as a lognormal or a truncated normal one."

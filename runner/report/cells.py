@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from runner.ci_files import Digest
+from runner.digest import Digest
 
 if TYPE_CHECKING:
     import pandas as pd

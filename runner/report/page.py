@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from methods.plugin import Result
 from models.errors import warn
-from runner.ci_files import Digest
+from runner.digest import Digest
 from runner.report import cells, scene
 from runner.run_folder import REPORT, RunFolder
 
