@@ -13,7 +13,7 @@ from methods.subset import SubsetSimulation
 from models.formula import Formula
 from models.variables.inputs import Variables
 from tests.examples import TINY_DOME
-from tests.problems import ISHIGAMI, PROBLEMS, flow, lognormal, many, normal, on_formula, on_variables
+from tests.problems import ISHIGAMI, PROBLEMS, Problem, flow, lognormal, many, normal, on_formula, on_variables
 from tests.test_tracking import runs_in
 
 
@@ -50,6 +50,14 @@ def test_the_interval_covers_the_truth(method, name):
     runs = [studied(method, PROBLEMS[name], seed) for seed in range(100)]
     assert sum(found["pf_low"] <= PROBLEMS[name].pf <= found["pf_high"] for found in runs) >= 90
     assert np.mean([found["pf"] for found in runs]) == pytest.approx(PROBLEMS[name].pf, rel=0.1)
+
+
+@pytest.mark.parametrize("beta", [1.0, 1.6])
+def test_the_interval_of_subset_simulation_covers_a_likely_failure(beta):
+    """Closed form. With one level or two, the first one's error is most of the whole."""
+    problem = Problem(f"{beta} - x", {"x": normal()}, ndtr(-beta))
+    runs = [studied(SubsetSimulation(samples=500), problem, seed) for seed in range(40)]
+    assert sum(found["pf_low"] <= problem.pf <= found["pf_high"] for found in runs) >= 36
 
 
 # FORM's own values, in closed form: the design point of the exponentials has them all equal.

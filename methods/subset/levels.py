@@ -75,7 +75,10 @@ def simulate(margin: Callable[[Array], Array], size: int, samples: int, budget: 
     thresholds, probabilities, cumulative = map(np.array, steps)
     if thresholds[-1] != 0 or lowest >= 0:  # OpenTURNS also stops where the thresholds stop falling
         raise AnalysisError(f"The margin levels off at {thresholds[-1]:.4g} without reaching failure. Use method=mc.")
-    return Levels(thresholds, probabilities, np.sqrt(np.maximum(np.diff(cumulative**2, prepend=0.0), 0.0)))
+    # OpenTURNS leaves the first level's error out of its running total, or gives its square if that is the only one.
+    first = np.sqrt((1 - probabilities[0]) / (probabilities[0] * samples))
+    later = np.sqrt(np.maximum(np.diff(cumulative[1:] ** 2, prepend=0.0), 0.0))
+    return Levels(thresholds, probabilities, np.r_[first, later])
 
 
 def _refuse_steps(level: Array) -> None:
