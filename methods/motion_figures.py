@@ -42,7 +42,7 @@ def _spectrum_fit(fit: SpectrumFit, target_name: str, figure: "Figure") -> None:
     spectra.plot(fit.periods, fit.target, "k", linewidth=2.5, label="Target")
     spectra.plot(fit.periods, fit.uncorrected, "C0--", label="Mean of the motions, before correction")
     spectra.plot(fit.periods, fit.mean, "C1", label="Mean of the motions, corrected")
-    spectra.set(ylabel="Pseudo-acceleration (m/s²)", title=f"{target_name}; {fit.damping:.0%} damping", ylim=0)
+    spectra.set(ylabel="Pseudo-acceleration (m/s²)", title=f"{target_name}; {100 * fit.damping:g}% damping", ylim=0)
     spectra.legend()
     errors.plot(fit.periods, 100 * (fit.mean / fit.target - 1), "C1")
     errors.set(xscale="log", xlabel="Period (s)", ylabel="Error (%)")

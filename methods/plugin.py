@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
 
+from methods.glossary import Terms
 from models.analysis import Outcome
 from models.arrays import Array
 from models.structure import Structure
@@ -65,11 +66,12 @@ class Result:
     assumptions: Sequence[str] = ()
     structure: Structure | None = None  # to show and to export, where the model is not a `StructureModel`
     colours: Mapping[str, Array] = field(default_factory=dict)  # a value for each member, or NaN, under its title
+    terms: Terms = field(default_factory=dict)  # what its metrics, labels and columns mean, and their units
 
 
 def merged(*parts: Result) -> Result:
     """One result from its parts. Where names clash, the later part wins."""
-    names = ("metrics", "labels", "tables", "figures", "bounds", "colours")
+    names = ("metrics", "labels", "tables", "figures", "bounds", "colours", "terms")
     joined: dict[str, Any] = {
         name: {key: value for part in parts for key, value in getattr(part, name).items()} for name in names
     }

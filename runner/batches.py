@@ -87,7 +87,7 @@ class Batches:
         self, kind: str, solver: Solver, analyses: Sequence[Any], record: Callable[[Finished], None]
     ) -> list[Outcome]:
         outcomes: list[Any] = [None] * len(analyses)
-        started, computed, cached = time.monotonic(), 0, 0
+        started, computed, cached, earlier = time.monotonic(), 0, 0, self.counts.total()
         with progress(kind, len(analyses)) as advance, self._log.open("a", encoding="utf-8", buffering=1) as log:
             for finished in self._run_batch(solver, analyses):
                 outcomes[finished.index] = outcome = finished.outcome
@@ -98,7 +98,7 @@ class Batches:
                 record(finished)
                 advance(outcome.status, finished.cached, finished.more)
                 if self._estimate and not finished.more and not cached:
-                    self._estimate.count(computed, len(analyses), time.monotonic() - started)
+                    self._estimate.count(computed, len(analyses), time.monotonic() - started, earlier)
         if cached and len(analyses) > 1:
             console.messages.print(f"{cached} of {len(analyses)} {kind} analyses came from the cache.")
         return outcomes

@@ -32,6 +32,12 @@ class Experiment:
     settings: Settings
     conditions: tuple[Condition, ...]
 
+    @property
+    def unused_keys(self) -> list[str]:
+        """Those that a model or an uncertainty says have no effect, as an example's beside the user's own."""
+        groups = {"model": self.model, "uncertainty": self.uncertainty}
+        return [f"{group}.{key}" for group, built in groups.items() for key in getattr(built, "unused_keys", ())]
+
 
 def build_experiment(config: Mapping[str, Any], choices: Mapping[str, str], alternatives: Alternatives) -> Experiment:
     """`config` is resolved. `choices` names the option chosen in each group, for the messages."""

@@ -16,6 +16,12 @@ def register() -> None:
     OmegaConf.register_new_resolver("names", lambda group, _root_: ", ".join(_options(group, _root_)), replace=True)
 
 
+def first_comment(text: str) -> str:
+    """What an option's YAML file says that it is."""
+    comment = re.match(r"(?:#\s*@package.*\n)?#\s*(?!\s*@package)(.*)", text)
+    return comment[1].strip() if comment else ""
+
+
 def _listed(group: str, _root_: Any) -> str:
     options = _options(group, _root_)
     lines = [f"  {name:<{max(map(len, options))}}  {text}".rstrip() for name, text in options.items()]
@@ -26,6 +32,5 @@ def _options(group: str, config: Any) -> dict[str, str]:
     found = {}
     for folder in reversed(folders_of(config.hydra.runtime)):
         for path in (folder / group).glob("[!_]*.yaml"):
-            comment = re.match(r"(?:#\s*@package.*\n)?#\s*(.*)", path.read_text(encoding="utf-8-sig", errors="replace"))
-            found[path.stem] = comment[1] if comment else ""
+            found[path.stem] = first_comment(path.read_text(encoding="utf-8-sig", errors="replace"))
     return dict(sorted(found.items()))

@@ -1,6 +1,5 @@
 """One experiment, from its composed configuration to its exit code."""
 
-import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -24,12 +23,14 @@ from runner.ci_files import write_ci_files
 from runner.digest import Check, Digest
 from runner.executors import RunBatch
 from runner.exit_codes import ExitCode
+from runner.faults import explained
 from runner.groups import Grouping
 from runner.notices import Notices, gathering
 from runner.provenance import library_versions, run_name
+from runner.report.cells import metric_term
 from runner.report.page import Page, command, write_report
 from runner.report.units import described_inputs
-from runner.run_folder import ERROR_LOG, SOLVER_LOG, RunFolder, finite_metrics
+from runner.run_folder import SOLVER_LOG, RunFolder, finite_metrics
 from runner.sources import Sources, nearby
 from runner.tracking import Tracker
 
@@ -59,24 +60,11 @@ def run_config(config: DictConfig | dict[str, Any], sources: Sources, occasion: 
             Job(experiment, resolved, sources, folder, notices, files, occasion, digest).run()
         except Exception as error:
             digest.code = ExitCode.BAD_INPUT if isinstance(error, InputError) else ExitCode.FAILED
-            digest.error = _explained(error, folder.path)
+            digest.error = explained(error, folder.path)
             console.error(digest.error)
             with suppress(OSError):
                 write_ci_files(folder.path, [digest])
     return digest
-
-
-def _explained(error: Exception, folder: Path) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    notes = "".join(f" {note}" for note in getattr(error, "__notes__", ()))
-    if isinstance(error, AnalysisError):
-        return f"{error}{notes} The run's folder is {folder}"
-    if isinstance(error, OSError):
-        return f"{error.filename or folder}: {error.strerror or error}.{notes}"
-    with suppress(OSError):
-        (folder / ERROR_LOG).write_text("".join(traceback.format_exception(error)), encoding="utf-8")
-    return f"{type(error).__name__}: {error}.{notes} The traceback is in {folder / ERROR_LOG}"
 
 
 def _resolved(composed: DictConfig) -> Any:
@@ -111,6 +99,8 @@ class Job:
         self._begun = False
         if settings.tracking.run_name:
             self._digest.name = f"{settings.tracking.run_name} {self._occasion.name}".strip()
+        # Now, since the YAML files may be edited while a long study runs.
+        self._digest.inputs = described_inputs(config, sources.files(), sources.choices, experiment.unused_keys)
         self._provenance: dict[str, Any] = {
             "name": self._digest.name,
             "overrides": sources.overrides,
@@ -183,6 +173,10 @@ class Job:
         digest, misspelt = self._digest, None
         digest.metrics, digest.warnings = finite_metrics(result), self._notices.texts
         digest.headline = [name for name in digest.metrics if name in (result.headline or digest.metrics)]
+        digest.answer, digest.assumptions = result.answer, list(result.assumptions)
+        digest.terms = {name: metric_term(name, result.terms, result.bounds) for name in digest.metrics}
+        if not self._provenance["analyses"].total():
+            digest.inputs = [row for row in digest.inputs if row[0].partition(".")[0] != "solver"]
         try:
             verdicts = gate.judge(self._experiment.conditions, result)
             digest.checks = [Check(str(verdict.condition), verdict.met, str(verdict)) for verdict in verdicts]
@@ -199,8 +193,7 @@ class Job:
         sources = self._sources
         commands = [command([*sources.flags, *sources.overrides])] * (not self._occasion.repeats)
         commands.append(command(["repeat", nearby(self._folder.path)]))
-        inputs = described_inputs(self._provenance["config"], sources.files())
-        return Page(self._digest, result, commands, inputs, self._provenance)
+        return Page(self._digest, result, commands, self._digest.inputs, self._provenance)
 
     def _show(self, result: Result) -> None:
         digest = self._digest

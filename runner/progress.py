@@ -61,9 +61,10 @@ class Estimate:
             self._announced = True
             messages.print(f"This study needs {' to '.join(f'{count:,}' for count in self._counts)} analyses.")
 
-    def count(self, done: int, batch: int, elapsed: float) -> None:
-        """`done` analyses of the present batch have taken `elapsed` seconds."""
+    def count(self, done: int, batch: int, elapsed: float, earlier: int = 0) -> None:
+        """`done` analyses of the present batch have taken `elapsed` seconds, and `earlier` ones came before it."""
         if not self._timed and batch > done >= FIRST_FEW and (elapsed > 30 or done >= batch / 2):
             self._timed = True
-            times = (str(timedelta(seconds=round(count * elapsed / done))) for count in self._counts)
-            messages.print(f"At this rate it takes about {' to '.join(times)}.")
+            left = sorted({max(count - earlier, batch) - done for count in self._counts})
+            times = (str(timedelta(seconds=round(count * elapsed / done))) for count in left)
+            messages.print(f"At this rate the rest takes about {' to '.join(times)}.")

@@ -14,7 +14,7 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import DictConfig
 
-from runner.digest import Check, Digest
+from runner.digest import Digest
 from runner.executors.local import runs_at_once
 from runner.exit_codes import ExitCode
 from runner.run_folder import SWEEP, RunFolder
@@ -67,5 +67,4 @@ def _as_text(value: Any) -> str:
 
 def read_point(path: Path) -> Point:
     point = json.loads(path.read_text(encoding="utf-8"))
-    checks = [Check(**check) for check in point["digest"].pop("checks")]
-    return Point(**point | {"digest": Digest(**point["digest"], checks=checks)})
+    return Point(**point | {"digest": Digest.from_json(point["digest"])})

@@ -1,18 +1,21 @@
 """A sweep's table, and its plot of one metric against what was swept."""
 
-from collections import Counter
+import textwrap
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from methods.glossary import Term, Terms
 from methods.plugin import Result
 from models.errors import suggestion, warn
 from runner import console
 from runner.digest import Digest
 from runner.exit_codes import ExitCode
 from runner.gate import Condition, parse_condition
+from runner.provenance import library_versions
 from runner.report.page import Page, command, write_report
 from runner.run_folder import RunFolder, write_csv
 
@@ -47,27 +50,69 @@ def summarise(folder: RunFolder, record: Mapping[str, Any], points: Sequence["Po
     write_csv(table, folder.new_file(TABLE))
     conditions = [parse_condition(check.condition) for point in points for check in point.digest.checks]
     metric = _main_metric(points, wanted, conditions)
+    terms = _terms(points, swept)
     if metric:
         limits = {condition for condition in conditions if condition.metric == metric}
-        folder.draw(PLOT, partial(_plot, table, swept or ["run"], metric, limits))
+        folder.draw(PLOT, partial(_plot, table, swept or ["run"], metric, limits, terms))
     headline = dict.fromkeys([*filter(None, [metric]), *(name for point in points for name in point.digest.headline)])
     shown = table[["run", *swept, "status", *[name for name in headline if name not in swept][:MOST_METRICS], "error"]]
     warnings = Counter(warning for point in points for warning in point.digest.warnings)
-    digest = Digest(
-        record["name"], warnings=[f"{text} ({n} of {len(points)} runs)" for text, n in warnings.most_common(30)]
+    texts = [f"{text} ({count} of {len(points)} runs)" for text, count in warnings.most_common(30)]
+    digest = Digest(record["name"], warnings=texts, terms=terms)
+    done = [point.digest for point in points if point.digest.metrics]
+    result = Result(
+        {},
+        {"audit": _audits(done)},
+        answer=_answer(table, points, metric, terms),
+        assumptions=_shared([run.assumptions for run in done]),
     )
-    commands = [command([*record["flags"], *record["overrides"]])]
-    write_report(folder, Page(digest, Result({}, answer=_answer(table, points, metric)), commands, summary=shown))
+    page = Page(
+        digest,
+        result,
+        [command([*record["flags"], *record["overrides"]])],
+        _shared([run.inputs for run in done]),
+        {"versions": library_versions(), "inputs": {}},
+        summary=shown,
+        answers=[(run.name, run.answer) for run in done if run.answer],
+    )
+    write_report(folder, page)
     console.table("Sweep", table[["run", *swept, *([metric] if metric else []), "status"]].to_dict("list"))
     console.results.print(f"The summary is in {folder.path}")
 
 
-def _answer(table: pd.DataFrame, points: Sequence["Point"], metric: str | None) -> str:
+def _shared(lists: Sequence[list[Any]]) -> list[Any]:
+    return [item for item in lists[0] if all(item in other for other in lists)] if lists else []
+
+
+def _audits(runs: Sequence[Digest]) -> str:
+    gaps = [run.metrics["audit_gap"] for run in runs if "audit_gap" in run.metrics]
+    said = f"OpenSees repeated analyses of {len(gaps)} of the {len(runs)} runs with a result"
+    return f"{said}. The largest relative gap is {max(gaps):.2g}" if gaps else ""
+
+
+def _terms(points: Sequence["Point"], swept: list[str]) -> dict[str, Term]:
+    """Of the swept keys and the metrics. A name that methods use in different senses has none."""
+    senses: dict[str, set[Term]] = defaultdict(set)
+    for point in points:
+        keys = {key: Term(meaning) for key, _, meaning in point.digest.inputs if key in swept}
+        for name, term in (point.digest.terms | keys).items():
+            senses[name].add(term)
+    return {name: terms.pop() for name, terms in senses.items() if len(terms) == 1}
+
+
+def _label(name: str, terms: Terms) -> str:
+    """For an axis: with its unit, or else its meaning."""
+    meaning, unit = terms.get(name, Term())
+    return f"{name} ({unit})" if unit else "\n".join([name, *textwrap.wrap(meaning, 55, max_lines=2)])
+
+
+def _answer(table: pd.DataFrame, points: Sequence["Point"], metric: str | None, terms: Terms) -> str:
     states = ", ".join(f"{count} {state}" for state, count in table["status"].value_counts().items())
     if not metric:
         return f"None of the {len(points)} runs gave a result ({states})."
     values = table[metric].astype(float)
-    low, high = (f"{values[row]:.4g} ({points[row].digest.name})" for row in (values.idxmin(), values.idxmax()))
+    unit = f" {terms.get(metric, Term()).unit}".rstrip()
+    low, high = (f"{values[row]:.4g}{unit} ({points[row].digest.name})" for row in (values.idxmin(), values.idxmax()))
     return f"Over {len(points)} runs ({states}), {metric} goes from {low} to {high}."
 
 
@@ -89,7 +134,9 @@ def _main_metric(points: Sequence["Point"], wanted: str | None, conditions: list
     return next(iter(shared or [name for name in choices if name in known]), None)
 
 
-def _plot(table: pd.DataFrame, swept: list[str], metric: str, limits: set[Condition], figure: "Figure") -> None:
+def _plot(
+    table: pd.DataFrame, swept: list[str], metric: str, limits: set[Condition], terms: Terms, figure: "Figure"
+) -> None:
     """Along the key with the most values, with a line for each combination of the others."""
     across = max(swept, key=lambda key: (table[key].nunique(), pd.api.types.is_numeric_dtype(table[key])))
     others, axes = [key for key in swept if key != across], figure.add_subplot()
@@ -105,9 +152,14 @@ def _plot(table: pd.DataFrame, swept: list[str], metric: str, limits: set[Condit
                 axes.vlines(x, line[low].astype(float), line[high].astype(float), color=drawn.get_color())
     for limit in limits:
         axes.axhline(limit.limit, color="firebrick", linestyle="--", label=f"require {limit}")
-    if not numeric:
-        axes.set_xticks(range(len(names)), names, rotation=30 if sum(map(len, names)) > 70 else 0)
+    if numeric:
+        axes.locator_params("x", nbins=5)
+    elif sum(map(len, names)) > 50:
+        axes.set_xticks(range(len(names)), names, rotation=35, ha="right", rotation_mode="anchor")
+    else:
+        axes.set_xticks(range(len(names)), names)
     missing = table[metric].isna().sum()
-    axes.set(xlabel=across, ylabel=metric, title=f"{missing} of {len(table)} runs gave no {metric}" if missing else "")
+    axes.set(xlabel=_label(across, terms), ylabel=_label(metric, terms))
+    axes.set(title=f"{missing} of {len(table)} runs gave no {metric}" if missing else "")
     if axes.get_legend_handles_labels()[1]:
         figure.legend(loc="outside right upper")

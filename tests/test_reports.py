@@ -1,11 +1,20 @@
 """The reports in a real browser."""
 
+import re
+import shlex
 import shutil
+import subprocess
 
+import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
+from methods.glossary import Term
 from runner import figures
+from runner.report.cells import excerpt, shown
+from runner.report.page import command
 from tests.conftest import free_port, listens, wait_until
 from tests.examples import TINY_DOME
 from tests.own_structures import space_grid
@@ -27,6 +36,15 @@ STUDIES = {
     **dict.fromkeys(("mc", "form", "sorm", "importance", "subset"), ((), "failure probability is about 0.01", None)),
     **dict.fromkeys(("sobol", "morris"), ((), "S matters most", None)),
 }
+
+# Each table's width against that of A4 inside margins of 12 mm, in CSS pixels.
+FITS_THE_PAPER = """() => {
+    document.body.style.width = "703px";
+    const fits = (table) => table.offsetWidth <= (table.closest(".landscape") ? 1031 : 703);
+    const all = [...document.querySelectorAll("table")].every(fits);
+    document.body.style.width = "";
+    return all;
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -84,6 +102,11 @@ def test_each_methods_report(run, opened, method):
         != set()
     )
     assert f"method={method}" in page.locator("pre").first.inner_text()
+    assert "" not in page.locator("#findings .note").all_inner_texts(), "a metric or a label has no meaning"
+    assert page.locator("#findings th").count() == len({*done.metrics, *done.result["labels"]} - {"audit"})
+    page.emulate_media(media="print")
+    assert page.evaluate(FITS_THE_PAPER)
+    page.emulate_media(media="screen")
     assert ("OpenSees repeated" in page.inner_text("body")) == (method in ("pdem", "ee"))
     if colour:
         assert colour in hovered(page)
@@ -106,6 +129,54 @@ def test_markup_shows_as_text_and_inputs_have_units(run, opened, tmp_path):
     assert page.inner_text("h1") == MARKUP and not page.locator("b, i, img[src=x]").count()
     assert page.get_by_role("cell", name=MARKUP, exact=True).count() == 1 and "</script><b>屋架" in hovered(page)
     assert "<i>节点 & x.csv" in page.inner_text("#inputs") and "model.span\t3\tm, that" in page.inner_text("#inputs")
+
+
+def test_a_reviewer_sees_units_and_only_the_inputs_that_count(run, opened, tmp_path):
+    page = opened(run("method=fosm").folder)
+    assert re.search(r"\ntolerance\t0\.017\d+ m\ton the governing", page.inner_text("#findings"))
+    assert "force\nN" in page.locator("th").all_inner_texts() and "solver.tolerance" in page.inner_text("#inputs")
+
+    (tmp_path / "own.csv").write_text("type,grade\nside_column,b\n")
+    inputs = opened(run("method=ahp", "model.members=own.csv").folder).inner_text("#inputs")
+    assert (
+        "own.csv" in inputs and "example" not in inputs.replace("for the example below", "") and "solver" not in inputs
+    )
+
+    own = (
+        "uncertainty.variables={R: {distribution: normal, mean: 4, std: 1}, S: {distribution: normal, mean: 2, std: 1}}"
+    )
+    inputs = opened(
+        run("method=fosm", "model=formula_example", "uncertainty=variables_example", own).folder
+    ).inner_text("#inputs")
+    assert "uncertainty.variables.R\t{distribution: normal, mean: 4, std: 1}" in inputs and "kN" not in inputs
+
+
+def test_a_sweeps_report_has_what_its_runs_share(run, opened):
+    page = opened(
+        run("-m", "method=fosm", "model.top=10,15", "require=[tolerance>0.001]", "sweep_metric=tolerance").folder
+    )
+    assert re.search(r"tolerance goes from 0\.015\d+ m \(model.top=10\)", page.inner_text("#answer"))
+    inputs = page.inner_text("#inputs")
+    assert "model.bottom\t20\tm" in inputs and "model.top" not in inputs
+    assert page.locator("#answers li").count() == 2 and "Length errors are normal" in page.inner_text("body")
+    assert "require=['tolerance>0.001']" in shlex.split(page.inner_text("pre"))
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False, min_value=-1e300, max_value=1e300))
+def test_a_number_is_shown_to_five_digits(number):
+    assert float(shown(number)) == pytest.approx(number, rel=5e-5, abs=1e-320)
+
+
+@given(st.lists(st.text("a'\"$`\\! 构", min_size=1), max_size=3))
+def test_the_command_survives_the_shell(arguments):
+    printed = subprocess.run(f"printf '%s\\n' {command(arguments)}", shell=True, capture_output=True, check=True).stdout
+    assert printed.decode().split("\n")[3:-1] == arguments
+
+
+def test_rounding_noise_is_hidden_but_a_small_probability_is_not():
+    frame = pd.DataFrame({"fx": [1e4, 3e-12], "fy": [2e-12, 1e-12], "pf": [0.1, 1e-14]})
+    terms = dict.fromkeys(("fx", "fy"), Term(unit="N"))
+    assert excerpt(frame, terms=terms).rows == [[1e4, 0, 0.1], [0, 0, 1e-14]]
 
 
 def test_a_sweeps_report_leads_to_its_runs(run, opened, plugin):

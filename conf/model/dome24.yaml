@@ -1,4 +1,5 @@
-# A small Kiewitt dome for quick runs. The other domes start from this file.
+# A small Kiewitt dome for quick runs.
+# The other domes start from this file.
 _target_: models.kiewitt.KiewittDome
 span: 24.0 # m
 rise: 6.0 # m

@@ -6,6 +6,6 @@ failure_mode: ductile # or brittle, for members whose row does not say
 integrity: null # the structural integrity grade, A to D
 condition: null # for grey clustering: {resistance_ratio, age_ratio, appearance, detailing, environment}
 example: # He et al.'s casting shop, none of which applies to your own table
-  members: ../data/plant.csv # its table 6
-  integrity: B # its section 4
-  condition: {resistance_ratio: 0.86, age_ratio: 0.84, appearance: 0.5, detailing: 0.5, environment: 0.5} # its table 9
+  members: ../data/plant.csv # the members of He et al.'s casting shop, from their table 6
+  integrity: B # its structural integrity grade, from their section 4
+  condition: {resistance_ratio: 0.86, age_ratio: 0.84, appearance: 0.5, detailing: 0.5, environment: 0.5} # for grey clustering, from their table 9

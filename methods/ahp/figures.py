@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 COLOURS = ("#4575b4", "#abd9e9", "#fdae61", "#d73027")
+LABEL = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0}
 
 
 def weights_by_type(weights: pd.DataFrame, figure: "Figure") -> None:
@@ -38,5 +39,5 @@ def index_against_limits(indices: dict[str, float], limits: Array, figure: "Figu
         axes.axvline(limit, color="k", linestyle="--", linewidth=0.8)
     axes.plot(list(indices.values()), list(indices), "ko")
     for name, beta in indices.items():
-        axes.annotate(f"{beta:.2f}", (beta, name), (0, 7), textcoords="offset points", ha="center")
+        axes.annotate(f"{beta:.2f}", (beta, name), (0, 9), textcoords="offset points", ha="center", bbox=LABEL)
     axes.set(xlabel="Reliability index", xlim=(edges[-1], edges[0]), ylim=(len(indices) - 0.5, -0.6))

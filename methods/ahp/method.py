@@ -10,6 +10,7 @@ from pydantic import Field
 
 from methods.ahp import cross_checks, figures, tables, weights
 from methods.ahp.repairs import fewest_repairs
+from methods.ahp.terms import TERMS
 from methods.plugin import Needs, Result, Study, Table
 from models.arrays import Array
 from models.errors import warn
@@ -86,7 +87,7 @@ class Ahp:
             "A member with only a grade takes that grade's beta in uncertainty.betas, and 0.5 more if it is brittle.",
         ]
         cautions = _cautions(members, sets.frame, grade)
-        return Result(metrics, labels, written, drawn, cautions, answer=answer, assumptions=assumptions)
+        return Result(metrics, labels, written, drawn, cautions, answer=answer, assumptions=assumptions, terms=TERMS)
 
     def _type_ratios(self, plant: Plant) -> tuple[dict[str, float], dict[str, float]]:
         if self.pairwise is None:

@@ -17,7 +17,13 @@ MOST_NAMED = 10
 SELECTIONS = {"ee": "Elementary effects", "removal": "Removal", "weakening": "Weakening"}
 
 
-def mu_sigma_plane(names: list[str], screening: Screening, threshold: float, figure: "Figure") -> None:
+def mu_sigma_plane(
+    names: list[str],
+    screening: Screening,
+    threshold: float,
+    figure: "Figure",
+    unit: str = "share of capacity per unit loss",
+) -> None:
     axes = figure.subplots()
     mean, std, blocks = screening.mean, screening.std, len(screening.effects)
     kinds = (
@@ -34,7 +40,7 @@ def mu_sigma_plane(names: list[str], screening: Screening, threshold: float, fig
     axes.axvline(threshold, color="k", linestyle="--", label=f"mu = {threshold:g}")
     axes.plot([0, 2 * top / np.sqrt(blocks)], [0, top], "k-.", label=f"mu = 2 sigma / sqrt({blocks})")
     right = 1.15 * np.nanmax([*mean, 1.5 * threshold])
-    axes.set(xlabel="Mean effect, mu (share of capacity per unit loss)", ylabel="Standard deviation, sigma")
+    axes.set(xlabel=f"Mean effect, mu ({unit})", ylabel="Its standard deviation, sigma")
     axes.set(xlim=(min(0, np.nanmin([*mean, 0])) - right / 20, right), ylim=(-top / 30, top))
     figure.legend(loc="outside lower center", ncols=3)
 
@@ -50,7 +56,14 @@ def importance_plan(structure: Structure, members: pd.DataFrame, figure: "Figure
         figure.colorbar(lines, label="Importance")
 
 
-def convergence(names: list[str], screening: Screening, trial_blocks: int, threshold: float, figure: "Figure") -> None:
+def convergence(
+    names: list[str],
+    screening: Screening,
+    trial_blocks: int,
+    threshold: float,
+    figure: "Figure",
+    unit: str = "share of capacity per unit loss",
+) -> None:
     axes = figure.subplots()
     means = pd.DataFrame(screening.effects).expanding().mean().where(np.isfinite(screening.effects))
     for index in np.argsort(-screening.mean)[:MOST_NAMED]:

@@ -12,6 +12,7 @@ from methods.ee.capacity import MOST_LOSSES, Capacity
 from methods.ee.measured import measured_capacity
 from methods.ee.screening_variables import screen_variables
 from methods.ee.selection import stand_ins, top
+from methods.ee.terms import TERMS
 from methods.general.limit_state import ON_VARIABLES
 from methods.plugin import Needs, Result, Study, Table, merged
 from methods.wording import frame_assumptions
@@ -62,13 +63,12 @@ class ElementaryEffects:
             "response": self.response,
             "endings": ", ".join(f"{n} {name}" for name, n in capacity.endings.most_common()),
         }
-        losses = (
-            f"Each member has lost up to {study.uncertainty.max_loss:.0%} of its wall, independently of the others."
-        )
+        most = f"{100 * study.uncertainty.max_loss:g}%"
+        losses = f"Each member has lost up to {most} of its wall, independently of the others."
         return merged(
             Result({"intact_capacity": capacity.intact}),
             result,
-            Result(counts, labels, assumptions=[losses, *frame_assumptions(structure)]),
+            Result(counts, labels, assumptions=[losses, *frame_assumptions(structure)], terms=TERMS),
         )
 
     def _ranking(self, study: Study, structure: Structure) -> tuple[Capacity, Result]:

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from methods.ee import effects, figures
+from methods.ee.terms import VARIABLE_TERMS
 from methods.general.sensitivity import UnitCube
 from methods.plugin import Result, Study, Table
 from methods.schemas import count, flag, frame_of, number, share, table, text
@@ -42,7 +43,12 @@ def screen_variables(study: Study, trial_blocks: int, blocks: int, threshold: fl
         {"important_variables": len(important), "ideal_mean": ideal, **cube.state.counts},
         {"response": cube.response, "important": ", ".join(important)},
         {"variables": Table(rows, VARIABLES)},
-        {"mu_sigma": partial(figures.mu_sigma_plane, cube.names, found, threshold)},
+        {
+            "mu_sigma": partial(
+                figures.mu_sigma_plane, cube.names, found, threshold, unit=f"standard deviations of {cube.response}"
+            )
+        },
         answer=f"{len(important)} of {size} variables matter to {cube.response}: {leading}.",
         assumptions=["The variables are independent."],
+        terms=VARIABLE_TERMS,
     )

@@ -8,6 +8,7 @@ import pandas as pd
 from methods.general.figures import index_bars
 from methods.general.limit_state import LimitState
 from methods.general.probability import probability_result, system_probability
+from methods.glossary import Term
 from methods.plugin import Result, Study, Table, merged
 from methods.schemas import frame_of, number, share, table, text
 from models.errors import AnalysisError
@@ -15,6 +16,12 @@ from models.errors import AnalysisError
 SLOPES = table(
     limit_state=text(), beta=number(), variable=text(), mean=number(), std=number(0), slope=number(), importance=share()
 )
+TERMS = {
+    "beta_target": Term("what beta must reach"),
+    "verdict": Term("whether it does"),
+    "slopes.slope": Term("of the margin, for each unit of the variable"),
+    "slopes.importance": Term("its share of the uncertainty"),
+}
 
 
 def mean_value(study: Study, target: float) -> Result:
@@ -51,5 +58,6 @@ def mean_value(study: Study, target: float) -> Result:
             {"importance": partial(index_bars, governing, legend, "Importance factor")},
             [f"{rough} Check with method=form."] * bool(others),
             assumptions=["Each limit state is taken as linear about the variables' means."],
+            terms=TERMS,
         ),
     )

@@ -12,6 +12,7 @@ from scipy.special import ndtri
 from methods.fosm import design, figures, reliability, tables
 from methods.fosm.linearity import check_linearity
 from methods.fosm.mean_value import mean_value
+from methods.fosm.terms import TERMS
 from methods.general.limit_state import ON_VARIABLES
 from methods.plugin import Needs, Result, Study
 from models.analysis import CableInfluence, Status
@@ -117,6 +118,7 @@ class Fosm:
                 "standard deviations.",
             ],
             colours={"Cable beta": pd.Series(betas, cables.members).reindex(range(len(structure.members))).to_numpy()},
+            terms=TERMS,
         )
 
     def _mode(self, errors: CableLength) -> str:

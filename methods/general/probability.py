@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from methods.general.limit_state import LimitState
+from methods.general.terms import PROBABILITY
 from methods.plugin import Result
 from models.arrays import Array
 
@@ -16,10 +17,8 @@ def probability_result(
     state: LimitState, pf: float, how: str, interval: tuple[float, float] | None = None, least: float | None = None
 ) -> Result:
     """`pf` takes failed analyses as failures of the structure; `least` takes them as safe."""
-    metrics, answer = (
-        {"pf": pf, "beta": beta_of(pf)},
-        f"The failure probability is {how} {pf:.3g} (beta {beta_of(pf):.3g})",
-    )
+    metrics = {"pf": pf, "beta": beta_of(pf)}
+    answer = f"The failure probability is {how} {pf:.3g} (beta {beta_of(pf):.3g})"
     if interval:
         metrics |= {"pf_low": interval[0], "pf_high": interval[1]}
         answer += f", and with 95% confidence from {interval[0]:.3g} to {interval[1]:.3g}"
@@ -28,7 +27,12 @@ def probability_result(
         bounds = {"pf": (least, pf), "beta": (beta_of(pf), beta_of(least))}
         warnings.append(f"Failed analyses leave pf between {least:.3g} and {pf:.3g}. The unfavourable end is reported.")
     return Result(
-        metrics | state.counts, warnings=warnings, bounds=bounds, answer=f"{answer}.", assumptions=state.assumptions
+        metrics | state.counts,
+        warnings=warnings,
+        bounds=bounds,
+        answer=f"{answer}.",
+        assumptions=state.assumptions,
+        terms=PROBABILITY,
     )
 
 

@@ -13,6 +13,7 @@ from methods.interval.nodal_surfaces import NodalSurfaces
 from methods.interval.ranges import response_range
 from methods.interval.states import POINTS, STATES, compare, summarise
 from methods.interval.surfaces import Surfaces
+from methods.interval.terms import TERMS
 from methods.plugin import Needs, Result, Study, Table
 from models.beam.beam import Beam
 from models.beam.bounds import Bounds
@@ -69,6 +70,9 @@ class Interval:
         metrics |= {"max_deflection_low": least, "max_deflection_high": greatest}
         if self.deflection_limit:
             metrics["beta_classical"] = classical_index(self.deflection_limit, (least, greatest))
+        shown = (
+            beam.structure if isinstance(beam, Gauged) else as_tested(beam, bounds, states[-1].load, states[-1].gauge)
+        )
         return Result(
             metrics,
             {"state": last["state"], "data": "measured" if files else "simulated", "verdict": _verdict(last)},
@@ -88,9 +92,8 @@ class Interval:
                 "The load and the stiffness lie within their bounds. The index is a place between the envelope's two "
                 "surfaces, and no normal quantile.",
             ],
-            structure=beam.structure
-            if isinstance(beam, Gauged)
-            else as_tested(beam, bounds, states[-1].load, states[-1].gauge),
+            structure=shown,
+            terms=TERMS,
         )
 
 

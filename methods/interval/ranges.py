@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from methods.general.limit_state import LimitState
+from methods.interval.terms import RANGE_TERMS
 from methods.plugin import Result, Study, Table
 from methods.schemas import frame_of, number, table, text
 from models.arrays import Array
@@ -88,7 +89,12 @@ def response_range(study: Study) -> Result:
     except _Collapse as collapse:
         said = f"The structure collapses within the bounds, at {box.words(collapse.args[0])}."
         return Result(
-            state.counts, {"verdict": "unsafe"}, warnings=[said], bounds={"beta": (-np.inf, 1.0)}, answer=said
+            state.counts,
+            {"verdict": "unsafe"},
+            warnings=[said],
+            bounds={"beta": (-np.inf, 1.0)},
+            answer=said,
+            terms=RANGE_TERMS,
         )
     name = state.conditions[0].metric if len(state.conditions) == 1 else "g"
     least, greatest = box.responses.argmin(), box.responses.argmax()
@@ -116,6 +122,7 @@ def response_range(study: Study) -> Result:
         {"range": partial(_draw_range, box.responses, name, limit)},
         answer=f"{answer}.",
         assumptions=["The range is found by a search, which could miss a narrow peak inside the box."],
+        terms=RANGE_TERMS,
     )
 
 

@@ -9,9 +9,12 @@ from scipy.special import ndtr, ndtri
 
 from methods.general.limit_state import OR_ON_MOTIONS, LimitState
 from methods.general.sampling import Stopping, sample
+from methods.glossary import Term
 from methods.plugin import Needs, Result, Study, merged
 from models.arrays import Array
 from models.options import options
+
+TERMS = {"sampling": Term("how the points are spread")}
 
 
 @options
@@ -38,7 +41,9 @@ class MonteCarlo(Stopping):
         notes = [f"The interval takes these {len(motions.motions)} motions to be all there are."] if motions else []
         if self.sampling != "plain":
             notes.append(f"The interval is that of plain sampling, which {self.sampling} sampling usually beats.")
-        return merged(sample(state, draw, self), Result({}, {"sampling": self.sampling}, assumptions=notes))
+        return merged(
+            sample(state, draw, self), Result({}, {"sampling": self.sampling}, assumptions=notes, terms=TERMS)
+        )
 
     def _normal_samples(self, size: int, random: np.random.Generator) -> Callable[[int], Array]:
         if self.sampling == "plain":

@@ -9,11 +9,20 @@ from pydantic import Field
 from methods.general.figures import index_bars
 from methods.general.limit_state import OR_ON_MOTIONS
 from methods.general.sensitivity import UnitCube
+from methods.general.terms import SENSITIVITY
+from methods.glossary import Term
 from methods.plugin import Needs, Result, Study, Table
 from methods.schemas import frame_of, number, table, text
 from models.options import Count, options
 
 INDICES = table(variable=text(), mu=number(), sigma=number(0), mu_star=number(0), mu_star_error=number(0))
+TERMS = SENSITIVITY | {
+    "mu_star_*": Term("mean size of this variable's effect over its range, in the response's unit"),
+    "indices.mu": Term("mean effect, with its sign"),
+    "indices.sigma": Term("its standard deviation, which shows curvature or interaction"),
+    "indices.mu_star": Term("its mean size"),
+    "indices.mu_star_error": Term("either way, at 95%"),
+}
 
 
 @options
@@ -41,10 +50,8 @@ class Morris:
         scale = self.levels / (self.levels - 1)  # from the grid's range to that of the probability
         columns = (cube.names, *(scale * np.asarray(found[key]) for key in ("mu", "sigma", "mu_star", "mu_star_conf")))
         rows = frame_of(INDICES, *columns)
-        top, labels = (
-            rows.loc[rows["mu_star"].idxmax()],
-            {"sigma": "sigma: its spread", "mu_star": "mu*: its mean size"},
-        )
+        top = rows.loc[rows["mu_star"].idxmax()]
+        labels = {"sigma": "sigma: its spread", "mu_star": "mu*: its mean size"}
         return Result(
             {f"mu_star_{row.variable}": row.mu_star for row in rows.itertuples()} | cube.state.counts,
             {"response": cube.response, "most_important": top["variable"]},
@@ -55,4 +62,5 @@ class Morris:
                 f"average, give or take {top['mu_star_error']:.2g}."
             ),
             assumptions=["The variables are independent."],
+            terms=TERMS,
         )

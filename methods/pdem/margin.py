@@ -9,6 +9,7 @@ import pandas as pd
 from methods.general import tables
 from methods.general.limit_state import LimitState
 from methods.general.probability import probability_result
+from methods.glossary import Term
 from methods.pdem import figures
 from methods.pdem.extremes import extreme_values, resolution
 from methods.pdem.indices import Index, disagreements
@@ -18,6 +19,11 @@ from methods.schemas import number, share, table
 
 DISTRIBUTION = table(g=number(), density=number(0), cdf=share())
 FURTHEST = 25  # a margin beyond so many spreads from zero is drawn in to there, which changes no reliability
+TERMS = {
+    "reliability": Term("probability of a margin of zero or more, by density evolution"),
+    "reliability_counted": Term("the same by counting the samples, as a check"),
+    "margin.cdf": Term("probability of a lower margin"),
+}
 
 
 def margin_distribution(study: Study, points: int | None, cells_per_deviation: float, tvd_share: float) -> Result:
@@ -61,5 +67,6 @@ def margin_distribution(study: Study, points: int | None, cells_per_deviation: f
             tables={"samples": tables.samples(state, x, margins, probabilities), "margin": Table(curve, DISTRIBUTION)},
             figures={"margin": partial(figures.margin_distribution, curve)},
             warnings=disagreements([index]) + [unresolved] * (not resolved),
+            terms=TERMS,
         ),
     )

@@ -17,6 +17,7 @@ from methods.pdem.evolution import displacement_evolution
 from methods.pdem.indices import assess, disagreements
 from methods.pdem.margin import margin_distribution
 from methods.pdem.shaking import seismic_samples, shake_samples
+from methods.pdem.terms import TERMS
 from methods.plugin import Needs, Result, Study, merged
 from methods.samples import outcome_counts, samples_table
 from methods.wording import motion_assumptions
@@ -56,7 +57,7 @@ class Pdem:
         first_mode = _first_mode(study, model.nominal, motions) if model.nominal else {}
         outcomes, yields = shake_samples(study, model, motions, x)
         result = self._assessed(motions, outcomes, limit, first_mode, yields)
-        parts = [result, Result({}, assumptions=motion_assumptions(given))]
+        parts = [result, Result({}, assumptions=motion_assumptions(given), terms=TERMS)]
         if x.size:
             parts.append(Result({}, tables={"variables": tables.variables(motions, model.inputs.names, x)}))
         if model.nominal:

@@ -16,12 +16,17 @@ from models.structure import Structure
 
 def answer(indices: list[Index], beta: float, samples: int, least_failure: float) -> str:
     limits = [f"moves no more than {indices[0].threshold:.3g} m"]
-    limits += [f"has no more than {index.threshold:.0%} of its members yielded" for index in indices[1:-1]]
-    joint, said = indices[-1], f"The probability that the structure {' and '.join(limits)} is"
-    if 1 - joint.reliability < least_failure:
-        return f"{said} about {1 - least_failure:.3f} or more, which is as much as {samples} samples can show."
-    error = math.sqrt(joint.reliability * (1 - joint.reliability) * least_failure)
-    return f"{said} {joint.reliability:.3f} (beta {beta:.2f}), give or take about {error:.3f} from {samples} samples."
+    limits += [f"has no more than {100 * index.threshold:g}% of its members yielded" for index in indices[1:-1]]
+    reliability, said = indices[-1].reliability, f"The probability that the structure {' and '.join(limits)} is"
+    digits = max(3, math.ceil(-math.log10(least_failure)))
+    if min(reliability, 1 - reliability) < least_failure:
+        bound = (
+            f"{1 - least_failure:.{digits}f} or more" if reliability > 0.5 else f"{least_failure:.{digits}f} or less"
+        )
+        return f"{said} about {bound}, which is as far as {samples} samples can show."
+    error = math.sqrt(reliability * (1 - reliability) * least_failure)
+    margin = f"give or take about {error:.{digits}f} from {samples} samples"
+    return f"{said} {reliability:.{digits}f} (beta {beta:.2f}), {margin}."
 
 
 def by_member(structure: Structure, motions: MotionSet, outcomes: list[Outcome]) -> Result:

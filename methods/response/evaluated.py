@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from methods.general.variation import ArrayModel, Variation
+from methods.glossary import COUNTS, Term
 from methods.plugin import Result, Study, Table
 from methods.response import figures, tables
 from methods.samples import outcome_counts
@@ -58,4 +59,5 @@ def evaluated(study: Study) -> Result:
         figures=drawn,
         bounds={} if whole else dict.fromkeys(metrics, (-np.inf, np.inf)),
         answer=f"With every variable at its mean, {shown or 'the model gives no result'}.",
+        terms=COUNTS | {"g": Term("the margin, which fails under zero")},
     )

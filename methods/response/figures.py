@@ -23,8 +23,10 @@ def mode_shapes(structure: Structure, omega: Array, shapes: Array, figure: "Figu
         draw_members(structure, axes, colors="0.7", linewidths=0.6)
         direction = int(np.abs(shapes[mode]).max(axis=0).argmax())
         movement = shapes[mode, :, direction] / np.abs(shapes[mode]).max()
-        x, y = projected(structure, axes).T
-        dots = axes.scatter(x, y, c=movement, cmap="coolwarm", vmin=-1, vmax=1, zorder=3)
+        order = np.argsort(np.abs(movement))  # of joints that are one above the other, the livelier shows
+        dots = axes.scatter(
+            *projected(structure, axes)[order].T, c=movement[order], cmap="coolwarm", vmin=-1, vmax=1, zorder=3
+        )
         axes.set_title(f"Mode {mode + 1}: {2 * np.pi / omega[mode]:.3g} s, along {'xyz'[direction]}")
     figure.colorbar(dots, ax=figure.axes, label="Movement over the largest", shrink=0.6)
 

@@ -10,6 +10,7 @@ from methods.general.variation import MODELS, Variation
 from methods.plugin import Needs, Result, Study, merged
 from methods.response import analyses
 from methods.response.evaluated import evaluated
+from methods.response.terms import TERMS
 from methods.wording import frame_assumptions, motion_assumptions
 from models.arrays import Array
 from models.errors import InputError, warn
@@ -53,7 +54,7 @@ class Response:
             parts.append(analyses.time_histories(study, structure, motions))
         assumptions = frame_assumptions(structure, bool(motions)) + (motion_assumptions(motions) if motions else [])
         result = merged(Result({}, {"analysis": analysis}, assumptions=assumptions, structure=structure), *parts)
-        return replace(result, answer=_answer(result), colours=_colours(structure, result))
+        return replace(result, answer=_answer(result), colours=_colours(structure, result), terms=TERMS)
 
     def _chosen_analysis(self, shaken: bool) -> str:
         analysis = self.analysis if self.analysis != "auto" else "time_history" if shaken else "static"

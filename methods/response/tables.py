@@ -49,7 +49,7 @@ HISTORY = table(sample=text(), time=number(0), displacement=number(0))
 
 
 def modes(structure: Structure, omega: Array, shapes: Array) -> Table:
-    shares = mass_participation(shapes, structure.moving_masses)
+    shares = mass_participation(shapes, structure.moving_masses).round(12)
     columns = (
         np.arange(1, len(omega) + 1),
         omega,

@@ -8,6 +8,8 @@ from pydantic import Field
 from methods.general.figures import index_bars
 from methods.general.limit_state import OR_ON_MOTIONS
 from methods.general.sensitivity import UnitCube
+from methods.general.terms import SENSITIVITY
+from methods.glossary import Term
 from methods.plugin import Needs, Result, Study, Table
 from methods.schemas import frame_of, number, table, text
 from models.options import Count, options
@@ -16,6 +18,13 @@ INDICES = table(
     variable=text(), first_order=number(), first_order_error=number(0), total=number(0), total_error=number(0)
 )
 ROUGH = 0.1
+TERMS = SENSITIVITY | {
+    "first_order_*": Term("share of the response's variance that this variable makes alone"),
+    "total_*": Term("share of the variance that this variable makes with its interactions"),
+    "mean": Term("of the response"),
+    "std": Term("standard deviation of the response"),
+    "indices.*_error": Term("either way, at 95%"),
+}
 
 
 @options
@@ -61,4 +70,5 @@ class SobolIndices:
                 f"{cube.response}, give or take {top['total_error']:.0%}."
             ),
             assumptions=["The variables are independent."],
+            terms=TERMS,
         )

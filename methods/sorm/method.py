@@ -9,6 +9,7 @@ import pandas as pd
 from methods.form import Form
 from methods.general.design_points import DesignPoint, StandardSpace
 from methods.general.probability import beta_of, system_probability
+from methods.glossary import Term
 from methods.plugin import Result, Table
 from methods.schemas import number, table, text
 from methods.sorm.curvature import curvatures, probabilities
@@ -18,6 +19,14 @@ from models.options import options
 
 MOST_VARIABLES = 200
 CURVATURES = table(limit_state=text(), curvature=number())
+TERMS = {
+    "pf_breitung": Term("pf by Breitung's formula"),
+    "pf_hohenbichler": Term("pf by Hohenbichler and Rackwitz's, which is the one reported"),
+    "pf_tvedt": Term("pf by Tvedt's formula"),
+    "pf_form": Term("pf with no curvature"),
+    "beta_form": Term("beta with no curvature"),
+    "curvatures.curvature": Term("in standard normal space; positive makes failure less likely"),
+}
 
 
 @options
@@ -50,4 +59,5 @@ class Sorm(Form):
             metrics | {"beta_form": beta_of(metrics["pf_form"])},
             tables={"curvatures": Table(pd.DataFrame(rows, columns=list(CURVATURES.columns)), CURVATURES)},
             assumptions=["Each limit state is taken as a paraboloid at the one design point that the search found."],
+            terms=TERMS,
         )

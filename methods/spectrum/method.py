@@ -12,6 +12,7 @@ from methods.motion_figures import motion_figures
 from methods.plugin import Needs, Result, Study, Table
 from methods.schemas import count, frame_of, number, share, table, text
 from methods.spectrum.figures import spectra_beside_target
+from methods.spectrum.terms import TERMS
 from methods.wording import motion_assumptions
 from models.arrays import Array
 from models.motion.motions import MotionSet, MotionSource, spectrum_errors
@@ -72,10 +73,11 @@ class Spectrum:
             figures={"spectrum": drawing, **motion_figures(motions)},
             warnings=[] if known.any() else ["The target spectrum is not defined at this damping and these periods."],
             answer=(
-                f"At {damping:.0%} damping the mean spectrum along x peaks at {metrics['psa_max']:.3g} m/s2, at "
+                f"At {100 * damping:g}% damping the mean spectrum along x peaks at {metrics['psa_max']:.3g} m/s2, at "
                 f"{frame['period'][frame['psa'].idxmax()]:.3g} s. The mean PGA is {metrics['pga']:.3g} m/s2."
             ),
             assumptions=motion_assumptions(motions),
+            terms=TERMS,
         )
 
 

@@ -10,6 +10,7 @@ from methods.general.callbacks import require_openturns
 from methods.general.figures import MARGIN
 from methods.general.limit_state import OR_ON_MOTIONS, LimitState
 from methods.general.probability import probability_result
+from methods.glossary import Term
 from methods.plugin import Needs, Result, Study, Table, merged
 from methods.schemas import count, frame_of, number, share, table
 from methods.subset.levels import CHAIN, HUGE, Levels, OutOfBudget, simulate
@@ -22,6 +23,12 @@ if TYPE_CHECKING:
 
 MOST_LEVELS = 12
 LEVELS = table(level=count(1), threshold=number(), probability=share(), cov=number(0))
+TERMS = {
+    "levels": Term("steps towards failure, each of a tenth of the probability but the last"),
+    "levels.threshold": Term("on the margin"),
+    "levels.probability": Term("of a margin under it"),
+    "levels.cov": Term("of this level's own factor"),
+}
 
 
 @options
@@ -70,6 +77,7 @@ class SubsetSimulation:
                 {"stopped": f"at failure, after {len(rows)} levels of {samples:,} samples"},
                 {"levels": Table(rows, LEVELS)},
                 {"convergence": partial(_draw_levels, found)},
+                terms=TERMS,
             ),
         )
 
@@ -81,7 +89,7 @@ def _upper_bound(state: LimitState, passed: int, samples: int, budget: int) -> R
     warning = f"{passed} levels did not reach failure, so pf is only an upper bound. Raise method.budget to go on."
     return merged(
         probability_result(state, bound, "at most", (0.0, bound)),
-        Result({"levels": passed}, labels, warnings=[warning]),
+        Result({"levels": passed}, labels, warnings=[warning], terms=TERMS),
     )
 
 

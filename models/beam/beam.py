@@ -81,6 +81,10 @@ class Beam:
             raise ValueError("supports needs two places, or model.clamps one")
 
     @property
+    def unused_keys(self) -> list[str]:
+        return ["gauges", "simulated"] if self.measurements else []
+
+    @property
     def pins(self) -> tuple[float, ...]:
         return self.supports if self.supports is not None else () if self.clamps else (0.0, self.length)
 

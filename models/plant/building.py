@@ -65,6 +65,11 @@ class Plant:
         if not (self.members or self.example):
             raise ValueError("members needs the name of a table")
 
+    @property
+    def unused_keys(self) -> list[str]:
+        replaced = [f"example.{key}" for key in ("integrity", "condition") if getattr(self, key)]
+        return ["example"] if self.members else replaced
+
     def inspection(self) -> Inspection:
         """The example's findings never fill the gaps in the user's own."""
         base = Inspection(members=self.members) if self.members else self.example

@@ -46,6 +46,10 @@ class RandomInputs:
         return self.variables or {}
 
     @property
+    def unused_keys(self) -> list[str]:
+        return [] if self.variables or self.safe_if else ["system"]
+
+    @property
     def names(self) -> list[str]:
         return list(self.by_name)
 
@@ -126,6 +130,10 @@ class Variables(RandomInputs):
     @property
     def by_name(self) -> dict[str, Variable]:
         return self.variables or self.example or {}
+
+    @property
+    def unused_keys(self) -> list[str]:
+        return ["example"] if self.variables else []
 
 
 def point_in_words(names: Iterable[str], values: Iterable[float]) -> str:

@@ -1,16 +1,19 @@
 """Laying a run or a sweep out in the one template."""
 
 import base64
+import re
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from methods.glossary import Term, term_of
 from methods.plugin import Result
 from models.errors import warn
 from runner.digest import Digest
 from runner.report import cells, scene
+from runner.report.units import ORDER
 from runner.run_folder import REPORT, RunFolder
 
 if TYPE_CHECKING:
@@ -27,6 +30,7 @@ class Page:
     inputs: Sequence[tuple[str, Any, str]] = ()  # key, value, and its unit or meaning
     provenance: Mapping[str, Any] = field(default_factory=dict)
     summary: "pd.DataFrame | None" = None  # of a sweep, with each run's folder in its first column
+    answers: Sequence[tuple[str, str]] = ()  # of a sweep's runs, each after its name
 
 
 def write_report(folder: RunFolder, page: Page) -> None:
@@ -40,7 +44,12 @@ def write_report(folder: RunFolder, page: Page) -> None:
 
 
 def command(arguments: Sequence[str]) -> str:
-    return shlex.join(["python", "-m", "runner", *arguments])
+    return " ".join(map(_for_the_shell, ["python", "-m", "runner", *arguments]))
+
+
+def _for_the_shell(word: str) -> str:
+    """Double quotes are easier to read around single ones, where nothing inside them is special."""
+    return f'"{word}"' if "'" in word and not re.search(r'["$`\\!]', word) else shlex.quote(word)
 
 
 def _rendered(folder: RunFolder, page: Page) -> str:
@@ -51,15 +60,25 @@ def _rendered(folder: RunFolder, page: Page) -> str:
     )
     environment.filters["shown"] = cells.shown
     result, digest = page.result, page.digest
-    tables = {name: cells.excerpt(table.frame, table.sort_by) for name, table in result.tables.items()}
+    tables = {
+        name: cells.excerpt(
+            table.frame,
+            table.sort_by,
+            terms={column: term_of(f"{name}.{column}", result.terms) for column in table.frame},
+        )
+        for name, table in result.tables.items()
+    }
+    labels = [(name, text, term_of(name, result.terms)) for name, text in result.labels.items() if name != "audit"]
     return environment.get_template("template.html").render(
         page=page,
+        groups=ORDER,
         digest=digest,
         result=result,
         answer=result.answer or cells.plain_answer(digest),
+        findings=[(name, value, digest.terms.get(name, Term())) for name, value in digest.metrics.items()] + labels,
         audit=tables.pop("audit", None),
         tables=tables,
-        summary=cells.excerpt(page.summary, most_rows=2000) if page.summary is not None else None,
+        summary=cells.excerpt(page.summary, most_rows=2000, terms=digest.terms) if page.summary is not None else None,
         figures=_figures([folder.path / name for name in folder.written if name.endswith(".png")]),
         scene=scene.scene_of(result.structure, result.colours) if result.structure else None,
         facts=scene.facts_of(result.structure) if result.structure else {},

@@ -1,35 +1,66 @@
 """Each key's unit or meaning, from the comment beside it in the YAML file that first has it."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from runner.flatten import flatten
+from runner.help import first_comment
 
 NOT_INPUTS = ("executor", "tracking", "cache", "cache_dir", "cache_limit", "sweep_metric")
+ORDER = ("model", "uncertainty", "site", "method", "solver")
+
+Row = tuple[str, Any, str]
+"""A key, its value, and its unit or meaning."""
 
 
-def described_inputs(config: Mapping[str, Any], files: Iterable[tuple[str, Path]]) -> list[tuple[str, Any, str]]:
-    """`files` has each YAML file with its group. The site is listed where something refers to it."""
+def described_inputs(
+    config: Mapping[str, Any],
+    files: Iterable[tuple[str, Path]],
+    choices: Mapping[str, str] | None = None,
+    unused: Collection[str] = (),
+) -> list[Row]:
+    """`files` has each YAML file with its group. The site is listed if something refers to it.
+
+    Each group begins with the option that was chosen in it, and what that option's file says it is.
+    """
     comments: dict[str, str] = {}
+    headings: dict[str, Row] = {}
     for group, path in files:
         text = path.read_text(encoding="utf-8-sig", errors="replace")
         prefix = "" if re.search(r"@package\s+_global_", text) or not group else f"{group}."
         for key, comment in _comments(yaml.compose(text), text.split("\n"), prefix):
             comments.setdefault(key, comment)
-    unused = (*NOT_INPUTS, "site")
-    return [
-        (key, value, comments.get(re.sub(r"^\w+\.site\.", "site.", key), ""))
-        for key, value in flatten(config).items()
-        if key.partition(".")[0] not in unused and not key.endswith("_target_") and value not in (None, [], ())
-    ]
+        if choices and choices.get(group) == path.stem != "none":
+            headings[group] = group, path.stem, first_comment(text)
+
+    def rows(key: str, value: Any) -> Iterator[Row]:
+        if key in (*NOT_INPUTS, *unused) or key.endswith("_target_") or value in (None, [], (), {}):
+            return
+        if not isinstance(value, Mapping) or _is_one_row(key, value, comments):
+            yield key, value, comments.get(key, "")
+            return
+        yield from [headings[key]] if key in headings else []
+        for name, item in value.items():
+            if not (name == "site" and item == config.get("site")):
+                yield from rows(f"{key}.{name}", item)
+
+    sited = any(isinstance(group, Mapping) and group.get("site") == config.get("site") for group in config.values())
+    keys = sorted((key for key in config if sited or key != "site"), key=lambda key: (*ORDER, key).index(key))
+    return [row for key in keys for row in rows(key, config[key])]
+
+
+def _is_one_row(key: str, parts: Mapping[str, Any], comments: Mapping[str, str]) -> bool:
+    """A few plain values with no comments of their own, such as a variable's or a section's."""
+    own = "_target_" in parts or any(f"{key}.{name}" in comments for name in parts)
+    return not own and len(parts) <= 6 and not any(isinstance(part, Mapping) for part in parts.values())
 
 
 def _comments(node: Any, lines: list[str], prefix: str) -> Iterator[tuple[str, str]]:
-    for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
+    """The comment after `{mean: 3, cov: 0.1}` is of the whole, and need not hold for each part."""
+    for key, value in node.value if isinstance(node, yaml.MappingNode) and not (prefix and node.flow_style) else ():
         if comment := re.search(r"\s#\s*(.*)", lines[key.start_mark.line]):
             yield f"{prefix}{key.value}", comment[1].strip()
         yield from _comments(value, lines, f"{prefix}{key.value}.")

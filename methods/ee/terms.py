@@ -1,0 +1,45 @@
+"""What the names in an EE result mean."""
+
+from methods.glossary import COUNTS, Term
+
+TERMS = COUNTS | {
+    "intact_capacity": Term("the response with no loss: the limit load over the loads, or one over the deflection"),
+    "observed_members": Term("members that the trial kept for the formal stage"),
+    "important_members": Term("members whose mean effect is surely above zero, and above the threshold"),
+    "inspected_members": Term("members that the table marks to inspect"),
+    "ideal_mean": Term("the mean effect at which the ranking puts its ideal member"),
+    "check_error_ee": Term("root mean square relative error of a capacity estimated from the members to inspect"),
+    "check_error_removal": Term("that error with as many members, chosen by removing each in turn"),
+    "check_error_weakening": Term("that error with as many members, chosen by weakening each in turn"),
+    "capacity": Term("the mean response, over the ways to fill in the members not measured"),
+    "capacity_std": Term("the capacity's standard deviation"),
+    "capacity_p05": Term("the capacity's 5% quantile"),
+    "capacity_ratio": Term("the capacity over the intact structure's"),
+    "measured_members": Term("members in the inspection's table"),
+    "loss_mean": Term("mean share of the measured members' sections that is lost"),
+    "loss_std": Term("standard deviation of the measured losses"),
+    "response": Term("what is taken as the capacity"),
+    "endings": Term("how the analyses ended"),
+    "members.mu": Term("mean share of the capacity that is lost for each unit of this member's loss"),
+    "members.sigma": Term("its standard deviation"),
+    "members.importance": Term("from 0 to 1, for important members"),
+    "members.[xyz]": Term(unit="m"),
+    "members.analysed_as": Term("its symmetric twin that was analysed"),
+    "members.loss_removed": Term("share of the capacity lost when it alone is removed"),
+    "members.loss_weakened": Term("the same when it alone is at its worst"),
+    "check.true": Term("a simulated roof's capacity over the intact one"),
+    "check.error": Term("of the estimate, relative"),
+    "check.p_value": Term("of the test that its estimates have the same mean as ee's"),
+    "check_summary.error_95": Term("the size that 95% of the errors stay under"),
+    "check_summary.differing_states": Term("those where its estimate differs significantly from ee's"),
+    "check_summary.error_there": Term("its mean error over those, beside ee's"),
+}
+VARIABLE_TERMS = COUNTS | {
+    "important_variables": Term("variables whose mean effect is surely above zero, and above the threshold"),
+    "ideal_mean": Term("the mean effect at which the ranking puts its ideal variable"),
+    "response": Term("what is studied"),
+    "important": Term("the important variables, in order"),
+    "variables.mu": Term("mean size of the effect over its range, in standard deviations of the response"),
+    "variables.sigma": Term("its standard deviation"),
+    "variables.importance": Term("from 0 to 1"),
+}

@@ -1,0 +1,34 @@
+"""What the names in a result mean, for a reader who has never seen them."""
+
+from collections.abc import Mapping
+from fnmatch import fnmatchcase
+from typing import NamedTuple, TypeAlias
+
+
+class Term(NamedTuple):
+    meaning: str = ""
+    unit: str = ""
+
+
+Terms: TypeAlias = Mapping[str, Term]
+"""By the name of a metric or a label, or by `table.column`. A key may have the wildcards of a file name."""
+
+
+def term_of(name: str, terms: Terms) -> Term:
+    """The name's own, or else that of the first pattern that it fits."""
+    return terms.get(name) or next((term for pattern, term in terms.items() if fnmatchcase(name, pattern)), Term())
+
+
+COUNTS = {
+    "analyses": Term("analyses that the method asked for"),
+    "collapsed": Term("analyses in which the structure collapsed"),
+    "failed": Term("analyses that reached no result, which is neither safe nor collapsed"),
+}
+MOTIONS = {
+    "samples": Term("ground motions"),
+    "spectrum_error_mean": Term("mean relative gap between the motions' mean spectrum and the target"),
+    "spectrum_error_max": Term("largest relative gap between that spectrum and the target"),
+    "std_error": Term("relative gap between the motions' standard deviation over time and its target"),
+    "samples.max_displacement": Term(unit="m"),
+    "samples.yielded_fraction": Term("share of the members that yielded"),
+}
