@@ -24,9 +24,8 @@ def mode_shapes(structure: Structure, omega: Array, shapes: Array, figure: "Figu
         direction = int(np.abs(shapes[mode]).max(axis=0).argmax())
         movement = shapes[mode, :, direction] / np.abs(shapes[mode]).max()
         order = np.argsort(np.abs(movement))  # of joints that are one above the other, the livelier shows
-        dots = axes.scatter(
-            *projected(structure, axes)[order].T, c=movement[order], cmap="coolwarm", vmin=-1, vmax=1, zorder=3
-        )
+        x, y = projected(structure, axes)[order].T
+        dots = axes.scatter(x, y, c=movement[order], cmap="coolwarm", vmin=-1, vmax=1, zorder=3)
         axes.set_title(f"Mode {mode + 1}: {2 * np.pi / omega[mode]:.3g} s, along {'xyz'[direction]}")
     figure.colorbar(dots, ax=figure.axes, label="Movement over the largest", shrink=0.6)
 

@@ -8,6 +8,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 
 from models.arrays import Array
 from models.frame import linear
+from models.frame.factors import Factors
 from models.frame.frequencies import modes_available, rounded, with_two_distinct
 from models.frame.mesh import Mesh
 
@@ -18,7 +19,7 @@ def natural_modes(mesh: Mesh, count: int) -> tuple[Array, Array]:
     Few freedoms have mass, so the problem is posed on those alone: the flexibility, scaled by the masses' roots.
     """
     masses = mesh.structure.moving_masses
-    size, factors = modes_available(masses), linear.factorise(linear.initial_stiffness(mesh))
+    size, factors = modes_available(masses), Factors.of(mesh, linear.initial_stiffness(mesh))
     roots = np.sqrt(linear.on_free_freedoms(mesh, np.hstack([masses, 0 * masses])))
     count, heavy = min(count, size), np.flatnonzero(roots)
 

@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from models.arrays import Array, Indices
-from models.frame import linear
+from models.frame.factors import elimination_order
 from models.frame.mesh import Mesh
 
 
@@ -38,15 +37,6 @@ def pattern_of(mesh: Mesh) -> Pattern:
     targets = np.concatenate([block(*(column[1:][side] for side in pairs[len(column)])) for column in columns])
     position = np.argsort(order)
     return Pattern(starts, order[rows], targets, 1.0 - mesh.fixed, starts[position], block(*position[mesh.ends.T]))
-
-
-def elimination_order(mesh: Mesh) -> Indices:
-    """The nodes inside the members first, which condenses each member, and then the joints by minimum degree."""
-    starts, ends = np.array([(member.start, member.end) for member in mesh.structure.members]).T
-    links = sparse.coo_array((np.ones(len(starts)), (starts, ends)), shape=(mesh.joints,) * 2)
-    links = links + links.T
-    graph = sparse.csc_array(sparse.diags_array(links.sum(axis=0) + 1.0) - links)
-    return np.r_[np.arange(mesh.joints, len(mesh.positions)), np.argsort(linear.factorise(graph).perm_c)]
 
 
 def filled_columns(mesh: Mesh, order: Indices) -> list[Indices]:

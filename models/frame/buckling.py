@@ -9,6 +9,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 from models.arrays import Array
 from models.errors import InputError
 from models.frame import linear
+from models.frame.factors import Factors
 from models.frame.mesh import Mesh, subdivide
 
 
@@ -20,7 +21,7 @@ def lowest_buckling_mode(mesh: Mesh) -> tuple[float, Array]:
     """
     stiffness = linear.initial_stiffness(mesh)
     softening = -linear.geometric_stiffness(mesh, linear.linear_tension(mesh))
-    inverse_factors, vectors = _largest_eigenpairs(softening, stiffness)
+    inverse_factors, vectors = _largest_eigenpairs(mesh, softening, stiffness)
     if inverse_factors[-1] <= 1e-9:
         raise InputError("The loads buckle nothing, so there is no shape for an imperfection. Set it to 0.")
     repeated = vectors[:, inverse_factors > inverse_factors[-1] * (1 - 1e-6)]
@@ -48,13 +49,13 @@ def with_imperfection(mesh: Mesh) -> Mesh:
 def unstable_modes(mesh: Mesh, tension: Array) -> int:
     """How many ways an elastic mesh can buckle under these axial forces (Sylvester's law of inertia)."""
     tangent = linear.elastic_stiffness(mesh) + linear.geometric_stiffness(mesh, tension)
-    return int(np.count_nonzero(linear.factorise(tangent).U.diagonal() < 0))
+    return int(np.count_nonzero(Factors.of(mesh, tangent).factors.U.diagonal() < 0))
 
 
-def _largest_eigenpairs(matrix: sparse.csc_array, metric: sparse.csc_array) -> tuple[Array, Array]:
+def _largest_eigenpairs(mesh: Mesh, matrix: sparse.csc_array, metric: sparse.csc_array) -> tuple[Array, Array]:
     size = matrix.shape[0]
     if size <= 300 or not matrix.count_nonzero():
         return linalg.eigh(matrix.toarray(), metric.toarray())
-    inverse = LinearOperator(matrix.shape, matvec=linear.factorise(metric).solve, dtype=float)
+    inverse = LinearOperator(matrix.shape, matvec=Factors.of(mesh, metric).solve, dtype=float)
     start = np.random.default_rng(0).normal(size=size)
     return eigsh(matrix, k=10, M=metric, Minv=inverse, which="LA", v0=start, ncv=60)

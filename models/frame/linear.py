@@ -5,10 +5,11 @@ OpenSees has no buckling analysis and does not report a mechanism, so both are f
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
 
 from models.arrays import Array, Indices
 from models.errors import InputError
+from models.frame.factors import Factors
+from models.frame.factors import factorise as factorise
 from models.frame.mesh import Mesh
 
 FREEDOMS = ("along x", "along y", "along z", "about x", "about y", "about z")
@@ -71,11 +72,6 @@ def geometric_stiffness(mesh: Mesh, tension: Array) -> sparse.csc_array:
     return _assemble(mesh, local)
 
 
-def factorise(matrix: sparse.csc_array, ordering: str = "MMD_AT_PLUS_A") -> SuperLU:
-    """Without row exchanges, so that the pivots have the signs of the symmetric matrix's eigenvalues."""
-    return splu(matrix, permc_spec=ordering, diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-
-
 def refuse_mechanism(mesh: Mesh) -> None:
     """Raise if some freedom can move without straining any member."""
     stiffness = initial_stiffness(mesh)
@@ -87,7 +83,7 @@ def refuse_mechanism(mesh: Mesh) -> None:
         # Inverse iteration. The shift keeps an exactly singular matrix factorisable.
         scale = sparse.diags_array(diagonal**-0.5)
         scaled = scale @ stiffness @ scale
-        factors = factorise(sparse.csc_array(scaled + 1e-14 * sparse.eye_array(len(diagonal))))
+        factors = Factors.of(mesh, scaled + 1e-14 * sparse.eye_array(len(diagonal)))
         shape = factors.solve(factors.solve(np.random.default_rng(0).normal(size=len(diagonal))))
         if shape @ (scaled @ shape) > 1e-13 * (shape @ shape):
             return
@@ -119,7 +115,7 @@ def free_loads(mesh: Mesh) -> Array:
 
 def linear_tension(mesh: Mesh) -> Array:
     """The axial force that the loads add to each element, by first-order analysis."""
-    moved = on_all_freedoms(mesh, factorise(initial_stiffness(mesh)).solve(free_loads(mesh)))[:, :3]
+    moved = on_all_freedoms(mesh, Factors.of(mesh, initial_stiffness(mesh)).solve(free_loads(mesh)))[:, :3]
     length, axes = element_axes(mesh)
     stretch = np.einsum("ei,ei->e", moved[mesh.ends[:, 1]] - moved[mesh.ends[:, 0]], axes[:, 0])
     return rigidities(mesh)[0] * stretch / length

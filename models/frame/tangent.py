@@ -4,16 +4,15 @@ It has the geometric stiffness of the axial force, the end moments and the torqu
 element's own stiffness by its end rotations, which stay small in a subdivided member.
 """
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU
 from scipy.spatial.transform import Rotation
 
-from models.arrays import Array, Indices
+from models.arrays import Array
 from models.frame import linear
+from models.frame.factors import Factors, freedom_order
 from models.frame.mesh import Mesh
 
 _UNIT = np.eye(12)
@@ -43,15 +42,8 @@ SECOND_ORDER = _second_order_terms()
 
 
 @dataclass(frozen=True, eq=False)
-class Tangent:
-    """Factorised when first needed. Vectors are over the mesh's free freedoms."""
-
-    matrix: sparse.csc_array  # in the order of elimination
-    order: Indices
-
-    @functools.cached_property
-    def factors(self) -> SuperLU:
-        return linear.factorise(self.matrix, ordering="NATURAL")
+class Tangent(Factors):
+    """Of one state."""
 
     @property
     def stable(self) -> bool:
@@ -65,11 +57,6 @@ class Tangent:
         """The stiffness in one direction."""
         ordered = direction[self.order]
         return float(ordered @ (self.matrix @ ordered))
-
-    def solve(self, loads: Array) -> Array:
-        moved = np.empty_like(loads)
-        moved[self.order] = self.factors.solve(loads[self.order])
-        return moved
 
     def softest_mode(self) -> Array:
         """By inverse iteration. Next to a critical point it is the shape of failure."""
@@ -86,7 +73,7 @@ class TangentAssembler:
     def __init__(self, mesh: Mesh) -> None:
         self._mesh = mesh
         self._initial_y = linear.element_axes(mesh)[1][:, 1]
-        self._order = np.argsort(linear.factorise(linear.initial_stiffness(mesh)).perm_c)
+        self._order = freedom_order(mesh)
         size = len(self._order)
         number = np.full(mesh.fixed.size, -1)
         number[np.flatnonzero(~mesh.fixed)[self._order]] = np.arange(size)
