@@ -4,6 +4,7 @@ _target_: models.motion.generator.GroundMotion
 site: ${site} # the soil and the target spectrum
 points: 610 # motions; Fibonacci numbers give the most even lattices
 sampling: lattice # or random: classical spectral representation, for Monte Carlo checks
+fitted_on: lattice # or samples: what the spectrum of random motions is fitted on
 duration: 20.0 # s, the leading part that shakes the structure
 directions: [1.0, 0.85, 0.65] # factors along x, y and z
 independent_directions: false # a history of its own for each direction, not one for all three

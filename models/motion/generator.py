@@ -1,7 +1,9 @@
 """`uncertainty=ground_motion`: non-stationary motions of two random variables, fitted to a site's spectrum."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import field
+from itertools import chain, islice
 from typing import Annotated, Literal
 
 import numpy as np
@@ -19,6 +21,7 @@ from models.variables.inputs import RandomInputs
 
 PAPER_POINTS, PAPER_DURATION = 610, 20.0
 BLOCK = 1000  # random motions drawn at once
+FITTED_BLOCKS = 2  # that a fit on the samples takes
 
 
 @options
@@ -37,6 +40,7 @@ class GroundMotion(RandomInputs):
     dt: Annotated[Positive, Field(ge=0.001, le=0.02)] = 0.01
     frequencies: Annotated[int, Field(ge=100, le=10_000), Numeric] = 1601
     frequency_step: Positive = 0.15
+    fitted_on: Literal["lattice", "samples"] = "lattice"
 
     def __post_init__(self) -> None:
         RandomInputs.__post_init__(self)
@@ -80,21 +84,24 @@ class GroundMotion(RandomInputs):
         return MotionSet(motions, np.full(self.points, 1 / self.points), self.site, fit)
 
     def _direction(self, harmonics: synthesis.Harmonics, random: np.random.Generator) -> tuple[Array, Array, Array]:
-        """The motions, their power spectrum, and the lattice's motions before its correction.
+        """The motions, their power spectrum, and the motions of the fit before its correction.
 
-        Random sampling takes the spectrum fitted on the paper's lattice, so that it checks the same process.
+        By default random sampling takes the spectrum fitted on the paper's lattice, so that it checks the same process.
         """
         theta, _ = lattice.lattice_points(self.points if self.sampling == "lattice" else PAPER_POINTS)
         initial = clough_penzien(harmonics.omega, self.site, self.mean_peak)
         indices = lattice.assign_indices(initial, len(theta), random)
         coefficients = np.hstack([lattice.random_function(angle, indices) for angle in theta.T])
+        blocks: Iterator[Array] = iter([coefficients])
+        if self.sampling == "random":
+            sizes = np.diff(np.r_[0 : self.points : BLOCK, self.points])
+            blocks = (random.normal(size=(size, 2 * self.frequencies)) for size in sizes)
+        if self.fitted_on == "samples":
+            coefficients = np.vstack(list(islice(blocks, FITTED_BLOCKS)))
+            blocks = chain([coefficients], blocks)
         density = synthesis.corrected_density(harmonics, initial, coefficients, self.site, self.corrections)
-        uncorrected = harmonics.motions(initial, coefficients)
-        if self.sampling == "lattice":
-            return harmonics.motions(density, coefficients), density, uncorrected
-        sizes = np.diff(np.r_[0 : self.points : BLOCK, self.points])
-        blocks = [harmonics.motions(density, random.normal(size=(size, 2 * self.frequencies))) for size in sizes]
-        return np.vstack(blocks), density, uncorrected
+        motions = np.vstack([harmonics.motions(density, block) for block in blocks])
+        return motions, density, harmonics.motions(initial, coefficients)
 
     def _warn(self, fit: SpectrumFit) -> None:
         if self.points < 100 or self.duration < PAPER_DURATION:
