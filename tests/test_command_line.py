@@ -141,3 +141,11 @@ def test_help_has_a_line_for_every_method_and_model(shell, plugin):
     for path in [*ROOT.glob("conf/method/*.yaml"), *ROOT.glob("conf/model/*.yaml")]:
         assert re.search(rf"(?m)^  {path.stem} +\w.{{15}}", lines), path.stem
     assert "\n  echo\n" in lines and lines.count("\n  python -m runner ") == 3 and "_variables" not in lines
+
+
+def test_each_assumption_changes_the_study_that_sweeps_them():
+    """A sweep's own options come before the experiment, whose values win."""
+    names = [path.stem for path in ROOT.glob("conf/assumption/*.yaml")]
+    with initialize_config_module("conf", version_base="1.3"):
+        configs = [compose("config", [f"+assumption={name}", "+experiment=pdem_assumptions"]) for name in names]
+    assert len(set(map(str, configs))) == len(names)
