@@ -1,4 +1,5 @@
 import json
+import multiprocessing
 import os
 import shutil
 import signal
@@ -70,7 +71,12 @@ class Run:
 
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
-    """The command line in this process, in an empty folder, without MLflow."""
+    """The command line in this process, in an empty folder, without MLflow.
+
+    Its workers come from a warm server. `shell` and `start` spawn theirs, as a user's run does.
+    """
+    multiprocessing.set_forkserver_preload(["tests.warm"])
+    monkeypatch.setattr("runner.executors.slot._spawning", lambda: multiprocessing.get_context("forkserver"))
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "argv", sys.argv[:])
@@ -82,6 +88,12 @@ def run(tmp_path, monkeypatch, capsys):
         return Run(code, *capsys.readouterr(), folder)
 
     return run
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Most of a small run's time is its figures, which `test_reports.py` draws."""
+    monkeypatch.setattr("runner.run_folder.RunFolder.draw", lambda *_: None)
 
 
 @pytest.fixture

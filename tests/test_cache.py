@@ -24,6 +24,8 @@ from runner.plain import packed, unpacked
 from tests.conftest import analyses_logged, wait_until
 from tests.examples import STEEL, TINY_DOME, TUBE, loaded, write_record
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 NODES = (
     Node("a", (0, 0, 0), FIXED),
     Node("b", (2.0, 0, 0), load=loaded(fz=-1.0), mass=3.0, springs=(Spring((0, 0, 1), 5.0),)),

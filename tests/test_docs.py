@@ -68,9 +68,8 @@ def lighter(arguments):
 
 
 @pytest.fixture
-def follow(run, capsys, monkeypatch):
+def follow(run, capsys, undrawn):
     """Runs a page's commands in turn, and gives the last one's run."""
-    monkeypatch.setattr("runner.run_folder.RunFolder.draw", lambda *_: None)
 
     def follow(page, lines=None, lighten=True):
         write_users_files()

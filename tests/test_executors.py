@@ -10,6 +10,8 @@ from tests.conftest import analyses_logged, free_port, listens, wait_until
 from tests.examples import TINY_DOME
 from tests.plugin.outside import Nap, Napper
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 NAPS = "method=naps", "method.count=60", "method.seconds=0.1", "tracking.enabled=false", "hydra.run.dir=out"
 
 

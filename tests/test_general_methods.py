@@ -16,11 +16,7 @@ from tests.examples import TINY_DOME
 from tests.problems import ISHIGAMI, PROBLEMS, Problem, flow, lognormal, many, normal, on_formula, on_variables
 from tests.test_tracking import runs_in
 
-
-@pytest.fixture(autouse=True)
-def undrawn(monkeypatch):
-    """Most of a small run's time is its figures, which `test_reports.py` draws."""
-    monkeypatch.setattr("runner.run_folder.RunFolder.draw", lambda *_: None)
+pytestmark = pytest.mark.usefixtures("undrawn")
 
 
 def studied(method, problem, seed):

@@ -112,6 +112,13 @@ def test_the_fit_at_610_points(name):
     assert not np.isin(fit.periods, synthesis.fitted_periods(site)).any()
 
 
+def test_random_motions_fitted_on_their_own_samples_meet_the_target():
+    """Against the code's formula. The lattice's fit leaves them further off."""
+    study = SMALL | {"points": 300, "sampling": "random", "corrections": 5}
+    borrowed, own = (GroundMotion(**study, fitted_on=on).motions(0).fit.metrics for on in ("lattice", "samples"))
+    assert own["spectrum_error_mean"] < min(0.01, borrowed["spectrum_error_mean"])
+
+
 def test_the_seed_decides_the_motions():
     first, again, other = (GroundMotion(**SMALL).motions(seed).motions[3].acceleration() for seed in (1, 1, 2))
     assert np.array_equal(first, again) and not np.allclose(first, other)

@@ -5,7 +5,11 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse.linalg import splu
 
+from models.frame import linear
+from models.frame.factors import Factors
+from models.frame.mesh import subdivide
 from models.tables.export import tables_of
 from models.tables.model import TableModel
 from runner.run_folder import write_csv
@@ -112,6 +116,15 @@ def test_a_space_grid_goes_through_response_pdem_and_ee(run, write):
         "solver.audit=1",
     )
     assert ranked.metrics["important_members"] > 0 == ranked.metrics["failed"] and ranked.metrics["audit_gap"] < 0.005
+
+
+def test_a_space_grid_factorises_sparsely(write, tmp_path):
+    """SuperLU's COLAMD is the reference. Its minimum degree on single freedoms fills in several times as much."""
+    write(*space_grid(20))
+    mesh = subdivide(TableModel(nodes=tmp_path / "nodes.csv", members=tmp_path / "members.csv").structure())
+    stiffness, loads = linear.initial_stiffness(mesh), linear.free_loads(mesh)
+    ours, theirs = Factors.of(mesh, stiffness), splu(stiffness, "COLAMD", diag_pivot_thresh=0)
+    assert ours.factors.L.nnz < 1.1 * theirs.L.nnz and ours.solve(loads) == pytest.approx(theirs.solve(loads), abs=1e-9)
 
 
 def test_a_cable_net_goes_through_fosm(run, write):

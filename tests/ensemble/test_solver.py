@@ -13,6 +13,8 @@ from models.motion.motions import Motion
 from tests.conftest import ROOT
 from tests.examples import TINY_DOME, burst, cantilever, dome, loaded
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 SOLVER = EnsembleSolver(time_step=0.02)
 SMALL = ("dome_light", "model.rings=2", "model.span=16", "model.rise=8", "model.segments=2", "model.yield_stress=80e6")
 STUDY = ("method=pdem", *TINY_DOME, "uncertainty.points=5", "uncertainty.duration=1", "uncertainty.length=5")
