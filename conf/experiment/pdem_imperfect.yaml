@@ -1,5 +1,6 @@
 # @package _global_
-# The two imperfect domes of Xu and Yuan's table 2, as a sweep.
+# The two imperfect domes of Xu and Yuan's table 2, as a sweep. Add model.imperfection_shape=joints for the
+# other reading of its imperfection.
 defaults: [pdem_paper, _self_]
 
 model:
