@@ -118,6 +118,12 @@ def test_the_edit_of_the_tutorial_stiffens_the_dome(follow):
     assert after["total_load"] == before["total_load"] and after["max_displacement"] < 0.99 * before["max_displacement"]
 
 
+def test_the_pyramid_of_the_readme(follow):
+    """Statics of a pin-jointed apex. Its rigid joints carry a little by bending."""
+    done = follow("README", commands("README")[1:])
+    assert done.table("members")["axial_min"].tolist() == pytest.approx([-10e3 * math.sqrt(22) / 2] * 4, rel=0.01)
+
+
 def test_the_script_of_the_tutorial_gets_a_reliability(follow):
     done = follow("own-script", lighten=False)
     assert 0.5 < done.metrics["reliability"] < 1 and done.metrics["failed"] == 0
