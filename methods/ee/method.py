@@ -164,7 +164,8 @@ def _answer(members: pd.DataFrame, inspected: int) -> str:
     if important.empty:
         return f"None of the {len(members)} members stands out as important."
     first = important.loc[important["importance"].idxmax()]
-    place, error = first["place"].partition(";")[0], 2 * first["sigma"] / first["blocks"] ** 0.5
+    place = first["place"].removeprefix("member; ").partition(";")[0]  # with no group either, its joints
+    error = 2 * first["sigma"] / first["blocks"] ** 0.5
     return (
         f"Inspect {inspected} of the {len(members)} members; {len(important)} are important. First comes member "
         f"{first['member']} ({place}), and any like it: each tenth of its section that is lost costs "
