@@ -103,7 +103,7 @@ def _terms(points: Sequence["Point"], swept: list[str]) -> dict[str, Term]:
 def _label(name: str, terms: Terms) -> str:
     """For an axis: with its unit, or else its meaning."""
     meaning, unit = terms.get(name, Term())
-    return f"{name} ({unit})" if unit else "\n".join([name, *textwrap.wrap(meaning, 55, max_lines=2)])
+    return f"{name} ({unit})" if unit else "\n".join([name, *textwrap.wrap(meaning, 38, max_lines=3)])
 
 
 def _answer(table: pd.DataFrame, points: Sequence["Point"], metric: str | None, terms: Terms) -> str:

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 from models.errors import InputError, warn
@@ -31,7 +32,7 @@ class Column:
     at_most: float | None = None
     unique: bool = False
 
-    @property
+    @cached_property
     def spellings(self) -> set[str]:
         return {fold(name) for name in (self.name, *self.aliases)}
 
