@@ -67,6 +67,7 @@ class Result:
     structure: Structure | None = None  # to show and to export, where the model is not a `StructureModel`
     colours: Mapping[str, Array] = field(default_factory=dict)  # a value for each member, or NaN, under its title
     terms: Terms = field(default_factory=dict)  # what its metrics, labels and columns mean, and their units
+    worst_when_low: Sequence[str] = ()  # the titles in `colours` whose least value is shown in red
 
 
 def merged(*parts: Result) -> Result:
@@ -75,7 +76,7 @@ def merged(*parts: Result) -> Result:
     joined: dict[str, Any] = {
         name: {key: value for part in parts for key, value in getattr(part, name).items()} for name in names
     }
-    for name in ("warnings", "assumptions"):
+    for name in ("warnings", "assumptions", "worst_when_low"):
         joined[name] = [text for part in parts for text in getattr(part, name)]
     answer = " ".join(part.answer for part in parts if part.answer)
     return Result(**joined, answer=answer, structure=next((part.structure for part in parts if part.structure), None))

@@ -4,6 +4,7 @@ import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -17,6 +18,7 @@ from runner.exit_codes import ExitCode
 from runner.gate import Condition, parse_condition
 from runner.provenance import library_versions
 from runner.report.page import Page, command, write_report
+from runner.report.units import Row
 from runner.run_folder import RunFolder, write_csv
 
 if TYPE_CHECKING:
@@ -70,10 +72,11 @@ def summarise(folder: RunFolder, record: Mapping[str, Any], points: Sequence["Po
         digest,
         result,
         [command([*record["flags"], *record["overrides"]])],
-        _shared([run.inputs for run in done]),
+        _shared_inputs([run.inputs for run in done], swept),
         {"versions": library_versions(), "inputs": {}},
         summary=shown,
         answers=[(run.name, run.answer) for run in done if run.answer],
+        sample=_sample(folder, points, metric) if metric else None,
     )
     write_report(folder, page)
     console.table("Sweep", table[["run", *swept, *([metric] if metric else []), "status"]].to_dict("list"))
@@ -82,6 +85,22 @@ def summarise(folder: RunFolder, record: Mapping[str, Any], points: Sequence["Po
 
 def _shared(lists: Sequence[list[Any]]) -> list[Any]:
     return [item for item in lists[0] if all(item in other for other in lists)] if lists else []
+
+
+def _shared_inputs(runs: Sequence[list[Row]], swept: list[str]) -> list[Row]:
+    """A row of several values, such as a section's, keeps those that were not swept."""
+
+    def unswept(key: str, value: Any) -> Any:
+        is_row = isinstance(value, Mapping)
+        return {name: part for name, part in value.items() if f"{key}.{name}" not in swept} if is_row else value
+
+    rows = _shared([[(key, unswept(key, value), meaning) for key, value, meaning in run] for run in runs])
+    return [row for row in rows if row[1] != {}]
+
+
+def _sample(folder: RunFolder, points: Sequence["Point"], metric: str) -> tuple[str, Path]:
+    least = min((p for p in points if metric in p.digest.metrics), key=lambda point: point.digest.metrics[metric])
+    return f"Of the run with the least {metric}: {least.digest.name}.", folder.path / least.folder
 
 
 def _audits(runs: Sequence[Digest]) -> str:

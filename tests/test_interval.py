@@ -13,6 +13,7 @@ from models.beam.bounds import Bounds
 from models.beam.readings import read_readings
 from models.errors import InputError
 from models.opensees.solver import OpenSeesSolver
+from runner.report.scene import scene_in
 from tests.examples import configured
 
 solve = OpenSeesSolver().solve
@@ -125,6 +126,9 @@ def test_measured_states(run, tmp_path):
     ]
     assert done.result["labels"]["data"] == "measured" and "at 0.45 m under a load at 0.3 m" in done.warnings
     assert not (done.folder / "solver.log").exists()  # the closed form needs no OpenSees
+    scene = scene_in(done.folder / "report.html")
+    colours = scene["colours"][0]["values"]  # nodes at 0, 0.2, 0.3, 0.45, 1.1, 1.7 and 2 m
+    assert colours == pytest.approx([0.5608, 0.5608, worst, worst, 0.5608, 0.5608], abs=1e-3)
 
 
 def test_upward_positive_gauges(run, tmp_path):

@@ -1,16 +1,20 @@
 """The reports in a real browser."""
 
+import json
 import re
 import shlex
 import shutil
 import subprocess
+from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
+from methods.ee.figures import mu_sigma_plane
 from methods.glossary import Term
 from runner import figures
 from runner.report.cells import excerpt, shown
@@ -45,6 +49,17 @@ FITS_THE_PAPER = """() => {
     document.body.style.width = "";
     return all;
 }"""
+# The middle of each line that the viewer draws in its deepest red, in CSS pixels.
+NOTES_RED_LINES = """
+    window.red = [];
+    const pen = CanvasRenderingContext2D.prototype;
+    pen.moveTo = function (...start) { this.start = start; };
+    pen.lineTo = function (...end) {
+        const scale = this.canvas.clientWidth / this.canvas.width / 2;
+        if (this.strokeStyle == "#b40426") window.red.push(end.map((at, axis) => scale * (at + this.start[axis])));
+    };
+"""
+VARIABLES = ("model=formula_example", "uncertainty=variables_example")
 
 
 @pytest.fixture(scope="module")
@@ -160,6 +175,44 @@ def test_a_sweeps_report_has_what_its_runs_share(run, opened):
     assert "model.bottom\t20\tm" in inputs and "model.top" not in inputs
     assert page.locator("#answers li").count() == 2 and "Length errors are normal" in page.inner_text("body")
     assert "require=['tolerance>0.001']" in shlex.split(page.inner_text("pre"))
+
+
+def test_a_sweep_of_one_part_of_a_row_keeps_the_rest_and_shows_a_structure(run, opened):
+    swept = "model.sections.rib.diameter=0.1,0.2", "sweep_metric=max_displacement"
+    page = opened(run("-m", "method=response", *TINY_DOME, *swept).folder)
+    inputs = page.inner_text("#inputs")
+    assert "rib.thickness\t0.002\tm" in inputs and "rib.diameter" not in inputs
+    assert "model.sections.rib.diameter: m, outer" in page.inner_text("body")
+    assert page.inner_text("#sample").endswith("diameter=0.2.") and "Stress ratio" in hovered(page)
+
+    inputs = opened(run("-m", "method=fosm", *VARIABLES, "uncertainty.example.R.mean=300,320").folder).inner_text(
+        "#inputs"
+    )
+    assert "R\t{distribution: lognormal, std: 30}" in inputs
+
+
+@pytest.mark.parametrize(("method", "pick"), [("fosm", min), ("interval", min), ("response", max)])
+def test_the_worst_member_is_red(run, opened, method, pick):
+    page = opened(run(f"method={method}", *STUDIES[method][0]).folder)
+    scene = json.loads(page.text_content("#scene"))
+    values = scene["colours"][0]["values"]
+    page.add_init_script(NOTES_RED_LINES)
+    page.reload()
+    x, y = page.evaluate("window.red[0]")
+    page.locator("canvas").hover(position={"x": x, "y": y})
+    known = sorted(value for value in values if value is not None)
+    said = float(page.inner_text("#hover").split("\n")[2].rpartition(": ")[2])
+    assert abs(said - pick(known)) <= (known[-1] - known[0]) / 9 > 0
+
+
+def test_names_in_the_mu_sigma_plane_do_not_cover_each_other():
+    effects = np.random.default_rng(1).normal(np.r_[5, np.full(9, 0.2)], 0.02, (30, 10))
+    screening = SimpleNamespace(mean=effects.mean(0), std=effects.std(0), effects=effects)
+    screening.important = screening.observed = np.ones(10, dtype=bool)
+    mu_sigma_plane([f"member {n}" for n in range(10)], screening, 0.1, figure := Figure(layout="constrained"))
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    assert len(boxes) > 2 and all(box.count_overlaps(boxes) == 1 for box in boxes)
 
 
 @given(st.floats(allow_nan=False, allow_infinity=False, min_value=-1e300, max_value=1e300))

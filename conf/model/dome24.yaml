@@ -7,9 +7,15 @@ rings: 3 # of joints around the crown, the supports included
 sectors: 8 # ribs
 edge_members: false # members between the supports
 sections: # steel tubes
-  rib: {diameter: 0.089, thickness: 0.004} # m
-  ring: {diameter: 0.089, thickness: 0.004} # m
-  diagonal: {diameter: 0.089, thickness: 0.004} # m
+  rib:
+    diameter: 0.089 # m, outer
+    thickness: 0.004 # m, of the wall
+  ring:
+    diameter: 0.089 # m, outer
+    thickness: 0.004 # m, of the wall
+  diagonal:
+    diameter: 0.089 # m, outer
+    thickness: 0.004 # m, of the wall
 dead_load: 1200.0 # Pa, on the surface
 live_load: 0.0 # Pa, on the plan
 live_pattern: full # or half, for the side x > 0 alone

@@ -1,6 +1,6 @@
 """The figures of an EE result."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from models.arrays import Array
 from models.structure import Structure
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 MOST_NAMED = 10
@@ -33,8 +34,6 @@ def mu_sigma_plane(
     )
     for chosen, style, label in kinds:
         axes.plot(mean[chosen], std[chosen], style, label=label)
-    for index in [i for i in np.argsort(-mean) if screening.observed[i]][:MOST_NAMED]:
-        axes.annotate(names[index], (mean[index], std[index]), (5, 4), textcoords="offset points")
     top = 1.15 * np.nanmax([*std, threshold])
     axes.plot([threshold, threshold - top], [0, top], "k:", label=f"Trial: mu + sigma = {threshold:g}")
     axes.axvline(threshold, color="k", linestyle="--", label=f"mu = {threshold:g}")
@@ -43,6 +42,26 @@ def mu_sigma_plane(
     axes.set(xlabel=f"Mean effect, mu ({unit})", ylabel="Its standard deviation, sigma")
     axes.set(xlim=(min(0, np.nanmin([*mean, 0])) - right / 20, right), ylim=(-top / 30, top))
     figure.legend(loc="outside lower center", ncols=3)
+    leading = [index for index in np.argsort(-mean) if screening.observed[index]][:MOST_NAMED]
+    _name_points(axes, [(names[index], mean[index], std[index]) for index in leading])
+
+
+def _name_points(axes: "Axes", points: list[tuple[str, float, float]]) -> None:
+    """Each name goes to the first corner of its point where it covers no earlier name, or is left out."""
+    labels = [
+        axes.annotate(name, (x, y), (0, 0), textcoords="offset points", parse_math=False, in_layout=False)
+        for name, x, y in points
+    ]
+    axes.figure.draw_without_rendering()  # type: ignore[union-attr]  # the layout decides where they fall
+    taken: list[Any] = []
+    for label in labels:
+        for across, up in ((4, 3), (4, -3), (-4, 3), (-4, -3)):
+            label.set(position=(across, up), ha="left" if across > 0 else "right", va="bottom" if up > 0 else "top")
+            if not (box := label.get_window_extent().padded(1)).count_overlaps(taken):
+                taken.append(box)
+                break
+        else:
+            label.remove()
 
 
 def importance_plan(structure: Structure, members: pd.DataFrame, figure: "Figure") -> None:

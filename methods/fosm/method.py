@@ -118,6 +118,7 @@ class Fosm:
                 "standard deviations.",
             ],
             colours={"Cable beta": pd.Series(betas, cables.members).reindex(range(len(structure.members))).to_numpy()},
+            worst_when_low=["Cable beta"],
             terms=TERMS,
         )
 

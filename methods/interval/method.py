@@ -11,7 +11,7 @@ from methods.interval import figures
 from methods.interval.envelope import classical_index
 from methods.interval.nodal_surfaces import NodalSurfaces
 from methods.interval.ranges import response_range
-from methods.interval.states import POINTS, STATES, compare, summarise
+from methods.interval.states import POINTS, STATES, compare, least_by_member, summarise
 from methods.interval.surfaces import Surfaces
 from methods.interval.terms import TERMS
 from methods.plugin import Needs, Result, Study, Table
@@ -31,6 +31,7 @@ METRICS = (
     "unsafe_fraction",
     "readings",
 )
+COLOUR = "Least index at a gauge on the member"
 
 
 @options
@@ -93,6 +94,8 @@ class Interval:
                 "surfaces, and no normal quantile.",
             ],
             structure=shown,
+            colours={COLOUR: least_by_member(shown, points[-1])},
+            worst_when_low=[COLOUR],
             terms=TERMS,
         )
 

@@ -6,9 +6,11 @@ import pandas as pd
 from methods.interval.envelope import point_indices
 from methods.interval.surfaces import Surfaces
 from methods.schemas import count, flag, frame_of, number, share, table, text
+from models.arrays import Array
 from models.beam.gauged import Tested
 from models.beam.readings import Readings
 from models.errors import InputError, warn
+from models.structure import Structure
 
 POINTS = table(
     state=text(),
@@ -91,6 +93,16 @@ def summarise(states: list[Readings], points: list[pd.DataFrame], simulated: boo
         counts = (len(frame), readings.missing)
         rows.append((readings.name, simulated, index.mean(), *where, unsafe + stiff, unsafe, *counts, change, relative))
     return pd.DataFrame(rows, columns=list(STATES.columns))
+
+
+def least_by_member(structure: Structure, points: pd.DataFrame) -> Array:
+    """The least index that a gauge at either end of each member gave, or NaN where none was read."""
+    positions = np.array([node.gauge_position for node in structure.nodes], dtype=float)
+    gauged, at_nodes = np.flatnonzero(~np.isnan(positions)), np.full(len(positions), np.nan)
+    for position, least in points.groupby("gauge_position")["index"].min().items():
+        node = gauged[np.abs(positions[gauged] - position).argmin()]
+        at_nodes[node] = np.fmin(at_nodes[node], least)
+    return np.fmin.reduce(at_nodes[[(member.start, member.end) for member in structure.members]], axis=1)
 
 
 def _by_pair(points: pd.DataFrame) -> pd.Series:

@@ -26,20 +26,24 @@ def density_surface(evolution: Evolution, figure: "Figure") -> None:
     axes: Any = figure.add_subplot(projection="3d")
     axes.plot_surface(time, displacement, evolution.density[shown], cmap="viridis", rcount=200, ccount=200, linewidth=0)
     axes.set(xlabel="Time (s)", ylabel=DISPLACEMENT, zlabel="Density (1/m)", title="Density in the strongest shaking")
+    axes.locator_params(nbins=5)
+    axes.zaxis.labelpad = 2 * len(f"{evolution.density[shown].max():.0f}") + 4  # clear of the ticks' digits
     axes.view_init(elev=35, azim=35)
     axes.invert_xaxis()
     axes.set_box_aspect((1.3, 1.3, 0.6), zoom=0.95)
 
 
 def density_contours(evolution: Evolution, figure: "Figure") -> None:
+    from matplotlib.ticker import MaxNLocator
+
     axes = figure.subplots()
     top = float(np.quantile(evolution.density.max(axis=1), 0.7))
-    levels = np.linspace(top / 20, top, 12)
+    levels = np.array(MaxNLocator(16).tick_values(0, top))[1:]
     filled = axes.contourf(evolution.time, evolution.displacement, evolution.density.T, levels, extend="max")
     axes.plot(evolution.time, evolution.mean, "C3", linewidth=1, label="Mean")
     axes.set(xlabel="Time (s)", ylabel=DISPLACEMENT, title="Contours of the evolving density")
     axes.legend(loc="upper left")
-    figure.colorbar(filled, label="Density (1/m)", format="%.3g")
+    figure.colorbar(filled, label="Density (1/m)")
 
 
 def extreme_value_distribution(index: Index, figure: "Figure") -> None:

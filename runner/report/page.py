@@ -31,6 +31,7 @@ class Page:
     provenance: Mapping[str, Any] = field(default_factory=dict)
     summary: "pd.DataFrame | None" = None  # of a sweep, with each run's folder in its first column
     answers: Sequence[tuple[str, str]] = ()  # of a sweep's runs, each after its name
+    sample: tuple[str, Path] | None = None  # the run whose structure a sweep shows: what to say of it, and its folder
 
 
 def write_report(folder: RunFolder, page: Page) -> None:
@@ -80,9 +81,15 @@ def _rendered(folder: RunFolder, page: Page) -> str:
         tables=tables,
         summary=cells.excerpt(page.summary, most_rows=2000, terms=digest.terms) if page.summary is not None else None,
         figures=_figures([folder.path / name for name in folder.written if name.endswith(".png")]),
-        scene=scene.scene_of(result.structure, result.colours) if result.structure else None,
-        facts=scene.facts_of(result.structure) if result.structure else {},
+        scene=_scene(page),
     )
+
+
+def _scene(page: Page) -> dict[str, Any] | None:
+    result = page.result
+    if result.structure:
+        return scene.scene_of(result.structure, result.colours, result.worst_when_low)
+    return scene.scene_in(page.sample[1] / REPORT) if page.sample else None
 
 
 def _figures(paths: list[Path]) -> dict[str, str]:

@@ -45,10 +45,11 @@
     const values = colouring() ? colouring().values : [];
     const known = values.filter((value) => value !== null);
     const [low, high] = [Math.min, Math.max].map((pick) => known.reduce((a, b) => pick(a, b), known[0]));
+    const [best, worst] = colouring()?.worstWhenLow ? [high, low] : [low, high];
     const plain = [];
     const shaded = SHADES.map(() => []);
     for (let member = 0; member < count; member++) {
-      const share = (values[member] - low) / (high - low || 1);
+      const share = (values[member] - best) / (worst - best || 1);
       (values[member] == null ? plain : shaded[Math.min(SHADES.length - 1, Math.floor(share * SHADES.length))]).push(member);
     }
     const width = count > 5000 ? 1 : 3;
@@ -59,7 +60,8 @@
 
   function drawLegend(low, high) {
     const right = canvas.width - 10;
-    const shades = high > low ? SHADES : SHADES.slice(0, 1);
+    const upwards = colouring().worstWhenLow ? [...SHADES].reverse() : SHADES;
+    const shades = high > low ? upwards : SHADES.slice(0, 1);
     shades.forEach((colour, shade) => {
       pen.fillStyle = colour;
       pen.fillRect(right - 30, 90 + 36 * (shades.length - 1 - shade), 30, 36);
