@@ -5,8 +5,11 @@ import os
 import sys
 from pathlib import Path
 
+from runner.garbage import collect_seldom
+
 
 def main() -> None:
+    collect_seldom()
     _search_working_folder_last()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a user's names may not fit the console's code page

@@ -22,7 +22,9 @@ import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
 
 from runner.cli import run_command  # noqa: E402
+from runner.garbage import collect_seldom  # noqa: E402
 
+collect_seldom()
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 

@@ -146,7 +146,7 @@ def test_markup_shows_as_text_and_inputs_have_units(run, opened, tmp_path):
     assert "<i>节点 & x.csv" in page.inner_text("#inputs") and "model.span\t3\tm, that" in page.inner_text("#inputs")
 
 
-def test_a_reviewer_sees_units_and_only_the_inputs_that_count(run, opened, tmp_path):
+def test_a_reviewer_sees_units_and_only_the_inputs_that_count(run, undrawn, opened, tmp_path):
     page = opened(run("method=fosm").folder)
     assert re.search(r"\ntolerance\t0\.017\d+ m\ton the governing", page.inner_text("#findings"))
     assert "force\nN" in page.locator("th").all_inner_texts() and "solver.tolerance" in page.inner_text("#inputs")
@@ -166,7 +166,7 @@ def test_a_reviewer_sees_units_and_only_the_inputs_that_count(run, opened, tmp_p
     assert "uncertainty.variables.R\t{distribution: normal, mean: 4, std: 1}" in inputs and "kN" not in inputs
 
 
-def test_a_sweeps_report_has_what_its_runs_share(run, opened):
+def test_a_sweeps_report_has_what_its_runs_share(run, undrawn, opened):
     page = opened(
         run("-m", "method=fosm", "model.top=10,15", "require=[tolerance>0.001]", "sweep_metric=tolerance").folder
     )
@@ -177,7 +177,7 @@ def test_a_sweeps_report_has_what_its_runs_share(run, opened):
     assert "require=['tolerance>0.001']" in shlex.split(page.inner_text("pre"))
 
 
-def test_a_sweep_of_one_part_of_a_row_keeps_the_rest_and_shows_a_structure(run, opened):
+def test_a_sweep_of_one_part_of_a_row_keeps_the_rest_and_shows_a_structure(run, undrawn, opened):
     swept = "model.sections.rib.diameter=0.1,0.2", "sweep_metric=max_displacement"
     page = opened(run("-m", "method=response", *TINY_DOME, *swept).folder)
     inputs = page.inner_text("#inputs")
@@ -192,7 +192,7 @@ def test_a_sweep_of_one_part_of_a_row_keeps_the_rest_and_shows_a_structure(run, 
 
 
 @pytest.mark.parametrize(("method", "pick"), [("fosm", min), ("interval", min), ("response", max)])
-def test_the_worst_member_is_red(run, opened, method, pick):
+def test_the_worst_member_is_red(run, undrawn, opened, method, pick):
     page = opened(run(f"method={method}", *STUDIES[method][0]).folder)
     scene = json.loads(page.text_content("#scene"))
     values = scene["colours"][0]["values"]

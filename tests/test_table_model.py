@@ -80,7 +80,7 @@ def as_a_spreadsheet_saves_it(cell):
     ],
     ids=["pdem", "ee"],
 )
-def test_an_export_saved_as_xlsx_gives_the_built_in_result(run, tmp_path, study):
+def test_an_export_saved_as_xlsx_gives_the_built_in_result(run, undrawn, tmp_path, study):
     built_in = run(*study, *TINY_DOME, "model.gravity=false", "model.yield_stress=60e6", "solver.audit=0")
     for name in ("nodes", "members"):
         with (built_in.folder / f"model/{name}.csv").open() as rows:
@@ -93,7 +93,7 @@ def test_an_export_saved_as_xlsx_gives_the_built_in_result(run, tmp_path, study)
     pd.testing.assert_frame_equal(own.table(name), built_in.table(name), rtol=1e-6, atol=1e-7)
 
 
-def test_a_space_grid_goes_through_response_pdem_and_ee(run, write):
+def test_a_space_grid_goes_through_response_pdem_and_ee(run, undrawn, write):
     """With one bay, each of its four web members carries a quarter of the bottom node's load: a closed form."""
     nodes, members = space_grid(1)
     single = run("method=response", *write(nodes.replace(",100,", ",100,-1"), members)).table("members")
@@ -136,7 +136,7 @@ def test_a_cable_net_goes_through_fosm(run, write):
     assert done.table("tolerances")["group"].tolist() == ["along x", "along y"]
 
 
-def test_loads_and_sections_in_tables_of_their_own_and_variables_on_them(run, tmp_path, write):
+def test_loads_and_sections_in_tables_of_their_own_and_variables_on_them(run, undrawn, tmp_path, write):
     """Closed form: P L^3 / 3 E I of a cantilever, whose logarithm is normal."""
     write("节点;x (mm);y;z;支座\n1;0;0;0;固定\n2;2000;0;0;\n", "id,from,to,section\nb,1.0,2.0,I20\n")
     (tmp_path / "loads.csv").write_text("node,fz (kN)\n2,-0.25\n2,-0.75\n")

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from models.analysis import LimitLoad, Static, Status, TimeHistory
 from models.ensemble import ensemble
-from models.ensemble.solver import EnsembleSolver
+from models.ensemble.solver import EnsembleSolver, compile_kernels
 from models.motion.motions import Motion
 from tests.conftest import ROOT
 from tests.examples import TINY_DOME, burst, cantilever, dome, loaded
@@ -116,9 +116,12 @@ def test_the_audit_warns_above_two_percent(factor, warned):
 
 
 def test_only_the_first_run_compiles_until_the_code_changes(shell, tmp_path):
-    shutil.copytree(ROOT / "models", tmp_path / "site/models", ignore=shutil.ignore_patterns("__pycache__"))
+    """On a copy of the code, with its compiled kernels."""
+    compile_kernels(print)
+    shutil.copytree(ROOT / "models", tmp_path / "site/models")
     study = "method=response", "solver=ensemble", "solver.audit=0", "tracking.enabled=false", "cache=false"
-    said = ["Compiling" in shell(*study, PYTHONPATH=str(tmp_path / "site")).err for _ in range(2)]
+    before = shell(*study, PYTHONPATH=str(tmp_path / "site"))
     with (tmp_path / "site/models/ensemble/rotations.py").open("a") as called_by_kernels:
         called_by_kernels.write("# changed\n")
-    assert [*said, "Compiling" in shell(*study, PYTHONPATH=str(tmp_path / "site")).err] == [True, False, True]
+    after = shell(*study, PYTHONPATH=str(tmp_path / "site"))
+    assert ["Compiling" in done.err for done in (before, after)] == [False, True] and after.metrics == before.metrics
