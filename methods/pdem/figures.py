@@ -27,6 +27,7 @@ def density_surface(evolution: Evolution, figure: "Figure") -> None:
     axes.plot_surface(time, displacement, evolution.density[shown], cmap="viridis", rcount=200, ccount=200, linewidth=0)
     axes.set(xlabel="Time (s)", ylabel=DISPLACEMENT, zlabel="Density (1/m)", title="Density in the strongest shaking")
     axes.locator_params(nbins=5)
+    axes.yaxis.labelpad = 12  # a stiff structure has ticks such as 0.0015
     axes.zaxis.labelpad = 2 * len(f"{evolution.density[shown].max():.0f}") + 4  # clear of the ticks' digits
     axes.view_init(elev=35, azim=35)
     axes.invert_xaxis()
