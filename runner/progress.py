@@ -63,8 +63,8 @@ class Estimate:
 
     def count(self, done: int, batch: int, elapsed: float, earlier: int = 0) -> None:
         """`done` analyses of the present batch have taken `elapsed` seconds, and `earlier` ones came before it."""
-        if not self._timed and batch > done >= FIRST_FEW and (elapsed > 30 or done >= batch / 2):
+        left = sorted({max(count - earlier, batch) - done for count in self._counts})
+        if not self._timed and any(left) and done >= FIRST_FEW and (elapsed > 30 or done >= batch / 2):
             self._timed = True
-            left = sorted({max(count - earlier, batch) - done for count in self._counts})
             times = (str(timedelta(seconds=round(count * elapsed / done))) for count in left)
             messages.print(f"At this rate the rest takes about {' to '.join(times)}.")
