@@ -1,5 +1,6 @@
 """The figures of a PDEM result."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,24 +9,28 @@ import pandas as pd
 from methods.general.figures import MARGIN
 from methods.pdem.evolution import Evolution
 from methods.pdem.indices import Index
+from models.arrays import Array
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 DISPLACEMENT = "Largest joint displacement (m)"
 AXIS_LABELS = {"displacement": (DISPLACEMENT, "Density (1/m)"), "yield": ("Share of members yielded", "Density")}
 SURFACE_SECONDS = 3.0
+LIMIT_REACH = 1.5  # times the largest displacement; an axis drawn out to a limit further off would flatten the density
 
 
-def density_surface(evolution: Evolution, figure: "Figure") -> None:
+def density_surface(evolution: Evolution, figure: "Figure", limit: float = math.inf) -> None:
     """The seconds around the strongest response. Earlier the density is a spike that would dwarf them."""
     centre = evolution.time[np.argmax(evolution.mean + evolution.std)]
     shown = np.sort(np.argsort(np.abs(evolution.time - centre))[: max(20, int(SURFACE_SECONDS / evolution.time[1]))])
     time, displacement = np.meshgrid(evolution.time[shown], evolution.displacement, indexing="ij")
     figure.set_size_inches(8, 6)
-    axes: Any = figure.add_subplot(projection="3d")
+    axes: Any = figure.add_subplot(projection="3d", computed_zorder=False)
     axes.plot_surface(time, displacement, evolution.density[shown], cmap="viridis", rcount=200, ccount=200, linewidth=0)
     axes.set(xlabel="Time (s)", ylabel=DISPLACEMENT, zlabel="Density (1/m)", title="Density in the strongest shaking")
+    _mark_limit(axes, evolution.time[shown], evolution.displacement, limit)
     axes.locator_params(nbins=5)
     axes.yaxis.labelpad = 12  # a stiff structure has ticks such as 0.0015
     axes.zaxis.labelpad = 2 * len(f"{evolution.density[shown].max():.0f}") + 4  # clear of the ticks' digits
@@ -34,17 +39,29 @@ def density_surface(evolution: Evolution, figure: "Figure") -> None:
     axes.set_box_aspect((1.3, 1.3, 0.6), zoom=0.95)
 
 
-def density_contours(evolution: Evolution, figure: "Figure") -> None:
+def density_contours(evolution: Evolution, figure: "Figure", limit: float = math.inf) -> None:
     from matplotlib.ticker import MaxNLocator
 
     axes = figure.subplots()
     top = float(np.quantile(evolution.density.max(axis=1), 0.7))
     levels = np.array(MaxNLocator(16).tick_values(0, top))[1:]
     filled = axes.contourf(evolution.time, evolution.displacement, evolution.density.T, levels, extend="max")
-    axes.plot(evolution.time, evolution.mean, "C3", linewidth=1, label="Mean")
+    axes.plot(evolution.time, evolution.mean, "k", linewidth=1, label="Mean")
     axes.set(xlabel="Time (s)", ylabel=DISPLACEMENT, title="Contours of the evolving density")
-    axes.legend(loc="upper left")
+    _mark_limit(axes, evolution.time, evolution.displacement, limit)
     figure.colorbar(filled, label="Density (1/m)")
+
+
+def _mark_limit(axes: "Axes", time: Array, displacement: Array, limit: float) -> None:
+    """A line, and the legend. A limit far above every sample is named in the legend only."""
+    label = f"Threshold {limit:.3g} m"
+    if limit <= LIMIT_REACH * displacement[-1]:
+        axes.plot(time[[0, -1]], [limit, limit], "C3--", label=label)
+        axes.set_ylim(min(displacement[0], 0.95 * limit), max(displacement[-1], 1.05 * limit))
+    elif math.isfinite(limit):
+        axes.plot([], [], " ", label=f"{label}, beyond the axis")
+    if axes.get_legend_handles_labels()[0]:
+        axes.figure.legend(loc="outside lower center", ncols=2)
 
 
 def extreme_value_distribution(index: Index, figure: "Figure") -> None:

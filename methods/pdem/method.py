@@ -88,8 +88,8 @@ class Pdem:
         drawn |= {f"extreme_{i.name}": partial(figures.extreme_value_distribution, i) for i in indices[:-1]}
         if evolution := displacement_evolution(outcomes, motions.probabilities, self.cells, self.tvd_share):
             written |= tables.evolution_tables(evolution)
-            drawn["density_surface"] = partial(figures.density_surface, evolution)
-            drawn["density_contours"] = partial(figures.density_contours, evolution)
+            drawn["density_surface"] = partial(figures.density_surface, evolution, limit=limit)
+            drawn["density_contours"] = partial(figures.density_contours, evolution, limit=limit)
         return Result(
             metrics,
             tables=written,
