@@ -110,7 +110,7 @@ def test_killed_at_twenty_random_moments(run, start, plugin, tmp_path):
     study = *plugin, "method=naps", "method.count=1500", "method.seconds=0.002"
     moments = random.Random(0)
     for turn in range(20):
-        done = analyses_logged(tmp_path / str(turn - 1))
+        done = min(analyses_logged(tmp_path / str(turn - 1)), 1499)  # a quick machine may finish between kills
         process = start(*study, "tracking.enabled=false", f"hydra.run.dir={turn}")
         if turn % 5:  # the others are killed while they start
             wait_until(lambda folder=tmp_path / str(turn), done=done: analyses_logged(folder) > done)
