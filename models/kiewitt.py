@@ -10,7 +10,20 @@ from pydantic import Field
 
 from models.arrays import Array, Indices
 from models.options import NonNegative, Numeric, Positive, Ratio, Share, options
-from models.structure import FREE, GRAVITY, PINNED, Material, Member, Node, Structure, Symmetry, Tube, YieldRule
+from models.structure import (
+    FREE,
+    GRAVITY,
+    PINNED,
+    Geometry,
+    ImperfectionShape,
+    Material,
+    Member,
+    Node,
+    Structure,
+    Symmetry,
+    Tube,
+    YieldRule,
+)
 
 
 @options
@@ -54,9 +67,10 @@ class KiewittDome:
     damping: Ratio = 0.02
     gravity: bool = True
     imperfection: NonNegative = 0.0
-    imperfection_shape: Literal["lowest", "joints"] = "lowest"
+    imperfection_shape: ImperfectionShape = "lowest"
     collapse_ratio: Annotated[Positive, Field(le=1)] = 0.02
     yield_rule: YieldRule = "any_fibre"
+    geometry: Geometry = "large"
 
     def __post_init__(self) -> None:
         if self.rise > self.span / 2:
@@ -92,6 +106,7 @@ class KiewittDome:
             imperfection_shape=self.imperfection_shape,
             collapse_ratio=self.collapse_ratio,
             yield_rule=self.yield_rule,
+            geometry=self.geometry,
             symmetry=Symmetry()
             if self.imperfection
             else Symmetry(1 if self._half_loaded else self.sectors, mirror=True),

@@ -18,6 +18,12 @@ FIXED = (True,) * 6
 YieldRule = Literal["any_fibre", "mid_element", "whole_section"]
 """When a member counts as yielded: a fibre anywhere, a fibre at an element's middle, or every fibre of a section."""
 
+Geometry = Literal["large", "small"]
+"""Whether equilibrium is found in the deformed shape, or in the initial shape (first-order analysis)."""
+
+ImperfectionShape = Literal["lowest", "joints", "vibration"]
+"""The lowest buckling mode, the lowest in which the members stay straight, or the first mode of vibration."""
+
 
 @dataclass(frozen=True)
 class Material:
@@ -148,11 +154,12 @@ class Structure:
     segments: int = 3  # elements in each beam
     damping: float = 0.02  # Rayleigh, at the first two distinct frequencies
     gravity: bool = True  # whether the loads are applied before shaking
-    imperfection: float = 0.0  # largest offset, in the shape of the lowest buckling mode
-    imperfection_shape: Literal["lowest", "joints"] = "lowest"  # `joints` keeps the members straight
+    imperfection: float = 0.0  # largest offset from the perfect shape
+    imperfection_shape: ImperfectionShape = "lowest"
     collapse_ratio: float = 0.02  # a joint that moves further than this share of the span has collapsed
     symmetry: Symmetry = field(default_factory=Symmetry)
     yield_rule: YieldRule = "any_fibre"
+    geometry: Geometry = "large"  # a limit load always takes large displacements
 
     def __post_init__(self) -> None:
         """Refuse what would make OpenSees exit the interpreter."""

@@ -9,3 +9,4 @@ elastic_modulus: 206.0e+9 # Pa; not stated by the paper
 spring_stiffness: 4.692e+7 # N/m, of each support
 prestress: 100.0e+3 # N, in the upper cables
 lower_prestress: null # N; null for the force that is in equilibrium
+geometry: large # displacements; or small, for a first-order analysis in which nothing buckles

@@ -29,7 +29,8 @@ hardening: 0.02 # kinematic; tangent modulus over elastic modulus
 density: 7850.0 # kg/m3, for the members' own weight
 damping: 0.02 # Rayleigh ratio at the first two distinct frequencies
 segments: 3 # elements in each member
-imperfection: 0.0 # m, the largest offset in the shape of the lowest buckling mode
-imperfection_shape: lowest # or joints, for the lowest mode in which the members stay straight
+imperfection: 0.0 # m, the largest offset from the perfect shape
+imperfection_shape: lowest # buckling mode; or joints, the lowest with straight members; or vibration, the first mode of that
 collapse_ratio: 0.02 # a joint that moves further than this share of the span has collapsed
 yield_rule: any_fibre # what makes a member count as yielded; or mid_element, or whole_section
+geometry: large # displacements; or small, for a first-order analysis in which nothing buckles

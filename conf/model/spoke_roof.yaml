@@ -11,3 +11,4 @@ ring_thickness: 0.02 # m, of its wall
 elastic_modulus: 206.0e+9 # Pa; not stated by the paper
 prestress: 100.0e+3 # N, in the upper cables
 lower_prestress: null # N; null for the force that is in equilibrium
+geometry: large # displacements; or small, for a first-order analysis in which nothing buckles

@@ -14,3 +14,4 @@ ring_width: 1.5 # m, of the square box ring beam; assumed
 ring_thickness: 0.035 # m, of its wall; assumed
 cable_modulus: 160.0e+9 # Pa; assumed
 elastic_modulus: 206.0e+9 # Pa, of the struts and the ring beam
+geometry: large # displacements; or small, for a first-order analysis in which nothing buckles

@@ -19,8 +19,9 @@ segments: null # elements in each beam; else 3
 damping: null # Rayleigh ratio; else 0.02
 gravity: null # apply the loads before shaking; else true
 imperfection: null # m; else 0
-imperfection_shape: null # lowest or joints
+imperfection_shape: null # lowest, joints or vibration; else lowest
 collapse_ratio: null # of the span; else 0.02
 yield_rule: null # any_fibre, mid_element or whole_section
+geometry: null # large or small displacements; else large
 measurements: null # for method=interval: your readings, one file a state
 downward: positive # the sign of a downward reading

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from models.options import Positive
-from models.structure import GeneralSection, Material, Member, Node, Structure
+from models.structure import GeneralSection, Geometry, Material, Member, Node, Structure
 
 DENSITY = 7850.0  # kg/m3
 
@@ -32,9 +32,9 @@ def strut(name: str, ends: tuple[int, int], area: float, modulus: float, force: 
     return Member(name, *ends, GeneralSection(area), Material(modulus), "truss", "strut", float(force))
 
 
-def assembled(nodes: Sequence[Node], members: Sequence[Member], span: float) -> Structure:
+def assembled(nodes: Sequence[Node], members: Sequence[Member], span: float, geometry: Geometry = "large") -> Structure:
     """Unloaded, with the members' own mass at their ends."""
-    bare = Structure(tuple(nodes), tuple(members), span=span, segments=1)
+    bare = Structure(tuple(nodes), tuple(members), span=span, segments=1, geometry=geometry)
     masses = np.zeros(len(nodes))
     for member in members:
         masses[[member.start, member.end]] += DENSITY * member.section.area * bare.length(member) / 2

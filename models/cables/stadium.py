@@ -10,7 +10,7 @@ from models.arrays import Array
 from models.cables.layout import CableModel
 from models.cables.parts import Area, Modulus, assembled, cable, square_box, strut
 from models.options import NonNegative, Numeric, Positive, options
-from models.structure import Material, Member, Node, Structure
+from models.structure import Geometry, Material, Member, Node, Structure
 
 
 @options
@@ -35,6 +35,7 @@ class StadiumRoof(CableModel):
     ring_thickness: Positive
     cable_modulus: Modulus
     elastic_modulus: Modulus
+    geometry: Geometry = "large"
 
     def __post_init__(self) -> None:
         if self.ring_thickness >= self.ring_width / 2:
@@ -110,7 +111,7 @@ class StadiumRoof(CableModel):
                 strut(f"strut_{i + 1}", (2 * count + i, count + i), self.strut_area, self.elastic_modulus, squeeze)
             )
             members.append(Member(f"beam_{i + 1}", *ends, box, steel, "beam", "ring beam", force(ends, -2 * hoop)))
-        return assembled(self._nodes(points), members, self.long_axis)
+        return assembled(self._nodes(points), members, self.long_axis, self.geometry)
 
     def _nodes(self, points: Array) -> list[Node]:
         """Columns hold the outer ring vertically, and braces on the two axes hold it tangentially."""

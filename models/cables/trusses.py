@@ -8,7 +8,7 @@ from pydantic import Field
 from models.cables.layout import CableModel
 from models.cables.parts import Area, Modulus, assembled, cable, square_box, strut
 from models.options import Numeric, Positive, options
-from models.structure import FREE, Material, Member, Node, Spring, Structure
+from models.structure import FREE, Geometry, Material, Member, Node, Spring, Structure
 
 TOP, BOTTOM = 0, 1
 RIGID = 1e14  # N/m: OpenSees has no skew support, and this is 10,000 times a ring member's stiffness
@@ -63,6 +63,7 @@ class CableTruss(_Spokes):
     """In the x-z plane, on horizontal springs."""
 
     spring_stiffness: Positive
+    geometry: Geometry = "large"
 
     def structure(self) -> Structure:
         sliding = (False, True, True, False, False, False)
@@ -76,7 +77,7 @@ class CableTruss(_Spokes):
             for name, side in (("right", 1), ("left", -1))
         ]
         nodes = self._strut_ends((False, True, False, False, False, False)) + supports
-        return assembled(nodes, self._members(["right", "left"]), 2 * self.half_span)
+        return assembled(nodes, self._members(["right", "left"]), 2 * self.half_span, self.geometry)
 
 
 @options
@@ -86,6 +87,7 @@ class SpokeRoof(_Spokes):
     spokes: Annotated[int, Field(ge=4, le=360), Numeric]
     ring_width: Positive
     ring_thickness: Positive
+    geometry: Geometry = "large"
 
     def __post_init__(self) -> None:
         if self.ring_thickness >= self.ring_width / 2:
@@ -103,4 +105,4 @@ class SpokeRoof(_Spokes):
             Member(f"ring_{name}", 2 + i, 2 + (i + 1) % self.spokes, box, steel, "beam", "ring beam", -thrust)
             for i, name in enumerate(names)
         ]
-        return assembled(nodes, self._members(names) + ring, 2 * self.half_span)
+        return assembled(nodes, self._members(names) + ring, 2 * self.half_span, self.geometry)

@@ -4,7 +4,7 @@ from typing import get_args
 
 from models.readers.columns import Column, optional
 from models.readers.units import LENGTH
-from models.structure import YieldRule
+from models.structure import Geometry, ImperfectionShape, YieldRule
 
 FORCE = {"N": 1.0, "kN": 1e3, "MN": 1e6}
 MOMENT = {"Nm": 1.0, "kNm": 1e3, "Nmm": 1e-3}
@@ -36,7 +36,8 @@ NODE_SETTINGS = (
     optional("damping", "阻尼比", units=SHARE, at_least=0, below=1),
     optional("gravity", kind="text", choices=YES_OR_NO),
     optional("imperfection", "初始缺陷", units=LENGTH, at_least=0),
-    _choice("imperfection_shape", "lowest", "joints"),
+    _choice("imperfection_shape", *get_args(ImperfectionShape)),
+    _choice("geometry", *get_args(Geometry)),
     optional("collapse_ratio", above=0, at_most=1),
     optional("sectors", kind="integer", at_least=1),
     optional("mirror", kind="text", choices=YES_OR_NO),

@@ -10,7 +10,7 @@ from models.cables.layout import CableModel
 from models.errors import InputError
 from models.files import InputFile, once_in_a_run
 from models.options import Count, Name, NonNegative, Numeric, OneOrMore, Positive, Ratio, options
-from models.structure import Structure, Symmetry, YieldRule
+from models.structure import Geometry, ImperfectionShape, Structure, Symmetry, YieldRule
 
 MATERIAL = ("elastic_modulus", "poisson_ratio", "yield_stress", "hardening")
 SETTINGS = (
@@ -22,6 +22,7 @@ SETTINGS = (
     "imperfection_shape",
     "collapse_ratio",
     "yield_rule",
+    "geometry",
 )
 
 
@@ -47,11 +48,12 @@ class TableModel(CableModel):
     damping: Ratio | None = None
     gravity: bool | None = None
     imperfection: NonNegative | None = None
-    imperfection_shape: Literal["lowest", "joints"] | None = None
+    imperfection_shape: ImperfectionShape | None = None
     collapse_ratio: Annotated[Positive, Field(le=1)] | None = None
     yield_rule: YieldRule | None = None
     measurements: Annotated[tuple[InputFile, ...], Field(max_length=100), OneOrMore] | None = None
     downward: Literal["positive", "negative"] = "positive"
+    geometry: Geometry | None = None
 
     def structure(self) -> Structure:
         from models.tables.building import members_of, nodes_of
