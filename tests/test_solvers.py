@@ -8,8 +8,9 @@ from scipy import linalg
 from models.analysis import Modal, Static, Status, TimeHistory
 from models.errors import InputError
 from models.frame import linear
-from models.frame.buckling import lowest_buckling_mode, with_imperfection
+from models.frame.buckling import lowest_buckling_mode
 from models.frame.frequencies import distinct, mass_participation
+from models.frame.imperfection import with_imperfection
 from models.frame.mesh import subdivide
 from models.motion.motions import Motion
 from models.opensees.domain import Domain

@@ -53,7 +53,7 @@ def assemble_tangent(
         i, j, element = elements.ends[index, 0], elements.ends[index, 1], at(elements.constants, index)
         pose = pose_of(element, at(nodes.trial, i), at(nodes.trial, j))
         section.elastic_stiffness(element, 1.0 + order[RATE] * order[STIFFNESS_DAMPING], basic)
-        if _needs_fibres(elements, index, pose.deformation):
+        if needs_fibres(elements, index, pose.deformation):
             section.soften(element, at(elements.plastic, index), pose.deformation, basic)
         stiffness.material_stiffness(pose, basic, at(work, 2), tangent)
         forces = _basic_forces(elements, index, pose.deformation, pose.deformation)
@@ -85,14 +85,14 @@ def commit_elements(elements: Elements, nodes: Nodes, orders: Array) -> None:
 
 
 @inlined
-def _needs_fibres(elements: Elements, index: int, deformation: Numbers) -> bool:
+def needs_fibres(elements: Elements, index: int, deformation: Numbers) -> bool:
     return elements.touched[index] or in_any_lane(section.may_yield(at(elements.constants, index), deformation))
 
 
 @inlined
 def _basic_forces(elements: Elements, index: int, deformation: Numbers, with_damping: Numbers) -> Numbers:
     element, relief = at(elements.constants, index), vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    if _needs_fibres(elements, index, deformation):
+    if needs_fibres(elements, index, deformation):
         relief = section.relief(element, at(elements.plastic, index), deformation)
     return section.elastic_forces(element, with_damping) - relief
 

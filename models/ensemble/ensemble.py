@@ -10,6 +10,7 @@ from enum import IntEnum
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from models.arrays import Array, Mask
 from models.ensemble import assembly, factorisation, layout, newmark
@@ -22,12 +23,10 @@ from models.frame.mesh import Mesh
 
 T = TypeVar("T")
 
-LARGEST_FACTORS = 1e9  # bytes, which a dome of about 20,000 members reaches
+LARGEST_FACTORS = 1e9  # bytes, which a dome of about 20,000 members reaches at three segments
 
 
 class Task(IntEnum):
-    """In the order that they are served."""
-
     ITERATE = 0  # move, and solve for the new residual with the factors as they are
     COMMIT = 1  # move, and keep that state
     FACTORISE = 2  # move, and solve for the new residual with the tangent there
@@ -45,11 +44,14 @@ class Reading(NamedTuple):
 
 
 class Ensemble:
+    ORDER = (Task.ITERATE, Task.COMMIT, Task.FACTORISE)  # in which the tasks are served
+
     def __init__(self, mesh: Mesh) -> None:
         elements, nodes, joints = len(mesh.ends), len(mesh.positions), mesh.joints
         self.pattern = pattern_of(mesh)
-        if len(self.pattern.rows) * 36 * LANES * 8 > LARGEST_FACTORS:
-            raise MemoryError(f"its factors would take over {LARGEST_FACTORS / 1e9:g} GB")
+        room = LARGEST_FACTORS * max(1, mesh.structure.segments / 3)  # so that a mesh that fits can be refined
+        if len(self.pattern.rows) * 36 * LANES * 8 > room:
+            raise MemoryError(f"its factors would take over {room / 1e9:.3g} GB")
         self.elements = Elements(
             np.ascontiguousarray(mesh.ends, dtype=np.int64),
             constants=lane_array(elements, layout.ELEMENT_SLOTS),
@@ -90,7 +92,7 @@ class Ensemble:
                         yield end.value
             if not tasks:
                 return
-            task = min(tasks.values())
+            task = min(tasks.values(), key=self.ORDER.index)
             served = [lane for lane, wanted in tasks.items() if wanted is task]
             self.perform(task, served)
             tasks = {lane: wanted for lane, wanted in tasks.items() if wanted is not task}
@@ -108,12 +110,15 @@ class Ensemble:
             return
         assembly.subtract_forces(elements, nodes, orders)
         if task is Task.FACTORISE:
-            places, diagonals = pattern.places, pattern.diagonals
-            assembly.assemble_tangent(elements, nodes, orders, places, diagonals, self.blocks, self._matrices)
-            factorisation.factorise(pattern, self.blocks, self._column, self.stable)
+            self._factorise(elements, orders)
         self._solved[:] = nodes.residual
         factorisation.solve(pattern, self.blocks, self._solved, True)
         newmark.take_correction(nodes, orders, self._solved, self.readings)
+
+    def _factorise(self, elements: Elements, orders: Array) -> None:
+        places, diagonals = self.pattern.places, self.pattern.diagonals
+        assembly.assemble_tangent(elements, self.nodes, orders, places, diagonals, self.blocks, self._matrices)
+        factorisation.factorise(self.pattern, self.blocks, self._column, self.stable)
 
 
 class Lane:
@@ -131,6 +136,7 @@ class Lane:
         self.of(nodes.committed)[:, layout.TURN] = 1.0
         self.order, self.distances = self.of(ensemble.orders)[0], self.of(ensemble.distances)[:, 0]
         self._reading = self.of(ensemble.readings)[0]
+        self.keeps_forces = True  # whether anyone reads its elements' forces
 
     def of(self, array: Array) -> Array:
         return array[..., self.index]
@@ -140,6 +146,11 @@ class Lane:
         self.order[layout.SHARE], self.order[layout.NEW_DIRECTION] = share, new_direction
         yield task
         return Reading(*self._reading.tolist())
+
+    def commit(self) -> Program[None]:
+        """Take the last correction, and keep that state."""
+        self.order[layout.SHARE], self.order[layout.NEW_DIRECTION] = 1.0, True
+        yield Task.COMMIT
 
     def revert(self) -> None:
         self.of(self.ensemble.nodes.increment)[:] = 0.0
@@ -158,13 +169,27 @@ class Lane:
             known[key] = self.ensemble.scalar[0, 0].tolist()
         return known[key][self.index]
 
+    def displacements(self) -> Array:
+        """[node, 6] as committed, with rotation vectors."""
+        state = self.of(self.ensemble.nodes.committed)
+        turns = Rotation.from_quat(state[:, layout.TURN : layout.TURN + 4], scalar_first=True)
+        return np.hstack([state[:, :3], turns.as_rotvec()])
+
+    def unbalanced(self) -> Array:
+        """[joint, 6]: the static loads less the elements' forces, which is what the supports take."""
+        return self.of(self.ensemble.nodes.residual)[: self.mesh.joints]
+
+    def plastic_strains(self) -> Array:
+        """[element, fibre]: the size of each, over the yield strain."""
+        elements = self.ensemble.elements
+        constants, strains = self.sample.constants[elements.touched], np.zeros(elements.plastic.shape[:2])
+        centres = np.abs(self.of(elements.plastic)[elements.touched])
+        strains[elements.touched] = centres * constants[:, [layout.SOFTENING]] / constants[:, [layout.YIELD_STRAIN]]
+        return strains
+
     def plastic_fibres(self) -> Mask:
         """[element, point, fibre]: whether each has yielded so far."""
-        elements = self.ensemble.elements
-        constants, fibres = self.sample.constants[elements.touched], np.zeros(elements.plastic.shape[:2], dtype=bool)
-        strains = np.abs(self.of(elements.plastic)[elements.touched]) * constants[:, [layout.SOFTENING]]
-        fibres[elements.touched] = strains > YIELDED * constants[:, [layout.YIELD_STRAIN]]
-        return fibres.reshape(-1, SECTION_POINTS, FIBRES)
+        return (self.plastic_strains() > YIELDED).reshape(-1, SECTION_POINTS, FIBRES)
 
     def yielded(self) -> Mask:
         return members_yielded(self.mesh, self.plastic_fibres())

@@ -5,7 +5,7 @@ item by item, `a @ b` for the dot product, `a[1]` and `a[1:]`, and comparisons t
 beside a vector is repeated. No operation mixes lanes, which is why a sample's result does not depend on the others.
 
 Arrays are [item, slot, lane]. `at(array, item)` is a `Row`: `row[slot]` is a scalar, `read(row, slot, 3)` a vector,
-and `row[slot] = vector` fills the slots from there on.
+and `row[slot] = vector` fills the slots from there on. An array [item, slot] is shared: it is read alike in every lane.
 
 The rest of this file teaches numba these types. The mechanics can be read without it.
 """
@@ -48,8 +48,9 @@ class NumbersType(types.Type):
 
 
 class RowType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Row")
+    def __init__(self, shared: bool) -> None:
+        self.pointer = ir.PointerType(ir.DoubleType() if shared else REGISTER)
+        super().__init__(f"Row(shared={shared})")
 
 
 @register_model(NumbersType)
@@ -61,7 +62,7 @@ class _NumbersModel(models.PrimitiveModel):
 @register_model(RowType)
 class _RowModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: RowType) -> None:
-        super().__init__(manager, kind, ir.PointerType(REGISTER))
+        super().__init__(manager, kind, kind.pointer)
 
 
 def _size(*kinds: Any) -> int:
@@ -73,8 +74,17 @@ def _registers(context: Any, builder: Any, kind: Any, value: Any, size: int = 1)
     if isinstance(kind, NumbersType):
         items = getattr(value, "items", None) or [builder.extract_value(value, index) for index in range(kind.size)]
         return items * size if kind.size == 1 else items
-    first = builder.insert_element(ZERO, context.cast(builder, value, kind, types.float64), cgutils.int32_t(0))
-    return [builder.shuffle_vector(first, ZERO, ir.Constant(ir.VectorType(cgutils.int32_t, LANES), None))] * size
+    return [_in_every_lane(builder, context.cast(builder, value, kind, types.float64))] * size
+
+
+def _in_every_lane(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(ZERO, number, cgutils.int32_t(0))
+    return builder.shuffle_vector(first, ZERO, ir.Constant(ir.VectorType(cgutils.int32_t, LANES), None))
+
+
+def _loaded(builder: Any, row: Any, slot: Any) -> Any:
+    value = builder.load(builder.gep(row, [slot]), align=8)
+    return value if value.type == REGISTER else _in_every_lane(builder, value)
 
 
 def _packed(builder: Any, items: list[Any]) -> Any:
@@ -168,7 +178,7 @@ def _item(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> 
     source, index = values
     if isinstance(signature.args[0], NumbersType):
         source = builder.bitcast(cgutils.alloca_once_value(builder, source), ir.PointerType(REGISTER))
-    return _packed(builder, [builder.load(builder.gep(source, [index]), align=8)])
+    return _packed(builder, [_loaded(builder, source, index)])
 
 
 def _slice(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
@@ -202,16 +212,16 @@ def at(_: Any, array: Any, item: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
         whole = context.make_array(array)(context, builder, values[0])
         start = builder.mul(values[1], builder.extract_value(whole.shape, 1))
-        return builder.gep(builder.bitcast(whole.data, ir.PointerType(REGISTER)), [start])
+        return builder.gep(builder.bitcast(whole.data, signature.return_type.pointer), [start])
 
-    return (RowType()(array, types.intp), generate) if array.ndim == 3 and array.layout == "C" else None
+    return (RowType(shared=array.ndim == 2)(array, types.intp), generate) if array.layout == "C" else None
 
 
 @intrinsic(prefer_literal=True)
 def read(_: Any, row: Any, start: Any, size: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
         slots = [builder.add(values[1], values[1].type(offset)) for offset in range(size.literal_value)]
-        return _packed(builder, [builder.load(builder.gep(values[0], [slot]), align=8) for slot in slots])
+        return _packed(builder, [_loaded(builder, values[0], slot) for slot in slots])
 
     return (
         (NumbersType(size.literal_value)(row, types.intp, size), generate) if hasattr(size, "literal_value") else None

@@ -27,7 +27,7 @@ def follow(lane: Lane, tolerance: float, load_tolerance: float) -> Program[Limit
         ending = yield from _step(lane, step / max(1.0, step * size), step * unit.work, search.iterations, tolerance)
         search.record(ending)
         if ending is Ending.CONVERGED:
-            yield from lane.move(Task.COMMIT)
+            yield from lane.commit()
             history.append(lane.distances.copy())
             yielding = yielding or bool(lane.plastic_fibres().any())
     mode = _softest_mode(lane) if search.ending is Ending.UNSTABLE else _translations(lane)

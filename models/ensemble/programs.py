@@ -5,33 +5,48 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from models.analysis import LimitLoad, Modal, Outcome, Static, Status, TimeHistory
-from models.ensemble import layout
 from models.ensemble.ensemble import Ensemble, Lane, Program
-from models.ensemble.modes import lowest_frequencies, natural_modes
+from models.ensemble.first_order_ensemble import FirstOrderEnsemble, FirstOrderLane
+from models.ensemble.first_order_stepping import FirstOrderStepper
 from models.ensemble.path_following import follow
 from models.ensemble.sample import Sample, sample_of
 from models.ensemble.shaking import shake
-from models.ensemble.stepping import apply_loads
+from models.ensemble.stepping import Stepper, apply_loads
+from models.ensemble.tracing import TracedHistory, Tracer
 from models.frame import outcomes, preparation
 from models.frame.accuracy import Accuracy
 from models.frame.mesh import Mesh
+from models.frame.modes import lowest_frequencies, natural_modes
 from models.frame.stepping import Collapsed, Stalled
 from models.structure import Structure
+
+
+class Kinematics(NamedTuple):
+    """The classes that work together for one kind of displacements."""
+
+    ensemble: type[Ensemble]
+    lane: type[Lane]
+    stepper: type[Stepper]
+
+
+KINEMATICS = {
+    "large": Kinematics(Ensemble, Lane, Stepper),
+    "small": Kinematics(FirstOrderEnsemble, FirstOrderLane, FirstOrderStepper),
+}
 
 
 def solve_group(analyses: Sequence[Any], accuracy: Accuracy) -> list[Outcome]:
     """An analysis that this solver does not cover, or cannot finish, is `failed`."""
     found: dict[int, Outcome] = {}
     meshes: dict[int, tuple[Mesh, str]] = {}
-    alike: dict[object, dict[int, Sample]] = defaultdict(dict)
+    alike: dict[tuple[Kinematics, object], dict[int, Sample]] = defaultdict(dict)
     for index, analysis in enumerate(analyses):
-        if type(analysis) not in (Modal, Static, LimitLoad, TimeHistory):
+        if type(analysis) not in (Modal, Static, LimitLoad, TimeHistory, TracedHistory):
             found[index] = Outcome(Status.FAILED, message=f"it has no {type(analysis).__name__} analysis")
             continue
         if id(analysis.structure) not in meshes:
@@ -39,16 +54,20 @@ def solve_group(analyses: Sequence[Any], accuracy: Accuracy) -> list[Outcome]:
         mesh, gap = meshes[id(analysis.structure)]
         start = Outcome(Status.FAILED, message=gap) if gap else _start(mesh, analysis)
         if isinstance(start, Sample):
-            alike[start.topology][index] = start
+            alike[_kinematics(analysis), start.topology][index] = start
         else:
             found[index] = start
-    for samples in alike.values():
-        found.update(_side_by_side(analyses, samples, accuracy))
+    for (kinematics, _), samples in alike.items():
+        found.update(_side_by_side(analyses, samples, kinematics, accuracy))
     for index, analysis in enumerate(analyses):
         if found[index].status is not Status.FAILED:
             warnings = preparation.mesh_warnings(meshes[id(analysis.structure)][0])
             found[index] = replace(found[index], warnings=warnings + found[index].warnings)
     return [found[index] for index in range(len(analyses))]
+
+
+def _kinematics(analysis: Static | LimitLoad | TimeHistory) -> Kinematics:
+    return KINEMATICS["large" if isinstance(analysis, LimitLoad) else analysis.structure.geometry]
 
 
 def _gap(structure: Structure) -> str:
@@ -67,34 +86,33 @@ def _start(mesh: Mesh, analysis: Any) -> Sample | Outcome:
 
 
 def _side_by_side(
-    analyses: Sequence[Any], samples: dict[int, Sample], accuracy: Accuracy
+    analyses: Sequence[Any], samples: dict[int, Sample], kinematics: Kinematics, accuracy: Accuracy
 ) -> Iterator[tuple[int, Outcome]]:
     try:
-        ensemble = Ensemble(next(iter(samples.values())).mesh)
+        ensemble = kinematics.ensemble(next(iter(samples.values())).mesh)
     except MemoryError as error:
         yield from ((index, Outcome(Status.FAILED, message=str(error))) for index in samples)
         return
 
     def job(index: int, place: int) -> Program[tuple[int, Outcome]]:
-        analysis, lane = analyses[index], Lane(ensemble, place, samples[index])
-        program: Any = {Static: _static, LimitLoad: _limit_load, TimeHistory: _time_history}[type(analysis)]
+        analysis, lane = analyses[index], kinematics.lane(ensemble, place, samples[index])
+        program: Any = {Static: _static, LimitLoad: _limit_load}.get(type(analysis), _time_history)
         return index, (yield from program(lane, analysis, accuracy))
 
     yield from ensemble.run(partial(job, index) for index in samples)
 
 
 def _static(lane: Lane, analysis: Static, accuracy: Accuracy) -> Program[Outcome]:
+    new_stepper = partial(_kinematics(analysis).stepper, lane, accuracy.tolerance)
     try:
-        yield from apply_loads(lane, analysis.load_factor, accuracy.tolerance)
+        yield from apply_loads(lane, analysis.load_factor, new_stepper)
     except (Collapsed, Stalled) as reason:
         return outcomes.stopped(reason)
-    mesh, nodes = lane.mesh, lane.ensemble.nodes
-    state = lane.of(nodes.committed)[: mesh.joints]
-    turns = Rotation.from_quat(np.roll(state[:, layout.TURN : layout.TURN + 4], -1, axis=1)).as_rotvec()
+    mesh = lane.mesh
     held = np.array([node.fixed for node in mesh.structure.nodes])
-    reactions = np.where(held, -lane.of(nodes.residual)[: mesh.joints], 0.0)
+    reactions = np.where(held, -lane.unbalanced(), 0.0)
     forces = lane.of(lane.ensemble.elements.forces)
-    return outcomes.loaded(mesh, np.hstack([state[:, :3], turns]), reactions, forces, lane.yielded())
+    return outcomes.loaded(mesh, lane.displacements()[: mesh.joints], reactions, forces, lane.yielded())
 
 
 def _limit_load(lane: Lane, analysis: LimitLoad, accuracy: Accuracy) -> Program[Outcome]:
@@ -107,10 +125,15 @@ def _time_history(lane: Lane, analysis: TimeHistory, accuracy: Accuracy) -> Prog
     omega = lowest_frequencies(lane.mesh)
     period = float(2 * math.pi / omega[0])
     time_step = accuracy.time_step or preparation.default_time_step(period)
+    new_stepper = partial(_kinematics(analysis).stepper, lane, accuracy.tolerance)
+    tracer = Tracer(lane) if isinstance(analysis, TracedHistory) else None
     try:
         if analysis.structure.gravity:
-            yield from apply_loads(lane, 1.0, accuracy.tolerance)
-        outcome = yield from shake(lane, analysis, omega, time_step, accuracy.tolerance)
+            yield from apply_loads(lane, 1.0, partial(new_stepper, on_commit=tracer.loaded if tracer else None))
+        shaking = partial(new_stepper, on_commit=tracer.shaken if tracer else None)
+        outcome = yield from shake(lane, analysis, omega, time_step, shaking)
+        if tracer:
+            outcome = replace(outcome, arrays={**outcome.arrays, **tracer.arrays()})
     except (Collapsed, Stalled) as reason:
         outcome = outcomes.stopped(reason)
     return replace(outcome, warnings=preparation.shaking_warnings(lane.mesh, time_step, period))

@@ -1,19 +1,23 @@
 """A time history under uniform ground motion."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from models.analysis import Outcome, TimeHistory
 from models.arrays import Array
 from models.ensemble import layout
 from models.ensemble.ensemble import Lane, Program
-from models.ensemble.stepping import Stepper
+from models.ensemble.stepping import Apply, Stepper
 from models.frame.frequencies import rayleigh_coefficients
 from models.frame.outcomes import shaken
 from models.frame.stepping import Collapsed, steps_through
 from models.frame.stresses import MemberForces
 
 
-def shake(lane: Lane, analysis: TimeHistory, omega: Array, time_step: float, tolerance: float) -> Program[Outcome]:
+def shake(
+    lane: Lane, analysis: TimeHistory, omega: Array, time_step: float, new_stepper: Callable[[Apply], Stepper]
+) -> Program[Outcome]:
     """Run from the lane's present state to the end of the motion, or to collapse."""
     motion, order = analysis.motion, lane.order
     ground = np.column_stack([motion.acceleration(direction) for direction in range(len(motion.histories))])
@@ -26,7 +30,8 @@ def shake(lane: Lane, analysis: TimeHistory, omega: Array, time_step: float, tol
         order[layout.RATE] = 2 / step
 
     order[[layout.MASS_DAMPING, layout.STIFFNESS_DAMPING]] = rayleigh_coefficients(omega, analysis.structure.damping)
-    stepper, basic_forces = Stepper(lane, tolerance, apply), lane.of(lane.ensemble.elements.forces)
+    stepper, basic_forces = new_stepper(apply), lane.of(lane.ensemble.elements.forces)
+    lane.keeps_forces = analysis.detailed
     forces = MemberForces(lane.mesh) if analysis.detailed else None
     history, collapse = [stepper.distances.max()], ""
     try:

@@ -14,12 +14,18 @@ REUSES = 3  # further iterations on each
 SLOW = 0.5  # a correction that is over this share of the last asks for a new tangent
 LARGEST_TURN = 0.02  # rad, of an element's chord in one iteration
 
+Apply = Callable[[float, float], None]
+Watcher = Callable[[float], None]
+
 
 class Stepper:
-    """`apply` sets the lane's loads for the end of a step, given that time and the step's length."""
+    """`apply` sets the lane's loads for the end of a step, given that time and the step's length.
 
-    def __init__(self, lane: Lane, tolerance: float, apply: Callable[[float, float], None]) -> None:
-        self._lane, self._tolerance, self._apply = lane, tolerance, apply
+    `on_commit` is told the time of each state that is kept.
+    """
+
+    def __init__(self, lane: Lane, tolerance: float, apply: Apply, on_commit: Watcher | None = None) -> None:
+        self._lane, self._tolerance, self._apply, self._on_commit = lane, tolerance, apply, on_commit
         self._factors_fit: float | None = None  # the length of step that the lane's factors were made for
         self.time = 0.0
         self.distances = lane.distances[: lane.mesh.joints]
@@ -28,8 +34,10 @@ class Stepper:
     def advance(self, step: float, halvings: int = HALVINGS) -> Program[None]:
         self._apply(self.time + step, step)
         if (yield from self._equilibrium(step)):
-            yield from self._lane.move(Task.COMMIT)
+            yield from self._lane.commit()
             self.time += step
+            if self._on_commit:
+                self._on_commit(self.time)
             np.maximum(self.peaks, self.distances, out=self.peaks)
             require_standing(self._lane.mesh.structure, self.distances)
         elif halvings:
@@ -38,6 +46,12 @@ class Stepper:
                 yield from self.advance(step / 2, halvings - 1)
         else:
             raise Stalled(f"no convergence on a step of {step:.2g} from {self.time:.4g}")
+
+    def require_stability(self) -> Program[None]:
+        """Load control can follow a symmetric structure straight past a bifurcation."""
+        yield from self._lane.move(Task.FACTORISE, share=0.0)
+        if not self._lane.stable:
+            raise Collapsed("the structure buckles before the full load")
 
     def _equilibrium(self, step: float) -> Program[bool]:
         """Newton's method. The last step's factors give the first move, so the new ones are made near the answer."""
@@ -66,15 +80,13 @@ class Stepper:
         return seen
 
 
-def apply_loads(lane: Lane, factor: float, tolerance: float) -> Program[None]:
+def apply_loads(lane: Lane, factor: float, new_stepper: Callable[[Apply], Stepper]) -> Program[None]:
     """Leave the loads on, or raise `Collapsed` or `Stalled`."""
 
     def apply(share: float, _: float) -> None:
         lane.order[layout.LOAD_FACTOR] = share * factor
 
-    stepper = Stepper(lane, tolerance, apply)
+    stepper = new_stepper(apply)
     for _ in range(LOAD_STEPS):
         yield from stepper.advance(1 / LOAD_STEPS)
-        yield from lane.move(Task.FACTORISE, share=0.0)
-        if not lane.stable:
-            raise Collapsed("the structure buckles before the full load")
+        yield from stepper.require_stability()

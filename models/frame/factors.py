@@ -49,6 +49,11 @@ class Factors:
     def factors(self) -> SuperLU:
         return factorise(self.matrix, ordering="NATURAL")
 
+    @property
+    def negative_pivots(self) -> int:
+        """As many as the matrix has negative eigenvalues, by Sylvester's law of inertia (a Sturm count)."""
+        return int(np.count_nonzero(self.factors.U.diagonal() < 0))
+
     def solve(self, loads: Array) -> Array:
         moved = np.empty_like(loads)
         moved[self.order] = self.factors.solve(loads[self.order])

@@ -26,8 +26,11 @@ def rounded(omega: Array) -> Array:
 
 def with_two_distinct(lowest: Callable[[int], Array]) -> Array:
     """Enough of the `lowest` frequencies to hold two distinct ones, where the structure has two."""
-    omega = lowest(6)
-    return omega if len(distinct(omega)) > 1 else lowest(40)
+    for count in (6, 40, 160, 640):
+        omega = lowest(count)
+        if len(distinct(omega)) > 1 or len(omega) < count:
+            break
+    return omega
 
 
 def rayleigh_coefficients(omega: Array, damping: float) -> tuple[float, float]:

@@ -5,7 +5,8 @@ import functools
 import numpy as np
 
 from models.errors import InputError
-from models.frame.buckling import lowest_buckling_mode, unstable_modes, with_imperfection
+from models.frame.buckling import lowest_buckling_mode, unstable_modes
+from models.frame.imperfection import with_imperfection
 from models.frame.linear import free_loads, refuse_mechanism
 from models.frame.mesh import Mesh, subdivide
 from models.frame.prestress import refuse_unbalanced
@@ -45,7 +46,7 @@ def mesh_warnings(mesh: Mesh) -> tuple[str, ...]:
             "joints are missed or come late, which overstates the strength. Use 3 or more for a real structure."
         )
     joint_offset = np.linalg.norm(mesh.positions[: mesh.joints] - structure.positions, axis=1).max()
-    if joint_offset < structure.imperfection / 2:
+    if structure.imperfection_shape == "lowest" and joint_offset < structure.imperfection / 2:
         found.append(
             f"The lowest buckling mode bows members: the imperfection of {structure.imperfection:.3g} m moves the "
             f"joints by only {joint_offset:.2g} m. For misplaced joints set model.imperfection_shape=joints."

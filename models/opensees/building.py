@@ -8,8 +8,12 @@ from typing import Any
 import numpy as np
 
 from models.frame.fibres import FIBRES, SECTION_POINTS, fibre_radius
+from models.frame.linear import element_axes
 from models.frame.mesh import Mesh
+from models.opensees.library import silenced
 from models.structure import Member, Tube
+
+STRINGS, DASHPOTS = 100_000_000, 200_000_000  # where their tags begin, past those of any mesh
 
 
 def build_model(ops: Any, mesh: Mesh, large_displacements: bool, beams_only: bool) -> None:
@@ -21,6 +25,14 @@ def build_model(ops: Any, mesh: Mesh, large_displacements: bool, beams_only: boo
     _add_elements(ops, mesh, tags, large_displacements, beams_only)
     if not beams_only:
         _add_springs(ops, mesh, tags)
+    if not large_displacements:
+        _add_strings(ops, mesh, STRINGS, stiffness=1.0, damping=0.0)
+
+
+def add_damping(ops: Any, mesh: Mesh, on_mass: float, on_stiffness: float) -> None:
+    """Rayleigh's, on the whole initial stiffness. OpenSees leaves out the part that the prestress gives."""
+    ops.rayleigh(on_mass, 0.0, on_stiffness, 0.0)
+    _add_strings(ops, mesh, DASHPOTS, stiffness=0.0, damping=on_stiffness)
 
 
 def _add_nodes(ops: Any, mesh: Mesh) -> None:
@@ -59,9 +71,20 @@ def _add_springs(ops: Any, mesh: Mesh, tags: Iterator[int]) -> None:
         material = _add_elastic(ops, spring.stiffness, tags, strain=-spring.force / spring.stiffness)
         across = np.eye(3)[np.abs(spring.direction).argmin()]
         axes = map(float, (*spring.direction, *across))
-        ops.element(
-            "zeroLength", len(mesh.member) + number, ground, joint + 1, "-mat", material, "-dir", 1, "-orient", *axes
-        )
+        place = (len(mesh.member) + number, ground, joint + 1)
+        ops.element("zeroLength", *place, "-mat", material, "-dir", 1, "-doRayleigh", 1, "-orient", *axes)
+
+
+def _add_strings(ops: Any, mesh: Mesh, first_tag: int, stiffness: float, damping: float) -> None:
+    """Across each prestressed element, a spring and a dashpot of these factors times its force over its length."""
+    lengths, axes = element_axes(mesh)
+    rates = mesh.prestress / lengths
+    for element in np.flatnonzero(rates).tolist():
+        tag, rate = first_tag + element, float(rates[element])
+        ops.uniaxialMaterial("Elastic", tag, stiffness * rate, damping * rate)
+        ends, orientation = (mesh.ends[element] + 1).tolist(), axes[element, :2].ravel().tolist()
+        with silenced():  # it warns that the ends are apart, which is meant
+            ops.element("zeroLength", tag, *ends, "-mat", tag, tag, "-dir", 2, 3, "-orient", *orientation)
 
 
 def _add_section(ops: Any, member: Member, tags: Iterator[int]) -> int:

@@ -22,6 +22,7 @@ class Domain:
 
     def __init__(self, mesh: Mesh, large_displacements: bool = True, steered: bool = False) -> None:
         self.mesh = mesh
+        self.large_displacements = large_displacements
         self.ops = opensees()
         self._beams = np.array([steered or member.kind == "beam" for member in mesh.structure.members])[mesh.member]
         build_model(self.ops, mesh, large_displacements, beams_only=steered)
@@ -105,6 +106,8 @@ class Domain:
             fibres = [respond("section", point + 1, "fiberData") for point in range(SECTION_POINTS)]
             stress, strain = np.reshape(fibres, (SECTION_POINTS, -1, 5))[:, :, 3:].transpose(2, 0, 1)
         else:
-            stress, strain = np.array([respond("material", "stress"), respond("material", "strain")])
-        stress -= member.prestress / member.section.area
+            length = math.dist(*self.mesh.positions[self.mesh.ends[element]])
+            stress = np.array(respond("basicForce")) / member.section.area
+            strain = np.array(respond("basicDeformation")) / length
+        stress -= member.prestress / member.section.area  # both strains are from the prestressed state
         return np.abs(material.elastic_modulus * strain - stress) > YIELDED * material.yield_stress

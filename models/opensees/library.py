@@ -4,8 +4,10 @@ import contextlib
 import ctypes
 import functools
 import importlib.util
+import os
 import platform
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +27,19 @@ def opensees() -> Any:
             "Windows with Python 3.12; there is none for Linux ARM. Methods that need no solver still run."
         ) from error
     return ops
+
+
+@contextlib.contextmanager
+def silenced() -> Iterator[None]:
+    """Drop what OpenSees prints meanwhile, whether through Python's error stream or the system's."""
+    kept = os.dup(2)
+    with open(os.devnull, "w") as nowhere, contextlib.redirect_stderr(nowhere):
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(kept, 2)
+            os.close(kept)
 
 
 def _load_bundled_blas() -> None:

@@ -35,6 +35,8 @@ def apply_loads(domain: Domain, factor: float, tolerance: float, first_period: f
 
 def _require_stability(domain: Domain, assembler: TangentAssembler) -> None:
     """Load control can follow a symmetric structure straight past a bifurcation."""
+    if not domain.large_displacements:
+        return
     moved = domain.displacements(len(domain.mesh.positions))
     if not assembler.tangent(moved, domain.basic_forces(), domain.basic_stiffnesses()).stable:
         raise Collapsed("the structure buckles before the full load")

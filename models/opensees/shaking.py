@@ -6,6 +6,7 @@ from models.frame.frequencies import rayleigh_coefficients
 from models.frame.outcomes import shaken
 from models.frame.stepping import Collapsed, steps_through
 from models.frame.stresses import MemberForces
+from models.opensees.building import add_damping
 from models.opensees.domain import Domain
 from models.opensees.stepping import time_stepper
 
@@ -14,7 +15,7 @@ FIRST_PATTERN = 11
 
 def shake(domain: Domain, analysis: TimeHistory, omega: Array, time_step: float, tolerance: float) -> Outcome:
     """Run from the domain's present state to the end of the motion, or to collapse."""
-    _add_excitation(domain, analysis, omega)
+    add_excitation(domain, analysis, omega)
     stepper = time_stepper(domain, tolerance)
     forces = MemberForces(domain.mesh) if analysis.detailed else None
     history, collapse = [stepper.distances.max()], ""
@@ -31,10 +32,9 @@ def shake(domain: Domain, analysis: TimeHistory, omega: Array, time_step: float,
     return shaken(history, stepper.peaks, domain.yielded(), time_step, forces, collapse)
 
 
-def _add_excitation(domain: Domain, analysis: TimeHistory, omega: Array) -> None:
+def add_excitation(domain: Domain, analysis: TimeHistory, omega: Array) -> None:
     ops, motion = domain.ops, analysis.motion
-    on_mass, on_stiffness = rayleigh_coefficients(omega, analysis.structure.damping)
-    ops.rayleigh(on_mass, 0.0, on_stiffness, 0.0)  # on the initial stiffness
+    add_damping(ops, domain.mesh, *rayleigh_coefficients(omega, analysis.structure.damping))
     for direction in range(len(motion.histories)):
         tag = FIRST_PATTERN + direction
         values = motion.acceleration(direction).tolist()

@@ -59,7 +59,8 @@ class OpenSeesSolver(Accuracy):
         mesh = damaged(mesh, analysis.losses)
         if leaves_mechanism(mesh, analysis.losses):
             return outcomes.as_a_mechanism(analysis)
-        domain, has_mass = Domain(mesh), analysis.structure.moving_masses.any()
+        domain = Domain(mesh, analysis.structure.geometry == "large")
+        has_mass = analysis.structure.moving_masses.any()
         period = 2 * math.pi / lowest_frequencies(domain)[0] if has_mass else None
         apply_loads(domain, analysis.load_factor, self.tolerance, period)
         return outcomes.loaded(
@@ -74,7 +75,7 @@ class OpenSeesSolver(Accuracy):
         return outcome if analysis.detailed else replace(outcome, arrays={})
 
     def _time_history(self, mesh: Mesh, analysis: TimeHistory, warnings: list[str]) -> Outcome:
-        domain = Domain(mesh)
+        domain = Domain(mesh, analysis.structure.geometry == "large")
         omega = lowest_frequencies(domain)
         period = float(2 * math.pi / omega[0])
         time_step = self.time_step or preparation.default_time_step(period)

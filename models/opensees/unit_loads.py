@@ -25,9 +25,10 @@ def linear_responses(domain: Domain, cases: Iterable[Array], read: Callable[[], 
     ops.algorithm("Linear", "-factorOnce")
     states = []
     for _ in range(count + 1):
-        if ops.analyze(1) != 0:
-            raise Stalled("the stiffness matrix is singular")
+        status = ops.analyze(1)
         states.append(read())
+        if status != 0 or not np.isfinite(states[-1]).all():
+            raise Stalled("the stiffness matrix is singular")
     return np.array(states[1:]) - states[0]
 
 
