@@ -43,7 +43,7 @@ class Modal:
 
 @dataclass(frozen=True, eq=False)
 class Static:
-    """Stable equilibrium under the loads times a factor, with large displacements and yielding.
+    """Stable equilibrium under the loads times a factor, with yielding and the structure's `geometry`.
 
     Values: `max_displacement`, `yielded_fraction`. Arrays: `displacements`, `reactions` [node, 6],
     `positions` [node, 3] before loading, `member_forces` [member, 5] (see `frame.stresses`) and
@@ -86,6 +86,7 @@ class TimeHistory:
     structure: Structure
     motion: Motion
     detailed: bool = False
+    time_step: float | None = None  # s, in place of the solver's
 
 
 @dataclass(frozen=True)
@@ -142,6 +143,7 @@ class Findings:
     summary: str = ""
     rows: Sequence[Mapping[str, Any]] = ()
     warnings: Sequence[str] = ()
+    refinements: Sequence[Mapping[str, Any]] = ()  # rows that compare analyses with those on a finer step or mesh
 
 
 Analyse = Callable[[Solver, Sequence[Any]], list[Outcome]]
@@ -156,7 +158,14 @@ class Audit(Protocol):
 
 
 @runtime_checkable
-class GroupSolver(Solver, Protocol):
+class AuditedSolver(Solver, Protocol):
+    """A solver that has a run end with checks of its results."""
+
+    def new_audit(self) -> Audit: ...
+
+
+@runtime_checkable
+class GroupSolver(AuditedSolver, Protocol):
     """A solver that is faster on many analyses at once. What it fails on goes to its `reference`."""
 
     @property
@@ -171,5 +180,3 @@ class GroupSolver(Solver, Protocol):
         ...
 
     def solve_group(self, analyses: Sequence[Any]) -> list[Outcome]: ...
-
-    def new_audit(self) -> Audit: ...

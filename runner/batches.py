@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from models.analysis import Findings, GroupSolver, Outcome, Solver, Status, kind_of
+from models.analysis import AuditedSolver, Findings, Outcome, Solver, Status, kind_of
 from models.errors import AnalysisError, warn
 from runner import console, failures
 from runner.executors import Finished, RunBatch
@@ -25,7 +25,7 @@ class Batches:
         self._run_batch, self._solver, self._log, self._on_start = run_batch, solver, log, on_start
         self._give_up = give_up
         self._estimate: Estimate | None = None
-        self._audit = solver.new_audit() if isinstance(solver, GroupSolver) else None
+        self._audit = solver.new_audit() if isinstance(solver, AuditedSolver) else None
         self._done: Counter[str] = Counter()
         self._failed: Counter[str] = Counter()
         self._failed_early: Counter[str] = Counter()

@@ -3,7 +3,7 @@
 # It sets no key that an assumption sets, since this file is merged last. The default step is the paper's.
 defaults:
   - override /method: pdem
-  - override /model: dome60
+  - override /model: dome60_paper
   - override /uncertainty: ground_motion
 
 uncertainty:

@@ -1,6 +1,6 @@
 # @package _global_
-# The two imperfect domes of Xu and Yuan's table 2, as a sweep. Add model.imperfection_shape=joints for the
-# other reading of its imperfection.
+# The two imperfect domes of Xu and Yuan's table 2, as a sweep. It does not say which mode it took:
+# model.imperfection_shape may be lowest, joints or vibration.
 defaults: [pdem_paper, _self_]
 
 model:

@@ -1,7 +1,7 @@
 # @package _global_
 # How likely is this structure to stay within its limits in the design earthquake?
 defaults:
-  - override /model: dome60
+  - override /model: dome60_paper
   - override /uncertainty: ground_motion_144
   - override /solver: ensemble
 

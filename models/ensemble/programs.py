@@ -124,7 +124,7 @@ def _limit_load(lane: Lane, analysis: LimitLoad, accuracy: Accuracy) -> Program[
 def _time_history(lane: Lane, analysis: TimeHistory, accuracy: Accuracy) -> Program[Outcome]:
     omega = lowest_frequencies(lane.mesh)
     period = float(2 * math.pi / omega[0])
-    time_step = accuracy.time_step or preparation.default_time_step(period)
+    time_step = analysis.time_step or accuracy.time_step or preparation.default_time_step(period)
     new_stepper = partial(_kinematics(analysis).stepper, lane, accuracy.tolerance)
     tracer = Tracer(lane) if isinstance(analysis, TracedHistory) else None
     try:

@@ -5,16 +5,17 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from models.analysis import LimitLoad, Outcome, Static, Status, TimeHistory
-from models.ensemble.audit import EnsembleAudit
+from models.audit.audit import EnsembleAudit
+from models.audit.replayer import Replayer
 from models.fingerprint import solver_version
 from models.frame.accuracy import Accuracy
 from models.opensees.solver import OpenSeesSolver
-from models.options import Numeric, Positive, options
+from models.options import Positive, options
 from models.structure import FIXED, GeneralSection, Material, Member, Node, Structure
 
 # Turns of the lanes in one group. More keep the lanes fuller; fewer lose less when a study is interrupted.
@@ -25,10 +26,7 @@ WAVES = {TimeHistory: 5, LimitLoad: 16, Static: 32}
 class EnsembleSolver(Accuracy):
     """`audit` is how many analyses of each kind OpenSees repeats in full; None for what `audit_share` pays for."""
 
-    audit: Annotated[int, Field(ge=0), Numeric] | None = None
     audit_share: Annotated[Positive, Field(le=1000)] = 0.25
-
-    not_in_key: ClassVar[tuple[str, ...]] = ("audit", "audit_share")
 
     @property
     def version(self) -> str:
@@ -68,7 +66,9 @@ class EnsembleSolver(Accuracy):
         compile_kernels(say)
 
     def new_audit(self) -> EnsembleAudit:
-        return EnsembleAudit(self, self.reference, self.audit, self.audit_share)
+        plain = replace(self, audit=0, audit_share=1.0)  # these two have no part in a replay, or in its key
+        version = f"{self.version} {solver_version('audit')}"
+        return EnsembleAudit(Replayer(plain, self.tolerance, version), self.audit, self.audit_share)
 
 
 def compile_kernels(say: Callable[[str], None]) -> None:
@@ -92,5 +92,7 @@ def compile_kernels(say: Callable[[str], None]) -> None:
     bar = Structure(nodes, (Member("1", 0, 1, GeneralSection(1.0), Material(1.0), "truss"),), span=1.0)
     with event.install_listener("numba:compile", Announcer()):
         EnsembleSolver().solve_group([LimitLoad(bar)])
+        small = replace(bar, geometry="small")
+        EnsembleSolver().solve_group([Static(small)])
         empty = Ensemble(subdivide(bar))
         factorisation.stiffness_along(empty.pattern, empty.blocks, empty.nodes.direction, empty.scalar)

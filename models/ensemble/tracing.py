@@ -25,13 +25,14 @@ class Tracer:
         self._lane = lane
         self._file = tempfile.TemporaryFile()  # noqa: SIM115 (`arrays` closes it)
         self._times: list[float] = []
-        self._strains_at_rest = lane.plastic_strains()
         self._first_yield = np.inf
+        self._strains_at_rest = lane.plastic_strains()
+        self._take(-1.0 if lane.mesh.structure.gravity else 0.0)
 
     def loaded(self, share: float) -> None:
         """Under a share of the loads. Such states have times from -1 to 0, where the shaking begins."""
         self._strains_at_rest = self._lane.plastic_strains()
-        self._take(min(share - 1, 0.0))
+        self._take(round(share - 1, 12))
 
     def shaken(self, time: float) -> None:
         if time < self._first_yield and not np.array_equal(self._lane.plastic_strains(), self._strains_at_rest):

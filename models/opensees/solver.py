@@ -5,7 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from models.analysis import CableErrors, CableInfluence, Flexibility, LimitLoad, Modal, Outcome, Static, TimeHistory
+from models.analysis import (
+    Audit,
+    CableErrors,
+    CableInfluence,
+    Flexibility,
+    LimitLoad,
+    Modal,
+    Outcome,
+    Static,
+    TimeHistory,
+)
 from models.errors import InputError
 from models.fingerprint import solver_version
 from models.frame import outcomes, preparation
@@ -30,6 +40,11 @@ class OpenSeesSolver(Accuracy):
     @property
     def version(self) -> str:
         return solver_version("frame", "opensees", "cables")
+
+    def new_audit(self) -> Audit:
+        from models.audit.audit import SelfCheck
+
+        return SelfCheck(self, self.audit)
 
     def solve(self, analysis: Any) -> Outcome:
         procedures: dict[type, Callable[[Mesh, Any, list[str]], Outcome]] = {
@@ -78,7 +93,7 @@ class OpenSeesSolver(Accuracy):
         domain = Domain(mesh, analysis.structure.geometry == "large")
         omega = lowest_frequencies(domain)
         period = float(2 * math.pi / omega[0])
-        time_step = self.time_step or preparation.default_time_step(period)
+        time_step = analysis.time_step or self.time_step or preparation.default_time_step(period)
         warnings += preparation.shaking_warnings(mesh, time_step, period)
         if analysis.structure.gravity:
             apply_loads(domain, 1.0, self.tolerance, period)

@@ -1,0 +1,105 @@
+"""The checks that end a run: those of either solver, and OpenSees' audit of the ensemble solver."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from models.analysis import Analyse, Findings, LimitLoad, Modal, Outcome, Solver, TimeHistory
+from models.audit import costs
+from models.audit.discretisation import measure_discretisation
+from models.audit.ledger import Ledger, Seen, governing, spread
+from models.audit.repeats import repeat
+from models.audit.replayer import Replayer
+from models.audit.replaying import replay_history
+from models.audit.stability import check_stability
+from models.errors import AnalysisError
+from models.structure import Structure
+
+FEWEST, MOST = 2, 20  # repeats of a kind, unless the user says how many
+
+
+class SelfCheck:
+    """`samples` of zero leaves only the check for buckling. `extremes` is how many govern by each measure."""
+
+    def __init__(self, solver: Solver, samples: int | None, extremes: int = 1) -> None:
+        self._solver, self._samples, self._extremes = solver, samples, extremes
+        self._ledger = Ledger(samples or MOST)
+
+    def observe(self, analyses: Sequence[Any], outcomes: Sequence[Outcome]) -> None:
+        """A batch is of one kind. Those of the user's own code have no step or mesh that we know."""
+        if isinstance(getattr(analyses[0], "structure", None), Structure) and not hasattr(analyses[0], "solver"):
+            self._ledger.observe(analyses, outcomes)
+
+    def findings(self, analyse: Analyse) -> Findings:
+        kinds = sorted(self._ledger.kept, key=lambda kind: kind is Modal)
+        chosen = [seen for kind in kinds for seen in self._governing(kind)]
+        first_order = [seen for seen in chosen if not isinstance(seen.analysis, LimitLoad)]
+        parts = [check_stability(first_order, self._solver, analyse)]
+        if self._samples != 0 and chosen:
+            parts += [self._against_opensees(analyse), measure_discretisation(chosen, self._solver, analyse)]
+        return _joined(parts)
+
+    def _governing(self, kind: type) -> list[Seen]:
+        return governing(self._ledger.kept[kind], 1 if kind is Modal else self._extremes)
+
+    def _against_opensees(self, analyse: Analyse) -> Findings:
+        return Findings()
+
+
+class EnsembleAudit(SelfCheck):
+    """`share` is what OpenSees may take of the study's time, where `samples` does not say how many it repeats."""
+
+    def __init__(self, replayer: Replayer, samples: int | None, share: float) -> None:
+        super().__init__(replayer.solver, samples, extremes=2)  # the lanes run them side by side
+        self._replayer, self._reference, self._share = replayer, replayer.solver.reference, share
+
+    def _against_opensees(self, analyse: Analyse) -> Findings:
+        own = {
+            kind: [seen for seen in self._ledger.kept.get(kind, ()) if not seen.outcome.handed_over]
+            for kind in costs.SPEED_UP
+        }
+        kinds = [kind for kind in own if own[kind] and kind is not Modal]
+        kinds = kinds or [Modal] * bool(own[Modal])  # any other analysis tests the stiffness too
+        try:
+            found = _joined([part for kind in kinds for part in self._of_one_kind(kind, own[kind], analyse)])
+        except AnalysisError as error:
+            return Findings(warnings=[f"The audit could not run, so these results are unchecked: {error}"])
+        return replace(found, metrics={**_gaps(found.rows), **found.metrics}) if kinds else found
+
+    def _of_one_kind(self, kind: type, candidates: list[Seen], analyse: Analyse) -> list[Findings]:
+        total = self._ledger.counts[kind]
+        shaken = [seen for seen in candidates if len(seen.outcome.arrays.get("displacement", ())) > 1]
+        if kind is not TimeHistory or not shaken:
+            count = self._samples or int(np.clip(round(self._share * total / costs.SPEED_UP[kind]), FEWEST, MOST))
+            return [repeat(spread(candidates, count), total, self._reference, analyse)]
+        worst = governing(shaken, 1)[0]
+        seconds = self._share * (costs.START_UP + total * costs.history_cost(worst, costs.IN_A_LANE))
+        budget = int(seconds / costs.REPLAYED[worst.analysis.structure.geometry])
+        left = max(0.0, seconds - costs.history_cost(worst, costs.REPLAYED))
+        count = self._samples or min(MOST, int(left / costs.history_cost(worst, costs.IN_OPENSEES)))
+        return [
+            replay_history(worst, total, budget, self._replayer, analyse),
+            repeat(spread(candidates, count), total, self._reference, analyse),
+        ]
+
+
+def _gaps(rows: Sequence[Any]) -> dict[str, float]:
+    checked = [row for row in rows if not math.isnan(row["gap"])]
+    metrics: dict[str, float] = {"audit_samples": len({(row["analysis"], row["sample"]) for row in checked})}
+    if checked:
+        metrics["audit_gap"] = max(row["gap"] for row in checked)
+        metrics["audit_yield_gap"] = float(np.nanmax([0.0, *(row["yield_gap"] for row in checked)]))
+    return metrics
+
+
+def _joined(parts: list[Findings]) -> Findings:
+    return Findings(
+        {name: value for part in parts for name, value in part.metrics.items()},
+        ". ".join(part.summary for part in parts if part.summary),
+        [row for part in parts for row in part.rows],
+        [warning for part in parts for warning in part.warnings],
+        [row for part in parts for row in part.refinements],
+    )
