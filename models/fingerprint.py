@@ -6,13 +6,6 @@ from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
-# A package whose source has changed since a release, while its outcomes have changed by rounding at most, keeps that
-# release's digest, and so its users keep their caches. Any further edit undoes this, until the entry is renewed.
-AS_RELEASED = {
-    "b213187b7c472582": "b85f1b608c3f6f3a",  # frame
-    "46cfbfd32b278c86": "a8d9292ffc113f24",  # ensemble
-}
-
 
 def source_digest(path: Path) -> str:
     """SHA-256 of a Python file, or of all those under a folder, whatever their line endings."""
@@ -35,4 +28,4 @@ def solver_version(*packages: str) -> str:
         with suppress(metadata.PackageNotFoundError):
             versions.append(metadata.version(library))
     digests = [source_digest(here / name)[:16] for name in (*packages, "structure.py", "motion/motions.py")]
-    return " ".join([*(AS_RELEASED.get(digest, digest) for digest in digests), *versions])
+    return " ".join([*digests, *versions])

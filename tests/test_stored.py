@@ -6,7 +6,6 @@ import sqlite3
 
 import pytest
 
-from models import fingerprint
 from runner.cache.store import Store
 from runner.cli import run_command
 from tests.conftest import ROOT
@@ -41,9 +40,3 @@ def test_its_cache_is_read_whole(stored):
 
 def test_a_failed_analysis_is_retried(stored, capsys):
     assert run_command(["retry", str(stored / "cable_influence_1.zip")]) == 0 and "ok" in capsys.readouterr().out
-
-
-def test_no_released_digest_is_kept_for_source_that_has_changed_again():
-    """After an edit to a solver, drop its entry, or renew it if no outcome has changed."""
-    digests = {fingerprint.source_digest(path)[:16] for path in (ROOT / "models").iterdir() if path.is_dir()}
-    assert set(fingerprint.AS_RELEASED) <= digests

@@ -52,10 +52,8 @@ def _scopes(seen: Seen, outcome: Outcome) -> list[str]:
     everything = f"all {total:,} members from {values['start']:.3g} to {values['end']:.3g} s"
     if len(outcome.arrays["imbalance"]) == 1:
         return [everything]
-    return [
-        f"the {len(outcome.arrays['members']):,} members around the worst from 0 to {values['seconds']:.3g} s",
-        everything,
-    ]
+    watched = f"the {len(outcome.arrays['members']):,} members around the worst from 0 to {values['seconds']:.3g} s"
+    return [watched, everything]
 
 
 def _reported_values(seen: Seen, outcome: Outcome) -> dict[str, Any]:

@@ -57,11 +57,9 @@ def replay(mesh: Mesh, analysis: TimeHistory, omega: Array, passage: Passage) ->
 def steps_between(states: Array) -> Array:
     """[state - 1, node, 6]: each move, with the turn that leads from one large rotation to the next."""
     steps = np.diff(states, axis=0)
-    if steps.size:
-        before, after = (
-            Rotation.from_rotvec(part[..., 3:].reshape(-1, 3).copy()) for part in (states[:-1], states[1:])
-        )
-        steps[..., 3:] = (after * before.inv()).as_rotvec().reshape(len(steps), -1, 3)
+    before = Rotation.from_rotvec(np.array(states[:-1, :, 3:]).reshape(-1, 3))
+    after = Rotation.from_rotvec(np.array(states[1:, :, 3:]).reshape(-1, 3))
+    steps[..., 3:] = (after * before.inv()).as_rotvec().reshape(len(steps), -1, 3)
     return steps
 
 
