@@ -71,6 +71,7 @@ class KiewittDome:
     collapse_ratio: Annotated[Positive, Field(le=1)] = 0.02
     yield_rule: YieldRule = "any_fibre"
     geometry: Geometry = "large"
+    load_lumping: Literal["triangles", "rings"] = "triangles"
 
     def __post_init__(self) -> None:
         if self.rise > self.span / 2:
@@ -116,9 +117,17 @@ class KiewittDome:
     def _half_loaded(self) -> bool:
         return self.live_pattern == "half"
 
+    @property
+    def _radius(self) -> float:
+        return (self.span**2 / 4 + self.rise**2) / (2 * self.rise)
+
+    def _meridian(self, ring: float) -> float:
+        """The angle from the crown to a ring, or to a place between two rings, at the sphere's centre."""
+        return 2 * math.atan(2 * self.rise / self.span) * ring / self.rings
+
     def _position(self, ring: int, j: int) -> tuple[float, float, float]:
-        radius = (self.span**2 / 4 + self.rise**2) / (2 * self.rise)
-        meridian = 2 * math.atan(2 * self.rise / self.span) * ring / self.rings
+        radius = self._radius
+        meridian = self._meridian(ring)
         azimuth = 2 * math.pi * j / max(1, self.sectors * ring)
         plan = radius * math.sin(meridian)
         height = 0.0 if ring == self.rings else self.rise - radius * (1 - math.cos(meridian))
@@ -160,7 +169,19 @@ class KiewittDome:
         return np.array([strip[k : k + 3] for *_, strip in self._strips() for k in range(len(strip) - 2)])
 
     def _joint_loads(self, positions: Array, members: tuple[Member, ...]) -> tuple[Array, Array]:
-        """Each joint takes a third of its triangles: dead load by surface area, live load by plan area."""
+        """The dead and the live load on each joint (N): dead load by surface area, live load by plan area."""
+        if self.load_lumping == "rings":
+            dead, live = self._loads_by_rings()
+        else:
+            dead, live = self._loads_by_triangles(positions)
+        if self.self_weight:
+            for member in members:
+                length = math.dist(positions[member.start], positions[member.end])
+                dead[[member.start, member.end]] += self.density * GRAVITY * member.section.area * length / 2
+        return dead, live
+
+    def _loads_by_triangles(self, positions: Array) -> tuple[Array, Array]:
+        """Each joint takes a third of each flat triangle that touches it."""
         triangles = self._triangles()
         a, b, c = (positions[triangles[:, corner]] for corner in range(3))
         normals = np.cross(b - a, c - a) / 2
@@ -169,8 +190,29 @@ class KiewittDome:
         side = np.sign(((a + b + c)[:, :1] / self.span).round(9))  # a triangle astride x = 0 takes half
         covered = (1 + side) / 2 if self._half_loaded else 1.0
         np.add.at(live, triangles, self.live_load * covered * np.abs(normals[:, 2:]) / 3)
-        if self.self_weight:
-            for member in members:
-                length = math.dist(positions[member.start], positions[member.end])
-                dead[[member.start, member.end]] += self.density * GRAVITY * member.section.area * length / 2
         return dead, live
+
+    def _loads_by_rings(self) -> tuple[Array, Array]:
+        """The joints of a ring share equally the zone of the sphere that reaches halfway to the next rings."""
+        dead: list[float] = []
+        live: list[float] = []
+        for ring in range(self.rings + 1):
+            inner = self._meridian(max(ring - 0.5, 0))
+            outer = self._meridian(min(ring + 0.5, self.rings))
+            surface = 2 * math.pi * self._radius**2 * (math.cos(inner) - math.cos(outer))
+            plan = math.pi * self._radius**2 * (math.sin(outer) ** 2 - math.sin(inner) ** 2)
+            joints = max(1, self.sectors * ring)
+            for j in range(joints):
+                dead.append(self.dead_load * surface / joints)
+                live.append(self.live_load * self._covered_share(j, joints) * plan / joints)
+        return np.array(dead), np.array(live)
+
+    def _covered_share(self, j: int, joints: int) -> float:
+        """How much of the j-th joint's slice of its zone carries live load. The slice is centred on the joint."""
+        if not self._half_loaded:
+            return 1.0
+        if joints == 1:  # the crown has its whole zone
+            return 0.5
+        slices_from_x_axis = min(j, joints - j)
+        slices_inside_loaded_half = joints / 4 - slices_from_x_axis
+        return float(np.clip(0.5 + slices_inside_loaded_half, 0, 1))

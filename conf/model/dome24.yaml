@@ -19,6 +19,7 @@ sections: # steel tubes
 dead_load: 1200.0 # Pa, on the surface
 live_load: 0.0 # Pa, on the plan
 live_pattern: full # or half, for the side x > 0 alone
+load_lumping: triangles # a joint takes a third of each triangle at it; or rings, an equal share of its ring's zone
 live_mass_share: 0.5 # of the live load that counts as seismic mass
 self_weight: false # add the members' own weight to the dead load
 gravity: true # apply the loads before shaking
