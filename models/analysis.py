@@ -146,6 +146,16 @@ class Findings:
     refinements: Sequence[Mapping[str, Any]] = ()  # rows that compare analyses with those on a finer step or mesh
 
 
+def joined(parts: Sequence[Findings]) -> Findings:
+    return Findings(
+        {name: value for part in parts for name, value in part.metrics.items()},
+        ". ".join(part.summary for part in parts if part.summary),
+        [row for part in parts for row in part.rows],
+        [warning for part in parts for warning in part.warnings],
+        [row for part in parts for row in part.refinements],
+    )
+
+
 Analyse = Callable[[Solver, Sequence[Any]], list[Outcome]]
 
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from models.analysis import Analyse, Findings, LimitLoad, Modal, Outcome, Solver, TimeHistory
+from models.analysis import Analyse, Findings, LimitLoad, Modal, Outcome, Solver, TimeHistory, joined
 from models.audit import costs
 from models.audit.discretisation import measure_discretisation
-from models.audit.ledger import Ledger, Seen, governing, spread
+from models.audit.ledger import Ledger, Seen, governing, once, spread
 from models.audit.repeats import repeat
 from models.audit.replayer import Replayer
-from models.audit.replaying import replay_history
+from models.audit.replaying import replay_histories
 from models.audit.stability import check_stability
 from models.errors import AnalysisError
 from models.structure import Structure
@@ -40,7 +40,7 @@ class SelfCheck:
         parts = [check_stability(first_order, self._solver, analyse)]
         if self._samples != 0 and chosen:
             parts += [self._against_opensees(analyse), measure_discretisation(chosen, self._solver, analyse)]
-        return _joined(parts)
+        return joined(parts)
 
     def _governing(self, kind: type) -> list[Seen]:
         return governing(self._ledger.kept[kind], 1 if kind is Modal else self._extremes)
@@ -64,7 +64,7 @@ class EnsembleAudit(SelfCheck):
         kinds = [kind for kind in own if own[kind] and kind is not Modal]
         kinds = kinds or [Modal] * bool(own[Modal])  # any other analysis tests the stiffness too
         try:
-            found = _joined([part for kind in kinds for part in self._of_one_kind(kind, own[kind], analyse)])
+            found = joined([part for kind in kinds for part in self._of_one_kind(kind, own[kind], analyse)])
         except AnalysisError as error:
             return Findings(warnings=[f"The audit could not run, so these results are unchecked: {error}"])
         return replace(found, metrics={**_gaps(found.rows), **found.metrics}) if kinds else found
@@ -75,13 +75,14 @@ class EnsembleAudit(SelfCheck):
         if kind is not TimeHistory or not shaken:
             count = self._samples or int(np.clip(round(self._share * total / costs.SPEED_UP[kind]), FEWEST, MOST))
             return [repeat(spread(candidates, count), total, self._reference, analyse)]
-        worst = governing(shaken, 1)[0]
-        seconds = self._share * (costs.START_UP + total * costs.history_cost(worst, costs.IN_A_LANE))
-        budget = int(seconds / costs.REPLAYED[worst.analysis.structure.geometry])
-        left = max(0.0, seconds - costs.history_cost(worst, costs.REPLAYED))
-        count = self._samples or min(MOST, int(left / costs.history_cost(worst, costs.IN_OPENSEES)))
+        standing = governing(shaken, 1)[0]
+        worst = once([*spread(shaken, 1), standing])  # two, where the most yielded has collapsed
+        seconds = self._share * (costs.START_UP + total * costs.history_cost(standing, costs.IN_A_LANE))
+        budget = int(seconds / len(worst) / costs.REPLAYED[standing.analysis.structure.geometry])
+        left = max(0.0, seconds - sum(costs.history_cost(seen, costs.REPLAYED) for seen in worst))
+        count = self._samples or min(MOST, int(left / costs.history_cost(standing, costs.IN_OPENSEES)))
         return [
-            replay_history(worst, total, budget, self._replayer, analyse),
+            replay_histories(worst, total, budget, self._replayer, analyse),
             repeat(spread(candidates, count), total, self._reference, analyse),
         ]
 
@@ -93,13 +94,3 @@ def _gaps(rows: Sequence[Any]) -> dict[str, float]:
         metrics["audit_gap"] = max(row["gap"] for row in checked)
         metrics["audit_yield_gap"] = float(np.nanmax([0.0, *(row["yield_gap"] for row in checked)]))
     return metrics
-
-
-def _joined(parts: list[Findings]) -> Findings:
-    return Findings(
-        {name: value for part in parts for name, value in part.metrics.items()},
-        ". ".join(part.summary for part in parts if part.summary),
-        [row for part in parts for row in part.rows],
-        [warning for part in parts for warning in part.warnings],
-        [row for part in parts for row in part.refinements],
-    )

@@ -39,7 +39,7 @@ class Ledger:
                 batch[type(analysis)].append(Seen(self.counts[type(analysis)], analysis, outcome))
         for kind, seen in batch.items():
             own = [one for one in seen if not one.outcome.handed_over]
-            self.kept[kind] += _once(governing(seen, 2) + governing(own, 1) + spread(own, self._spread))
+            self.kept[kind] += once(governing(seen, 2) + governing(own, 1) + spread(own, self._spread))
 
 
 def governing(candidates: list[Seen], count: int) -> list[Seen]:
@@ -50,7 +50,7 @@ def governing(candidates: list[Seen], count: int) -> list[Seen]:
     standing = [seen for seen in candidates if seen.outcome.status is Status.OK] or candidates
     heaviest = sorted(standing, key=_severity, reverse=True)
     most_yielded = sorted(heaviest, key=_yielded, reverse=True)
-    return _once(most_yielded[:count] + heaviest[:count])
+    return once(most_yielded[:count] + heaviest[:count])
 
 
 def spread(candidates: list[Seen], count: int) -> list[Seen]:
@@ -74,5 +74,5 @@ def _yielded(seen: Seen) -> float:
     return 0.0 if "limit_load_factor" in values else values.get("yielded_fraction", 0.0)
 
 
-def _once(chosen: list[Seen]) -> list[Seen]:
+def once(chosen: list[Seen]) -> list[Seen]:
     return list({seen.number: seen for seen in chosen}.values())

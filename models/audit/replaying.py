@@ -1,11 +1,12 @@
 """OpenSees follows the most yielded time history through its whole record, and what it finds is put in words."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from models.analysis import Analyse, Findings, Outcome, Status
+from models.analysis import Analyse, Findings, Outcome, Status, joined
 from models.audit.differences import FLOORS
 from models.audit.imbalance import LARGEST_IMBALANCE
 from models.audit.ledger import Seen
@@ -13,9 +14,20 @@ from models.audit.repeats import LARGEST_GAP
 from models.audit.replayer import Replay, Replayer
 
 
-def replay_history(seen: Seen, total: int, budget: int, replayer: Replayer, analyse: Analyse) -> Findings:
-    """`seen` is one of `total` time histories. `budget` is in elements times steps."""
-    (outcome,) = analyse(replayer, [Replay(seen.analysis, budget)])
+def replay_histories(chosen: list[Seen], total: int, budget: int, replayer: Replayer, analyse: Analyse) -> Findings:
+    """The most yielded of `total` time histories, and if that collapsed, the most yielded of those that did not.
+
+    `budget` is for each, in elements times steps.
+    """
+    outcomes = analyse(replayer, [Replay(seen.analysis, budget) for seen in chosen])
+    first = "most yielded" if chosen[0].outcome.values["yielded_fraction"] else "most displaced"
+    names = f"the {first} of {total:,} time histories", "the worst that did not collapse"
+    parts = [_findings(*one) for one in zip(chosen, outcomes, names, strict=False)]
+    seconds = [part.metrics["audit_seconds"] for part in parts if part.metrics]
+    return replace(joined(parts), metrics={"audit_seconds": max(seconds)} if seconds else {})
+
+
+def _findings(seen: Seen, outcome: Outcome, name: str) -> Findings:
     if outcome.status is not Status.OK:
         return Findings(warnings=[f"The audit's replay failed, so these results are unchecked: {outcome.message}."])
     scopes = _scopes(seen, outcome)
@@ -33,17 +45,12 @@ def replay_history(seen: Seen, total: int, budget: int, replayer: Replayer, anal
             f"{rows[-1]['yield_gap']:.3f} in the yielded share (see tables/audit.csv). Do not rely on this result: "
             "run it with solver=opensees."
         )
+    collapse = ", up to its collapse" * (seen.outcome.status is Status.COLLAPSED)
     summary = (
-        f"OpenSees replayed {_which(seen)} of {total:,} time histories (sample {worst['sample']}), and checked the "
+        f"OpenSees replayed {name} (sample {worst['sample']}{collapse}), and checked the "
         f"balance of forces at every step for {', and for '.join(scopes)}"
     )
     return Findings({"audit_seconds": round(outcome.values["seconds"], 6)}, summary, rows, warnings)
-
-
-def _which(seen: Seen) -> str:
-    if seen.outcome.status is Status.COLLAPSED:
-        return "up to its collapse the most yielded"
-    return "the most yielded" if seen.outcome.values["yielded_fraction"] else "the most displaced"
 
 
 def _scopes(seen: Seen, outcome: Outcome) -> list[str]:

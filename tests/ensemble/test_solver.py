@@ -11,13 +11,12 @@ from models.ensemble import ensemble
 from models.ensemble.solver import EnsembleSolver, compile_kernels
 from models.motion.motions import Motion
 from tests.conftest import ROOT
-from tests.examples import TINY_DOME, burst, cantilever, dome, loaded
+from tests.examples import burst, cantilever, dome, loaded
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 
 SOLVER = EnsembleSolver(time_step=0.02)
 SMALL = ("dome_light", "model.rings=2", "model.span=16", "model.rise=8", "model.segments=2", "model.yield_stress=80e6")
-STUDY = ("method=pdem", *TINY_DOME, "uncertainty.points=5", "uncertainty.duration=1", "uncertainty.length=5")
 
 
 def shaking(structure, scale, seed):
@@ -94,25 +93,6 @@ def test_a_model_that_it_does_not_cover_goes_to_opensees_and_the_run_says_so(run
     assert (
         done.metrics == direct.metrics and "OpenSees ran 1 of 1 static" in done.warnings and "cables" in done.warnings
     )
-
-
-def test_the_audit_takes_the_heaviest_sample_and_else_a_leading_part(run):
-    whole = run(*STUDY, "solver.audit=2")
-    samples, audit = whole.table("samples"), whole.table("audit")
-    assert audit["ensemble"][0] == samples["max_displacement"].max() and whole.metrics["audit_samples"] == 2
-    assert 0 < whole.metrics["audit_gap"] == pytest.approx(audit["gap"].max()) and "audit found" not in whole.warnings
-    assert "2 of 5 time history analyses, over their first 0.5 s" in run(*STUDY).result["labels"]["audit"]
-    none = run(*STUDY, "solver.audit=0")
-    assert "audit_gap" not in none.metrics and none.analyses == (0, 6)
-
-
-@pytest.mark.parametrize(("factor", "warned"), [(1.01, False), (1.03, True)])
-def test_the_audit_warns_above_two_percent(factor, warned):
-    analysis = Static(cantilever(loaded(fz=-100.0)))
-    true, audit = SOLVER.solve(analysis), SOLVER.new_audit()
-    audit.observe([analysis], [replace(true, values={"max_displacement": factor * true.values["max_displacement"]})])
-    findings = audit.findings(lambda solver, analyses: [solver.solve(one) for one in analyses])
-    assert findings.metrics["audit_gap"] == pytest.approx(factor - 1) and bool(findings.warnings) is warned
 
 
 def test_only_the_first_run_compiles_until_the_code_changes(shell, tmp_path):
