@@ -59,3 +59,21 @@ ISHIGAMI = on_formula(
     "sin(x1) + 7*sin(x2)^2 + 0.1*x3^4*sin(x1)",
     many(3, {"distribution": "uniform", "lower": -3.14159265, "upper": 3.14159265}),
 )
+DIRECTION = {"a": {"distribution": "uniform", "lower": 0, "upper": 360}, "R": normal(120, 6)}
+
+
+def hanger(folder, bars):
+    """A load of 10 kN on one vertical bar, or on that and two at 45 degrees. Each is 1 m high and yields at 23.5 kN.
+
+    Writes the tables, and gives the arguments and the load factor at first yield. The vertical bar of the three takes
+    1 / (1 + 2 cos^3 45) of the load (Timoshenko, Strength of Materials, part 1).
+    """
+    nodes = ["node,x,y,z,support,fz,mass", "hook,0,0,0,x y,-10000,100"]
+    members = ["member,start,end,kind,area,elastic_modulus,yield_stress"]
+    for name, x in [("middle", 0), ("left", -1), ("right", 1)][:bars]:
+        nodes.append(f"{name},{x},0,1,pinned,,")
+        members.append(f"{name},hook,{name},truss,1e-4,206e9,235e6")
+    (folder / "nodes.csv").write_text("\n".join(nodes))
+    (folder / "members.csv").write_text("\n".join(members))
+    arguments = "model=tables", "model.nodes=nodes.csv", "model.members=members.csv", "executor.workers=1"
+    return arguments, 2.35 * (1 + (bars - 1) * 0.5**1.5)

@@ -8,4 +8,4 @@ defaults:
 method:
   _target_: methods.morris.Morris
   trajectories: null # each costing the variables plus one; null for 500 on a formula, and else 20
-  levels: 4 # of each variable; even
+  levels: 4 # equally likely slices of each variable, among which the trajectories' starts are shared; even

@@ -11,7 +11,8 @@ from models.arrays import Array
 from models.errors import AnalysisError, InputError, warn
 from models.variables.inputs import point_in_words
 
-AT_ONCE = 512  # analyses, whose structures are all in memory
+VALUES_AT_ONCE = 2**21  # points times variables, turned into values of the variables together
+POINTS_AT_ONCE = 2**16  # for few variables, since each point may have a hundred limit states
 MOST_VALUES = 5e7  # points times variables
 
 
@@ -36,22 +37,32 @@ class UnitCube:
             "bounds": [[0, 1]] * len(self.names),
         }
 
-    def require_room(self, points: int, key: str) -> None:
-        if points * len(self.names) > MOST_VALUES:
-            raise InputError(f"{key} is too large: points times variables must stay under {MOST_VALUES:.0e}.")
+    def require_room(self, points: int, key: str, each: int | None = None) -> None:
+        """`key` is the option that asks for so many points, and `each` how many one unit of it costs."""
+        if points * len(self.names) <= MOST_VALUES:
+            return
+        message = f"{key} is too large: points times variables must stay under {MOST_VALUES:.0e}."
+        if each:
+            message += f" Here that allows {int(MOST_VALUES / each / len(self.names)):,} at most."
+        raise InputError(message)
 
     def __call__(self, points: Array) -> Array:
         """Leaving out the points that fail would bias the indices, so one such point is an error."""
-        x = self.state.inputs.from_standard(ndtri(np.clip(points, 1e-12, 1 - 1e-12)))
-        size = len(x) if self.state.is_instant else AT_ONCE
-        values = np.concatenate([self.state(x[start : start + size]) for start in range(0, len(x), size)])
-        if lost := np.count_nonzero(~np.isfinite(values)):
-            at = point_in_words(self.names, x[~np.isfinite(values)][0])
+        values = np.empty(len(points))
+        size = min(POINTS_AT_ONCE, VALUES_AT_ONCE // len(self.names))
+        for start in range(0, len(points), size):
+            values[start : start + size] = self.state(self._variables_at(points[start : start + size]))
+        lost = ~np.isfinite(values)
+        if lost.any():
+            at = point_in_words(self.names, self._variables_at(points[[lost.argmax()]])[0])
             raise AnalysisError(
-                f"{lost} of {len(x)} analyses failed or collapsed (first at {at}), and indices from the rest would be "
-                "biased. Narrow the variables, or mend the model there."
+                f"{lost.sum()} of {len(points)} analyses failed or collapsed (first at {at}), and indices from the "
+                "rest would be biased. Narrow the variables, or mend the model there."
             )
         return values
+
+    def _variables_at(self, points: Array) -> Array:
+        return self.state.inputs.from_standard(ndtri(np.clip(points, 1e-12, 1 - 1e-12)))
 
     def require_spread(self, values: Array) -> None:
         if np.ptp(values) <= 1e-12 * np.abs(values).max():

@@ -1,18 +1,22 @@
-"""`method=morris`: classical elementary effects on trajectories, by SALib."""
+"""`method=morris`: elementary effects on trajectories."""
 
 from functools import partial
 from typing import Annotated, ClassVar
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
+from scipy.special import stdtrit
 
 from methods.general.figures import index_bars
 from methods.general.limit_state import OR_ON_MOTIONS
 from methods.general.sensitivity import UnitCube
 from methods.general.terms import SENSITIVITY
 from methods.glossary import Term
+from methods.morris.trajectories import Trajectories
 from methods.plugin import Needs, Result, Study, Table
 from methods.schemas import frame_of, number, table, text
+from models.arrays import Array
 from models.options import Count, options
 
 INDICES = table(variable=text(), mu=number(), sigma=number(0), mu_star=number(0), mu_star_error=number(0))
@@ -34,22 +38,15 @@ class Morris:
     levels: Annotated[Count, Field(ge=2, le=100, multiple_of=2)] = 4
 
     def run(self, study: Study) -> Result:
-        """The levels are the middles of equally likely slices, so an unbounded variable has them too."""
-        from SALib.analyze.morris import analyze
-        from SALib.sample.morris import sample
-
         cube = UnitCube(study)
-        trajectories = self.trajectories or (500 if cube.state.is_instant and len(cube.names) < 200 else 20)
-        cube.require_room(total := trajectories * (len(cube.names) + 1), "method.trajectories")
+        variables = len(cube.names)
+        count = self.trajectories or (500 if cube.state.is_instant and variables < 200 else 20)
+        cube.require_room(total := count * (variables + 1), "method.trajectories", each=variables + 1)
         study.plan(total, total)
-        seed = study.seed + 1  # SALib takes zero for no seed
-        grid = sample(cube.problem, trajectories, num_levels=self.levels, seed=seed)
-        values = cube((grid * (self.levels - 1) + 0.5) / self.levels)
+        trajectories = Trajectories.drawn(count, variables, self.levels, study.seed)
+        values = cube(trajectories.points())
         cube.require_spread(values)
-        found = analyze(cube.problem, grid, values, num_levels=self.levels, seed=seed)
-        scale = self.levels / (self.levels - 1)  # from the grid's range to that of the probability
-        columns = (cube.names, *(scale * np.asarray(found[key]) for key in ("mu", "sigma", "mu_star", "mu_star_conf")))
-        rows = frame_of(INDICES, *columns)
+        rows = _indices(cube.names, trajectories.effects(values))
         top = rows.loc[rows["mu_star"].idxmax()]
         labels = {"sigma": "sigma: its spread", "mu_star": "mu*: its mean size"}
         return Result(
@@ -64,3 +61,10 @@ class Morris:
             assumptions=["The variables are independent."],
             terms=TERMS,
         )
+
+
+def _indices(names: list[str], effects: Array) -> pd.DataFrame:
+    """From the effects [trajectory, variable]. The error of mu* is Student's, at 95%."""
+    count, sizes = len(effects), np.abs(effects)
+    error = stdtrit(count - 1, 0.975) * sizes.std(axis=0, ddof=1) / np.sqrt(count)
+    return frame_of(INDICES, names, effects.mean(axis=0), effects.std(axis=0, ddof=1), sizes.mean(axis=0), error)

@@ -12,6 +12,7 @@ from methods.general.terms import SENSITIVITY
 from methods.glossary import Term
 from methods.plugin import Needs, Result, Study, Table
 from methods.schemas import frame_of, number, table, text
+from methods.sobol.indices import sobol_indices
 from models.options import Count, options
 
 INDICES = table(
@@ -39,21 +40,18 @@ class SobolIndices:
             raise ValueError(f"samples must be a power of two, such as {2 ** self.samples.bit_length()}")
 
     def run(self, study: Study) -> Result:
-        from SALib.analyze.sobol import analyze
         from SALib.sample.sobol import sample
 
         cube = UnitCube(study)
         samples = self.samples or (
             2**14 if cube.state.is_instant and len(cube.names) < 50 else 128 if cube.state.is_slow else 256
         )
-        cube.require_room(total := samples * (len(cube.names) + 2), "method.samples")
+        cube.require_room(total := samples * (len(cube.names) + 2), "method.samples", each=len(cube.names) + 2)
         study.plan(total, total)
         seed = study.seed + 1  # SALib takes zero for no seed
         values = cube(sample(cube.problem, samples, calc_second_order=False, seed=seed))
-        cube.require_spread(values)
-        found = analyze(cube.problem, values, calc_second_order=False, seed=seed)
-        columns = (cube.names, *(found[key] for key in ("S1", "S1_conf", "ST", "ST_conf")))
-        rows = frame_of(INDICES, *columns)
+        cube.require_spread(values.reshape(samples, -1)[:, [0, -1]])  # the variance is taken from these two points
+        rows = frame_of(INDICES, cube.names, *sobol_indices(values, len(cube.names)).T)
         top, error = rows.loc[rows["total"].idxmax()], rows.filter(like="_error").max(axis=None)
         metrics = {
             f"{kind}_{row['variable']}": row[kind] for kind in ("first_order", "total") for _, row in rows.iterrows()

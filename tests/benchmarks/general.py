@@ -1,4 +1,4 @@
-"""python -m tests.benchmarks.general [sampling] [memory] [form] [tables]"""
+"""python -m tests.benchmarks.general [sampling] [memory] [limits] [form] [tables]"""
 
 import sys
 import tempfile
@@ -19,7 +19,7 @@ from models.tables.model import TableModel
 from models.variables.inputs import Variables
 from tests.benchmarks.measure import command_cost, least_seconds, report, seconds
 from tests.own_structures import space_grid
-from tests.problems import PROBLEMS
+from tests.problems import PROBLEMS, many, normal, on_formula
 
 
 def ours(method, problem):
@@ -54,8 +54,22 @@ def sampling():
 
 def memory():
     study = "method=mc", *PROBLEMS["bar"].arguments, "method.target_cov=0", "tracking.enabled=false"
-    (_, few), (_, many) = (command_cost(*study, f"method.budget={10**power}") for power in (6, 7))
-    report("memory of ten million samples over one million", many / few, "<= 1.05", f"{many:.2f} GB")
+    (_, few), (_, more) = (command_cost(*study, f"method.budget={10**power}") for power in (6, 7))
+    report("memory of ten million samples over one million", more / few, "<= 1.05", f"{more:.2f} GB")
+
+
+def limits():
+    """The largest studies that are admitted, with few variables and with many."""
+    for method, option, variables in (
+        ("sobol", f"samples={2**23}", 1),
+        ("sobol", "samples=4096", 100),
+        ("morris", "trajectories=100000", 21),
+        ("subset", "samples=1000000", 50),
+    ):
+        names = many(variables, normal())
+        study = on_formula(f"2*sqrt({variables}) - ({' + '.join(names)})", names)
+        took, peak = command_cost(f"method={method}", f"method.{option}", *study, "tracking.enabled=false")
+        report(f"{method}, {option}, {variables} variables: GB", peak, "<= 1.5", f"{took:.0f} s")
 
 
 def form():
@@ -95,5 +109,5 @@ def tables():
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     threadpool_limits(1)
-    for name in sys.argv[1:] or ["sampling", "memory", "form", "tables"]:
+    for name in sys.argv[1:] or ["sampling", "memory", "limits", "form", "tables"]:
         globals()[name]()
