@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from hashlib import blake2b
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -35,14 +36,17 @@ class DesignPoint:
 
 
 class StandardSpace:
-    """The margins at points of standard normal space. No point is analysed twice."""
+    """The margins at points of standard normal space. No point is analysed twice.
+
+    Points are remembered by their digests: one slope of n variables has n points of n numbers.
+    """
 
     def __init__(self, state: LimitState) -> None:
         self.state = state
         self._known: dict[bytes, Array] = {}
 
     def __call__(self, points: Array) -> Array:
-        keys = [(point + 0.0).tobytes() for point in points]
+        keys = [blake2b((point + 0.0).tobytes(), digest_size=16).digest() for point in points]
         if new := {key: point for key, point in zip(keys, points, strict=True) if key not in self._known}:
             x = self.state.inputs.from_standard(np.array(list(new.values())))
             self._known.update(zip(new, self.state.margins(x), strict=True))

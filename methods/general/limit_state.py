@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from methods.general import first_yield
 from methods.general.responses import Responses
 from methods.general.variation import MODELS
 from methods.plugin import Needs, Study
@@ -52,7 +53,8 @@ class LimitState:
                 [Condition(name, ">=", 0.0) for name in model.expressions],
             )
         self.conditions = self.conditions or [Condition("g", ">=", 0.0)]
-        self.responses = Responses(study, model, [condition.metric for condition in self.conditions])
+        wanted = [condition.metric for condition in self.conditions]
+        self.responses = Responses(study, model, wanted, first_yield.yielding_fails(self.conditions, self.system))
         self.motions: MotionSet | None = None
         if isinstance(study.uncertainty, MotionSource):
             self.motions = study.uncertainty.motions(study.seed)
@@ -95,6 +97,8 @@ class LimitState:
         found = [f"The structure is safe if {joined.join(map(str, self.conditions))}, and it has not collapsed."]
         if structure := self.responses.variation.nominal:
             found += frame_assumptions(structure, self.motions is not None)
+        if self.responses.elastic:
+            found.append(first_yield.ASSUMPTION)
         found += motion_assumptions(self.motions) if self.motions else []
         if self.inputs.correlation:
             return [*found, "Correlations are Pearson's, and the variables are joined by Nataf's model."]

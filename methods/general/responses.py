@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from methods.general.first_yield import STRONGER, kept_elastic
 from methods.general.variation import ArrayModel, Variation
 from methods.plugin import Study
 from models.analysis import LimitLoad, Modal, Outcome, Static, Status, TimeHistory
@@ -13,6 +14,8 @@ from models.errors import AnalysisError, InputError, suggestion
 from models.motion.motions import Motion
 from models.structure import Structure
 from models.variables.inputs import point_in_words
+
+AT_ONCE = 1024  # analyses, whose structures and outcomes are all in memory
 
 # A structure's responses, each from an outcome of the kind of analysis that gives it.
 OF_A_STRUCTURE: dict[str, tuple[str, Callable[[Outcome], float]]] = {
@@ -26,10 +29,14 @@ OF_A_STRUCTURE: dict[str, tuple[str, Callable[[Outcome], float]]] = {
 
 
 class Responses:
-    """Gives [sample, response], with NaN where an analysis failed, and says which samples collapsed."""
+    """Gives [sample, response], with NaN where an analysis failed, and says which samples collapsed.
 
-    def __init__(self, study: Study, model: Any, wanted: Sequence[str]) -> None:
+    With `elastic` a structure does not yield under its loads or in the ground motion (see `first_yield`).
+    """
+
+    def __init__(self, study: Study, model: Any, wanted: Sequence[str], elastic: bool = False) -> None:
         self._study, self.wanted, self.variation = study, list(wanted), Variation(model, study.uncertainty)
+        self.elastic = elastic and self.variation.is_structure
         self.is_instant = isinstance(model, ArrayModel)
         self.analyses = self.failed = self.collapsed = 0
         if self.variation.is_structure:
@@ -40,8 +47,7 @@ class Responses:
         if self.is_instant:
             values, collapsed = self._on_arrays(x), np.zeros(len(x), dtype=bool)
         else:
-            run = self._of_structures if self.variation.is_structure else self._of_code
-            values, collapsed = run(x, motions or [None] * len(x))
+            values, collapsed = self._in_batches(x, motions or [None] * len(x))
         self.failed += int(np.count_nonzero(np.isnan(values).any(axis=1) & ~collapsed))
         self.collapsed += int(np.count_nonzero(collapsed))
         return values, collapsed
@@ -62,6 +68,14 @@ class Responses:
         self._study.tally("formula", len(x), int(np.count_nonzero(undefined)), reason)
         return values
 
+    def _in_batches(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
+        run = self._of_structures if self.variation.is_structure else self._of_code
+        values, collapsed = np.empty((len(x), len(self.wanted))), np.empty(len(x), dtype=bool)
+        for start in range(0, len(x), AT_ONCE):
+            batch = slice(start, start + AT_ONCE)
+            values[batch], collapsed[batch] = run(x[batch], motions[batch])
+        return values, collapsed
+
     def _of_code(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
         outcomes = self._analyse([self.variation.evaluation(*pair) for pair in zip(x, motions, strict=True)])
         for outcome in outcomes:
@@ -71,11 +85,9 @@ class Responses:
         return np.array(values), np.array([outcome.status is Status.COLLAPSED for outcome in outcomes])
 
     def _of_structures(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
-        structures, detailed = [self.variation.structure(row) for row in x], "max_stress_ratio" in self.wanted
+        structures = [self.variation.structure(row) for row in x]
         make: dict[str, Callable[[Structure, Motion | None], Any]] = {
-            "loading": lambda structure, motion: (
-                TimeHistory(structure, motion, detailed) if motion else Static(structure)
-            ),
+            "loading": self._loading,
             "limit load": lambda structure, _: LimitLoad(structure),
             "modal": lambda structure, _: Modal(structure, 1),
         }
@@ -92,7 +104,16 @@ class Responses:
                 raise InputError(
                     f"This structure has no {self.wanted[column]}: it needs tubes or trusses with a yield stress."
                 )
+            if self.elastic and self.wanted[column] == "max_stress_ratio":
+                values[:, column] *= STRONGER  # over the real yield stress again
         return values, collapsed
+
+    def _loading(self, structure: Structure, motion: Motion | None) -> Static | TimeHistory:
+        if self.elastic:
+            structure = kept_elastic(structure)
+        if motion:
+            return TimeHistory(structure, motion, detailed="max_stress_ratio" in self.wanted)
+        return Static(structure)
 
     def _analyse(self, analyses: list[Any]) -> list[Outcome]:
         self.analyses += len(analyses)

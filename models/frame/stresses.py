@@ -9,6 +9,9 @@ from models.structure import Member, Tube
 MEMBER_FORCES = ("axial_min", "axial_max", "moment", "torsion", "stress_ratio")
 """Columns of `member_forces`. Tension is positive; `moment` is the largest resultant along the member."""
 
+ROUNDING = 1e-9
+"""A bar that yields with no hardening has a ratio of 1, to within this. It is put just over 1, never under or on it."""
+
 
 class MemberForces:
     """The envelope of each member's forces, over its elements and over every state that is added."""
@@ -23,6 +26,7 @@ class MemberForces:
         axial = basic_forces[:, 0]
         moment = np.hypot(basic_forces[:, 1:3], basic_forces[:, 3:5]).max(axis=1)
         ratio = np.abs(axial) / self._capacities[:, 0] + moment / self._capacities[:, 1]
+        ratio[np.abs(ratio - 1) < ROUNDING] = 1 + ROUNDING
         state = np.column_stack([-axial, axial, moment, np.abs(basic_forces[:, 5]), ratio])
         self._largest = np.maximum(self._largest, state)
 
