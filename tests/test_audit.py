@@ -43,7 +43,7 @@ def late_earthquake(structure, scale):
 
 def dome_study(geometry):
     structure = dome("dome_light", "model.segments=2", f"model.geometry={geometry}")
-    return [late_earthquake(structure, scale) for scale in (0.5, {"large": 1.4, "small": 3.5}[geometry], 1.0)]
+    return [late_earthquake(structure, scale) for scale in (0.5, {"large": 1.1, "small": 3.5}[geometry], 0.7)]
 
 
 def with_wrong_constant(slot, change):

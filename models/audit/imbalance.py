@@ -4,6 +4,7 @@ import numpy as np
 
 from models.arrays import Array
 from models.frame import linear
+from models.frame.mesh import Mesh
 from models.frame.parts import Part
 from models.opensees.replay import Passage, Replayed
 
@@ -23,26 +24,36 @@ def largest_imbalance(part: Part, passage: Passage, replayed: Replayed, toleranc
     couples = np.linalg.norm(replayed.unbalanced[:, 3:], axis=1) / _largest_at_nodes(part, lengths)
     unbalanced = np.where(part.complete, np.maximum(forces, couples), 0.0)
     inertia = np.maximum(replayed.inertia, LIGHTEST * replayed.inertia.max())
-    scale = inertia + _explained(part, passage, replayed, tolerance) / LARGEST_IMBALANCE
+    scale = inertia + _explained(part, passage, tolerance) / LARGEST_IMBALANCE
     worst = np.argmax(unbalanced / scale)
     return unbalanced[worst], scale[worst], unbalanced[worst] / scale[worst]
 
 
-def _explained(part: Part, passage: Passage, replayed: Replayed, tolerance: float) -> Array:
+def _explained(part: Part, passage: Passage, tolerance: float) -> Array:
     """The force [node] that the solver's tolerance leaves, and that the two solvers' frames of reference do.
 
-    Each solver's corotational frame is exact only to the square of the angle through which an element is bent.
+    A corotational element's moments are exact only to the square of the angle through which its ends have turned.
     """
     mesh = part.mesh
     lengths, _ = linear.element_axes(mesh)
     axial, _, *bending = linear.rigidities(mesh)
-    stiffness = np.maximum(axial / lengths, 12 * np.max(bending, axis=0) / lengths**3)
-    by_element = tolerance * stiffness
+    rigidity = np.max(bending, axis=0)
+    explained = _largest_at_nodes(part, tolerance * np.maximum(axial / lengths, 12 * rigidity / lengths**3))
     if mesh.structure.geometry == "large":
-        turns = passage.states[:, mesh.ends, 3:]
-        bent = np.linalg.norm(turns[:, :, 1] - turns[:, :, 0], axis=2).max(axis=0)
-        by_element += replayed.element_forces[:, 1:].max(axis=1) * bent**2 / lengths
-    return _largest_at_nodes(part, by_element)
+        turns = _largest_end_turns(mesh, passage.states)
+        moments = 4 * rigidity / lengths * turns
+        np.add.at(explained, mesh.ends, (moments * turns**2 / lengths)[:, None])
+    return explained
+
+
+def _largest_end_turns(mesh: Mesh, states: Array) -> Array:
+    """Of each element, against its chord, in any of the states."""
+    lengths, axes = linear.element_axes(mesh)
+    start, end = states[:, mesh.ends[:, 0]], states[:, mesh.ends[:, 1]]
+    sway = np.cross(axes[:, 0], end[..., :3] - start[..., :3]) / lengths[:, None]
+    roll = np.einsum("sei,ei->se", start[..., 3:] + end[..., 3:], axes[:, 0])[..., None] / 2 * axes[:, 0]
+    turns = [np.linalg.norm(node[..., 3:] - sway - roll, axis=2) for node in (start, end)]
+    return np.max(turns, axis=(0, 1))
 
 
 def _largest_at_nodes(part: Part, by_element: Array) -> Array:

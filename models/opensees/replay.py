@@ -19,7 +19,6 @@ from models.opensees.shaking import add_excitation
 
 PENALTY = 1e40  # N/m, beside which any member's stiffness is lost in rounding
 LOAD_PATTERN, FIRST_PATH = 1, 100
-LOOKS = 20  # at the elements' forces
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +33,10 @@ class Passage:
 
 @dataclass(frozen=True, eq=False)
 class Replayed:
-    """The arrays over nodes and elements hold the largest sizes that were met."""
+    """The arrays over nodes hold the largest sizes that were met."""
 
     unbalanced: Array  # [node, 6]
     inertia: Array  # [node]
-    element_forces: Array  # [element, 6]
     yielded: Mask  # [member]
 
 
@@ -92,18 +90,14 @@ def _followed(domain: Domain, analysis: TimeHistory, times: Array) -> Replayed:
     tags = range(1, len(mesh.positions) + 1)
     masses = np.array([[node.mass] for node in mesh.structure.nodes]) * ~mesh.fixed[: mesh.joints, :3]
     unbalanced, inertia = np.zeros(mesh.fixed.shape), np.zeros(len(tags))
-    element_forces = np.zeros((len(mesh.member), 6))
-    stride = max(1, len(times) // LOOKS)
-    for number, (step, ground) in enumerate(zip(np.diff(times), _ground(analysis, times[1:]), strict=True)):
+    for step, ground in zip(np.diff(times), _ground(analysis, times[1:]), strict=True):
         _require(ops.analyze(1, float(step)))
         ops.reactions("-dynamic")
         unbalanced = np.maximum(unbalanced, np.abs([ops.nodeReaction(tag) for tag in tags]))
         absolute = np.array([ops.nodeAccel(tag)[:3] for tag in tags[: mesh.joints]]) + ground
         inertia[: mesh.joints] = np.maximum(inertia[: mesh.joints], np.linalg.norm(masses * absolute, axis=1))
-        if (len(times) - 2 - number) % stride == 0:
-            element_forces = np.maximum(element_forces, np.abs(domain.basic_forces()))
     unbalanced[mesh.fixed] = 0.0
-    return Replayed(unbalanced, inertia, element_forces, domain.yielded())
+    return Replayed(unbalanced, inertia, domain.yielded())
 
 
 def _ground(analysis: TimeHistory, times: Array) -> Array:

@@ -21,7 +21,7 @@ def build(structure):
             ops.fix(tag, *map(int, node.fixed))
     steel = structure.members[0].material
     ops.uniaxialMaterial("Steel01", 1, steel.yield_stress, steel.elastic_modulus, steel.hardening)
-    ops.geomTransf("Corotational", 1, 0.0, 0.0, 1.0)
+    ops.geomTransf("Corotational" if structure.geometry == "large" else "Linear", 1, 0.0, 0.0, 1.0)
     last, element = len(structure.nodes), 0
     for tag, member in enumerate(structure.members, 1):
         tube = member.section

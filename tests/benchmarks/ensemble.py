@@ -1,4 +1,4 @@
-"""python -m tests.benchmarks.ensemble [histories] [limit_loads] [scaling] [agreement]
+"""python -m tests.benchmarks.ensemble [histories] [small_displacements] [audit] [limit_loads] [scaling] [agreement]
 
 Speeds are in processor seconds of one core. `agreement` takes two hours, and runs only when it is named.
 """
@@ -7,6 +7,7 @@ import functools
 import sys
 import time
 import warnings
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -92,6 +93,47 @@ def histories():
         )
 
 
+def small_displacements():
+    """The default PDEM study. The bare script runs its median sample whole, with the quickest of its settings."""
+    structure = dome("dome60_paper")
+    analyses = [replace(analysis, structure=structure) for analysis in default_study()]
+    outcomes, whole = timed(SOLVER.solve_group, analyses)
+    median = analyses[np.argsort([outcome.values["yielded_fraction"] for outcome in outcomes], kind="stable")[72]]
+
+    def bare(setting, analysis):
+        ops = bare_opensees.ready_to_shake(structure, analysis.motion)
+        ops.system(setting[0])
+        ops.algorithm(*setting[1:])
+        ops.test("NormDispIncr", 1e-7, 200)
+        failed, cost = timed(ops.analyze, round(analysis.motion.duration / 0.02), 0.02)
+        return np.inf if failed else cost
+
+    trials = {setting: bare(setting, cut(median, 3, 4)) for setting in SETTINGS}
+    quickest = min(trials, key=trials.get)
+    theirs = bare(quickest, median)
+    detail = f"{theirs:.0f} s by {' '.join(quickest)}, {whole / 144:.2f} s"
+    report("dome60_paper, 20 s: bare OpenSees over ensemble", theirs / (whole / 144), ">= 100", detail)
+
+
+def audit():
+    """OpenSees' share of the default PDEM study, leaving out the run's start-up, motions and report."""
+    for name in ("dome60_paper", "dome60"):
+        structure, costs = dome(name), Counter()
+        analyses = [replace(analysis, structure=structure) for analysis in default_study()]
+
+        def analyse(solver, batch, costs=costs):
+            own = isinstance(solver, EnsembleSolver)
+            outcomes, cost = timed(solver.solve_group, batch) if own else timed(list, map(solver.solve, batch))
+            costs["ensemble" if own else "OpenSees"] += cost
+            return outcomes
+
+        checks = SOLVER.new_audit()
+        checks.observe(analyses, analyse(SOLVER, analyses))
+        findings = checks.findings(analyse)
+        detail = f"{costs['OpenSees']:.0f} s of {costs.total():.0f} s; {findings.metrics}"
+        report(f"{name}: the audit over the study", costs["OpenSees"] / costs.total(), "<= 0.333", detail)
+
+
 def limit_loads():
     """Base points of the EE study, repeated to the size of a group."""
     gaps = []
@@ -161,5 +203,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     threadpool_limits(1)
     SOLVER.prepare(print)
-    for name in sys.argv[1:] or ["histories", "limit_loads", "scaling"]:
+    for name in sys.argv[1:] or ["histories", "small_displacements", "audit", "limit_loads", "scaling"]:
         globals()[name]()
