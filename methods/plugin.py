@@ -1,6 +1,6 @@
 """The contract between the runner and a method."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
 
@@ -38,6 +38,9 @@ class Study:
     plan: Callable[[int, int], None] = lambda least, most: None  # tells the user how many analyses are to come
     # For work that a method does by itself: its kind, how many were done and failed, and why the first failed.
     tally: Callable[[str, int, int, str], None] = lambda kind, done, failed, reason: None
+    # Names keys that have no effect on this run, as "method.fills" or the whole "model", and says why.
+    unused: Callable[[Collection[str], str], None] = lambda keys, reason: None
+    stated: Collection[str] = ()  # the keys that the user set, even if to their default values
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,7 @@ class Result:
     colours: Mapping[str, Array] = field(default_factory=dict)  # a value for each member, or NaN, under its title
     terms: Terms = field(default_factory=dict)  # what its metrics, labels and columns mean, and their units
     worst_when_low: Sequence[str] = ()  # the titles in `colours` whose least value is shown in red
+    unshown: Sequence[str] = ()  # metrics and labels that are stored, but left off the console and the report
 
 
 def merged(*parts: Result) -> Result:
@@ -76,7 +80,7 @@ def merged(*parts: Result) -> Result:
     joined: dict[str, Any] = {
         name: {key: value for part in parts for key, value in getattr(part, name).items()} for name in names
     }
-    for name in ("warnings", "assumptions", "worst_when_low"):
+    for name in ("warnings", "assumptions", "worst_when_low", "unshown"):
         joined[name] = [text for part in parts for text in getattr(part, name)]
     answer = " ".join(part.answer for part in parts if part.answer)
     return Result(**joined, answer=answer, structure=next((part.structure for part in parts if part.structure), None))
@@ -88,3 +92,16 @@ class Method(Protocol):
     needs: ClassVar[Needs]
 
     def run(self, study: Study) -> Result: ...
+
+
+@runtime_checkable
+class HasUnusedKeys(Protocol):
+    """A model, uncertainty, site, solver or method whose own options leave some of its keys without effect.
+
+    The report leaves those keys out of its inputs, and a warning names any that the user set. Where it depends on the
+    rest of the study, the method says so as it runs, through `Study.unused`.
+    """
+
+    @property
+    def unused_keys(self) -> Collection[str]:
+        """Without the group's name. A mapping also gives the reason for each, which ends the warning."""

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from models.arrays import Array
+from models.arrays import Array, Indices
 from models.structure import Structure
 
 if TYPE_CHECKING:
@@ -31,4 +31,15 @@ def draw_members(structure: Structure, axes: "Axes", **style: Any) -> Any:
     axes.add_collection(lines)
     axes.plot(*points[[node.fixed[2] for node in structure.nodes]].T, "k^", markersize=3)
     axes.autoscale_view()
+    return lines
+
+
+def mark_members(structure: Structure, axes: "Axes", marked: Indices, **style: Any) -> Any:
+    """Some of the members as thick lines, over those of `draw_members`. Returns the lines."""
+    from matplotlib.collections import LineCollection
+
+    points = projected(structure, axes)
+    ends = [[structure.members[index].start, structure.members[index].end] for index in marked]
+    lines = LineCollection([points[pair] for pair in ends], linewidths=2.2, **style)
+    axes.add_collection(lines)
     return lines

@@ -8,7 +8,7 @@ from typing import Any
 from hydra.utils import get_object
 from pydantic import ValidationError
 
-from methods.plugin import Method, Needs
+from methods.plugin import HasUnusedKeys, Method, Needs
 from models.analysis import Solver
 from models.errors import InputError
 from runner.executors import Executor
@@ -31,12 +31,18 @@ class Experiment:
     executor: Executor
     settings: Settings
     conditions: tuple[Condition, ...]
+    site: Any = None
 
     @property
-    def unused_keys(self) -> list[str]:
-        """Those that a model or an uncertainty says have no effect, as an example's beside the user's own."""
-        groups = {"model": self.model, "uncertainty": self.uncertainty}
-        return [f"{group}.{key}" for group, built in groups.items() for key in getattr(built, "unused_keys", ())]
+    def unused_keys(self) -> dict[str, str]:
+        """Those that the groups themselves say have no effect, each with its reason or an empty text."""
+        found = {}
+        for group in GROUPS:
+            if isinstance(built := getattr(self, group), HasUnusedKeys):
+                keys = built.unused_keys
+                reasons = keys if isinstance(keys, Mapping) else dict.fromkeys(keys, "")
+                found |= {f"{group}.{key}": reason for key, reason in reasons.items()}
+        return found
 
 
 def build_experiment(config: Mapping[str, Any], choices: Mapping[str, str], alternatives: Alternatives) -> Experiment:
@@ -54,7 +60,6 @@ def build_experiment(config: Mapping[str, Any], choices: Mapping[str, str], alte
             raise InputError(
                 f"{group}._target_: {config[group]['_target_']} is not a {protocol.__module__}.{protocol.__name__}."
             )
-    del built["site"]
     return Experiment(**built, settings=settings, conditions=conditions)
 
 

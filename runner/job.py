@@ -1,6 +1,6 @@
 """One experiment, from its composed configuration to its exit code."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -32,7 +32,9 @@ from runner.report.page import Page, command, write_report
 from runner.report.units import described_inputs
 from runner.run_folder import SOLVER_LOG, RunFolder, finite_metrics
 from runner.sources import Sources, nearby
+from runner.stated import stated_in
 from runner.tracking import Tracker
+from runner.unused import SolverUse, UnusedKeys
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Occasion:
     repeats: bool = False
     homes: Mapping[str, Path] | None = None
     on_begin: Callable[[Mapping[str, Any]], None] = field(default=lambda provenance: None)
+    stated: Sequence[str] = ()  # the keys that the user set for the run that this repeats
 
 
 def run_job(composed: DictConfig) -> ExitCode:
@@ -100,11 +103,16 @@ class Job:
         if settings.tracking.run_name:
             self._digest.name = f"{settings.tracking.run_name} {self._occasion.name}".strip()
         # Now, since the YAML files may be edited while a long study runs.
-        self._digest.inputs = described_inputs(config, sources.files(), sources.choices, experiment.unused_keys)
+        self._digest.inputs = described_inputs(config, sources.files(), sources.choices)
+        self._stated = stated_in(sources, self._occasion.stated)
+        self._unused = UnusedKeys(config, sources.choices, self._stated, notices.add)
+        for key, reason in experiment.unused_keys.items():
+            self._unused.add([key], reason)
         self._provenance: dict[str, Any] = {
             "name": self._digest.name,
             "overrides": sources.overrides,
             "choices": sources.choices,
+            "stated": self._stated.keys,
             "config": config,
             "versions": library_versions(),
             "inputs": files.hashes,
@@ -154,10 +162,19 @@ class Job:
             log, give_up = self._folder.path / SOLVER_LOG, settings.max_failed_share < 1
             batches = Batches(run_batch, experiment.solver, log, self._begin, give_up)
             self._provenance["analyses"] = batches.counts
+            solver_use = SolverUse(experiment.solver, batches.analyse)
             study = Study(
-                experiment.model, experiment.uncertainty, settings.seed, batches.analyse, batches.plan, batches.tally
+                experiment.model,
+                experiment.uncertainty,
+                settings.seed,
+                solver_use.analyse,
+                batches.plan,
+                batches.tally,
+                self._unused.add,
+                self._stated.keys,
             )
             result = with_audit(experiment.method.run(study), batches.audit())
+        solver_use.tell(self._unused)
         self._begin()
         if result.structure is None and isinstance(experiment.model, StructureModel):
             result = replace(result, structure=experiment.model.structure())
@@ -172,11 +189,11 @@ class Job:
         """A condition on a metric that does not exist is raised later, so that it does not cost the result."""
         digest, misspelt = self._digest, None
         digest.metrics, digest.warnings = finite_metrics(result), self._notices.texts
-        digest.headline = [name for name in digest.metrics if name in (result.headline or digest.metrics)]
+        shown = [name for name in digest.metrics if name not in result.unshown]
+        digest.headline = [name for name in shown if name in (result.headline or shown)]
         digest.answer, digest.assumptions = result.answer, list(result.assumptions)
         digest.terms = {name: metric_term(name, result.terms, result.bounds) for name in digest.metrics}
-        if not self._provenance["analyses"].total():
-            digest.inputs = [row for row in digest.inputs if row[0].partition(".")[0] != "solver"]
+        digest.inputs = [row for row in digest.inputs if row[0] not in self._unused]
         try:
             verdicts = gate.judge(self._experiment.conditions, result)
             digest.checks = [Check(str(verdict.condition), verdict.met, str(verdict)) for verdict in verdicts]
@@ -197,7 +214,8 @@ class Job:
 
     def _show(self, result: Result) -> None:
         digest = self._digest
-        console.summary(digest.name, {name: digest.metrics[name] for name in digest.headline}, result.labels)
+        labels = {name: text for name, text in result.labels.items() if name not in result.unshown}
+        console.summary(digest.name, {name: digest.metrics[name] for name in digest.headline}, labels)
         for line in filter(None, (result.answer, *(check.verdict for check in digest.checks))):
             console.results.print(line)
         console.results.print(f"Results are in {self._folder.path}")

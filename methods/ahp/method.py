@@ -11,12 +11,13 @@ from pydantic import Field
 from methods.ahp import cross_checks, figures, tables, weights
 from methods.ahp.repairs import fewest_repairs
 from methods.ahp.terms import TERMS
-from methods.plugin import Needs, Result, Study, Table
+from methods.plugin import Needs, Result, Study, Table, merged
+from methods.unused_inputs import nothing_is_random
 from models.arrays import Array
 from models.errors import warn
 from models.files import InputFile
 from models.options import Count, options
-from models.plant.building import TYPE_RATIOS, Grade, Plant
+from models.plant.building import TYPE_RATIOS, Condition, Grade, Plant
 from models.plant.grades import GRADES, LIMITS, Grades, grade_of
 from models.plant.members import read_members
 from models.plant.pairwise import read_pairwise
@@ -40,19 +41,35 @@ class Ahp:
         plant, inspection = study.model, study.model.inspection()
         ratios, consistency = self._type_ratios(plant)
         whose = f"the matrix in {self.pairwise.name}" if self.pairwise else f"model.building={plant.building}"
-        members = _weighted(
-            study.uncertainty.rated(read_members(inspection.members, ratios, whose, plant.failure_mode)), ratios
-        )
+        rated = study.uncertainty.rated(read_members(inspection.members, ratios, whose, plant.failure_mode))
+        members = _weighted(rated, ratios)
+        self._note_unused(study, members)
+
+        index = self._index(members, inspection.integrity, whose)
+        repairs = self._repair_list(members, study.uncertainty)
+        if not inspection.integrity:
+            warn("No model.integrity was given, so overall_grade is the load-bearing grade alone.")
+        return merged(index, repairs, Result(consistency), _grey_clustering(inspection.condition))
+
+    def _note_unused(self, study: Study, members: pd.DataFrame) -> None:
+        nothing_is_random(study)
+        if self.pairwise:
+            study.unused(["model.building"], "method.pairwise gives the weights")
+        if members["resistance_mean"].isna().all():
+            distributions = ["uncertainty.resistance_distribution", "uncertainty.load_distribution"]
+            study.unused(distributions, "no member has statistics of resistance and load")
+
+    def _index(self, members: pd.DataFrame, integrity: str | None, whose: str) -> Result:
+        """The building's index and grades. `whose` says where the weights of the types come from."""
         beta, margin = _mean(members, "weight")
         by_type, type_margin = _mean(members, "type_weight")
         series = cross_checks.series_betas(members["beta"].to_numpy(), members["count"].to_numpy())
-        repairs, sets = self._repairs(members, study.uncertainty), tables.member_sets(members)
+        sets = tables.member_sets(members)
 
         metrics = {"beta": beta, "beta_type_weights": by_type, "beta_weakest": series[1]}
         metrics |= {"beta_series_low": series[0], "beta_series_high": series[1], "members": members["count"].sum()}
-        metrics |= {"repairs": repairs["count"].sum() if repairs is not None else np.inf, **consistency}
         grade = "ABCD"[int(grade_of(beta, margin))]
-        labels = {"grade": grade, "overall_grade": max(grade, inspection.integrity or "A")}
+        labels = {"grade": grade, "overall_grade": max(grade, integrity or "A")}
         labels["grade_type_weights"] = "ABCD"[int(grade_of(by_type, type_margin))]
         labels["grade_member_sets"] = sets.frame["grade"].max()
         written = {
@@ -61,16 +78,6 @@ class Ahp:
             "weakest": tables.listing(members.nsmallest(self.weakest, "beta"), tables.WEAKEST),
             "member_sets": sets,
         }
-        if repairs is not None:
-            written["repairs"] = tables.listing(repairs, tables.REPAIRS)
-        if inspection.condition:
-            coefficients = cross_checks.grey_clustering(np.array(astuple(inspection.condition)))
-            labels["grade_grey"] = "DCBA"[int(coefficients[::-1].argmax())]  # a tie takes the lower grade
-            written["grey_clustering"] = Table(
-                pd.DataFrame({"grade": list("ABCD"), "coefficient": coefficients}), tables.GREY
-            )
-        if not inspection.integrity:
-            warn("No model.integrity was given, so overall_grade is the load-bearing grade alone.")
 
         indices = {"Weights by type and grade": beta, "Weights by type alone": by_type}
         indices |= {"Weakest member": series[1], "Any member fails, if independent": series[0]}
@@ -88,6 +95,12 @@ class Ahp:
         ]
         cautions = _cautions(members, sets.frame, grade)
         return Result(metrics, labels, written, drawn, cautions, answer=answer, assumptions=assumptions, terms=TERMS)
+
+    def _repair_list(self, members: pd.DataFrame, grades: Grades) -> Result:
+        repairs = self._repairs(members, grades)
+        if repairs is None:
+            return Result({"repairs": np.inf})
+        return Result({"repairs": repairs["count"].sum()}, tables={"repairs": tables.listing(repairs, tables.REPAIRS)})
 
     def _type_ratios(self, plant: Plant) -> tuple[dict[str, float], dict[str, float]]:
         if self.pairwise is None:
@@ -125,6 +138,15 @@ class Ahp:
             members["ratio"], new_ratio
         )
         return members.iloc[rows].assign(count=numbers, beta_after=index)
+
+
+def _grey_clustering(condition: Condition | None) -> Result:
+    if not condition:
+        return Result({})
+    coefficients = cross_checks.grey_clustering(np.array(astuple(condition)))
+    grade = "DCBA"[int(coefficients[::-1].argmax())]  # a tie takes the lower grade
+    frame = pd.DataFrame({"grade": list("ABCD"), "coefficient": coefficients})
+    return Result({}, {"grade_grey": grade}, {"grey_clustering": Table(frame, tables.GREY)})
 
 
 def _weighted(members: pd.DataFrame, ratios: dict[str, float]) -> pd.DataFrame:

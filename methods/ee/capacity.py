@@ -5,7 +5,9 @@ from collections import Counter
 
 import numpy as np
 
-from methods.plugin import Study
+from methods.ee.terms import TERMS
+from methods.plugin import Result, Study, merged
+from methods.wording import frame_assumptions
 from models.analysis import LimitLoad, Outcome, Static, Status
 from models.arrays import Array
 from models.errors import AnalysisError, InputError, warn
@@ -29,6 +31,21 @@ class Capacity:
         new = {key: point for key, point in zip(keys, points, strict=True) if key not in self._known}
         self._known.update(zip(new, map(self._value, self._solve(list(new.values()))), strict=True))
         return np.array([self._known[key] for key in keys]) / self.intact
+
+    def framing(self, result: Result) -> Result:
+        """`result`, with the intact capacity before it, and the count of analyses and the assumptions after it."""
+        counts = {"analyses": self.endings.total(), "failed": self.endings["failed"]}
+        endings = ", ".join(f"{count} {name}" for name, count in self.endings.most_common())
+        most = f"{100 * self._study.uncertainty.max_loss:g}%"
+        assumptions = [
+            f"Each member has lost up to {most} of its wall, independently of the others.",
+            *frame_assumptions(self._structure),
+        ]
+        return merged(
+            Result({"intact_capacity": self.intact}),
+            result,
+            Result(counts, {"response": self._kind, "endings": endings}, assumptions=assumptions, terms=TERMS),
+        )
 
     def _solve(self, points: list[Array] | list[None]) -> list[Outcome]:
         make = LimitLoad if self._kind == "limit_load" else Static

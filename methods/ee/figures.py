@@ -1,13 +1,15 @@
 """The figures of an EE result."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from methods.ee.effects import Screening
-from methods.structure_figures import draw_members
-from models.arrays import Array
+from methods.figure_text import fitted
+from methods.structure_figures import draw_members, mark_members
+from models.arrays import Array, Indices
 from models.structure import Structure
 
 if TYPE_CHECKING:
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
 
 MOST_NAMED = 10
 SELECTIONS = {"ee": "Elementary effects", "removal": "Removal", "weakening": "Weakening"}
+RANKED_BY = {"ee": "mu", "removal": "loss_removed", "weakening": "loss_weakened"}
 
 
 def mu_sigma_plane(
@@ -43,7 +46,7 @@ def mu_sigma_plane(
     axes.set(xlim=(min(0, np.nanmin([*mean, 0])) - right / 20, right), ylim=(-top / 30, top))
     figure.legend(loc="outside lower center", ncols=3)
     leading = [index for index in np.argsort(-mean) if screening.observed[index]][:MOST_NAMED]
-    _name_points(axes, [(names[index], mean[index], std[index]) for index in leading])
+    _name_points(axes, [(fitted(names[index], 30, lines=1), mean[index], std[index]) for index in leading])
 
 
 def _name_points(axes: "Axes", points: list[tuple[str, float, float]]) -> None:
@@ -75,6 +78,31 @@ def importance_plan(structure: Structure, members: pd.DataFrame, figure: "Figure
         figure.colorbar(lines, label="Importance")
 
 
+def selections_plan(
+    structure: Structure, members: pd.DataFrame, selections: Mapping[str, Indices], figure: "Figure"
+) -> None:
+    """The members that each way picks, the first of them first (Li et al., figures 7, 8 and 10)."""
+    figure.set_size_inches(13, 5.6)
+    legend = {}
+    for axes, (name, picked) in zip(figure.subplots(1, len(selections)), selections.items(), strict=True):
+        shared = np.intersect1d(picked, selections["ee"])
+        values = members[RANKED_BY[name]].to_numpy()
+        tied = np.flatnonzero(np.isclose(values, values[picked[-1]], rtol=1e-9, atol=0))
+        kinds = {
+            "Picked by elementary effects": (shared, "C3", "solid"),
+            "Picked by this baseline, and not by elementary effects": (np.setdiff1d(picked, shared), "C0", "solid"),
+            "Not picked, but equal to the last one picked": (np.setdiff1d(tied, picked), "0.25", "dotted"),
+        }
+        draw_members(structure, axes, colors="0.8", linewidths=0.8)
+        for label, (marked, colour, line) in kinds.items():
+            if len(marked):
+                legend[label] = mark_members(structure, axes, marked, colors=colour, linestyles=line, label=label)
+        count = f"{len(picked)} members" if name == "ee" else f"{len(shared)} of {len(picked)} in common"
+        first = fitted(f"First: member {members['member'][picked[0]]}", 42)
+        axes.set_title(f"{SELECTIONS[name]}: {count}\n{first}", fontsize="medium")
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=3)
+
+
 def convergence(
     names: list[str],
     screening: Screening,
@@ -86,7 +114,7 @@ def convergence(
     axes = figure.subplots()
     means = pd.DataFrame(screening.effects).expanding().mean().where(np.isfinite(screening.effects))
     for index in np.argsort(-screening.mean)[:MOST_NAMED]:
-        axes.plot(means.index + 1, means[index], label=f"Member {names[index]}")
+        axes.plot(means.index + 1, means[index], label=f"Member {fitted(names[index], 24)}")
     axes.axhline(threshold, color="k", linestyle="--", label=f"Threshold {threshold:g}")
     axes.axvline(trial_blocks, color="k", linestyle=":", label="End of the trial")
     axes.set(xlabel="Blocks", ylabel="Mean effect so far")

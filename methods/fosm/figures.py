@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from methods.figure_text import fitted
+from methods.fosm.limit_states import Assessment, LimitStates
+from methods.fosm.linearity import WorstErrors
 from models.arrays import Array
 
 if TYPE_CHECKING:
@@ -18,7 +21,8 @@ def tolerance_box(
 ) -> None:
     """`forms` are for multiples of `tolerances`. The second axis scales every group but the first together."""
     axes = figure.subplots()
-    names, sizes = list(tolerances), 1000 * np.array(list(tolerances.values()))
+    names = [fitted(name, 36) for name in tolerances]
+    sizes = 1000 * np.array(list(tolerances.values()))
     if len(names) == 1:
         multiples = np.linspace(0.4, 2.5, 100)
         axes.plot(sizes[0] * multiples, 1 / np.sqrt(forms.max()) / multiples, label="Least beta")
@@ -34,7 +38,7 @@ def tolerance_box(
     for colour, group in enumerate(dict.fromkeys(owners)):
         own = np.array(owners) == group
         axes.plot(x[own].T, y[own].T, f"C{colour}", linewidth=0.9)[0].set_label(
-            f"Beta {beta:.3f} in the {group} cables"
+            f"Beta {beta:.3f} in the {fitted(group, 22)} cables"
         )
     axes.fill(np.r_[0, x.min(axis=0)], np.r_[0, y.min(axis=0)], "C2", alpha=0.15, label="Every cable meets the target")
     axes.plot(
@@ -50,6 +54,43 @@ def tolerance_box(
         ylim=(0, limits[1]),
     )
     figure.legend(loc="outside lower center", ncols=2)
+
+
+def force_against_error(
+    states: LimitStates, found: Assessment, factor: float, worst: WorstErrors | None, figure: "Figure"
+) -> None:
+    """The governing member's force, in kN, against a cable's error, in mm (Guo et al., figure 5)."""
+    figure.set_size_inches(8, 6)
+    axes = figure.subplots()
+    member, cable, cables = found.governing, found.cause, states.scope.cables
+    design, allowed = cables.forces[member] / 1000, states.allowed[member] / 1000
+    tolerance = 1000 * factor * found.sigmas[cable]
+    influence = states.whole_influence[member] / 1e6  # kN/mm
+    errors = 1.25 * tolerance * np.array([-1.0, 1.0])
+
+    band = f"Allowed: {design:.4g} \N{PLUS-MINUS SIGN} {allowed:.3g} kN"
+    axes.axhspan(design - allowed, design + allowed, color="C2", alpha=0.15, label=band)
+    axes.vlines(
+        [-tolerance, tolerance],
+        0,
+        1,
+        "k",
+        "dashed",
+        f"Tolerance {tolerance:.3g} mm",
+        transform=axes.get_xaxis_transform(),
+    )
+    axes.plot(errors, design + influence[cable] * errors, "C0", label="Linear: this cable alone has an error")
+    if np.count_nonzero(found.sigmas) > 1:
+        together = np.sign(influence[cable]) * (np.abs(influence) @ found.sigmas) / found.sigmas[cable]
+        axes.plot(errors, design + together * errors, "C1", label="Linear: every cable errs in its worst direction")
+    if worst:  # its first two cases raise and lower this force
+        points = 1000 * worst.errors[:2, cable], worst.forces[:2, member] / 1000
+        axes.plot(*points, "ko", label="Nonlinear analyses: every cable at its tolerance")
+    axes.set_xlabel(fitted(f"Length error of cable {cables.names[cable]}", 70) + "\n(mm; positive is too short)")
+    axes.set_ylabel("Force (kN)")
+    axes.set_title(fitted(f"Governing member {states.scope.members[member]}", 60))
+    axes.ticklabel_format(useOffset=False)
+    figure.legend(loc="outside lower center", ncols=2, fontsize="small")
 
 
 def influence_matrix(matrix: Array, members: Sequence[str], cables: Sequence[str], figure: "Figure") -> None:
@@ -68,7 +109,7 @@ def influence_matrix(matrix: Array, members: Sequence[str], cables: Sequence[str
 def beta_by_cable(rows: pd.DataFrame, target: float, figure: "Figure") -> None:
     axes = figure.subplots()
     for group, own in rows.groupby("group", sort=False):
-        axes.bar(own.index, own["beta"], label=group)
+        axes.bar(own.index, own["beta"], label=fitted(str(group), 18))
     axes.axhline(target, color="C3", linestyle="--", label=f"Target {target:.3f}")
     _name_ticks(axes.xaxis, rows["member"].tolist(), rotation=90)
     axes.set(xlabel="Cable member", ylabel="Beta", ylim=(0, 1.1 * max(target, min(rows["beta"].max(), 6 * target))))
@@ -77,4 +118,5 @@ def beta_by_cable(rows: pd.DataFrame, target: float, figure: "Figure") -> None:
 
 def _name_ticks(axis: "Axis", names: Sequence[str], rotation: float = 0) -> None:
     step = -(-len(names) // 16)
-    axis.set_ticks(range(0, len(names), step), list(names[::step]), rotation=rotation if len(names) > 6 else 0)
+    labels = [fitted(name, 18 if len(names) > 6 else 12) for name in names[::step]]
+    axis.set_ticks(range(0, len(names), step), labels, rotation=rotation if len(names) > 6 else 0)

@@ -1,5 +1,7 @@
 """Checking the linear model by nonlinear analyses with every cable at its tolerance."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from methods.plugin import Study
@@ -12,16 +14,23 @@ from models.structure import Structure
 ACCEPTABLE = 0.05
 
 
-def check_linearity(
+@dataclass(frozen=True, eq=False)
+class WorstErrors:
+    errors: Array  # [case, cable], m too short
+    forces: Array  # [case, cable member], N, from the nonlinear analyses
+    metrics: dict[str, float]
+
+
+def worst_errors(
     study: Study, structure: Structure, cables: Cables, influence: Array, tolerances: Array, governing: int
-) -> dict[str, float]:
+) -> WorstErrors | None:
     """The signs are those that most raise and lower the governing force, and that come nearest to slack."""
     nearest_slack = int(np.argmax(np.abs(influence) @ tolerances / cables.forces))
     errors = tolerances * np.sign([influence[governing], -influence[governing], -influence[nearest_slack]])
     (outcome,) = study.analyse([CableErrors(structure, errors)])
     if outcome.status is not Status.OK:
         warn(f"With every cable at its tolerance there is no equilibrium ({outcome.message}). Do not trust beta.")
-        return {}
+        return None
     forces, linear = outcome.arrays["forces"], errors @ influence.T / cables.forces
     gap = float(np.abs(forces / cables.forces - 1 - linear).max() / np.abs(linear).max())
     slack = int((forces <= 0).any(axis=0).sum())
@@ -30,4 +39,4 @@ def check_linearity(
             f"With every cable at its tolerance, {slack} cable members go slack, and the nonlinear forces differ from "
             f"the linear ones by {gap:.1%} of the largest change. The betas are approximate."
         )
-    return {"nonlinearity": gap, "slack_cables": slack}
+    return WorstErrors(errors, forces, {"nonlinearity": gap, "slack_cables": slack})

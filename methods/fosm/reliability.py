@@ -1,9 +1,16 @@
 """Reliability of limit states that are linear in normal errors (Guo et al., eqs. 26 and 51)."""
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from models.arrays import Array
+
+PAPER_PROBABILITY = 1e-6  # of a cable's failure
+
+
+def target_beta(failure_probability: float, beta_target: float | None) -> float:
+    """The target itself where it is given, and else the normal quantile of the probability."""
+    return beta_target or float(-ndtri(failure_probability))
 
 
 def force_deviation(influence: Array, sigmas: Array, correlation: Array) -> Array:

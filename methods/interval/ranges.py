@@ -1,8 +1,9 @@
 """The range of any model's response over a box of intervals."""
 
+from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from methods.general.limit_state import LimitState
 from methods.interval.terms import RANGE_TERMS
 from methods.plugin import Result, Study, Table
 from methods.schemas import frame_of, number, table, text
+from methods.unused_inputs import beside_the_limit_state
 from models.arrays import Array
 from models.errors import AnalysisError, InputError
 from models.variables.inputs import point_in_words
@@ -81,36 +83,47 @@ def search(box: Box, seed: int) -> None:
             )
 
 
-def response_range(study: Study) -> Result:
+@dataclass(frozen=True)
+class ResponseRange:
+    task: ClassVar[str] = "bounds a response over named intervals"
+
+    def run(self, study: Study) -> Result:
+        state = LimitState(study, intervals=True, of_output=True)
+        beside_the_limit_state(study, state, of_output=True)
+        study.unused(["uncertainty.correlation"], "every point of the box is possible")
+        box = Box(state)
+        try:
+            search(box, study.seed)
+        except _Collapse as collapse:
+            return _collapsed(box, collapse.args[0])
+        return _range(box)
+
+
+def _collapsed(box: Box, point: Array) -> Result:
+    said = f"The structure collapses within the bounds, at {box.words(point)}."
+    return Result(
+        box.state.counts,
+        {"verdict": "unsafe"},
+        warnings=[said],
+        bounds={"beta": (-np.inf, 1.0)},
+        answer=said,
+        terms=RANGE_TERMS,
+    )
+
+
+def _range(box: Box) -> Result:
     """`beta` is the margin's middle over its radius (Fang and Huang, eq. 9): above one, no point of the box fails."""
-    box = Box(state := LimitState(study, intervals=True, of_output=True))
-    try:
-        search(box, study.seed)
-    except _Collapse as collapse:
-        said = f"The structure collapses within the bounds, at {box.words(collapse.args[0])}."
-        return Result(
-            state.counts,
-            {"verdict": "unsafe"},
-            warnings=[said],
-            bounds={"beta": (-np.inf, 1.0)},
-            answer=said,
-            terms=RANGE_TERMS,
-        )
+    state = box.state
     name = state.conditions[0].metric if len(state.conditions) == 1 else "g"
     least, greatest = box.responses.argmin(), box.responses.argmax()
     low, high = float(box.responses[least]), float(box.responses[greatest])
-    metrics, labels, answer = (
-        {"response_low": low, "response_high": high},
-        {"response": name},
-        f"{name} lies from {low:.4g} to {high:.4g}",
-    )
+    metrics = {"response_low": low, "response_high": high}
+    labels = {"response": name}
+    answer = f"{name} lies from {low:.4g} to {high:.4g}"
     limit = None
     if not state.inputs.output:
-        worst, best, limit = (
-            box.margins.min(),
-            box.margins.max(),
-            state.conditions[0].limit * (len(state.conditions) == 1),
-        )
+        worst, best = box.margins.min(), box.margins.max()
+        limit = state.conditions[0].limit if len(state.conditions) == 1 else 0.0
         metrics["beta"] = (best + worst) / (best - worst) if best > worst else np.copysign(np.inf, worst)
         labels["verdict"] = "safe" if worst >= 0 else "unsafe" if best < 0 else "unsafe in part of the box"
         answer += f": {labels['verdict']}, with an interval index of {metrics['beta']:.3g} against 1"

@@ -1,13 +1,15 @@
 """`method=response` on a model that is a formula or code: its results at the variables' means."""
 
+from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from methods.general.variation import ArrayModel, Variation
 from methods.glossary import COUNTS, Term
-from methods.plugin import Result, Study, Table
+from methods.plugin import Result, Study, Table, merged
 from methods.response import figures, tables
 from methods.samples import outcome_counts
 from methods.schemas import number, status, table, text
@@ -18,22 +20,36 @@ from models.variables.inputs import NAME
 RESULTS = table(sample=text(), status=status(), response=text(), value=number(gaps=True))
 
 
-def evaluated(study: Study) -> Result:
+@dataclass(frozen=True)
+class EvaluatedResponse:
     """Once, or once for each ground motion; the metrics are then the largest over the motions, and `g` the least."""
-    variation, motions = Variation(study.model, study.uncertainty), []
+
+    task: ClassVar[str] = "evaluates a formula or a script"
+
+    def run(self, study: Study) -> Result:
+        names, outcomes = _evaluate(study)
+        rows = _rows(names, outcomes)
+        worst = _worst_values(rows)
+        responses = Result({}, tables={"responses": Table(rows.replace([np.inf, -np.inf], np.nan), RESULTS)})
+        return merged(_summary(worst, outcomes), responses, _history(names, outcomes))
+
+
+def _evaluate(study: Study) -> tuple[list[str], list[Outcome]]:
+    """Each sample's name and outcome."""
+    variation = Variation(study.model, study.uncertainty)
     means = variation.inputs.means
     if isinstance(study.model, ArrayModel):
         found = study.model.responses(dict(zip(variation.inputs.names, means, strict=True)))
-        outcomes = [Outcome(Status.OK, {name: float(value) for name, value in found.items()})]
-    else:
-        motions = (
-            list(study.uncertainty.motions(study.seed).motions) if isinstance(study.uncertainty, MotionSource) else []
-        )
-        outcomes = study.analyse(
-            [variation.evaluation(means, motion) for motion in motions] or [variation.evaluation(means, None)]
-        )
-    names = [motion.name for motion in motions] or ["nominal"]
-    rows = pd.DataFrame(
+        return ["nominal"], [Outcome(Status.OK, {name: float(value) for name, value in found.items()})]
+    if not isinstance(study.uncertainty, MotionSource):
+        return ["nominal"], study.analyse([variation.evaluation(means, None)])
+    motions = study.uncertainty.motions(study.seed).motions
+    outcomes = study.analyse([variation.evaluation(means, motion) for motion in motions])
+    return [motion.name for motion in motions], outcomes
+
+
+def _rows(names: list[str], outcomes: list[Outcome]) -> pd.DataFrame:
+    return pd.DataFrame(
         [
             (name, o.status.value, *item)
             for name, o in zip(names, outcomes, strict=True)
@@ -41,22 +57,31 @@ def evaluated(study: Study) -> Result:
         ],
         columns=list(RESULTS.columns),
     )
+
+
+def _worst_values(rows: pd.DataFrame) -> dict[str, float]:
     by_name = rows[rows["response"].str.fullmatch(NAME.pattern)].groupby("response", sort=False)["value"]
-    metrics = {name: values.min() if name == "g" else values.max() for name, values in by_name}
-    written, drawn = {"responses": Table(rows.replace([np.inf, -np.inf], np.nan), RESULTS)}, {}
-    if shaken := [
-        (name, o)
-        for name, o in zip(names, outcomes, strict=True)
-        if "displacement" in o.arrays and "time_step" in o.values
-    ]:
-        written["history"] = tables.history(*max(shaken, key=lambda pair: pair[1].values.get("max_displacement", 0)))
-        drawn["history"] = partial(figures.displacement_history, written["history"].frame)
+    return {name: values.min() if name == "g" else values.max() for name, values in by_name}
+
+
+def _history(names: list[str], outcomes: list[Outcome]) -> Result:
+    """That of the sample with the largest displacement, where the code returns histories."""
+    shaken = [
+        (name, outcome)
+        for name, outcome in zip(names, outcomes, strict=True)
+        if "displacement" in outcome.arrays and "time_step" in outcome.values
+    ]
+    if not shaken:
+        return Result({})
+    history = tables.history(*max(shaken, key=lambda pair: pair[1].values.get("max_displacement", 0)))
+    return Result({}, {}, {"history": history}, {"history": partial(figures.displacement_history, history.frame)})
+
+
+def _summary(metrics: dict[str, float], outcomes: list[Outcome]) -> Result:
     whole = all(outcome.status is Status.OK for outcome in outcomes)
     shown = ", ".join(f"{name} is {value:.4g}" for name, value in list(metrics.items())[:4])
     return Result(
         metrics | outcome_counts(outcomes),
-        tables=written,
-        figures=drawn,
         bounds={} if whole else dict.fromkeys(metrics, (-np.inf, np.inf)),
         answer=f"With every variable at its mean, {shown or 'the model gives no result'}.",
         terms=COUNTS | {"g": Term("the margin, which fails under zero")},

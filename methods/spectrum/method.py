@@ -1,6 +1,6 @@
 """`method=spectrum`."""
 
-from dataclasses import field
+from dataclasses import field, fields
 from functools import partial
 from typing import Annotated, ClassVar
 
@@ -13,12 +13,14 @@ from methods.plugin import Needs, Result, Study, Table
 from methods.schemas import count, frame_of, number, share, table, text
 from methods.spectrum.figures import spectra_beside_target
 from methods.spectrum.terms import TERMS
+from methods.unused_inputs import only_motions_are_random
 from methods.wording import motion_assumptions
 from models.arrays import Array
 from models.motion.motions import MotionSet, MotionSource, spectrum_errors
 from models.motion.response_spectrum import pseudo_acceleration
 from models.motion.site import Site
 from models.options import NonNegative, OneOrMore, Ratio, options
+from models.variables.inputs import RandomInputs
 
 RECORD_DAMPING = 0.05
 RECORD_PERIODS = np.geomspace(0.02, 10, 200)
@@ -42,6 +44,7 @@ class Spectrum:
     def run(self, study: Study) -> Result:
         motions: MotionSet = study.uncertainty.motions(study.seed)
         fit, site = motions.fit, motions.site or self.site
+        _note_unused(study, motions, site)
         usual_damping = site.damping if fit or site.spectrum else RECORD_DAMPING
         damping = usual_damping if self.damping is None else self.damping
         periods = np.array(self.periods) if self.periods else fit.periods if fit else RECORD_PERIODS
@@ -79,6 +82,19 @@ class Spectrum:
             assumptions=motion_assumptions(motions),
             terms=TERMS,
         )
+
+
+def _note_unused(study: Study, motions: MotionSet, site: Site) -> None:
+    only_motions_are_random(study)
+    of_variables = [f"uncertainty.{key.name}" for key in fields(RandomInputs)]
+    study.unused(["model", *of_variables], "method=spectrum looks only at the ground motion")
+    if motions.site:
+        return
+    study.unused(["site.soil_damping", "site.peak_factor", "site.envelope_decay"], "no ground motion is generated")
+    if site.spectrum:
+        study.unused(["site.name", "site.level", "site.group"], "site.spectrum replaces the code's spectrum")
+    else:
+        study.unused(["site.damping"], "the damping of the records' spectra is method.damping")
 
 
 def _record_spectra(motions: MotionSet, direction: int, periods: Array, damping: float) -> Array:

@@ -81,8 +81,9 @@ class Beam:
             raise ValueError("supports needs two places, or model.clamps one")
 
     @property
-    def unused_keys(self) -> list[str]:
-        return ["gauges", "simulated"] if self.measurements else []
+    def unused_keys(self) -> dict[str, str]:
+        unused = ("gauges", "simulated") if self.measurements else ()
+        return dict.fromkeys(unused, "the readings come from model.measurements")
 
     @property
     def pins(self) -> tuple[float, ...]:

@@ -56,6 +56,15 @@ class GroundMotion(RandomInputs):
         if max(self.points, 3 * self.frequencies) * self.length / self.dt > 1e8:
             raise ValueError("points, and 3 frequencies, times length / dt must each stay under 1e8 (0.8 GB)")
 
+    @property
+    def unused_keys(self) -> dict[str, str]:
+        unused = super().unused_keys
+        if self.sampling == "lattice":
+            unused["fitted_on"] = "it is for uncertainty.sampling=random"
+        if len(self.directions) == 1:
+            unused["independent_directions"] = "there is only one direction"
+        return unused
+
     def motions(self, seed: int) -> MotionSet:
         periods = synthesis.check_periods(self.site)
         steps = points_within(self.length, self.dt)

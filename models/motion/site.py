@@ -36,6 +36,10 @@ class Site:
         return intensity
 
     @property
+    def unused_keys(self) -> dict[str, str]:
+        return {"intensity": "site.spectrum replaces the code's spectrum"} if self.spectrum else {}
+
+    @property
     def characteristic_period(self) -> float:
         return gb50011.characteristic_period(self.name, self.group, self.level)
 

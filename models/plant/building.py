@@ -66,9 +66,12 @@ class Plant:
             raise ValueError("members needs the name of a table")
 
     @property
-    def unused_keys(self) -> list[str]:
-        replaced = [f"example.{key}" for key in ("integrity", "condition") if getattr(self, key)]
-        return ["example"] if self.members else replaced
+    def unused_keys(self) -> dict[str, str]:
+        if self.members:
+            return {"example": "model.members replaces the example"}
+        return {
+            f"example.{key}": f"model.{key} replaces it" for key in ("integrity", "condition") if getattr(self, key)
+        }
 
     def inspection(self) -> Inspection:
         """The example's findings never fill the gaps in the user's own."""

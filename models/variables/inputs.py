@@ -46,8 +46,8 @@ class RandomInputs:
         return self.variables or {}
 
     @property
-    def unused_keys(self) -> list[str]:
-        return [] if self.variables or self.safe_if else ["system"]
+    def unused_keys(self) -> dict[str, str]:
+        return {} if self.variables or self.safe_if else {"system": "there are no variables and no safe_if"}
 
     @property
     def names(self) -> list[str]:
@@ -132,8 +132,8 @@ class Variables(RandomInputs):
         return self.variables or self.example or {}
 
     @property
-    def unused_keys(self) -> list[str]:
-        return ["example"] if self.variables else []
+    def unused_keys(self) -> dict[str, str]:
+        return {"example": "uncertainty.variables replaces the example"} if self.variables else {}
 
 
 def point_in_words(names: Iterable[str], values: Iterable[float]) -> str:

@@ -69,6 +69,7 @@ def _rendered(folder: RunFolder, page: Page) -> str:
         )
         for name, table in result.tables.items()
     }
+    metrics = [(name, value, digest.terms.get(name, Term())) for name, value in digest.metrics.items()]
     labels = [(name, text, term_of(name, result.terms)) for name, text in result.labels.items() if name != "audit"]
     return environment.get_template("template.html").render(
         page=page,
@@ -76,7 +77,7 @@ def _rendered(folder: RunFolder, page: Page) -> str:
         digest=digest,
         result=result,
         answer=result.answer or cells.plain_answer(digest),
-        findings=[(name, value, digest.terms.get(name, Term())) for name, value in digest.metrics.items()] + labels,
+        findings=[finding for finding in (*metrics, *labels) if finding[0] not in result.unshown],
         audit=tables.pop("audit", None),
         tables=tables,
         summary=cells.excerpt(page.summary, most_rows=2000, terms=digest.terms) if page.summary is not None else None,

@@ -1,7 +1,7 @@
 """Each key's unit or meaning, from the comment beside it in the YAML file that first has it."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +11,16 @@ from runner.help import first_comment
 
 NOT_INPUTS = ("executor", "tracking", "cache", "cache_dir", "cache_limit", "sweep_metric")
 ORDER = ("model", "uncertainty", "site", "method", "solver")
+EMPTY: tuple[Any, ...] = (None, [], (), {})
 
 Row = tuple[str, Any, str]
 """A key, its value, and its unit or meaning."""
 
 
 def described_inputs(
-    config: Mapping[str, Any],
-    files: Iterable[tuple[str, Path]],
-    choices: Mapping[str, str] | None = None,
-    unused: Collection[str] = (),
+    config: Mapping[str, Any], files: Iterable[tuple[str, Path]], choices: Mapping[str, str] | None = None
 ) -> list[Row]:
-    """`files` has each YAML file with its group. The site is listed if something refers to it.
+    """`files` has each YAML file with its group.
 
     Each group begins with the option that was chosen in it, and what that option's file says it is.
     """
@@ -30,14 +28,13 @@ def described_inputs(
     headings: dict[str, Row] = {}
     for group, path in files:
         text = path.read_text(encoding="utf-8-sig", errors="replace")
-        prefix = "" if re.search(r"@package\s+_global_", text) or not group else f"{group}."
-        for key, comment in _comments(yaml.compose(text), text.split("\n"), prefix):
+        for key, comment in _comments(yaml.compose(text), text.split("\n"), key_prefix(group, text)):
             comments.setdefault(key, comment)
         if choices and choices.get(group) == path.stem != "none":
             headings[group] = group, path.stem, first_comment(text)
 
     def rows(key: str, value: Any) -> Iterator[Row]:
-        if key in (*NOT_INPUTS, *unused) or key.endswith("_target_") or value in (None, [], (), {}):
+        if key in NOT_INPUTS or key.endswith("_target_") or value in EMPTY:
             return
         if not isinstance(value, Mapping) or _is_one_row(key, value, comments):
             yield key, value, comments.get(key, "")
@@ -47,9 +44,13 @@ def described_inputs(
             if not (name == "site" and item == config.get("site")):
                 yield from rows(f"{key}.{name}", item)
 
-    sited = any(isinstance(group, Mapping) and group.get("site") == config.get("site") for group in config.values())
-    keys = sorted((key for key in config if sited or key != "site"), key=lambda key: (*ORDER, key).index(key))
+    keys = sorted(config, key=lambda key: (*ORDER, key).index(key))
     return [row for key in keys for row in rows(key, config[key])]
+
+
+def key_prefix(group: str, text: str) -> str:
+    """What stands before the keys of a YAML file of this group."""
+    return "" if re.search(r"@package\s+_global_", text) or not group else f"{group}."
 
 
 def _is_one_row(key: str, parts: Mapping[str, Any], comments: Mapping[str, str]) -> bool:
