@@ -1,15 +1,28 @@
 """A user's name, made to fit in a figure."""
 
 import textwrap
+from collections.abc import Iterable
+from itertools import accumulate
 from unicodedata import east_asian_width
 
 
+def width_of(text: str) -> int:
+    """In Latin letters. A Chinese character is as wide as two."""
+    return sum(2 if east_asian_width(letter) in "WF" else 1 for letter in text)
+
+
 def fitted(name: str, width: int, lines: int = 2) -> str:
-    """Wrapped to about `width` Latin letters a line. A longer name loses its middle, since names differ at the ends."""
-    wide = sum(east_asian_width(letter) in "WF" for letter in name)
-    letters = max(4, width * len(name) // max(1, len(name) + wide))
-    if len(wrapped := textwrap.wrap(name, letters)) <= lines:
+    """On one line or two, of `width` Latin letters. A longer name loses its middle, since names differ at the ends."""
+    wrapped = textwrap.wrap(name, width)
+    if len(wrapped) <= lines and all(width_of(line) <= width for line in wrapped):
         return "\n".join(wrapped)
-    if len(name) > (room := letters * lines):
-        name = f"{name[: room // 2]}…{name[-((room - 1) // 2) :]}"
-    return "\n".join(name[start : start + letters] for start in range(0, len(name), letters))
+    room = width if lines > 1 else width // 2
+    cut = _letters_within(name, room)
+    head, tail = name[:cut], name[cut:]
+    if width_of(tail) > room:
+        tail = "…" + tail[len(tail) - _letters_within(reversed(tail), room - 1) :]
+    return f"{head}\n{tail}".strip() if lines > 1 else head + tail
+
+
+def _letters_within(letters: Iterable[str], width: int) -> int:
+    return sum(reach <= width for reach in accumulate(map(width_of, letters)))

@@ -36,7 +36,7 @@ class Experiment:
     @property
     def unused_keys(self) -> dict[str, str]:
         """Those that the groups themselves say have no effect, each with its reason or an empty text."""
-        found = {}
+        found: dict[str, str] = {}
         for group in GROUPS:
             if isinstance(built := getattr(self, group), HasUnusedKeys):
                 keys = built.unused_keys

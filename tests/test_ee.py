@@ -145,7 +145,7 @@ def test_a_whole_study_with_its_check(run):
     assert "This study needs 24 to 48 analyses" in done.err and "At this rate" in done.err
     assert done.metrics["analyses"] == (done.folder / "solver.log").read_text().count("== limit load") <= 48
     assert done.table("check_summary")["selection"].tolist() == ["ee", "removal", "weakening"]
-    assert done.figures == {"mu_sigma", "importance", "convergence", "check_errors"}
+    assert done.figures == {"mu_sigma", "importance", "convergence", "selections", "check_errors"}
 
 
 def test_no_important_member_is_a_result(run):

@@ -69,7 +69,7 @@ def test_designs(run, arguments, sigma, tolerance):
     assert done.metrics["tolerance"] == pytest.approx(tolerance, abs=5e-5)
     assert done.metrics["beta"] == pytest.approx(4.753, abs=5e-4) and done.result["labels"]["verdict"] == "pass"
     assert done.metrics["pass_rate_two_sided"] == pytest.approx(0.9974)
-    assert done.figures == {"ellipses", "influence", "beta"}
+    assert done.figures == {"ellipses", "force_error", "influence", "beta"}
     assert ("not the whole answer" in done.warnings) == (sigma not in (0.00574, 0.00259))
 
 

@@ -19,5 +19,5 @@ method:
   baselines: false # also remove, and weaken, each candidate in the intact structure
   inspection_check: false # compare the three selections on simulated inspections; includes the baselines
   check_states: 100 # simulated true states in that check
-  fills: 30 # ways to fill in the members that were not measured
+  fills: 30 # ways to fill in the members that were not measured, for that check or an inspection
   inspection: null # your table of member and loss; the run then gives the capacity, and no ranking

@@ -10,8 +10,8 @@ method:
   allocation: equal # of the sigmas among the cable groups in a design: equal, intersection or weighted
   weights: null # for weighted: how costly precision is in each group, as {radial: 1, ring: 3}; null for alike
   allowed_deviation: 0.05 # of each cable's design force
-  failure_probability: 1.0e-6 # of a cable, which gives the target beta
-  beta_target: null # or the target itself
+  failure_probability: 1.0e-6 # of a cable, which gives the target beta; on variables, set it to get a verdict
+  beta_target: null # or the target itself, which then replaces failure_probability
   checked: null # the cables or groups whose force is limited, as a list; null for all
   prestress_stiffness: true # false leaves out the stiffness that the prestress gives
   own_error_only: false # true leaves out every other cable's error

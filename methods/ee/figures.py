@@ -81,7 +81,7 @@ def importance_plan(structure: Structure, members: pd.DataFrame, figure: "Figure
 def selections_plan(
     structure: Structure, members: pd.DataFrame, selections: Mapping[str, Indices], figure: "Figure"
 ) -> None:
-    """The members that each way picks, the first of them first (Li et al., figures 7, 8 and 10)."""
+    """A panel for each way to pick members (Li et al., figures 7, 8 and 10). A selection is in order of rank."""
     figure.set_size_inches(13, 5.6)
     legend = {}
     for axes, (name, picked) in zip(figure.subplots(1, len(selections)), selections.items(), strict=True):
@@ -89,8 +89,8 @@ def selections_plan(
         values = members[RANKED_BY[name]].to_numpy()
         tied = np.flatnonzero(np.isclose(values, values[picked[-1]], rtol=1e-9, atol=0))
         kinds = {
-            "Picked by elementary effects": (shared, "C3", "solid"),
-            "Picked by this baseline, and not by elementary effects": (np.setdiff1d(picked, shared), "C0", "solid"),
+            "Picked here and by elementary effects": (shared, "C3", "solid"),
+            "Picked here, but not by elementary effects": (np.setdiff1d(picked, shared), "C0", "solid"),
             "Not picked, but equal to the last one picked": (np.setdiff1d(tied, picked), "0.25", "dotted"),
         }
         draw_members(structure, axes, colors="0.8", linewidths=0.8)

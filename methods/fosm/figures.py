@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from methods.figure_text import fitted
+from methods.figure_text import fitted, width_of
 from methods.fosm.limit_states import Assessment, LimitStates
 from methods.fosm.linearity import WorstErrors
 from models.arrays import Array
@@ -70,22 +70,16 @@ def force_against_error(
 
     band = f"Allowed: {design:.4g} \N{PLUS-MINUS SIGN} {allowed:.3g} kN"
     axes.axhspan(design - allowed, design + allowed, color="C2", alpha=0.15, label=band)
-    axes.vlines(
-        [-tolerance, tolerance],
-        0,
-        1,
-        "k",
-        "dashed",
-        f"Tolerance {tolerance:.3g} mm",
-        transform=axes.get_xaxis_transform(),
-    )
-    axes.plot(errors, design + influence[cable] * errors, "C0", label="Linear: this cable alone has an error")
+    axes.axvline(-tolerance, color="k", linestyle=":", label=f"Tolerance {tolerance:.3g} mm")
+    axes.axvline(tolerance, color="k", linestyle=":")
+    axes.plot(errors, design + influence[cable] * errors, "C0", label="Linear: only this cable has an error")
     if np.count_nonzero(found.sigmas) > 1:
         together = np.sign(influence[cable]) * (np.abs(influence) @ found.sigmas) / found.sigmas[cable]
-        axes.plot(errors, design + together * errors, "C1", label="Linear: every cable errs in its worst direction")
+        label = "Linear: all cables err in their worst directions (rare)"
+        axes.plot(errors, design + together * errors, "C1--", label=label)
     if worst:  # its first two cases raise and lower this force
         points = 1000 * worst.errors[:2, cable], worst.forces[:2, member] / 1000
-        axes.plot(*points, "ko", label="Nonlinear analyses: every cable at its tolerance")
+        axes.plot(*points, "ko", label="Nonlinear analyses: worst directions, at the tolerances")
     axes.set_xlabel(fitted(f"Length error of cable {cables.names[cable]}", 70) + "\n(mm; positive is too short)")
     axes.set_ylabel("Force (kN)")
     axes.set_title(fitted(f"Governing member {states.scope.members[member]}", 60))
@@ -118,5 +112,6 @@ def beta_by_cable(rows: pd.DataFrame, target: float, figure: "Figure") -> None:
 
 def _name_ticks(axis: "Axis", names: Sequence[str], rotation: float = 0) -> None:
     step = -(-len(names) // 16)
-    labels = [fitted(name, 18 if len(names) > 6 else 12) for name in names[::step]]
-    axis.set_ticks(range(0, len(names), step), labels, rotation=rotation if len(names) > 6 else 0)
+    labels = [fitted(name, 18) for name in names[::step]]
+    is_crowded = len(names) > 6 or len(names) * max(map(width_of, names)) > 60
+    axis.set_ticks(range(0, len(names), step), labels, rotation=rotation if is_crowded else 0)

@@ -41,7 +41,7 @@ def envelope_and_readings(surfaces: Surfaces, states: Sequence[pd.DataFrame], fi
         figure.legend(handles=section.lines[:2], loc="outside lower center", ncols=2)
     else:
         labels = [str(line.get_label()) for line in section.lines]
-        figure.legend(section.lines, labels, loc="outside lower center", ncols=5)
+        figure.legend(section.lines, labels, loc="outside lower center", ncols=5 if len(states) < 4 else 4)
 
 
 def _surfaces(space: Any, surfaces: Surfaces, states: Sequence[pd.DataFrame], styles: list[dict[str, Any]]) -> None:
@@ -103,6 +103,8 @@ def _index_map(axes: "Axes", points: pd.DataFrame, state: pd.Series, style: dict
     else:
         cells = axes.scatter(points["gauge_position"], points["load_position"], c=points["index"], **style)
     least = state["min_gauge_position"], state["min_load_position"]
+    if np.ptp(points["index"].to_numpy()) < 1e-9:  # no place stands out
+        least = np.nan, np.nan
     axes.plot(*least, "rx", markersize=10, label="The state's least index")
     axes.set(xlabel="Gauge position (m)", ylabel="Load position (m)")
     indices = f"index {state['beta']:.3f}, least {state['beta_min']:.3f}"
