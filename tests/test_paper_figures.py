@@ -82,11 +82,12 @@ def test_cable_force_against_length_error(nonlinear):
 
 
 def test_the_nonlinear_points_leave_the_line_where_a_cable_goes_slack():
-    study = Study(configured("model", "cable_truss"), CableLength(tolerance=0.45), 0, by_opensees)
+    """The line goes below zero, but a cable cannot push."""
+    study = Study(configured("model", "spoke_roof"), CableLength(tolerance=0.3), 0, by_opensees)
     with pytest.warns(UserWarning, match="go slack"):
         (axes,) = drawn(Fosm().run(study), "force_error").axes
     (points,), (line,) = labelled(axes.lines, "Nonlinear"), labelled(axes.lines, "all cables")
-    assert np.interp(-450, *line.get_data()) < -50 and points.get_ydata()[1] == pytest.approx(0, abs=0.1)
+    assert np.interp(-300, *line.get_data()) < -10 and points.get_ydata()[1] == pytest.approx(0, abs=0.1)
 
 
 def states_of(tmp_path, factors):

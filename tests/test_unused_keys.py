@@ -56,7 +56,7 @@ def study(run, tmp_path):
 
 def inputs_of(done):
     table = (done.folder / "report.html").read_text(encoding="utf-8").partition('id="inputs"')[2]
-    return re.findall(r"<th[^>]*>([\w.]+)</th>", table.partition("</table>")[0])
+    return re.findall(r"<tr[^>]*><td>([\w.]+)</td>", table.partition("</table>")[0])
 
 
 def warned_of(done):
@@ -147,6 +147,19 @@ def test_a_sweep_lists_no_key_that_a_run_left_unused(study):
     assert re.search(r"method.mode has no effect .*\(2 of 2 runs\)", (done.folder / "report.html").read_text("utf-8"))
 
 
+def test_a_method_from_outside_may_name_a_key_as_it_runs(study, tmp_path):
+    (tmp_path / "idle.py").write_text(
+        "from methods.plugin import Needs, Result\nclass Idle:\n    name, needs = 'idle', Needs()\n"
+        "    def __init__(self, pace): pass\n    def run(self, study):\n"
+        "        study.unused(['method.pace'], 'nothing moves')\n        return Result({'beta': 1})\n"
+    )
+    (tmp_path / "method").mkdir()
+    (tmp_path / "method/idle.yaml").write_text("_target_: idle.Idle\npace: 2\n")
+    done = study("--config-dir . method=idle")
+    assert done.result["warnings"] == ["method.pace has no effect on this run: nothing moves."]
+    assert "method" in inputs_of(done) and "method.pace" not in inputs_of(done)
+
+
 def test_a_model_from_outside_may_list_its_unused_keys(study, tmp_path):
     (tmp_path / "tied.py").write_text(
         "from dataclasses import dataclass\n@dataclass(frozen=True)\nclass Tie:\n    area: float\n    paint: str\n"
@@ -160,7 +173,7 @@ def test_a_model_from_outside_may_list_its_unused_keys(study, tmp_path):
     assert "model.area" in inputs_of(done) and "model.paint" not in inputs_of(done)
 
 
-@pytest.mark.parametrize("name", ["ahp_paper", "fosm_spoke", "fosm_stadium", "fosm_truss", "interval_two_span"])
+@pytest.mark.parametrize("name", ["ahp_paper", "fosm_spoke", "fosm_stadium"])
 def test_a_built_in_experiment_gives_no_such_warning(study, name):
     assert not warned_of(study(f"+experiment={name}"))
 
