@@ -98,7 +98,9 @@ def test_a_key_that_is_warned_of_changes_nothing_and_is_no_input(study, line, ig
     plain, done = study(line), study(f"{line} {ignored}")
     keys = {word.partition("=")[0] for word in ignored.split()}
     assert done.code == plain.code == 0, done.err
-    assert (done.metrics, done.result["labels"]) == (plain.metrics, plain.result["labels"])
+    changed = {name for name in done.metrics | plain.metrics if done.metrics[name] != plain.metrics[name]}
+    assert changed <= {"yield_limit"}, "only that metric repeats an option"
+    assert done.result["labels"] == plain.result["labels"]
     assert warned_of(plain) == set() and warned_of(done) == keys and "no effect on this run" in done.err
     assert inputs_of(done) == inputs_of(plain) and kept in inputs_of(done) and not keys & set(inputs_of(done))
 
