@@ -81,6 +81,10 @@ class KiewittDome:
         if self.imperfection > self.span / 50:
             raise ValueError(f"imperfection {self.imperfection} must be at most span/50; it is in metres")
 
+    @property
+    def unused_keys(self) -> list[str]:
+        return ["density"] * (not self.self_weight) + ["imperfection_shape"] * (not self.imperfection)
+
     def structure(self) -> Structure:
         places = [(ring, j) for ring in range(self.rings + 1) for j in range(max(1, self.sectors * ring))]
         positions = np.array([self._position(ring, j) for ring, j in places])

@@ -5,6 +5,7 @@ from typing import Any
 
 from models.analysis import CableInfluence, Flexibility, LimitLoad, Modal, Solver, TimeHistory
 from models.frame.accuracy import Accuracy
+from models.structure import Structure
 from runner.flatten import flatten
 from runner.report.units import EMPTY
 from runner.stated import Stated
@@ -69,6 +70,9 @@ class SolverUse:
 
     def analyse(self, analyses: Sequence[Any]) -> list[Any]:
         self._kinds |= {type(analysis) for analysis in analyses if not hasattr(analysis, "solver")}
+        structures = (getattr(analysis, "structure", None) for analysis in analyses)
+        if any(isinstance(structure, Structure) and structure.geometry == "small" for structure in structures):
+            self._kinds.add(LimitLoad)  # of the check for buckling
         return self._analyse(analyses)
 
     def tell(self, unused: UnusedKeys) -> None:

@@ -90,6 +90,7 @@ class Ahp:
             f"The building's index is {beta:.3f}: grade {grade} ({limits}). Its weakest member has {series[1]:.2f}."
         )
         assumptions = [
+            "The limits of the grades are those for buildings of safety class II.",
             f"The index is the mean of the members' betas, weighted by their grades and by their types as in {whose}.",
             "A member with only a grade takes that grade's beta in uncertainty.betas, and 0.5 more if it is brittle.",
         ]

@@ -11,7 +11,6 @@ from methods.ee.terms import VARIABLE_TERMS
 from methods.general.sensitivity import UnitCube
 from methods.plugin import Result, Study, Table
 from methods.schemas import count, flag, frame_of, number, share, table, text
-from methods.unused_inputs import beside_the_limit_state
 from models.arrays import Array
 
 TAIL = 0.005  # of the probability, cut from each end, so that every variable has a highest value
@@ -33,14 +32,13 @@ class VariableScreening:
 
     def run(self, study: Study) -> Result:
         cube = UnitCube(study)
-        self._note_unused(study, cube)
+        self._note_unused(study)
         blocks = self._plan(study, cube)
         bases = effects.base_points(len(cube.names), blocks, 1.0, study.seed)
         screening = self._screen(cube, bases)
         return self._ranking(cube, screening)
 
-    def _note_unused(self, study: Study, cube: UnitCube) -> None:
-        beside_the_limit_state(study, cube.state, of_output=True)
+    def _note_unused(self, study: Study) -> None:
         if self.formal_blocks < self.trial_blocks:
             study.unused(["method.formal_blocks"], "the trial alone has more blocks")
 

@@ -14,7 +14,6 @@ from methods.general.probability import probability_result, system_probability
 from methods.glossary import Term
 from methods.plugin import Result, Study, Table, merged
 from methods.schemas import frame_of, number, share, table, text
-from methods.unused_inputs import beside_the_limit_state
 from models.arrays import Array
 from models.errors import AnalysisError
 
@@ -40,7 +39,6 @@ class MeanValue:
 
     def run(self, study: Study) -> Result:
         state = LimitState(study)
-        beside_the_limit_state(study, state)
         margins, slopes = _linearised(state)
         betas, directions = _planes(state, margins, slopes)
         probability = probability_result(state, system_probability(betas, directions, state.system), "roughly")

@@ -59,6 +59,17 @@ class LimitState:
         if isinstance(study.uncertainty, MotionSource):
             self.motions = study.uncertainty.motions(study.seed)
         self._refuse_what_does_not_fit(many_motions, intervals)
+        self._note_unused(study, of_output)
+
+    def _note_unused(self, study: Study, of_output: bool) -> None:
+        if not of_output:
+            study.unused(["uncertainty.output"], "this method studies the margin")
+        elif self.inputs.output:
+            study.unused(["uncertainty.safe_if"], "uncertainty.output is studied in place of the margin")
+        if len(self.conditions) == 1:
+            study.unused(["uncertainty.system"], "there is only one limit state")
+        elif self.system != self.inputs.system:
+            study.unused(["uncertainty.system"], f"the formula's min or max makes it a {self.system} system")
 
     def _refuse_what_does_not_fit(self, many_motions: bool, intervals: bool) -> None:
         several = self.motions is not None and len(self.motions.motions) > 1

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from methods.general import first_yield
 from methods.general.limit_state import LimitState
 from methods.interval.terms import RANGE_TERMS
 from methods.plugin import Result, Study, Table
 from methods.schemas import frame_of, number, table, text
-from methods.unused_inputs import beside_the_limit_state
 from models.arrays import Array
 from models.errors import AnalysisError, InputError
 from models.variables.inputs import point_in_words
@@ -89,7 +89,6 @@ class ResponseRange:
 
     def run(self, study: Study) -> Result:
         state = LimitState(study, intervals=True, of_output=True)
-        beside_the_limit_state(study, state, of_output=True)
         study.unused(["uncertainty.correlation"], "every point of the box is possible")
         box = Box(state)
         try:
@@ -134,7 +133,8 @@ def _range(box: Box) -> Result:
         {"extremes": Table(frame_of(EXTREMES, *columns), EXTREMES)},
         {"range": partial(_draw_range, box.responses, name, limit)},
         answer=f"{answer}.",
-        assumptions=["The range is found by a search, which could miss a narrow peak inside the box."],
+        assumptions=["The range is found by a search, which could miss a narrow peak inside the box."]
+        + [first_yield.ASSUMPTION] * state.responses.elastic,
         terms=RANGE_TERMS,
     )
 

@@ -18,7 +18,7 @@ from methods.pdem.indices import Index, disagreements
 from methods.pdem.points import ANALYSED_POINTS, FORMULA_POINTS, beside_motions, voronoi_points
 from methods.plugin import Result, Study, Table, merged
 from methods.schemas import number, share, table
-from methods.unused_inputs import beside_the_limit_state, only_motions_are_random
+from methods.unused_inputs import only_motions_are_random
 from models.arrays import Array
 from models.motion.motions import Motion
 
@@ -41,7 +41,6 @@ class MarginDistribution:
 
     def run(self, study: Study) -> Result:
         state = LimitState(study, many_motions=True)
-        beside_the_limit_state(study, state)
         x, motions, probabilities = self._samples(study, state)
         margins = state(x, motions)
         index, curve = self._distribution(margins, probabilities)

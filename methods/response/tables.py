@@ -83,8 +83,13 @@ def reactions(structure: Structure, forces: Array) -> Table:
 
 
 def balance(structure: Structure, factor: float, arrays: Mapping[str, Array]) -> tuple[Table, float]:
-    """Loads and reactions summed about the origin in the deformed shape, and their largest relative residual."""
-    positions = arrays["positions"] + arrays["displacements"][:, :3]
+    """Loads and reactions summed about the origin, and their largest relative residual.
+
+    They act on the deformed shape, or with small displacements on the initial one.
+    """
+    positions = arrays["positions"]
+    if structure.geometry == "large":
+        positions = positions + arrays["displacements"][:, :3]
 
     def resultant(forces: Array) -> Array:
         return np.r_[forces[:, :3].sum(axis=0), (forces[:, 3:] + np.cross(positions, forces[:, :3])).sum(axis=0)]

@@ -59,12 +59,12 @@ class Replayer:
         at_rest, last = int(np.count_nonzero(times <= 0)) - 1, len(times) - 1
         furthest = np.array([np.linalg.norm(state[: mesh.joints, :3], axis=1).max() for state in trace["states"]])
         everything = np.arange(len(mesh.structure.members))
-        passes = [(everything, at_rest, last)]
+        passes: list[tuple[Indices, int, int]] = [(everything, at_rest, last)]
         if len(mesh.member) * (last - at_rest) > budget:
             watched = _around_the_most_yielded(mesh, trace, int(furthest.argmax()), budget // 2 // (last - at_rest))
             steps = max(FEWEST_STEPS, budget // 2 // len(mesh.member))
-            middle = min(np.searchsorted(times, trace["first_yield"]), at_rest + furthest[at_rest:].argmax())
-            first = int(max(at_rest, min(middle - steps // 2, last - steps)))  # nothing has yielded since the rest
+            middle = min(int(np.searchsorted(times, trace["first_yield"])), at_rest + int(furthest[at_rest:].argmax()))
+            first = max(at_rest, min(middle - steps // 2, last - steps))  # nothing has yielded since the rest
             passes = [(watched, at_rest, last), (everything, first, min(last, first + steps))]
 
         imbalances, yielded = [], []
@@ -108,5 +108,5 @@ def _passage(part: Part, trace: Mapping[str, Array], at_rest: int, first: int, l
         rate = 2 / (times[state + 1] - times[state])
         gain = rate * move - 2 * velocity
         velocity, acceleration = velocity + gain, rate * gain - acceleration
-    visited = [*range(at_rest), at_rest, *range(first, last + 1)]
+    visited = np.r_[0 : at_rest + 1, first : last + 1]
     return Passage(states[np.ix_(visited, part.nodes)], times[first : last + 1], velocity, acceleration)

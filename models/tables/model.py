@@ -55,6 +55,10 @@ class TableModel(CableModel):
     downward: Literal["positive", "negative"] = "positive"
     geometry: Geometry | None = None
 
+    @property
+    def unused_keys(self) -> list[str]:
+        return ["density"] * (not self.self_weight) + ["downward"] * (not self.measurements)
+
     def structure(self) -> Structure:
         from models.tables.building import members_of, nodes_of
         from models.tables.reading import read_sheets_of
