@@ -83,7 +83,7 @@ class KiewittDome:
 
     @property
     def unused_keys(self) -> list[str]:
-        return ["density"] * (not self.self_weight) + ["imperfection_shape"] * (not self.imperfection)
+        return ["density"] * (not self.self_weight)
 
     def structure(self) -> Structure:
         places = [(ring, j) for ring in range(self.rings + 1) for j in range(max(1, self.sectors * ring))]
