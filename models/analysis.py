@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, ClassVar, Protocol, runtime_checkable
 
 from numpy.typing import NDArray
 
@@ -123,6 +123,10 @@ class CableErrors:
     errors: NDArray[Any]
 
 
+StructuralAnalysis = Modal | Static | LimitLoad | TimeHistory | Flexibility | CableInfluence | CableErrors
+"""Each has a `structure`."""
+
+
 def kind_of(analysis: Any) -> str:
     """In words, such as `time history`."""
     return re.sub(r"(?<!^)(?=[A-Z])", " ", type(analysis).__name__).lower()
@@ -133,6 +137,29 @@ class Solver(Protocol):
     """Turns one analysis into its outcome. It is pickled to the workers."""
 
     def solve(self, analysis: Any) -> Outcome: ...
+
+
+@runtime_checkable
+class Versioned(Protocol):
+    """A solver that says when its outcomes have changed. The cache keeps those of each version apart."""
+
+    @property
+    def version(self) -> str: ...
+
+
+@runtime_checkable
+class HasOptionsOutsideKey(Protocol):
+    """A solver with options that change no outcome, which the cache's key then leaves out."""
+
+    not_in_key: ClassVar[tuple[str, ...]]
+
+
+@runtime_checkable
+class HasOwnSolver(Protocol):
+    """An analysis that goes to a solver of its own, whichever the user chose. A script's does."""
+
+    @property
+    def solver(self) -> Solver: ...
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 import traceback
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, ClassVar, Protocol, runtime_checkable
@@ -10,10 +10,12 @@ from typing import Any, ClassVar, Protocol, runtime_checkable
 import numpy as np
 
 from models.analysis import Outcome, Status
-from models.fingerprint import solver_version
+from models.fingerprint import with_libraries
 from models.motion.motions import Motion
 
 MOTION = "ground_motion"
+# Any new text will do when an evaluation's outcome changes. This one keeps users' cached scripts valid.
+VERSION = "a3690f5a64d56c35 dbe7a1e552f0f5dc 959b0c9337e5a96a f2197eca2b6ca662"
 
 
 @runtime_checkable
@@ -27,6 +29,22 @@ class Evaluable(Protocol):
     def evaluate(self, **inputs: Any) -> Any: ...
 
 
+@runtime_checkable
+class Portable(Protocol):
+    """An `Evaluable` that has a better form for the workers and the cache, such as a script's text for its path."""
+
+    def portable(self) -> Evaluable: ...
+
+
+@runtime_checkable
+class ChecksNames(Protocol):
+    """A model that can tell, before any analysis, whether it takes the variables of these names."""
+
+    def check_names(self, names: Collection[str], /) -> None:
+        """Raise an `InputError` if it does not."""
+        ...
+
+
 class EvaluationFailed(Exception):
     """Its message is all that the user needs to see."""
 
@@ -37,7 +55,7 @@ class Evaluator:
 
     @property
     def version(self) -> str:
-        return solver_version("evaluation.py", "script")
+        return with_libraries(VERSION)
 
     def solve(self, analysis: "Evaluation") -> Outcome:
         motion = {MOTION: analysis.motion} if analysis.motion else {}

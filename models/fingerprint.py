@@ -21,11 +21,10 @@ def _digest(path: Path, modified: int) -> str:
 
 
 @functools.cache
-def solver_version(*packages: str) -> str:
-    """Of the code that a solver's results rest on: these packages under `models`, and the numerical libraries."""
-    here, versions = Path(__file__).parent, []
+def with_libraries(version: str) -> str:
+    """A solver's own version, and those of the numerical libraries that its results rest on."""
+    versions = [version]
     for library in ("openseespy", "numpy", "scipy", "numba"):
         with suppress(metadata.PackageNotFoundError):
             versions.append(metadata.version(library))
-    digests = [source_digest(here / name)[:16] for name in (*packages, "structure.py", "motion/motions.py")]
-    return " ".join([*digests, *versions])
+    return " ".join(versions)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from models.analysis import AuditedSolver, Findings, Outcome, Solver, Status, kind_of
+from models.analysis import AuditedSolver, Findings, HasOwnSolver, Outcome, Solver, Status, kind_of
 from models.errors import AnalysisError, warn
 from runner import console, failures
 from runner.executors import Finished, RunBatch
@@ -43,7 +43,9 @@ class Batches:
         self._on_start()
         if self._estimate:
             self._estimate.announce()
-        kind, solver = kind_of(analyses[0]), getattr(analyses[0], "solver", self._solver)
+        first = analyses[0]
+        kind = kind_of(first)
+        solver = first.solver if isinstance(first, HasOwnSolver) else self._solver
         earlier = self._done[kind]
 
         def record(finished: Finished) -> None:

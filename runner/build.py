@@ -53,7 +53,8 @@ def build_experiment(config: Mapping[str, Any], choices: Mapping[str, str], alte
         raise InputError(explain(error, "", Settings)) from error
     conditions = tuple(parse_condition(text) for text in settings.require)
     targets = {group: _target(group, config.get(group)) for group in GROUPS}
-    check_fit(getattr(targets["method"], "needs", None) or Needs(), targets, choices, alternatives)
+    needs = targets["method"].needs if isinstance(targets["method"], Method) else Needs()
+    check_fit(needs, targets, choices, alternatives)
     built = {group: build_group(group, config[group]) for group in GROUPS}
     for group, protocol in (("method", Method), ("solver", Solver), ("executor", Executor)):
         if not isinstance(built[group], protocol):

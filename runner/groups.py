@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from models.analysis import GroupSolver, Outcome, Solver, Status
+from models.analysis import GroupSolver, Solver, Status
 from runner import console
-from runner.executors import Finished, RunBatch
+from runner.executors import Finished, HasWorkers, RunBatch
 from runner.executors.worker import GroupOutcome, InGroups
 
 
@@ -25,9 +25,8 @@ class Grouping:
             solver.prepare(console.messages.print)
             self._prepared.append(solver)
         left: list[Finished] = []
-        for finished in self._in_groups(
-            solver, analyses, solver.groups(analyses, getattr(self.run_batch, "workers", 1))
-        ):
+        workers = self.run_batch.workers if isinstance(self.run_batch, HasWorkers) else 1
+        for finished in self._in_groups(solver, analyses, solver.groups(analyses, workers)):
             if finished.outcome.status is Status.FAILED:
                 left.append(finished)
             else:
@@ -48,7 +47,7 @@ class Grouping:
             if not isinstance(finished.outcome, GroupOutcome) and len(group) > 1:
                 alone += [[index] for index in group]
                 continue
-            outcomes: Sequence[Outcome] = getattr(finished.outcome, "outcomes", [finished.outcome])
+            outcomes = finished.outcome.outcomes if isinstance(finished.outcome, GroupOutcome) else [finished.outcome]
             for index, outcome in zip(group, outcomes, strict=True):
                 last = index == group[-1]
                 yield Finished(index, outcome, finished.log if last else "", more=not last)

@@ -3,9 +3,17 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from models.analysis import CableInfluence, Flexibility, LimitLoad, Modal, Solver, TimeHistory
+from models.analysis import (
+    CableInfluence,
+    Flexibility,
+    HasOwnSolver,
+    LimitLoad,
+    Modal,
+    Solver,
+    StructuralAnalysis,
+    TimeHistory,
+)
 from models.frame.accuracy import Accuracy
-from models.structure import Structure
 from runner.flatten import flatten
 from runner.report.units import EMPTY
 from runner.stated import Stated
@@ -69,9 +77,11 @@ class SolverUse:
         self._kinds: set[type] = set()
 
     def analyse(self, analyses: Sequence[Any]) -> list[Any]:
-        self._kinds |= {type(analysis) for analysis in analyses if not hasattr(analysis, "solver")}
-        structures = (getattr(analysis, "structure", None) for analysis in analyses)
-        if any(isinstance(structure, Structure) and structure.geometry == "small" for structure in structures):
+        """A batch is of one kind."""
+        first = analyses[0] if len(analyses) else None
+        if first is not None and not isinstance(first, HasOwnSolver):
+            self._kinds.add(type(first))
+        if isinstance(first, StructuralAnalysis) and first.structure.geometry == "small":
             self._kinds.add(LimitLoad)  # of the check for buckling
         return self._analyse(analyses)
 

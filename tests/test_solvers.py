@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy import linalg
 
-from models.analysis import Modal, Static, Status, TimeHistory
+from models.analysis import LimitLoad, Modal, Static, Status, TimeHistory
+from models.ensemble.solver import EnsembleSolver
 from models.errors import InputError
 from models.frame import linear
 from models.frame.buckling import lowest_buckling_mode
@@ -17,7 +18,7 @@ from models.opensees.domain import Domain
 from models.opensees.solver import OpenSeesSolver
 from models.opensees.stepping import Stalled, Stepper
 from models.structure import FIXED, PINNED, GeneralSection, Material, Member, Node, Structure
-from tests.examples import STEEL, TUBE, bar, burst, cantilever, column, dome, loaded
+from tests.examples import STEEL, TINY_DOME, TUBE, bar, burst, cantilever, column, dome, loaded
 from tests.oscillator import bilinear_peaks
 
 in_opensees = OpenSeesSolver().solve
@@ -204,3 +205,13 @@ def test_a_failed_step_is_made_up_in_shorter_ones():
     assert taken == [0.125] * 8
     with pytest.raises(Stalled):
         Stepper(domain, 1e-7, lambda step: -3, "Newton").advance(1.0)
+
+
+@pytest.mark.parametrize(("share", "status"), [(0.95, Status.OK), (0.99, Status.OK), (1.02, Status.COLLAPSED)])
+def test_a_collapse_under_static_load_agrees_with_the_limit_load(share, status):
+    """The ensemble solver's limit load is the reference. Ten steps of load take OpenSees to an unstable state here."""
+    shape = "model.segments=2", "model.yield_stress=60e6", "model.live_load=500", "model.live_pattern=half"
+    structure = dome("dome_light", *TINY_DOME[1:4], *shape)
+    losses = np.linspace(0, 0.3, len(structure.members))
+    limit = EnsembleSolver().solve(LimitLoad(structure, losses)).values["limit_load_factor"]
+    assert in_opensees(Static(structure, share * limit, losses)).status is status

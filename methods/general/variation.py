@@ -5,7 +5,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from models.arrays import Array
 from models.errors import InputError
-from models.evaluation import MOTION, Evaluable, Evaluation
+from models.evaluation import MOTION, ChecksNames, Evaluable, Evaluation, Portable
 from models.motion.motions import Motion, MotionSource
 from models.structure import Structure, StructureModel
 from models.variables.inputs import RandomInputs
@@ -29,11 +29,12 @@ class Variation:
         self.model = model
         self.inputs: RandomInputs = uncertainty if isinstance(uncertainty, RandomInputs) else RandomInputs()
         self.is_structure = isinstance(model, StructureModel) and not isinstance(model, ArrayModel | Evaluable)
+        self._is_portable = isinstance(model, Portable)
         self._keys = keys_stood_for(self.inputs, model, by_name=self.is_structure)
         self.passed = [name for name in self.inputs.names if name not in self._keys.values()]
         if isinstance(model, ArrayModel) and self._keys:
             raise InputError("uncertainty.variables: a formula takes its variables by name, with no stands_for.")
-        if hasattr(model, "check_names"):
+        if isinstance(model, ChecksNames):
             shaken = isinstance(uncertainty, MotionSource) and isinstance(model, Evaluable)
             model.check_names([*self.passed, *[MOTION] * shaken])
         self.nominal: Structure | None = model.structure() if self.is_structure else None
@@ -47,8 +48,9 @@ class Variation:
     def evaluation(self, x: Array, motion: Motion | None) -> Evaluation:
         values = self._named(x)
         model = varied(self.model, self._keys, values)
-        portable = model.portable() if hasattr(model, "portable") else model
-        return Evaluation(portable, {name: values[name] for name in self.passed}, motion)
+        if self._is_portable:
+            model = model.portable()
+        return Evaluation(model, {name: values[name] for name in self.passed}, motion)
 
     def _named(self, x: Array) -> dict[str, float]:
         return dict(zip(self.inputs.names, x.tolist(), strict=True))

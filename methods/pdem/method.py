@@ -16,6 +16,7 @@ from models.evaluation import Evaluable
 from models.motion.motions import MotionSource
 from models.options import Numeric, Positive, Share, options
 from models.structure import StructureModel
+from models.variables.inputs import RandomInputs
 
 
 @options
@@ -33,7 +34,7 @@ class Pdem:
     def run(self, study: Study) -> Result:
         """On the paper's two indices where there are motions, unless the study states a limit state of its own."""
         has_limit = isinstance(study.model, StructureModel) or self.displacement_limit
-        own_limit_state = getattr(study.uncertainty, "safe_if", False)
+        own_limit_state = isinstance(study.uncertainty, RandomInputs) and study.uncertainty.safe_if
         if has_limit and isinstance(study.uncertainty, MotionSource) and not own_limit_state:
             return run_variant(SeismicReliability, self, study)
         if self.displacement_limit:

@@ -7,7 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from models.analysis import Analyse, Findings, LimitLoad, Modal, Outcome, Solver, TimeHistory, joined
+from models.analysis import (
+    Analyse,
+    Findings,
+    HasOwnSolver,
+    LimitLoad,
+    Modal,
+    Outcome,
+    Solver,
+    StructuralAnalysis,
+    TimeHistory,
+    joined,
+)
 from models.audit import costs
 from models.audit.discretisation import measure_discretisation
 from models.audit.ledger import Ledger, Seen, governing, once, spread
@@ -16,7 +27,6 @@ from models.audit.replayer import Replayer
 from models.audit.replaying import replay_histories
 from models.audit.stability import check_stability
 from models.errors import AnalysisError
-from models.structure import Structure
 
 FEWEST, MOST = 2, 20  # repeats of a kind, unless the user says how many
 
@@ -30,7 +40,7 @@ class SelfCheck:
 
     def observe(self, analyses: Sequence[Any], outcomes: Sequence[Outcome]) -> None:
         """A batch is of one kind. Those of the user's own code have no step or mesh that we know."""
-        if isinstance(getattr(analyses[0], "structure", None), Structure) and not hasattr(analyses[0], "solver"):
+        if analyses and isinstance(analyses[0], StructuralAnalysis) and not isinstance(analyses[0], HasOwnSolver):
             self._ledger.observe(analyses, outcomes)
 
     def findings(self, analyse: Analyse) -> Findings:

@@ -7,10 +7,11 @@ which checks every mass, load and damper.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from models.analysis import GroupSolver, Outcome, Status, TimeHistory
+from models.analysis import Outcome, Status, TimeHistory
 from models.arrays import Array, Indices
 from models.audit.imbalance import largest_imbalance
 from models.ensemble.tracing import TracedHistory
@@ -21,6 +22,10 @@ from models.frame.preparation import prepared_mesh
 from models.frame.stepping import Stalled
 from models.opensees.replay import Passage, replay, steps_between
 
+if TYPE_CHECKING:
+    from models.ensemble.solver import EnsembleSolver
+
+VERSION = "1"  # raise it when any outcome changes, so that cached ones are computed again
 FEWEST_STEPS = 10  # of the whole structure
 
 
@@ -40,9 +45,11 @@ class Replay:
 class Replayer:
     """The solver of replays."""
 
-    solver: GroupSolver
-    tolerance: float
-    version: str
+    solver: "EnsembleSolver"
+
+    @property
+    def version(self) -> str:
+        return f"{VERSION} {self.solver.version}"
 
     def solve(self, analysis: Replay) -> Outcome:
         history = analysis.history
@@ -72,7 +79,7 @@ class Replayer:
             part = part_of(mesh, members)
             passage = _passage(part, trace, at_rest, first, end)
             replayed = replay(part.mesh, history, lowest_frequencies(mesh), passage)
-            imbalances.append(largest_imbalance(part, passage, replayed, self.tolerance))
+            imbalances.append(largest_imbalance(part, passage, replayed, self.solver.tolerance))
             yielded.append(replayed.yielded)
         _, first, end = passes[-1]
         values = {"max_displacement": furthest[at_rest:].max(), "seconds": times[-1]}

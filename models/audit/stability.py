@@ -1,6 +1,6 @@
 """The limit load of a structure that was analysed with small displacements, in which nothing can buckle."""
 
-from models.analysis import Analyse, Findings, LimitLoad, Solver, Status
+from models.analysis import Analyse, Findings, LimitLoad, Solver, Static, Status
 from models.audit.ledger import Seen
 from models.frame.linear import free_loads
 from models.frame.mesh import subdivide
@@ -15,10 +15,11 @@ def check_stability(governing: list[Seen], solver: Solver, analyse: Analyse) -> 
     analysis = next((one for one in small if free_loads(subdivide(one.structure)).any()), None)
     if analysis is None:
         return Findings()
-    (outcome,) = analyse(solver, [LimitLoad(analysis.structure, getattr(analysis, "losses", None))])
+    loading = analysis if isinstance(analysis, Static) else Static(analysis.structure)
+    (outcome,) = analyse(solver, [LimitLoad(loading.structure, loading.losses)])
     if outcome.status is not Status.OK:
         return Findings(warnings=[f"{LEFT_OUT}, and the load at which it occurs was not found: {outcome.message}."])
-    factor = outcome.values["limit_load_factor"] / abs(getattr(analysis, "load_factor", 1.0) or 1.0)
+    factor = outcome.values["limit_load_factor"] / loading.load_factor
     failure = "buckles" if outcome.message != "displacement limit" else "buckles or sags to its collapse limit"
     warning = (
         f"{LEFT_OUT}. With large displacements the structure {failure} at {factor:.3g} times its loads. Under a "

@@ -81,7 +81,7 @@ def _start(mesh: Mesh, analysis: Any) -> Sample | Outcome:
     """The sample for a lane, or the outcome if it needs none."""
     if isinstance(analysis, Modal):
         return outcomes.vibrating(mesh, *natural_modes(mesh, analysis.modes + outcomes.SPARE_MODES), analysis.modes)
-    sample = sample_of(mesh, getattr(analysis, "losses", None))
+    sample = sample_of(mesh, None if isinstance(analysis, TimeHistory) else analysis.losses)
     return outcomes.as_a_mechanism(analysis) if sample is None else sample
 
 

@@ -12,12 +12,12 @@ from pydantic import Field
 from models.analysis import LimitLoad, Outcome, Static, Status, TimeHistory
 from models.audit.audit import EnsembleAudit
 from models.audit.replayer import Replayer
-from models.fingerprint import solver_version
 from models.frame.accuracy import Accuracy
 from models.opensees.solver import OpenSeesSolver
 from models.options import Positive, options
 from models.structure import FIXED, GeneralSection, Material, Member, Node, Structure
 
+VERSION = "2"  # raise it when any outcome changes, so that cached ones are computed again
 # Turns of the lanes in one group. More keep the lanes fuller; fewer lose less when a study is interrupted.
 WAVES = {TimeHistory: 5, LimitLoad: 16, Static: 32}
 
@@ -30,7 +30,8 @@ class EnsembleSolver(Accuracy):
 
     @property
     def version(self) -> str:
-        return solver_version("frame", "opensees", "cables", "ensemble")
+        """With that of OpenSees, whose outcomes stand in for those that it cannot find."""
+        return f"{VERSION} {self.reference.version}"
 
     @property
     def reference(self) -> OpenSeesSolver:
@@ -66,9 +67,8 @@ class EnsembleSolver(Accuracy):
         compile_kernels(say)
 
     def new_audit(self) -> EnsembleAudit:
-        plain = replace(self, audit=0, audit_share=1.0)  # these two have no part in a replay, or in its key
-        version = f"{self.version} {solver_version('audit')}"
-        return EnsembleAudit(Replayer(plain, self.tolerance, version), self.audit, self.audit_share)
+        unaudited = replace(self, audit=0, audit_share=1.0)  # these two have no part in a replay, or in its key
+        return EnsembleAudit(Replayer(unaudited), self.audit, self.audit_share)
 
 
 def compile_kernels(say: Callable[[str], None]) -> None:

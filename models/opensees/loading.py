@@ -2,16 +2,49 @@
 
 import math
 
+from models.frame.accuracy import Accuracy
+from models.frame.linear import free_loads
+from models.frame.mesh import Mesh
 from models.frame.stepping import LOAD_STEPS, Collapsed, Stalled
 from models.frame.tangent import TangentAssembler
 from models.opensees.domain import Domain
+from models.opensees.limit_load import limit_load
 from models.opensees.stepping import load_stepper, time_stepper
 
 LOAD_PATTERN, RAMP_PATTERN = 1, 2
 RAMP_PERIODS, STEPS_PER_PERIOD = 10, 20
 
 
-def apply_loads(domain: Domain, factor: float, tolerance: float, first_period: float | None) -> None:
+def under_load(domain: Domain, factor: float, accuracy: Accuracy, first_period: float | None) -> Domain:
+    """The domain, or a new one of its mesh, with the loads on. Raises `Collapsed` or `Stalled`.
+
+    Once steel yields, a long step of load can end on an unstable equilibrium that is not on the structure's path.
+    So a collapse counts only if the limit load confirms it. Otherwise the loads go on again, in shorter steps.
+    """
+    try:
+        apply_loads(domain, factor, accuracy.tolerance, first_period)
+        return domain
+    except Collapsed:
+        if not (domain.large_displacements and _carries(domain.mesh, factor, accuracy)):
+            raise
+    domain = Domain(domain.mesh)
+    try:
+        apply_loads(domain, factor, accuracy.tolerance, first_period, steps=20 * LOAD_STEPS)
+    except Collapsed as reason:
+        raise Stalled(f"load control left the stable path below the limit load: {reason}") from reason
+    return domain
+
+
+def _carries(mesh: Mesh, factor: float, accuracy: Accuracy) -> bool:
+    if factor <= 0 or not free_loads(mesh).any():
+        return False
+    limit = limit_load(mesh, accuracy.tolerance, accuracy.load_tolerance)
+    return limit.values.get("limit_load_factor", 0.0) > factor
+
+
+def apply_loads(
+    domain: Domain, factor: float, tolerance: float, first_period: float | None, steps: int = LOAD_STEPS
+) -> None:
     """Leave the loads on and the clock at zero, or raise `Collapsed` or `Stalled`.
 
     Where load control stalls, the rest of the load is ramped on dynamically, which tells a structure that
@@ -22,8 +55,8 @@ def apply_loads(domain: Domain, factor: float, tolerance: float, first_period: f
     domain.add_pattern(LOAD_PATTERN, factor * domain.mesh.structure.loads)
     stepper, assembler = load_stepper(domain, tolerance), TangentAssembler(domain.mesh)
     try:
-        for _ in range(LOAD_STEPS):
-            stepper.advance(1 / LOAD_STEPS)
+        for _ in range(steps):
+            stepper.advance(1 / steps)
             _require_stability(domain, assembler)
     except Stalled:
         if first_period is None:

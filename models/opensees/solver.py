@@ -17,7 +17,7 @@ from models.analysis import (
     TimeHistory,
 )
 from models.errors import InputError
-from models.fingerprint import solver_version
+from models.fingerprint import with_libraries
 from models.frame import outcomes, preparation
 from models.frame.accuracy import Accuracy
 from models.frame.damage import damaged, leaves_mechanism
@@ -26,11 +26,13 @@ from models.frame.stepping import Collapsed, Stalled
 from models.opensees.cables import cable_influence, forces_with_errors
 from models.opensees.domain import Domain
 from models.opensees.limit_load import limit_load
-from models.opensees.loading import apply_loads
+from models.opensees.loading import under_load
 from models.opensees.modes import lowest_frequencies, natural_modes
 from models.opensees.shaking import shake
 from models.opensees.unit_loads import flexibility
 from models.options import options
+
+VERSION = "2"  # raise it when any outcome changes, so that cached ones are computed again
 
 
 @options
@@ -39,7 +41,7 @@ class OpenSeesSolver(Accuracy):
 
     @property
     def version(self) -> str:
-        return solver_version("frame", "opensees", "cables")
+        return with_libraries(VERSION)
 
     def new_audit(self) -> Audit:
         from models.audit.audit import SelfCheck
@@ -77,7 +79,7 @@ class OpenSeesSolver(Accuracy):
         domain = Domain(mesh, analysis.structure.geometry == "large")
         has_mass = analysis.structure.moving_masses.any()
         period = 2 * math.pi / lowest_frequencies(domain)[0] if has_mass else None
-        apply_loads(domain, analysis.load_factor, self.tolerance, period)
+        domain = under_load(domain, analysis.load_factor, self, period)
         return outcomes.loaded(
             mesh, domain.displacements(), domain.reactions(), domain.basic_forces(), domain.yielded()
         )
@@ -96,5 +98,5 @@ class OpenSeesSolver(Accuracy):
         time_step = analysis.time_step or self.time_step or preparation.default_time_step(period)
         warnings += preparation.shaking_warnings(mesh, time_step, period)
         if analysis.structure.gravity:
-            apply_loads(domain, 1.0, self.tolerance, period)
+            domain = under_load(domain, 1.0, self, period)
         return shake(domain, analysis, omega, time_step, self.tolerance)

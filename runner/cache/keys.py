@@ -3,12 +3,13 @@
 import hashlib
 import json
 import sys
+from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from models.analysis import Solver
+from models.analysis import HasOptionsOutsideKey, Solver, Versioned
 from models.fingerprint import source_digest
 from models.structure import Structure
 from runner.plain import NotPlain, described, parts_of, type_name
@@ -23,9 +24,11 @@ class Keys:
 
     def __init__(self, solver: Solver) -> None:
         self._known: dict[int, tuple[Any, str]] = {}  # holding the object keeps its id from being used again
-        options = vars(solver) if not hasattr(solver, "__dataclass_fields__") else parts_of(solver)
-        options = {name: value for name, value in options.items() if name not in getattr(solver, "not_in_key", ())}
-        self._solver = self._digest((_origin(type(solver)), getattr(solver, "version", ""), options))
+        options = parts_of(solver) if is_dataclass(solver) else vars(solver)
+        if isinstance(solver, HasOptionsOutsideKey):
+            options = {name: value for name, value in options.items() if name not in solver.not_in_key}
+        version = solver.version if isinstance(solver, Versioned) else ""
+        self._solver = self._digest((_origin(type(solver)), version, options))
 
     def __call__(self, analysis: Any) -> bytes:
         return bytes.fromhex(self._digest((self._solver, analysis)))
@@ -46,7 +49,7 @@ class Keys:
             return self._once(value, lambda: hashlib.sha256(value).hexdigest())
         if isinstance(value, Structure):
             return self._once(value, lambda: self._digest(parts_of(value)))
-        if hasattr(value, "__dataclass_fields__") and not _is_ours(type(value)):
+        if is_dataclass(value) and not _is_ours(type(value)):
             return {"outside": _origin(type(value)), "fields": described(parts_of(value), self._special)}
         return None
 

@@ -18,10 +18,15 @@ class Finished:
 
 
 RunBatch = Callable[[Solver, Sequence[Any]], Iterator[Finished]]
-"""Yields every analysis of a batch once, as it finishes. A crash or a time-out is a failed outcome.
+"""Yields every analysis of a batch once, as it finishes. A crash or a time-out is a failed outcome."""
 
-An executor's may have an attribute `workers`, which decides the size of a `GroupSolver`'s groups.
-"""
+
+@runtime_checkable
+class HasWorkers(Protocol):
+    """A `RunBatch` that says how many analyses it runs at once, which decides the size of a `GroupSolver`'s groups."""
+
+    @property
+    def workers(self) -> int: ...
 
 
 @runtime_checkable
