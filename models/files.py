@@ -26,6 +26,23 @@ class InputFiles:
 
 
 _current: ContextVar[InputFiles | None] = ContextVar("input_files", default=None)
+_started_in: ContextVar[Path | None] = ContextVar("started_in", default=None)
+
+
+@contextmanager
+def started_in(folder: Path) -> Iterator[None]:
+    """Within this block `folder` is the working folder, even if the process has moved to another."""
+    token = _started_in.set(folder)
+    try:
+        yield
+    finally:
+        _started_in.reset(token)
+
+
+def working_folder() -> Path:
+    """Where the user's relative paths start. It is `.` while the process is there, so that messages stay short."""
+    folder = _started_in.get()
+    return folder if folder and folder != Path.cwd() else Path()
 
 
 @contextmanager
@@ -53,7 +70,7 @@ def once_in_a_run(key: Hashable, work: Callable[[], T]) -> T:
 def locate(name: str | Path, home: Path | None = None) -> Path:
     """The file beside `home` if it is there, and else in the working folder."""
     path = Path(name).expanduser()
-    candidates = [home / path, path] if home else [path]
+    candidates = [folder / path for folder in (home, working_folder()) if folder]
     try:
         for candidate in candidates:
             if candidate.is_file():
@@ -75,7 +92,7 @@ def _locate_option(value: Any) -> Path:
     home = files.homes.get(str(value)) if files else None
     path = locate(str(value), home)
     if files and not isinstance(value, Path) and not Path(str(value)).expanduser().is_absolute():
-        files.found_in[str(value)] = str((home if home and path == home / str(value) else Path()).absolute())
+        files.found_in[str(value)] = str((home if home and path == home / str(value) else working_folder()).absolute())
     return path
 
 

@@ -18,7 +18,7 @@ from runner.composition_errors import explain
 from runner.exit_codes import ExitCode, RunEnded
 from runner.overrides import hydra_arguments
 from runner.sweep import Watcher
-from runner.sweep_point import run_point
+from runner.sweep_point import left_its_ending, run_point
 
 
 def run_command(arguments: Sequence[str]) -> int:
@@ -36,7 +36,8 @@ def run_command(arguments: Sequence[str]) -> int:
 
 def _run_studies(arguments: Sequence[str]) -> int:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra prints its own errors and exits with 1
-    sys.argv = ["runner", *hydra_arguments(arguments)]
+    typed = hydra_arguments(arguments)
+    sys.argv = ["runner", *typed]
     installed_plugins.register()
     help_lists.register()
     codes: list[int] = []
@@ -44,9 +45,9 @@ def _run_studies(arguments: Sequence[str]) -> int:
 
     @hydra.main(config_path="pkg://conf", config_name="config", version_base="1.3")
     def each_experiment(config: DictConfig) -> None:
-        codes.append(code := int(run_point(config)))
-        if code and os.getpid() != this_process:
-            raise RunEnded(code)
+        codes.append(code := int(run_point(config, typed)))
+        if code and os.getpid() != this_process and not left_its_ending():
+            raise RunEnded(code)  # the last resort, since Hydra then launches no further batch
 
     try:
         try:

@@ -11,6 +11,8 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 
 from models.errors import InputError
+from runner.spellings import in_override, plain_text, rewritten
+from runner.text_options import KEY_MARK, TextOptions
 
 OVERRIDE = re.compile(r"([+~]*\w[\w./@-]*)=(.*)|~.+", re.DOTALL)
 
@@ -21,7 +23,7 @@ def hydra_arguments(arguments: Sequence[str]) -> list[str]:
     overrides, flags = [], []
     for argument in arguments:
         if match := OVERRIDE.fullmatch(argument):
-            overrides.append(f"{match[1]}={_quoted(match[2], sweep)}" if match[1] else argument)
+            overrides.append(_told_apart(f"{match[1]}={_quoted(match[2], sweep)}") if match[1] else argument)
         else:
             flags.append(argument)
     return overrides + flags
@@ -30,6 +32,7 @@ def hydra_arguments(arguments: Sequence[str]) -> list[str]:
 def with_changes(config: dict[str, Any], changes: Sequence[str]) -> dict[str, Any]:
     """A resolved config with some values set, each written as on the command line."""
     config = copy.deepcopy(config)
+    typed = []
     for change in changes:
         key, equals, value = change.lstrip("+").partition("=")
         *path, last = key.split(".")
@@ -38,8 +41,24 @@ def with_changes(config: dict[str, Any], changes: Sequence[str]) -> dict[str, An
             node = node.get(part) if isinstance(node, dict) else None
         if not equals or not isinstance(node, dict) or isinstance(node.get(last), dict) or not (path or last in node):
             raise InputError(f"{change}: give key=value for a single key of {', '.join(config)}.")
-        node[last] = OverridesParser.create().parse_override(f"key={_quoted(value, False)}").value()
-    return config
+        written = _told_apart(f"key={_quoted(value, False)}")
+        node[last] = OverridesParser.create().parse_override(written).value()
+        typed.append(key + written.removeprefix("key"))
+    return dict(TextOptions(typed).restore(config))
+
+
+def _told_apart(override: str) -> str:
+    """Keep as text the names that Hydra would take for one: `{1.1: 2, 1.10: 3}`, or a sweep over `1.1,1.10`."""
+    spellings = list(in_override(override))
+    texts = {}
+    for spelling in spellings:
+        beside = (other for other in spellings if (other.place, other.is_key) == (spelling.place, spelling.is_key))
+        has_twin = any(other.text != spelling.text and other.gives(spelling.value) for other in beside)
+        if spelling.is_key and (has_twin or spelling.value is None):
+            texts[spelling] = spelling.text + KEY_MARK
+        elif has_twin and spelling.text != plain_text(spelling.value):
+            texts[spelling] = _as_text(spelling.text)
+    return rewritten(override, texts)
 
 
 def _quoted(value: str, may_be_several: bool) -> str:

@@ -7,6 +7,7 @@ from importlib import metadata
 
 from models.extras import DISTRIBUTION
 from runner.sources import Sources
+from runner.text_options import KEY_MARK
 
 LIBRARIES = (DISTRIBUTION, "openseespy", "numpy", "scipy", "numba", "pandas", "pandera", "hydra-core", "mlflow")
 NOT_IN_A_NAME = ("experiment", "executor", "tracking", "require", "cache", "cache_dir", "cache_limit")
@@ -26,7 +27,7 @@ def run_name(sources: Sources) -> str:
     choices = sources.choices
     words = [choices["experiment"]] if "experiment" in choices else [choices.get("method"), choices.get("model")]
     for override in sources.overrides:
-        key, _, value = override.lstrip("+").partition("=")
+        key, _, value = override.replace(KEY_MARK + ":", ":").lstrip("+").partition("=")
         chosen_above = key in ("method", "model") and "experiment" not in choices
         if not chosen_above and key.split(".")[0] not in NOT_IN_A_NAME:
             words.append(f"{key.partition('.')[2] or key}={re.sub(r'[^,[]*[/]', '', value)}".replace("'", ""))

@@ -12,6 +12,9 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import ListConfig, OmegaConf
 
+from models.files import working_folder
+from runner.spellings import in_override
+
 
 @dataclass(frozen=True)
 class Sources:
@@ -25,11 +28,16 @@ class Sources:
     @classmethod
     def of_current_job(cls) -> "Sources":
         hydra = HydraConfig.get()
+        return cls.of(hydra, Path(hydra.runtime.output_dir))
+
+    @classmethod
+    def of(cls, hydra: Any, run_folder: Path) -> "Sources":
+        """From the `hydra` node of a composed config."""
         choices = {
             group: str(option) for group, option in hydra.runtime.choices.items() if not group.startswith("hydra/")
         }
         return cls(
-            Path(hydra.runtime.output_dir),
+            run_folder,
             choices,
             tuple(cast(list[str], OmegaConf.to_container(cast(ListConfig, hydra.overrides.task)))),
             folders_of(hydra.runtime),
@@ -42,6 +50,7 @@ class Sources:
         homes = {text: path.parent for _, path, content in self._chosen() for text in texts_in(content)}
         parsed = OverridesParser.create().parse_overrides(list(self.overrides))
         typed = set(texts_in([override.value() for override in parsed]))
+        typed |= {spelling.text for override in self.overrides for spelling in in_override(override)}
         return {text: folder for text, folder in homes.items() if text not in typed}
 
     def files(self) -> list[tuple[str, Path]]:
@@ -49,7 +58,8 @@ class Sources:
         return [(group, path) for group, path, _ in self._chosen()]
 
     def _chosen(self) -> Iterator[tuple[str, Path, dict[str, Any]]]:
-        options = [(group, f"{group}/{option}") for group, option in sorted(self.choices.items(), key=_experiment_last)]
+        chosen = sorted(self.choices.items(), key=_experiment_last)
+        options = [(group, f"{group.partition('@')[0]}/{option}") for group, option in chosen]
         for group, name in [("", self.primary), *options]:
             yield from ((group, path, content) for path, content in self._with_bases(name))
 
@@ -64,10 +74,10 @@ class Sources:
         }
 
     def _with_bases(self, name: str) -> Iterator[tuple[Path, dict[str, Any]]]:
-        """A YAML file, after those that its defaults list names."""
+        """A YAML file, after those that its defaults list names. Values stay text: a file may be called 1.10."""
         candidates = (folder / f"{name.removesuffix('.yaml')}.yaml" for folder in self.folders)
         if path := next((candidate for candidate in candidates if candidate.is_file()), None):
-            content = yaml.safe_load(path.read_bytes()) or {}
+            content = yaml.load(path.read_bytes(), yaml.BaseLoader) or {}
             for base in content.pop("defaults", []):
                 if isinstance(base, str) and base != "_self_":
                     yield from self._with_bases((Path(name).parent / base.partition("@")[0]).as_posix().lstrip("/"))
@@ -81,7 +91,8 @@ def config_dir_flags(runtime: Any) -> tuple[str, ...]:
 
 def nearby(path: Path) -> str:
     """From the working folder, if it is inside that."""
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+    here = working_folder().absolute()
+    return str(path.relative_to(here) if path.is_relative_to(here) else path)
 
 
 def folders_of(runtime: Any) -> tuple[Path, ...]:

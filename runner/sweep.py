@@ -16,10 +16,11 @@ from runner.exit_codes import ExitCode
 from runner.notices import gathering
 from runner.run_folder import FORMAT_VERSION, SWEEP, RunFolder
 from runner.settings import Tracking
-from runner.sources import config_dir_flags
+from runner.sources import Sources, config_dir_flags
 from runner.sweep_point import POINTS, parsed, read_point
 from runner.sweep_point import Point as Point
 from runner.sweep_point import run_point as run_point
+from runner.text_options import TextOptions
 from runner.tracking import Tracker
 
 
@@ -36,17 +37,18 @@ class Sweep:
         for override in swept.values():
             listed = override.is_discrete_sweep() and override.value_type is not ValueType.GLOB_CHOICE_SWEEP
             self.point_count *= len(list(override.sweep_string_iterator())) if listed else available_cores()
+        batch_size = hydra.sweeper.get("max_batch_size") or self.point_count
         self._metric = config.get("sweep_metric")
-        self._tracker = Tracker(_tracking(config), Path.cwd())
-        name = config.tracking.get("run_name") if "tracking" in config else None
+        tracking = _tracking(config)
+        self._tracker = Tracker(tracking, Path.cwd())
         words = [str(o.input_line) for key, o in overrides.items() if key in swept or key in ("method", "experiment")]
         self._record: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
-            "name": str(name or " ".join(["sweep", *words])[:200]),
+            "name": tracking.run_name or " ".join(["sweep", *words])[:200],
             "overrides": typed,
             "flags": ["-m", *config_dir_flags(hydra.runtime)],
             "swept": list(swept),
-            "runs_at_once": _runs_at_once(hydra.launcher, self.point_count),
+            "runs_at_once": _runs_at_once(hydra.launcher, min(self.point_count, batch_size)),
         }
 
     def begin(self) -> None:
@@ -106,7 +108,9 @@ class Watcher(Callback):
 def _tracking(config: DictConfig) -> Tracking:
     """Bad settings are for each run to refuse."""
     try:
-        return Tracking(**config.tracking)
+        sources = Sources.of(config.hydra, Path(config.hydra.sweep.dir))
+        options = TextOptions(sources.overrides, lambda: [path for _, path in sources.files()])
+        return Tracking(**options.restore({"tracking": dict(config.tracking)})["tracking"])
     except Exception:
         return Tracking(enabled=False)
 

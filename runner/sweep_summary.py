@@ -1,5 +1,6 @@
 """A sweep's table, and its plot of one metric against what was swept."""
 
+import re
 import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -136,8 +137,12 @@ def _answer(table: pd.DataFrame, points: Sequence["Point"], metric: str | None, 
 
 
 def _as_numbers(column: pd.Series) -> pd.Series:
+    """A point gives a number in its usual spelling, so `1.10` or `007` is a name."""
     numbers = pd.to_numeric(column, errors="coerce")
-    return numbers if numbers.notna().all() else column
+    if numbers.isna().any():
+        return column
+    usual = all(text == str(float(text)) or re.fullmatch(r"0|-?[1-9]\d*", text) for text in column)
+    return numbers if usual else column
 
 
 def _main_metric(points: Sequence["Point"], wanted: str | None, conditions: list[Condition]) -> str | None:

@@ -2,8 +2,10 @@ import json
 from xml.etree import ElementTree
 
 import pandas as pd
+import pytest
 import yaml
 
+from runner.cli import run_command
 from runner.executors.local import available_cores, runs_at_once, workers_here
 from tests.examples import write_record
 
@@ -77,3 +79,28 @@ def test_a_sweep_over_every_option_of_a_group(run):
         "III",
         "IV",
     ]
+
+
+@pytest.mark.parametrize("launcher", ["basic", "joblib"])
+@pytest.mark.parametrize(
+    ("points", "codes"),
+    [("method.value=1,4,2,5", [3, 0, 3, 0]), ("method.fault=raise,a,schema,b", [1, 0, 1, 0])],
+    ids=["unmet", "failed"],
+)
+def test_every_batch_of_a_sweep_runs(shell, plugin, launcher, points, codes):
+    batches = f"hydra/launcher={launcher}", "hydra.sweeper.max_batch_size=2"
+    done = shell(*plugin, "-m", "method=echo", points, *batches, "require=[beta>=3.2]", "tracking.enabled=false")
+    assert pd.read_csv(done.folder / "summary.csv")["exit_code"].tolist() == codes
+    assert done.code == codes[0] and "Error executing job" not in done.err
+
+
+def test_relative_paths_when_hydra_changes_the_folder(run, undrawn, plugin, tmp_path):
+    write_record(tmp_path / "a.AT2", points=50)
+    inputs = "uncertainty=records", "uncertainty.files=[a.AT2]", "hydra.job.chdir=true"
+    first = run("method=spectrum", *inputs)
+    assert first.metrics["npts"] == 50
+    assert run_command(["repeat", str(first.folder)]) == 0
+    assert run("-m", "method=spectrum", *inputs, "seed=1,2").code == 0
+    naps = *plugin, "method=naps", "method.count=2", "executor.workers=1", "cache_dir=kept", "hydra.job.chdir=true"
+    assert [run(*naps).analyses for _ in range(2)] == [(2, 0), (0, 2)]
+    assert (tmp_path / "kept/analyses.sqlite").exists()

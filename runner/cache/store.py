@@ -11,6 +11,7 @@ from filelock import FileLock
 
 from models.analysis import Outcome, Status
 from models.errors import warn
+from models.files import working_folder
 from runner.plain import NotPlain, packed, type_name, unpacked
 
 FORMAT_VERSION = 1
@@ -30,7 +31,7 @@ class Store:
     """Opened at first use. Past `limit` bytes, the entries that were used longest ago go."""
 
     def __init__(self, folder: Path, limit: float) -> None:
-        self.path, self._limit = folder / FILE, limit
+        self.path, self._limit = working_folder() / folder / FILE, limit
         self._connection: sqlite3.Connection | None = None
         self._readable = self._writable = True
         self._unweighed = 0  # bytes written since the size was last looked at
