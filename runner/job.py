@@ -11,7 +11,7 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from methods.plugin import Result, Study
 from models.errors import AnalysisError, InputError
-from models.files import InputFiles, input_files
+from models.files import InputFiles, input_files, working_folder
 from models.structure import StructureModel
 from runner import console, gate
 from runner.audit import with_audit
@@ -97,7 +97,7 @@ class Job:
         self._sources = sources
         self._occasion, self._digest = occasion or Occasion(), digest or Digest(run_name(sources))
         settings = experiment.settings
-        self._tracker = Tracker(settings.tracking, Path.cwd())
+        self._tracker = Tracker(settings.tracking, working_folder())
         self._store = Store(Path(settings.cache_dir).expanduser(), 1e9 * settings.cache_limit)
         self._begun = False
         if settings.tracking.run_name:
