@@ -17,13 +17,13 @@ sweep_metric: null # that a sweep plots; null for the first in require, or the m
 require: [] # conditions on metrics, such as ["beta>=3.2"]; exit code 3 if one is not met
 tracking:
   enabled: true # record the run in MLflow
-  experiment: null # MLflow experiment; null for MLFLOW_EXPERIMENT_NAME, or else Default
+  experiment: null # MLflow experiment; null for MLFLOW_EXPERIMENT_NAME, then MLFLOW_EXPERIMENT_ID, then Default
   run_name: null # null for a name made from the command
 
 hydra:
   job:
     name: runner
-    chdir: false
+    chdir: false # true runs your own code in the run's folder; inputs, the cache and MLflow stay where you started
   callbacks:
     sweep: {_target_: runner.sweep.Watcher} # the parent run and the summary of a sweep
   hydra_logging: # Hydra names the jobs of a sweep; other libraries keep quiet

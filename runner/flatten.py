@@ -5,6 +5,15 @@ from typing import Any
 
 
 def flatten(value: Any, prefix: str = "") -> dict[str, Any]:
+    return {prefix + dotted(keys): leaf for keys, leaf in leaves(value).items()}
+
+
+def leaves(value: Any) -> dict[tuple[str, ...], Any]:
+    """Each value by the keys that lead to it, which tell two apart even where users' names hold dots."""
     if not isinstance(value, Mapping):
-        return {prefix.rstrip("."): value}
-    return {key: leaf for name, item in value.items() for key, leaf in flatten(item, f"{prefix}{name}.").items()}
+        return {(): value}
+    return {(str(name), *keys): leaf for name, item in value.items() for keys, leaf in leaves(item).items()}
+
+
+def dotted(keys: tuple[str, ...]) -> str:
+    return ".".join(keys).rstrip(".")

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -11,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from models.errors import warn
-from runner.flatten import flatten
 from runner.run_folder import RunFolder
 from runner.settings import Tracking
-from runner.tracking_store import connect
+from runner.tracking_keys import as_tag_key, keyed
+from runner.tracking_store import artifact_location, connect
 
 LONGEST_VALUE = 6000
 PARENT = "mlflow.parentRunId"
@@ -30,7 +29,7 @@ class Tracker:
     """MLflow takes seconds to import, so nothing happens until `start`."""
 
     def __init__(self, settings: Tracking, working_folder: Path, on_fault: Callable[[str], None] = _warn_of) -> None:
-        self._settings, self._working_folder, self._on_fault = settings, working_folder, on_fault
+        self._settings, self._working_folder, self._on_fault = settings, working_folder.absolute(), on_fault
         self._wanted = settings.enabled
         self.run_id: str | None = None
 
@@ -46,17 +45,26 @@ class Tracker:
         with self._faults():
             if self.run_id is None:
                 run = self._client.create_run(
-                    self._experiment_id(), tags={PARENT: parent} if parent else {}, run_name=provenance["name"]
+                    self._experiment_id, tags={PARENT: parent} if parent else {}, run_name=provenance["name"]
                 )
                 self.run_id = run.info.run_id
-            from mlflow.entities import Param
+            self._log_missing(provenance)
 
-            parameters = flatten(provenance["config"]) | provenance["choices"]
-            self._client.log_batch(
-                self.run_id,
-                params=[Param(_as_key(key), _as_text(value)) for key, value in parameters.items()],
-                tags=_tags({f"version.{name}": version for name, version in provenance["versions"].items()}),
-            )
+    def mend(self, provenance: Mapping[str, Any]) -> bool:
+        """Give a run that has ended the parameters that it lacks, and say whether there were any."""
+        with self._faults():
+            return self._log_missing(provenance)
+        return False
+
+    def _log_missing(self, provenance: Mapping[str, Any]) -> bool:
+        from mlflow.entities import Param
+
+        logged = self._client.get_run(self.run_id).data.params
+        parameters = keyed(provenance["config"]) | keyed(provenance["choices"])
+        missing = [Param(key, _as_text(value)) for key, value in parameters.items() if key not in logged]
+        if missing:
+            self._client.log_batch(self.run_id, params=missing, tags=_tags({"version": provenance["versions"]}))
+        return bool(missing)
 
     def resume(self, run_id: str | None) -> str | None:
         """Take up a run that was opened earlier, and give its status; None if this store has no such run."""
@@ -81,7 +89,7 @@ class Tracker:
             from mlflow.entities import Metric
 
             now = int(1000 * time.time())
-            logged = [Metric(_as_key(name), value, now, 0) for name, value in metrics.items()]
+            logged = [Metric(key, value, now, 0) for key, value in keyed(metrics).items()]
             try:
                 self._client.log_batch(self.run_id, metrics=logged, tags=_tags(tags))
                 for name in folder.artifacts():
@@ -97,19 +105,40 @@ class Tracker:
             return
         with self._faults():
             still_open = f"tags.`{PARENT}` = '{self.run_id}' and attributes.status = 'RUNNING'"
-            for child in self._client.search_runs([self._experiment_id()], still_open):
+            for child in self._client.search_runs([self._experiment_id], still_open):
                 self._client.set_terminated(child.info.run_id, "KILLED")
 
     @staticmethod
     def places(folder: RunFolder, provenance: Mapping[str, Any]) -> dict[str, str]:
         return {"run_folder": str(folder.path), **input_tags(provenance.get("inputs", {}))}
 
+    @cached_property
     def _experiment_id(self) -> str:
-        name = self._settings.experiment or os.environ.get("MLFLOW_EXPERIMENT_NAME") or DEFAULT_EXPERIMENT
+        """From the first that is set: `tracking.experiment`, MLFLOW_EXPERIMENT_NAME, MLFLOW_EXPERIMENT_ID."""
+        if self._settings.experiment:
+            return self._experiment_named(self._settings.experiment)
+        name = os.environ.get("MLFLOW_EXPERIMENT_NAME")
+        number = os.environ.get("MLFLOW_EXPERIMENT_ID")
+        if number and not name:
+            return self._experiment_numbered(number)
+        found = self._experiment_named(name or DEFAULT_EXPERIMENT)
+        if number and number != found:
+            warn(f"MLFLOW_EXPERIMENT_ID={number} is not used: MLFLOW_EXPERIMENT_NAME={name} is experiment {found}.")
+        return found
+
+    def _experiment_numbered(self, number: str) -> str:
+        from mlflow.exceptions import MlflowException
+
+        try:
+            return str(self._client.get_experiment(number).experiment_id)
+        except MlflowException as error:
+            raise LookupError(f"MLFLOW_EXPERIMENT_ID={number}: {error}") from error
+
+    def _experiment_named(self, name: str) -> str:
         if existing := self._client.get_experiment_by_name(name):
             return str(existing.experiment_id)
         try:
-            return str(self._client.create_experiment(name))
+            return str(self._client.create_experiment(name, artifact_location(self._working_folder)))
         except Exception:
             if existing := self._client.get_experiment_by_name(name):  # another run was quicker
                 return str(existing.experiment_id)
@@ -128,11 +157,6 @@ def input_tags(hashes: Mapping[str, str]) -> dict[str, str]:
     return {f"input.{number}": f"sha256:{digest} {path}" for number, (path, digest) in enumerate(hashes.items(), 1)}
 
 
-def _as_key(name: str) -> str:
-    """Users name their variables, and MLflow allows few punctuation marks."""
-    return re.sub(r"[^\w. -]", "_", name)[:250]
-
-
 def _as_text(value: Any) -> str:
     return (value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))[:LONGEST_VALUE]
 
@@ -140,4 +164,4 @@ def _as_text(value: Any) -> str:
 def _tags(values: Mapping[str, Any]) -> list[Any]:
     from mlflow.entities import RunTag
 
-    return [RunTag(key, _as_text(value)) for key, value in values.items()]
+    return [RunTag(key, _as_text(value)) for key, value in keyed(values, as_tag_key).items()]

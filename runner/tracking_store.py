@@ -9,6 +9,8 @@ from typing import Any
 from filelock import FileLock
 
 SQLITE = "sqlite:///"
+DATABASES = ("sqlite", "postgresql", "mysql", "mssql")  # with these the client, and no server, places the artifacts
+ARTIFACTS = "mlruns"
 
 
 def connect(working_folder: Path) -> Any:
@@ -21,20 +23,47 @@ def connect(working_folder: Path) -> Any:
     from mlflow import MlflowClient
 
     logging.getLogger("alembic").setLevel(logging.ERROR)
-    uri = os.environ.get("MLFLOW_TRACKING_URI") or f"{SQLITE}{working_folder / 'mlflow.db'}"
-    if uri.startswith(SQLITE) and not set("?%") & set(uri) and ":memory:" not in uri:
-        _ready(Path(uri.removeprefix(SQLITE)))
+    uri = os.environ.get("MLFLOW_TRACKING_URI") or _sqlite_uri(working_folder / "mlflow.db")
+    if uri.startswith(SQLITE):
+        from sqlalchemy.engine import make_url
+
+        url = make_url(uri)
+        if url.database and not url.query and ":memory:" not in url.database:
+            store = working_folder / url.database
+            _ready(store, working_folder)
+            uri = _sqlite_uri(store)
     return MlflowClient(uri)
 
 
-def _ready(store: Path) -> None:
+def artifact_location(working_folder: Path) -> str | None:
+    """For a new experiment. None leaves it to MLflow.
+
+    MLflow takes `mlruns` in the folder where the process is, and later reads that path as a URL.
+    """
+    location = (working_folder / ARTIFACTS).as_uri()
+    by_the_client = (os.environ.get("MLFLOW_TRACKING_URI") or SQLITE).startswith(DATABASES)
+    return location if by_the_client and location != f"file://{Path.cwd() / ARTIFACTS}" else None
+
+
+def _sqlite_uri(store: Path) -> str:
+    """SQLAlchemy escapes a path from version 2.1. Before that it has no way to write a question mark."""
+    from sqlalchemy.engine import URL, make_url
+
+    uri = URL.create("sqlite", database=str(store)).render_as_string()
+    if make_url(uri).database != str(store):
+        raise OSError(f"{store} cannot be written as a URL. Install SQLAlchemy 2.1, or set MLFLOW_TRACKING_URI")
+    return uri
+
+
+def _ready(store: Path, working_folder: Path) -> None:
     """MLflow makes its tables in many steps. Runs that raced, or one that was killed, would leave them half made.
 
     So one run makes them in another file, which then takes the store's name. A file that is not a database is
     refused here, because MLflow would try it again for minutes.
     """
-    from mlflow import MlflowClient
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
+    artifacts = artifact_location(working_folder) or ARTIFACTS
     store.parent.mkdir(parents=True, exist_ok=True)
     if not store.exists():
         with FileLock(f"{store}.lock", timeout=600):
@@ -42,7 +71,7 @@ def _ready(store: Path) -> None:
                 with tempfile.TemporaryDirectory(
                     prefix=f"{store.name}.", dir=store.parent, ignore_cleanup_errors=True
                 ) as folder:
-                    MlflowClient(f"{SQLITE}{folder}/new.db").search_experiments()
+                    SqlAlchemyStore(_sqlite_uri(Path(folder, "new.db")), artifacts)
                     Path(folder, "copy.db").write_bytes(Path(folder, "new.db").read_bytes())  # the first is still open
                     Path(folder, "copy.db").replace(store)
     with store.open("r+b") as stream:

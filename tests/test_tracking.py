@@ -1,11 +1,16 @@
 import hashlib
 import json
 import os
+import shutil
 import signal
 
 import psutil
 import pytest
 
+from runner.cli import run_command
+from runner.run_folder import RunFolder
+from runner.settings import Tracking
+from runner.tracking import Tracker
 from tests.conftest import analyses_logged, free_port, listens, wait_until
 from tests.examples import TINY_DOME, write_record
 
@@ -107,3 +112,81 @@ def test_a_store_that_is_no_database_loses_no_result(run, plugin, tmp_path):
     (tmp_path / "mlflow.db").write_text("not a database")
     done = run(*plugin, "method=echo", "tracking.enabled=true")
     assert done.code == 0 and "not a SQLite database" in done.warnings
+
+
+@pytest.fixture
+def tracked(run, undrawn, plugin):
+    return lambda *arguments: run(*plugin, "method=echo", "tracking.enabled=true", *arguments)
+
+
+@pytest.mark.parametrize("name", ["dome%20v2", "safe? yes #1 穹顶"])
+def test_the_store_and_artifacts_are_in_a_folder_whose_name_is_no_url(tracked, tmp_path, monkeypatch, name):
+    from mlflow import MlflowClient
+
+    home = tmp_path / "projects" / name
+    home.mkdir(parents=True)
+    monkeypatch.chdir(home)
+    for experiment in ("null", "roofs"):
+        assert "MLflow" not in tracked(f"tracking.experiment={experiment}").warnings
+    assert list(home.parent.iterdir()) == [home] and len(list(home.glob("mlruns/**/report.html"))) == 2
+    shutil.copy(home / "mlflow.db", tmp_path / "copy.db")
+    runs = runs_in(tmp_path / "copy.db")[1]
+    listed = [MlflowClient(f"sqlite:///{tmp_path}/copy.db").list_artifacts(run.info.run_id, "tables") for run in runs]
+    assert [[item.path for item in items] for items in listed] == [["tables/echo.csv"]] * 2
+
+
+@pytest.mark.parametrize("uri", ["", "sqlite:///mlflow.db"])
+def test_one_store_when_hydra_changes_the_folder(tracked, tmp_path, monkeypatch, uri):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
+    tracked("hydra.job.chdir=true", "tracking.experiment=roofs")
+    tracked("hydra.job.chdir=true", "-m", "seed=1,2", "tracking.run_name=1.10")
+    assert list(tmp_path.rglob("mlflow.db")) == [tmp_path / "mlflow.db"]
+    assert list(tmp_path.rglob("mlruns")) == [tmp_path / "mlruns"]
+    names = [run.info.run_name for run in runs_in(tmp_path / "mlflow.db")[1]]
+    assert names[1:] == ["1.10", "1.10 seed=1", "1.10 seed=2"]
+
+
+def test_which_experiment_a_run_goes_to(tracked, tmp_path, monkeypatch):
+    tracked("tracking.experiment=first")
+    monkeypatch.setenv("MLFLOW_EXPERIMENT_ID", "1")
+    tracked()
+    tracked("tracking.experiment=second")
+    monkeypatch.setenv("MLFLOW_EXPERIMENT_ID", "9")
+    assert "MLFLOW_EXPERIMENT_ID=9" in tracked().warnings
+    monkeypatch.setenv("MLFLOW_EXPERIMENT_NAME", "second")
+    assert "MLFLOW_EXPERIMENT_ID=9 is not used" in tracked().warnings
+    assert [run.info.experiment_id for run in runs_in(tmp_path / "mlflow.db")[1]] == ["1", "1", "2", "2"]
+
+
+def test_names_that_collide_are_all_logged_and_log_mends_a_run_without_them(run, undrawn, tmp_path, capsys):
+    constants = {"leg+": 1, "leg*": 2, "leg_": 3, "arm+": 4, "x" * 260 + "a": 5, "x" * 260 + "b": 6}
+    (tmp_path / "own.py").write_text("def evaluate(**inputs):\n    return 1.0\n")
+    typed = ", ".join(f"{name}: {value}" for name, value in constants.items())
+    study = "method=response", "model=script", "model.path=own.py", f"model.constants={{{typed}}}"
+    done = run(*study, "executor.workers=1", "tracking.enabled=true")
+    assert done.code == 0 and "MLflow" not in done.warnings, done.err
+    client, (whole,) = runs_in(tmp_path / "mlflow.db")
+    logged = {key: value for key, value in whole.data.params.items() if key.startswith("model.constants.")}
+    assert sorted(logged.values()) == list("123456")
+    assert (logged["model.constants.leg_"], logged["model.constants.arm_"]) == ("3", "4")
+
+    bare = client.create_run("0").info.run_id
+    client.set_terminated(bare)
+    record = json.loads((done.folder / "run.json").read_text())
+    (done.folder / "run.json").write_text(json.dumps(record | {"mlflow_run_id": bare}))
+    for said in ("missing parameters", "already"):
+        assert run_command(["log", str(done.folder)]) == 0 and said in capsys.readouterr().out
+    mended = client.get_run(bare).data
+    assert mended.params == whole.data.params and "version.python" in mended.tags
+
+
+def test_no_metric_tag_or_dotted_name_takes_the_place_of_another(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tracker = Tracker(Tracking(), tmp_path, on_fault=pytest.fail)
+    config = {"a": {"b": 1}, "a.b": 2, "c": 3, "c.": 4}
+    tracker.start({"name": "odd", "config": config, "choices": {}, "versions": {}})
+    metrics = {"m" * 250 + "a": 1.0, "m" * 250 + "b": 2.0}
+    tracker.finish("FINISHED", RunFolder(tmp_path), metrics, {"leg+": "x", "leg*": "y", "../up": "z", "in/out": "w"})
+    (found,) = runs_in(tmp_path / "mlflow.db")[1]
+    assert sorted(found.data.params.values()) == list("1234") and sorted(found.data.metrics.values()) == [1, 2]
+    assert set("xyz") <= set(found.data.tags.values()) and found.data.tags["in/out"] == "w"

@@ -49,7 +49,8 @@ def _log(
     """A run that MLflow has only the start of is completed, and one that it has whole is left alone."""
     tracker = Tracker(settings, Path.cwd(), on_fault=_refuse)
     if tracker.resume(record.get("mlflow_run_id")) not in (None, "RUNNING"):
-        console.results.print(f"{record['name']} is already in MLflow.")
+        state = "now has its missing parameters" if tracker.mend(provenance) else "is already"
+        console.results.print(f"{record['name']} {state} in MLflow.")
         return tracker.run_id
     tracker.start(provenance, parent)
     folder.write_json(file, record | {"mlflow_run_id": tracker.run_id})
