@@ -59,7 +59,8 @@ def changed(value):
 
 
 def test_every_part_of_an_analysis_and_of_a_solver_is_in_the_key():
-    solvers = [OpenSeesSolver(), *changed(OpenSeesSolver()), EnsembleSolver()]
+    others = [solver for solver in changed(OpenSeesSolver()) if solver.audit is None]  # which changes no outcome
+    solvers = [OpenSeesSolver(), *others, EnsembleSolver()]
     analyses = [*ANALYSES, *(other for analysis in ANALYSES for other in changed(analysis))]
     keys = [Keys(solver)(analysis) for solver in solvers for analysis in analyses]
     assert len(set(keys)) == len(keys) > 1000

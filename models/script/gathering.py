@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from models.errors import InputError
-from models.files import LARGEST_FILE, read_bytes
+from models.files import LARGEST_FILE, read_bytes, working_folder
 
 WRITING = ("recorder", "write", "save", "to_csv", "logFile", "touch")
 
@@ -24,10 +24,12 @@ def gathered(script: Path, listed: Sequence[Path]) -> dict[str, bytes]:
                 waiting.append(module)
         for text in _names_read(tree):
             with suppress(OSError, ValueError):  # too long for a path
-                if found := next((folder / text for folder in (home, Path()) if (folder / text).is_file()), None):
+                if found := next(
+                    (folder / text for folder in (home, working_folder()) if (folder / text).is_file()), None
+                ):
                     files.setdefault(Path(text).as_posix(), _content(found))
     for path in listed:
-        files[_name(path, home if path.resolve().is_relative_to(home.resolve()) else Path())] = _content(path)
+        files[_name(path, home if path.resolve().is_relative_to(home.resolve()) else working_folder())] = _content(path)
     if sum(map(len, files.values())) > LARGEST_FILE:
         raise InputError(
             f"{script} and its files are over {LARGEST_FILE // 2**20} MB together, the limit for a script."

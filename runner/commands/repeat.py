@@ -29,7 +29,15 @@ def run(path: str, changes: list[str]) -> int:
     )
     name = "" if config["tracking"].get("run_name") else " ".join([record["name"], *changes, "(repeated)"])
     digest = run_config(
-        config, sources, Occasion(name, repeats=True, homes=_homes(record), on_begin=partial(_compare_inputs, record))
+        config,
+        sources,
+        Occasion(
+            name,
+            repeats=True,
+            homes=_homes(record),
+            on_begin=partial(_compare_inputs, record),
+            stated=record.get("stated", ()),
+        ),
     )
     if digest.metrics and (earlier.path / RESULT).exists():
         _compare_metrics(earlier.read_json(RESULT, "metrics")["metrics"], digest.metrics)

@@ -14,6 +14,7 @@ from typing import Any
 from models.analysis import Outcome, Solver, Status
 from models.errors import AnalysisError, InputError
 from models.extras import require_extra
+from models.files import working_folder
 from models.options import Name, Positive, options
 from runner import console
 from runner.executors import Finished, RunBatch, remote
@@ -142,7 +143,7 @@ def _send_own_modules_along() -> None:
     """The user's modules in the working folder are not on the workers, so their code travels with each task."""
     import cloudpickle
 
-    here = Path.cwd()
+    here = working_folder().absolute()
     for name, module in list(sys.modules.items()):
         path = vars(module).get("__file__") if hasattr(module, "__dict__") else None
         ours = name.partition(".")[0] in ("runner", "methods", "models", "conf", "__main__", "__mp_main__")
