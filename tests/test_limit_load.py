@@ -17,6 +17,7 @@ from models.opensees.steering import SteeredDomain
 from models.structure import FIXED, FREE, PINNED, GeneralSection, Material, Member, Node, Spring, Structure
 from tests.benchmarks import bare_opensees
 from tests.examples import STEEL, TUBE, cantilever, column, dome, loaded
+from tests.references.values import VALUES
 
 in_opensees = OpenSeesSolver().solve
 EULER = math.pi**2 * 206e9 * TUBE.inertia_y / 6.0**2
@@ -38,16 +39,19 @@ def star_dome(load):
 
 
 def test_the_star_dome(solve):
-    """Levy and Spillers' linear deflection, and the snap-through load of an independent OpenSeesPy script."""
+    """Levy and Spillers' linear deflection, and the snap-through load of the script in `tests/references`."""
     assert 1e4 * solve(Static(star_dome(220.46e-4))).values["max_displacement"] == pytest.approx(0.206412, rel=1e-4)
     outcome = solve(LimitLoad(star_dome(1.0)))
-    assert outcome.values["limit_load_factor"] == pytest.approx(146.8, rel=1e-3) and outcome.message == "limit point"
+    (snap_through,) = VALUES["star_snap_through"].used
+    assert outcome.values["limit_load_factor"] == pytest.approx(snap_through, rel=1e-3)
+    assert outcome.message == "limit point"
 
 
 @pytest.mark.parametrize("solver", [["solver=opensees"], ["solver=ensemble", "solver.audit=0"]], ids=lambda s: s[0])
-@pytest.mark.parametrize(("name", "expected"), [("dome40", 12.64), ("dome70", 8.12), ("dome60", 1.008)])
-def test_domes(run, solver, name, expected):
-    """From an independent OpenSeesPy 3.8 script."""
+@pytest.mark.parametrize("name", ["dome40", "dome70", "dome60"])
+def test_domes(run, solver, name):
+    """From the independent OpenSeesPy script in `tests/references`."""
+    (expected,) = VALUES[f"{name}_limit_load"].used
     done = run("method=response", f"model={name}", "method.analysis=limit_load", *solver)
     assert "in place of" not in done.warnings
     assert done.metrics["limit_load_factor"] == pytest.approx(expected, rel=0.02)

@@ -2,28 +2,32 @@ import numpy as np
 import pytest
 
 from tests.examples import TINY_DOME, dome, write_record
-
-EL_CENTRO = [f"RSN6_IMPVALL.I_I-ELC{part}.AT2" for part in ("180-hor1", "270-hor2", "-UP")]
+from tests.references.cases import EL_CENTRO
+from tests.references.values import VALUES
 
 
 @pytest.mark.parametrize(
-    ("solver", "model", "duration", "displacement", "yielded"),
+    ("solver", "model", "duration", "warning"),
     [
-        ("opensees", "dome24", 10, 0.00671, 0.0),
-        ("ensemble", "dome24", 10, 0.00671, 0.0),
-        ("ensemble", "dome60", 20, 0.0771, 0.174),
-        pytest.param("opensees", "dome60", 20, 0.0771, 0.174, marks=pytest.mark.slow),
+        ("opensees", "dome24", 10, "step is coarse"),
+        ("ensemble", "dome24", 10, "step is coarse"),
+        ("ensemble", "dome60", 20, "Gravity is off"),
+        ("ensemble", "dome60_paper", 20, "buckl"),
+        pytest.param("opensees", "dome60", 20, "Gravity is off", marks=pytest.mark.slow),
+        pytest.param("opensees", "dome60_paper", 20, "buckl", marks=pytest.mark.slow),
     ],
 )
-def test_el_centro(records, run, solver, model, duration, displacement, yielded):
-    """From an independent OpenSeesPy 3.8 script."""
+def test_el_centro(records, run, solver, model, duration, warning):
+    """From the independent OpenSeesPy script in `tests/references`."""
+    displacement, yielded = VALUES[f"{model}_el_centro"].used
     files = ",".join(str(records / name) for name in EL_CENTRO)
-    shaking = [f"uncertainty.files=[{files}]", "uncertainty.pga=[2.0,1.7,1.3]", f"uncertainty.duration={duration}"]
-    shaking += [f"solver={solver}", *["solver.audit=0"] * (solver == "ensemble")]
-    done = run("method=response", f"model={model}", "uncertainty=records", *shaking, "solver.time_step=0.02")
-    assert done.metrics["max_displacement"] == pytest.approx(displacement, rel=0.02)
-    assert done.metrics["yielded_fraction"] == pytest.approx(yielded, abs=0.03)
-    assert ("Gravity is off" if model == "dome60" else "step is coarse") in done.warnings
+    peaks = list(EL_CENTRO.values())
+    shaking = [f"uncertainty.files=[{files}]", f"uncertainty.pga={peaks}", f"uncertainty.duration={duration}"]
+    solving = [f"solver={solver}", "solver.audit=0", "solver.time_step=0.02"]
+    done = run("method=response", f"model={model}", "uncertainty=records", *shaking, *solving)
+    assert done.metrics["max_displacement"] == pytest.approx(displacement, rel=0.01)
+    assert done.metrics["yielded_fraction"] == pytest.approx(yielded, rel=0.01)
+    assert warning in done.warnings
 
 
 def test_a_slow_vertical_pull_acts_like_more_gravity(run, tmp_path):

@@ -1,0 +1,41 @@
+"""The reference values that the tests use, beside what `python -m tests.references` gives for them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Reference:
+    meaning: str
+    used: tuple[float, ...]  # by the tests
+    script: tuple[float, ...] | None = None  # what the script gives, where that does not round to `used`
+    tolerance: float = 0.01  # relative, between the script and `used`
+
+    def agrees_with(self, computed) -> bool:
+        pairs = zip(computed, self.used, strict=True)
+        return all(abs(value - used) <= self.tolerance * abs(used) for value, used in pairs)
+
+
+FREQUENCIES = "first two distinct frequencies, rad/s"
+SHAKING = "largest displacement, m, and yielded share"
+LIMIT_LOAD = "limit load over dead plus live load"
+COEFFICIENTS = "a11, a12 and a22, 1e5 N/m"
+DESIGN = "standard deviation and tolerance of the cable lengths, m"
+
+VALUES = {
+    "star_snap_through": Reference("load on the crown", (146.8,), tolerance=1e-3),
+    "truss_coefficients": Reference(COEFFICIENTS, (1.0263, 0.7872, 0.6037), tolerance=1e-4),
+    "truss_coefficients_stiffened": Reference(COEFFICIENTS, (1.0531, 0.7529, 0.6489), tolerance=1e-4),
+    "truss_design_right_cables": Reference(DESIGN, (0.00812, 0.0244)),
+    "truss_design": Reference(DESIGN, (0.00574, 0.0173)),
+    "spoke_design_own_error": Reference(DESIGN, (0.00340, 0.0102), script=(0.003394, 0.01022)),
+    "spoke_design_upper_cables": Reference(DESIGN, (0.00329, 0.0099), script=(0.003282, 0.00988)),
+    "spoke_design": Reference(DESIGN, (0.00259, 0.0078), script=(0.002583, 0.00778)),
+    "dome24_frequencies": Reference(FREQUENCIES, (36.27, 40.51), tolerance=1e-3),
+    "dome60_frequencies": Reference(FREQUENCIES, (9.52, 12.16), script=(9.527, 12.163), tolerance=1e-3),
+    "dome24_el_centro": Reference(SHAKING, (0.00671, 0.0)),
+    "dome60_limit_load": Reference(LIMIT_LOAD, (1.008,)),
+    "dome40_limit_load": Reference(LIMIT_LOAD, (12.64,)),
+    "dome70_limit_load": Reference(LIMIT_LOAD, (8.12,)),
+    "dome60_paper_el_centro": Reference(SHAKING, (0.14166, 0.382)),
+    "dome60_el_centro": Reference(SHAKING, (0.0771, 0.174)),
+}
