@@ -25,7 +25,7 @@ hydra:
     name: runner
     chdir: false # true runs your own code in the run's folder; inputs, the cache and MLflow stay where you started
   callbacks:
-    sweep: {_target_: runner.sweep.Watcher} # the parent run and the summary of a sweep
+    sweep: {_target_: runner.sweep.watcher.Watcher} # the parent run and the summary of a sweep
   hydra_logging: # Hydra names the jobs of a sweep; other libraries keep quiet
     root: {level: WARNING}
     loggers: {hydra: {level: INFO}}

@@ -1,7 +1,7 @@
 """Keys outside `method` that several methods leave unused for the same reason."""
 
 from methods.plugin import Study
-from models.motion.records import Records
+from models.uncertainty.motion.records import Records
 
 
 def nothing_is_random(study: Study) -> None:

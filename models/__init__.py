@@ -1,1 +1,5 @@
-"""What is analysed: structures, uncertain inputs, ground motion, file readers and solvers."""
+"""What is analysed, and how: structures, uncertain inputs, solvers and file readers."""
+
+from models import moved
+
+moved.install()

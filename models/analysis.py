@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, ClassVar, Protocol, runtime_checkable
 
+import numpy as np
 from numpy.typing import NDArray
 
-from models.motion.motions import Motion
+from models.arrays import Array
 from models.structure import Structure
 
 
@@ -71,6 +72,31 @@ class LimitLoad:
     structure: Structure
     losses: NDArray[Any] | None = None
     detailed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """Ground acceleration along x, y and z: one to three histories of equal length, each times a factor.
+
+    The factors let many directions and samples share one stored array.
+    """
+
+    name: str
+    dt: float
+    histories: tuple[Array, ...]
+    factors: tuple[float, ...] = (1.0, 1.0, 1.0)
+
+    def acceleration(self, direction: int = 0) -> Array:
+        """In m/s2, from time zero."""
+        return self.factors[direction] * self.histories[direction]
+
+    @property
+    def time(self) -> Array:
+        return self.dt * np.arange(len(self.histories[0]))
+
+    @property
+    def duration(self) -> float:
+        return self.dt * (len(self.histories[0]) - 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,8 @@ from typing import Any, ClassVar, Protocol, runtime_checkable
 
 import numpy as np
 
-from models.analysis import Outcome, Status
-from models.fingerprint import with_libraries
-from models.motion.motions import Motion
+from models.analysis import Motion, Outcome, Status
+from models.installation import with_libraries
 
 MOTION = "ground_motion"
 # Any new text will do when an evaluation's outcome changes. This one keeps users' cached scripts valid.

@@ -13,7 +13,7 @@ def main() -> None:
     _search_working_folder_last()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a user's names may not fit the console's code page
-    from runner.cli import run_command
+    from runner.cli.main import run_command
 
     sys.exit(run_command(sys.argv[1:]))
 

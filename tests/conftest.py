@@ -21,7 +21,7 @@ import pandas as pd  # noqa: E402
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
 
-from runner.cli import run_command  # noqa: E402
+from runner.cli.main import run_command  # noqa: E402
 from runner.garbage import collect_seldom  # noqa: E402
 
 collect_seldom()
@@ -95,7 +95,7 @@ def run(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def undrawn(monkeypatch):
     """Most of a small run's time is its figures, which `test_reports.py` draws."""
-    monkeypatch.setattr("runner.run_folder.RunFolder.draw", lambda *_: None)
+    monkeypatch.setattr("runner.output.run_folder.RunFolder.draw", lambda *_: None)
 
 
 @pytest.fixture
@@ -164,8 +164,8 @@ def analyses_logged(folder):
 @pytest.fixture(params=["opensees", "ensemble"])
 def solve(request):
     """Each solver by itself: the ensemble solver hands nothing over."""
-    from models.ensemble.solver import EnsembleSolver
-    from models.opensees.solver import OpenSeesSolver
+    from models.solvers.ensemble.solver import EnsembleSolver
+    from models.solvers.opensees.solver import OpenSeesSolver
 
     if request.param == "opensees":
         return lambda analysis, **options: OpenSeesSolver(**options).solve(analysis)

@@ -14,9 +14,9 @@ import pandas as pd
 import pytest
 import yaml
 
-from models.beam.surface import simple_span
-from runner.cli import run_command
-from runner.commands import COMMANDS
+from models.catalog.beam.surface import simple_span
+from runner.cli.commands import COMMANDS
+from runner.cli.main import run_command
 from tests.conftest import ROOT, Run
 from tests.examples import workbook, write_record
 

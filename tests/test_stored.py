@@ -7,7 +7,7 @@ import sqlite3
 import pytest
 
 from runner.cache.store import Store
-from runner.cli import run_command
+from runner.cli.main import run_command
 from tests.conftest import ROOT
 
 

@@ -1,5 +1,5 @@
 # A beam under a moving load. By default Fang and Huang's simple span.
-_target_: models.beam.beam.Beam
+_target_: models.catalog.beam.beam.Beam
 length: 2.0 # m
 supports: null # m, the pinned supports; null for both ends, or for none if the beam is clamped
 clamps: [] # m, the fixed supports; [0] makes a cantilever

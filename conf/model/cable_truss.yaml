@@ -1,5 +1,5 @@
 # A plane cable truss on horizontal springs (Guo et al., example 1).
-_target_: models.cables.trusses.CableTruss
+_target_: models.catalog.cables.trusses.CableTruss
 half_span: 60.0 # m
 top: 15.0 # m, of the strut above the supports
 bottom: 20.0 # m, of the strut below the supports

@@ -1,6 +1,6 @@
 # A small Kiewitt dome for quick runs.
 # The other domes start from this file.
-_target_: models.kiewitt.KiewittDome
+_target_: models.catalog.kiewitt.KiewittDome
 span: 24.0 # m
 rise: 6.0 # m
 rings: 3 # of joints around the crown, the supports included

@@ -1,2 +1,2 @@
 # No structure, for a method that needs none.
-_target_: models.nothing.NoModel
+_target_: models.catalog.no_model.NoModel

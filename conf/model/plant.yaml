@@ -1,5 +1,5 @@
 # The upper load-bearing structure of a single-storey industrial building, as inspected.
-_target_: models.plant.building.Plant
+_target_: models.catalog.plant.plant.Plant
 members: null # your table, with the columns type and grade or beta; null for the example below
 building: light_roof # which weights: no_purlins, no_crane_no_purlins or light_roof
 failure_mode: ductile # or brittle, for members whose row does not say

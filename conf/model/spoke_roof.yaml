@@ -1,5 +1,5 @@
 # A wheel of upper and lower cables around one strut (Guo et al., example 2).
-_target_: models.cables.trusses.SpokeRoof
+_target_: models.catalog.cables.trusses.SpokeRoof
 spokes: 36 # pairs of cables
 half_span: 60.0 # m, the ring's radius
 top: 15.0 # m, of the strut above the ring

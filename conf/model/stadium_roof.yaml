@@ -1,5 +1,5 @@
 # A look-alike of the stadium roof in Guo et al., section 4, which gives no sections and no prestress.
-_target_: models.cables.stadium.StadiumRoof
+_target_: models.catalog.cables.stadium.StadiumRoof
 long_axis: 237.0 # m, of the outer ring
 short_axis: 230.0 # m
 ring_cable_length: 394.175 # m, of each inner ring cable

@@ -1,6 +1,6 @@
 # Your own structure, from tables of nodes and members.
 # A key that is null leaves the tables' value, and any other replaces it.
-_target_: models.tables.model.TableModel
+_target_: models.catalog.tables.model.TableModel
 nodes: ??? # CSV or XLSX: node, x, y, z, support, mass, loads
 members: ??? # member, start, end, kind, group, section, material
 loads: null # more loads and masses by node

@@ -1,6 +1,6 @@
 # Site class III of GB 50011-2010: medium-soft soil.
 # The other sites start from this file.
-_target_: models.motion.site.Site
+_target_: models.uncertainty.motion.site.Site
 name: III # the site class
 intensity: 8 # 6, 7, 7.5 (0.15 g), 8, 8.5 (0.30 g) or 9
 level: design # frequent, design or rare

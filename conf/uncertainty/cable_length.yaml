@@ -1,5 +1,5 @@
 # Normal errors in the lengths that cables are cut to.
-_target_: models.cables.length_errors.CableLength
+_target_: models.uncertainty.cables.length_errors.CableLength
 pass_rate: 0.9987 # the factory's, one-sided; a tolerance is 3.011 standard deviations
 cables: null # the cables or groups that err, as a list; null for all
 correlation: 0.0 # between the errors of two cables of one group

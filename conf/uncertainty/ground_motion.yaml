@@ -1,6 +1,6 @@
 # Simulated ground motions of two random variables, fitted to the site's spectrum.
 defaults: [_variables, _self_]
-_target_: models.motion.generator.GroundMotion
+_target_: models.uncertainty.motion.generator.GroundMotion
 site: ${site} # the soil and the target spectrum
 points: 610 # motions; Fibonacci numbers give the most even lattices
 sampling: lattice # or random: classical spectral representation, for Monte Carlo checks

@@ -1,2 +1,2 @@
 # Every input at its nominal value.
-_target_: models.nothing.NoUncertainty
+_target_: models.uncertainty.no_uncertainty.NoUncertainty

@@ -1,6 +1,6 @@
 # Recorded ground motions: one set, or a suite.
 defaults: [_variables, _self_]
-_target_: models.motion.records.Records
+_target_: models.uncertainty.motion.records.Records
 files: null # one set: [x], [x, y] or [x, y, z]
 table: null # or a suite: a table with the columns x, y, z, and optionally name, weight, scale, dt, units
 pga: null # m/s2, the peak to scale each component to, as [x, y, z]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from models.arrays import Array
-from models.plant.grades import GRADES
+from models.uncertainty.grades import GRADES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

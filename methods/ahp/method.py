@@ -14,13 +14,13 @@ from methods.ahp.terms import TERMS
 from methods.plugin import Needs, Result, Study, Table, merged
 from methods.unused_inputs import nothing_is_random
 from models.arrays import Array
+from models.catalog.plant.members import read_members
+from models.catalog.plant.pairwise import read_pairwise
+from models.catalog.plant.plant import TYPE_RATIOS, Condition, Grade, Plant
 from models.errors import warn
-from models.files import InputFile
+from models.files.locating import InputFile
 from models.options import Count, options
-from models.plant.building import TYPE_RATIOS, Condition, Grade, Plant
-from models.plant.grades import GRADES, LIMITS, Grades, grade_of
-from models.plant.members import read_members
-from models.plant.pairwise import read_pairwise
+from models.uncertainty.grades import GRADES, LIMITS, Grades, grade_of
 
 
 @options

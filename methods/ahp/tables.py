@@ -5,8 +5,8 @@ import pandera.pandas as pa
 
 from methods.ahp.cross_checks import VERTICAL_TYPES, member_set_grade
 from methods.plugin import Table
-from methods.schemas import count, number, share, table, text
-from models.plant.grades import GRADES
+from methods.reporting.schemas import count, number, share, table, text
+from models.uncertainty.grades import GRADES
 
 GRADE, CAPITAL = text(*GRADES), text(*"ABCD")
 MEMBER = {"row": count(1), "id": text(), "type": text(), "grade": GRADE, "beta": number(), "count": count(1)}

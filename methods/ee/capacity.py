@@ -7,7 +7,7 @@ import numpy as np
 
 from methods.ee.terms import TERMS
 from methods.plugin import Result, Study, merged
-from methods.wording import frame_assumptions
+from methods.reporting.wording import frame_assumptions
 from models.analysis import LimitLoad, Outcome, Static, Status
 from models.arrays import Array
 from models.errors import AnalysisError, InputError, warn

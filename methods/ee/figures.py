@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from methods.ee.effects import Screening
-from methods.figure_text import fitted
-from methods.structure_figures import draw_members, mark_members
+from methods.reporting.figure_text import fitted
+from methods.reporting.structure_figures import draw_members, mark_members
 from models.arrays import Array, Indices
 from models.structure import Structure
 

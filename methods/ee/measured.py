@@ -13,9 +13,9 @@ from methods.ee.capacity import MOST_LOSSES, Capacity
 from methods.ee.inspection import filled_in
 from methods.plugin import Result, Study, Table
 from models.arrays import Array, Indices
-from models.damage import read_inspection
 from models.errors import AnalysisError, InputError
 from models.structure import Structure
+from models.uncertainty.damage import read_inspection
 
 
 @dataclass(frozen=True, kw_only=True)

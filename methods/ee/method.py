@@ -8,13 +8,13 @@ from methods.ee import effects
 from methods.ee.measured import MeasuredCapacity
 from methods.ee.ranking import PAPER_FORMAL, PAPER_TRIAL, MemberRanking
 from methods.ee.screening_variables import VariableScreening
-from methods.general.limit_state import ON_VARIABLES
+from methods.limit_states.limit_state import ON_VARIABLES
 from methods.plugin import Needs, Result, Study
 from methods.variants import run_variant
-from models.damage import Damage
-from models.files import InputFile
+from models.files.locating import InputFile
 from models.options import Count, Name, OneOrMore, Positive, options
 from models.structure import StructureModel
+from models.uncertainty.damage import Damage
 
 Several = Annotated[Count, Field(ge=2, le=10_000)]
 

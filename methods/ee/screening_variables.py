@@ -8,9 +8,9 @@ import numpy as np
 
 from methods.ee import effects, figures
 from methods.ee.terms import VARIABLE_TERMS
-from methods.general.sensitivity import UnitCube
+from methods.limit_states.sensitivity import UnitCube
 from methods.plugin import Result, Study, Table
-from methods.schemas import count, flag, frame_of, number, share, table, text
+from methods.reporting.schemas import count, flag, frame_of, number, share, table, text
 from models.arrays import Array
 
 TAIL = 0.005  # of the probability, cut from each end, so that every variable has a highest value

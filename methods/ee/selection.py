@@ -7,7 +7,7 @@ import pandas as pd
 
 from models.arrays import Indices
 from models.errors import InputError, suggestion
-from models.frame.symmetry import representatives
+from models.solvers.mechanics.symmetry import representatives
 from models.structure import Structure, Symmetry
 
 

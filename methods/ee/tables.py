@@ -5,7 +5,7 @@ import pandas as pd
 
 from methods.ee.effects import Screening
 from methods.plugin import Table
-from methods.schemas import count, flag, number, share, table, text
+from methods.reporting.schemas import count, flag, number, share, table, text
 from models.arrays import Array, Indices
 from models.structure import Structure
 

@@ -4,10 +4,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from methods.general.design_points import DesignPoint, Search, StandardSpace, design_point_result
-from methods.general.limit_state import OR_ON_MOTIONS, LimitState
-from methods.general.mixture import checked_by_sampling
-from methods.general.probability import probability_result, system_probability
+from methods.limit_states.design_points import DesignPoint, Search, StandardSpace, design_point_result
+from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
+from methods.limit_states.mixture import checked_by_sampling
+from methods.limit_states.probability import probability_result, system_probability
 from methods.plugin import Needs, Result, Study, merged
 from models.arrays import Array
 from models.options import options

@@ -15,11 +15,11 @@ from methods.fosm.terms import TERMS
 from methods.plugin import Drawing, Result, Study, merged
 from models.analysis import CableInfluence, Status
 from models.arrays import Array
-from models.cables.layout import Cables
-from models.cables.length_errors import CableLength
 from models.errors import AnalysisError, InputError, warn
-from models.frame.prestress import refuse_unbalanced
+from models.solvers.mechanics.prestress import refuse_unbalanced
 from models.structure import Structure
+from models.uncertainty.cables.layout import Cables
+from models.uncertainty.cables.length_errors import CableLength
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from methods.figure_text import fitted, width_of
 from methods.fosm.limit_states import Assessment, LimitStates
 from methods.fosm.linearity import WorstErrors
+from methods.reporting.figure_text import fitted, width_of
 from models.arrays import Array
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import numpy as np
 
 from methods.fosm import reliability
 from models.arrays import Array, Mask
-from models.cables.layout import Cables
+from models.uncertainty.cables.layout import Cables
 
 
 @dataclass(frozen=True, eq=False)

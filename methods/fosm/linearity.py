@@ -7,9 +7,9 @@ import numpy as np
 from methods.plugin import Study
 from models.analysis import CableErrors, Status
 from models.arrays import Array
-from models.cables.layout import Cables
 from models.errors import warn
 from models.structure import Structure
+from models.uncertainty.cables.layout import Cables
 
 ACCEPTABLE = 0.05
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from methods.fosm.reliability import PAPER_PROBABILITY, target_beta
-from methods.general.figures import index_bars
-from methods.general.limit_state import LimitState
-from methods.general.probability import probability_result, system_probability
 from methods.glossary import Term
+from methods.limit_states.figures import index_bars
+from methods.limit_states.limit_state import LimitState
+from methods.limit_states.probability import probability_result, system_probability
 from methods.plugin import Result, Study, Table, merged
-from methods.schemas import frame_of, number, share, table, text
+from methods.reporting.schemas import frame_of, number, share, table, text
 from models.arrays import Array
 from models.errors import AnalysisError
 

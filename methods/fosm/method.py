@@ -7,13 +7,13 @@ from pydantic import Field
 from methods.fosm.cable_tolerances import CableTolerances
 from methods.fosm.mean_value import MeanValue
 from methods.fosm.reliability import PAPER_PROBABILITY, target_beta
-from methods.general.limit_state import ON_VARIABLES
+from methods.limit_states.limit_state import ON_VARIABLES
 from methods.plugin import Needs, Result, Study
 from methods.unused_inputs import nothing_is_random
 from methods.variants import run_variant
-from models.cables.layout import CableModel
-from models.cables.length_errors import CableLength
 from models.options import Name, OneOrMore, Positive, options
+from models.uncertainty.cables.layout import CableModel
+from models.uncertainty.cables.length_errors import CableLength
 
 
 @options

@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from methods.plugin import Table
-from methods.schemas import count, flag, number, table, text
+from methods.reporting.schemas import count, flag, number, table, text
 from models.arrays import Array
-from models.cables.layout import Cables
+from models.uncertainty.cables.layout import Cables
 
 CABLES = table(
     member=text(),

@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from methods.general.design_points import Search, StandardSpace, design_point_result
-from methods.general.limit_state import OR_ON_MOTIONS, LimitState
-from methods.general.mixture import Mixture
-from methods.general.sampling import Stopping, sample
+from methods.limit_states.design_points import Search, StandardSpace, design_point_result
+from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
+from methods.limit_states.mixture import Mixture
+from methods.limit_states.sampling import Stopping, sample
 from methods.plugin import Needs, Result, Study, merged
 from models.options import options
 

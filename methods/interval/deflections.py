@@ -14,9 +14,9 @@ from methods.interval.surfaces import Surfaces
 from methods.interval.terms import TERMS
 from methods.plugin import Drawing, Result, Study, Table, merged
 from methods.unused_inputs import nothing_is_random
-from models.beam.beam import Beam
-from models.beam.gauged import Gauged, Tested, as_tested
-from models.beam.readings import Readings, read_readings
+from models.catalog.beam.beam import Beam
+from models.catalog.beam.gauged import Gauged, Tested, as_tested
+from models.catalog.beam.readings import Readings, read_readings
 
 METRICS = (
     "beta",

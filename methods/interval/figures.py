@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from methods.figure_text import fitted
 from methods.interval.surfaces import Surfaces
+from methods.reporting.figure_text import fitted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,15 +2,15 @@
 
 from typing import ClassVar
 
-from methods.general.limit_state import ON_VARIABLES
 from methods.interval.deflections import DeflectionEnvelope
 from methods.interval.ranges import ResponseRange
+from methods.limit_states.limit_state import ON_VARIABLES
 from methods.plugin import Needs, Result, Study
 from methods.variants import run_variant
-from models.beam.beam import Beam
-from models.beam.bounds import Bounds
+from models.catalog.beam.beam import Beam
+from models.catalog.tables.model import TableModel
 from models.options import Range, options
-from models.tables.model import TableModel
+from models.uncertainty.bounds import Bounds
 
 
 @options

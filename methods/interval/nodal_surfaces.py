@@ -10,11 +10,11 @@ from methods.interval.surfaces import Surfaces
 from methods.plugin import Study
 from models.analysis import Flexibility, Status
 from models.arrays import Array
-from models.beam.bounds import Bounds, Region
-from models.beam.gauged import Gauged
-from models.beam.readings import Readings
+from models.catalog.beam.gauged import Gauged
+from models.catalog.beam.readings import Readings
 from models.errors import AnalysisError, InputError, warn
 from models.structure import Structure
+from models.uncertainty.bounds import Bounds, Region
 
 
 class NodalSurfaces(Surfaces):

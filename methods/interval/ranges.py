@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from methods.general import first_yield
-from methods.general.limit_state import LimitState
 from methods.interval.terms import RANGE_TERMS
+from methods.limit_states import first_yield
+from methods.limit_states.limit_state import LimitState
 from methods.plugin import Result, Study, Table
-from methods.schemas import frame_of, number, table, text
+from methods.reporting.schemas import frame_of, number, table, text
 from models.arrays import Array
 from models.errors import AnalysisError, InputError
-from models.variables.inputs import point_in_words
+from models.uncertainty.variables.inputs import point_in_words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

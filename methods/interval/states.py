@@ -5,10 +5,10 @@ import pandas as pd
 
 from methods.interval.envelope import point_indices
 from methods.interval.surfaces import Surfaces
-from methods.schemas import count, flag, frame_of, number, share, table, text
+from methods.reporting.schemas import count, flag, frame_of, number, share, table, text
 from models.arrays import Array
-from models.beam.gauged import Tested
-from models.beam.readings import Readings
+from models.catalog.beam.gauged import Tested
+from models.catalog.beam.readings import Readings
 from models.errors import InputError, warn
 from models.structure import Structure
 

@@ -10,11 +10,11 @@ from methods.interval import envelope
 from methods.plugin import Study
 from models.analysis import Status
 from models.arrays import Array
-from models.beam import surface
-from models.beam.beam import Beam, SimulatedState, Step
-from models.beam.bounds import Bounds
-from models.beam.readings import Readings
+from models.catalog.beam import surface
+from models.catalog.beam.beam import Beam, SimulatedState, Step
+from models.catalog.beam.readings import Readings
 from models.errors import AnalysisError, InputError
+from models.uncertainty.bounds import Bounds
 
 BLOCK = 10_000  # pairs at once
 

@@ -7,9 +7,9 @@ from typing import ClassVar, Literal
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from methods.general.limit_state import OR_ON_MOTIONS, LimitState
-from methods.general.sampling import Stopping, sample
 from methods.glossary import Term
+from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
+from methods.limit_states.sampling import Stopping, sample
 from methods.plugin import Needs, Result, Study, merged
 from models.arrays import Array
 from models.options import options

@@ -8,14 +8,14 @@ import pandas as pd
 from pydantic import Field
 from scipy.special import stdtrit
 
-from methods.general.figures import index_bars
-from methods.general.limit_state import OR_ON_MOTIONS
-from methods.general.sensitivity import UnitCube
-from methods.general.terms import SENSITIVITY
 from methods.glossary import Term
+from methods.limit_states.figures import index_bars
+from methods.limit_states.limit_state import OR_ON_MOTIONS
+from methods.limit_states.sensitivity import UnitCube
+from methods.limit_states.terms import SENSITIVITY
 from methods.morris.trajectories import Trajectories
 from methods.plugin import Needs, Result, Study, Table
-from methods.schemas import frame_of, number, table, text
+from methods.reporting.schemas import frame_of, number, table, text
 from models.arrays import Array
 from models.options import Count, options
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from methods.general.figures import MARGIN
+from methods.limit_states.figures import MARGIN
 from methods.pdem.evolution import Evolution
 from methods.pdem.indices import Index
 from models.arrays import Array

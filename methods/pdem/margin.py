@@ -8,19 +8,19 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from methods.general import tables
-from methods.general.limit_state import LimitState
-from methods.general.probability import probability_result
 from methods.glossary import Term
+from methods.limit_states import tables
+from methods.limit_states.limit_state import LimitState
+from methods.limit_states.probability import probability_result
 from methods.pdem import figures
 from methods.pdem.extremes import extreme_values, resolution
 from methods.pdem.indices import Index, disagreements
 from methods.pdem.points import ANALYSED_POINTS, FORMULA_POINTS, beside_motions, voronoi_points
 from methods.plugin import Result, Study, Table, merged
-from methods.schemas import number, share, table
+from methods.reporting.schemas import number, share, table
 from methods.unused_inputs import only_motions_are_random
+from models.analysis import Motion
 from models.arrays import Array
-from models.motion.motions import Motion
 
 DISTRIBUTION = table(g=number(), density=number(0), cdf=share())
 FURTHEST = 25  # a margin beyond so many spreads from zero is drawn in to there, which changes no reliability

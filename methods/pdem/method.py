@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from methods.general.limit_state import ON_VARIABLES
+from methods.limit_states.limit_state import ON_VARIABLES
 from methods.pdem import extremes
 from methods.pdem.density import TVD_SHARE
 from methods.pdem.margin import MarginDistribution
@@ -13,10 +13,10 @@ from methods.plugin import Needs, Result, Study
 from methods.variants import run_variant
 from models.errors import InputError
 from models.evaluation import Evaluable
-from models.motion.motions import MotionSource
 from models.options import Numeric, Positive, Share, options
 from models.structure import StructureModel
-from models.variables.inputs import RandomInputs
+from models.uncertainty.motion.motions import MotionSource
+from models.uncertainty.variables.inputs import RandomInputs
 
 
 @options

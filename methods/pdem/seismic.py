@@ -7,22 +7,22 @@ from typing import ClassVar
 
 import numpy as np
 
-from methods.general.variation import Variation
-from methods.motion_figures import motion_figures
+from methods.limit_states.variation import Variation
 from methods.pdem import extremes, figures, summary, tables
 from methods.pdem.evolution import displacement_evolution
 from methods.pdem.indices import assess, disagreements
 from methods.pdem.shaking import seismic_samples, shake_samples
 from methods.pdem.terms import TERMS
 from methods.plugin import Result, Study, merged
-from methods.samples import outcome_counts, samples_table
+from methods.reporting.motion_figures import motion_figures
+from methods.reporting.samples import outcome_counts, samples_table
+from methods.reporting.wording import motion_assumptions
 from methods.unused_inputs import only_motions_are_random
-from methods.wording import motion_assumptions
 from models.analysis import Modal, Outcome, Status
 from models.errors import InputError, warn
-from models.motion.motions import MotionSet
-from models.motion.response_spectrum import pseudo_acceleration
 from models.structure import Structure
+from models.uncertainty.motion.motions import MotionSet
+from models.uncertainty.motion.response_spectrum import pseudo_acceleration
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from methods.general.limit_state import refuse_intervals
-from methods.general.variation import Variation
+from methods.limit_states.limit_state import refuse_intervals
+from methods.limit_states.variation import Variation
 from methods.pdem.points import ANALYSED_POINTS, beside_motions, voronoi_points
 from methods.plugin import Study
 from models.analysis import Outcome, Status, TimeHistory
 from models.arrays import Array
 from models.errors import InputError
-from models.motion.motions import MotionSet
-from models.variables.inputs import RandomInputs
+from models.uncertainty.motion.motions import MotionSet
+from models.uncertainty.variables.inputs import RandomInputs
 
 
 def seismic_samples(inputs: RandomInputs, motions: MotionSet, points: int | None, seed: int) -> tuple[MotionSet, Array]:

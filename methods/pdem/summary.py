@@ -8,10 +8,10 @@ import pandas as pd
 from methods.pdem import tables
 from methods.pdem.indices import Index
 from methods.plugin import Result
-from methods.wording import frame_assumptions
+from methods.reporting.wording import frame_assumptions
 from models.analysis import Outcome, Status
-from models.motion.motions import MotionSet
 from models.structure import Structure
+from models.uncertainty.motion.motions import MotionSet
 
 
 def answer(indices: list[Index], beta: float, samples: int, least_failure: float) -> str:

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from methods.members import MEMBER, member_names
 from methods.pdem.evolution import Evolution
 from methods.pdem.indices import Index
 from methods.plugin import Table
-from methods.schemas import frame_of, number, share, table, text
+from methods.reporting.members import MEMBER, member_names
+from methods.reporting.schemas import frame_of, number, share, table, text
 from models.arrays import Array
-from models.motion.motions import MotionSet
 from models.structure import Structure
+from models.uncertainty.motion.motions import MotionSet
 
 INDEX = text("displacement", "yield", "joint")
 RELIABILITY = table(index=INDEX, threshold=number(0), reliability=share(), reliability_upper=share(), counted=share())

@@ -4,15 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from methods.motion_figures import motion_figures
 from methods.plugin import Result, Study, Table
+from methods.reporting.motion_figures import motion_figures
+from methods.reporting.samples import outcome_counts, samples_table
 from methods.response import figures, tables
-from methods.samples import outcome_counts, samples_table
 from models.analysis import LimitLoad, Modal, Outcome, Static, Status, TimeHistory
 from models.errors import AnalysisError, warn
-from models.frame.frequencies import distinct
-from models.motion.motions import MotionSet
+from models.solvers.mechanics.frequencies import distinct
 from models.structure import Structure
+from models.uncertainty.motion.motions import MotionSet
 
 
 def modal(study: Study, structure: Structure, modes: int) -> Result:

@@ -7,15 +7,15 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from methods.general.variation import ArrayModel, Variation
 from methods.glossary import COUNTS, Term
+from methods.limit_states.variation import ArrayModel, Variation
 from methods.plugin import Result, Study, Table, merged
+from methods.reporting.samples import outcome_counts
+from methods.reporting.schemas import number, status, table, text
 from methods.response import figures, tables
-from methods.samples import outcome_counts
-from methods.schemas import number, status, table, text
 from models.analysis import Outcome, Status
-from models.motion.motions import MotionSource
-from models.variables.inputs import NAME
+from models.uncertainty.motion.motions import MotionSource
+from models.uncertainty.variables.inputs import NAME
 
 RESULTS = table(sample=text(), status=status(), response=text(), value=number(gaps=True))
 

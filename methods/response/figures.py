@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from methods.structure_figures import draw_members, projected
+from methods.reporting.structure_figures import draw_members, projected
 from models.arrays import Array
-from models.frame.frequencies import distinct
+from models.solvers.mechanics.frequencies import distinct
 from models.structure import Structure
 
 if TYPE_CHECKING:

@@ -4,18 +4,18 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from methods.general.variation import MODELS, ArrayModel
+from methods.limit_states.variation import MODELS, ArrayModel
 from methods.plugin import Needs, Result, Study
 from methods.response.evaluated import EvaluatedResponse
 from methods.response.structural import StructuralResponse
 from methods.unused_inputs import nothing_is_random, only_motions_are_random
 from methods.variants import run_variant
 from models.evaluation import Evaluable
-from models.motion.motions import MotionSource
-from models.nothing import NoUncertainty
 from models.options import Numeric, Positive, options
 from models.structure import StructureModel
-from models.variables.inputs import Variables
+from models.uncertainty.motion.motions import MotionSource
+from models.uncertainty.no_uncertainty import NoUncertainty
+from models.uncertainty.variables.inputs import Variables
 
 OF_PROBABILITY = [f"uncertainty.{key}" for key in ("correlation", "safe_if", "system", "output")]
 

@@ -5,16 +5,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from methods.general.variation import Variation
+from methods.limit_states.variation import Variation
 from methods.plugin import Result, Study, merged
+from methods.reporting.wording import frame_assumptions, motion_assumptions
 from methods.response import analyses
 from methods.response.terms import TERMS
 from methods.unused_inputs import nothing_is_random
-from methods.wording import frame_assumptions, motion_assumptions
 from models.arrays import Array
 from models.errors import InputError
-from models.motion.motions import MotionSet, MotionSource
 from models.structure import Structure
+from models.uncertainty.motion.motions import MotionSet, MotionSource
 
 
 @dataclass(frozen=True, kw_only=True)

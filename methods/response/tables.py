@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from methods.members import MEMBER, member_names
 from methods.plugin import Table
-from methods.schemas import count, flag, frame_of, number, table, text
+from methods.reporting.members import MEMBER, member_names
+from methods.reporting.schemas import count, flag, frame_of, number, table, text
 from models.analysis import Outcome
 from models.arrays import Array
-from models.frame.frequencies import mass_participation
-from models.frame.stresses import MEMBER_FORCES
+from models.solvers.mechanics.frequencies import mass_participation
+from models.solvers.mechanics.stresses import MEMBER_FORCES
 from models.structure import Structure
 
 MOVEMENTS = ("ux", "uy", "uz", "rx", "ry", "rz")

@@ -5,13 +5,13 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from methods.general.figures import index_bars
-from methods.general.limit_state import OR_ON_MOTIONS
-from methods.general.sensitivity import UnitCube
-from methods.general.terms import SENSITIVITY
 from methods.glossary import Term
+from methods.limit_states.figures import index_bars
+from methods.limit_states.limit_state import OR_ON_MOTIONS
+from methods.limit_states.sensitivity import UnitCube
+from methods.limit_states.terms import SENSITIVITY
 from methods.plugin import Needs, Result, Study, Table
-from methods.schemas import frame_of, number, table, text
+from methods.reporting.schemas import frame_of, number, table, text
 from methods.sobol.indices import sobol_indices
 from models.options import Count, options
 

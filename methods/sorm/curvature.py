@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.special import ndtr
 
-from methods.general.design_points import DesignPoint
+from methods.limit_states.design_points import DesignPoint
 from models.arrays import Array
 
 

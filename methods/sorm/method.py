@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from methods.form import Form
-from methods.general.design_points import DesignPoint, StandardSpace
-from methods.general.probability import beta_of, system_probability
 from methods.glossary import Term
+from methods.limit_states.design_points import DesignPoint, StandardSpace
+from methods.limit_states.probability import beta_of, system_probability
 from methods.plugin import Result, Table
-from methods.schemas import number, table, text
+from methods.reporting.schemas import number, table, text
 from methods.sorm.curvature import curvatures, probabilities
 from models.arrays import Array
 from models.errors import AnalysisError, InputError

@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from methods.motion_figures import motion_figures
 from methods.plugin import Needs, Result, Study, Table
-from methods.schemas import count, frame_of, number, share, table, text
+from methods.reporting.motion_figures import motion_figures
+from methods.reporting.schemas import count, frame_of, number, share, table, text
+from methods.reporting.wording import motion_assumptions
 from methods.spectrum.figures import spectra_beside_target
 from methods.spectrum.terms import TERMS
 from methods.unused_inputs import only_motions_are_random
-from methods.wording import motion_assumptions
 from models.arrays import Array
-from models.motion.motions import MotionSet, MotionSource, spectrum_errors
-from models.motion.response_spectrum import pseudo_acceleration
-from models.motion.site import Site
 from models.options import NonNegative, OneOrMore, Ratio, options
-from models.variables.inputs import RandomInputs
+from models.uncertainty.motion.motions import MotionSet, MotionSource, spectrum_errors
+from models.uncertainty.motion.response_spectrum import pseudo_acceleration
+from models.uncertainty.motion.site import Site
+from models.uncertainty.variables.inputs import RandomInputs
 
 RECORD_DAMPING = 0.05
 RECORD_PERIODS = np.geomspace(0.02, 10, 200)

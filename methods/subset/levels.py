@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from methods.general.callbacks import openturns
+from methods.limit_states.callbacks import openturns
 from models.arrays import Array
 from models.errors import AnalysisError
 

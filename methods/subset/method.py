@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from methods.general.callbacks import require_openturns
-from methods.general.figures import MARGIN
-from methods.general.limit_state import OR_ON_MOTIONS, LimitState
-from methods.general.probability import probability_result
 from methods.glossary import Term
+from methods.limit_states.callbacks import require_openturns
+from methods.limit_states.figures import MARGIN
+from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
+from methods.limit_states.probability import probability_result
 from methods.plugin import Needs, Result, Study, Table, merged
-from methods.schemas import count, frame_of, number, share, table
+from methods.reporting.schemas import count, frame_of, number, share, table
 from methods.subset.levels import CHAIN, HUGE, Levels, OutOfBudget, simulate
 from models.arrays import Array
 from models.errors import AnalysisError, InputError

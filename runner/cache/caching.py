@@ -21,7 +21,7 @@ class Caching:
     def __call__(self, solver: Solver, analyses: Sequence[Any]) -> Iterator[Finished]:
         try:
             keys = list(map(Keys(solver), analyses))
-        except TypeError as error:  # `NotPlain`, or a solver with no attributes to read
+        except TypeError as error:  # `NotSerialisable`, or a solver with no attributes to read
             warn(f"These analyses are not cached, because {error}.")
             yield from self.run_batch(solver, analyses)
             return

@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from models.analysis import HasOptionsOutsideKey, Solver, Versioned
-from models.fingerprint import source_digest
+from models.installation import source_digest
+from models.moved import first_name
 from models.structure import Structure
-from runner.plain import NotPlain, described, parts_of, type_name
+from runner.cache.serialisation import NotSerialisable, described, parts_of
 
 
 class Keys:
-    """For one batch, whose analyses share their large parts. Raises `NotPlain` for what has no key.
+    """For one batch, whose analyses share their large parts. Raises `NotSerialisable` for what has no key.
 
     A solver counts with its options, less those that it lists in `not_in_key`, and with its `version`. A class from
     outside this package counts with the text of its module, and a path with its file's content.
@@ -39,11 +40,11 @@ class Keys:
     def _special(self, value: Any) -> Any:
         if isinstance(value, np.ndarray):
             if value.dtype.hasobject:
-                raise NotPlain("an array holds Python objects")
+                raise NotSerialisable("an array holds Python objects")
             return {"array": [value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).hexdigest()]}
         if isinstance(value, Path):
             if not value.is_file():
-                raise NotPlain(f"{value} is not a file")
+                raise NotSerialisable(f"{value} is not a file")
             return self._once(value, lambda: hashlib.sha256(value.read_bytes()).hexdigest())
         if isinstance(value, bytes):
             return self._once(value, lambda: hashlib.sha256(value).hexdigest())
@@ -65,4 +66,4 @@ def _is_ours(kind: type) -> bool:
 
 def _origin(kind: type) -> str:
     source = None if _is_ours(kind) else getattr(sys.modules.get(kind.__module__), "__file__", None)
-    return f"{type_name(kind)} {source_digest(Path(source)) if source else ''}"
+    return f"{first_name(kind)} {source_digest(Path(source)) if source else ''}"

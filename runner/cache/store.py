@@ -11,12 +11,13 @@ from filelock import FileLock
 
 from models.analysis import Outcome, Status
 from models.errors import warn
-from models.files import working_folder
-from runner.plain import NotPlain, packed, type_name, unpacked
+from models.files.locating import working_folder
+from models.moved import first_name
+from runner.cache.serialisation import NotSerialisable, packed, unpacked
 
 FORMAT_VERSION = 1
 FILE = "analyses.sqlite"
-CLASSES = {type_name(kind): kind for kind in (Outcome, Status)}  # an entry can name no other
+CLASSES = {first_name(kind): kind for kind in (Outcome, Status)}  # an entry can name no other
 SCHEMA = f"""
     PRAGMA auto_vacuum = INCREMENTAL;
     PRAGMA journal_mode = WAL;
@@ -117,7 +118,7 @@ class Store:
     def _guarded(self) -> Iterator[None]:
         try:
             yield
-        except NotPlain as error:
+        except NotSerialisable as error:
             warn(f"An outcome cannot be cached: {error}.")
         except (sqlite3.Error, OSError) as error:
             if getattr(error, "sqlite_errorcode", 0) & 0xFF in DAMAGED and self._set_aside():

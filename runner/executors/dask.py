@@ -13,8 +13,8 @@ from typing import Any
 
 from models.analysis import Outcome, Solver, Status
 from models.errors import AnalysisError, InputError
-from models.extras import require_extra
-from models.files import working_folder
+from models.files.locating import working_folder
+from models.installation import require_extra
 from models.options import Name, Positive, options
 from runner import console
 from runner.executors import Finished, RunBatch, remote

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import models
 from models.analysis import Outcome, Solver
 from models.errors import AnalysisError
-from models.fingerprint import source_digest
+from models.installation import source_digest
 from runner.executors.slot import Limits, Slots
 from runner.executors.worker import Unpacking
 

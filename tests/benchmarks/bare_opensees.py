@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from models.opensees.library import opensees
+from models.solvers.opensees.library import opensees
 
 
 def build(structure):

@@ -15,11 +15,11 @@ from threadpoolctl import threadpool_limits
 
 from methods.ee.effects import base_points
 from models.analysis import LimitLoad, TimeHistory
-from models.ensemble.solver import EnsembleSolver
-from models.motion.generator import GroundMotion
-from models.motion.response_spectrum import pseudo_acceleration
+from models.solvers.ensemble.solver import EnsembleSolver
+from models.uncertainty.motion.generator import GroundMotion
+from models.uncertainty.motion.response_spectrum import pseudo_acceleration
+from runner.execution.groups import Grouping
 from runner.executors.local import LocalExecutor
-from runner.groups import Grouping
 from tests.benchmarks import bare_opensees
 from tests.benchmarks.measure import command_cost, report, seconds
 from tests.examples import dome

@@ -12,11 +12,11 @@ from threadpoolctl import threadpool_limits
 
 from methods.plugin import Study
 from models.analysis import CableErrors, CableInfluence
-from models.beam.surface import simple_span
-from models.files import input_files
-from models.opensees.library import opensees
-from models.opensees.solver import OpenSeesSolver
-from runner.build import build_experiment
+from models.catalog.beam.surface import simple_span
+from models.files.locating import input_files
+from models.solvers.opensees.library import opensees
+from models.solvers.opensees.solver import OpenSeesSolver
+from runner.config.build import build_experiment
 from tests.benchmarks.measure import command_cost, least_seconds, report
 from tests.examples import configured
 

@@ -13,10 +13,10 @@ from methods.form import Form
 from methods.mc import MonteCarlo
 from methods.plugin import Study
 from models.analysis import Static
-from models.ensemble.solver import EnsembleSolver
-from models.formula import Formula
-from models.tables.model import TableModel
-from models.variables.inputs import Variables
+from models.catalog.formula import Formula
+from models.catalog.tables.model import TableModel
+from models.solvers.ensemble.solver import EnsembleSolver
+from models.uncertainty.variables.inputs import Variables
 from tests.benchmarks.measure import command_cost, least_seconds, report, seconds
 from tests.own_structures import space_grid
 from tests.problems import PROBLEMS, many, normal, on_formula

@@ -10,9 +10,9 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 from models.analysis import LimitLoad, Outcome, Static, Status
-from models.frame.damage import damaged
-from models.frame.mesh import subdivide
-from models.opensees.solver import OpenSeesSolver
+from models.solvers.mechanics.damage import damaged
+from models.solvers.mechanics.mesh import subdivide
+from models.solvers.opensees.solver import OpenSeesSolver
 from runner.executors import worker
 from runner.executors.local import LocalExecutor
 from tests.benchmarks import bare_opensees

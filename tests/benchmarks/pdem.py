@@ -9,8 +9,8 @@ from threadpoolctl import threadpool_limits
 from methods.pdem.evolution import displacement_evolution
 from methods.pdem.extremes import extreme_values
 from models.analysis import Modal, Outcome, Status, TimeHistory
-from models.motion.generator import GroundMotion
-from models.opensees.solver import OpenSeesSolver
+from models.solvers.opensees.solver import OpenSeesSolver
+from models.uncertainty.motion.generator import GroundMotion
 from runner.executors.local import LocalExecutor
 from tests.benchmarks import bare_opensees
 from tests.benchmarks.measure import command_cost, report, seconds

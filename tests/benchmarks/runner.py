@@ -9,14 +9,14 @@ from pathlib import Path
 
 from methods.ee.effects import base_points
 from models.analysis import LimitLoad
-from models.ensemble.solver import EnsembleSolver
-from runner import job
-from runner.batches import Batches
+from models.solvers.ensemble.solver import EnsembleSolver
 from runner.cache.caching import Caching
 from runner.cache.store import Store
-from runner.cli import run_command
+from runner.cli.main import run_command
+from runner.execution import job
+from runner.execution.batches import Batches
+from runner.execution.groups import Grouping
 from runner.executors.local import LocalExecutor
-from runner.groups import Grouping
 from tests.benchmarks.measure import command_cost, report, seconds
 from tests.conftest import ROOT
 from tests.examples import dome

@@ -11,7 +11,7 @@ import numpy as np
 
 from methods.plugin import Needs, Result, Table
 from models.analysis import Outcome, Status, TimeHistory
-from models.opensees.solver import OpenSeesSolver
+from models.solvers.opensees.solver import OpenSeesSolver
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Echo:
             raise ZeroDivisionError("the plugin's own fault")
         import pandas as pd
 
-        from methods import schemas
+        from methods.reporting import schemas
 
         frame = pd.DataFrame({"text": [self.text], "share": [2.0 if self.fault == "schema" else 0.5]})
         return Result(

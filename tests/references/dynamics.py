@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from models.opensees.library import opensees
+from models.solvers.opensees.library import opensees
 from tests.references import frame
 from tests.references.kiewitt import Dome
 

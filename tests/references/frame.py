@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from models.opensees.library import opensees
+from models.solvers.opensees.library import opensees
 from tests.references import kiewitt
 from tests.references.kiewitt import Dome
 

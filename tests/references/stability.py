@@ -5,7 +5,7 @@ That is a peak of the load or a bifurcation. The path is followed by displacemen
 
 import numpy as np
 
-from models.opensees.library import opensees
+from models.solvers.opensees.library import opensees
 from tests.references import frame
 from tests.references.kiewitt import Dome
 

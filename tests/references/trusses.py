@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from models.opensees.library import opensees
+from models.solvers.opensees.library import opensees
 from tests.references import frame
 
 ELASTIC_MODULUS = 206e9

@@ -1,0 +1,58 @@
+"""Calling our analyses from inside OpenTURNS."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from models.installation import require_extra
+
+Wrap = Callable[[Callable[[Any], Any]], Callable[[Any], Any]]
+
+
+def require_openturns(method: str) -> None:
+    require_extra("openturns", "openturns", f"method={method}")
+
+
+@contextmanager
+def openturns() -> Iterator[tuple[Any, Wrap]]:
+    """The module, and a wrapper for callbacks. OpenTURNS turns their exceptions into its own, or swallows them."""
+    import openturns as ot
+
+    raised: list[BaseException] = []
+
+    def wrap(callback: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        def wrapped(argument: Any) -> Any:
+            if not raised:
+                try:
+                    return callback(argument)
+                except BaseException as error:
+                    raised.append(error)
+            raise _Stop
+
+        return wrapped
+
+    ot.Log.Show(ot.Log.NONE)
+    try:
+        with _no_traceback_of_stops():
+            yield ot, wrap
+    except Exception:
+        if not raised:
+            raise
+    if raised:
+        raise raised[0]
+
+
+class _Stop(Exception):
+    pass
+
+
+@contextmanager
+def _no_traceback_of_stops() -> Iterator[None]:
+    """OpenTURNS prints a callback's traceback through `sys.excepthook`."""
+    usual = sys.excepthook
+    sys.excepthook = lambda kind, *rest: None if kind is _Stop else usual(kind, *rest)
+    try:
+        yield
+    finally:
+        sys.excepthook = usual

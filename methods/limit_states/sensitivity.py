@@ -1,0 +1,69 @@
+"""What the methods of sensitivity share: independent variables on the unit cube, and a response at every point."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from methods.limit_states.limit_state import LimitState
+from methods.plugin import Study
+from models.arrays import Array
+from models.errors import AnalysisError, InputError, warn
+from models.uncertainty.variables.inputs import point_in_words
+
+VALUES_AT_ONCE = 2**21  # points times variables, turned into values of the variables together
+POINTS_AT_ONCE = 2**16  # for few variables, since each point may have a hundred limit states
+MOST_VALUES = 5e7  # points times variables
+
+
+class UnitCube:
+    """The response, with each variable given as its own cumulative probability."""
+
+    def __init__(self, study: Study) -> None:
+        self.state = LimitState(study, intervals=True, of_output=True)
+        inputs = self.state.inputs
+        if any(value for *_, value in inputs.correlation):
+            raise InputError(
+                "uncertainty.correlation: these indices hold for independent variables only. Leave it out, or take "
+                "the importance factors of method=form."
+            )
+        if intervals := [name for name, variable in inputs.by_name.items() if variable.distribution == "interval"]:
+            warn(f"The intervals {', '.join(intervals[:10])} are taken as uniform distributions.")
+        self.names = inputs.names
+        self.response = self.state.names[0] if len(self.state.names) == 1 else "g"
+        self.problem: dict[str, Any] = {
+            "num_vars": len(self.names),
+            "names": self.names,
+            "bounds": [[0, 1]] * len(self.names),
+        }
+
+    def require_room(self, points: int, key: str, each: int | None = None) -> None:
+        """`key` is the option that asks for so many points, and `each` how many one unit of it costs."""
+        if points * len(self.names) <= MOST_VALUES:
+            return
+        message = f"{key} is too large: points times variables must stay under {MOST_VALUES:.0e}."
+        if each:
+            message += f" Here that allows {int(MOST_VALUES / each / len(self.names)):,} at most."
+        raise InputError(message)
+
+    def __call__(self, points: Array) -> Array:
+        """Leaving out the points that fail would bias the indices, so one such point is an error."""
+        values = np.empty(len(points))
+        size = min(POINTS_AT_ONCE, VALUES_AT_ONCE // len(self.names))
+        for start in range(0, len(points), size):
+            values[start : start + size] = self.state(self._variables_at(points[start : start + size]))
+        lost = ~np.isfinite(values)
+        if lost.any():
+            at = point_in_words(self.names, self._variables_at(points[[lost.argmax()]])[0])
+            raise AnalysisError(
+                f"{lost.sum()} of {len(points)} analyses failed or collapsed (first at {at}), and indices from the "
+                "rest would be biased. Narrow the variables, or mend the model there."
+            )
+        return values
+
+    def _variables_at(self, points: Array) -> Array:
+        return self.state.inputs.from_standard(ndtri(np.clip(points, 1e-12, 1 - 1e-12)))
+
+    def require_spread(self, values: Array) -> None:
+        if np.ptp(values) <= 1e-12 * np.abs(values).max():
+            raise AnalysisError(f"{self.response} does not change with the variables, so it has no indices.")

@@ -1,0 +1,1 @@
+"""What methods share for their results: table schemas, figures and wording."""

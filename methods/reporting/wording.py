@@ -1,0 +1,48 @@
+"""What a reviewer must be told of how a frame was modelled and shaken."""
+
+from models.structure import Structure
+from models.uncertainty.motion.motions import MotionSet
+
+YIELDED = {
+    "any_fibre": "any of its fibres has",
+    "mid_element": "a fibre at the middle of one of its elements has",
+    "whole_section": "every fibre of one of its sections has",
+}
+DISPLACEMENTS = {
+    "large": "Displacements may be large, and the elements are corotational.",
+    "small": "Displacements are taken as small, so nothing buckles. A limit load is found with large ones.",
+}
+CRITICAL_POINT = {"large": ", or if it passes a critical point under static load", "small": ""}
+SHAPES = {
+    "lowest": "the lowest linear buckling mode",
+    "joints": "the lowest linear buckling mode in which the members stay straight",
+    "vibration": "the first mode of vibration",
+}
+
+
+def frame_assumptions(structure: Structure, dynamic: bool = False) -> list[str]:
+    elements = f"{structure.segments} element{'s' * (structure.segments > 1)}"
+    found = [
+        f"{DISPLACEMENTS[structure.geometry]} Each beam is {elements} "
+        "with rigid joints. Tubes and trusses are bilinear with kinematic hardening, and other beams elastic. Local "
+        "buckling and fracture are not modelled.",
+        f"The structure has collapsed if a joint moves {structure.collapse_displacement:.3g} m"
+        f"{CRITICAL_POINT[structure.geometry]}. A member has yielded if {YIELDED[structure.yield_rule]}.",
+        f"The imperfection is {structure.imperfection:g} m, in the shape of {SHAPES[structure.imperfection_shape]}."
+        if structure.imperfection
+        else "The structure has no imperfection.",
+    ]
+    if dynamic:
+        found.append(
+            f"Mass is lumped at the joints, with {structure.damping:.1%} Rayleigh damping at the first two distinct "
+            f"frequencies. All supports move together. The loads {'act' if structure.gravity else 'do not act'} "
+            "during the shaking."
+        )
+    return found
+
+
+def motion_assumptions(motions: MotionSet) -> list[str]:
+    count = len(motions.motions)
+    if motions.site:
+        return [f"The {count} ground motions are simulated, and their mean spectrum is fitted to {motions.site.label}."]
+    return [f"The {count} sets of records, with their weights, stand for the earthquake."] * (count > 1)

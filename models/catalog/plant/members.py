@@ -1,0 +1,97 @@
+"""An inspector's table of members."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+import pandas as pd
+
+from models.errors import InputError, warn
+from models.files.columns import Column, optional
+from models.files.problems import Problems
+from models.files.table import read_table
+from models.files.units import standard_form
+from models.uncertainty.grades import GRADES
+
+TYPES = {
+    "side_column": ("边柱", "side columns"),
+    "middle_column": ("中柱", "middle columns"),
+    "roof_truss": ("屋架", "roof trusses"),
+    "roof_panel": ("屋面板", "roof panels"),
+    "crane_girder": ("吊车梁", "crane girders"),
+    "purlin": ("檩条", "purlins"),
+}
+DISTRIBUTIONS = {"normal": ("正态",), "lognormal": ("对数正态",), "gumbel": ("极值I型",)}
+EFFECTS = {"N": 1.0, "kN": 1e3, "MN": 1e6, "Nm": 1.0, "kNm": 1e3, "Pa": 1.0, "kPa": 1e3, "MPa": 1e6}
+
+
+def _statistics(name: str, chinese: str) -> tuple[Column, ...]:
+    return (
+        optional(f"{name}_mean", f"{chinese}均值", units=EFFECTS, above=0),
+        optional(f"{name}_std", f"{chinese}标准差", units=EFFECTS, above=0),
+        optional(f"{name}_cov", f"{chinese}变异系数", above=0, at_most=2),
+        optional(f"{name}_distribution", f"{chinese}分布", kind="text", choices=DISTRIBUTIONS),
+    )
+
+
+COLUMNS = (
+    Column("type", "text", ("member type", "构件类型", "类型", "构件类别"), choices=TYPES),
+    optional(
+        "grade",
+        "safety grade",
+        "等级",
+        "安全性等级",
+        "构件等级",
+        kind="text",
+        choices={grade: (f"{grade}级", f"grade {grade}") for grade in GRADES},
+    ),
+    optional("beta", "β", "reliability index", "可靠指标", at_least=-5, at_most=20),
+    Column("count", "integer", ("quantity", "数量", "构件数量"), required=False, at_least=0, at_most=1e9),
+    optional("id", "name", "member", "编号", "构件编号", kind="text"),
+    optional(
+        "failure_mode",
+        "破坏类型",
+        "破坏形式",
+        kind="text",
+        choices={"ductile": ("延性", "延性破坏"), "brittle": ("脆性", "脆性破坏")},
+    ),
+    *_statistics("resistance", "抗力"),
+    *_statistics("load", "荷载效应"),
+)
+
+
+def read_members(path: Path, types: Collection[str], whose: str, failure_mode: str) -> pd.DataFrame:
+    """Every column of `COLUMNS`, by spreadsheet row. `whose` says where the allowed `types` come from."""
+    names = [column.name for column in COLUMNS]
+
+    def check(frame: pd.DataFrame, problems: Problems) -> None:
+        if not {"grade", "beta", "resistance_mean"} & set(frame):
+            raise InputError(
+                f"{problems.source} needs a column grade (等级), or beta, or resistance and load statistics."
+            )
+        frame, sound = frame.reindex(columns=names), ~frame.index.isin(problems.rows_outside("type", "count"))
+        for row, kind in frame["type"][frame["type"].notna() & ~frame["type"].isin(types)].items():
+            problems.add(row, "type", f"{whose} has no {kind} (allowed: {', '.join(types)})")
+        given = frame.notna()
+        spreads = (given["resistance_std"] ^ given["resistance_cov"]) & (given["load_std"] ^ given["load_cov"])
+        complete = given["resistance_mean"] & given["load_mean"] & spreads
+        partial = given.filter(regex="_(mean|std|cov)$").any(axis=1) & ~complete
+        for row in frame.index[partial & sound]:
+            problems.add(row, "resistance_mean", "resistance and load each need a mean, and either a std or a cov")
+        unrated = ~(given["grade"] | given["beta"] | complete | partial)
+        for row in frame.index[unrated & sound]:
+            problems.add(row, "grade", "the member has no grade (allowed: a, b, c, d), no beta and no statistics")
+
+    table = read_table(path, COLUMNS, check)
+    if len({_quantity(unit) for name, unit in table.units.items() if name.endswith(("_mean", "_std"))}) > 1:
+        raise InputError(f"{table.source}: the means and stds need units of one kind in every header, or in none.")
+    frame = table.frame.reindex(columns=names).astype({"id": object, "failure_mode": object})
+    frame = frame.fillna({"count": 1, "id": "", "failure_mode": failure_mode}).astype({"count": int})
+    if not frame["count"].any():
+        raise InputError(f"{table.source} counts no member.")
+    if len(repeats := frame.index[(frame["id"] != "") & frame.duplicated(["type", "id"])]):
+        warn(f"{table.source}: {len(repeats)} rows repeat an id (first: row {repeats[0]}), and each was counted.")
+    return frame[frame["count"] > 0]
+
+
+def _quantity(unit: str) -> str:
+    return standard_form(unit).lstrip("km")

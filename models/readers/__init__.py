@@ -1,1 +1,0 @@
-"""Readers of the files that users bring. Each converts to SI units once."""

@@ -1,0 +1,1 @@
+"""What a run checks with either solver: the time step, the mesh, and buckling."""

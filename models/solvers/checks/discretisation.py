@@ -1,0 +1,81 @@
+"""The governing analyses again, with half the time step and with twice the mesh."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from models.analysis import Analyse, Findings, Outcome, Solver, Status, TimeHistory
+from models.errors import AnalysisError, InputError
+from models.solvers.checks.differences import differences
+from models.solvers.checks.ledger import Seen
+
+LARGEST_ERROR = 0.05
+MOST_SEGMENTS = 20  # that a model takes
+WORDS = {"step": "half the time step", "mesh": "twice the elements"}
+
+
+class Refinement(NamedTuple):
+    refined: str  # `step` or `mesh`
+    seen: Seen
+    analysis: Any
+    advice: str
+
+
+def measure_discretisation(governing: list[Seen], solver: Solver, analyse: Analyse) -> Findings:
+    """`step_error` where there are time histories, and `mesh_error`."""
+    refinements = [finer for seen in governing for finer in _refinements(seen)]
+    metrics = {} if any(finer.refined == "mesh" for finer in refinements) else {"mesh_error": 0.0}  # bars are not cut
+    try:
+        outcomes = analyse(solver, [finer.analysis for finer in refinements]) if refinements else []
+    except (AnalysisError, InputError) as error:
+        return Findings(warnings=[f"A finer step and mesh could not be run, so their errors are not known: {error}"])
+    rows, warnings = [], []
+    for refined in WORDS:
+        pairs = [pair for pair in zip(refinements, outcomes, strict=True) if pair[0].refined == refined]
+        measured = [(row, finer) for finer, outcome in pairs for row in _rows(finer, outcome)]
+        rows += [row for row, _ in measured]
+        if failed := [outcome for _, outcome in pairs if outcome.status is Status.FAILED]:
+            warnings.append(
+                f"With {WORDS[refined]}, {len(failed)} of {len(pairs)} analyses failed ({failed[0].message}), so "
+                f"{refined}_error is not known for them."
+            )
+        if known := [pair for pair in measured if not math.isnan(pair[0]["change"])]:
+            worst, finer = max(known, key=lambda pair: pair[0]["change"])
+            metrics[f"{refined}_error"] = worst["change"]
+            if worst["change"] > LARGEST_ERROR:
+                warnings.append(_too_coarse(worst, finer))
+    return Findings(metrics, warnings=warnings, refinements=rows)
+
+
+def _refinements(seen: Seen) -> list[Refinement]:
+    analysis, found = seen.analysis, []
+    if isinstance(analysis, TimeHistory) and "time_step" in seen.outcome.values:
+        half = seen.outcome.values["time_step"] / 2
+        found.append(Refinement("step", seen, replace(analysis, time_step=half), f"solver.time_step={half:.2g}"))
+    structure = analysis.structure
+    if any(member.kind == "beam" for member in structure.members):
+        finer = replace(analysis, structure=replace(structure, segments=2 * structure.segments))
+        advice = f"model.segments={min(2 * structure.segments, MOST_SEGMENTS)}"
+        if structure.segments >= MOST_SEGMENTS:
+            advice = "more nodes along the members"
+        found.append(Refinement("mesh", seen, finer, advice))
+    return found
+
+
+def _rows(finer: Refinement, outcome: Outcome) -> list[dict[str, Any]]:
+    statuses = {"status": finer.seen.outcome.status.value, "finer_status": outcome.status.value}
+    return [
+        {"refined": finer.refined, **finer.seen.place, "quantity": quantity}
+        | {"value": value, "finer_value": other, "change": size, **statuses}
+        for quantity, value, other, size in differences(finer.seen.outcome, outcome)
+    ]
+
+
+def _too_coarse(row: dict[str, Any], finer: Refinement) -> str:
+    change = f"{row['quantity']} changes by {row['change']:.1%}, from {row['value']:.4g} to {row['finer_value']:.4g}"
+    if row["status"] != row["finer_status"]:
+        change = f"the outcome changes from {row['status']} to {row['finer_status']}"
+    return (
+        f"The {'time step' if finer.refined == 'step' else 'mesh'} has not converged: with {WORDS[finer.refined]}, "
+        f"{change} ({row['analysis']} {row['sample']}). Run again with {finer.advice}."
+    )

@@ -1,0 +1,49 @@
+"""The checks that end a run with either solver."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from models.analysis import (
+    Analyse,
+    Findings,
+    HasOwnSolver,
+    LimitLoad,
+    Modal,
+    Outcome,
+    Solver,
+    StructuralAnalysis,
+    joined,
+)
+from models.solvers.checks.discretisation import measure_discretisation
+from models.solvers.checks.ledger import Ledger, Seen, governing
+from models.solvers.checks.stability import check_stability
+
+MOST = 20  # analyses of a kind that are kept for OpenSees to repeat, unless the user says how many
+
+
+class SelfCheck:
+    """`samples` of zero leaves only the check for buckling. `extremes` is how many govern by each measure."""
+
+    def __init__(self, solver: Solver, samples: int | None, extremes: int = 1) -> None:
+        self._solver, self._samples, self._extremes = solver, samples, extremes
+        self._ledger = Ledger(samples or MOST)
+
+    def observe(self, analyses: Sequence[Any], outcomes: Sequence[Outcome]) -> None:
+        """A batch is of one kind. Those of the user's own code have no step or mesh that we know."""
+        if analyses and isinstance(analyses[0], StructuralAnalysis) and not isinstance(analyses[0], HasOwnSolver):
+            self._ledger.observe(analyses, outcomes)
+
+    def findings(self, analyse: Analyse) -> Findings:
+        kinds = sorted(self._ledger.kept, key=lambda kind: kind is Modal)
+        chosen = [seen for kind in kinds for seen in self._governing(kind)]
+        first_order = [seen for seen in chosen if not isinstance(seen.analysis, LimitLoad)]
+        parts = [check_stability(first_order, self._solver, analyse)]
+        if self._samples != 0 and chosen:
+            parts += [self._against_opensees(analyse), measure_discretisation(chosen, self._solver, analyse)]
+        return joined(parts)
+
+    def _governing(self, kind: type) -> list[Seen]:
+        return governing(self._ledger.kept[kind], 1 if kind is Modal else self._extremes)
+
+    def _against_opensees(self, analyse: Analyse) -> Findings:
+        return Findings()

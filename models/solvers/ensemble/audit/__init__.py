@@ -1,0 +1,1 @@
+"""OpenSees' audit of the ensemble solver: replaying a history, and repeating other analyses."""

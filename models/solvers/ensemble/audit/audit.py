@@ -1,0 +1,66 @@
+"""What OpenSees checks of a study, within its share of the time."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from models.analysis import Analyse, Findings, Modal, TimeHistory, joined
+from models.errors import AnalysisError
+from models.solvers.checks.ledger import Seen, governing, once, spread
+from models.solvers.checks.self_check import MOST, SelfCheck
+from models.solvers.ensemble.audit import costs
+from models.solvers.ensemble.audit.repeats import repeat
+from models.solvers.ensemble.audit.replayer import Replayer
+from models.solvers.ensemble.audit.replaying import replay_histories
+
+FEWEST = 2  # repeats of a kind, unless the user says how many
+
+
+class EnsembleAudit(SelfCheck):
+    """`share` is what OpenSees may take of the study's time, where `samples` does not say how many it repeats."""
+
+    def __init__(self, replayer: Replayer, samples: int | None, share: float) -> None:
+        super().__init__(replayer.solver, samples, extremes=2)  # the lanes run them side by side
+        self._replayer, self._reference, self._share = replayer, replayer.solver.reference, share
+
+    def _against_opensees(self, analyse: Analyse) -> Findings:
+        own = {
+            kind: [seen for seen in self._ledger.kept.get(kind, ()) if not seen.outcome.handed_over]
+            for kind in costs.SPEED_UP
+        }
+        kinds = [kind for kind in own if own[kind] and kind is not Modal]
+        kinds = kinds or [Modal] * bool(own[Modal])  # any other analysis tests the stiffness too
+        try:
+            found = joined([part for kind in kinds for part in self._of_one_kind(kind, own[kind], analyse)])
+        except AnalysisError as error:
+            return Findings(warnings=[f"The audit could not run, so these results are unchecked: {error}"])
+        return replace(found, metrics={**_gaps(found.rows), **found.metrics}) if kinds else found
+
+    def _of_one_kind(self, kind: type, candidates: list[Seen], analyse: Analyse) -> list[Findings]:
+        total = self._ledger.counts[kind]
+        shaken = [seen for seen in candidates if len(seen.outcome.arrays.get("displacement", ())) > 1]
+        if kind is not TimeHistory or not shaken:
+            count = self._samples or int(np.clip(round(self._share * total / costs.SPEED_UP[kind]), FEWEST, MOST))
+            return [repeat(spread(candidates, count), total, self._reference, analyse)]
+        standing = governing(shaken, 1)[0]
+        worst = once([*spread(shaken, 1), standing])  # two, where the most yielded has collapsed
+        seconds = self._share * (costs.START_UP + total * costs.history_cost(standing, costs.IN_A_LANE))
+        budget = int(seconds / len(worst) / costs.REPLAYED[standing.analysis.structure.geometry])
+        left = max(0.0, seconds - sum(costs.history_cost(seen, costs.REPLAYED) for seen in worst))
+        count = self._samples or min(MOST, int(left / costs.history_cost(standing, costs.IN_OPENSEES)))
+        return [
+            replay_histories(worst, total, budget, self._replayer, analyse),
+            repeat(spread(candidates, count), total, self._reference, analyse),
+        ]
+
+
+def _gaps(rows: Sequence[Any]) -> dict[str, float]:
+    checked = [row for row in rows if not math.isnan(row["gap"])]
+    metrics: dict[str, float] = {"audit_samples": len({(row["analysis"], row["sample"]) for row in checked})}
+    if checked:
+        metrics["audit_gap"] = max(row["gap"] for row in checked)
+        metrics["audit_yield_gap"] = float(np.nanmax([0.0, *(row["yield_gap"] for row in checked)]))
+    return metrics

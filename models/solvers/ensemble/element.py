@@ -1,0 +1,105 @@
+"""The corotational beam: a frame that follows the chord takes out the rigid motion (Crisfield, 1990).
+
+What is left are six *basic* deformations: the elongation, the rotations about z at ends i and j, those about y, and
+the twist. Their forces are N, Mz at i and j, My at i and j, and T. A truss is a beam with no rigidity but EA.
+
+An element's nine *freedoms* are the translation of j relative to i, and the rotations of i and of j.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.solvers.ensemble.compiling import inlined
+from models.solvers.ensemble.lanes import Numbers, Row, read, vector
+from models.solvers.ensemble.layout import CHORD, FRAME, LENGTH, TURN
+from models.solvers.ensemble.rotations import Axes, axes_of, composed, cross, inverse, normalised
+
+
+class Pose(NamedTuple):
+    """Where an element is now. `end_i` and `end_j` are the rotations of its ends within its `axes`."""
+
+    axes: Axes
+    per_length: Numbers
+    end_i: Numbers
+    end_j: Numbers
+    deformation: Numbers
+
+
+@inlined
+def pose_of(element: Row, node_i: Row, node_j: Row) -> Pose:
+    initial_chord, initial_frame = read(element, CHORD, 3), read(element, FRAME, 4)
+    shift = read(node_j, 0, 3) - read(node_i, 0, 3)
+    chord = initial_chord + shift
+    length = np.sqrt(chord @ chord)
+    per_length = 1.0 / length
+    elongation = shift @ (chord + initial_chord) / (length + element[LENGTH])  # free of cancellation
+
+    # The frame is halfway between the two ends' frames, and then turned the shortest way onto the chord.
+    frame_i, frame_j = composed(read(node_i, TURN, 4), initial_frame), composed(read(node_j, TURN, 4), initial_frame)
+    middle = normalised(frame_i + frame_j)
+    tangent, direction = axes_of(middle)[0], chord * per_length
+    frame = normalised(composed(vector(1.0 + tangent @ direction, cross(tangent, direction)), middle))
+
+    end_i, end_j = composed(inverse(frame), frame_i), composed(inverse(frame), frame_j)
+    i, j = _angles(end_i), _angles(end_j)
+    return Pose(axes_of(frame), per_length, end_i, end_j, vector(elongation, i[2], j[2], i[1], j[1], j[0] - i[0]))
+
+
+@inlined
+def end_forces(pose: Pose, basic: Numbers) -> Numbers:
+    """On the nine freedoms, in the element's axes: by virtual work, the transpose of `deformation_rates`."""
+    at_i = _spin_moment(pose.end_i, vector(-basic[5], basic[3], basic[1]))
+    at_j = _spin_moment(pose.end_j, vector(basic[5], basic[4], basic[2]))
+    torque = (at_i[0] + at_j[0]) / (pose.end_i[0] + pose.end_j[0])
+    at_i, at_j = at_i - torque * _roll(pose.end_i), at_j - torque * _roll(pose.end_j)
+    moment = at_i + at_j
+    return vector(basic[0], -moment[2] * pose.per_length, moment[1] * pose.per_length, at_i, at_j)
+
+
+@inlined
+def deformation_rates(pose: Pose, velocity: Numbers) -> Numbers:
+    """From the velocities of the nine freedoms, in the element's axes."""
+    chord_spin = vector(0.0, -velocity[2] * pose.per_length, velocity[1] * pose.per_length)
+    spin_i, spin_j = velocity[3:6] - chord_spin, velocity[6:9] - chord_spin
+    roll = (_roll(pose.end_i) @ spin_i + _roll(pose.end_j) @ spin_j) / (pose.end_i[0] + pose.end_j[0])
+    i = _angle_rates(pose.end_i, vector(spin_i[0] - roll, spin_i[1:]))
+    j = _angle_rates(pose.end_j, vector(spin_j[0] - roll, spin_j[1:]))
+    return vector(velocity[0], i[2], j[2], i[1], j[1], j[0] - i[0])
+
+
+@inlined
+def _sines(end: Numbers) -> Numbers:
+    return (2.0 * end[0]) * end[1:]
+
+
+@inlined
+def _angles(end: Numbers) -> Numbers:
+    """About the element's three axes: arcsines, as in OpenSees, by a series that is within 1e-8 at 0.1 rad."""
+    sine = _sines(end)
+    square = sine * sine
+    return sine * (1.0 + square * (1 / 6 + square * (3 / 40)))
+
+
+@inlined
+def _slopes(end: Numbers) -> Numbers:
+    square = _sines(end) * _sines(end)
+    return 1.0 + square * (1 / 2 + square * (3 / 8))
+
+
+@inlined
+def _angle_rates(end: Numbers, spin: Numbers) -> Numbers:
+    w, v = end[0], end[1:]
+    return _slopes(end) * (w * (w * spin + cross(spin, v)) - (v @ spin) * v)
+
+
+@inlined
+def _spin_moment(end: Numbers, moment: Numbers) -> Numbers:
+    w, v, m = end[0], end[1:], _slopes(end) * moment
+    return w * (w * m + cross(v, m)) - (v @ m) * v
+
+
+@inlined
+def _roll(end: Numbers) -> Numbers:
+    """How an end's spin rolls the frame about the chord, which keeps it halfway between the ends."""
+    return vector(end[0], end[3], -end[2])

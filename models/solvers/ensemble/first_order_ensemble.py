@@ -1,0 +1,93 @@
+"""Eight samples with small displacements. Each factorises once for its loads, and once for its shaking."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Array
+from models.solvers.ensemble import factorisation, first_order, layout
+from models.solvers.ensemble.ensemble import Ensemble, Lane, Program, Task
+from models.solvers.ensemble.lanes import LANES, lane_array
+from models.solvers.ensemble.sample import Sample
+from models.solvers.mechanics.mesh import Mesh
+
+
+class Iteration(NamedTuple):
+    """Of a lane's last solution."""
+
+    norm: float  # of the move from the trial before
+    work: float  # on that move, of the change in the assumed relief that caused it
+    push: float  # on that move, of the relief that is still missing
+    mismatch: float  # zero if none is missing
+
+
+class FirstOrderEnsemble(Ensemble):
+    """Its `nodes` stay undeformed, so that the tangent there is the elastic stiffness."""
+
+    ORDER = (Task.COMMIT, Task.FACTORISE, Task.ITERATE)  # so that every lane takes part in every solution
+
+    def __init__(self, mesh: Mesh) -> None:
+        super().__init__(mesh)
+        self.state = first_order.State(*(lane_array(len(mesh.positions), 6) for _ in first_order.State._fields))
+        self.readings = lane_array(1, len(Iteration._fields))
+        self.elements_due = [True] * LANES  # whether a lane's next commit has strains or forces to keep
+        self.nodes.trial[:, layout.TURN] = 1.0
+        self._factors: Array | None = None  # chosen at the first solution after a factorisation
+
+    def perform(self, task: Task, lanes: list[int]) -> None:
+        orders = self.orders.copy()
+        orders[0, layout.ASKED, lanes] = 1.0
+        orders[0, layout.SHARE] *= orders[0, layout.ASKED]
+        if task is Task.ITERATE:
+            self._iterate(orders, lanes)
+        elif task is Task.COMMIT:
+            first_order.commit_nodes(self.nodes, self.state, orders, self.distances)
+            if any(self.elements_due[lane] for lane in lanes):
+                first_order.commit_elements(self.elements, self.state, orders)
+        else:
+            self._factorise(self.elements._replace(touched=np.zeros_like(self.elements.touched)), orders)
+            self._factors = None
+
+    def _iterate(self, orders: Array, lanes: list[int]) -> None:
+        if self._factors is None:
+            self._factors = self._factors_for(lanes)
+        first_order.gather_loads(self.nodes, self.state, orders, self._solved)
+        factorisation.solve(self.pattern, self._factors, self._solved, False)
+        first_order.find_relief(self.elements, self.state, orders, self._solved, self.readings)
+
+    def _factors_for(self, lanes: list[int]) -> Array:
+        """Lanes with equal matrices share one copy, which fits the processor's cache. That changes no result."""
+        makings = self.elements.constants[:, : layout.TORSION + 1], self.nodes.mass, self.orders[:, layout.RATE :]
+        if all((part[..., lanes] == part[..., lanes[:1]]).all() for part in makings):
+            return np.ascontiguousarray(self.blocks[..., lanes[0]])
+        return self.blocks
+
+
+class FirstOrderLane(Lane):
+    ensemble: FirstOrderEnsemble
+
+    def __init__(self, ensemble: FirstOrderEnsemble, index: int, sample: Sample) -> None:
+        super().__init__(ensemble, index, sample)
+        self.of(ensemble.nodes.trial)[:, layout.TURN] = 1.0
+        for array in ensemble.state:
+            self.of(array)[:] = 0.0
+
+    def iterate(self, share: float) -> Program[Iteration]:
+        """Solve with the assumed relief taken this share of the way to the one that was found."""
+        self.order[layout.SHARE] = share
+        yield Task.ITERATE
+        return Iteration(*self._reading.tolist())
+
+    def revert(self) -> None:
+        """An iteration may start from any relief."""
+        for array in self.ensemble.state[2:]:
+            self.of(array)[:] = 0.0
+
+    def displacements(self) -> Array:
+        return self.of(self.ensemble.state.committed).copy()
+
+    def unbalanced(self) -> Array:
+        total = lane_array(len(self.mesh.positions), 6)
+        first_order.sum_forces(self.ensemble.elements, total)
+        loads = self.order[layout.LOAD_FACTOR] * self.of(self.ensemble.nodes.load)
+        return loads - self.of(total)[: self.mesh.joints]

@@ -1,0 +1,50 @@
+"""Where the factors of the tangent have entries. It is worked out once, for all samples of a mesh."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Array, Indices
+from models.solvers.mechanics.factors import elimination_order
+from models.solvers.mechanics.mesh import Mesh
+
+
+class Pattern(NamedTuple):
+    """The lower triangle in [6 x 6] blocks, a column for each node in the order of elimination.
+
+    A column's first block is on the diagonal.
+    """
+
+    starts: Indices  # [column + 1], each column's first block
+    rows: Indices  # [block], as a node
+    targets: Indices  # the block that each pair of a column's blocks updates, in the order that they are met
+    free: Array  # [node, 6], one or zero
+    diagonals: Indices  # [node], its block
+    places: Indices  # [element], the block that joins its ends
+
+
+def pattern_of(mesh: Mesh) -> Pattern:
+    order = elimination_order(mesh)
+    columns = filled_columns(mesh, order)
+    sizes = np.array([len(column) for column in columns])
+    starts, rows, count = np.r_[0, sizes.cumsum()], np.concatenate(columns), len(order)
+    keys = np.repeat(np.arange(count), sizes) * count + rows
+
+    def block(first: Indices, second: Indices) -> Indices:
+        return np.searchsorted(keys, np.minimum(first, second) * count + np.maximum(first, second))
+
+    pairs = {size: np.triu_indices(size - 1) for size in set(sizes.tolist())}
+    targets = np.concatenate([block(*(column[1:][side] for side in pairs[len(column)])) for column in columns])
+    position = np.argsort(order)
+    return Pattern(starts, order[rows], targets, 1.0 - mesh.fixed, starts[position], block(*position[mesh.ends.T]))
+
+
+def filled_columns(mesh: Mesh, order: Indices) -> list[Indices]:
+    """The rows of each column of the factor, by their place in the order."""
+    columns = [{column} for column in range(len(order))]
+    for first, second in np.sort(np.argsort(order)[mesh.ends], axis=1).tolist():
+        columns[first].add(second)
+    for column, rows in enumerate(columns):
+        if below := rows - {column}:
+            columns[min(below)] |= below
+    return [np.array(sorted(rows)) for rows in columns]

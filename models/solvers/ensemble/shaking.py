@@ -1,0 +1,47 @@
+"""A time history under uniform ground motion."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from models.analysis import Outcome, TimeHistory
+from models.arrays import Array
+from models.solvers.ensemble import layout
+from models.solvers.ensemble.ensemble import Lane, Program
+from models.solvers.ensemble.stepping import Apply, Stepper
+from models.solvers.mechanics.frequencies import rayleigh_coefficients
+from models.solvers.mechanics.outcomes import shaken
+from models.solvers.mechanics.stepping import Collapsed, steps_through
+from models.solvers.mechanics.stresses import MemberForces
+
+
+def shake(
+    lane: Lane, analysis: TimeHistory, omega: Array, time_step: float, new_stepper: Callable[[Apply], Stepper]
+) -> Program[Outcome]:
+    """Run from the lane's present state to the end of the motion, or to collapse."""
+    motion, order = analysis.motion, lane.order
+    ground = np.column_stack([motion.acceleration(direction) for direction in range(len(motion.histories))])
+    ground = np.vstack([ground, ground[-1:]])
+
+    def apply(time: float, step: float) -> None:
+        point, share = divmod(min(time / motion.dt, len(ground) - 2), 1.0)
+        before, after = ground[int(point) : int(point) + 2]
+        order[layout.GROUND : layout.GROUND + len(before)] = before + share * (after - before)
+        order[layout.RATE] = 2 / step
+
+    order[[layout.MASS_DAMPING, layout.STIFFNESS_DAMPING]] = rayleigh_coefficients(omega, analysis.structure.damping)
+    stepper, basic_forces = new_stepper(apply), lane.of(lane.ensemble.elements.forces)
+    lane.keeps_forces = analysis.detailed
+    forces = MemberForces(lane.mesh) if analysis.detailed else None
+    history, collapse = [stepper.distances.max()], ""
+    try:
+        for _ in range(steps_through(motion, time_step)):
+            yield from stepper.advance(time_step)
+            history.append(stepper.distances.max())
+            if forces:
+                forces.add(basic_forces)
+    except Collapsed as reason:
+        collapse = f"{reason} at {stepper.time:.2f} s"
+    if forces:
+        forces.add(basic_forces)
+    return shaken(history, stepper.peaks, lane.yielded(), time_step, forces, collapse)

@@ -1,0 +1,98 @@
+"""`solver=ensemble`. Importing this does not import numba."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from models.analysis import LimitLoad, Outcome, Static, Status, TimeHistory
+from models.options import Positive, options
+from models.solvers.ensemble.audit.audit import EnsembleAudit
+from models.solvers.ensemble.audit.replayer import Replayer
+from models.solvers.mechanics.accuracy import Accuracy
+from models.solvers.opensees.solver import OpenSeesSolver
+from models.structure import FIXED, GeneralSection, Material, Member, Node, Structure
+
+VERSION = "2"  # raise it when any outcome changes, so that cached ones are computed again
+# Turns of the lanes in one group. More keep the lanes fuller; fewer lose less when a study is interrupted.
+WAVES = {TimeHistory: 5, LimitLoad: 16, Static: 32}
+
+
+@options
+class EnsembleSolver(Accuracy):
+    """`audit` is how many analyses of each kind OpenSees repeats in full; None for what `audit_share` pays for."""
+
+    audit_share: Annotated[Positive, Field(le=1000)] = 0.25
+
+    @property
+    def version(self) -> str:
+        """With that of OpenSees, whose outcomes stand in for those that it cannot find."""
+        return f"{VERSION} {self.reference.version}"
+
+    @property
+    def reference(self) -> OpenSeesSolver:
+        return OpenSeesSolver(time_step=self.time_step, tolerance=self.tolerance, load_tolerance=self.load_tolerance)
+
+    def solve(self, analysis: Any) -> Outcome:
+        """One analysis takes as long as eight: for many, use `solve_group`."""
+        (outcome,) = self.solve_group([analysis])
+        if outcome.status is Status.FAILED:
+            return replace(self.reference.solve(analysis), handed_over=outcome.message)
+        return outcome
+
+    def solve_group(self, analyses: Sequence[Any]) -> list[Outcome]:
+        from models.solvers.ensemble.programs import solve_group
+
+        return solve_group(analyses, self)
+
+    def groups(self, analyses: Sequence[Any], workers: int) -> list[range]:
+        """Whole turns of the lanes, in a number of groups that the workers share evenly."""
+        from models.solvers.ensemble.lanes import LANES
+
+        waves = math.ceil(len(analyses) / LANES)
+        usual = WAVES.get(type(analyses[0]), 1)
+        size = min(max(usual, waves / (4 * workers)), 3 * usual)  # larger in a long batch
+        count = min(waves, workers * math.ceil(round(waves / size / workers, 6)))
+        edges = [
+            min(len(analyses), LANES * (group * (waves // count) + min(group, waves % count)))
+            for group in range(count + 1)
+        ]
+        return [range(*pair) for pair in pairwise(edges)]
+
+    def prepare(self, say: Callable[[str], None]) -> None:
+        compile_kernels(say)
+
+    def new_audit(self) -> EnsembleAudit:
+        unaudited = replace(self, audit=0, audit_share=1.0)  # these two have no part in a replay, or in its key
+        return EnsembleAudit(Replayer(unaudited), self.audit, self.audit_share)
+
+
+def compile_kernels(say: Callable[[str], None]) -> None:
+    """Load them from the disk, or else compile them and say so."""
+    from numba.core import event
+
+    from models.solvers.ensemble import factorisation
+    from models.solvers.ensemble.ensemble import Ensemble
+    from models.solvers.mechanics.mesh import subdivide
+
+    once = functools.cache(lambda: say("Compiling the ensemble solver. This takes some seconds, the first time only."))
+
+    class Announcer(event.Listener):
+        def on_start(self, _: Any) -> None:
+            once()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    nodes = (Node("a", (0, 0, 0), FIXED), Node("b", (1, 0, 0), (False, *FIXED[1:]), load=(1.0, 0, 0, 0, 0, 0)))
+    bar = Structure(nodes, (Member("1", 0, 1, GeneralSection(1.0), Material(1.0), "truss"),), span=1.0)
+    with event.install_listener("numba:compile", Announcer()):
+        EnsembleSolver().solve_group([LimitLoad(bar)])
+        small = replace(bar, geometry="small")
+        EnsembleSolver().solve_group([Static(small)])
+        empty = Ensemble(subdivide(bar))
+        factorisation.stiffness_along(empty.pattern, empty.blocks, empty.nodes.direction, empty.scalar)

@@ -1,0 +1,92 @@
+"""Taking one step of load or time to convergence, in shorter pieces where it fails."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from models.solvers.ensemble import layout
+from models.solvers.ensemble.ensemble import Lane, Program, Reading, Task
+from models.solvers.ensemble.safeguards import correction_size, line_search
+from models.solvers.mechanics.stepping import HALVINGS, LOAD_STEPS, Collapsed, Stalled, require_standing
+
+FACTORISATIONS = 40  # in one step
+REUSES = 3  # further iterations on each
+SLOW = 0.5  # a correction that is over this share of the last asks for a new tangent
+LARGEST_TURN = 0.02  # rad, of an element's chord in one iteration
+
+Apply = Callable[[float, float], None]
+Watcher = Callable[[float], None]
+
+
+class Stepper:
+    """`apply` sets the lane's loads for the end of a step, given that time and the step's length.
+
+    `on_commit` is told the time of each state that is kept.
+    """
+
+    def __init__(self, lane: Lane, tolerance: float, apply: Apply, on_commit: Watcher | None = None) -> None:
+        self._lane, self._tolerance, self._apply, self._on_commit = lane, tolerance, apply, on_commit
+        self._factors_fit: float | None = None  # the length of step that the lane's factors were made for
+        self.time = 0.0
+        self.distances = lane.distances[: lane.mesh.joints]
+        self.peaks = self.distances.copy()
+
+    def advance(self, step: float, halvings: int = HALVINGS) -> Program[None]:
+        self._apply(self.time + step, step)
+        if (yield from self._equilibrium(step)):
+            yield from self._lane.commit()
+            self.time += step
+            if self._on_commit:
+                self._on_commit(self.time)
+            np.maximum(self.peaks, self.distances, out=self.peaks)
+            require_standing(self._lane.mesh.structure, self.distances)
+        elif halvings:
+            self._lane.revert()
+            for _ in range(2):
+                yield from self.advance(step / 2, halvings - 1)
+        else:
+            raise Stalled(f"no convergence on a step of {step:.2g} from {self.time:.4g}")
+
+    def require_stability(self) -> Program[None]:
+        """Load control can follow a symmetric structure straight past a bifurcation."""
+        yield from self._lane.move(Task.FACTORISE, share=0.0)
+        if not self._lane.stable:
+            raise Collapsed("the structure buckles before the full load")
+
+    def _equilibrium(self, step: float) -> Program[bool]:
+        """Newton's method. The last step's factors give the first move, so the new ones are made near the answer."""
+        lane = self._lane
+        seen = yield from lane.move(Task.ITERATE if step == self._factors_fit else Task.FACTORISE, share=0.0)
+        self._factors_fit = None
+        for _ in range(FACTORISATIONS):
+            size = correction_size(lane, LARGEST_TURN, np.inf) if seen.norm > LARGEST_TURN else 0.0
+            seen = yield from self._reuse_factors((yield from line_search(lane, 1 / max(1.0, size), seen.work)))
+            if seen.norm < self._tolerance:
+                self._factors_fit = step
+                return True
+            if not np.isfinite(seen.norm):
+                break
+        return False
+
+    def _reuse_factors(self, seen: Reading) -> Program[Reading]:
+        for _ in range(REUSES):
+            if not self._tolerance <= seen.norm < 1:
+                break
+            before, seen = seen, (yield from self._lane.move(Task.ITERATE))
+            if not seen.norm < before.norm and seen.push < -before.work / 2:  # overshot: come half the way back
+                return (yield from self._lane.move(Task.FACTORISE, -0.5, new_direction=False))
+            if not seen.norm < SLOW * before.norm:
+                break
+        return seen
+
+
+def apply_loads(lane: Lane, factor: float, new_stepper: Callable[[Apply], Stepper]) -> Program[None]:
+    """Leave the loads on, or raise `Collapsed` or `Stalled`."""
+
+    def apply(share: float, _: float) -> None:
+        lane.order[layout.LOAD_FACTOR] = share * factor
+
+    stepper = new_stepper(apply)
+    for _ in range(LOAD_STEPS):
+        yield from stepper.advance(1 / LOAD_STEPS)
+        yield from stepper.require_stability()

@@ -1,0 +1,58 @@
+"""Linear buckling."""
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.linalg import LinearOperator, eigsh
+
+from models.arrays import Array
+from models.errors import AnalysisError, InputError
+from models.solvers.mechanics import linear
+from models.solvers.mechanics.factors import Factors
+from models.solvers.mechanics.mesh import Mesh
+
+BRACKET = 1e-3  # relative, within which a Sturm count must confirm a buckling load
+
+
+def lowest_buckling_mode(mesh: Mesh) -> tuple[float, Array]:
+    """The lowest positive load factor, and its translations [node, 3] with a largest length of one."""
+    stiffness = linear.initial_stiffness(mesh)
+    softening = -linear.geometric_stiffness(mesh, linear.linear_tension(mesh))
+    inverse_factors, vectors = _largest_eigenpairs(mesh, softening, stiffness)
+    if inverse_factors[-1] <= 1e-9:
+        raise InputError("The loads buckle nothing, so there is no shape for an imperfection. Set it to 0.")
+    factor = float(1 / inverse_factors[-1])
+    below, above = (Factors.of(mesh, stiffness - factor * (1 + side) * softening) for side in (-BRACKET, BRACKET))
+    if below.negative_pivots or not above.negative_pivots:
+        raise AnalysisError("The eigensolver did not find the lowest buckling mode.")
+    repeated = vectors[:, inverse_factors > inverse_factors[-1] * (1 - 1e-6)]
+    shapes = np.stack([linear.on_all_freedoms(mesh, vector)[:, :3] for vector in repeated.T], axis=2)
+    return factor, furthest_mix(shapes)
+
+
+def furthest_mix(shapes: Array) -> Array:
+    """One shape [node, 3] from a mode's repeats [node, 3, repeat], with a largest length of one that points down.
+
+    A symmetric structure has repeated modes, of which any mix is one. The mix taken is that which moves one
+    node furthest, with ties going to the first node, so that every machine builds the same structure.
+    """
+    reach = np.linalg.norm(shapes, ord=2, axis=(1, 2))
+    node = int(np.argmax(reach > reach.max() * (1 - 1e-5)))
+    shape = shapes @ np.linalg.svd(shapes[node])[2][0]
+    shape /= np.linalg.norm(shape[node])
+    downwards = next(-part for part in shape[node][::-1] if abs(part) > 1e-3)
+    return shape * np.sign(downwards)
+
+
+def unstable_modes(mesh: Mesh, tension: Array) -> int:
+    """How many ways an elastic mesh can buckle under these axial forces."""
+    tangent = linear.elastic_stiffness(mesh) + linear.geometric_stiffness(mesh, tension)
+    return Factors.of(mesh, tangent).negative_pivots
+
+
+def _largest_eigenpairs(mesh: Mesh, matrix: sparse.csc_array, metric: sparse.csc_array) -> tuple[Array, Array]:
+    size = matrix.shape[0]
+    if size <= 300 or not matrix.count_nonzero():
+        return linalg.eigh(matrix.toarray(), metric.toarray())
+    inverse = LinearOperator(matrix.shape, matvec=Factors.of(mesh, metric).solve, dtype=float)
+    start = np.random.default_rng(0).normal(size=size)
+    return eigsh(matrix, k=10, M=metric, Minv=inverse, which="LA", v0=start, ncv=60)

@@ -1,0 +1,30 @@
+"""A mesh offset from its perfect shape, in a mode of buckling or of vibration."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from models.arrays import Array
+from models.solvers.mechanics.buckling import furthest_mix, lowest_buckling_mode
+from models.solvers.mechanics.mesh import Mesh, subdivide
+from models.solvers.mechanics.modes import Vibration
+
+MOST_REPEATS = 10  # of the first mode of vibration, that are mixed
+
+
+def with_imperfection(mesh: Mesh) -> Mesh:
+    """The mesh offset by the structure's imperfection. The largest offset points down."""
+    structure = mesh.structure
+    if not structure.imperfection:
+        return mesh
+    if structure.imperfection_shape == "joints":  # with one element a member, no member buckles by itself
+        _, shape = lowest_buckling_mode(subdivide(replace(structure, segments=1)))
+        return subdivide(structure, structure.positions + structure.imperfection * shape)
+    shape = _first_vibration(mesh) if structure.imperfection_shape == "vibration" else lowest_buckling_mode(mesh)[1]
+    return replace(mesh, positions=mesh.positions + structure.imperfection * shape)
+
+
+def _first_vibration(mesh: Mesh) -> Array:
+    omega, shapes = Vibration(mesh).lowest(MOST_REPEATS)
+    repeated = shapes[omega < omega[0] * (1 + 1e-6)]
+    return furthest_mix(np.moveaxis(repeated, 0, 2))

@@ -1,0 +1,117 @@
+"""Natural frequencies and mode shapes of the unloaded mesh, and the proof that they are its lowest.
+
+An iterative eigensolver can report success with modes that are none, and can pass over some of many equal ones. So
+no mode is used until `Vibration.confirms` has checked it against the matrices.
+"""
+
+import functools
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
+
+from models.arrays import Array
+from models.solvers.mechanics import linear
+from models.solvers.mechanics.factors import Factors
+from models.solvers.mechanics.frequencies import modes_available, rounded, with_two_distinct
+from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.stepping import Stalled
+
+ACCURACY = 1e-4  # relative, on the square of a frequency
+
+
+class Vibration:
+    """Few freedoms have mass, so the problem is posed on those alone.
+
+    A *scaled* vector holds their displacements times the roots of their masses. The modes are then the orthonormal
+    eigenvectors of the scaled flexibility, and its eigenvalues are one over the squares of the frequencies.
+    """
+
+    def __init__(self, mesh: Mesh) -> None:
+        masses = mesh.structure.moving_masses
+        self.size = modes_available(masses)
+        self._mesh = mesh
+        self._stiffness = linear.initial_stiffness(mesh)
+        self._factors = Factors.of(mesh, self._stiffness)
+        self._masses = linear.on_free_freedoms(mesh, np.hstack([masses, 0 * masses]))
+        self._heavy = np.flatnonzero(self._masses)
+        self._roots = np.sqrt(self._masses[self._heavy])
+
+    def lowest(self, count: int) -> tuple[Array, Array]:
+        """Up to `count` circular frequencies, and the translations [mode, node, 3] of every node in each."""
+        count = min(count, self.size)
+        values, vectors = self._by_lapack(count) if self.size <= 4 * count + 60 else self._by_lanczos(count)
+        shapes = [linear.on_all_freedoms(self._mesh, self._deflected(mode))[:, :3] for mode in vectors.T]
+        return rounded(values**-0.5), np.array(shapes)
+
+    def confirms(self, omega: Array, shapes: Array) -> bool:
+        """Whether these frequencies and translations [mode, joint, 3] are modes, and none below them is missing."""
+        if not (np.isfinite(shapes).all() and np.isfinite(omega).all() and (omega > 0).all()):
+            return False
+        scaled = (shapes[:, self._mesh.structure.moving_masses > 0] * self._roots).T
+        sizes = np.linalg.norm(scaled, axis=0)
+        return bool(sizes.all()) and self._are_lowest(omega**-2.0, scaled / sizes)
+
+    def _by_lapack(self, count: int) -> tuple[Array, Array]:
+        values, vectors = linalg.eigh(np.array([self._flexibility(unit) for unit in np.eye(self.size)]))
+        values, vectors = values[::-1][:count], vectors[:, ::-1][:, :count]
+        if not values[-1] > 0:
+            raise Stalled("the highest of these modes are lost in rounding; ask for fewer")
+        return values, vectors
+
+    def _by_lanczos(self, count: int) -> tuple[Array, Array]:
+        """Each round looks among the modes that the earlier rounds did not find."""
+        values, vectors = np.empty(0), np.empty((self.size, 0))
+        random = np.random.default_rng(0)
+        for _ in range(count + 1):
+            try:
+                more = eigsh(
+                    self._without(vectors), count, which="LA", v0=random.normal(size=self.size), ncv=3 * count + 20
+                )
+            except ArpackError:
+                continue
+            values, vectors = np.r_[values, more[0]], np.hstack([vectors, more[1]])
+            kept = np.argsort(values, kind="stable")[::-1][:count]
+            values, vectors = values[kept], vectors[:, kept]
+            if self._are_lowest(values, vectors):
+                return values, vectors
+        raise Stalled("the eigensolver did not find the lowest modes")
+
+    def _without(self, found: Array) -> LinearOperator:
+        def flexibility(scaled: Array) -> Array:
+            moved = self._flexibility(scaled - found @ (found.T @ scaled))
+            return moved - found @ (found.T @ moved)
+
+        return LinearOperator((self.size, self.size), flexibility, dtype=float)
+
+    def _are_lowest(self, values: Array, vectors: Array) -> bool:
+        """Each is a mode, none stands twice, and a Sturm count finds no other below the last."""
+        if not (values > 0).all() or (np.diff(values) > ACCURACY * values[1:]).any():
+            return False
+        images = np.column_stack([self._flexibility(vector) for vector in vectors.T])
+        errors = np.linalg.norm(images - values * vectors, axis=0)
+        if not (errors < ACCURACY * values + 1e-12 * values[0]).all() or linalg.svdvals(vectors)[-1] < 1e-3:
+            return False
+        below = (1 - 10 * ACCURACY) / values[-1]
+        shifted = self._stiffness - below * sparse.diags_array(self._masses)
+        return Factors.of(self._mesh, shifted).negative_pivots == np.count_nonzero(values * below > 1)
+
+    def _deflected(self, scaled: Array) -> Array:
+        loads = np.zeros(len(self._masses))
+        loads[self._heavy] = self._roots * scaled
+        return self._factors.solve(loads)
+
+    def _flexibility(self, scaled: Array) -> Array:
+        return self._roots * self._deflected(scaled)[self._heavy]
+
+
+def natural_modes(mesh: Mesh, count: int) -> tuple[Array, Array]:
+    """Up to `count` circular frequencies, and the joints' translations [mode, joint, 3] in each."""
+    omega, shapes = Vibration(mesh).lowest(count)
+    return omega, shapes[:, : mesh.joints]
+
+
+@functools.lru_cache(maxsize=1)
+def lowest_frequencies(mesh: Mesh) -> Array:
+    vibration = Vibration(mesh)
+    return with_two_distinct(lambda count: vibration.lowest(count)[0])

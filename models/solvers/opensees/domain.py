@@ -1,0 +1,113 @@
+"""A mesh in OpenSees: starting analyses on it, and reading its state."""
+
+import math
+import sys
+from functools import partial
+
+import numpy as np
+
+from models.arrays import Array, Mask
+from models.solvers.mechanics.fibres import FIBRES, SECTION_POINTS, YIELDED, members_yielded
+from models.solvers.mechanics.mesh import Mesh
+from models.solvers.opensees.commands import build_model
+from models.solvers.opensees.library import opensees
+from models.structure import Member, Tube
+
+# SparseGeneral is as fast, but corrupts the heap when wiped. The macOS build is made without MPI, which Mumps needs.
+SYSTEM = "UmfPack" if sys.platform == "darwin" else "Mumps"
+
+
+class Domain:
+    """Replaces the process's OpenSees model with this mesh, unloaded and at rest."""
+
+    def __init__(self, mesh: Mesh, large_displacements: bool = True, steered: bool = False) -> None:
+        self.mesh = mesh
+        self.large_displacements = large_displacements
+        self.ops = opensees()
+        self._beams = np.array([steered or member.kind == "beam" for member in mesh.structure.members])[mesh.member]
+        build_model(self.ops, mesh, large_displacements, beams_only=steered)
+
+    def new_analysis(self, kind: str, *integrator: str | float) -> None:
+        """Begin a `Static` or `Transient` analysis. Banded systems take minutes on a subdivided dome."""
+        ops = self.ops
+        ops.wipeAnalysis()
+        ops.constraints("Plain")
+        ops.numberer("RCM")
+        ops.system(SYSTEM)
+        ops.test("NormDispIncr", 1e-8, 1)
+        ops.algorithm("Newton")
+        ops.integrator(*integrator)
+        ops.analysis(kind)
+
+    def add_pattern(self, tag: int, loads: Array) -> None:
+        """Loads [node, 6] that follow the time series of the same tag."""
+        self.ops.pattern("Plain", tag, tag)
+        for node in np.flatnonzero(loads.any(axis=1)).tolist():
+            self.ops.load(node + 1, *loads[node].tolist())
+
+    def displacements(self, nodes: int | None = None) -> Array:
+        """[node, 6] relative to the ground: of the joints, or of the first so many nodes."""
+        return np.array([self.ops.nodeDisp(tag + 1) for tag in range(nodes or self.mesh.joints)])
+
+    def joint_distances(self) -> Array:
+        """How far each joint has moved."""
+        return np.linalg.norm(self.displacements()[:, :3], axis=1)
+
+    def reactions(self) -> Array:
+        """[joint, 6], of supports and springs."""
+        self.ops.reactions()
+        nodes = self.mesh.structure.nodes
+        forces = np.array([self.ops.nodeReaction(tag + 1) for tag in range(len(nodes))])
+        forces = np.where([node.fixed for node in nodes], forces, 0.0)
+        for force, node, moved in zip(forces, nodes, self.displacements(), strict=True):
+            for spring in node.springs:
+                force[:3] += (spring.force - spring.stiffness * moved[:3] @ spring.direction) * np.array(
+                    spring.direction
+                )
+        return forces
+
+    def basic_forces(self) -> Array:
+        """[element, 6]: N, Mz at both ends, My at both ends, T."""
+        respond, forces = self.ops.eleResponse, np.zeros((len(self._beams), 6))
+        for chosen, width in ((self._beams, 6), (~self._beams, 1)):
+            tags = (np.flatnonzero(chosen) + 1).tolist()
+            forces[chosen, :width] = np.reshape([respond(tag, "basicForce") for tag in tags], (-1, width))
+        return forces
+
+    def basic_stiffnesses(self) -> Array:
+        """[element, 6, 6]: the present tangent of the basic forces."""
+        respond, stiffnesses = self.ops.eleResponse, np.zeros((len(self._beams), 6, 6))
+        beams = [respond(tag, "basicStiffness") for tag in (np.flatnonzero(self._beams) + 1).tolist()]
+        stiffnesses[self._beams] = np.reshape(beams, (-1, 6, 6))
+        for element in np.flatnonzero(~self._beams).tolist():
+            area = self.mesh.structure.members[self.mesh.member[element]].section.area
+            length = math.dist(*self.mesh.positions[self.mesh.ends[element]])
+            stiffnesses[element, 0, 0] = respond(element + 1, "material", "tangent")[0] * area / length
+        return stiffnesses
+
+    def yielded(self) -> Mask:
+        """Whether each member has yielded anywhere, at any time so far.
+
+        Yielding leaves plastic strain behind, so one reading at the end replaces one at every step.
+        """
+        members = self.mesh.structure.members
+        fibres = np.zeros((len(self.mesh.member), SECTION_POINTS, FIBRES), dtype=bool)
+        for element, member in enumerate(self.mesh.member):
+            fibres[element] = self._has_plastic_strain(element, members[member])
+        return members_yielded(self.mesh, fibres)
+
+    def _has_plastic_strain(self, element: int, member: Member) -> Mask | bool:
+        """[point, fibre], or what stands for them all."""
+        material, respond = member.material, partial(self.ops.eleResponse, element + 1)
+        elastic_beam = member.kind == "beam" and not isinstance(member.section, Tube)
+        if math.isinf(material.yield_stress) or member.kind == "cable" or elastic_beam:
+            return False
+        if self._beams[element]:
+            fibres = [respond("section", point + 1, "fiberData") for point in range(SECTION_POINTS)]
+            stress, strain = np.reshape(fibres, (SECTION_POINTS, -1, 5))[:, :, 3:].transpose(2, 0, 1)
+        else:
+            length = math.dist(*self.mesh.positions[self.mesh.ends[element]])
+            stress = np.array(respond("basicForce")) / member.section.area
+            strain = np.array(respond("basicDeformation")) / length
+        stress -= member.prestress / member.section.area  # both strains are from the prestressed state
+        return np.abs(material.elastic_modulus * strain - stress) > YIELDED * material.yield_stress

@@ -1,0 +1,95 @@
+"""Bringing a structure to stable equilibrium under its loads."""
+
+import math
+
+from models.solvers.mechanics.accuracy import Accuracy
+from models.solvers.mechanics.linear import free_loads
+from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.stepping import LOAD_STEPS, Collapsed, Stalled
+from models.solvers.mechanics.tangent import TangentAssembler
+from models.solvers.opensees.domain import Domain
+from models.solvers.opensees.limit_load import limit_load
+from models.solvers.opensees.stepping import load_stepper, time_stepper
+
+LOAD_PATTERN, RAMP_PATTERN = 1, 2
+RAMP_PERIODS, STEPS_PER_PERIOD = 10, 20
+
+
+def under_load(domain: Domain, factor: float, accuracy: Accuracy, first_period: float | None) -> Domain:
+    """The domain, or a new one of its mesh, with the loads on. Raises `Collapsed` or `Stalled`.
+
+    Once steel yields, a long step of load can end on an unstable equilibrium that is not on the structure's path.
+    So a collapse counts only if the limit load confirms it. Otherwise the loads go on again, in shorter steps.
+    """
+    try:
+        apply_loads(domain, factor, accuracy.tolerance, first_period)
+        return domain
+    except Collapsed:
+        if not (domain.large_displacements and _carries(domain.mesh, factor, accuracy)):
+            raise
+    domain = Domain(domain.mesh)
+    try:
+        apply_loads(domain, factor, accuracy.tolerance, first_period, steps=20 * LOAD_STEPS)
+    except Collapsed as reason:
+        raise Stalled(f"load control left the stable path below the limit load: {reason}") from reason
+    return domain
+
+
+def _carries(mesh: Mesh, factor: float, accuracy: Accuracy) -> bool:
+    if factor <= 0 or not free_loads(mesh).any():
+        return False
+    limit = limit_load(mesh, accuracy.tolerance, accuracy.load_tolerance)
+    return limit.values.get("limit_load_factor", 0.0) > factor
+
+
+def apply_loads(
+    domain: Domain, factor: float, tolerance: float, first_period: float | None, steps: int = LOAD_STEPS
+) -> None:
+    """Leave the loads on and the clock at zero, or raise `Collapsed` or `Stalled`.
+
+    Where load control stalls, the rest of the load is ramped on dynamically, which tells a structure that
+    cannot carry it from one that merely troubles Newton's method. That needs mass, and so a first period.
+    """
+    ops = domain.ops
+    ops.timeSeries("Linear", LOAD_PATTERN)
+    domain.add_pattern(LOAD_PATTERN, factor * domain.mesh.structure.loads)
+    stepper, assembler = load_stepper(domain, tolerance), TangentAssembler(domain.mesh)
+    try:
+        for _ in range(steps):
+            stepper.advance(1 / steps)
+            _require_stability(domain, assembler)
+    except Stalled:
+        if first_period is None:
+            raise
+        _ramp_on(domain, factor * (1 - ops.getTime()), tolerance, first_period)
+        _require_stability(domain, assembler)
+    ops.loadConst("-time", 0.0)
+
+
+def _require_stability(domain: Domain, assembler: TangentAssembler) -> None:
+    """Load control can follow a symmetric structure straight past a bifurcation."""
+    if not domain.large_displacements:
+        return
+    moved = domain.displacements(len(domain.mesh.positions))
+    if not assembler.tangent(moved, domain.basic_forces(), domain.basic_stiffnesses()).stable:
+        raise Collapsed("the structure buckles before the full load")
+
+
+def _ramp_on(domain: Domain, factor: float, tolerance: float, period: float) -> None:
+    ops = domain.ops
+    ops.loadConst("-time", 0.0)
+    ops.timeSeries("Path", RAMP_PATTERN, "-dt", RAMP_PERIODS * period, "-values", 0.0, 1.0, 1.0, "-useLast")
+    domain.add_pattern(RAMP_PATTERN, factor * domain.mesh.structure.loads)
+    omega = 2 * math.pi / period
+    ops.rayleigh(omega / 4, 0.0, 0.1 / omega, 0.0)
+    stepper = time_stepper(domain, tolerance)
+    for step in range(10 * RAMP_PERIODS * STEPS_PER_PERIOD):
+        before = stepper.distances
+        stepper.advance(period / STEPS_PER_PERIOD)
+        at_rest = abs(stepper.distances - before).max() < 1e-7 * before.max()
+        if at_rest and step > RAMP_PERIODS * STEPS_PER_PERIOD:
+            break
+    else:
+        raise Stalled("the structure neither collapsed nor came to rest under its loads")
+    ops.rayleigh(0.0, 0.0, 0.0, 0.0)
+    load_stepper(domain, tolerance).advance(0.0)

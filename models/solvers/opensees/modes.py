@@ -1,0 +1,44 @@
+"""Natural frequencies and mode shapes."""
+
+import numpy as np
+
+from models.arrays import Array
+from models.solvers.mechanics.frequencies import rounded, with_two_distinct
+from models.solvers.mechanics.modes import Vibration
+from models.solvers.opensees.domain import Domain
+
+DENSE_LIMIT = 600  # freedoms
+
+
+def natural_modes(domain: Domain, count: int) -> tuple[Array, Array]:
+    """Up to `count` circular frequencies, and the joints' translations [mode, joint, 3] in each.
+
+    With few masses or many equal modes, OpenSees' eigensolver reports success on wrong ones. SciPy's then stands in.
+    """
+    vibration = Vibration(domain.mesh)
+    count = min(count, vibration.size)
+    found = _from_opensees(domain, count, vibration.size)
+    if found and vibration.confirms(*found):
+        return found
+    omega, shapes = vibration.lowest(count)
+    return omega, shapes[:, : domain.mesh.joints]
+
+
+def lowest_frequencies(domain: Domain) -> Array:
+    return with_two_distinct(lambda count: natural_modes(domain, count)[0])
+
+
+def _from_opensees(domain: Domain, count: int, available: int) -> tuple[Array, Array] | None:
+    ops, mesh = domain.ops, domain.mesh
+    enough_masses = 2 * count + 8 < available  # for Arnoldi's method
+    if not enough_masses and np.count_nonzero(~mesh.fixed) > DENSE_LIMIT:
+        return None
+    domain.new_analysis("Transient", "Newmark", 0.5, 0.25)  # so that `eigen` uses the sparse system
+    try:
+        eigenvalues = np.array(ops.eigen(count) if enough_masses else ops.eigen("-fullGenLapack", count))
+    except ops.OpenSeesError:
+        return None
+    if eigenvalues.shape != (count,) or not (eigenvalues > 0).all():
+        return None
+    shapes = [[ops.nodeEigenvector(j + 1, mode + 1)[:3] for j in range(mesh.joints)] for mode in range(count)]
+    return rounded(np.sqrt(eigenvalues)), np.array(shapes)

@@ -1,0 +1,123 @@
+"""Another solver's history, imposed on OpenSees' model step by step.
+
+Every freedom is held to its given displacement, so OpenSees neither iterates nor factorises. It works out the
+velocities, the accelerations, the damping and the fibres' stresses by itself. If the history is right, the forces
+that it takes to hold the nodes are zero.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from models.analysis import TimeHistory
+from models.arrays import Array, Mask
+from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.stepping import Stalled
+from models.solvers.opensees.domain import Domain
+from models.solvers.opensees.shaking import add_excitation
+
+PENALTY = 1e40  # N/m, beside which any member's stiffness is lost in rounding
+LOAD_PATTERN, FIRST_PATH = 1, 100
+
+
+@dataclass(frozen=True, eq=False)
+class Passage:
+    """States of a mesh. Those before `times` begin are passed slowly, for the plastic strains that they leave."""
+
+    states: Array  # [state, node, 6], with rotation vectors
+    times: Array  # of the last so many states
+    velocity: Array  # [node, 6], at the first of those
+    acceleration: Array  # [node, 6], the same
+
+
+@dataclass(frozen=True, eq=False)
+class Replayed:
+    """The arrays over nodes hold the largest sizes that were met."""
+
+    unbalanced: Array  # [node, 6]
+    inertia: Array  # [node]
+    yielded: Mask  # [member]
+
+
+def replay(mesh: Mesh, analysis: TimeHistory, omega: Array, passage: Passage) -> Replayed:
+    """`mesh` may be a part of the analysed structure, whose frequencies are `omega`."""
+    domain = Domain(mesh, analysis.structure.geometry == "large")
+    _lead_in(domain, passage)
+    if analysis.structure.gravity:
+        domain.ops.timeSeries("Constant", LOAD_PATTERN)
+        domain.add_pattern(LOAD_PATTERN, mesh.structure.loads)
+    add_excitation(domain, analysis, omega)
+    _set_in_motion(domain, passage)
+    return _followed(domain, analysis, passage.times)
+
+
+def steps_between(states: Array) -> Array:
+    """[state - 1, node, 6]: each move, with the turn that leads from one large rotation to the next."""
+    steps = np.diff(states, axis=0)
+    before = Rotation.from_rotvec(np.array(states[:-1, :, 3:]).reshape(-1, 3))
+    after = Rotation.from_rotvec(np.array(states[1:, :, 3:]).reshape(-1, 3))
+    steps[..., 3:] = (after * before.inv()).as_rotvec().reshape(len(steps), -1, 3)
+    return steps
+
+
+def _lead_in(domain: Domain, passage: Passage) -> None:
+    """Tie each freedom to its path, and go along it to the first state that has a time. A slow step takes 1 s."""
+    ops, times = domain.ops, passage.times
+    slow = len(passage.states) - len(times) + 1
+    states = np.concatenate([np.zeros_like(passage.states[:1]), passage.states, passage.states[-1:]])
+    if domain.large_displacements:  # OpenSees stores the sum of the turns
+        states[1:] = steps_between(states).cumsum(axis=0)
+    clock = np.r_[times[0] + np.arange(-slow, 0), times, times[-1] + 1].tolist()
+    for tag, (node, freedom) in enumerate(np.argwhere(~domain.mesh.fixed).tolist(), FIRST_PATH):
+        ops.timeSeries("Path", tag, "-time", *clock, "-values", *states[:, node, freedom].tolist())
+        ops.pattern("Plain", tag, tag)
+        ops.sp(node + 1, freedom + 1, 1.0)
+    ops.setTime(clock[0])
+    _new_analysis(domain, "Static", "LoadControl", 1.0)
+    _require(ops.analyze(slow))
+
+
+def _set_in_motion(domain: Domain, passage: Passage) -> None:
+    for node, freedom in np.argwhere(~domain.mesh.fixed).tolist():
+        domain.ops.setNodeVel(node + 1, freedom + 1, float(passage.velocity[node, freedom]), "-commit")
+        domain.ops.setNodeAccel(node + 1, freedom + 1, float(passage.acceleration[node, freedom]), "-commit")
+    _new_analysis(domain, "Transient", "Newmark", 0.5, 0.25)
+
+
+def _followed(domain: Domain, analysis: TimeHistory, times: Array) -> Replayed:
+    ops, mesh = domain.ops, domain.mesh
+    tags = range(1, len(mesh.positions) + 1)
+    masses = np.array([[node.mass] for node in mesh.structure.nodes]) * ~mesh.fixed[: mesh.joints, :3]
+    unbalanced, inertia = np.zeros(mesh.fixed.shape), np.zeros(len(tags))
+    for step, ground in zip(np.diff(times), _ground(analysis, times[1:]), strict=True):
+        _require(ops.analyze(1, float(step)))
+        ops.reactions("-dynamic")
+        unbalanced = np.maximum(unbalanced, np.abs([ops.nodeReaction(tag) for tag in tags]))
+        absolute = np.array([ops.nodeAccel(tag)[:3] for tag in tags[: mesh.joints]]) + ground
+        inertia[: mesh.joints] = np.maximum(inertia[: mesh.joints], np.linalg.norm(masses * absolute, axis=1))
+    unbalanced[mesh.fixed] = 0.0
+    return Replayed(unbalanced, inertia, domain.yielded())
+
+
+def _ground(analysis: TimeHistory, times: Array) -> Array:
+    motion, ground = analysis.motion, np.zeros((len(times), 3))
+    for direction in range(len(motion.histories)):
+        ground[:, direction] = np.interp(times, motion.time, motion.acceleration(direction))
+    return ground
+
+
+def _new_analysis(domain: Domain, kind: str, *integrator: str | float) -> None:
+    ops = domain.ops
+    ops.wipeAnalysis()
+    ops.constraints("Penalty", PENALTY, PENALTY)
+    ops.numberer("Plain")
+    ops.system("Diagonal")
+    ops.algorithm("Linear", "-factorOnce")
+    ops.integrator(*integrator)
+    ops.analysis(kind)
+
+
+def _require(status: int) -> None:
+    if status != 0:
+        raise Stalled("OpenSees could not follow the history")

@@ -1,0 +1,101 @@
+"""Each kind of analysis, run in OpenSees."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from models.analysis import (
+    Audit,
+    CableErrors,
+    CableInfluence,
+    Flexibility,
+    LimitLoad,
+    Modal,
+    Outcome,
+    Static,
+    TimeHistory,
+)
+from models.errors import InputError
+from models.installation import with_libraries
+from models.options import options
+from models.solvers.checks.self_check import SelfCheck
+from models.solvers.mechanics import outcomes, preparation
+from models.solvers.mechanics.accuracy import Accuracy
+from models.solvers.mechanics.damage import damaged, leaves_mechanism
+from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.stepping import Collapsed, Stalled
+from models.solvers.opensees.cables import cable_influence, forces_with_errors
+from models.solvers.opensees.domain import Domain
+from models.solvers.opensees.limit_load import limit_load
+from models.solvers.opensees.loading import under_load
+from models.solvers.opensees.modes import lowest_frequencies, natural_modes
+from models.solvers.opensees.shaking import shake
+from models.solvers.opensees.unit_loads import flexibility
+
+VERSION = "2"  # raise it when any outcome changes, so that cached ones are computed again
+
+
+@options
+class OpenSeesSolver(Accuracy):
+    """Corotational fibre beams and trusses. It uses the process's one OpenSees model, so not from threads."""
+
+    @property
+    def version(self) -> str:
+        return with_libraries(VERSION)
+
+    def new_audit(self) -> Audit:
+        return SelfCheck(self, self.audit)
+
+    def solve(self, analysis: Any) -> Outcome:
+        procedures: dict[type, Callable[[Mesh, Any, list[str]], Outcome]] = {
+            Modal: self._modal,
+            Static: self._static,
+            LimitLoad: self._limit_load,
+            TimeHistory: self._time_history,
+            Flexibility: lambda mesh, analysis, _: flexibility(mesh, analysis),
+            CableInfluence: lambda mesh, analysis, _: cable_influence(mesh, analysis),
+            CableErrors: lambda mesh, analysis, _: forces_with_errors(mesh, analysis, self.tolerance),
+        }
+        if type(analysis) not in procedures:
+            raise InputError(f"solver=opensees cannot run a {type(analysis).__name__} analysis.")
+        mesh = preparation.prepared_mesh(analysis.structure)
+        warnings = list(preparation.mesh_warnings(mesh))
+        try:
+            outcome = procedures[type(analysis)](mesh, analysis, warnings)
+        except (Collapsed, Stalled) as reason:
+            outcome = outcomes.stopped(reason)
+        return replace(outcome, warnings=tuple(warnings))
+
+    def _modal(self, mesh: Mesh, analysis: Modal, warnings: list[str]) -> Outcome:
+        omega, shapes = natural_modes(Domain(mesh), analysis.modes + outcomes.SPARE_MODES)
+        return outcomes.vibrating(mesh, omega, shapes, analysis.modes)
+
+    def _static(self, mesh: Mesh, analysis: Static, warnings: list[str]) -> Outcome:
+        mesh = damaged(mesh, analysis.losses)
+        if leaves_mechanism(mesh, analysis.losses):
+            return outcomes.as_a_mechanism(analysis)
+        domain = Domain(mesh, analysis.structure.geometry == "large")
+        has_mass = analysis.structure.moving_masses.any()
+        period = 2 * math.pi / lowest_frequencies(domain)[0] if has_mass else None
+        domain = under_load(domain, analysis.load_factor, self, period)
+        return outcomes.loaded(
+            mesh, domain.displacements(), domain.reactions(), domain.basic_forces(), domain.yielded()
+        )
+
+    def _limit_load(self, mesh: Mesh, analysis: LimitLoad, warnings: list[str]) -> Outcome:
+        mesh = damaged(mesh, analysis.losses)
+        if leaves_mechanism(mesh, analysis.losses):
+            return outcomes.as_a_mechanism(analysis)
+        outcome = limit_load(mesh, self.tolerance, self.load_tolerance)
+        return outcome if analysis.detailed else replace(outcome, arrays={})
+
+    def _time_history(self, mesh: Mesh, analysis: TimeHistory, warnings: list[str]) -> Outcome:
+        domain = Domain(mesh, analysis.structure.geometry == "large")
+        omega = lowest_frequencies(domain)
+        period = float(2 * math.pi / omega[0])
+        time_step = analysis.time_step or self.time_step or preparation.default_time_step(period)
+        warnings += preparation.shaking_warnings(mesh, time_step, period)
+        if analysis.structure.gravity:
+            domain = under_load(domain, 1.0, self, period)
+        return shake(domain, analysis, omega, time_step, self.tolerance)

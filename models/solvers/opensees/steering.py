@@ -1,0 +1,57 @@
+"""OpenSees' elements at displacements that we choose.
+
+OpenSees can neither undo a converged step nor tell whether its tangent is positive definite, and a limit load needs
+both. So the nodes are moved from here. OpenSees gives the internal forces and each element's stiffness, and keeps
+the plastic state.
+
+The only command that evaluates elements without committing them is `updateElementDomain`. It passes over truss and
+spring elements, so trusses are built as beams of one fibre, and springs are added here. It also turns each
+corotational element back to its undeformed frame, and then by the change in its nodes' rotations since the last
+call. So a node's stored rotation is the running sum of the total rotations that were wanted.
+"""
+
+import numpy as np
+
+from models.arrays import Array
+from models.solvers.mechanics import linear
+from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.prestress import spring_loads
+from models.solvers.mechanics.tangent import Tangent, TangentAssembler
+from models.solvers.opensees.domain import Domain
+
+
+class SteeredDomain:
+    """An `Equilibrium` for `frame.critical_point`."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.domain, self._assembler = Domain(mesh, steered=True), TangentAssembler(mesh)
+        self._springs = linear.spring_stiffness(mesh)
+        self._spring_loads = linear.on_free_freedoms(mesh, spring_loads(mesh.structure))
+        self._freedoms = (np.argwhere(~mesh.fixed) + 1).tolist()
+        self._is_rotation = np.argwhere(~mesh.fixed)[:, 1] >= 3
+        self._stored = np.zeros(len(self._freedoms))
+        self._elastic = self._stiffnesses = self.domain.basic_stiffnesses()
+        self.yielding = False
+        ops = self.domain.ops
+        ops.constraints("Plain")
+        ops.numberer("Plain")  # so that its equations are in the order of our free freedoms
+        ops.system("Diagonal")  # it solves nothing
+        ops.algorithm("Linear")
+        ops.integrator("LoadControl", 0.0)
+        ops.analysis("Static")
+        self.commit()
+
+    def trial(self, displacements: Array) -> tuple[Array, Tangent]:
+        ops, move = self.domain.ops, self.domain.ops.setNodeDisp
+        self._stored = displacements + self._stored * self._is_rotation
+        for (node, freedom), value in zip(self._freedoms, self._stored.tolist(), strict=True):
+            move(node, freedom, value, "-commit")  # the node alone; without the flag each call undoes the last
+        ops.updateElementDomain()
+        forces = self._springs @ displacements - self._spring_loads - np.array(ops.printB("-ret"))
+        self._stiffnesses = self.domain.basic_stiffnesses()
+        moved = linear.on_all_freedoms(self.domain.mesh, displacements)
+        return forces, self._assembler.tangent(moved, self.domain.basic_forces(), self._stiffnesses)
+
+    def commit(self) -> None:
+        self.domain.ops.initialize()  # commits the present state, with no step
+        self.yielding |= not np.allclose(self._stiffnesses[:, 0, 0], self._elastic[:, 0, 0])

@@ -1,0 +1,59 @@
+"""Taking one step of load or time, in shorter pieces where it fails."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from models.solvers.mechanics.stepping import HALVINGS, Stalled, require_standing
+from models.solvers.mechanics.stepping import Collapsed as Collapsed
+from models.solvers.opensees.domain import Domain
+
+
+class Stepper:
+    """Advances the current analysis, and watches the joints after every converged piece."""
+
+    def __init__(self, domain: Domain, tolerance: float, analyse: Callable[[float], int], algorithm: str) -> None:
+        self._domain, self._analyse, self._algorithm = domain, analyse, algorithm
+        self.distances = domain.joint_distances()
+        self.peaks = self.distances
+        domain.ops.test("NormDispIncr", tolerance, 30)
+        domain.ops.algorithm(algorithm)
+
+    def advance(self, step: float) -> None:
+        if self._attempt(step):
+            return
+        self._in_halves(step, HALVINGS)
+        self._domain.ops.algorithm(self._algorithm)
+
+    def _in_halves(self, step: float, halvings: int) -> None:
+        for _ in range(2):
+            if self._attempt(step / 2, "Newton") or (halvings < 4 and self._attempt(step / 2, "NewtonLineSearch")):
+                continue
+            if halvings == 1:
+                raise Stalled(f"no convergence on a step of {step / 2:.2g} from {self._domain.ops.getTime():.4g}")
+            self._in_halves(step / 2, halvings - 1)
+
+    def _attempt(self, step: float, algorithm: str = "") -> bool:
+        if algorithm:
+            self._domain.ops.algorithm(algorithm)
+        if self._analyse(step) != 0:
+            return False
+        self.distances = self._domain.joint_distances()
+        self.peaks = np.maximum(self.peaks, self.distances)
+        require_standing(self._domain.mesh.structure, self.distances)
+        return True
+
+
+def time_stepper(domain: Domain, tolerance: float) -> Stepper:
+    """Average-acceleration Newmark."""
+    domain.new_analysis("Transient", "Newmark", 0.5, 0.25)
+    return Stepper(domain, tolerance, lambda step: domain.ops.analyze(1, step), "KrylovNewton")
+
+
+def load_stepper(domain: Domain, tolerance: float) -> Stepper:
+    def analyse(step: float) -> int:
+        domain.ops.integrator("LoadControl", step)
+        return domain.ops.analyze(1)
+
+    domain.new_analysis("Static", "LoadControl", 0.0)
+    return Stepper(domain, tolerance, analyse, "Newton")

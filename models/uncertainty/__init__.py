@@ -1,0 +1,1 @@
+"""What is uncertain: variables, ground motion, damage, cable lengths, grades and bounds."""

@@ -1,0 +1,1 @@
+"""Fabricated cables, and the errors in their lengths."""

@@ -1,0 +1,58 @@
+"""Ground motions by spectral representation, and the correction that fits them to a response spectrum."""
+
+import numpy as np
+
+from models.arrays import Array
+from models.errors import InputError
+from models.uncertainty.motion.power_spectrum import envelope
+from models.uncertainty.motion.response_spectrum import pseudo_acceleration
+from models.uncertainty.motion.site import Site
+
+FITTED_RANGE = (0.04, 6.0)  # s
+FITTED_PERIODS = 120
+
+
+class Harmonics:
+    """The modulated sines and cosines that every motion of a site is a sum of."""
+
+    def __init__(self, site: Site, frequencies: int, frequency_step: float, dt: float, steps: int) -> None:
+        self.dt, self.frequency_step = dt, frequency_step
+        self.omega = frequency_step * np.arange(frequencies)
+        time = dt * np.arange(steps)
+        modulation, phase = envelope(time, self.omega, site), np.outer(self.omega, time)
+        self._waves = np.vstack([modulation * np.cos(phase), modulation * np.sin(phase)])
+        self._squared_modulation = modulation**2
+
+    def motions(self, density: Array, coefficients: Array) -> Array:
+        """[sample, step] from X then Y of each sample, [sample, 2 frequencies] (Xu and Yuan, eq. 1)."""
+        return (coefficients * np.tile(np.sqrt(2 * density * self.frequency_step), 2)) @ self._waves
+
+    def standard_deviation(self, density: Array) -> Array:
+        return np.sqrt(2 * self.frequency_step * density @ self._squared_modulation)
+
+
+def fitted_periods(site: Site) -> Array:
+    """Log-spaced over the part of 0.04 to 6 s where the target is defined."""
+    first, last = site.period_range
+    first, last = max(first, FITTED_RANGE[0]), min(last, FITTED_RANGE[1])
+    if last < 2 * first:
+        raise InputError(f"{site.spectrum}: the periods must cover at least an octave within 0.04 to 6 s.")
+    return np.geomspace(first, last, FITTED_PERIODS)
+
+
+def check_periods(site: Site) -> Array:
+    """Midway between the fitted periods, where a fit that only suits its own periods would show."""
+    fitted = fitted_periods(site)
+    return np.sqrt(fitted[1:] * fitted[:-1])
+
+
+def corrected_density(harmonics: Harmonics, density: Array, coefficients: Array, site: Site, passes: int) -> Array:
+    """Multiply the power spectrum by (target / mean response spectrum)^2, `passes` times."""
+    periods = fitted_periods(site)
+    target = site.target(periods)
+    harmonic_periods = 2 * np.pi / np.maximum(harmonics.omega, 1e-9)
+    for _ in range(passes):
+        motions = harmonics.motions(density, coefficients)
+        mean = pseudo_acceleration(motions, harmonics.dt, periods, site.damping).mean(axis=0)
+        density = density * np.interp(np.log(harmonic_periods), np.log(periods), target / mean) ** 2
+    return density

@@ -1,0 +1,73 @@
+"""Hydra's errors, each as one message that names the key and the way out."""
+
+import re
+from collections.abc import Sequence
+from importlib.resources import files
+from itertools import pairwise
+from pathlib import Path
+
+import hydra
+from hydra.core.global_hydra import GlobalHydra
+from hydra.errors import HydraException, MissingConfigException
+from omegaconf import OmegaConf
+
+from models.errors import suggestion
+from runner.cli.commands import COMMANDS
+from runner.config.flatten import flatten
+
+
+def explain(error: Exception, arguments: Sequence[str]) -> str:
+    text = str(error)
+    if isinstance(error, MissingConfigException) and error.options and error.missing_cfg_file:
+        group, _, option = error.missing_cfg_file.rpartition("/")
+        options = [name for name in error.options if not name.startswith("_")]
+        return f"{group}={option} is not known.{suggestion(option, options)} The options are: {', '.join(options)}."
+    if text.startswith("Could not override 'experiment'"):
+        return "An experiment is added with a plus sign, as in +experiment=NAME."
+    if unknown := re.match(r"Could not override '([^']+)'", text):
+        return _unknown_key(unknown[1], arguments)
+    if several := re.match(r"Ambiguous value for argument '(.*)'", text):
+        return f"{several[1]} has several values. Add -m to sweep over them, or write a list as [a,b]."
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}. Run in a folder that can be written to, or set hydra.run.dir."
+    if stray := next((word for word in arguments if f"'{word}'" in text and "=" not in word), None):
+        return f"{stray!r} is not of the form key=value. Quote a value that has spaces.{suggestion(stray, COMMANDS)}"
+    cause = f" {error.__cause__}" if error.__cause__ and text.startswith("Error merging") else ""
+    return " ".join(re.split(r"\n(?:\s*full_key|See https|Config search path)", text + cause)[0].split())
+
+
+def _unknown_key(key: str, arguments: Sequence[str]) -> str:
+    keys = _known_keys(arguments)
+    group = key.partition(".")[0]
+    folder = Path(str(files("conf")), group)
+    options = sorted(path.stem for path in folder.glob("[!_]*.yaml")) if group in ("model", "uncertainty") else []
+    if owners := [option for option in options if key in _known_keys([f"{group}={option}"])]:
+        return f"{key} is not a key of the chosen {group}. It belongs to {group}={' or '.join(owners)}."
+    parent = key.rpartition(".")[0]
+    while parent and not any(known.startswith(parent + ".") for known in keys):
+        parent = parent.rpartition(".")[0]
+    prefix = parent + "." if parent else ""
+    siblings = dict.fromkeys(known.removeprefix(prefix).split(".")[0] for known in keys if known.startswith(prefix))
+    elsewhere = [known for known in keys if known.rpartition(".")[2] == key.rpartition(".")[2]]
+    hint = (
+        f" Did you mean {elsewhere[0]}?"
+        if elsewhere
+        else suggestion(key, [*keys, *(prefix + name for name in siblings)])
+    )
+    listed = f" The keys {f'of {parent}' if parent else 'at the top'} are: {', '.join(siblings)}." if siblings else ""
+    return f"{key} is not a known key.{hint}{listed}"
+
+
+def _known_keys(arguments: Sequence[str]) -> list[str]:
+    """Those of the experiment that the chosen options make, as far as it can be composed."""
+    folders = [folder for flag, folder in pairwise(arguments) if flag in ("--config-dir", "-cd")]
+    GlobalHydra.instance().clear()
+    with hydra.initialize_config_module("conf", version_base="1.3"):
+        groups = GlobalHydra.instance().config_loader().list_groups("")
+        choices = [word.split(",")[0] for word in arguments if word.lstrip("+").partition("=")[0] in groups]
+        search = f"hydra.searchpath={[f'file://{folder}' for folder in folders]}"
+        try:
+            config = OmegaConf.to_container(hydra.compose("config", [*choices, search]))
+        except HydraException:
+            return []
+    return [key for key in flatten(config) if not key.endswith("_target_")]

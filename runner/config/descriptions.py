@@ -1,0 +1,71 @@
+"""Each key's unit or meaning, from the comment beside it in the YAML file that first has it."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+NOT_INPUTS = ("executor", "tracking", "cache", "cache_dir", "cache_limit", "sweep_metric")
+ORDER = ("model", "uncertainty", "site", "method", "solver")
+EMPTY: tuple[Any, ...] = (None, [], (), {})
+
+Row = tuple[str, Any, str]
+"""A key, its value, and its unit or meaning."""
+
+
+def described_inputs(
+    config: Mapping[str, Any], files: Iterable[tuple[str, Path]], choices: Mapping[str, str] | None = None
+) -> list[Row]:
+    """`files` has each YAML file with its group.
+
+    Each group begins with the option that was chosen in it, and what that option's file says it is.
+    """
+    comments: dict[str, str] = {}
+    headings: dict[str, Row] = {}
+    for group, path in files:
+        text = path.read_text(encoding="utf-8-sig", errors="replace")
+        for key, comment in _comments(yaml.compose(text), text.split("\n"), key_prefix(group, text)):
+            comments.setdefault(key, comment)
+        if choices and choices.get(group) == path.stem != "none":
+            headings[group] = group, path.stem, first_comment(text)
+
+    def rows(key: str, value: Any) -> Iterator[Row]:
+        if key in NOT_INPUTS or key.endswith("_target_") or value in EMPTY:
+            return
+        if not isinstance(value, Mapping) or _is_one_row(key, value, comments):
+            yield key, value, comments.get(key, "")
+            return
+        yield from [headings[key]] if key in headings else []
+        for name, item in value.items():
+            if not (name == "site" and item == config.get("site")):
+                yield from rows(f"{key}.{name}", item)
+
+    keys = sorted(config, key=lambda key: (*ORDER, key).index(key))
+    return [row for key in keys for row in rows(key, config[key])]
+
+
+def first_comment(text: str) -> str:
+    """What an option's YAML file says that it is."""
+    comment = re.match(r"(?:#\s*@package.*\n)?#\s*(?!\s*@package)(.*)", text)
+    return comment[1].strip() if comment else ""
+
+
+def key_prefix(group: str, text: str) -> str:
+    """What stands before the keys of a YAML file of this group."""
+    return "" if re.search(r"@package\s+_global_", text) or not group else f"{group}."
+
+
+def _is_one_row(key: str, parts: Mapping[str, Any], comments: Mapping[str, str]) -> bool:
+    """A few plain values with no comments of their own, such as a variable's or a section's."""
+    own = "_target_" in parts or any(f"{key}.{name}" in comments for name in parts)
+    return not own and len(parts) <= 6 and not any(isinstance(part, Mapping) for part in parts.values())
+
+
+def _comments(node: Any, lines: list[str], prefix: str) -> Iterator[tuple[str, str]]:
+    """The comment after `{mean: 3, cov: 0.1}` is of the whole, and need not hold for each part."""
+    for key, value in node.value if isinstance(node, yaml.MappingNode) and not (prefix and node.flow_style) else ():
+        if comment := re.search(r"\s#\s*(.*)", lines[key.start_mark.line]):
+            yield f"{prefix}{key.value}", comment[1].strip()
+        yield from _comments(value, lines, f"{prefix}{key.value}.")

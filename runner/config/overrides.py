@@ -1,0 +1,93 @@
+"""Quoting the values that Hydra's grammar refuses, though they are ordinary: `my file (1).csv`, `[beta>=3.2]`."""
+
+import copy
+import os
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+
+from models.errors import InputError
+from runner.config.spellings import in_override, plain_text, rewritten
+from runner.config.text_options import KEY_MARK, TextOptions
+
+OVERRIDE = re.compile(r"([+~]*\w[\w./@-]*)=(.*)|~.+", re.DOTALL)
+
+
+def hydra_arguments(arguments: Sequence[str]) -> list[str]:
+    """The overrides, quoted where needed, and then the flags: Hydra's parser cannot take them mixed."""
+    sweep = bool({"-m", "--multirun", "hydra.mode=MULTIRUN"} & set(arguments))
+    overrides, flags = [], []
+    for argument in arguments:
+        if match := OVERRIDE.fullmatch(argument):
+            overrides.append(_told_apart(f"{match[1]}={_quoted(match[2], sweep)}") if match[1] else argument)
+        else:
+            flags.append(argument)
+    return overrides + flags
+
+
+def with_changes(config: dict[str, Any], changes: Sequence[str]) -> dict[str, Any]:
+    """A resolved config with some values set, each written as on the command line."""
+    config = copy.deepcopy(config)
+    typed = []
+    for change in changes:
+        key, equals, value = change.lstrip("+").partition("=")
+        *path, last = key.split(".")
+        node: Any = config
+        for part in path:
+            node = node.get(part) if isinstance(node, dict) else None
+        if not equals or not isinstance(node, dict) or isinstance(node.get(last), dict) or not (path or last in node):
+            raise InputError(f"{change}: give key=value for a single key of {', '.join(config)}.")
+        written = _told_apart(f"key={_quoted(value, False)}")
+        node[last] = OverridesParser.create().parse_override(written).value()
+        typed.append(key + written.removeprefix("key"))
+    return dict(TextOptions(typed).restore(config))
+
+
+def _told_apart(override: str) -> str:
+    """Keep as text the names that Hydra would take for one: `{1.1: 2, 1.10: 3}`, or a sweep over `1.1,1.10`."""
+    spellings = list(in_override(override))
+    texts = {}
+    for spelling in spellings:
+        beside = (other for other in spellings if (other.place, other.is_key) == (spelling.place, spelling.is_key))
+        has_twin = any(other.text != spelling.text and other.gives(spelling.value) for other in beside)
+        if spelling.is_key and (has_twin or spelling.value is None):
+            texts[spelling] = spelling.text + KEY_MARK
+        elif has_twin and spelling.text != plain_text(spelling.value):
+            texts[spelling] = _as_text(spelling.text)
+    return rewritten(override, texts)
+
+
+def _quoted(value: str, may_be_several: bool) -> str:
+    if os.path.isfile(value) and re.search(r"[^\w./-]", value, re.ASCII):
+        return _as_text(value.replace("${", r"\${"))
+    parts = _split(value)
+    if may_be_several and len(parts) > 1:
+        return ",".join(_quoted(part.strip(), False) for part in parts)
+    if len(parts) == 1 and value.startswith("[") and value.endswith("]") and value[1:-1].strip():
+        inner = value[1:-1].strip()
+        return f"[{_quoted(inner, not os.path.isfile(inner))}]"
+    try:
+        OverridesParser.create().parse_override(f"key={value}")
+    except HydraException:
+        return _as_text(value)
+    return value
+
+
+def _as_text(value: str) -> str:
+    return QuotedString(value, Quote.single).with_quotes()
+
+
+def _split(value: str) -> list[str]:
+    """At the commas outside quotes and brackets."""
+    parts, depth = [""], 0
+    for token in re.findall(r"""(?<![\w)])(?:'[^']*'|"[^"]*")|.""", value, re.DOTALL):
+        depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
+        if token == "," and depth == 0:
+            parts.append("")
+        else:
+            parts[-1] += token
+    return parts

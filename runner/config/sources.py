@@ -1,0 +1,119 @@
+"""What Hydra knows of the running job: its folder, its choices, and the YAML files behind them."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, cast
+
+import yaml
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from omegaconf import ListConfig, OmegaConf
+
+from models.files.locating import working_folder
+from runner.config.spellings import in_override
+
+
+@dataclass(frozen=True)
+class Sources:
+    run_folder: Path
+    choices: dict[str, str]
+    overrides: tuple[str, ...]
+    folders: tuple[Path, ...]  # where YAML files are looked for, in Hydra's order
+    primary: str
+    flags: tuple[str, ...] = ()  # that the command needs, to find the user's own YAML files
+
+    @classmethod
+    def of_current_job(cls) -> "Sources":
+        hydra = HydraConfig.get()
+        return cls.of(hydra, Path(hydra.runtime.output_dir))
+
+    @classmethod
+    def of(cls, hydra: Any, run_folder: Path) -> "Sources":
+        """From the `hydra` node of a composed config."""
+        choices = {
+            group: str(option) for group, option in hydra.runtime.choices.items() if not group.startswith("hydra/")
+        }
+        return cls(
+            run_folder,
+            choices,
+            tuple(cast(list[str], OmegaConf.to_container(cast(ListConfig, hydra.overrides.task)))),
+            folders_of(hydra.runtime),
+            str(hydra.job.config_name),
+            config_dir_flags(hydra.runtime),
+        )
+
+    def homes(self) -> dict[str, Path]:
+        """For each text in the chosen YAML files, that file's folder. The command line's texts have none."""
+        homes = {text: path.parent for _, path, content in self._chosen() for text in texts_in(content)}
+        parsed = OverridesParser.create().parse_overrides(list(self.overrides))
+        typed = set(texts_in([override.value() for override in parsed]))
+        typed |= {spelling.text for override in self.overrides for spelling in in_override(override)}
+        return {text: folder for text, folder in homes.items() if text not in typed}
+
+    def files(self) -> list[tuple[str, Path]]:
+        """The chosen YAML files, each with its group."""
+        return [(group, path) for group, path, _ in self._chosen()]
+
+    def _chosen(self) -> Iterator[tuple[str, Path, dict[str, Any]]]:
+        chosen = sorted(self.choices.items(), key=_experiment_last)
+        options = [(group, f"{group.partition('@')[0]}/{option}") for group, option in chosen]
+        for group, name in [("", self.primary), *options]:
+            yield from ((group, path, content) for path, content in self._with_bases(name))
+
+    def alternatives(self, group: str) -> dict[str, str]:
+        """The `_target_` of each option of a group."""
+        options = sorted({path.stem for folder in self.folders for path in (folder / group).glob("[!_]*.yaml")})
+        return {
+            option: content["_target_"]
+            for option in options
+            for _, content in self._with_bases(f"{group}/{option}")
+            if "_target_" in content
+        }
+
+    def _with_bases(self, name: str) -> Iterator[tuple[Path, dict[str, Any]]]:
+        """A YAML file, after those that its defaults list names. Values stay text: a file may be called 1.10."""
+        candidates = (folder / f"{name.removesuffix('.yaml')}.yaml" for folder in self.folders)
+        if path := next((candidate for candidate in candidates if candidate.is_file()), None):
+            content = yaml.load(path.read_bytes(), yaml.BaseLoader) or {}
+            for base in content.pop("defaults", []):
+                if isinstance(base, str) and base != "_self_":
+                    yield from self._with_bases((Path(name).parent / base.partition("@")[0]).as_posix().lstrip("/"))
+            yield path, content
+
+
+def config_dir_flags(runtime: Any) -> tuple[str, ...]:
+    folders = [nearby(Path(source.path)) for source in runtime.config_sources if source.provider == "command-line"]
+    return tuple(word for folder in folders for word in ("--config-dir", folder))
+
+
+def nearby(path: Path) -> str:
+    """From the working folder, if it is inside that."""
+    here = working_folder().absolute()
+    return str(path.relative_to(here) if path.is_relative_to(here) else path)
+
+
+def folders_of(runtime: Any) -> tuple[Path, ...]:
+    """From Hydra's `hydra.runtime`. A package that cannot be imported is passed over, as Hydra does."""
+    folders = []
+    for source in runtime.config_sources:
+        with suppress(ImportError):
+            if source.schema == "pkg" and source.provider != "hydra":
+                folders.append(Path(str(files(source.path.replace("/", ".")))))
+        if source.schema == "file":
+            folders.append(Path(runtime.cwd, source.path))
+    return tuple(folders)
+
+
+def _experiment_last(choice: tuple[str, str]) -> bool:
+    return choice[0] == "experiment"
+
+
+def texts_in(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from texts_in(item)

@@ -1,0 +1,135 @@
+"""Giving an option that holds text what the user wrote: the member `1.10` is not the member `1.1`.
+
+Hydra and YAML read a value before its option is known. So once the config is composed, each option's annotation says
+whether it holds text, and the command line or the YAML files say how that was spelt.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import is_dataclass
+from functools import cached_property
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Union, get_args, get_origin, get_type_hints
+
+from hydra.utils import get_object
+
+from models.errors import InputError
+from runner.config.settings import Settings
+from runner.config.spellings import Place, Spelling, in_files, in_override, plain_text, rewritten
+
+KEY_MARK = r"\ "
+"""Hydra cannot quote a mapping's key. It keeps one as text if it ends in this escaped space, which is dropped here."""
+
+
+class TextOptions:
+    """`overrides` are the run's own, and `files` gives its YAML files.
+
+    A sweep hands its points most numbers in their usual spelling, so `typed` has the overrides before it split them.
+    """
+
+    def __init__(
+        self, overrides: Sequence[str], files: Callable[[], Iterable[Path]] = tuple, typed: Sequence[str] = ()
+    ) -> None:
+        self._overrides = overrides
+        self._arguments = typed or overrides
+        self._files = files
+        self._restored: dict[tuple[Place, str | None], str] = {}  # by the place, and the key if it is one
+
+    def restore(self, config: Any) -> Any:
+        """A plain config, with text in each option that holds text."""
+        return self._node(config, Settings, ())
+
+    def as_restored(self, override: str) -> str:
+        """An override with the texts that `restore` found, for a run's name and its report."""
+        texts = {}
+        for spelling in in_override(override) if self._restored else ():
+            key = plain_text(spelling.value) if spelling.is_key else None
+            text = self._restored.get((spelling.place, key), plain_text(spelling.value))
+            if text != plain_text(spelling.value):
+                texts[spelling] = text if spelling.is_key else f"'{text}'"
+        return rewritten(override, texts)
+
+    def _node(self, node: Any, annotation: Any, place: Place) -> Any:
+        if isinstance(node, Mapping):
+            return self._mapping(node, annotation, place)
+        if isinstance(node, list):
+            return [
+                self._node(item, _item_type(annotation, index), (*place, str(index))) for index, item in enumerate(node)
+            ]
+        left_unset = node is None and annotation not in (str, Path)
+        if isinstance(node, int | float | NoneType) and _holds_text(annotation) and not left_unset:
+            return self._text(node, place, is_key=False)
+        return node
+
+    def _mapping(self, node: Mapping[Any, Any], annotation: Any, place: Place) -> dict[Any, Any]:
+        key_type, value_type = _mapping_types(annotation)
+        fields = _field_types(node, annotation)
+        restored = {}
+        for key, item in node.items():
+            name = key
+            if key_type is str:
+                name = key.removesuffix(" ") if isinstance(key, str) else self._text(key, place, is_key=True)
+            step = plain_text(key).replace(" ", KEY_MARK) if name != key else plain_text(key)
+            restored[name] = self._node(item, fields.get(key, value_type), (*place, step))
+        return restored
+
+    def _text(self, value: Any, place: Place, is_key: bool) -> str:
+        def among(spellings: list[Spelling]) -> dict[str, str]:
+            here = [s for s in spellings if s.place == place[len(place) - len(s.place) :] and s.is_key == is_key]
+            return {spelling.text: spelling.source for spelling in here if spelling.gives(value)}
+
+        sources = among(self._unusual) or among(self._typed)
+        if is_key or not sources:  # a typed value replaces that of a file, but mappings merge
+            sources |= among(self._in_files)
+        if len(sources) > 1:
+            both = " and ".join(f"{text} ({source})" for text, source in sources.items())
+            raise InputError(f"{'.'.join(place)}: {both} are read as one number. Put quotes round each name in YAML.")
+        text = next(iter(sources), plain_text(value))
+        self._restored[place, plain_text(value) if is_key else None] = text
+        return text
+
+    @cached_property
+    def _typed(self) -> list[Spelling]:
+        return [spelling for argument in self._arguments for spelling in in_override(argument)]
+
+    @cached_property
+    def _unusual(self) -> list[Spelling]:
+        own = (spelling for override in self._overrides for spelling in in_override(override))
+        return [spelling for spelling in own if spelling.text != plain_text(spelling.value) and not spelling.is_key]
+
+    @cached_property
+    def _in_files(self) -> list[Spelling]:
+        return list(in_files(self._files()))
+
+
+def _alternatives(annotation: Any) -> list[Any]:
+    is_union = get_origin(annotation) in (Union, UnionType)
+    return [kind for kind in get_args(annotation) if kind is not NoneType] if is_union else [annotation]
+
+
+def _holds_text(annotation: Any) -> bool:
+    """A single value may stand for a list of one."""
+    kinds = [_item_type(kind, 0) or kind for kind in _alternatives(annotation) if _mapping_types(kind)[0] is None]
+    return bool(kinds) and all(kind in (str, Path) for kind in kinds)
+
+
+def _item_type(annotation: Any, index: int) -> Any:
+    for kind in _alternatives(annotation):
+        if get_origin(kind) in (tuple, list, Sequence) and (items := [i for i in get_args(kind) if i is not ...]):
+            return items[min(index, len(items) - 1)]
+    return None
+
+
+def _mapping_types(annotation: Any) -> tuple[Any, ...]:
+    mappings = (get_args(kind) for kind in _alternatives(annotation) if get_origin(kind) in (dict, Mapping))
+    return next(filter(None, mappings), (None, None))
+
+
+def _field_types(node: Mapping[Any, Any], annotation: Any) -> dict[str, Any]:
+    """A `_target_` that cannot be imported has none. It is refused when the experiment is built."""
+    with suppress(Exception):
+        if "_target_" in node:
+            return get_type_hints(get_object(node["_target_"]))
+        return next((get_type_hints(kind) for kind in _alternatives(annotation) if is_dataclass(kind)), {})
+    return {}

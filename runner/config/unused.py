@@ -1,0 +1,118 @@
+"""The keys that have no effect on a run. Its report leaves them out, and a warning names those that the user set."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+from models.analysis import (
+    CableInfluence,
+    Flexibility,
+    HasOwnSolver,
+    LimitLoad,
+    Modal,
+    Solver,
+    StructuralAnalysis,
+    TimeHistory,
+)
+from models.solvers.mechanics.accuracy import Accuracy
+from runner.config.descriptions import EMPTY
+from runner.config.flatten import flatten
+from runner.config.stated import Stated
+
+MOST_NAMED = 10
+LINEAR = {Modal, Flexibility, CableInfluence}
+
+
+class UnusedKeys:
+    """A key stands for all those under it, so `solver` is the whole group."""
+
+    def __init__(
+        self, config: Mapping[str, Any], choices: Mapping[str, str], stated: Stated, warn: Callable[[str], None]
+    ) -> None:
+        self._choices, self._referred_to, self._warn = choices, stated.referred_to, warn
+        self._keys: set[str] = set()
+        self._to_warn_of = _with_a_value(stated.keys, config)
+        self._holders_of_the_site = [
+            f"{group}.site"
+            for group, options in config.items()
+            if isinstance(options, Mapping) and options.get("site") == config.get("site")
+        ]
+        self._follow_the_site()
+
+    def __contains__(self, key: str) -> bool:
+        return any(_is_within(key, unused) for unused in self._keys)
+
+    def add(self, keys: Collection[str], reason: str) -> None:
+        """`reason` ends the warning's sentence, and may be empty."""
+        self._add(keys, reason)
+        self._follow_the_site()
+
+    def _follow_the_site(self) -> None:
+        """The site has an effect only through the groups that hold it."""
+        if all(holder in self for holder in self._holders_of_the_site):
+            self._add(["site"], "no ground motion is generated, and no spectrum is drawn")
+
+    def _add(self, keys: Collection[str], reason: str) -> None:
+        names = []
+        for key in keys:
+            if any(_is_within(key, other) or _is_within(other, key) for other in self._referred_to):
+                continue
+            self._keys.add(key)
+            names += [self._name(stated, key) for stated in self._to_warn_of if _is_within(stated, key)]
+            self._to_warn_of = [stated for stated in self._to_warn_of if stated not in self]
+        if names:
+            self._warn(_sentence(list(dict.fromkeys(names)), reason))
+
+    def _name(self, stated: str, unused: str) -> str:
+        """A chosen option as `site=IV`, and the parts of a mapping by the one key that holds them."""
+        if stated in self._choices:
+            return f"{stated}={self._choices[stated]}"
+        return stated if unused in self._choices else unused
+
+
+class SolverUse:
+    """Notes which kinds of analysis reach the solver. A script's go to a solver of their own."""
+
+    def __init__(self, solver: Solver, analyse: Callable[[Sequence[Any]], list[Any]]) -> None:
+        self._solver, self._analyse = solver, analyse
+        self._kinds: set[type] = set()
+
+    def analyse(self, analyses: Sequence[Any]) -> list[Any]:
+        """A batch is of one kind."""
+        first = analyses[0] if len(analyses) else None
+        if first is not None and not isinstance(first, HasOwnSolver):
+            self._kinds.add(type(first))
+        if isinstance(first, StructuralAnalysis) and first.structure.geometry == "small":
+            self._kinds.add(LimitLoad)  # of the check for buckling
+        return self._analyse(analyses)
+
+    def tell(self, unused: UnusedKeys) -> None:
+        if not self._kinds:
+            unused.add(["solver"], "the solver has nothing to analyse")
+        elif isinstance(self._solver, Accuracy):
+            if TimeHistory not in self._kinds:
+                unused.add(["solver.time_step"], "no time history is analysed")
+            if LimitLoad not in self._kinds:
+                unused.add(["solver.load_tolerance"], "no limit load is analysed")
+            if self._kinds <= LINEAR:
+                unused.add(["solver.tolerance"], "every analysis is linear")
+
+
+def _is_within(key: str, outer: str) -> bool:
+    return key == outer or key.startswith(f"{outer}.")
+
+
+def _with_a_value(keys: Sequence[str], config: Mapping[str, Any]) -> list[str]:
+    """To set a key to null, or to choose `model=none`, asks for nothing."""
+    filled = set()
+    for leaf, value in flatten(config).items():
+        if value not in EMPTY and not leaf.endswith("_target_"):
+            parts = leaf.split(".")
+            filled |= {".".join(parts[: depth + 1]) for depth in range(len(parts))}
+    return [key for key in keys if key in filled]
+
+
+def _sentence(names: list[str], reason: str) -> str:
+    if len(names) > MOST_NAMED + 1:
+        names = [*names[:MOST_NAMED], f"{len(names) - MOST_NAMED} more"]
+    subject = f"{names[0]} has" if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]} have"
+    return f"{subject} no effect on this run: {reason}." if reason else f"{subject} no effect on this run."

@@ -1,0 +1,1 @@
+"""One job: its batches of analyses, their audit, and their failures."""

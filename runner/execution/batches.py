@@ -1,0 +1,126 @@
+"""Serving a method's batches: progress, the solver's log, the audit, and the count of failures."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from models.analysis import AuditedSolver, Findings, HasOwnSolver, Outcome, Solver, Status, kind_of
+from models.errors import AnalysisError, warn
+from runner import console
+from runner.console.progress import Estimate, progress
+from runner.execution import failures
+from runner.executors import Finished, RunBatch
+from runner.output.run_folder import FAILURES
+
+HOPELESS = 10  # a study whose first analyses of a kind all fail, and are this many, is stopped
+
+
+class Batches:
+    """Its `analyse` is what a method's `Study` gets. `on_start` is called before each batch."""
+
+    def __init__(
+        self, run_batch: RunBatch, solver: Solver, log: Path, on_start: Callable[[], None], give_up: bool = True
+    ) -> None:
+        self._run_batch, self._solver, self._log, self._on_start = run_batch, solver, log, on_start
+        self._give_up = give_up
+        self._estimate: Estimate | None = None
+        self._audit = solver.new_audit() if isinstance(solver, AuditedSolver) else None
+        self._done: Counter[str] = Counter()
+        self._failed: Counter[str] = Counter()
+        self._failed_early: Counter[str] = Counter()
+        self._handed_over: Counter[str] = Counter()
+        self._first: dict[tuple[str, str], str] = {}  # reason for each kind's first failure, and first handing over
+        self.counts: Counter[str] = Counter(computed=0, cached=0)
+
+    def plan(self, least: int, most: int) -> None:
+        self._estimate = Estimate(least, most)
+
+    def analyse(self, analyses: Sequence[Any]) -> list[Outcome]:
+        """Analyses that name a `solver` of their own, as a user's script does, go to that one."""
+        if not len(analyses):
+            return []
+        self._on_start()
+        if self._estimate:
+            self._estimate.announce()
+        first = analyses[0]
+        kind = kind_of(first)
+        solver = first.solver if isinstance(first, HasOwnSolver) else self._solver
+        earlier = self._done[kind]
+
+        def record(finished: Finished) -> None:
+            self._count(kind, earlier + finished.index + 1, solver, analyses[finished.index], finished)
+
+        outcomes = self._run(kind, solver, analyses, record)
+        if self._audit:
+            self._audit.observe(analyses, outcomes)
+        return outcomes
+
+    def tally(self, kind: str, done: int, failed: int, reason: str) -> None:
+        self._done[kind] += done
+        if failed:
+            self._failed[kind] += failed
+            self._first.setdefault((kind, "failed"), reason)
+
+    def audit(self) -> Findings:
+        """The audit's own failures are no failures of the study."""
+        self._estimate = None
+        if not self._audit:
+            return Findings()
+        return self._audit.findings(lambda solver, analyses: self._run("audit", solver, analyses, lambda _: None))
+
+    def failures(self, above_share: float = 0.0) -> list[str]:
+        """A sentence for each kind of analysis of which more than this share failed."""
+        return [
+            f"{failed} of {self._done[kind]} {kind} analyses failed (first: {self._first[kind, 'failed']})."
+            + f" See {self._log.name} and {FAILURES}/." * (kind in self._failed_early)
+            for kind, failed in self._failed.items()
+            if failed / self._done[kind] > above_share
+        ]
+
+    def handings_over(self) -> list[str]:
+        return [
+            f"OpenSees ran {count} of {self._done[kind]} {kind} analyses in place of the ensemble solver "
+            f"(first: {self._first[kind, 'handed over']})."
+            for kind, count in self._handed_over.items()
+        ]
+
+    def _run(
+        self, kind: str, solver: Solver, analyses: Sequence[Any], record: Callable[[Finished], None]
+    ) -> list[Outcome]:
+        outcomes: list[Any] = [None] * len(analyses)
+        started, computed, cached, earlier = time.monotonic(), 0, 0, self.counts.total()
+        with progress(kind, len(analyses)) as advance, self._log.open("a", encoding="utf-8", buffering=1) as log:
+            for finished in self._run_batch(solver, analyses):
+                outcomes[finished.index] = outcome = finished.outcome
+                cached, computed = cached + finished.cached, computed + (not finished.cached)
+                self.counts["cached" if finished.cached else "computed"] += 1
+                source = " (from the cache)" if finished.cached else ""
+                log.write(f"== {kind} {finished.index + 1}: {outcome.status} {outcome.message}{source}\n{finished.log}")
+                record(finished)
+                advance(outcome.status, finished.cached, finished.more)
+                if self._estimate and not finished.more and not cached:
+                    self._estimate.count(computed, len(analyses), time.monotonic() - started, earlier)
+        if cached and len(analyses) > 1:
+            console.messages.print(f"{cached} of {len(analyses)} {kind} analyses came from the cache.")
+        return outcomes
+
+    def _count(self, kind: str, number: int, solver: Solver, analysis: Any, finished: Finished) -> None:
+        outcome = finished.outcome
+        self._done[kind] += 1
+        for message in outcome.warnings:
+            warn(message)
+        if outcome.handed_over:
+            self._handed_over[kind] += 1
+            self._first.setdefault((kind, "handed over"), outcome.handed_over)
+        if outcome.status is Status.FAILED:
+            self._failed[kind] += 1
+            self._failed_early[kind] += number <= HOPELESS
+            self._first.setdefault((kind, "failed"), outcome.message)
+            failures.keep(self._log.parent, f"{kind.replace(' ', '_')}_{number}", solver, analysis, finished)
+            if self._give_up and self._failed_early[kind] == HOPELESS:
+                raise AnalysisError(
+                    f"The first {HOPELESS} {kind} analyses all failed, so the study was stopped: "
+                    f"{self._first[kind, 'failed']}. See {FAILURES}/."
+                )

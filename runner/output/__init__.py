@@ -1,0 +1,1 @@
+"""What a run leaves: its folder, report, figures, MLflow record, files for CI, and the gate."""

@@ -1,0 +1,56 @@
+"""What a CI system shows of a run or a sweep: a Markdown summary, and JUnit XML."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from xml.etree import ElementTree
+
+from runner.output.ending import Check as Check
+from runner.output.ending import RunEnding
+
+SUMMARY, JUNIT = "summary.md", "junit.xml"
+NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+def write_ci_files(folder: Path, runs: Sequence[RunEnding]) -> None:
+    (folder / SUMMARY).write_text("\n".join(map(_markdown, runs)), encoding="utf-8")
+    suites = ElementTree.Element("testsuites")
+    suites.extend(map(_suite, runs))
+    ElementTree.indent(suites)
+    (folder / JUNIT).write_text(NOT_XML.sub("?", ElementTree.tostring(suites, "unicode")) + "\n", encoding="utf-8")
+
+
+def _markdown(run: RunEnding) -> str:
+    state = "error" if run.error else "passed" if all(check.met for check in run.checks) else "FAILED"
+    parts = [f"## {_as_text(run.name)}: {state if run.checks or run.error else 'done'}"]
+    if run.error:
+        parts.append(_as_text(run.error))
+    if run.checks:
+        parts.append("\n".join(f"- {'✅' if check.met else '❌'} {_as_text(check.verdict)}" for check in run.checks))
+    if run.headline:
+        rows = "\n".join(f"| {_as_text(name)} | {run.metrics[name]:.6g} |" for name in run.headline)
+        parts.append(f"| Metric | Value |\n|---|---|\n{rows}")
+    if run.warnings:
+        parts.append("Warnings:\n\n" + "\n".join(f"- {_as_text(warning)}" for warning in run.warnings))
+    return "\n\n".join(parts) + "\n"
+
+
+def _as_text(text: str) -> str:
+    """An underscore inside a word is no emphasis, and stays as it is."""
+    line = " ".join(NOT_XML.sub("?", text).split()).replace("&", "&amp;").replace("<", "&lt;")
+    return re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|^[#>+-]", lambda mark: "\\" + mark[0], line)
+
+
+def _suite(run: RunEnding) -> ElementTree.Element:
+    """A case for the run itself, and one for each condition."""
+    counts = {"tests": 1 + len(run.checks), "failures": sum(not c.met for c in run.checks), "errors": bool(run.error)}
+    suite = ElementTree.Element("testsuite", {"name": run.name} | {key: str(int(n)) for key, n in counts.items()})
+    case = ElementTree.SubElement(suite, "testcase", classname=run.name, name="the study runs")
+    if run.error:
+        ElementTree.SubElement(case, "error", message=run.error)
+    for check in run.checks:
+        case = ElementTree.SubElement(suite, "testcase", classname=run.name, name=check.condition)
+        if not check.met:
+            ElementTree.SubElement(case, "failure", message=check.verdict)
+        ElementTree.SubElement(case, "system-out").text = check.verdict
+    return suite

@@ -1,0 +1,102 @@
+"""Laying a run or a sweep out in the one template."""
+
+import base64
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from methods.glossary import Term, term_of
+from methods.plugin import Result
+from models.errors import warn
+from runner.config.descriptions import ORDER
+from runner.output.ending import RunEnding
+from runner.output.report import cells, scene
+from runner.output.run_folder import REPORT, RunFolder
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FIGURE_BYTES = 5e6  # of all the figures together; any more are named, and left in their folder
+
+
+@dataclass(frozen=True)
+class Page:
+    ending: RunEnding
+    result: Result
+    commands: Sequence[str]
+    inputs: Sequence[tuple[str, Any, str]] = ()  # key, value, and its unit or meaning
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+    summary: "pd.DataFrame | None" = None  # of a sweep, with each run's folder in its first column
+    answers: Sequence[tuple[str, str]] = ()  # of a sweep's runs, each after its name
+    sample: tuple[str, Path] | None = None  # the run whose structure a sweep shows: what to say of it, and its folder
+
+
+def write_report(folder: RunFolder, page: Page) -> None:
+    """A fault here costs the report alone."""
+    try:
+        (folder.path / REPORT).write_text(_rendered(folder, page), encoding="utf-8", errors="replace")
+    except OSError:
+        raise
+    except Exception as error:
+        warn(f"The report could not be written ({type(error).__name__}: {error}).")
+
+
+def command(arguments: Sequence[str]) -> str:
+    return " ".join(map(_for_the_shell, ["python", "-m", "runner", *arguments]))
+
+
+def _for_the_shell(word: str) -> str:
+    """Double quotes are easier to read around single ones, where nothing inside them is special."""
+    return f'"{word}"' if "'" in word and not re.search(r'["$`\\!]', word) else shlex.quote(word)
+
+
+def _rendered(folder: RunFolder, page: Page) -> str:
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    environment = Environment(
+        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.filters["shown"] = cells.shown
+    result, ending = page.result, page.ending
+    tables = {
+        name: cells.excerpt(
+            table.frame,
+            table.sort_by,
+            terms={column: term_of(f"{name}.{column}", result.terms) for column in table.frame},
+        )
+        for name, table in result.tables.items()
+    }
+    metrics = [(name, value, ending.terms.get(name, Term())) for name, value in ending.metrics.items()]
+    labels = [(name, text, term_of(name, result.terms)) for name, text in result.labels.items() if name != "audit"]
+    return environment.get_template("template.html").render(
+        page=page,
+        groups=ORDER,
+        ending=ending,
+        result=result,
+        answer=result.answer or cells.plain_answer(ending),
+        findings=[finding for finding in (*metrics, *labels) if finding[0] not in result.unshown],
+        audit=tables.pop("audit", None),
+        tables=tables,
+        summary=cells.excerpt(page.summary, most_rows=2000, terms=ending.terms) if page.summary is not None else None,
+        figures=_figures([folder.path / name for name in folder.written if name.endswith(".png")]),
+        scene=_scene(page),
+    )
+
+
+def _scene(page: Page) -> dict[str, Any] | None:
+    result = page.result
+    if result.structure:
+        return scene.scene_of(result.structure, result.colours, result.worst_when_low)
+    return scene.scene_in(page.sample[1] / REPORT) if page.sample else None
+
+
+def _figures(paths: list[Path]) -> dict[str, str]:
+    """Each one's content in base 64, or nothing if there is no room for it."""
+    figures, room = {}, FIGURE_BYTES
+    for path in filter(Path.is_file, paths):
+        room -= (size := path.stat().st_size)
+        figures[path.stem] = base64.b64encode(path.read_bytes()).decode() if room >= 0 < size else ""
+    return figures

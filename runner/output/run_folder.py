@@ -1,0 +1,153 @@
+"""Validating a result, and writing it to the run's folder."""
+
+import json
+import math
+import numbers
+import os
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from methods.plugin import Drawing, Result, Table
+from models.errors import AnalysisError, InputError, warn
+from models.structure import Structure
+from runner.output.ci_files import JUNIT, SUMMARY
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+RESULT, PROVENANCE, SOLVER_LOG, ERROR_LOG = "result.json", "run.json", "solver.log", "error.log"
+REPORT, SWEEP, FAILURES = "report.html", "sweep.json", "failures"
+NAME = re.compile(r"\w[\w.-]*")  # safe as a file name, and as an MLflow metric
+
+
+class RunFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.written: list[str] = []  # relative to the folder
+
+    def clear_earlier_run(self) -> None:
+        """Where a folder is used again, what an earlier run wrote there must not pass for this one's."""
+        try:
+            earlier = self.read_json(PROVENANCE, "files")["files"]
+        except InputError:
+            earlier = []
+        ours = [name for name in earlier if re.fullmatch(rf"(tables|figures|model)/{NAME.pattern}", str(name))]
+        failed = [path for path in self.path.glob(f"{FAILURES}/*") if re.fullmatch(r"\w+_\d+\.(zip|log)", path.name)]
+        for name in (*ours, *failed, RESULT, REPORT, SOLVER_LOG, ERROR_LOG, SUMMARY, JUNIT):
+            (self.path / name).unlink(missing_ok=True)
+
+    def write_tables_and_figures(self, result: Result) -> None:
+        for name in (*result.metrics, *result.tables, *result.figures):
+            if not NAME.fullmatch(name):
+                raise AnalysisError(f"The method returned the name {name!r}; use letters, digits and underscores.")
+        for name, table in result.tables.items():
+            write_csv(_validated(name, table), self.new_file(f"tables/{name}.csv"))
+        if result.structure:
+            self._export(result.structure)
+        for name, drawing in result.figures.items():
+            self.draw(f"figures/{name}.png", drawing)
+
+    def _export(self, structure: Structure) -> None:
+        from models.catalog.tables.export import tables_of
+
+        try:
+            tables = tables_of(structure)
+        except Exception as error:
+            warn(f"The structure could not be written as tables ({error}).")
+            return
+        for name, frame in tables.items():
+            write_csv(frame, self.new_file(f"model/{name}.csv"))
+
+    def draw(self, name: str, drawing: Drawing) -> None:
+        from runner.output.figures import save_figure
+
+        try:
+            save_figure(drawing, self.new_file(name))
+        except Exception as error:
+            warn(f"The figure {Path(name).stem} could not be drawn ({type(error).__name__}: {error}).")
+
+    def write_provenance(self, provenance: Mapping[str, Any]) -> None:
+        self.write_json(PROVENANCE, {"format_version": FORMAT_VERSION, **provenance, "files": self.written})
+
+    def write_result(
+        self, method: str, metrics: Mapping[str, float], labels: Mapping[str, str], warnings: Sequence[str]
+    ) -> None:
+        content = {"method": method, "metrics": metrics, "labels": dict(labels), "warnings": warnings}
+        self.write_json(RESULT, {"format_version": FORMAT_VERSION, **content})
+
+    def artifacts(self) -> list[str]:
+        names = [*self.written, RESULT, REPORT, PROVENANCE, SWEEP, SOLVER_LOG, ERROR_LOG, SUMMARY, JUNIT]
+        return [name for name in names if (self.path / name).is_file()]
+
+    def new_file(self, name: str) -> Path:
+        (self.path / name).parent.mkdir(exist_ok=True)
+        self.written.append(name)
+        return self.path / name
+
+    def write_json(self, name: str, content: Mapping[str, Any]) -> None:
+        """Whole or not at all."""
+        partial = self.path / f"{name}.partial"
+        with partial.open("w", encoding="utf-8") as stream:
+            stream.write(json.dumps(content, indent=2, allow_nan=False) + "\n")
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(self.path / name)
+
+    def read_json(self, name: str, *keys: str) -> dict[str, Any]:
+        """A file that a run wrote, which must have these keys."""
+        path = self.path / name
+        try:
+            content = json.loads(path.read_bytes())
+        except OSError as error:
+            hint = " It is a sweep's: name one of the folders in it." if (self.path / SWEEP).exists() else ""
+            raise InputError(f"{self.path} is not a run's folder: {name}: {error.strerror}.{hint}") from error
+        except ValueError as error:
+            raise InputError(f"{path} is damaged: {error}.") from error
+        if missing := [key for key in ("format_version", *keys) if not isinstance(content, dict) or key not in content]:
+            raise InputError(f"{path} is damaged: it has no {missing[0]}.")
+        if content["format_version"] != FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format {content['format_version']}, from a later version. Upgrade to read it."
+            )
+        return dict(content)
+
+
+def finite_metrics(result: Result) -> dict[str, float]:
+    """The metrics as plain numbers, with the finite ends of their bounds as `_lower` and `_upper`."""
+    metrics: dict[str, float] = {}
+    for name, value in result.metrics.items():
+        if math.isfinite(value):
+            metrics[name] = int(value) if isinstance(value, numbers.Integral) else float(value)
+        else:
+            warn(f"The metric {name} has no finite value ({value}), and is left out.")
+    for name, ends in result.bounds.items():
+        metrics |= {
+            f"{name}_{end}": float(at) for end, at in zip(("lower", "upper"), ends, strict=True) if math.isfinite(at)
+        }
+    return metrics
+
+
+def write_csv(frame: "pd.DataFrame", path: Path) -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe, and non-ASCII text a mark for Excel."""
+
+    def as_text(cell: Any) -> Any:
+        return "'" + cell if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
+
+    texts = frame.select_dtypes(exclude=["number", "bool"]).columns
+    safe = frame.assign(**{name: frame[name].map(as_text) for name in texts}).rename(columns=as_text)
+    content = safe.to_csv(index=False, lineterminator="\n")
+    path.write_text(content, encoding="utf-8" if content.isascii() else "utf-8-sig", newline="")
+
+
+def _validated(name: str, table: Table) -> "pd.DataFrame":
+    from pandera.errors import SchemaErrors
+
+    try:
+        return table.schema.validate(table.frame, lazy=True)
+    except SchemaErrors as errors:
+        faults = errors.failure_cases.head(5).itertuples()
+        listed = "; ".join(f"column {fault.column}: {fault.failure_case} fails {fault.check}" for fault in faults)
+        raise AnalysisError(f"The table {name} breaks its schema, so the result is not trusted: {listed}.") from errors

@@ -1,0 +1,153 @@
+import json
+import math
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from scipy.special import ndtr
+
+from tests.examples import write_record
+from tests.problems import lognormal, normal, on_variables
+from tests.runner.output.test_tracking import runs_in
+
+STUDY = "model=script", "model.path=own/beam.py", *on_variables({"P": normal(1000, 200)})
+CANTILEVER = """
+import numpy as np
+import openseespy.opensees as ops
+from models import LENGTH
+
+ops.model("basic", "-ndm", 2)
+
+def evaluate(P):
+    ops.node(1, 0, 0); ops.node(2, LENGTH, 0); ops.fix(1, 1, 1, 1)
+    ops.geomTransf("Linear", 1)
+    ops.element("elasticBeamColumn", 1, 1, 2, 1.0, float(np.loadtxt("modulus.txt")), 1e-6, 1)
+    ops.timeSeries("Linear", 1); ops.pattern("Plain", 1, 1); ops.load(2, 0, P, 0)
+    ops.recorder("Node", "-file", "tip.out", "-precision", 12, "-node", 2, "-dof", 2, "disp")
+    ops.analysis("Static"); ops.analyze(1); ops.wipe()
+    return {"g": 0.02 - np.loadtxt("tip.out"), "note": "text is ignored"}
+
+if __name__ == "__main__":
+    raise SystemExit("not when imported")
+"""
+
+
+@pytest.fixture
+def write(tmp_path):
+    (tmp_path / "own").mkdir()
+    return lambda text, name="beam.py": (tmp_path / "own" / name).write_text(text)
+
+
+def test_a_script_with_its_own_module_data_and_recorder(run, write, tmp_path):
+    """Closed form: the tip moves P L^3 / 3 E I. Each of its files is in the cache's key."""
+    write(CANTILEVER), write("LENGTH = 2.0", "models.py"), write("200e9", "modulus.txt")
+    first = run("method=form", *STUDY)
+    assert first.metrics["beta"] == pytest.approx(2.5, abs=1e-4) and not list(tmp_path.rglob("tip.out"))
+    assert run("method=form", *STUDY).analyses == (0, first.metrics["analyses"])
+    write("160e9", "modulus.txt")
+    assert run("method=form", *STUDY).metrics["beta"] == pytest.approx(1.0, abs=1e-4)
+    write("LENGTH = 1.0", "models.py")
+    assert run("method=response", *STUDY, "executor=dask").metrics["g"] == pytest.approx(0.02 - 1000 / 480e3)
+    write(CANTILEVER.replace("0.02", "0.03"))
+    assert run("method=response", *STUDY).metrics["g"] == pytest.approx(0.03 - 1000 / 480e3)
+    assert len(json.loads((first.folder / "run.json").read_text())["inputs"]) == 3
+
+
+def test_prints_exits_and_crashes_harm_only_their_samples(run, write):
+    write("""
+import ctypes, os, sys
+def evaluate(P):
+    print("chatter")
+    if P < 580: ctypes.string_at(0)
+    if P < 640: sys.exit(3)
+    if P < 670: return {"g": float("nan")}
+    if P < 700: raise KeyError("mine")
+    return {"g": 1200 - P, "collapsed": P > 1400}
+""")
+    done = run("method=mc", *STUDY, "method.budget=128", "method.sampling=sobol", "executor.retries=0")
+    found = done.metrics
+    assert done.code == 0 and "chatter" not in done.out + done.err and found["collapsed"] > 0
+    expected = [ndtr(-1.5), ndtr(-1), ndtr(-1) + ndtr(-1.5)]
+    assert [found["failed"] / 128, found["pf_lower"], found["pf_upper"]] == pytest.approx(expected, abs=2 / 128)
+    reasons = " ".join(path.read_text() for path in done.folder.glob("failures/*.log"))
+    assert all(words in reasons for words in ("crashed", "line 6", "exited with 3", "no finite", "line 8", "chatter"))
+
+
+def test_a_script_that_always_fails_is_stopped_at_once_with_its_own_line(run, shell, write):
+    write("def evaluate(P):\n    return helper(P)\n\ndef helper(x):\n    return x / 0\n")
+    done = run("method=mc", *STUDY)
+    assert done.code == 1 and "beam.py, line 5 (return x / 0): ZeroDivisionError" in done.err and done.analyses[0] < 64
+    assert "line 5" in shell("retry", done.folder / "failures/evaluation_1.zip").err
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("x = (\n", ["beam.py, line 1"]),
+        ("def run(P): ...", ["no function evaluate"]),
+        ("\ndef evaluate(P, Q): ...", ["beam.py, line 2", "needs Q"]),
+        ("def evaluate(p=1): ...", ["no argument P"]),
+        ("def evaluate(P): return {'drift': P}", ["no response g", "drift", "safe_if"]),
+    ],
+)
+def test_a_script_that_does_not_fit_is_refused(run, write, text, words):
+    write(text)
+    run("method=form", *STUDY).assert_refused(*words)
+
+
+def test_pdem_on_a_scripts_histories(run, write, tmp_path):
+    write("def evaluate(ground_motion, k):\n    return {'displacement': ground_motion.acceleration(0) / k}")
+    for seed in range(8):
+        write_record(tmp_path / f"{seed}.AT2", seed)
+    (tmp_path / "suite.csv").write_text("x\n" + "".join(f"{seed}.AT2\n" for seed in range(8)))
+    study = "method=pdem", *STUDY[:2], *on_variables({"k": lognormal(100, 20)}), "uncertainty.table=suite.csv"
+    arguments = [word.replace("=variables", "=records") for word in study]
+    done = run(*(arguments := [*arguments, "uncertainty.pga=[2]", "method.displacement_limit=0.0196"]))
+    assert done.table("samples")["max_displacement"].tolist() == pytest.approx(
+        (2 / done.table("variables")["k"]).tolist()
+    )
+    assert done.metrics["reliability_counted"] == 3 / 8 and "reliability_yield" not in done.metrics
+    assert "density_contours" in done.figures
+    one = run(*arguments, "uncertainty.table=null", "uncertainty.files=[0.AT2]", "method.points=64")
+    assert one.metrics["reliability"] == pytest.approx(1 - ndtr(math.log(2 / 1.96) / 0.198 + 0.099), abs=0.02)
+
+
+PACKAGE = {
+    "roofs/__init__.py": """
+from dataclasses import dataclass
+
+@dataclass(frozen=True)
+class Tie:
+    area: float
+
+    def evaluate(self, force):
+        return {"g": 235e6 * self.area - force}
+""",
+    "roofs/conf/__init__.py": "",
+    "roofs/conf/model/tie.yaml": "_target_: roofs.Tie\narea: 1.0e-3\n",
+    "roofs-1.dist-info/METADATA": "Metadata-Version: 2.1\nName: roofs\nVersion: 1\n",
+    "roofs-1.dist-info/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+    "roofs-1.dist-info/entry_points.txt": "[reliability_runner.configs]\nroofs = roofs.conf\n",
+    "roofs-1.dist-info/RECORD": "",
+}
+
+
+def test_an_installed_package_adds_a_model(shell, tmp_path):
+    """With the cache and MLflow, and a variable that stands for one of its options."""
+    with zipfile.ZipFile(wheel := tmp_path / "roofs-1-py3-none-any.whl", "w") as archive:
+        for name, text in PACKAGE.items():
+            archive.writestr(name, text)
+    uv = os.environ.get("UV") or shutil.which("uv")
+    installer = [uv, "pip", "install", "--python", sys.executable] if uv else [sys.executable, "-m", "pip", "install"]
+    subprocess.run([*installer, "--no-index", "--target", tmp_path / "site", wheel], check=True, timeout=120)
+    study = (
+        "method=fosm",
+        "model=tie",
+        *on_variables({"force": normal(135e3, 32e3), "model.area": normal(1e-3, 24e3 / 235e6)}),
+    )
+    first, second = (shell(*study, PYTHONPATH=str(tmp_path / "site")) for _ in range(2))
+    assert (first.analyses, second.analyses) == ((5, 0), (0, 5))
+    assert [run.data.metrics["beta"] for run in runs_in(tmp_path / "mlflow.db")[1]] == pytest.approx([2.5, 2.5])

@@ -1,0 +1,106 @@
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from models.analysis import LimitLoad, Motion, Static, Status, TimeHistory
+from models.solvers.ensemble import ensemble
+from models.solvers.ensemble.solver import EnsembleSolver, compile_kernels
+from tests.conftest import ROOT
+from tests.examples import burst, cantilever, dome, loaded
+
+pytestmark = pytest.mark.usefixtures("undrawn")
+
+SOLVER = EnsembleSolver(time_step=0.02)
+SMALL = ("dome_light", "model.rings=2", "model.span=16", "model.rise=8", "model.segments=2", "model.yield_stress=80e6")
+
+
+def shaking(structure, scale, seed):
+    values, dt = burst(40 + seed, seed=seed)
+    return TimeHistory(structure, Motion(str(seed), dt, (scale * values,) * 3))
+
+
+@pytest.fixture(scope="module")
+def mixed():
+    """Mild, yielding and collapsing motions, other steels, and other kinds of analysis, each with its lone outcome."""
+    structure, weaker = dome(*SMALL), dome(*SMALL, "model.yield_stress=60e6", "model.elastic_modulus=190e9")
+    losses = np.random.default_rng(0).uniform(0, 0.5, (3, len(structure.members)))
+    analyses = [shaking(structure, scale, seed) for seed, scale in enumerate([1, 7, 12, 20, 3000, 60])]
+    analyses += [shaking(weaker, 12, 2), Static(weaker, 1.1), Static(structure, 1.4)]
+    analyses += [LimitLoad(structure, point) for point in losses]
+    return analyses, [SOLVER.solve_group([analysis])[0] for analysis in analyses]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_result_does_not_depend_on_its_neighbours_by_one_bit(mixed, seed):
+    (analyses, alone), chosen = mixed, np.random.default_rng(seed).integers(0, 12, 3 + 3 * seed)
+    for index, outcome in zip(chosen, SOLVER.solve_group([analyses[index] for index in chosen]), strict=True):
+        assert (outcome.status, outcome.values) == (alone[index].status, alone[index].values)
+        assert all(np.array_equal(array, alone[index].arrays[name], True) for name, array in outcome.arrays.items())
+
+
+def test_collapse_and_materials_agree_with_opensees(mixed):
+    analyses, alone = mixed
+    assert alone[6].values["yielded_fraction"] > alone[2].values["yielded_fraction"]
+    assert alone[4].status is SOLVER.reference.solve(analyses[4]).status is Status.COLLAPSED
+    for analysis in (shaking(analyses[6].structure, 7, 1), analyses[7]):  # mild enough that no member buckles
+        assert SOLVER.solve(analysis).values == pytest.approx(SOLVER.reference.solve(analysis).values, rel=1e-3)
+
+
+def test_a_collapse_frees_its_lane(mixed, monkeypatch):
+    """Counted in factorisations: eight samples take no more with a collapse among them."""
+    perform, turns = ensemble.Ensemble.perform, []
+    monkeypatch.setattr(ensemble.Ensemble, "perform", lambda self, *task: (turns.append(task[0]), perform(self, *task)))
+    long = replace(mixed[0][0], motion=replace(mixed[0][0].motion, dt=0.2))
+    counts = []
+    for last in (long, mixed[0][4]):
+        SOLVER.solve_group([long] * 7 + [last])
+        counts.append(turns.count(ensemble.Task.FACTORISE))
+        turns.clear()
+    assert counts[1] == counts[0]
+
+
+@pytest.mark.parametrize(("rule", "index"), [("mid_element", 3), ("whole_section", 6)])
+def test_the_other_rules_of_yield_agree_with_opensees(mixed, rule, index):
+    analysis = replace(mixed[0][index], structure=replace(mixed[0][index].structure, yield_rule=rule))
+    ours = SOLVER.solve_group([analysis])[0].values["yielded_fraction"]
+    assert (
+        mixed[1][index].values["yielded_fraction"] > ours == SOLVER.reference.solve(analysis).values["yielded_fraction"]
+    )
+
+
+@given(st.integers(1, 3000), st.integers(1, 64))
+def test_groups_cover_a_batch_once(count, workers):
+    groups = SOLVER.groups([LimitLoad(None)] * count, workers)
+    assert [index for group in groups for index in group] == list(range(count)) and all(groups)
+
+
+def test_what_it_cannot_finish_goes_to_opensees(monkeypatch):
+    """A bar pulled past its strength stalls Newton's method; OpenSees' dynamic ramp shows the collapse."""
+    steel = replace(cantilever().members[0].material, hardening=0.0)
+    outcome = SOLVER.solve(Static(cantilever(loaded(fx=1e6), 100.0, material=steel, segments=1)))
+    assert outcome.status is Status.COLLAPSED and "no convergence" in outcome.handed_over
+    monkeypatch.setattr(ensemble, "LARGEST_FACTORS", 1000)
+    assert "would take over" in SOLVER.solve(Static(cantilever())).handed_over
+
+
+def test_a_model_that_it_does_not_cover_goes_to_opensees_and_the_run_says_so(run):
+    done, direct = (run("method=response", "model=cable_truss", f"solver={name}") for name in ("ensemble", "opensees"))
+    assert (
+        done.metrics == direct.metrics and "OpenSees ran 1 of 1 static" in done.warnings and "cables" in done.warnings
+    )
+
+
+def test_only_the_first_run_compiles_until_the_code_changes(shell, tmp_path):
+    """On a copy of the code, with its compiled kernels."""
+    compile_kernels(print)
+    shutil.copytree(ROOT / "models", tmp_path / "site/models")
+    study = "method=response", "solver=ensemble", "solver.audit=0", "tracking.enabled=false", "cache=false"
+    before = shell(*study, PYTHONPATH=str(tmp_path / "site"))
+    with (tmp_path / "site/models/solvers/ensemble/rotations.py").open("a") as called_by_kernels:
+        called_by_kernels.write("# changed\n")
+    after = shell(*study, PYTHONPATH=str(tmp_path / "site"))
+    assert ["Compiling" in done.err for done in (before, after)] == [False, True] and after.metrics == before.metrics

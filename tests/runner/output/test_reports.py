@@ -1,0 +1,284 @@
+"""The reports in a real browser."""
+
+import json
+import re
+import shlex
+import shutil
+import subprocess
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.figure import Figure
+
+from methods.ee.figures import mu_sigma_plane
+from methods.glossary import Term
+from runner.output import figures
+from runner.output.report.cells import excerpt, shown
+from runner.output.report.page import command
+from tests.conftest import free_port, listens, wait_until
+from tests.examples import TINY_DOME
+from tests.own_structures import space_grid
+from tests.runner.output.test_tracking import runs_in
+
+MARKUP = "<img src=x onerror=alert(1)></script><b>屋架 $x$ {{ 7*7 }}"
+STUDIES = {
+    "pdem": (
+        (*TINY_DOME, "uncertainty.points=5", "uncertainty.duration=3", "uncertainty.length=5"),
+        "The probability that",
+        "Chance of yielding",
+    ),
+    "ee": ((*TINY_DOME, "method.trial_blocks=3", "method.formal_blocks=8"), "members", "Mean effect"),
+    "fosm": (("model=spoke_roof",), "tolerance of 7.79 mm", "Member"),
+    "ahp": ((), "3.160: grade C", None),
+    "interval": ((), "simulated readings", "beam"),
+    "response": (TINY_DOME, "largest displacement", "Stress ratio"),
+    "spectrum": (("uncertainty.points=5",), "mean spectrum", None),
+    **dict.fromkeys(("mc", "form", "sorm", "importance", "subset"), ((), "failure probability is about 0.01", None)),
+    **dict.fromkeys(("sobol", "morris"), ((), "S matters most", None)),
+}
+
+# Each table's width against that of A4 inside margins of 12 mm, in CSS pixels.
+FITS_THE_PAPER = """() => {
+    document.body.style.width = "703px";
+    const fits = (table) => table.offsetWidth <= (table.closest(".landscape") ? 1031 : 703);
+    const all = [...document.querySelectorAll("table")].every(fits);
+    document.body.style.width = "";
+    return all;
+}"""
+# The middle of each line that the viewer draws in its deepest red, in CSS pixels.
+NOTES_RED_LINES = """
+    window.red = [];
+    const pen = CanvasRenderingContext2D.prototype;
+    pen.moveTo = function (...start) { this.start = start; };
+    pen.lineTo = function (...end) {
+        const scale = this.canvas.clientWidth / this.canvas.width / 2;
+        if (this.strokeStyle == "#b40426") window.red.push(end.map((at, axis) => scale * (at + this.start[axis])));
+    };
+"""
+VARIABLES = ("model=formula_example", "uncertainty=variables_example")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not program:
+        pytest.skip("no Chromium on the PATH; .ci/run installs it")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
+
+
+@pytest.fixture
+def opened(browser):
+    """Opens a report, and fails the test if that gives an error, a dialog or a request for anything else."""
+    page, faults = browser.new_page(viewport={"width": 1100, "height": 1400}), []
+    page.on("console", lambda message: faults.append(message.text) if message.type in ("error", "warning") else None)
+    page.on("pageerror", faults.append)
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on(
+        "request",
+        lambda sent: (
+            None if sent.url.startswith("data:") or sent.url.endswith("/report.html") else faults.append(sent.url)
+        ),
+    )
+    yield lambda folder: (page.goto((folder / "report.html").as_uri()), page)[1]
+    page.close()
+    assert not faults
+
+
+def hovered(page):
+    """What the viewer says of the first member that the pointer meets."""
+    page.locator("canvas").scroll_into_view_if_needed()
+    box = page.locator("canvas").bounding_box()
+    for step in range(60):
+        page.mouse.move(box["x"] + box["width"] * (0.5 + step / 400), box["y"] + box["height"] * (0.5 + step / 2000))
+        if page.locator("#hover").is_visible():
+            return page.inner_text("#hover")
+    return ""
+
+
+@pytest.mark.parametrize("method", STUDIES)
+def test_each_methods_report(run, opened, method):
+    arguments, answer, colour = STUDIES[method]
+    done = run(f"method={method}", *arguments)
+    page = opened(done.folder)
+    assert answer in page.inner_text("#answer") and page.inner_text("#answer") in done.out
+    assert (
+        page.locator("#warnings li").all_inner_texts() == done.result["warnings"] and "could not" not in done.warnings
+    )
+    assert (
+        set(page.evaluate("[...document.images].filter(image => image.naturalWidth).map(image => image.alt)"))
+        == done.figures
+        != set()
+    )
+    assert f"method={method}" in page.locator("pre").first.inner_text()
+    assert "" not in page.locator("#findings .note").all_inner_texts(), "a metric or a label has no meaning"
+    assert page.locator("#findings th").count() == len({*done.metrics, *done.result["labels"]} - {"audit"})
+    page.emulate_media(media="print")
+    assert page.evaluate(FITS_THE_PAPER)
+    page.emulate_media(media="screen")
+    assert ("OpenSees repeated" in page.inner_text("body")) == (method in ("pdem", "ee"))
+    if colour:
+        assert colour in hovered(page)
+        before = page.evaluate("document.querySelector('canvas').toDataURL()")
+        page.mouse.down(), page.mouse.move(100, 100), page.mouse.up()
+        wait_until(lambda: page.evaluate("document.querySelector('canvas').toDataURL()") != before, 20)
+
+
+def test_markup_shows_as_text_and_inputs_have_units(run, opened, tmp_path):
+    nodes, members = space_grid(1)
+    (tmp_path / "<i>节点 & x.csv").write_text(nodes)
+    (tmp_path / "members.csv").write_text(
+        members.replace(",web,", ",</script><b>屋架,")
+        .replace(",top,", ",</script><b>屋架,")
+        .replace("\n5,", f"\n{MARKUP},"),
+        encoding="utf-8",
+    )
+    tables = "model=tables", "model.nodes=<i>节点 & x.csv", "model.members=members.csv"
+    page = opened(run("method=response", *tables, f"tracking.run_name='{MARKUP}'", "model.span=3").folder)
+    assert page.inner_text("h1") == MARKUP and not page.locator("b, i, img[src=x]").count()
+    assert page.get_by_role("cell", name=MARKUP, exact=True).count() == 1 and "</script><b>屋架" in hovered(page)
+    assert "<i>节点 & x.csv" in page.inner_text("#inputs") and "model.span\t3\tm, that" in page.inner_text("#inputs")
+
+
+def test_a_reviewer_sees_units_and_only_the_inputs_that_count(run, undrawn, opened, tmp_path):
+    page = opened(run("method=fosm").folder)
+    assert re.search(r"\ntolerance\t0\.017\d+ m\ton the governing", page.inner_text("#findings"))
+    assert "force\nN" in page.locator("th").all_inner_texts() and "solver.tolerance" in page.inner_text("#inputs")
+
+    (tmp_path / "own.csv").write_text("type,grade\nside_column,b\n")
+    inputs = opened(run("method=ahp", "model.members=own.csv").folder).inner_text("#inputs")
+    assert (
+        "own.csv" in inputs and "example" not in inputs.replace("for the example below", "") and "solver" not in inputs
+    )
+
+    own = (
+        "uncertainty.variables={R: {distribution: normal, mean: 4, std: 1}, S: {distribution: normal, mean: 2, std: 1}}"
+    )
+    inputs = opened(
+        run("method=fosm", "model=formula_example", "uncertainty=variables_example", own).folder
+    ).inner_text("#inputs")
+    assert "uncertainty.variables.R\t{distribution: normal, mean: 4, std: 1}" in inputs and "kN" not in inputs
+
+
+def test_a_sweeps_report_has_what_its_runs_share(run, undrawn, opened):
+    page = opened(
+        run("-m", "method=fosm", "model.top=10,15", "require=[tolerance>0.001]", "sweep_metric=tolerance").folder
+    )
+    assert re.search(r"tolerance goes from 0\.015\d+ m \(model.top=10\)", page.inner_text("#answer"))
+    inputs = page.inner_text("#inputs")
+    assert "model.bottom\t20\tm" in inputs and "model.top" not in inputs
+    assert page.locator("#answers li").count() == 2 and "Length errors are normal" in page.inner_text("body")
+    assert "require=['tolerance>0.001']" in shlex.split(page.inner_text("pre"))
+
+
+def test_a_sweep_of_one_part_of_a_row_keeps_the_rest_and_shows_a_structure(run, undrawn, opened):
+    swept = "model.sections.rib.diameter=0.1,0.2", "sweep_metric=max_displacement"
+    page = opened(run("-m", "method=response", *TINY_DOME, *swept).folder)
+    inputs = page.inner_text("#inputs")
+    assert "rib.thickness\t0.002\tm" in inputs and "rib.diameter" not in inputs
+    assert "model.sections.rib.diameter: m, outer" in page.inner_text("body")
+    assert page.inner_text("#sample").endswith("diameter=0.2.") and "Stress ratio" in hovered(page)
+
+    inputs = opened(run("-m", "method=fosm", *VARIABLES, "uncertainty.example.R.mean=300,320").folder).inner_text(
+        "#inputs"
+    )
+    assert "R\t{distribution: lognormal, std: 30}" in inputs
+
+
+@pytest.mark.parametrize(("method", "pick"), [("fosm", min), ("interval", min), ("response", max)])
+def test_the_worst_member_is_red(run, undrawn, opened, method, pick):
+    page = opened(run(f"method={method}", *STUDIES[method][0]).folder)
+    scene = json.loads(page.text_content("#scene"))
+    values = scene["colours"][0]["values"]
+    page.add_init_script(NOTES_RED_LINES)
+    page.reload()
+    x, y = page.evaluate("window.red[0]")
+    page.locator("canvas").hover(position={"x": x, "y": y})
+    known = sorted(value for value in values if value is not None)
+    said = float(page.inner_text("#hover").split("\n")[2].rpartition(": ")[2])
+    assert abs(said - pick(known)) <= (known[-1] - known[0]) / 9 > 0
+
+
+def test_names_in_the_mu_sigma_plane_do_not_cover_each_other():
+    effects = np.random.default_rng(1).normal(np.r_[5, np.full(9, 0.2)], 0.02, (30, 10))
+    screening = SimpleNamespace(mean=effects.mean(0), std=effects.std(0), effects=effects)
+    screening.important = screening.observed = np.ones(10, dtype=bool)
+    mu_sigma_plane([f"member {n}" for n in range(10)], screening, 0.1, figure := Figure(layout="constrained"))
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    assert len(boxes) > 2 and all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False, min_value=-1e300, max_value=1e300))
+def test_a_number_is_shown_to_five_digits(number):
+    assert float(shown(number)) == pytest.approx(number, rel=5e-5, abs=1e-320)
+
+
+@given(st.lists(st.text("a'\"$`\\! 构", min_size=1), max_size=3))
+def test_the_command_survives_the_shell(arguments):
+    printed = subprocess.run(f"printf '%s\\n' {command(arguments)}", shell=True, capture_output=True, check=True).stdout
+    assert printed.decode().split("\n")[3:-1] == arguments
+
+
+def test_rounding_noise_is_hidden_but_a_small_probability_is_not():
+    frame = pd.DataFrame({"fx": [1e4, 3e-12], "fy": [2e-12, 1e-12], "pf": [0.1, 1e-14]})
+    terms = dict.fromkeys(("fx", "fy"), Term(unit="N"))
+    assert excerpt(frame, terms=terms).rows == [[1e4, 0, 0.1], [0, 0, 1e-14]]
+
+
+def test_a_sweeps_report_leads_to_its_runs(run, opened, plugin):
+    page = opened(run(*plugin, "-m", "method=echo", "seed=-1,2", "method.value=3,4").folder)
+    assert (
+        "beta goes from 3 (seed=2 method.value=3) to 4" in page.inner_text("#answer")
+        and page.locator("img").count() == 1
+    )
+    page.get_by_role("link", name="3").click()
+    assert page.inner_text("#answer") == "beta is 4."
+
+
+def test_mlflows_ui_shows_a_sweep_and_its_reports(browser, shell, start, tmp_path):
+    port = free_port()
+    assert shell("-m", "method=ahp", "model.failure_mode=ductile,brittle").code == 0
+    start(
+        "ui",
+        "--host",
+        "127.0.0.1",
+        "--port",
+        port,
+        "--workers",
+        1,
+        module="mlflow",
+        MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false",
+    )
+    wait_until(lambda: listens(port))
+    page, home = browser.new_page(viewport={"width": 1600, "height": 1000}), f"http://127.0.0.1:{port}"
+    page.set_default_timeout(90_000)
+    page.route(lambda url: not url.startswith((home, "blob:")), lambda route: route.abort())
+    parent, *children = runs_in(tmp_path / "mlflow.db")[1]
+    page.goto(f"{home}/#/experiments/0/runs")
+    page.get_by_text(parent.info.run_name).wait_for()
+    for child, beta in zip(children, ("3.159", "3.659"), strict=True):
+        page.goto(f"{home}/#/experiments/0/runs/{child.info.run_id}")
+        for text in (child.info.run_name, parent.info.run_name, beta):
+            page.get_by_text(text).first.wait_for()
+    page.goto(f"{home}/#/experiments/0/runs/{children[0].info.run_id}/artifacts/report.html")
+    assert "grade C" in page.frame_locator("iframe").locator("#answer").inner_text()
+    page.close()
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_chinese_names_have_glyphs_on_a_machine_with_no_such_font(monkeypatch, tmp_path):
+    manager = figures.font_manager.fontManager
+    monkeypatch.setattr(
+        manager, "ttflist", [font for font in manager.ttflist if font.name not in figures.CHINESE_FONTS]
+    )
+    with figures.rc_context({"font.family": ["DejaVu Sans", *figures._chinese_fonts.__wrapped__()]}):
+        (figure := Figure()).suptitle("吊车梁 节点 构件")
+        figure.savefig(tmp_path / "title.png")
+    assert "noto_cjk_sans_otc" in manager.ttflist[-1].fname
