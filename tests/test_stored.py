@@ -24,7 +24,8 @@ def test_a_run_is_repeated_with_the_same_metrics(stored, capsys):
 def test_its_model_tables_give_the_same_result(stored, run):
     tables = (f"model.{name}=stored/run/model/{name}.csv" for name in ("nodes", "members"))
     then = json.loads((stored / "run/result.json").read_text())["metrics"]
-    assert run("method=fosm", "model=tables", *tables).metrics == pytest.approx(then, rel=1e-6)
+    now = run("method=fosm", "model=tables", *tables).metrics
+    assert {name: now[name] for name in then} == pytest.approx(then, rel=1e-6)
 
 
 def test_its_cache_is_read_whole(stored):

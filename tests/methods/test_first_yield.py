@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from methods.fosm.mean_value import mean_value
+from methods.fosm import Fosm
 from methods.importance import ImportanceSampling
 from methods.limit_states.first_yield import yielding_fails
 from methods.mc import MonteCarlo
@@ -60,7 +59,7 @@ class Scaled:
 @pytest.mark.parametrize(
     ("method", "beta", "error"),
     [
-        (partial(mean_value, target=0), -1, 0.02),
+        (Fosm().run, -1, 0.02),
         (ImportanceSampling().run, 3, 0.1),
         (SubsetSimulation(samples=500).run, 2, 0.25),
         (MonteCarlo(sampling="sobol", budget=128).run, 0.5, 0.03),
