@@ -50,15 +50,24 @@ def shake(dome: Dome, records: list[Record], duration: float) -> tuple[float, fl
         ops.timeSeries("Path", tag, "-dt", step, "-values", *values, "-useLast")
         ops.pattern("UniformExcitation", tag, direction, "-accel", tag)
 
-    frame.start_analysis("Transient", "Newmark", 0.5, 0.25, algorithm="KrylovNewton")
+    frame.start_analysis("Transient", "Newmark", 0.5, 0.25)
     joints = frame.joint_nodes(dome)
     largest = 0.0
     for _ in range(round(duration / TIME_STEP)):
-        if ops.analyze(1, TIME_STEP) != 0:
-            raise RuntimeError(f"no convergence after {ops.getTime():.2f} s")
+        advance()
         largest = max(largest, np.linalg.norm(frame.translations(joints), axis=1).max())
     yielded = [any(map(frame.has_yielded, elements)) for elements in members]
     return float(largest), float(np.mean(yielded))
+
+
+def advance() -> None:
+    """One time step, by the quickest algorithm that converges."""
+    ops = opensees()
+    for algorithm in ("KrylovNewton", "Newton", "NewtonLineSearch"):
+        ops.algorithm(algorithm)
+        if ops.analyze(1, TIME_STEP) == 0:
+            return
+    raise RuntimeError(f"no convergence after {ops.getTime():.2f} s")
 
 
 def apply_gravity(dome: Dome) -> None:

@@ -93,14 +93,14 @@ def add_weights(dome: Dome) -> None:
         ops.load(node, 0.0, 0.0, -weight, 0.0, 0.0, 0.0)
 
 
-def start_analysis(kind: str, *integrator, algorithm: str = "Newton") -> None:
+def start_analysis(kind: str, *integrator) -> None:
     ops = opensees()
     ops.wipeAnalysis()
     ops.constraints("Plain")
     ops.numberer("RCM")
     ops.system("Mumps")
     ops.test("NormDispIncr", 1e-8, 30)
-    ops.algorithm(algorithm)
+    ops.algorithm("Newton")
     ops.integrator(*integrator)
     ops.analysis(kind)
 

@@ -3,6 +3,8 @@
 That is a peak of the load or a bifurcation. The path is followed by displacement control, which can pass both.
 """
 
+import math
+
 import numpy as np
 
 from models.solvers.opensees.library import opensees
@@ -11,7 +13,8 @@ from tests.references.kiewitt import Dome
 
 FIRST_STEP = 1 / 10_000  # of the span
 REFINEMENT = 5  # by which the step shrinks once it has passed the critical point
-PASSES = 3
+PRECISION = 1e-3  # of the load
+MOST_PASSES = 6
 MOST_STEPS = 200  # in one pass
 
 Step = tuple[int, int, float]  # a node, its direction (1 to 3), and how far it is moved (m)
@@ -19,25 +22,30 @@ Step = tuple[int, int, float]  # a node, its direction (1 to 3), and how far it 
 
 def limit_load(dome: Dome) -> float:
     """The last stable load over dead plus live load. Each pass repeats the stable steps, then takes shorter ones."""
+    ops = opensees()
     stable_steps: list[Step] = []
     length = FIRST_STEP * dome.span
-    load = 0.0
-    for _ in range(PASSES):
+    rise = math.inf  # of the load, in a stable step of this length
+    for _ in range(MOST_PASSES):
         movement = restart(dome, stable_steps)
+        load = ops.getTime()
         for _ in range(MOST_STEPS):
-            load = opensees().getTime()
             step = leading_step(movement, length)
             movement = take(step)
-            print(step, load, opensees().getTime(), movement is None, flush=True)  # DEBUG
-            if movement is None or opensees().getTime() < load or not is_stable():
+            reached = ops.getTime()
+            if movement is None or reached < load or not is_stable():
                 break
             stable_steps.append(step)
+            rise = reached - load
+            load = reached
         else:
             raise RuntimeError(f"no critical point up to a load factor of {load:.4g}")
+        converged = movement is not None  # a stall proves nothing
+        if converged and rise < PRECISION * load:
+            return load
         length /= REFINEMENT
-    if movement is None:
-        raise RuntimeError(f"no convergence at a load factor of {load:.4g}, which is not shown to be critical")
-    return load
+        rise /= REFINEMENT
+    raise RuntimeError(f"stopped at a load factor of {load:.4g}, which is not shown to be critical")
 
 
 def restart(dome: Dome, steps: list[Step]) -> np.ndarray:

@@ -26,7 +26,7 @@ TINY_MODEL = (
     "model.sections.diagonal.thickness=0.003",
 )
 TRANSFORMATIONS = {"large": "Corotational", "small": "Linear"}
-PEAKS = (14.0, 12.0, 9.0)  # m/s2, enough to yield some of the members
+PEAKS = {"large": (9.8, 8.4, 6.3), "small": (14.0, 12.0, 9.0)}  # m/s2, enough to yield some of the members
 DURATION = 0.8
 QUICK = [name for name in VALUES if name.startswith(("star", "truss")) or name.endswith("frequencies")]
 
@@ -43,8 +43,8 @@ def simulated_records(tmp_path_factory):
 
 
 @functools.cache
-def shaken_by_script(geometry, paths):
-    records = [dynamics.read_at2(path, peak) for path, peak in zip(paths, PEAKS, strict=True)]
+def shaken_by_script(geometry, paths, peaks):
+    records = [dynamics.read_at2(path, peak) for path, peak in zip(paths, peaks, strict=True)]
     return dynamics.shake(replace(TINY, transformation=TRANSFORMATIONS[geometry]), records, DURATION)
 
 
@@ -56,9 +56,10 @@ def limit_load_by_script():
 @both_solvers
 @pytest.mark.parametrize("geometry", ["large", "small"])
 def test_a_tiny_dome_shakes_as_in_the_script(run, undrawn, simulated_records, solver, geometry):
-    displacement, yielded = shaken_by_script(geometry, simulated_records)
+    peaks = PEAKS[geometry]
+    displacement, yielded = shaken_by_script(geometry, simulated_records, peaks)
     files = ",".join(map(str, simulated_records))
-    shaking = [f"uncertainty.files=[{files}]", f"uncertainty.pga={list(PEAKS)}", f"uncertainty.duration={DURATION}"]
+    shaking = [f"uncertainty.files=[{files}]", f"uncertainty.pga={list(peaks)}", f"uncertainty.duration={DURATION}"]
     solving = [f"solver={solver}", "solver.audit=0", "solver.time_step=0.02"]
     done = run("method=response", *TINY_MODEL, f"model.geometry={geometry}", "uncertainty=records", *shaking, *solving)
     assert 0 < yielded < 1
@@ -68,8 +69,8 @@ def test_a_tiny_dome_shakes_as_in_the_script(run, undrawn, simulated_records, so
 
 
 def test_the_tiny_dome_tells_large_displacements_from_small(simulated_records):
-    large, _ = shaken_by_script("large", simulated_records)
-    small, _ = shaken_by_script("small", simulated_records)
+    large, _ = shaken_by_script("large", simulated_records, PEAKS["large"])
+    small, _ = shaken_by_script("small", simulated_records, PEAKS["large"])
     assert large != pytest.approx(small, rel=0.01)
 
 
