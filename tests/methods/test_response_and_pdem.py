@@ -12,9 +12,9 @@ from tests.references.values import VALUES
         ("opensees", "dome24", 10, "step is coarse"),
         ("ensemble", "dome24", 10, "step is coarse"),
         ("ensemble", "dome60", 20, "Gravity is off"),
-        ("ensemble", "dome60_paper", 20, "buckl"),
+        ("ensemble", "dome60_paper", 20, "leave out buckling"),
         pytest.param("opensees", "dome60", 20, "Gravity is off", marks=pytest.mark.slow),
-        pytest.param("opensees", "dome60_paper", 20, "buckl", marks=pytest.mark.slow),
+        pytest.param("opensees", "dome60_paper", 20, "leave out buckling", marks=pytest.mark.slow),
     ],
 )
 def test_el_centro(records, run, solver, model, duration, warning):

@@ -34,8 +34,8 @@ VALUES = {
     "dome60_frequencies": Reference(FREQUENCIES, (9.52, 12.16), script=(9.527, 12.163), tolerance=1e-3),
     "dome24_el_centro": Reference(SHAKING, (0.00671, 0.0)),
     "dome60_limit_load": Reference(LIMIT_LOAD, (1.008,)),
-    "dome40_limit_load": Reference(LIMIT_LOAD, (12.64,)),
-    "dome70_limit_load": Reference(LIMIT_LOAD, (8.12,)),
+    "dome40_limit_load": Reference(LIMIT_LOAD, (12.64,), script=(12.67,)),
+    "dome70_limit_load": Reference(LIMIT_LOAD, (8.12,), script=(8.135,)),
     "dome60_paper_el_centro": Reference(SHAKING, (0.14166, 0.382)),
     "dome60_el_centro": Reference(SHAKING, (0.0771, 0.174)),
 }

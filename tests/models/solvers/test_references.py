@@ -15,18 +15,16 @@ from tests.references.cases import CASES, RECORDS_VARIABLE
 from tests.references.kiewitt import Dome
 from tests.references.values import VALUES
 
-TINY = Dome(16, 5, 2, (0.089, 0.004), (0.076, 0.003), dead_load=1200, live_load=600)
-TINY_MODEL = (
-    "model=dome24",
-    "model.span=16",
-    "model.rise=5",
-    "model.rings=2",
-    "model.live_load=600",
-    "model.sections.diagonal.diameter=0.076",
-    "model.sections.diagonal.thickness=0.003",
-)
-TRANSFORMATIONS = {"large": "Corotational", "small": "Linear"}
-PEAKS = {"large": (9.8, 8.4, 6.3), "small": (14.0, 12.0, 9.0)}  # m/s2, enough to yield some of the members
+THIN_WALLED = Dome(16, 3, 2, (0.18, 0.002), (0.16, 0.0015), dead_load=3500, live_load=600)
+SHALLOW = Dome(16, 1.5, 2, (0.14, 0.006), (0.12, 0.005), dead_load=3500, live_load=600)
+SHALLOW_FIRST_ORDER = replace(SHALLOW, transformation="Linear")
+GEOMETRIES = {"Corotational": "large", "Linear": "small"}
+# A dome, its peaks (m/s2), and whether it yields. In stronger shaking our solvers halve steps, unlike the script.
+SHAKINGS = {
+    "large-elastic": (SHALLOW, (16, 14, 20), False),
+    "large-yielding": (THIN_WALLED, (6.5, 5.5, 4), True),
+    "small-yielding": (SHALLOW_FIRST_ORDER, (24, 21, 30), True),
+}
 DURATION = 0.8
 QUICK = [name for name in VALUES if name.startswith(("star", "truss")) or name.endswith("frequencies")]
 
@@ -42,42 +40,51 @@ def simulated_records(tmp_path_factory):
     return paths
 
 
+def overrides(dome):
+    """The same dome as our options."""
+    options = ["model=dome24", f"model.geometry={GEOMETRIES[dome.transformation]}"]
+    options += [f"model.{key}={getattr(dome, key)}" for key in ("span", "rise", "rings", "dead_load", "live_load")]
+    for kind, (diameter, wall) in {"rib": dome.tube, "ring": dome.tube, "diagonal": dome.diagonal_tube}.items():
+        options += [f"model.sections.{kind}.diameter={diameter}", f"model.sections.{kind}.thickness={wall}"]
+    return options
+
+
 @functools.cache
-def shaken_by_script(geometry, paths, peaks):
+def shaken_by_script(dome, paths, peaks):
     records = [dynamics.read_at2(path, peak) for path, peak in zip(paths, peaks, strict=True)]
-    return dynamics.shake(replace(TINY, transformation=TRANSFORMATIONS[geometry]), records, DURATION)
+    return dynamics.shake(dome, records, DURATION)
 
 
-@functools.cache
-def limit_load_by_script():
-    return stability.limit_load(TINY)
+limit_load_by_script = functools.cache(stability.limit_load)
 
 
 @both_solvers
-@pytest.mark.parametrize("geometry", ["large", "small"])
-def test_a_tiny_dome_shakes_as_in_the_script(run, undrawn, simulated_records, solver, geometry):
-    peaks = PEAKS[geometry]
-    displacement, yielded = shaken_by_script(geometry, simulated_records, peaks)
+@pytest.mark.parametrize("case", SHAKINGS)
+def test_a_tiny_dome_shakes_as_in_the_script(run, undrawn, simulated_records, solver, case):
+    dome, peaks, yields = SHAKINGS[case]
+    displacement, yielded = shaken_by_script(dome, simulated_records, peaks)
     files = ",".join(map(str, simulated_records))
     shaking = [f"uncertainty.files=[{files}]", f"uncertainty.pga={list(peaks)}", f"uncertainty.duration={DURATION}"]
     solving = [f"solver={solver}", "solver.audit=0", "solver.time_step=0.02"]
-    done = run("method=response", *TINY_MODEL, f"model.geometry={geometry}", "uncertainty=records", *shaking, *solving)
-    assert 0 < yielded < 1
+    done = run("method=response", *overrides(dome), "uncertainty=records", *shaking, *solving)
+    assert (yielded > 0) == yields
     assert done.metrics["max_displacement"] == pytest.approx(displacement, rel=1e-3)
     assert done.metrics["yielded_fraction"] == pytest.approx(yielded)
-    assert done.metrics["omega_1"] == pytest.approx(dynamics.frequencies(TINY)[0], rel=1e-4)
+    assert done.metrics["omega_1"] == pytest.approx(dynamics.frequencies(dome)[0], rel=1e-4)
 
 
 def test_the_tiny_dome_tells_large_displacements_from_small(simulated_records):
-    large, _ = shaken_by_script("large", simulated_records, PEAKS["large"])
-    small, _ = shaken_by_script("small", simulated_records, PEAKS["large"])
-    assert large != pytest.approx(small, rel=0.01)
+    _, peaks, _ = SHAKINGS["large-elastic"]
+    large, _ = shaken_by_script(SHALLOW, simulated_records, peaks)
+    small, _ = shaken_by_script(SHALLOW_FIRST_ORDER, simulated_records, peaks)
+    assert large != pytest.approx(small, rel=0.02)
 
 
 @both_solvers
 def test_a_tiny_dome_has_the_scripts_limit_load(run, undrawn, solver):
-    done = run("method=response", *TINY_MODEL, "method.analysis=limit_load", f"solver={solver}", "solver.audit=0")
-    assert done.metrics["limit_load_factor"] == pytest.approx(limit_load_by_script(), rel=0.005)
+    solving = [f"solver={solver}", "solver.audit=0"]
+    done = run("method=response", *overrides(THIN_WALLED), "method.analysis=limit_load", *solving)
+    assert done.metrics["limit_load_factor"] == pytest.approx(limit_load_by_script(THIN_WALLED), rel=0.005)
 
 
 def test_a_record_is_scaled_by_the_peak_of_its_whole_length(tmp_path):
