@@ -29,7 +29,7 @@ def test_every_option_composes_and_explains_its_keys(path):
 
 def test_a_named_model_wins_and_takes_nothing_from_the_light_one():
     with initialize_config_module("conf", version_base="1.3"):
-        named = compose("config", ["method=pdem", "model=dome60", "uncertainty=ground_motion"])
+        named = compose("config", ["method=pdem", "model=dome60_paper", "uncertainty=ground_motion"])
         paper = compose("config", ["+experiment=pdem_paper"])
     assert (named.model.segments, named.uncertainty.points, named.uncertainty.duration) == (3, 610, 20)
     assert paper.model == named.model and paper.uncertainty == named.uncertainty
