@@ -40,20 +40,29 @@ def is_workbook(content: bytes) -> bool:
 
 
 def sheets_of(content: bytes, path: Path) -> list[Sheet]:
-    return _workbook(content, path) if is_workbook(content) else [split_text(decode(content, path), path)]
+    """The visible sheets of a workbook, or the one sheet of a text file."""
+    if is_workbook(content):
+        return _workbook(content, path)
+    return [split_text(decode(content, path), path)]
 
 
 def split_text(text: str, path: Path) -> Sheet:
+    """The cells of a text, split at the delimiter that it seems to use."""
     if text.count("\n") > MOST_ROWS:
         raise InputError(f"{path} has more than {MOST_ROWS:,} rows, the limit for a table.")
     if hint := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint, which it does not show as a row
-        delimiter, text = hint[1], text[hint.end() :]
+        delimiter = hint[1]
+        text = text[hint.end() :]
     else:
         delimiter = _delimiter(text)
     if delimiter == " ":
         text = re.sub(r"(?m)^[ \t]+", "", text).replace("\t", " ")
-    if text.count(delimiter) > MOST_CELLS and delimiter != " ":
+    elif text.count(delimiter) > MOST_CELLS:
         raise InputError(f"{path} has more than {MOST_CELLS:,} cells, the limit for a table.")
+    return Sheet(str(path), _split_rows(text, delimiter, path), delimiter)
+
+
+def _split_rows(text: str, delimiter: str, path: Path) -> list[Row]:
     rows: list[Row] = []
     number = 0
     try:
@@ -64,22 +73,36 @@ def split_text(text: str, path: Path) -> Sheet:
             _add_row(rows, number, [cell.strip() for cell in cells])
     except csv.Error as error:
         raise InputError(f"{path}, near row {max(1, number)}: {error}.") from error
-    return Sheet(str(path), rows, delimiter)
+    return rows
 
 
 def _delimiter(text: str) -> str:
     """The one that splits most rows alike. A comma loses a tie, since it may be a decimal mark."""
     unquoted = re.sub(r'"[^"]*"', "_", text[:100_000])
     lines = [line for line in unquoted.split("\n") if line.strip(" \t;,") and not line.startswith("#")][:200]
-    numeric = [line for line in lines if re.fullmatch(r"[\d\s.,eEdD+\-]+", line)]
-    if len(numeric) > len(lines) / 2 and all(re.search(r"\d[ \t]* [ \t]*[-+.\d]", line) for line in numeric[:-1]):
+    if _is_space_separated(lines):
         return " "
-    counts = {mark: Counter(line.count(mark) for line in lines if mark in line) for mark in "\t;,|"}
+    # For each mark: how many lines hold it once, how many twice, and so on.
+    counts = {mark: _lines_by_count(lines, mark) for mark in "\t;,|"}
     for mark in "\t;":
         if counts[mark].total() >= max(1, 0.8 * len(lines)):
             return mark
-    mark = max(counts, key=lambda mark: max(counts[mark].values(), default=0))
-    return mark if counts[mark] else ","
+    steadiest = max(counts, key=lambda mark: max(counts[mark].values(), default=0))
+    if counts[steadiest]:
+        return steadiest
+    return ","
+
+
+def _lines_by_count(lines: list[str], mark: str) -> Counter[int]:
+    return Counter(line.count(mark) for line in lines if mark in line)
+
+
+def _is_space_separated(lines: list[str]) -> bool:
+    """Whether most lines are numbers alone, with spaces between them. The last may be cut short."""
+    numeric = [line for line in lines if re.fullmatch(r"[\d\s.,eEdD+\-]+", line)]
+    if len(numeric) <= len(lines) / 2:
+        return False
+    return all(re.search(r"\d[ \t]* [ \t]*[-+.\d]", line) for line in numeric[:-1])
 
 
 def _add_row(rows: list[Row], number: int, cells: list[Cell]) -> None:
@@ -108,24 +131,40 @@ def _visible_sheets(content: bytes, path: Path) -> list[Sheet]:
     from openpyxl import load_workbook
 
     book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    sheets, size = [], 0
-    for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-        name = f"{path}, sheet {sheet.title}" if len(book.worksheets) > 1 else str(path)
+    sheets = []
+    cell_count = 0
+    for sheet in book.worksheets:
+        if sheet.sheet_state != "visible":
+            continue
+        name = str(path)
+        if len(book.worksheets) > 1:
+            name += f", sheet {sheet.title}"
         rows: list[Row] = []
         sheet.reset_dimensions()  # some programs write a wrong extent
         for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            if (size := size + len(values)) > MOST_CELLS or (number > MOST_ROWS and any(values)):
+            cell_count += len(values)
+            if cell_count > MOST_CELLS or (number > MOST_ROWS and any(values)):
                 raise InputError(f"{name} is past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells.")
             _add_row(rows, number, [_cell(value) for value in values])
-        sheets.append(Sheet(name, rows))
-    return [sheet for sheet in sheets if sheet.rows] or [Sheet(str(path), [])]
+        if rows:
+            sheets.append(Sheet(name, rows))
+    return sheets or [Sheet(str(path), [])]
 
 
 def _cell(value: object) -> Cell:
+    if value is None:
+        return ""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    return "" if value is None else str(value).strip()
+    return str(value).strip()
 
 
 def as_text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+    if isinstance(cell, str):
+        return cell
+    return f"{cell:.15g}"
+
+
+def first_filled(cells: list[Cell]) -> int:
+    """The index of the first cell of a row that is not empty."""
+    return next(index for index, cell in enumerate(cells) if cell != "")

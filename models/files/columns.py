@@ -36,6 +36,11 @@ class Column:
     def spellings(self) -> set[str]:
         return {fold(name) for name in (self.name, *self.aliases)}
 
+    @property
+    def dtype(self) -> type:
+        """The type of this column in a data frame. Whole numbers are floats too, so that a gap can be NaN."""
+        return object if self.kind == "text" else float
+
     def unit_in(self, header: str) -> str | None:
         """The unit that `header` states, empty for none; None if it is not this column's header."""
         if fold(header) in self.spellings:
@@ -43,7 +48,11 @@ class Column:
         name, unit = split_unit(header, self.units)
         if fold(name) not in self.spellings:
             return None
-        return "" if fold(unit) in self.spellings or (not self.units and self.kind != "number") else unit
+        if fold(unit) in self.spellings:  # another name of the column, in brackets
+            return ""
+        if not self.units and self.kind != "number":  # a remark, since such a column has no unit
+            return ""
+        return unit
 
 
 def optional(name: str, *aliases: str, **more: Any) -> Column:
@@ -64,22 +73,42 @@ class Placed:
     def factor(self) -> float:
         return factor(self.unit, self.column.units) or 1.0
 
+    def cell_in(self, cells: list[Cell]) -> Cell:
+        """This column's cell in a row, which may end before it."""
+        if self.position < len(cells):
+            return cells[self.position]
+        return ""
+
 
 def find_header(sheet: Sheet, columns: Sequence[Column]) -> tuple[int, list[Placed]]:
     """The index of the row that names most of the columns, and those that it names."""
-    rows = [_match(cells, columns) for _, cells in sheet.rows[:HEADER_SEARCH]] or [[]]
-    index = max(range(len(rows)), key=lambda i: len({placed.column.name for placed in rows[i]}))
-    return index, rows[index]
+    matches = [_match(cells, columns) for _, cells in sheet.rows[:HEADER_SEARCH]]
+    if not matches:
+        return 0, []
+    best = max(matches, key=_column_count)
+    return matches.index(best), best
+
+
+def _column_count(found: list[Placed]) -> int:
+    return len({placed.column.name for placed in found})
 
 
 def with_units_row(found: list[Placed], cells: list[Cell]) -> list[Placed] | None:
     """The columns with the units in `cells`, if that row holds units and nothing else."""
-    units = [as_text(cell).strip("()[]") for placed in found for cell in cells[placed.position :][:1] or [""]]
-    stated = [(placed, unit) for placed, unit in zip(found, units, strict=True) if unit.strip("-")]
-    factors = [(placed, factor(unit, placed.column.units)) for placed, unit in stated]
-    if not stated or any(size is None or (placed.unit and size != placed.factor) for placed, size in factors):
+    units = [as_text(placed.cell_in(cells)).strip("()[]") for placed in found]
+    if not any(unit.strip("-") for unit in units):
         return None
-    return [replace(placed, unit=unit.strip("-") or placed.unit) for placed, unit in zip(found, units, strict=True)]
+    with_units = []
+    for placed, unit in zip(found, units, strict=True):
+        if not unit.strip("-"):
+            with_units.append(placed)
+            continue
+        to_si = factor(unit, placed.column.units)
+        contradicts_header = placed.unit and to_si != placed.factor
+        if to_si is None or contradicts_header:
+            return None
+        with_units.append(replace(placed, unit=unit.strip("-")))
+    return with_units
 
 
 def check_header(sheet: Sheet, index: int, found: list[Placed], columns: Sequence[Column]) -> None:
@@ -88,9 +117,18 @@ def check_header(sheet: Sheet, index: int, found: list[Placed], columns: Sequenc
         names = ", ".join(column.name for column in columns if column.required) or columns[0].name
         raise InputError(f"{sheet.name} has no header row. Add one that names the columns: {names}.")
     number, cells = sheet.rows[index]
-    names_found = [placed.column.name for placed in found]
     taken = {placed.position for placed in found}
     others = [as_text(cell) for position, cell in enumerate(cells) if cell != "" and position not in taken]
+    faults = _name_faults(found, others, columns) + _unit_faults(found)
+    if faults:
+        raise InputError(f"{sheet.name}, row {number}: {'; '.join(faults)}.")
+    if others:
+        warn(f"{sheet.name}: these columns were not used: {', '.join(others[:10])}.")
+
+
+def _name_faults(found: list[Placed], others: list[str], columns: Sequence[Column]) -> list[str]:
+    """Columns that are repeated, misspelt or missing. `others` are the headers that name no column."""
+    names_found = [placed.column.name for placed in found]
     faults = []
     for column in columns:
         if names_found.count(column.name) > 1:
@@ -102,30 +140,41 @@ def check_header(sheet: Sheet, index: int, found: list[Placed], columns: Sequenc
                 faults.append(f"{near[0]!r} is not a known column; rename it {column.name}, or to something unlike it")
             elif column.required:
                 faults.append(f"the column {column.name} is missing")
+    return faults
+
+
+def _unit_faults(found: list[Placed]) -> list[str]:
+    faults = []
     for placed in found:
-        if placed.unit.strip("-1") and factor(placed.unit, placed.column.units) is None:
+        states_unit = placed.unit.strip("-1")  # (-) and (1) mean that there is none
+        if states_unit and factor(placed.unit, placed.column.units) is None:
             allowed = ", ".join(placed.column.units) or "none"
             faults.append(f"the unit of {placed.header!r} is not known (allowed: {allowed})")
-    if faults:
-        raise InputError(f"{sheet.name}, row {number}: {'; '.join(faults)}.")
-    if others:
-        warn(f"{sheet.name}: these columns were not used: {', '.join(others[:10])}.")
+    return faults
 
 
 def _match(cells: list[Cell], columns: Sequence[Column]) -> list[Placed]:
-    headers = [
-        (i, cell.lstrip("#").strip()) for i, cell in enumerate(cells) if isinstance(cell, str) and len(cell) < 80
-    ]
-    return [
-        Placed(column, position, header, unit)
-        for position, header in headers[:200]
-        for column in columns
-        if header and (unit := column.unit_in(header)) is not None
-    ]
+    """The columns that a row names."""
+    short_texts = [(position, cell) for position, cell in enumerate(cells) if isinstance(cell, str) and len(cell) < 80]
+    found = []
+    for position, text in short_texts[:200]:
+        header = text.lstrip("#").strip()
+        if not header:
+            continue
+        for column in columns:
+            unit = column.unit_in(header)
+            if unit is not None:
+                found.append(Placed(column, position, header, unit))
+    return found
 
 
 def _nearest(header: str, columns: Sequence[Column]) -> Column | None:
     """The column that `header` may be a misspelling of."""
-    by_name, name = {fold(column.name): column for column in columns}, fold(split_unit(header, {})[0])
-    matches = difflib.get_close_matches(name, by_name, n=1, cutoff=0.8) if len(name) > 3 else []
-    return by_name[matches[0]] if matches else None
+    name = fold(split_unit(header, {})[0])
+    if len(name) <= 3:
+        return None
+    by_name = {fold(column.name): column for column in columns}
+    matches = difflib.get_close_matches(name, by_name, n=1, cutoff=0.8)
+    if not matches:
+        return None
+    return by_name[matches[0]]

@@ -42,7 +42,9 @@ def started_in(folder: Path) -> Iterator[None]:
 def working_folder() -> Path:
     """Where the user's relative paths start. It is `.` while the process is there, so that messages stay short."""
     folder = _started_in.get()
-    return folder if folder and folder != Path.cwd() else Path()
+    if folder and folder != Path.cwd():
+        return folder
+    return Path()
 
 
 @contextmanager
@@ -57,7 +59,7 @@ def input_files(homes: Mapping[str, Path]) -> Iterator[InputFiles]:
 
 
 def once_in_a_run(key: Hashable, work: Callable[[], T]) -> T:
-    """For reading that each sample of a study would repeat. Outside a run nothing is kept."""
+    """The result of `work`, kept under `key` so that each sample need not repeat it. Outside a run nothing is kept."""
     files = _current.get()
     if files is None:
         return work()
@@ -77,22 +79,33 @@ def locate(name: str | Path, home: Path | None = None) -> Path:
                 return candidate
         if any(candidate.is_dir() for candidate in candidates):
             raise InputError(f"{name} is a folder. Name a file in it.")
-        folder = candidates[0].parent
-        neighbours = [entry.name for entry in folder.iterdir()] if folder.is_dir() else []
+        neighbours = _names_in(candidates[0].parent)
     except OSError as error:
         raise InputError(f"{name} cannot be opened: {error.strerror}.") from error
     folders = dict.fromkeys(str(candidate.absolute().parent) for candidate in candidates)
     raise InputError(f"{name} was not found in {' or '.join(folders)}.{suggestion(path.name, neighbours)}")
 
 
+def _names_in(folder: Path) -> list[str]:
+    if not folder.is_dir():
+        return []
+    return [entry.name for entry in folder.iterdir()]
+
+
 def _locate_option(value: Any) -> Path:
     if not isinstance(value, str | Path | int) or isinstance(value, bool) or value == "":
         raise ValueError("should be the name of a file")
+    name = str(value)
     files = _current.get()
-    home = files.homes.get(str(value)) if files else None
-    path = locate(str(value), home)
-    if files and not isinstance(value, Path) and not Path(str(value)).expanduser().is_absolute():
-        files.found_in[str(value)] = str((home if home and path == home / str(value) else working_folder()).absolute())
+    if files is None:
+        return locate(name)
+    home = files.homes.get(name)
+    path = locate(name, home)
+    if not isinstance(value, Path) and not Path(name).expanduser().is_absolute():
+        folder = working_folder()
+        if home and path == home / name:
+            folder = home
+        files.found_in[name] = str(folder.absolute())
     return path
 
 
@@ -101,6 +114,7 @@ InputFile = Annotated[Path, BeforeValidator(_locate_option)]
 
 
 def read_bytes(path: Path) -> bytes:
+    """The content of an input file, which must be neither empty nor too large. Within a run its hash is kept."""
     try:
         with path.open("rb") as stream:
             content = stream.read(LARGEST_FILE + 1)

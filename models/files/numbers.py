@@ -16,15 +16,19 @@ class Notation:
     """Tells from a table's numeric cells whether its decimal mark is a point or a comma."""
 
     def __init__(self, cells: Iterable[Cell], delimiter: str = "") -> None:
-        self._shown: set[str] = set()
+        self._decimal_marks: set[str] = set()  # those that some cell proves to be one
         for cell in cells:
-            if isinstance(cell, str) and ("," in cell or ("." in cell and "." not in self._shown)):
-                self._shown.update(mark for mark in ".," if _proves_decimal(_tidy(cell), mark))
+            if not isinstance(cell, str):
+                continue
+            may_prove_point = "." in cell and "." not in self._decimal_marks
+            if "," in cell or may_prove_point:
+                self._decimal_marks.update(mark for mark in ".," if _proves_decimal(_tidy(cell), mark))
         # Semicolons are what spreadsheets write where the comma is the decimal mark.
-        self._points_may_group = "," in self._shown or (delimiter == ";" and "." not in self._shown)
+        comma_is_likely = delimiter == ";" and "." not in self._decimal_marks
+        self._points_may_group = "," in self._decimal_marks or comma_is_likely
 
     def number(self, cell: Cell) -> float:
-        """Raises `ValueError` with the reason, in words for the user."""
+        """The cell's value. Raises `ValueError` with the reason, in words for the user."""
         value = cell if isinstance(cell, float) else self._parse(cell)
         if not math.isfinite(value):
             raise ValueError(f"{cell!r} is not a finite number")
@@ -34,16 +38,25 @@ class Notation:
         if not self._points_may_group and PLAIN.fullmatch(cell):
             return _float(cell)
         text = _tidy(cell)
+        if mark := self._doubtful_mark(text):
+            as_decimal = text.replace(",", ".")
+            if self._decimal_marks == {mark}:
+                return _float(as_decimal)
+            as_whole = text.replace(mark, "")
+            raise ValueError(f"{cell!r} is ambiguous: write {as_decimal}0 or {as_whole}")
         for mark in ".,":
-            if GROUPED[mark].fullmatch(text) and text.count(mark) == 1 and (mark == "," or self._points_may_group):
-                if self._shown == {mark}:
-                    return _float(text.replace(",", "."))
-                as_decimal, as_whole = text.replace(",", ".") + "0", text.replace(mark, "")
-                raise ValueError(f"{cell!r} is ambiguous: write {as_decimal} or {as_whole}")
-        for mark in ".,":
-            if (plain := _with_decimal_mark(text, mark)) is not None:
+            plain = _with_decimal_mark(text, mark)
+            if plain is not None:
                 return _float(plain)
         raise ValueError(f"{cell!r} is not a number")
+
+    def _doubtful_mark(self, text: str) -> str | None:
+        """The mark in a number such as 1,234, which could be a decimal mark or a thousands separator."""
+        for mark in ".,":
+            may_group = mark == "," or self._points_may_group
+            if may_group and text.count(mark) == 1 and GROUPED[mark].fullmatch(text):
+                return mark
+        return None
 
 
 def looks_numeric(cell: Cell) -> bool:
@@ -61,14 +74,22 @@ def _tidy(cell: str) -> str:
 
 def _with_decimal_mark(text: str, mark: str) -> str | None:
     """The plain form of `text` if it is a number with this decimal mark."""
-    whole, found, rest = text.partition(mark)
-    if OTHER[mark] in whole and GROUPED[OTHER[mark]].fullmatch(whole):
-        whole = whole.replace(OTHER[mark], "")
-    plain = whole + ("." if found else "") + rest
-    return plain if OTHER[mark] not in whole + rest and PLAIN.fullmatch(plain) else None
+    separator = OTHER[mark]
+    whole, found, fraction = text.partition(mark)
+    if separator in whole and GROUPED[separator].fullmatch(whole):
+        whole = whole.replace(separator, "")
+    if separator in whole + fraction:
+        return None
+    plain = whole
+    if found:
+        plain += f".{fraction}"
+    if not PLAIN.fullmatch(plain):
+        return None
+    return plain
 
 
 def _proves_decimal(text: str, mark: str) -> bool:
+    """Whether `text` is a number in which `mark` can only be the decimal mark."""
     return mark in text and not GROUPED[mark].fullmatch(text) and _with_decimal_mark(text, mark) is not None
 
 

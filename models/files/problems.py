@@ -10,16 +10,22 @@ SHOWN = 40  # lines; cells with the same fault in one column share a line
 class Problems:
     def __init__(self, source: str, headers: Mapping[str, str] | None = None) -> None:
         """`headers` gives the file's own word for each column's name."""
-        self.source, self._headers = source, headers or {}
+        self.source = source
+        self._headers = headers or {}
         self._rows: dict[tuple[str, str], list[int]] = {}
 
     def add(self, row: int, column: str, fault: str) -> None:
-        self._rows.setdefault((self._headers.get(column, column), fault), []).append(int(row))
+        header = self._headers.get(column, column)
+        self._rows.setdefault((header, fault), []).append(int(row))
 
     def rows_outside(self, *columns: str) -> list[int]:
         """The rows with a fault so far in any column but these, where a gap may be a bad cell and not a blank."""
         skipped = {self._headers.get(column, column) for column in columns}
-        return [row for (column, _), rows in self._rows.items() if column not in skipped for row in rows]
+        faulty = []
+        for (header, _), rows in self._rows.items():
+            if header not in skipped:
+                faulty += rows
+        return faulty
 
     def raise_if_any(self) -> None:
         if not self._rows:
@@ -36,4 +42,6 @@ class Problems:
 
 def _row_list(rows: list[int]) -> str:
     listed = ", ".join(f"row {row}" for row in sorted(rows)[:SHOWN])
-    return listed + (f" and {len(rows) - SHOWN} more rows" if len(rows) > SHOWN else "")
+    if len(rows) > SHOWN:
+        listed += f" and {len(rows) - SHOWN} more rows"
+    return listed

@@ -22,8 +22,15 @@ STRONGEST = 10 * GRAVITY  # over twice any peak that has been recorded
 
 @dataclass(frozen=True, eq=False)
 class Record:
+    """One component of a recorded ground motion.
+
+    Attributes:
+        dt: The time step, in s.
+        acceleration: At each step, in m/s2.
+    """
+
     dt: float
-    acceleration: Array  # m/s2
+    acceleration: Array
 
     @property
     def peak(self) -> float:
@@ -31,15 +38,21 @@ class Record:
 
 
 def read_record(path: str | Path, dt: float | None = None, units: str | None = None) -> Record:
-    """Read PEER AT2, K-NET, KiK-net, ESM or plain columns. `dt` and `units` serve a file that states none."""
+    """Read a record in the format of PEER (AT2), K-NET, KiK-net or ESM, or as plain columns.
+
+    Args:
+        path: The file.
+        dt: The time step in s, for a file that states none.
+        units: The unit of acceleration, such as `g` or `cm/s2`, for a file that states none.
+
+    Returns:
+        The record, in SI units.
+    """
     raw = _parse(Path(path))
     step = dt if raw.dt is None else raw.dt
     unit = raw.unit or units
     if step is None or unit is None:
-        lacks = [("time step", "uncertainty.dt (in s)")] if step is None else []
-        lacks += [("units", f"uncertainty.units (one of {', '.join(ACCELERATION)})")] if unit is None else []
-        what, keys = zip(*lacks, strict=True)
-        raise InputError(f"{path} states no {' and no '.join(what)}. Give {' and '.join(keys)}.")
+        raise InputError(_not_stated(path, step, unit))
     to_si = factor(unit, ACCELERATION)
     if to_si is None:
         raise InputError(f"{path}: {unit!r} is not among the units of acceleration: {', '.join(ACCELERATION)}.")
@@ -52,6 +65,16 @@ def read_record(path: str | Path, dt: float | None = None, units: str | None = N
     return record
 
 
+def _not_stated(path: str | Path, step: float | None, unit: str | None) -> str:
+    """The message for a record whose step or unit is not known."""
+    keys = {}
+    if step is None:
+        keys["time step"] = "uncertainty.dt (in s)"
+    if unit is None:
+        keys["units"] = f"uncertainty.units (one of {', '.join(ACCELERATION)})"
+    return f"{path} states no {' and no '.join(keys)}. Give {' and '.join(keys.values())}."
+
+
 def _parse(path: Path) -> RawRecord:
     content = read_bytes(path)
     if is_workbook(content):
@@ -60,7 +83,8 @@ def _parse(path: Path) -> RawRecord:
         text = decode(content, path)
         lines = text.lstrip("\n").split("\n")
         for parse in FORMATS:
-            if (raw := parse(lines, path)) is not None:
+            raw = parse(lines, path)
+            if raw is not None:
                 return raw
         sheets = [split_text(text, path)]
     if len(sheets) > 1:

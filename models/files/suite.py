@@ -45,32 +45,53 @@ class SuiteRow:
 
 
 def read_suite(path: Path) -> list[SuiteRow]:
-    """Record files are found beside the table, or in the working folder."""
-
-    def find(name: str) -> Path:
-        return locate(name.replace("\\", "/"), path.parent)
+    """The sets that a table lists. Record files are found beside the table, or in the working folder."""
 
     def check(frame: pd.DataFrame, problems: Problems) -> None:
         if len(frame) > MOST_SETS:
             raise InputError(f"{path} has {len(frame):,} sets; the limit is {MOST_SETS:,}.")
-        for (row, column), name in frame.filter(DIRECTIONS).stack().dropna().items():
-            try:
-                find(name)
-            except InputError as error:
-                problems.add(row, column, str(error).rstrip("."))
-        for row, unit in frame.get("units", pd.Series()).dropna().items():
-            if factor(unit, ACCELERATION) is None:
-                problems.add(row, "units", f"{unit!r} is not known (allowed: {', '.join(ACCELERATION)})")
+        _check_files(frame, path.parent, problems)
+        _check_units(frame, problems)
 
     table = read_table(path, COLUMNS, check)
-    rows = []
-    for number, series in table.frame.iterrows():
-        row = series.dropna()
-        count = max(index + 1 for index, direction in enumerate(DIRECTIONS) if direction in row)
-        files = tuple(find(row[direction]) if direction in row else None for direction in DIRECTIONS[:count])
-        name = row.get("name", find(row["x"]).stem)
-        weight, scale = row.get("weight", 1.0), row.get("scale", 1.0)
-        rows.append(
-            SuiteRow(f"{table.source}, row {number}", name, files, weight, scale, row.get("dt"), row.get("units"))
-        )
-    return rows
+    return [
+        _suite_row(row.dropna(), f"{table.source}, row {number}", path.parent) for number, row in table.frame.iterrows()
+    ]
+
+
+def _find(name: str, home: Path) -> Path:
+    return locate(name.replace("\\", "/"), home)
+
+
+def _check_files(frame: pd.DataFrame, home: Path, problems: Problems) -> None:
+    names = frame.filter(DIRECTIONS).stack().dropna()
+    for (row, column), name in names.items():
+        try:
+            _find(name, home)
+        except InputError as error:
+            problems.add(row, column, str(error).rstrip("."))
+
+
+def _check_units(frame: pd.DataFrame, problems: Problems) -> None:
+    if "units" not in frame:
+        return
+    for row, unit in frame["units"].dropna().items():
+        if factor(unit, ACCELERATION) is None:
+            problems.add(row, "units", f"{unit!r} is not known (allowed: {', '.join(ACCELERATION)})")
+
+
+def _suite_row(given: pd.Series, place: str, home: Path) -> SuiteRow:
+    """From the cells of a row that are not empty."""
+    paths = {direction: _find(given[direction], home) for direction in DIRECTIONS if direction in given}
+    files = [paths.get(direction) for direction in DIRECTIONS]
+    while files[-1] is None:
+        files.pop()
+    return SuiteRow(
+        place=place,
+        name=given.get("name", paths["x"].stem),
+        files=tuple(files),
+        weight=given.get("weight", 1.0),
+        scale=given.get("scale", 1.0),
+        dt=given.get("dt"),
+        units=given.get("units"),
+    )

@@ -21,7 +21,14 @@ PLAUSIBLE_PEAK = (2.0, 60.0)  # m/s2: a lower peak may well be in g, and a highe
 
 
 def read_target_spectrum(path: Path) -> tuple[Array, Array]:
-    """Ascending periods in s, and pseudo-accelerations in m/s2."""
+    """Read a table with the columns period and psa.
+
+    Args:
+        path: A CSV or XLSX file.
+
+    Returns:
+        The periods in s, in ascending order, and their pseudo-accelerations in m/s2.
+    """
     table = read_table(path, COLUMNS)
     frame = table.frame.sort_values("period")
     if len(frame) < 2:

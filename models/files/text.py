@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from models.errors import InputError, warn
@@ -35,15 +36,24 @@ def fold(word: str) -> str:
     return re.sub(r"[\s_\-\u2010-\u2015\u200b\ufeff]+", "", unicodedata.normalize("NFKC", word)).casefold()
 
 
+def by_spelling(choices: Mapping[str, Iterable[str]]) -> dict[str, str]:
+    """From each value with its other spellings, the value that each folded spelling stands for."""
+    values = {}
+    for value, others in choices.items():
+        for word in (value, *others):
+            values[fold(word)] = value
+    return values
+
+
 def _encoding(content: bytes, path: Path) -> str:
     for mark, encoding in MARKS:
         if content.startswith(mark):
             return encoding
-    even, odd = content[:SAMPLE:2].count(0), content[1:SAMPLE:2].count(0)
-    if max(even, odd) > min(len(content), SAMPLE) / 20:  # every other byte of digits and Latin letters
-        return "utf-16-be" if even > odd else "utf-16-le"
-    as_utf8 = content.decode("utf-8", "replace")
-    if _decodes(content, "utf-8") or len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 4 * as_utf8.count("\ufffd"):
+    even_zeros = content[:SAMPLE:2].count(0)
+    odd_zeros = content[1:SAMPLE:2].count(0)
+    if max(even_zeros, odd_zeros) > min(len(content), SAMPLE) / 20:  # every other byte of digits and Latin letters
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
+    if _decodes(content, "utf-8") or _is_mostly_utf8(content):
         return "utf-8"  # perhaps with a stray byte, which `decode` reports
     encoding = _code_page(content, path)
     example = "".join(re.findall(r"\w*[^\x00-\x7f]\w*", content.decode(encoding))[:1])
@@ -51,6 +61,12 @@ def _encoding(content: bytes, path: Path) -> str:
         f"{path} is not Unicode, and was read as {encoding} ({example[:20]!r}). If names look wrong, save it as UTF-8."
     )
     return encoding
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Whether under a quarter of the characters beyond ASCII are unreadable as UTF-8."""
+    text = content.decode("utf-8", "replace")
+    return len(re.findall(r"[^\x00-\x7f]", text)) > 4 * text.count("\ufffd")
 
 
 def _code_page(content: bytes, path: Path) -> str:
@@ -65,7 +81,9 @@ def _code_page(content: bytes, path: Path) -> str:
     from charset_normalizer import from_bytes
 
     possible = [page for page in CODE_PAGES if _decodes(content, page)]
-    best = from_bytes(content, cp_isolation=possible, threshold=0.5).best() if possible else None
+    best = None
+    if possible:
+        best = from_bytes(content, cp_isolation=possible, threshold=0.5).best()
     if best is None:
         raise InputError(f"{path} is not text in any known encoding. Save it as UTF-8 CSV or as XLSX.")
     return best.encoding

@@ -40,7 +40,9 @@ def standard_form(unit: str) -> str:
 
 
 def factor(unit: str, units: Units) -> float | None:
-    return {name.casefold(): value for name, value in units.items()}.get(standard_form(unit))
+    """The factor from `unit` to SI, or None if it is not among `units`."""
+    by_name = {name.casefold(): value for name, value in units.items()}
+    return by_name.get(standard_form(unit))
 
 
 def split_unit(header: str, units: Units) -> tuple[str, str]:
@@ -49,6 +51,8 @@ def split_unit(header: str, units: Units) -> tuple[str, str]:
     if bracketed := re.fullmatch(r"(.*?)\s*[(\[【]([^()\[\]]*)[)\]】]", header, re.DOTALL):
         return bracketed[1], re.sub(r"(?i)^(units?|单位)\s*:?", "", bracketed[2]).strip()
     for gap in re.finditer(r"\s+in\s+|[\s_/,:-]+", header):
-        if gap.start() and factor(header[gap.end() :].replace("_", "/"), units) is not None:
-            return header[: gap.start()], header[gap.end() :].replace("_", "/")
+        name = header[: gap.start()]
+        unit = header[gap.end() :].replace("_", "/")
+        if name and factor(unit, units) is not None:
+            return name, unit
     return header, ""
