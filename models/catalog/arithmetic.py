@@ -17,25 +17,30 @@ LONGEST = 20_000  # characters
 CONSTANTS = {"pi": math.pi, "e": math.e}
 OPERATORS = {ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power}
 FUNCTIONS: dict[str, Any] = {
-    name: getattr(np, name)
-    for name in (
-        "sqrt",
-        "exp",
-        "log",
-        "log10",
-        "sin",
-        "cos",
-        "tan",
-        "sinh",
-        "cosh",
-        "tanh",
-        "abs",
-        "sign",
-        "floor",
-        "ceil",
-    )
-} | {"ln": np.log, "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan, "atan2": np.arctan2, "pow": np.power}
-FUNCTIONS |= {"hypot": np.hypot, "min": np.minimum, "max": np.maximum}
+    "sqrt": np.sqrt,
+    "exp": np.exp,
+    "log": np.log,
+    "log10": np.log10,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "sinh": np.sinh,
+    "cosh": np.cosh,
+    "tanh": np.tanh,
+    "abs": np.abs,
+    "sign": np.sign,
+    "floor": np.floor,
+    "ceil": np.ceil,
+    "ln": np.log,
+    "asin": np.arcsin,
+    "acos": np.arccos,
+    "atan": np.arctan,
+    "atan2": np.arctan2,
+    "pow": np.power,
+    "hypot": np.hypot,
+    "min": np.minimum,
+    "max": np.maximum,
+}
 ALLOWED = "numbers, names, + - * / ^, brackets and functions"
 WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")
 
@@ -44,7 +49,9 @@ Step = tuple[Any, int]  # a number or a name, with 0; or a function, with how ma
 
 @dataclass(frozen=True)
 class Expression:
-    steps: tuple[Step, ...]  # in postfix order
+    """A parsed expression. Call it with a number or an array for each of its names."""
+
+    steps: tuple[Step, ...]  # in postfix order: each function follows its arguments
 
     @property
     def names(self) -> list[str]:
@@ -54,39 +61,44 @@ class Expression:
         stack: list[Any] = []
         with np.errstate(all="ignore"):
             for item, count in self.steps:
-                if count:
-                    stack[-count:] = [functools.reduce(item, stack[-count:]) if count > 1 else item(stack[-1])]
+                if count > 1:
+                    stack[-count:] = [functools.reduce(item, stack[-count:])]
+                elif count == 1:
+                    stack[-1] = item(stack[-1])
+                elif not isinstance(item, str):
+                    stack.append(item)
+                elif item in values:
+                    stack.append(values[item])
                 else:
-                    stack.append(
-                        (values[item] if item in values else CONSTANTS[item]) if isinstance(item, str) else item
-                    )
+                    stack.append(CONSTANTS[item])
         return stack[0]
 
     def branches(self, function: str) -> list["Expression"]:
         """The arguments, if the whole is a call of `min` or `max`; else itself."""
         if self.steps[-1][0] is not FUNCTIONS[function]:
             return [self]
-        starts: list[int] = []
-        for place, (_, count) in enumerate(self.steps[:-1]):
-            starts[len(starts) - count :] = [starts[-count] if count else place]
-        parts = [Expression(self.steps[start:end]) for start, end in zip(starts, [*starts[1:], -1], strict=True)]
-        return [branch for part in parts for branch in part.branches(function)]
+        branches = []
+        for argument in self._arguments():
+            branches += argument.branches(function)
+        return branches
+
+    def _arguments(self) -> list["Expression"]:
+        """The arguments of the outermost function."""
+        starts: list[int] = []  # for each value on the stack, the first of the steps that make it
+        for index, (_, count) in enumerate(self.steps[:-1]):
+            if count:
+                starts[-count:] = [starts[-count]]
+            else:
+                starts.append(index)
+        ends = [*starts[1:], -1]
+        return [Expression(self.steps[start:end]) for start, end in zip(starts, ends, strict=True)]
 
 
 def parsed(text: str) -> Expression:
-    """Raises `ValueError` with the reason."""
+    """The expression that `text` spells. Raises `ValueError` with the reason if it is not arithmetic."""
     if len(text) > LONGEST:
         raise ValueError(f"it is longer than {LONGEST:,} characters")
-    plain = text.translate(str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "²": "^2", "³": "^3"}))
-    plain = " ".join(unicodedata.normalize("NFKC", plain).replace("^", "**").split())
-    if stray := re.search(r"[^\w\s.,()*/+-]", plain):
-        raise ValueError(f"it may hold only {ALLOWED}, and not {stray[0]!r}")
-    try:
-        pending: list[Any] = [ast.parse(WORD.sub(r"_\g<0>", plain), mode="eval").body]  # so that `lambda` is a name
-    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
-        raise ValueError(
-            f"{text[:200]!r} is not arithmetic. Check its brackets, and write each product with *"
-        ) from error
+    pending = [_syntax_tree(text)]
     steps = []
     while pending:
         step, operands = _step(pending.pop())
@@ -95,24 +107,47 @@ def parsed(text: str) -> Expression:
     return Expression(tuple(reversed(steps)))
 
 
+def _syntax_tree(text: str) -> ast.expr:
+    """Every name gets a leading underscore, so that a Python keyword such as `lambda` is a name too."""
+    plain = text.translate(str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "²": "^2", "³": "^3"}))
+    plain = unicodedata.normalize("NFKC", plain).replace("^", "**")
+    plain = " ".join(plain.split())
+    if stray := re.search(r"[^\w\s.,()*/+-]", plain):
+        raise ValueError(f"it may hold only {ALLOWED}, and not {stray[0]!r}")
+    try:
+        return ast.parse(WORD.sub(r"_\g<0>", plain), mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        raise ValueError(
+            f"{text[:200]!r} is not arithmetic. Check its brackets, and write each product with *"
+        ) from error
+
+
 def _step(node: ast.AST) -> tuple[Step, list[ast.expr]]:
+    """The step for one node of the syntax tree, and the node's operands."""
     match node:
         case ast.Constant(int() | float() as number) if abs(number) < 1e308:
             return (float(number), 0), []
         case ast.Name(name):
             return (name[1:], 0), []
-        case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
-            return (np.negative if isinstance(sign, ast.USub) else np.positive, 1), [operand]
+        case ast.UnaryOp(ast.USub(), operand):
+            return (np.negative, 1), [operand]
+        case ast.UnaryOp(ast.UAdd(), operand):
+            return (np.positive, 1), [operand]
         case ast.BinOp(left, operator, right) if type(operator) in OPERATORS:
             return (OPERATORS[type(operator)], 2), [left, right]
-        case ast.Call(ast.Name(written), arguments, []):
-            name = written[1:]
-            if name not in FUNCTIONS:
-                raise ValueError(
-                    f"{name} is not a function.{suggestion(name, FUNCTIONS)} They are: {', '.join(FUNCTIONS)}"
-                )
-            takes = FUNCTIONS[name].nin
-            if len(arguments) != takes and not (name in ("min", "max") and len(arguments) > takes):
-                raise ValueError(f"{name} takes {takes} value{'s' * (takes > 1)}, not {len(arguments)}")
-            return (FUNCTIONS[name], len(arguments)), arguments
+        case ast.Call(ast.Name(name), arguments, []):
+            function = _function(name[1:], len(arguments))
+            return (function, len(arguments)), arguments
     raise ValueError(f"it may hold only {ALLOWED}")
+
+
+def _function(name: str, argument_count: int) -> Any:
+    """The function of this name, if it takes so many arguments."""
+    if name not in FUNCTIONS:
+        raise ValueError(f"{name} is not a function.{suggestion(name, FUNCTIONS)} They are: {', '.join(FUNCTIONS)}")
+    function = FUNCTIONS[name]
+    takes_more = name in ("min", "max")
+    if argument_count == function.nin or (takes_more and argument_count > function.nin):
+        return function
+    noun = "values" if function.nin > 1 else "value"
+    raise ValueError(f"{name} takes {function.nin} {noun}, not {argument_count}")

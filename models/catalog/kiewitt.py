@@ -1,14 +1,13 @@
 """Kiewitt domes: single-layer spherical lattice shells of steel tubes."""
 
 import math
-from collections.abc import Iterator
-from itertools import pairwise
 from typing import Annotated, Literal
 
-import numpy as np
 from pydantic import Field
 
-from models.arrays import Array, Indices
+from models.arrays import Array
+from models.catalog.kiewitt_grid import Grid
+from models.catalog.kiewitt_loads import loads_by_rings, loads_by_triangles
 from models.options import NonNegative, Numeric, Positive, Ratio, Share, options
 from models.structure import (
     FREE,
@@ -28,6 +27,13 @@ from models.structure import (
 
 @options
 class TubeSize:
+    """The size of a circular steel tube.
+
+    Attributes:
+        diameter: Outer diameter, in m.
+        thickness: Wall thickness, in m.
+    """
+
     diameter: Annotated[Positive, Field(le=5)]  # the cap catches millimetres
     thickness: Positive
 
@@ -38,6 +44,14 @@ class TubeSize:
 
 @options
 class Sections:
+    """The tube of each group of members.
+
+    Attributes:
+        rib: For members along the meridians between the sectors.
+        ring: For members along the rings.
+        diagonal: For the other members between two rings.
+    """
+
     rib: TubeSize
     ring: TubeSize
     diagonal: TubeSize
@@ -45,7 +59,37 @@ class Sections:
 
 @options
 class KiewittDome:
-    """Rigid joints on a sphere, in rings at equal steps of the meridian angle. The outer ring is pinned."""
+    """Rigid joints on a sphere, in rings at equal steps of the meridian angle. The outer ring is pinned.
+
+    Attributes:
+        span: Diameter of the outer ring, in m.
+        rise: Height of the crown above the supports, in m. At most half the span.
+        rings: Number of rings around the crown, the supports included.
+        sections: The tubes of the ribs, rings and diagonals.
+        dead_load: In Pa, on the surface.
+        live_load: In Pa, on the plan.
+        live_pattern: `full`, or `half` for live load on the side x > 0 alone.
+        live_mass_share: The share of the live load that counts as seismic mass.
+        self_weight: Whether the members' own weight is added to the dead load.
+        sectors: Number of ribs.
+        edge_members: Whether there are members between the supports.
+        elastic_modulus: In Pa.
+        poisson_ratio: No unit.
+        yield_stress: In Pa.
+        hardening: Tangent modulus after yield, over the elastic modulus.
+        density: In kg/m3, for the members' own weight.
+        segments: Number of elements in each member.
+        damping: Rayleigh damping ratio at the first two distinct frequencies.
+        gravity: Whether the loads are applied before shaking.
+        imperfection: Largest offset from the perfect shape, in m. At most span/50.
+        imperfection_shape: `lowest` buckling mode; `joints`, the lowest with straight members; or the first mode
+            of `vibration`.
+        collapse_ratio: A joint that moves further than this share of the span has collapsed.
+        yield_rule: When a member counts as yielded: `any_fibre`, `mid_element` or `whole_section`.
+        geometry: `large` displacements, or `small` for a first-order analysis.
+        load_lumping: With `triangles` a joint takes a third of each triangle at it; with `rings`, an equal share
+            of its ring's zone.
+    """
 
     span: Positive
     rise: Positive
@@ -83,23 +127,15 @@ class KiewittDome:
 
     @property
     def unused_keys(self) -> list[str]:
-        return ["density"] * (not self.self_weight)
+        if self.self_weight:
+            return []
+        return ["density"]
 
     def structure(self) -> Structure:
-        places = [(ring, j) for ring in range(self.rings + 1) for j in range(max(1, self.sectors * ring))]
-        positions = np.array([self._position(ring, j) for ring, j in places])
-        members = self._members()
-        dead, live = self._joint_loads(positions, members)
-        nodes = tuple(
-            Node(
-                name=str(i + 1),
-                position=tuple(positions[i].tolist()),
-                fixed=PINNED if ring == self.rings else FREE,
-                load=(0.0, 0.0, -float(dead[i] + live[i]), 0.0, 0.0, 0.0),
-                mass=float(dead[i] + self.live_mass_share * live[i]) / GRAVITY,
-            )
-            for i, (ring, _) in enumerate(places)
-        )
+        """The dome, with its crown on the z axis, its supports at z = 0 and its first rib along x."""
+        grid = Grid(self.span, self.rise, self.rings, self.sectors)
+        members = self._members(grid)
+        nodes = self._nodes(grid, members)
         return Structure(
             nodes,
             members,
@@ -112,111 +148,51 @@ class KiewittDome:
             collapse_ratio=self.collapse_ratio,
             yield_rule=self.yield_rule,
             geometry=self.geometry,
-            symmetry=Symmetry()
-            if self.imperfection
-            else Symmetry(1 if self._half_loaded else self.sectors, mirror=True),
+            symmetry=self._symmetry(),
         )
 
     @property
     def _half_loaded(self) -> bool:
         return self.live_pattern == "half"
 
-    @property
-    def _radius(self) -> float:
-        return (self.span**2 / 4 + self.rise**2) / (2 * self.rise)
+    def _symmetry(self) -> Symmetry:
+        if self.imperfection:
+            return Symmetry()
+        if self._half_loaded:
+            return Symmetry(1, mirror=True)
+        return Symmetry(self.sectors, mirror=True)
 
-    def _meridian(self, ring: float) -> float:
-        """The angle from the crown to a ring, or to a place between two rings, at the sphere's centre."""
-        return 2 * math.atan(2 * self.rise / self.span) * ring / self.rings
-
-    def _position(self, ring: int, j: int) -> tuple[float, float, float]:
-        radius = self._radius
-        meridian = self._meridian(ring)
-        azimuth = 2 * math.pi * j / max(1, self.sectors * ring)
-        plan = radius * math.sin(meridian)
-        height = 0.0 if ring == self.rings else self.rise - radius * (1 - math.cos(meridian))
-        return plan * math.cos(azimuth), plan * math.sin(azimuth), height
-
-    def _joint(self, ring: int, j: int) -> int:
-        """The index of the j-th joint of a ring; the crown is ring 0."""
-        return 1 + self.sectors * ring * (ring - 1) // 2 + j % (self.sectors * ring) if ring else 0
-
-    def _strips(self) -> Iterator[tuple[int, int, list[int]]]:
-        """For each ring and sector, the zigzag of joints between that ring and the one inside it."""
-        for ring in range(1, self.rings + 1):
-            for sector in range(self.sectors):
-                strip = [self._joint(ring, sector * ring)]
-                for k in range(ring):
-                    strip.append(self._joint(ring - 1, sector * (ring - 1) + k))
-                    strip.append(self._joint(ring, sector * ring + k + 1))
-                yield ring, sector, strip
-
-    def _members(self) -> tuple[Member, ...]:
-        lines = []
-        for ring, sector, strip in self._strips():
-            across = f"from rib {sector + 1} to rib {(sector + 1) % self.sectors + 1}"
-            inner = f"ring {ring - 1}" if ring > 1 else "the crown"
-            lines.append((strip[1], strip[0], "rib", f"rib {sector + 1}, from {inner} to ring {ring}"))
-            for k, pair in enumerate(pairwise(strip[1:-1]), 1):
-                place = f"diagonal from {inner} to ring {ring}, number {k} of {2 * ring - 2} {across}"
-                lines.append((min(pair), max(pair), "diagonal", place))
-            for k, (start, end) in enumerate(pairwise(strip[::2] if ring < self.rings or self.edge_members else []), 1):
-                lines.append((start, end, "ring", f"ring {ring}, number {k} of {ring} {across}"))
+    def _members(self, grid: Grid) -> tuple[Member, ...]:
         steel = Material(self.elastic_modulus, self.poisson_ratio, self.yield_stress, self.hardening)
         tubes = {group: Tube(size.diameter, size.thickness) for group, size in vars(self.sections).items()}
         return tuple(
-            Member(str(i + 1), start, end, tubes[group], steel, group=group, place=place)
-            for i, (start, end, group, place) in enumerate(lines)
+            Member(str(number), line.start, line.end, tubes[line.group], steel, group=line.group, place=line.place)
+            for number, line in enumerate(grid.lines(self.edge_members), 1)
         )
 
-    def _triangles(self) -> Indices:
-        return np.array([strip[k : k + 3] for *_, strip in self._strips() for k in range(len(strip) - 2)])
+    def _nodes(self, grid: Grid, members: tuple[Member, ...]) -> tuple[Node, ...]:
+        dead, live = self._nodal_loads(grid, members)
+        first_support = grid.node_index(self.rings, 0)
+        return tuple(
+            Node(
+                name=str(i + 1),
+                position=tuple(position),
+                fixed=PINNED if i >= first_support else FREE,
+                load=(0.0, 0.0, -float(dead[i] + live[i]), 0.0, 0.0, 0.0),
+                mass=float(dead[i] + self.live_mass_share * live[i]) / GRAVITY,
+            )
+            for i, position in enumerate(grid.positions().tolist())
+        )
 
-    def _joint_loads(self, positions: Array, members: tuple[Member, ...]) -> tuple[Array, Array]:
-        """The dead and the live load on each joint (N): dead load by surface area, live load by plan area."""
+    def _nodal_loads(self, grid: Grid, members: tuple[Member, ...]) -> tuple[Array, Array]:
+        """The dead and the live load on each node, in N."""
         if self.load_lumping == "rings":
-            dead, live = self._loads_by_rings()
+            dead, live = loads_by_rings(grid, self.dead_load, self.live_load, self._half_loaded)
         else:
-            dead, live = self._loads_by_triangles(positions)
+            dead, live = loads_by_triangles(grid, self.dead_load, self.live_load, self._half_loaded)
         if self.self_weight:
+            positions = grid.positions()
             for member in members:
                 length = math.dist(positions[member.start], positions[member.end])
                 dead[[member.start, member.end]] += self.density * GRAVITY * member.section.area * length / 2
         return dead, live
-
-    def _loads_by_triangles(self, positions: Array) -> tuple[Array, Array]:
-        """Each joint takes a third of each flat triangle that touches it."""
-        triangles = self._triangles()
-        a, b, c = (positions[triangles[:, corner]] for corner in range(3))
-        normals = np.cross(b - a, c - a) / 2
-        dead, live = np.zeros((2, len(positions)))
-        np.add.at(dead, triangles, self.dead_load * np.linalg.norm(normals, axis=1, keepdims=True) / 3)
-        side = np.sign(((a + b + c)[:, :1] / self.span).round(9))  # a triangle astride x = 0 takes half
-        covered = (1 + side) / 2 if self._half_loaded else 1.0
-        np.add.at(live, triangles, self.live_load * covered * np.abs(normals[:, 2:]) / 3)
-        return dead, live
-
-    def _loads_by_rings(self) -> tuple[Array, Array]:
-        """The joints of a ring share equally the zone of the sphere that reaches halfway to the next rings."""
-        dead: list[float] = []
-        live: list[float] = []
-        for ring in range(self.rings + 1):
-            inner = self._meridian(max(ring - 0.5, 0))
-            outer = self._meridian(min(ring + 0.5, self.rings))
-            surface = 2 * math.pi * self._radius**2 * (math.cos(inner) - math.cos(outer))
-            plan = math.pi * self._radius**2 * (math.sin(outer) ** 2 - math.sin(inner) ** 2)
-            joints = max(1, self.sectors * ring)
-            for j in range(joints):
-                dead.append(self.dead_load * surface / joints)
-                live.append(self.live_load * self._covered_share(j, joints) * plan / joints)
-        return np.array(dead), np.array(live)
-
-    def _covered_share(self, j: int, joints: int) -> float:
-        """How much of the j-th joint's slice of its zone carries live load. The slice is centred on the joint."""
-        if not self._half_loaded:
-            return 1.0
-        if joints == 1:  # the crown has its whole zone
-            return 0.5
-        slices_from_x_axis = min(j, joints - j)
-        slices_inside_loaded_half = joints / 4 - slices_from_x_axis
-        return float(np.clip(0.5 + slices_inside_loaded_half, 0, 1))

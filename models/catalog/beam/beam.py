@@ -22,6 +22,14 @@ Positions = Annotated[tuple[Number, ...], Field(max_length=MOST_PARTS), OneOrMor
 
 @options
 class Notch:
+    """A short stretch of the beam that has lost stiffness.
+
+    Attributes:
+        position: Of its middle, in m.
+        length: In m.
+        ratio: The inertia that is left, over the beam's.
+    """
+
     position: Number
     length: Positive
     ratio: Annotated[StiffnessRatio, Field(le=1)]
@@ -33,12 +41,33 @@ class Notch:
 
 @options
 class SimulatedState:
+    """A state of damage whose readings are simulated.
+
+    Attributes:
+        name: What the results call it.
+        notches: Its damage; none for the intact beam.
+    """
+
     name: Name
     notches: tuple[Notch, ...] = ()
 
 
 @options
 class Beam:
+    """A straight beam under a moving load. Positions are measured from its end at x = 0.
+
+    Attributes:
+        length: In m.
+        supports: Positions of the pinned supports, in m. None means both ends, or no pin if the beam has a clamp.
+        clamps: Positions of the fixed supports, in m.
+        steps: Parts of another stiffness.
+        notches: Notches that are known to be there.
+        measurements: Files of readings, one for each state. None to simulate the states.
+        downward: The sign of a downward reading.
+        gauges: For simulated states: a number of evenly spaced gauges, or their positions in m.
+        simulated: The states to simulate.
+    """
+
     length: Annotated[Positive, Field(le=1000)]
     supports: Positions | None = None
     clamps: Positions = ()
@@ -53,8 +82,13 @@ class Beam:
     simulated: tuple[SimulatedState, ...] | None = None
 
     def __post_init__(self) -> None:
-        placed = {"supports": self.pins, "clamps": self.clamps, "steps": _ends(self.steps)}
-        placed |= {"notches": _ends([notch.step for notch in self.notches]), "gauges": tuple(self.gauge_positions)}
+        placed = {
+            "supports": self.pins,
+            "clamps": self.clamps,
+            "steps": _ends(self.steps),
+            "notches": _ends([notch.step for notch in self.notches]),
+            "gauges": tuple(self.gauge_positions),
+        }
         for key, positions in placed.items():
             if outside := [position for position in positions if not self.holds(position)]:
                 raise ValueError(f"{key} has {outside[0]:g} m, which is off the beam (0 to {self.length:g} m)")
@@ -63,12 +97,18 @@ class Beam:
 
     @property
     def unused_keys(self) -> dict[str, str]:
-        unused = ("gauges", "simulated") if self.measurements else ()
-        return dict.fromkeys(unused, "the readings come from model.measurements")
+        if not self.measurements:
+            return {}
+        return dict.fromkeys(("gauges", "simulated"), "the readings come from model.measurements")
 
     @property
     def pins(self) -> tuple[float, ...]:
-        return self.supports if self.supports is not None else () if self.clamps else (0.0, self.length)
+        """The positions of the pinned supports, in m."""
+        if self.supports is not None:
+            return self.supports
+        if self.clamps:
+            return ()
+        return (0.0, self.length)
 
     @property
     def gauge_positions(self) -> Array:
@@ -81,38 +121,66 @@ class Beam:
         return set(self.pins) == {0, self.length} and not (self.clamps or self.steps or self.notches)
 
     def holds(self, position: float) -> bool:
+        """Whether a position (m) is on the beam."""
         return -1e-9 <= position / self.length <= 1 + 1e-9
 
     def on_support(self, positions: Array) -> Mask:
+        """Which of the positions (m) are at a pin or a clamp."""
         return self._at(positions, [*self.pins, *self.clamps])
 
     def _at(self, positions: Array, places: Sequence[float]) -> Mask:
         return np.abs(positions[:, None] - places).min(axis=1, initial=np.inf) < 1e-6 * self.length
 
     def unit_structure(self, more: Sequence[Step] = ()) -> Structure:
-        """Of unit EI where no step changes it, with a node only where something changes. `more` adds steps."""
+        """The beam with a bending stiffness EI of 1 wherever no step or notch changes it.
+
+        Args:
+            more: Steps to add to the beam's own.
+
+        Returns:
+            A structure with a node only at the ends, at the supports and where the stiffness changes.
+        """
         steps = [*self.steps, *(notch.step for notch in self.notches), *more]
-        places = np.unique([0.0, self.length, *self.pins, *self.clamps, *_ends(steps)])
-        places = places[np.r_[True, np.diff(places) > 1e-6 * self.length]]
-        if np.diff(places).min() < SHORTEST * self.length * (1 - 1e-6):
-            first = int(np.diff(places).argmin())
+        positions = self._node_positions(steps)
+        return Structure(self._nodes(positions), _unit_members(positions, steps), span=self.length, segments=1)
+
+    def _node_positions(self, steps: Sequence[Step]) -> Array:
+        positions = np.unique([0.0, self.length, *self.pins, *self.clamps, *_ends(steps)])
+        distinct = np.r_[True, np.diff(positions) > 1e-6 * self.length]
+        positions = positions[distinct]
+        lengths = np.diff(positions)
+        if lengths.min() < SHORTEST * self.length * (1 - 1e-6):
+            shortest = int(lengths.argmin())
+            start, end = positions[shortest : shortest + 2]
             raise InputError(
-                f"model: supports, steps, notches or regions end at {places[first]:g} and {places[first + 1]:g} m. "
+                f"model: supports, steps, notches or regions end at {start:g} and {end:g} m. "
                 f"Make them meet, or keep them {SHORTEST * self.length:g} m apart."
             )
-        clamped = self._at(places, self.clamps)
-        nodes = [
-            Node(f"{x:g}", (x, 0.0, 0.0), (True, True, bool(held), True, bool(fixed), True))
-            for x, held, fixed in zip(places.tolist(), self.on_support(places), clamped, strict=True)
-        ]
-        members = []
-        for index, (start, end) in enumerate(pairwise(places)):
-            ratio = float(np.prod([step.ratio for step in steps if step.start < (start + end) / 2 < step.end]))
-            members.append(
-                Member(str(index + 1), index, index + 1, GeneralSection(1.0, ratio, 1.0, 1.0), Material(1.0))
-            )
-        return Structure(tuple(nodes), tuple(members), span=self.length, segments=1)
+        return positions
+
+    def _nodes(self, positions: Array) -> tuple[Node, ...]:
+        """Only the deflection and the rotation in the vertical plane can be free."""
+        supported = self.on_support(positions).tolist()
+        clamped = self._at(positions, self.clamps).tolist()
+        return tuple(
+            Node(f"{x:g}", (x, 0.0, 0.0), (True, True, supported[i], True, clamped[i], True))
+            for i, x in enumerate(positions.tolist())
+        )
+
+
+def _unit_members(positions: Array, steps: Sequence[Step]) -> tuple[Member, ...]:
+    """Where steps overlap, their ratios multiply."""
+    members = []
+    for index, (start, end) in enumerate(pairwise(positions)):
+        middle = (start + end) / 2
+        ratio = float(np.prod([step.ratio for step in steps if step.start < middle < step.end]))
+        section = GeneralSection(1.0, ratio, 1.0, 1.0)
+        members.append(Member(str(index + 1), index, index + 1, section, Material(1.0)))
+    return tuple(members)
 
 
 def _ends(steps: Sequence[Step]) -> tuple[float, ...]:
-    return tuple(end for step in steps for end in (step.start, step.end))
+    ends: list[float] = []
+    for step in steps:
+        ends += [step.start, step.end]
+    return tuple(ends)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 from models.arrays import Array
 from models.catalog.beam.gauged import Tested
 from models.errors import InputError
-from models.files.cells import Cell, Row, Sheet, as_text, read_sheets
+from models.files.cells import Cell, Row, Sheet, as_text, first_filled, read_sheets
 from models.files.columns import Column, find_header
 from models.files.numbers import Notation, looks_numeric
 from models.files.problems import Problems
@@ -33,6 +34,7 @@ COLUMNS = (
     ),
 )
 POSITION_WORDS = re.compile(r"(?i)position|load|gauge|\b[xy]\b|位置|测点|荷载")
+DEFLECTION_WORDS = re.compile(r"(?i)deflection|displacement|reading|挠度|位移")
 UNIT = re.compile(
     r"(?i)(?<![a-z\d.])(?<![\d.] )(mm|cm|[uμ]m|m|ft|(?<=[(\[])in(?=[)\]]))(?![a-z])|毫米|厘米|(?<![\d.])米"
 )
@@ -51,21 +53,31 @@ class Readings:
 
 
 def read_readings(path: Path, beam: Tested) -> Readings:
+    """The readings in one file. Their positions must lie on `beam`."""
     sheets = read_sheets(path)
-    if any(len({placed.column.name for placed in find_header(sheet, COLUMNS)[1]}) > 1 for sheet in sheets):
+    if any(map(_is_long_table, sheets)):
         frame, unit = _long_table(choose_sheet(sheets, COLUMNS, path), beam)
     else:
-        matrices = [sheet for sheet in sheets if _header_row(sheet) is not None]
-        if len(matrices) != 1:
-            raise InputError(
-                f"{path} needs one table: a matrix with positions in its first row and column, or the columns "
-                "load_position, gauge_position and deflection. In a workbook, hide all sheets but one."
-            )
-        frame, unit = _matrix(matrices[0], beam)
+        frame, unit = _matrix(_only_matrix(sheets, path), beam)
     known = frame.dropna()
     load, gauge, deflection = (known[column.name].to_numpy() for column in COLUMNS)
     sign = 1 if beam.downward == "positive" else -1
-    return Readings(path.stem, load, gauge, sign * deflection, bool(unit), len(frame) - len(known))
+    return Readings(path.stem, load, gauge, sign * deflection, unit_stated=bool(unit), missing=len(frame) - len(known))
+
+
+def _is_long_table(sheet: Sheet) -> bool:
+    _, found = find_header(sheet, COLUMNS)
+    return len({placed.column.name for placed in found}) > 1
+
+
+def _only_matrix(sheets: list[Sheet], path: Path) -> Sheet:
+    matrices = [sheet for sheet in sheets if _header_row(sheet) is not None]
+    if len(matrices) != 1:
+        raise InputError(
+            f"{path} needs one table: a matrix with positions in its first row and column, or the columns "
+            "load_position, gauge_position and deflection. In a workbook, hide all sheets but one."
+        )
+    return matrices[0]
 
 
 def _refuse_size(count: int, source: str) -> None:
@@ -74,12 +86,10 @@ def _refuse_size(count: int, source: str) -> None:
 
 
 def _off_beam(position: float, beam: Tested) -> str:
-    hint = (
-        "; if positions are in millimetres, say so in the header"
-        if beam.holds(position / 1000) and position > 10 * beam.length
-        else ""
-    )
-    return f"{position:g} m is off the beam (allowed: 0 to {beam.length:g} m){hint}"
+    fault = f"{position:g} m is off the beam (allowed: 0 to {beam.length:g} m)"
+    if beam.holds(position / 1000) and position > 10 * beam.length:
+        return f"{fault}; if positions are in millimetres, say so in the header"
+    return fault
 
 
 def _long_table(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
@@ -100,67 +110,99 @@ def _long_table(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
 def _header_row(sheet: Sheet) -> int | None:
     """The first row with a number after its first cell."""
     rows = sheet.rows[: min(50, len(sheet.rows) - 1)]
-    return next((i for i, (_, cells) in enumerate(rows) if any(map(looks_numeric, cells[1:]))), None)
+    for index, (_, cells) in enumerate(rows):
+        if any(map(looks_numeric, cells[1:])):
+            return index
+    return None
 
 
 def _matrix(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
     """Loads go down and gauges across. By reciprocity the other way round gives the same index."""
     start = _header_row(sheet) or 0
-    (top, header), rows = sheet.rows[start], sheet.rows[start + 1 :]
-    margin = min(next(i for i, cell in enumerate(cells) if cell != "") for _, cells in rows)
-    width = len(header) - margin - 1
-    _refuse_size(width * len(rows), sheet.name)
+    top, header = sheet.rows[start]
+    rows = sheet.rows[start + 1 :]
+    margin = min(first_filled(cells) for _, cells in rows)
+    gauge_columns = range(margin + 1, len(header))
+    _refuse_size(len(gauge_columns) * len(rows), sheet.name)
     if looks_numeric(header[margin]) and as_text(header[margin]) != "0":
         raise InputError(
             f"{sheet.name}, row {top}: the corner must be empty or a label, with the gauges' positions after it."
         )
     to_metres, unit = _matrix_units([*sheet.rows[:start], (top, header[: margin + 1])], sheet.name)
-    notation = Notation((cell for _, cells in sheet.rows[start:] for cell in cells), sheet.delimiter)
-    problems = Problems(sheet.name)
 
-    def number(cell: Cell, row: int, column: int) -> float:
-        try:
-            return notation.number(cell)
-        except ValueError as fault:
-            problems.add(row, str(column + 1), str(fault))
-            return np.nan
+    notation = Notation(chain.from_iterable(cells for _, cells in sheet.rows[start:]), sheet.delimiter)
+    reader = _MatrixReader(notation, Problems(sheet.name))
+    gauges = reader.positions([(header[column], top, column) for column in gauge_columns], to_metres, beam)
+    loads = reader.positions([(cells[margin], row, margin) for row, cells in rows], to_metres, beam)
+    deflections = reader.deflections(rows, gauge_columns)
+    reader.problems.raise_if_any()
 
-    def positions(places: list[tuple[Cell, int, int]]) -> Array:
-        values = to_metres * np.array([number(*place) for place in places])
-        for value, repeated, (_, row, column) in zip(values, pd.Series(values).duplicated(), places, strict=True):
-            if not np.isnan(value) and (repeated or not beam.holds(value)):
-                problems.add(row, str(column + 1), f"{value:g} m is repeated" if repeated else _off_beam(value, beam))
+    long_table = {
+        "load_position": np.repeat(loads, len(gauges)),
+        "gauge_position": np.tile(gauges, len(loads)),
+        "deflection": (factor(unit, LENGTH) or 1.0) * deflections.ravel(),
+    }
+    return pd.DataFrame(long_table), unit
+
+
+@dataclass(frozen=True)
+class _MatrixReader:
+    """Turns the cells of a matrix into numbers. A bad cell becomes NaN, and is added to `problems`."""
+
+    notation: Notation
+    problems: Problems
+
+    def positions(self, cells: list[tuple[Cell, int, int]], to_metres: float, beam: Tested) -> Array:
+        """Positions in m. Each cell comes with its row number and its column index."""
+        values = to_metres * np.array([self._number(cell, row, column) for cell, row, column in cells])
+        repeats = pd.Series(values).duplicated()
+        for value, repeated, (_, row, column) in zip(values, repeats, cells, strict=True):
+            if np.isnan(value):
+                continue
+            if repeated:
+                self.problems.add(row, str(column + 1), f"{value:g} m is repeated")
+            elif not beam.holds(value):
+                self.problems.add(row, str(column + 1), _off_beam(value, beam))
         return values
 
-    gauges = positions([(cell, top, column) for column, cell in enumerate(header) if column > margin])
-    loads = positions([(cells[margin], row, margin) for row, cells in rows])
-    values = np.full((len(rows), width), np.nan)
-    for line, (row, cells) in zip(values, rows, strict=True):
-        if len(cells) > len(header):
-            problems.add(row, str(len(header) + 1), "a reading with no gauge position above it")
-        for index, cell in enumerate(cells[margin + 1 : len(header)]):
-            if cell != "" and as_text(cell).casefold() not in MISSING:
-                line[index] = number(cell, row, margin + 1 + index)
-    problems.raise_if_any()
-    columns = (np.repeat(loads, width), np.tile(gauges, len(rows)), (factor(unit, LENGTH) or 1.0) * values.ravel())
-    return pd.DataFrame({column.name: data for column, data in zip(COLUMNS, columns, strict=True)}), unit
+    def deflections(self, rows: list[Row], columns: range) -> Array:
+        """[load, gauge], in the file's unit. A missing reading is NaN."""
+        values = np.full((len(rows), len(columns)), np.nan)
+        for load, (row, cells) in enumerate(rows):
+            if len(cells) > columns.stop:
+                self.problems.add(row, str(columns.stop + 1), "a reading with no gauge position above it")
+            for gauge, cell in enumerate(cells[columns.start : columns.stop]):
+                if cell != "" and as_text(cell).casefold() not in MISSING:
+                    values[load, gauge] = self._number(cell, row, columns[gauge])
+        return values
+
+    def _number(self, cell: Cell, row: int, column: int) -> float:
+        try:
+            return self.notation.number(cell)
+        except ValueError as fault:
+            self.problems.add(row, str(column + 1), str(fault))
+            return np.nan
 
 
 def _matrix_units(labels: list[Row], source: str) -> tuple[float, str]:
-    """The positions' factor and the deflections' unit, from the title and the corner.
+    """The factor from the positions to metres, and the unit of the deflections, from the title and the corner.
 
-    A unit is the positions' if the words just before it speak of them alone, and else the deflections'.
+    A unit belongs to the positions if the words just before it speak of them alone, and else to the deflections.
     """
-    text = unicodedata.normalize("NFKC", " ".join(as_text(cell) for _, cells in labels for cell in cells)).replace(
-        "_", " "
-    )
+    label_cells = chain.from_iterable(cells for _, cells in labels)
+    text = unicodedata.normalize("NFKC", " ".join(map(as_text, label_cells))).replace("_", " ")
     of_positions: set[str] = set()
     of_deflections: set[str] = set()
     start = 0
     for match in UNIT.finditer(text):
-        words, start = text[start : match.start()], match.end()
-        words = re.split(r"(?i)deflection|displacement|reading|挠度|位移", words)[-1]
-        (of_positions if POSITION_WORDS.search(words) else of_deflections).add(match[0].lower())
+        words_before = DEFLECTION_WORDS.split(text[start : match.start()])[-1]
+        if POSITION_WORDS.search(words_before):
+            of_positions.add(match[0].lower())
+        else:
+            of_deflections.add(match[0].lower())
+        start = match.end()
     if len(of_positions) > 1 or len(of_deflections) > 1:
         raise InputError(f"{source}: the units in {text!r} are ambiguous. Write position (m), deflection (mm).")
-    return factor(next(iter(of_positions), "m"), LENGTH) or 1.0, next(iter(of_deflections), "")
+    position_unit = next(iter(of_positions), "m")
+    deflection_unit = next(iter(of_deflections), "")
+    return factor(position_unit, LENGTH) or 1.0, deflection_unit

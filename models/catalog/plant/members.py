@@ -8,7 +8,7 @@ import pandas as pd
 from models.errors import InputError, warn
 from models.files.columns import Column, optional
 from models.files.problems import Problems
-from models.files.table import read_table
+from models.files.table import InputTable, read_table
 from models.files.units import standard_form
 from models.uncertainty.grades import GRADES
 
@@ -60,7 +60,17 @@ COLUMNS = (
 
 
 def read_members(path: Path, types: Collection[str], whose: str, failure_mode: str) -> pd.DataFrame:
-    """Every column of `COLUMNS`, by spreadsheet row. `whose` says where the allowed `types` come from."""
+    """Read and check an inspector's table.
+
+    Args:
+        path: A CSV or XLSX file.
+        types: The member types that are allowed.
+        whose: Where those types come from, for messages.
+        failure_mode: For members whose row gives none.
+
+    Returns:
+        Every column of `COLUMNS`, indexed by spreadsheet row. Rows with a count of zero are left out.
+    """
     names = [column.name for column in COLUMNS]
 
     def check(frame: pd.DataFrame, problems: Problems) -> None:
@@ -68,30 +78,44 @@ def read_members(path: Path, types: Collection[str], whose: str, failure_mode: s
             raise InputError(
                 f"{problems.source} needs a column grade (等级), or beta, or resistance and load statistics."
             )
-        frame, sound = frame.reindex(columns=names), ~frame.index.isin(problems.rows_outside("type", "count"))
-        for row, kind in frame["type"][frame["type"].notna() & ~frame["type"].isin(types)].items():
-            problems.add(row, "type", f"{whose} has no {kind} (allowed: {', '.join(types)})")
-        given = frame.notna()
-        spreads = (given["resistance_std"] ^ given["resistance_cov"]) & (given["load_std"] ^ given["load_cov"])
-        complete = given["resistance_mean"] & given["load_mean"] & spreads
-        partial = given.filter(regex="_(mean|std|cov)$").any(axis=1) & ~complete
-        for row in frame.index[partial & sound]:
-            problems.add(row, "resistance_mean", "resistance and load each need a mean, and either a std or a cov")
-        unrated = ~(given["grade"] | given["beta"] | complete | partial)
-        for row in frame.index[unrated & sound]:
-            problems.add(row, "grade", "the member has no grade (allowed: a, b, c, d), no beta and no statistics")
+        frame = frame.reindex(columns=names)
+        _check_types(frame["type"], types, whose, problems)
+        _check_ratings(frame, problems)
 
     table = read_table(path, COLUMNS, check)
-    if len({_quantity(unit) for name, unit in table.units.items() if name.endswith(("_mean", "_std"))}) > 1:
-        raise InputError(f"{table.source}: the means and stds need units of one kind in every header, or in none.")
+    _check_units(table)
     frame = table.frame.reindex(columns=names).astype({"id": object, "failure_mode": object})
     frame = frame.fillna({"count": 1, "id": "", "failure_mode": failure_mode}).astype({"count": int})
     if not frame["count"].any():
         raise InputError(f"{table.source} counts no member.")
-    if len(repeats := frame.index[(frame["id"] != "") & frame.duplicated(["type", "id"])]):
+    repeats = frame.index[(frame["id"] != "") & frame.duplicated(["type", "id"])]
+    if len(repeats):
         warn(f"{table.source}: {len(repeats)} rows repeat an id (first: row {repeats[0]}), and each was counted.")
     return frame[frame["count"] > 0]
 
 
-def _quantity(unit: str) -> str:
-    return standard_form(unit).lstrip("km")
+def _check_types(given: pd.Series, allowed: Collection[str], whose: str, problems: Problems) -> None:
+    for row, kind in given.dropna().items():
+        if kind not in allowed:
+            problems.add(row, "type", f"{whose} has no {kind} (allowed: {', '.join(allowed)})")
+
+
+def _check_ratings(frame: pd.DataFrame, problems: Problems) -> None:
+    """Each member needs a grade, a beta, or complete statistics of its resistance and load."""
+    readable = ~frame.index.isin(problems.rows_outside("type", "count"))
+    given = frame.notna()
+    one_spread_each = (given["resistance_std"] ^ given["resistance_cov"]) & (given["load_std"] ^ given["load_cov"])
+    complete = given["resistance_mean"] & given["load_mean"] & one_spread_each
+    partial = given.filter(regex="_(mean|std|cov)$").any(axis=1) & ~complete
+    for row in frame.index[partial & readable]:
+        problems.add(row, "resistance_mean", "resistance and load each need a mean, and either a std or a cov")
+    unrated = ~(given["grade"] | given["beta"] | complete | partial)
+    for row in frame.index[unrated & readable]:
+        problems.add(row, "grade", "the member has no grade (allowed: a, b, c, d), no beta and no statistics")
+
+
+def _check_units(table: InputTable) -> None:
+    units = [unit for name, unit in table.units.items() if name.endswith(("_mean", "_std"))]
+    without_prefix = {standard_form(unit).lstrip("km") for unit in units}
+    if len(without_prefix) > 1:
+        raise InputError(f"{table.source}: the means and stds need units of one kind in every header, or in none.")

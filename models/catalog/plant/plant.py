@@ -10,7 +10,9 @@ from models.options import NonNegative, Share, options
 
 
 def _capital(value: Any) -> Any:
-    return fold(value).removesuffix("级").upper() if isinstance(value, str) else value
+    if isinstance(value, str):
+        return fold(value).removesuffix("级").upper()
+    return value
 
 
 Grade = Annotated[Literal["A", "B", "C", "D"], BeforeValidator(_capital)]
@@ -36,10 +38,18 @@ TYPE_RATIOS = {  # He et al., table 1
 
 @options
 class Condition:
-    """The factors A1 to A5 of He et al.'s table 8. The last three run from 0.25 (grade D) to 1 (grade A)."""
+    """The factors A1 to A5 of He et al.'s table 8, for grey clustering.
 
-    resistance_ratio: Annotated[NonNegative, Field(le=10)]  # resistance over load effect
-    age_ratio: Annotated[NonNegative, Field(le=5)]  # years in use over 50
+    Attributes:
+        resistance_ratio: Resistance over load effect.
+        age_ratio: Years in use, over 50.
+        appearance: From 0.25 (grade D) to 1 (grade A).
+        detailing: On the same scale.
+        environment: On the same scale.
+    """
+
+    resistance_ratio: Annotated[NonNegative, Field(le=10)]
+    age_ratio: Annotated[NonNegative, Field(le=5)]
     appearance: Share
     detailing: Share
     environment: Share
@@ -47,6 +57,8 @@ class Condition:
 
 @options
 class Inspection:
+    """What the inspection of one building found. The fields are those of `Plant`."""
+
     members: InputFile
     integrity: Grade | None = None
     condition: Condition | None = None
@@ -54,6 +66,17 @@ class Inspection:
 
 @options
 class Plant:
+    """The upper load-bearing structure of a single-storey industrial building.
+
+    Attributes:
+        members: The inspector's table of members. None to use the example.
+        building: The kind of building, which chooses the weights of the member types.
+        failure_mode: For members whose row gives none.
+        integrity: The structural integrity grade, A to D.
+        condition: The factors for grey clustering.
+        example: The inspection that is used when `members` is None.
+    """
+
     members: InputFile | None = None
     building: Literal["no_purlins", "no_crane_no_purlins", "light_roof"] = "light_roof"
     failure_mode: Literal["ductile", "brittle"] = "ductile"
@@ -74,9 +97,12 @@ class Plant:
         }
 
     def inspection(self) -> Inspection:
-        """The example's findings never fill the gaps in the user's own."""
-        base = Inspection(members=self.members) if self.members else self.example
-        assert base is not None
+        """The findings to assess. The example's never fill the gaps in those of a user's own table."""
+        if self.members:
+            return Inspection(members=self.members, integrity=self.integrity, condition=self.condition)
+        assert self.example is not None
         return Inspection(
-            members=base.members, integrity=self.integrity or base.integrity, condition=self.condition or base.condition
+            members=self.example.members,
+            integrity=self.integrity or self.example.integrity,
+            condition=self.condition or self.example.condition,
         )

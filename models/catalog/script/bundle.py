@@ -24,16 +24,16 @@ class Bundle:
     name: str
     files: Mapping[str, bytes]
     constants: Mapping[str, Any]
-    origin: str = ""  # its folder, which is its `__file__`'s where that can be seen
+    origin: str = ""  # the user's folder; `__file__` points there if the worker can see it
 
     def evaluate(self, **inputs: Any) -> Any:
         uses_opensees = any(b"opensees" in text for name, text in self.files.items() if name.endswith(".py"))
         if uses_opensees:
             opensees().wipe()
         with self._own_folder() as folder:
-            home = Path(self.origin) if self.origin and Path(self.origin, self.name).is_file() else folder
-            module = sys.modules["user_script"] = types.ModuleType("user_script")
-            module.__file__ = str(home / self.name)
+            module = types.ModuleType("user_script")
+            module.__file__ = str(self._home(folder) / self.name)
+            sys.modules["user_script"] = module
             try:
                 exec(compile(self.files[self.name], str(folder / self.name), "exec"), vars(module))
                 return module.evaluate(**{**self.constants, **inputs})
@@ -43,18 +43,34 @@ class Bundle:
                 if uses_opensees:
                     opensees().wipe()  # which closes its recorders' files
 
+    def _home(self, folder: Path) -> Path:
+        """The folder that the script's `__file__` names."""
+        if self.origin and Path(self.origin, self.name).is_file():
+            return Path(self.origin)
+        return folder
+
+    def _write_files(self, root: Path) -> Path:
+        """Returns the script's folder, which is so deep in `root` that a name like `../data.csv` stays inside."""
+        depth = max(Path(name).parts.count("..") for name in self.files)
+        folder = root
+        for _ in range(depth):
+            folder /= "in"
+        for name, content in self.files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+        return folder
+
+    def _own_modules(self) -> set[str]:
+        """The names of the top-level modules and packages that come with the script."""
+        sources = [name for name in self.files if name.endswith(".py") and name != self.name]
+        return {Path(name).parts[0].removesuffix(".py") for name in sources}
+
     @contextlib.contextmanager
     def _own_folder(self) -> Iterator[Path]:
+        """A temporary folder with the files, which is the working folder and the first place for imports."""
         with tempfile.TemporaryDirectory(prefix="script-", ignore_cleanup_errors=True) as root:
-            folder = Path(root, *["in"] * max(Path(name).parts.count("..") for name in self.files))
-            for name, content in self.files.items():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (folder / name).write_bytes(content)
-            own = {
-                Path(name).parts[0].removesuffix(".py")
-                for name in self.files
-                if name.endswith(".py") and name != self.name
-            }
+            folder = self._write_files(Path(root))
+            own = self._own_modules()
             hidden = _forget(own)  # the user's `models.py`, say, is not ours
             sys.path.insert(0, str(folder))
             try:
@@ -73,9 +89,12 @@ class Bundle:
         place = self.name
         if frames:
             place = f"{Path(frames[-1].filename).relative_to(folder)}, line {frames[-1].lineno} ({frames[-1].line})"
-        what = f"it exited with {error.code}" if isinstance(error, SystemExit) else f"{type(error).__name__}: {error}"
-        hint = "; name the files that it reads in model.files" if isinstance(error, FileNotFoundError) else ""
-        return f"{place}: {what}{hint}"
+        if isinstance(error, SystemExit):
+            return f"{place}: it exited with {error.code}"
+        message = f"{place}: {type(error).__name__}: {error}"
+        if isinstance(error, FileNotFoundError):
+            message += "; name the files that it reads in model.files"
+        return message
 
 
 def _with_its_lines(error: BaseException) -> BaseException:
@@ -85,4 +104,5 @@ def _with_its_lines(error: BaseException) -> BaseException:
 
 
 def _forget(packages: set[str]) -> dict[str, Any]:
+    """Take these packages and their submodules out of `sys.modules`, and return what was taken."""
     return {name: sys.modules.pop(name) for name in list(sys.modules) if name.partition(".")[0] in packages}

@@ -10,11 +10,17 @@ from models.errors import InputError
 from models.files.locating import LARGEST_FILE, read_bytes, working_folder
 
 WRITING = ("recorder", "write", "save", "to_csv", "logFile", "touch")
+WRITING_MODES = {"w", "a", "wb", "ab", "w+", "a+", "x"}
 
 
 def gathered(script: Path, listed: Sequence[Path]) -> dict[str, bytes]:
-    """By the name that the script knows each by: itself, its modules beside it, the data they name, and `listed`."""
-    home, files, waiting = script.parent, {script.name: read_bytes(script)}, [script]
+    """The content of the script, its modules beside it, the data files that they name, and the `listed` files.
+
+    The keys are the relative paths that the script knows them by.
+    """
+    home = script.parent
+    files = {script.name: read_bytes(script)}
+    waiting = [script]
     while waiting:
         path = waiting.pop()
         tree = syntax_tree(files[_name(path, home)], path)
@@ -22,14 +28,12 @@ def gathered(script: Path, listed: Sequence[Path]) -> dict[str, bytes]:
             if _name(module, home) not in files:
                 files[_name(module, home)] = _content(module)
                 waiting.append(module)
-        for text in _names_read(tree):
-            with suppress(OSError, ValueError):  # too long for a path
-                if found := next(
-                    (folder / text for folder in (home, working_folder()) if (folder / text).is_file()), None
-                ):
-                    files.setdefault(Path(text).as_posix(), _content(found))
+        for name, content in _data_files(tree, home):
+            files.setdefault(name, content)
     for path in listed:
-        files[_name(path, home if path.resolve().is_relative_to(home.resolve()) else working_folder())] = _content(path)
+        beside_script = path.resolve().is_relative_to(home.resolve())
+        folder = home if beside_script else working_folder()
+        files[_name(path, folder)] = _content(path)
     if sum(map(len, files.values())) > LARGEST_FILE:
         raise InputError(
             f"{script} and its files are over {LARGEST_FILE // 2**20} MB together, the limit for a script."
@@ -49,44 +53,66 @@ def _name(path: Path, home: Path) -> str:
 
 
 def _content(path: Path) -> bytes:
-    return read_bytes(path) if path.stat().st_size > 100 or path.read_bytes().strip() else path.read_bytes()
+    """A script may come with an empty file, such as `__init__.py`, which `read_bytes` would refuse."""
+    if path.stat().st_size <= 100 and not path.read_bytes().strip():
+        return path.read_bytes()
+    return read_bytes(path)
 
 
 def _modules(tree: ast.Module, home: Path) -> Iterator[Path]:
-    """A package beside the script is taken whole."""
+    """The files in `home` that the code imports. A package is taken whole."""
+    for name in _imported_names(tree):
+        top_level = name.partition(".")[0]
+        if top_level:
+            candidates = [home / f"{top_level}.py", *sorted((home / top_level).rglob("*.py"))]
+            yield from filter(Path.is_file, candidates)
+
+
+def _imported_names(tree: ast.Module) -> Iterator[str]:
     for node in ast.walk(tree):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else [node.module or ""]
-            for top in filter(None, (name.partition(".")[0] for name in names)):
-                yield from (
-                    path for path in [home / f"{top}.py", *sorted((home / top).rglob("*.py"))] if path.is_file()
-                )
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            yield node.module
+
+
+def _data_files(tree: ast.Module, home: Path) -> Iterator[tuple[str, bytes]]:
+    """The name and content of each file that the code names, from `home` or else from the working folder."""
+    for text in _names_read(tree):
+        with suppress(OSError, ValueError):  # too long for a path
+            for folder in (home, working_folder()):
+                if (folder / text).is_file():
+                    yield Path(text).as_posix(), _content(folder / text)
+                    break
 
 
 def _names_read(tree: ast.Module) -> Iterator[str]:
-    """Texts that could be relative paths, less those that a writing call uses, itself or through a variable."""
-    written: set[object] = set()
-    for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):
-        function, parts = getattr(call.func, "attr", getattr(call.func, "id", "")), list(ast.walk(call))
-        modes = {part.value for part in parts if isinstance(part, ast.Constant)} & {
-            "w",
-            "a",
-            "wb",
-            "ab",
-            "w+",
-            "a+",
-            "x",
-        }
-        if function.startswith(WRITING) or (function == "open" and modes):
-            written.update(
-                getattr(part, "id", None) or getattr(part, "value", None)
-                for part in parts
-                if isinstance(part, ast.Name | ast.Constant)
-            )
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Assign) and any(getattr(target, "id", 0) in written for target in node.targets):
-            written.update(part.value for part in ast.walk(node) if isinstance(part, ast.Constant))
-    for node in ast.walk(tree):
-        text = node.value if isinstance(node, ast.Constant) else None
+    """The strings that could be relative paths, less those of files that the code writes."""
+    written = _used_in_writing(tree)
+    for text in _constants(tree):
         if isinstance(text, str) and text not in written and not os.path.isabs(text):
             yield text
+
+
+def _used_in_writing(tree: ast.Module) -> set[object]:
+    """The constants and variable names in calls that write, and the constants assigned to those variables."""
+    written: set[object] = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and _writes(node):
+            written.update(_constants(node))
+            written.update(part.id for part in ast.walk(node) if isinstance(part, ast.Name))
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Assign) and any(getattr(target, "id", 0) in written for target in node.targets):
+            written.update(_constants(node))
+    return written
+
+
+def _writes(call: ast.Call) -> bool:
+    function = getattr(call.func, "attr", getattr(call.func, "id", ""))
+    if function == "open":
+        return not WRITING_MODES.isdisjoint(_constants(call))
+    return function.startswith(WRITING)
+
+
+def _constants(tree: ast.AST) -> list[object]:
+    return [node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)]

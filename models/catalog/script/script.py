@@ -15,7 +15,14 @@ from models.options import Name, OneOrMore, options
 
 @options
 class Script:
-    """`files` are those that it reads, beyond the modules that it imports and the files that it names outright."""
+    """The user's own analysis, in a Python file.
+
+    Attributes:
+        path: The file. It defines a function `evaluate(**inputs)`.
+        constants: Fixed inputs by name.
+        files: Data files that it reads under names that it computes. The modules beside it that it imports, and
+            the files that it names outright, are found without this.
+    """
 
     path: InputFile
     constants: dict[Name, Any] | None = None
@@ -30,28 +37,50 @@ class Script:
         return Bundle(self.path.name, self._files, self.constants or {}, str(self.path.resolve().parent))
 
     def evaluate(self, **inputs: Any) -> Any:
+        """Run the script's `evaluate` with these inputs and the constants, and return what it returns."""
         return self.portable().evaluate(**inputs)
 
     def check_names(self, inputs: Collection[str]) -> None:
-        """That `evaluate` is there, and that its arguments fit."""
+        """Refuse a script that has no `evaluate`, or whose arguments do not fit these inputs and the constants."""
         tree = syntax_tree(self._files[self.path.name], self.path)
         defined = [node for node in tree.body if isinstance(node, ast.FunctionDef) and node.name == "evaluate"]
         if not defined:
-            mentions = (getattr(node, key, None) for node in ast.walk(tree) for key in ("id", "name", "asname"))
-            if {"evaluate", "*"} & set(mentions):
+            if _may_bind_evaluate(tree):
                 return
             raise InputError(f"{self.path} has no function evaluate. Put its analysis in `def evaluate(**inputs):`.")
-        function, given = defined[-1], [*inputs, *(self.constants or {})]
-        arguments, where = function.args, f"{self.path}, line {function.lineno}: evaluate"
-        if function.decorator_list:
+        function = defined[-1]
+        if function.decorator_list:  # a decorator may change the arguments
             return
-        names = [argument.arg for argument in (*arguments.args, *arguments.kwonlyargs)]
-        needed = names[: len(arguments.args) - len(arguments.defaults)]
-        needed += [a.arg for a, default in zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True) if not default]
-        for name in (name for name in needed if name not in given):
-            source = (
-                "uncertainty=records or ground_motion" if name == MOTION else "uncertainty.variables or model.constants"
-            )
-            raise InputError(f"{where} needs {name}. Give it with {source}.{suggestion(name, given)}")
-        for name in (name for name in given if name not in names and not arguments.kwarg):
-            raise InputError(f"{where} has no argument {name}.{suggestion(name, names)}")
+        given = [*inputs, *(self.constants or {})]
+        _check_arguments(function.args, given, where=f"{self.path}, line {function.lineno}: evaluate")
+
+
+def _may_bind_evaluate(tree: ast.Module) -> bool:
+    """Whether the name could come from an import, an assignment or a nested definition."""
+    for node in ast.walk(tree):
+        if any(getattr(node, key, None) in ("evaluate", "*") for key in ("id", "name", "asname")):
+            return True
+    return False
+
+
+def _check_arguments(arguments: ast.arguments, given: list[str], where: str) -> None:
+    missing = [name for name in _without_default(arguments) if name not in given]
+    if missing:
+        name = missing[0]
+        source = "uncertainty.variables or model.constants"
+        if name == MOTION:
+            source = "uncertainty=records or ground_motion"
+        raise InputError(f"{where} needs {name}. Give it with {source}.{suggestion(name, given)}")
+    accepted = [argument.arg for argument in (*arguments.args, *arguments.kwonlyargs)]
+    unknown = [name for name in given if name not in accepted]
+    if unknown and not arguments.kwarg:
+        raise InputError(f"{where} has no argument {unknown[0]}.{suggestion(unknown[0], accepted)}")
+
+
+def _without_default(arguments: ast.arguments) -> list[str]:
+    positional_count = len(arguments.args) - len(arguments.defaults)
+    names = [argument.arg for argument in (*arguments.args, *arguments.kwonlyargs)][:positional_count]
+    for argument, default in zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True):
+        if default is None:
+            names.append(argument.arg)
+    return names

@@ -1,5 +1,6 @@
 """The columns of a structure's tables."""
 
+from itertools import chain
 from typing import get_args
 
 from models.files.columns import Column, optional
@@ -10,7 +11,8 @@ FORCE = {"N": 1.0, "kN": 1e3, "MN": 1e6}
 MOMENT = {"Nm": 1.0, "kNm": 1e3, "Nmm": 1e-3}
 STRESS = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "N/m2": 1.0, "N/mm2": 1e6}
 STIFFNESS = {"N/m": 1.0, "kN/m": 1e3, "N/mm": 1e3, "kN/mm": 1e6}
-AREA, INERTIA = ({f"{unit}{power}": LENGTH[unit] ** power for unit in ("m", "cm", "mm", "in")} for power in (2, 4))
+AREA = {f"{unit}2": LENGTH[unit] ** 2 for unit in ("m", "cm", "mm", "in")}
+INERTIA = {f"{unit}4": LENGTH[unit] ** 4 for unit in ("m", "cm", "mm", "in")}
 SHARE = {"share": 1.0, "%": 0.01}
 YES_OR_NO = {"true": ("yes", "y", "1", "1.0", "是"), "false": ("no", "n", "0", "0.0", "否")}
 KINDS = {"beam": ("frame", "梁"), "truss": ("bar", "杆", "桁架"), "cable": ("索", "拉索")}
@@ -26,8 +28,14 @@ def _choice(name: str, *values: str) -> Column:
     return optional(name, kind="text", choices=dict.fromkeys(values, ()))
 
 
-_NODE = ("node", "joint", "id", "name", "node id", "节点", "节点号", "节点编号", "编号")
-_LOADS = tuple(optional(name, units=FORCE if name[0] == "f" else MOMENT) for name in LOADS)
+def _spring(number: int) -> list[Column]:
+    units = {"stiffness": STIFFNESS, "force": FORCE}
+    return [optional(f"spring{number}_{part}", units=units.get(part, {})) for part in SPRING_PARTS]
+
+
+_NODE_ALIASES = ("joint", "id", "name", "node id", "节点", "节点号", "节点编号", "编号")
+_FORCES = tuple(optional(name, units=FORCE) for name in LOADS[:3])
+_MOMENTS = tuple(optional(name, units=MOMENT) for name in LOADS[3:])
 _MASS = optional("mass", "质量", units={"kg": 1.0, "t": 1e3}, at_least=0)
 
 # These hold for the whole structure, so every row that has one must have the same.
@@ -48,22 +56,19 @@ MEMBER_SETTINGS = (
 )
 
 NODES = (
-    Column(_NODE[0], "text", _NODE[1:], unique=True),
+    Column("node", "text", _NODE_ALIASES, unique=True),
     *(Column(axis, aliases=(f"{axis}坐标",), units=LENGTH) for axis in "xyz"),
     optional("support", "supports", "restraint", "支座", "约束", kind="text"),
     _MASS,
-    *_LOADS,
+    *_FORCES,
+    *_MOMENTS,
     *(optional(f"k{axis}", units=STIFFNESS, at_least=0) for axis in "xyz"),
-    *(
-        optional(f"spring{number}_{part}", units={"stiffness": STIFFNESS, "force": FORCE}.get(part, {}))
-        for number in SPRINGS
-        for part in SPRING_PARTS
-    ),
+    *chain.from_iterable(map(_spring, SPRINGS)),
     optional("load_position", "荷载位置", units=LENGTH, at_least=0),
     optional("gauge_position", "测点位置", units=LENGTH, at_least=0),
     *NODE_SETTINGS,
 )
-LOAD_ROWS = (Column(_NODE[0], "text", _NODE[1:]), *_LOADS, _MASS)
+LOAD_ROWS = (Column("node", "text", _NODE_ALIASES), *_FORCES, *_MOMENTS, _MASS)
 
 SECTION = (
     optional("diameter", "d", "直径", "外径", units=LENGTH, above=0),

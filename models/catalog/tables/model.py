@@ -9,7 +9,7 @@ from pydantic import Field
 from models.errors import InputError
 from models.files.locating import InputFile, once_in_a_run
 from models.options import Count, Name, NonNegative, Numeric, OneOrMore, Positive, Ratio, options
-from models.structure import Geometry, ImperfectionShape, Structure, Symmetry, YieldRule
+from models.structure import Geometry, ImperfectionShape, Node, Structure, Symmetry, YieldRule
 from models.uncertainty.cables.layout import CableModel
 
 MATERIAL = ("elastic_modulus", "poisson_ratio", "yield_stress", "hardening")
@@ -28,7 +28,37 @@ SETTINGS = (
 
 @options
 class TableModel(CableModel):
-    """A key that is None leaves the tables' own value, and any other replaces it in every row."""
+    """A structure from the user's tables, each a CSV or XLSX file.
+
+    A material value or a setting that is None leaves the tables' own value. Any other replaces it in every row.
+
+    Attributes:
+        nodes: The table of nodes, with their supports, masses and loads.
+        members: The table of members.
+        loads: A table of more loads and masses, by node.
+        sections: A table of the sections that members name.
+        elastic_modulus: In Pa.
+        poisson_ratio: No unit.
+        yield_stress: In Pa.
+        hardening: Tangent modulus after yield, over the elastic modulus.
+        load_factor: Multiplies the tables' loads.
+        mass_factor: Multiplies the tables' masses.
+        area_factors: By group, a factor on the members' area and inertias.
+        self_weight: Whether the members' own weight and mass are added.
+        density: In kg/m3, for the members' own weight.
+        span: The length that displacement limits refer to, in m. If the tables give none, the largest extent.
+        segments: Number of elements in each beam.
+        damping: Rayleigh damping ratio at the first two distinct frequencies.
+        gravity: Whether the loads are applied before shaking.
+        imperfection: Largest offset from the perfect shape, in m. At most span/50.
+        imperfection_shape: `lowest` buckling mode; `joints`, the lowest with straight members; or the first mode
+            of `vibration`.
+        collapse_ratio: A joint that moves further than this share of the span has collapsed.
+        yield_rule: When a member counts as yielded: `any_fibre`, `mid_element` or `whole_section`.
+        measurements: For the interval method: files of readings, one for each state.
+        downward: The sign of a downward reading.
+        geometry: `large` displacements, or `small` for a first-order analysis.
+    """
 
     nodes: InputFile
     members: InputFile
@@ -57,9 +87,15 @@ class TableModel(CableModel):
 
     @property
     def unused_keys(self) -> list[str]:
-        return ["density"] * (not self.self_weight) + ["downward"] * (not self.measurements)
+        unused = []
+        if not self.self_weight:
+            unused.append("density")
+        if not self.measurements:
+            unused.append("downward")
+        return unused
 
     def structure(self) -> Structure:
+        """Read and check the tables, once in a run, and build their structure."""
         from models.catalog.tables.nodes_and_members import members_of, nodes_of
         from models.catalog.tables.reading import read_sheets_of
         from models.catalog.tables.soundness import check_structure
@@ -67,18 +103,27 @@ class TableModel(CableModel):
         paths = self.nodes, self.members, self.loads, self.sections
         sheets = once_in_a_run(paths, lambda: read_sheets_of(*paths))
         members = members_of(sheets, self._given(MATERIAL), self.area_factors or {})
-        nodes = nodes_of(sheets, members, self.load_factor, self.mass_factor, self.density * self.self_weight)
+        density = self.density if self.self_weight else 0.0
+        nodes = nodes_of(sheets, members, self.load_factor, self.mass_factor, density)
         if not any(node.supported for node in nodes):
             raise InputError(f"{sheets.node_source}, column support: no node has one. Write pinned or fixed there.")
-        settings: dict[str, Any] = {
-            "span": float(np.ptp([node.position for node in nodes], axis=0).max())
-        } | sheets.settings
+        settings = self._settings(nodes, sheets.settings)
         symmetry = Symmetry(settings.pop("sectors", 1), settings.pop("mirror", False))
-        structure = Structure(nodes, members, **settings | self._given(SETTINGS))
+        structure = Structure(nodes, members, **settings)
         if structure.imperfection > structure.span / 50:
             raise InputError(f"model.imperfection {structure.imperfection:g} must be at most span/50; it is in metres.")
         once_in_a_run((*paths, "checked"), lambda: check_structure(structure, sheets))
-        return structure if structure.imperfection else replace(structure, symmetry=symmetry)
+        if structure.imperfection:  # which breaks the symmetry
+            return structure
+        return replace(structure, symmetry=symmetry)
+
+    def _settings(self, nodes: tuple[Node, ...], in_tables: dict[str, Any]) -> dict[str, Any]:
+        """The settings of the whole structure. This model's keys replace those in the tables."""
+        extent = float(np.ptp([node.position for node in nodes], axis=0).max())
+        settings: dict[str, Any] = {"span": extent}
+        settings.update(in_tables)
+        settings.update(self._given(SETTINGS))
+        return settings
 
     def _given(self, keys: tuple[str, ...]) -> dict[str, Any]:
         return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}

@@ -30,84 +30,111 @@ class Sheets:
 
 
 def read_sheets_of(nodes: Path, members: Path, loads: Path | None, sections: Path | None) -> Sheets:
-    node_source, joints = _read(nodes, columns.NODES, checks.check_nodes)
-    places = _places(joints["node"])
-    listed = _read(sections, columns.SECTIONS, checks.check_magnitudes)[1] if sections else None
+    """Read a structure's tables from these files, and refuse any fault in them."""
+    node_source, node_rows = _read(nodes, columns.NODES, checks.check_nodes)
+    node_indices = _indices_by_name(node_rows["node"])
+    section_rows = None
+    if sections:
+        _, section_rows = _read(sections, columns.SECTIONS, checks.check_magnitudes)
 
-    def check(frame: pd.DataFrame, problems: Problems) -> None:
+    def check_members(frame: pd.DataFrame, problems: Problems) -> None:
         checks.check_magnitudes(frame, problems)
         checks.check_settings(frame, columns.MEMBER_SETTINGS, problems)
         for end in ("start", "end"):
-            frame[end] = _looked_up(frame[end], places, end, f"a node of {node_source}", problems)
-        if listed is not None:
-            _take_sections(frame, listed, str(sections), problems)
-        checks.check_lengths(frame, joints, problems)
+            frame[end] = _looked_up(frame[end], node_indices, end, f"a node of {node_source}", problems)
+        if section_rows is not None:
+            _take_sections(frame, section_rows, str(sections), problems)
+        checks.check_lengths(frame, node_rows, problems)
         checks.check_sections(frame, problems)
 
-    member_source, bars = _read(members, columns.MEMBERS, check)
-    bars = bars.astype({"start": int, "end": int})
+    member_source, member_rows = _read(members, columns.MEMBERS, check_members)
+    member_rows = member_rows.astype({"start": int, "end": int})
     if loads:
-        _add_loads(joints, loads, places, node_source)
-    checks.check_whole(joints, bars, node_source)
-    settings = _settings(joints, columns.NODE_SETTINGS) | _settings(bars, columns.MEMBER_SETTINGS)
-    return Sheets(joints, bars, node_source, member_source, settings)
+        _add_loads(node_rows, loads, node_indices, node_source)
+    checks.check_whole(node_rows, member_rows, node_source)
+    settings = _settings(node_rows, columns.NODE_SETTINGS) | _settings(member_rows, columns.MEMBER_SETTINGS)
+    return Sheets(node_rows, member_rows, node_source, member_source, settings)
 
 
 def _read(path: Path, wanted: Sequence[Column], check: RowCheck) -> tuple[str, pd.DataFrame]:
+    """How messages refer to a table, and its rows. A column that the file lacks is there, but empty."""
+
     def with_every_column(frame: pd.DataFrame, problems: Problems) -> None:
         if len(frame) > MOST_ROWS:
             raise InputError(f"{problems.source} has {len(frame):,} rows; the limit for a structure is {MOST_ROWS:,}.")
         for column in wanted:
             if column.name not in frame:
-                frame[column.name] = pd.Series(np.nan, frame.index, dtype=object if column.kind == "text" else float)
+                frame[column.name] = pd.Series(np.nan, frame.index, dtype=column.dtype)
         check(frame, problems)
 
     table = read_table(path, wanted, with_every_column)
     return table.source, table.frame
 
 
-def _places(names: pd.Series) -> dict[str, int]:
-    """Programs that keep numbers as floats write node 31 as 31.0, in one table or in both."""
-    exact = {name: place for place, name in enumerate(names)}
-    return {
-        name.removesuffix(".0") if name.endswith(".0") else f"{name}.0": place for name, place in exact.items()
-    } | exact
+def _indices_by_name(names: pd.Series) -> dict[str, int]:
+    """Programs that keep numbers as floats write node 31 as 31.0, in one table or in both. So either finds it."""
+    exact = {name: index for index, name in enumerate(names)}
+    indices = {_other_spelling(name): index for name, index in exact.items()}
+    indices.update(exact)
+    return indices
 
 
-def _looked_up(names: pd.Series, places: dict[str, int], column: str, what: str, problems: Problems) -> pd.Series:
-    found = names.map(places)
-    for count, (row, name) in enumerate(names[found.isna() & names.notna()].items()):
-        near = (
-            suggestion(name, places).rstrip("?") if count < 5 and len(places) < 5000 and not name[0].isdigit() else ""
-        )
-        problems.add(row, column, f"{name!r} is not {what}{f' ({near.strip()}?)' if near else ''}")
+def _other_spelling(name: str) -> str:
+    if name.endswith(".0"):
+        return name.removesuffix(".0")
+    return f"{name}.0"
+
+
+def _looked_up(names: pd.Series, indices: dict[str, int], column: str, what: str, problems: Problems) -> pd.Series:
+    """The index of each name. An unknown name gives NaN, and a fault that says it is not `what`."""
+    found = names.map(indices)
+    unknown = names[found.isna() & names.notna()]
+    for count, (row, name) in enumerate(unknown.items()):
+        fault = f"{name!r} is not {what}"
+        quick_to_search = count < 5 and len(indices) < 5000
+        if quick_to_search and not name[0].isdigit():
+            question = suggestion(name, indices).rstrip("?").strip()
+            if question:
+                fault += f" ({question}?)"
+        problems.add(row, column, fault)
     return found.astype(float)
 
 
 def _settings(frame: pd.DataFrame, settings: Sequence[Column]) -> dict[str, Any]:
-    found = {column: given.iloc[0] for column in [c.name for c in settings] if len(given := frame[column].dropna())}
-    kinds = {column.name: {"number": float, "integer": int, "text": str}[column.kind] for column in settings}
-    return {
-        name: value == "true" if value in ("true", "false") else kinds[name](value) for name, value in found.items()
-    }
+    """The value of each setting that some row gives."""
+    types = {"number": float, "integer": int, "text": str}
+    found: dict[str, Any] = {}
+    for column in settings:
+        given = frame[column.name].dropna()
+        if given.empty:
+            continue
+        value = given.iloc[0]
+        if value in ("true", "false"):
+            found[column.name] = value == "true"
+        else:
+            found[column.name] = types[column.kind](value)
+    return found
 
 
-def _take_sections(frame: pd.DataFrame, listed: pd.DataFrame, source: str, problems: Problems) -> None:
-    """A member's own cells win over its section's."""
-    found = _looked_up(frame["section"], _places(listed["section"]), "section", f"a section of {source}", problems)
+def _take_sections(frame: pd.DataFrame, section_rows: pd.DataFrame, source: str, problems: Problems) -> None:
+    """Fill each member's empty cells from the section that it names."""
+    indices = _indices_by_name(section_rows["section"])
+    found = _looked_up(frame["section"], indices, "section", f"a section of {source}", problems)
     for column in columns.SECTION:
-        frame[column.name] = frame[column.name].fillna(found.map(listed[column.name].reset_index(drop=True)))
+        by_index = section_rows[column.name].reset_index(drop=True)
+        frame[column.name] = frame[column.name].fillna(found.map(by_index))
 
 
-def _add_loads(joints: pd.DataFrame, path: Path, places: dict[str, int], node_source: str) -> None:
-    """Rows of one node add up, and add to its own."""
+def _add_loads(node_rows: pd.DataFrame, path: Path, node_indices: dict[str, int], node_source: str) -> None:
+    """Add every row of a table of loads to its node's own loads and mass."""
 
     def check(frame: pd.DataFrame, problems: Problems) -> None:
-        frame["node"] = _looked_up(frame["node"], places, "node", f"a node of {node_source}", problems)
+        frame["node"] = _looked_up(frame["node"], node_indices, "node", f"a node of {node_source}", problems)
 
-    source, rows = _read(path, columns.LOAD_ROWS, check)
-    sums = rows.groupby("node").sum(min_count=1).reindex(np.arange(len(joints), dtype=float)).set_axis(joints.index)
+    source, load_rows = _read(path, columns.LOAD_ROWS, check)
+    sums = load_rows.groupby("node").sum(min_count=1)
+    sums = sums.reindex(np.arange(len(node_rows), dtype=float)).set_axis(node_rows.index)
     if sums.isna().all(axis=None):
         raise InputError(f"{source} has no load. Its columns are node, {', '.join(columns.LOADS)} and mass.")
     for name in sums:
-        joints[name] = joints[name].add(sums[name], fill_value=0)
+        node_rows[name] = node_rows[name].add(sums[name], fill_value=0)
