@@ -27,16 +27,25 @@ class Caching:
             return
         missing: dict[bytes, list[int]] = {}  # a batch may ask for one analysis several times
         for start in range(0, len(keys), AT_ONCE):
-            known = self.store.get(keys[start : start + AT_ONCE])
-            for index, key in enumerate(keys[start : start + AT_ONCE], start):
+            some_keys = keys[start : start + AT_ONCE]
+            known = self.store.get(some_keys)
+            for index, key in enumerate(some_keys, start):
                 if key in known:
                     yield Finished(index, known[key], "", cached=True)
                 else:
                     missing.setdefault(key, []).append(index)
-        places = list(missing.values())
-        for finished in self.run_batch(solver, [analyses[first] for first, *_ in places]) if places else ():
-            first, *repeats = places[finished.index]
+        if missing:
+            yield from self._computed(solver, analyses, missing)
+
+    def _computed(self, solver: Solver, analyses: Sequence[Any], missing: dict[bytes, list[int]]) -> Iterator[Finished]:
+        """Run and store each missing analysis once. `missing` has its indices in the batch, by its key."""
+        keys = list(missing)
+        distinct = [analyses[indices[0]] for indices in missing.values()]
+        for finished in self.run_batch(solver, distinct):
+            key = keys[finished.index]
+            first, *repeats = missing[key]
             if finished.outcome.status is not Status.FAILED:
-                self.store.put(keys[first], finished.outcome)
-            yield from (Finished(index, finished.outcome, "", more=True) for index in repeats)
+                self.store.put(key, finished.outcome)
+            for index in repeats:
+                yield Finished(index, finished.outcome, "", more=True)
             yield replace(finished, index=first)

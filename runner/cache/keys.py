@@ -3,6 +3,7 @@
 import hashlib
 import json
 import sys
+from collections.abc import Callable
 from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
@@ -25,9 +26,7 @@ class Keys:
 
     def __init__(self, solver: Solver) -> None:
         self._known: dict[int, tuple[Any, str]] = {}  # holding the object keeps its id from being used again
-        options = parts_of(solver) if is_dataclass(solver) else vars(solver)
-        if isinstance(solver, HasOptionsOutsideKey):
-            options = {name: value for name, value in options.items() if name not in solver.not_in_key}
+        options = _options_in_key(solver)
         version = solver.version if isinstance(solver, Versioned) else ""
         self._solver = self._digest((_origin(type(solver)), version, options))
 
@@ -38,6 +37,7 @@ class Keys:
         return hashlib.sha256(json.dumps(described(value, self._special)).encode()).hexdigest()
 
     def _special(self, value: Any) -> Any:
+        """What stands in the key for a large value, or for a user's own class; None for any other."""
         if isinstance(value, np.ndarray):
             if value.dtype.hasobject:
                 raise NotSerialisable("an array holds Python objects")
@@ -54,10 +54,18 @@ class Keys:
             return {"outside": _origin(type(value)), "fields": described(parts_of(value), self._special)}
         return None
 
-    def _once(self, value: Any, digest: Any) -> dict[str, str]:
+    def _once(self, value: Any, digest: Callable[[], str]) -> dict[str, str]:
+        """The digest of a value that many analyses share is computed once."""
         if id(value) not in self._known:
             self._known[id(value)] = value, digest()
         return {type(value).__name__: self._known[id(value)][1]}
+
+
+def _options_in_key(solver: Solver) -> dict[str, Any]:
+    options = parts_of(solver) if is_dataclass(solver) else vars(solver)
+    if isinstance(solver, HasOptionsOutsideKey):
+        return {name: value for name, value in options.items() if name not in solver.not_in_key}
+    return options
 
 
 def _is_ours(kind: type) -> bool:
@@ -65,5 +73,9 @@ def _is_ours(kind: type) -> bool:
 
 
 def _origin(kind: type) -> str:
-    source = None if _is_ours(kind) else getattr(sys.modules.get(kind.__module__), "__file__", None)
-    return f"{first_name(kind)} {source_digest(Path(source)) if source else ''}"
+    """A class's name and, for a user's own, the digest of its module's text."""
+    source = getattr(sys.modules.get(kind.__module__), "__file__", None)
+    digest = ""
+    if source and not _is_ours(kind):
+        digest = source_digest(Path(source))
+    return f"{first_name(kind)} {digest}"

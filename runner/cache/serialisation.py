@@ -29,9 +29,10 @@ def described(value: Any, special: Special) -> Any:
         return {"enum": first_name(type(value)), "name": value.name}
     if value is None or isinstance(value, bool | int | float | str):
         return value
-    if isinstance(value, tuple) and not hasattr(value, "_fields"):
+    if isinstance(value, tuple) and not hasattr(value, "_fields"):  # a named tuple is described as a class, below
         return [described(item, special) for item in value]
-    if (stand_in := special(value)) is not None:
+    stand_in = special(value)
+    if stand_in is not None:
         return stand_in
     if isinstance(value, np.number | np.bool_):
         return described(value.item(), special)
@@ -43,10 +44,12 @@ def described(value: Any, special: Special) -> Any:
         return {"path": str(value)}
     if isinstance(value, bytes):
         return {"bytes": value.hex()}
-    return {"class": first_name(type(value)), "fields": {k: described(v, special) for k, v in parts_of(value).items()}}
+    parts = {name: described(part, special) for name, part in parts_of(value).items()}
+    return {"class": first_name(type(value)), "fields": parts}
 
 
 def parts_of(value: Any) -> dict[str, Any]:
+    """The fields of a dataclass or a named tuple, by name."""
     if is_dataclass(value) and not isinstance(value, type):
         return {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, tuple):
@@ -70,7 +73,8 @@ def packed(value: Any, compress: bool = False) -> bytes:
     if not arrays and not compress:
         return text.encode()
     stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED) as archive:
+    compression = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
+    with zipfile.ZipFile(stream, "w", compression) as archive:
         archive.writestr("content.json", text)
         for number, array in enumerate(arrays):
             with archive.open(f"{number}.npy", "w") as member:
@@ -79,8 +83,12 @@ def packed(value: Any, compress: bool = False) -> bytes:
 
 
 def unpacked(content: bytes, find: Callable[[str], type] | None = None) -> Any:
-    """`find` gives the class of a name. By default it is imported, as a `_target_` is."""
-    archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
+    """The reverse of `packed`. `find` gives the class of a name. By default it is imported, as a `_target_` is."""
+    class_named = find or _imported
+    archive = None
+    if content.startswith(b"PK"):  # as every zip file does
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        content = archive.read("content.json")
 
     def restored(item: Any) -> Any:
         match item:
@@ -97,17 +105,17 @@ def unpacked(content: bytes, find: Callable[[str], type] | None = None) -> Any:
             case {"array": number} if archive:
                 return np.load(io.BytesIO(archive.read(f"{number}.npy")), allow_pickle=False)
             case {"enum": kind, "name": name}:
-                return getattr((find or _imported)(kind), name)
+                return getattr(class_named(kind), name)
             case {"class": kind, "fields": parts}:
-                return (find or _imported)(kind)(**{name: restored(part) for name, part in parts.items()})
+                return class_named(kind)(**{name: restored(part) for name, part in parts.items()})
         return item
 
-    return restored(json.loads(archive.read("content.json") if archive else content))
+    return restored(json.loads(content))
 
 
 def _imported(name: str) -> type:
     module, _, attribute = name.partition(":")
     kind = getattr(importlib.import_module(module), attribute)
-    if not (isinstance(kind, type) and (is_dataclass(kind) or issubclass(kind, Enum | tuple))):
-        raise NotSerialisable(f"{name} is not a class of data")
-    return kind
+    if isinstance(kind, type) and (is_dataclass(kind) or issubclass(kind, Enum | tuple)):
+        return kind
+    raise NotSerialisable(f"{name} is not a class of data")

@@ -25,6 +25,8 @@ SCHEMA = f"""
     PRAGMA user_version = {FORMAT_VERSION};
 """
 AT_ONCE = 500  # keys in one query
+ENTRY_OVERHEAD = 100  # bytes, roughly, that an entry takes beside its outcome
+TRIMMED_SHARE = 0.8  # of the limit, to which a full cache is cut back
 DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
@@ -32,9 +34,11 @@ class Store:
     """Opened at first use. Past `limit` bytes, the entries that were used longest ago go."""
 
     def __init__(self, folder: Path, limit: float) -> None:
-        self.path, self._limit = working_folder() / folder / FILE, limit
+        self.path = working_folder() / folder / FILE
+        self._limit = limit
         self._connection: sqlite3.Connection | None = None
-        self._readable = self._writable = True
+        self._readable = True
+        self._writable = True
         self._unweighed = 0  # bytes written since the size was last looked at
         self.stored = 0
 
@@ -43,12 +47,12 @@ class Store:
         found: dict[bytes, Outcome] = {}
         among = f"key IN ({','.join('?' * len(keys))})"
         with self._guarded():
-            if not (database := self._open()):
+            database = self._open()
+            if not database:
                 return {}
-            for key, checksum, content in database.execute(
-                f"SELECT key, checksum, outcome FROM outcomes WHERE {among}", keys
-            ).fetchall():
-                if outcome := _whole(key, checksum, content):
+            rows = database.execute(f"SELECT key, checksum, outcome FROM outcomes WHERE {among}", keys).fetchall()
+            for key, checksum, content in rows:
+                if outcome := _undamaged(key, checksum, content):
                     found[key] = outcome
                 else:
                     warn(f"The cache {self.path} had a damaged entry. Its analysis is computed again.")
@@ -57,57 +61,72 @@ class Store:
         return found
 
     def put(self, key: bytes, outcome: Outcome) -> None:
+        if not self._writable:
+            return
         with self._guarded():
-            if self._writable and (database := self._open()):
+            if database := self._open():
                 content = packed(outcome)
                 row = key, time.time(), zlib.crc32(key + content), content
                 database.execute("INSERT OR REPLACE INTO outcomes VALUES (?, ?, ?, ?)", row)
                 self.stored += 1
-                self._unweighed += len(content) + 100
+                self._unweighed += len(content) + ENTRY_OVERHEAD
                 if self._unweighed > self._limit / 50:
                     self._trim(database)
 
     def clear(self) -> int:
         """Forget everything, in a way that runs in progress survive. Gives the number of entries."""
         with self._guarded():
-            if self.path.exists() and (database := self._open()):
+            if not self.path.exists():
+                return 0
+            if database := self._open():
                 count = database.execute("DELETE FROM outcomes").rowcount
                 _shrink(database)
                 return count
         return 0
 
     def close(self) -> None:
-        if self._connection:
+        if self._connection and self._unweighed and self._writable:
             with self._guarded():
-                if self._unweighed and self._writable:
-                    self._trim(self._connection)
-        if self._connection:
+                self._trim(self._connection)
+        if self._connection:  # unless the trimming found the file damaged, and closed it
             self._connection.close()
             self._connection = None
 
     def _open(self) -> sqlite3.Connection | None:
+        """The connection, or None if the cache cannot be used."""
         if self._connection is None and self._readable:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with FileLock(f"{self.path}.lock", timeout=60):
-                self._connection = database = sqlite3.connect(self.path, timeout=60, isolation_level=None)
-                if not (version := database.execute("PRAGMA user_version").fetchone()[0]):
-                    database.executescript(SCHEMA)
-            database.execute("PRAGMA synchronous = NORMAL")  # with WAL, a power cut can lose only the last entries
-            if version > FORMAT_VERSION:
-                warn(f"The cache {self.path} is from a later version (format {version}), and is not used.")
-                self._readable = False
-        return self._connection if self._readable else None
+            self._connect()
+        if not self._readable:
+            return None
+        return self._connection
+
+    def _connect(self) -> None:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(f"{self.path}.lock", timeout=60):
+            database = sqlite3.connect(self.path, timeout=60, isolation_level=None)
+            self._connection = database
+            version = _pragma(database, "user_version")
+            if not version:
+                database.executescript(SCHEMA)
+        database.execute("PRAGMA synchronous = NORMAL")  # with WAL, a power cut can lose only the last entries
+        if version > FORMAT_VERSION:
+            warn(f"The cache {self.path} is from a later version (format {version}), and is not used.")
+            self._readable = False
 
     def _trim(self, database: sqlite3.Connection) -> None:
+        """If the file is over its limit, delete the entries that were used longest ago."""
         self._unweighed = 0
-        pages, page = (database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("page_count", "page_size"))
-        if pages * page <= self._limit:
+        file_size = _pragma(database, "page_count") * _pragma(database, "page_size")
+        if file_size <= self._limit:
             return
-        count, content = database.execute("SELECT COUNT(*), TOTAL(LENGTH(outcome)) FROM outcomes").fetchone()
-        overhead, excess, oldest = (pages * page - content) / max(1, count), pages * page - 0.8 * self._limit, []
+        count, content_size = database.execute("SELECT COUNT(*), TOTAL(LENGTH(outcome)) FROM outcomes").fetchone()
+        overhead = (file_size - content_size) / max(1, count)  # of each entry
+        excess = file_size - TRIMMED_SHARE * self._limit
+        oldest = []
         for key, size in database.execute("SELECT key, LENGTH(outcome) FROM outcomes ORDER BY used").fetchall():
             oldest.append((key,))
-            if (excess := excess - size - overhead) <= 0:
+            excess = excess - size - overhead
+            if excess <= 0:
                 break
         with database:
             database.execute("BEGIN IMMEDIATE")
@@ -116,15 +135,18 @@ class Store:
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
+        """Turns a fault into a warning. After a first fault the cache is only read, and after a second not used."""
         try:
             yield
         except NotSerialisable as error:
             warn(f"An outcome cannot be cached: {error}.")
         except (sqlite3.Error, OSError) as error:
-            if getattr(error, "sqlite_errorcode", 0) & 0xFF in DAMAGED and self._set_aside():
+            primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if primary_code in DAMAGED and self._set_aside():
                 warn(f"The cache {self.path} was damaged. It has been set aside, and its analyses are computed again.")
                 return
-            self._readable, self._writable = self._writable and self._connection is not None, False
+            self._readable = self._writable and self._connection is not None
+            self._writable = False
             reason = getattr(error, "strerror", None) or error
             warn(
                 f"The cache {self.path} cannot be written ({reason}). The study goes on, but could not be resumed "
@@ -143,7 +165,11 @@ class Store:
         return False
 
 
-def _whole(key: bytes, checksum: int, content: bytes) -> Outcome | None:
+def _pragma(database: sqlite3.Connection, name: str) -> int:
+    return int(database.execute(f"PRAGMA {name}").fetchone()[0])
+
+
+def _undamaged(key: bytes, checksum: int, content: bytes) -> Outcome | None:
     with suppress(Exception):
         if zlib.crc32(key + content) == checksum:
             outcome: Outcome = unpacked(content, CLASSES.__getitem__)

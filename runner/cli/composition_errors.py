@@ -30,32 +30,59 @@ def explain(error: Exception, arguments: Sequence[str]) -> str:
         return f"{several[1]} has several values. Add -m to sweep over them, or write a list as [a,b]."
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}. Run in a folder that can be written to, or set hydra.run.dir."
-    if stray := next((word for word in arguments if f"'{word}'" in text and "=" not in word), None):
+    stray = next((word for word in arguments if f"'{word}'" in text and "=" not in word), None)
+    if stray:
         return f"{stray!r} is not of the form key=value. Quote a value that has spaces.{suggestion(stray, COMMANDS)}"
-    cause = f" {error.__cause__}" if error.__cause__ and text.startswith("Error merging") else ""
-    return " ".join(re.split(r"\n(?:\s*full_key|See https|Config search path)", text + cause)[0].split())
+    return _in_one_line(error)
+
+
+def _in_one_line(error: Exception) -> str:
+    """Hydra's own words, without the details that follow them."""
+    text = str(error)
+    if error.__cause__ and text.startswith("Error merging"):
+        text += f" {error.__cause__}"
+    message = re.split(r"\n(?:\s*full_key|See https|Config search path)", text)[0]
+    return " ".join(message.split())
 
 
 def _unknown_key(key: str, arguments: Sequence[str]) -> str:
     keys = _known_keys(arguments)
     group = key.partition(".")[0]
-    folder = Path(str(files("conf")), group)
-    options = sorted(path.stem for path in folder.glob("[!_]*.yaml")) if group in ("model", "uncertainty") else []
-    if owners := [option for option in options if key in _known_keys([f"{group}={option}"])]:
+    if owners := _options_that_have(key, group):
         return f"{key} is not a key of the chosen {group}. It belongs to {group}={' or '.join(owners)}."
+    parent = _nearest_known_parent(key, keys)
+    prefix = parent + "." if parent else ""
+    siblings = dict.fromkeys(known.removeprefix(prefix).split(".")[0] for known in keys if known.startswith(prefix))
+    message = f"{key} is not a known key.{_hint(key, keys, [prefix + name for name in siblings])}"
+    if not siblings:
+        return message
+    where = f"of {parent}" if parent else "at the top"
+    return f"{message} The keys {where} are: {', '.join(siblings)}."
+
+
+def _options_that_have(key: str, group: str) -> list[str]:
+    """Among the built-in models, or uncertainties."""
+    if group not in ("model", "uncertainty"):
+        return []
+    folder = Path(str(files("conf")), group)
+    options = sorted(path.stem for path in folder.glob("[!_]*.yaml"))
+    return [option for option in options if key in _known_keys([f"{group}={option}"])]
+
+
+def _nearest_known_parent(key: str, keys: list[str]) -> str:
     parent = key.rpartition(".")[0]
     while parent and not any(known.startswith(parent + ".") for known in keys):
         parent = parent.rpartition(".")[0]
-    prefix = parent + "." if parent else ""
-    siblings = dict.fromkeys(known.removeprefix(prefix).split(".")[0] for known in keys if known.startswith(prefix))
-    elsewhere = [known for known in keys if known.rpartition(".")[2] == key.rpartition(".")[2]]
-    hint = (
-        f" Did you mean {elsewhere[0]}?"
-        if elsewhere
-        else suggestion(key, [*keys, *(prefix + name for name in siblings)])
-    )
-    listed = f" The keys {f'of {parent}' if parent else 'at the top'} are: {', '.join(siblings)}." if siblings else ""
-    return f"{key} is not a known key.{hint}{listed}"
+    return parent
+
+
+def _hint(key: str, keys: list[str], siblings: list[str]) -> str:
+    """A key of the same name in another group, or else one of a similar spelling."""
+    name = key.rpartition(".")[2]
+    for known in keys:
+        if known.rpartition(".")[2] == name:
+            return f" Did you mean {known}?"
+    return suggestion(key, [*keys, *siblings])
 
 
 def _known_keys(arguments: Sequence[str]) -> list[str]:

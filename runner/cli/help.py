@@ -18,8 +18,14 @@ def register() -> None:
 
 def _listed(group: str, _root_: Any) -> str:
     options = _options(group, _root_)
-    lines = [f"  {name:<{max(map(len, options))}}  {text}".rstrip() for name, text in options.items()]
-    return "\n".join(line if len(line) <= WIDTH else f"{line[: WIDTH - 3]}..." for line in lines).replace("$", "")
+    name_width = max(map(len, options), default=0)
+    lines = []
+    for name, text in options.items():
+        line = f"  {name:<{name_width}}  {text}".rstrip()
+        if len(line) > WIDTH:
+            line = f"{line[: WIDTH - 3]}..."
+        lines.append(line)
+    return "\n".join(lines).replace("$", "")
 
 
 def _options(group: str, config: Any) -> dict[str, str]:

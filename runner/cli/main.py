@@ -29,7 +29,9 @@ def run_command(arguments: Sequence[str]) -> int:
     """
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return run_named(arguments) if arguments and arguments[0] in COMMANDS else _run_studies(arguments)
+        if arguments and arguments[0] in COMMANDS:
+            return run_named(arguments)
+        return _run_studies(arguments)
     except KeyboardInterrupt as interruption:
         console.error(" ".join(["Interrupted.", *getattr(interruption, "__notes__", ())]))
         return ExitCode.INTERRUPTED
@@ -42,14 +44,16 @@ def _run_studies(arguments: Sequence[str]) -> int:
     installed_plugins.register()
     help_lists.register()
     codes: list[int] = []
-    this_process, interrupted = os.getpid(), True
+    this_process = os.getpid()
 
     @hydra.main(config_path="pkg://conf", config_name="config", version_base="1.3")
     def each_experiment(config: DictConfig) -> None:
-        codes.append(code := int(run_point(config, typed)))
+        code = int(run_point(config, typed))
+        codes.append(code)
         if code and os.getpid() != this_process and not left_its_ending():
             raise RunEnded(code)  # the last resort, since Hydra then launches no further batch
 
+    interrupted = True  # until Hydra returns
     try:
         try:
             each_experiment()
@@ -62,4 +66,4 @@ def _run_studies(arguments: Sequence[str]) -> int:
     finally:
         while Watcher.started:
             codes += Watcher.started.pop().finish(interrupted)
-    return min(filter(None, codes), default=ExitCode.DONE)
+    return min((code for code in codes if code != ExitCode.DONE), default=ExitCode.DONE)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from hydra.utils import get_object
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 from pydantic import ValidationError
 
 from methods.plugin import HasUnusedKeys, Method, Needs
@@ -24,6 +26,8 @@ GROUPS = ("site", "method", "model", "uncertainty", "solver", "executor")  # oth
 
 @dataclass(frozen=True)
 class Experiment:
+    """The object that each group's options made, the top-level keys, and the conditions in `require`."""
+
     method: Method
     model: Any
     uncertainty: Any
@@ -38,30 +42,62 @@ class Experiment:
         """Those that the groups themselves say have no effect, each with its reason or an empty text."""
         found: dict[str, str] = {}
         for group in GROUPS:
-            if isinstance(built := getattr(self, group), HasUnusedKeys):
-                keys = built.unused_keys
-                reasons = keys if isinstance(keys, Mapping) else dict.fromkeys(keys, "")
-                found |= {f"{group}.{key}": reason for key, reason in reasons.items()}
+            for key, reason in _unused_keys_of(getattr(self, group)).items():
+                found[f"{group}.{key}"] = reason
         return found
+
+
+def _unused_keys_of(built: Any) -> Mapping[str, str]:
+    if not isinstance(built, HasUnusedKeys):
+        return {}
+    keys = built.unused_keys
+    if isinstance(keys, Mapping):
+        return keys
+    return dict.fromkeys(keys, "")
+
+
+def resolved(config: DictConfig | dict[str, Any]) -> Any:
+    """As a plain dictionary, with a value in place of each `${...}`."""
+    if not isinstance(config, DictConfig):
+        return config
+    try:
+        return OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+    except MissingMandatoryValue as error:
+        raise InputError(f"{error.full_key} needs a value.") from error
+    except OmegaConfBaseException as error:
+        raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}.") from error
 
 
 def build_experiment(config: Mapping[str, Any], choices: Mapping[str, str], alternatives: Alternatives) -> Experiment:
     """`config` is resolved. `choices` names the option chosen in each group, for the messages."""
-    try:
-        settings = Settings(**{key: value for key, value in config.items() if key not in GROUPS})
-    except ValidationError as error:
-        raise InputError(explain(error, "", Settings)) from error
+    settings = _settings(config)
     conditions = tuple(parse_condition(text) for text in settings.require)
     targets = {group: _target(group, config.get(group)) for group in GROUPS}
-    needs = targets["method"].needs if isinstance(targets["method"], Method) else Needs()
-    require_compatible(needs, targets, choices, alternatives)
+    require_compatible(_needs_of(targets["method"]), targets, choices, alternatives)
     built = {group: build_group(group, config[group]) for group in GROUPS}
+    _require_protocols(built, config)
+    return Experiment(**built, settings=settings, conditions=conditions)
+
+
+def _settings(config: Mapping[str, Any]) -> Settings:
+    try:
+        return Settings(**{key: value for key, value in config.items() if key not in GROUPS})
+    except ValidationError as error:
+        raise InputError(explain(error, "", Settings)) from error
+
+
+def _needs_of(method: Any) -> Needs:
+    if isinstance(method, Method):
+        return method.needs
+    return Needs()
+
+
+def _require_protocols(built: Mapping[str, Any], config: Mapping[str, Any]) -> None:
     for group, protocol in (("method", Method), ("solver", Solver), ("executor", Executor)):
         if not isinstance(built[group], protocol):
             raise InputError(
                 f"{group}._target_: {config[group]['_target_']} is not a {protocol.__module__}.{protocol.__name__}."
             )
-    return Experiment(**built, settings=settings, conditions=conditions)
 
 
 def _target(group: str, node: Any) -> Any:

@@ -28,7 +28,8 @@ def described_inputs(
         text = path.read_text(encoding="utf-8-sig", errors="replace")
         for key, comment in _comments(yaml.compose(text), text.split("\n"), key_prefix(group, text)):
             comments.setdefault(key, comment)
-        if choices and choices.get(group) == path.stem != "none":
+        is_chosen = choices and choices.get(group) == path.stem
+        if is_chosen and path.stem != "none":
             headings[group] = group, path.stem, first_comment(text)
 
     def rows(key: str, value: Any) -> Iterator[Row]:
@@ -37,35 +38,47 @@ def described_inputs(
         if not isinstance(value, Mapping) or _is_one_row(key, value, comments):
             yield key, value, comments.get(key, "")
             return
-        yield from [headings[key]] if key in headings else []
+        if key in headings:
+            yield headings[key]
         for name, item in value.items():
-            if not (name == "site" and item == config.get("site")):
+            repeats_the_site = name == "site" and item == config.get("site")
+            if not repeats_the_site:
                 yield from rows(f"{key}.{name}", item)
 
-    keys = sorted(config, key=lambda key: (*ORDER, key).index(key))
+    keys = [key for key in ORDER if key in config]
+    keys += [key for key in config if key not in ORDER]
     return [row for key in keys for row in rows(key, config[key])]
 
 
 def first_comment(text: str) -> str:
     """What an option's YAML file says that it is."""
     comment = re.match(r"(?:#\s*@package.*\n)?#\s*(?!\s*@package)(.*)", text)
-    return comment[1].strip() if comment else ""
+    if not comment:
+        return ""
+    return comment[1].strip()
 
 
 def key_prefix(group: str, text: str) -> str:
     """What stands before the keys of a YAML file of this group."""
-    return "" if re.search(r"@package\s+_global_", text) or not group else f"{group}."
+    if not group or re.search(r"@package\s+_global_", text):
+        return ""
+    return f"{group}."
 
 
 def _is_one_row(key: str, parts: Mapping[str, Any], comments: Mapping[str, str]) -> bool:
     """A few plain values with no comments of their own, such as a variable's or a section's."""
-    own = "_target_" in parts or any(f"{key}.{name}" in comments for name in parts)
-    return not own and len(parts) <= 6 and not any(isinstance(part, Mapping) for part in parts.values())
+    if "_target_" in parts or any(f"{key}.{name}" in comments for name in parts):
+        return False
+    return len(parts) <= 6 and not any(isinstance(part, Mapping) for part in parts.values())
 
 
 def _comments(node: Any, lines: list[str], prefix: str) -> Iterator[tuple[str, str]]:
-    """The comment after `{mean: 3, cov: 0.1}` is of the whole, and need not hold for each part."""
-    for key, value in node.value if isinstance(node, yaml.MappingNode) and not (prefix and node.flow_style) else ():
+    """Each dotted key under a YAML node, with the comment on its line."""
+    if not isinstance(node, yaml.MappingNode):
+        return
+    if prefix and node.flow_style:
+        return  # the comment after `{mean: 3, cov: 0.1}` is of the whole, and need not hold for each part
+    for key, value in node.value:
         if comment := re.search(r"\s#\s*(.*)", lines[key.start_mark.line]):
             yield f"{prefix}{key.value}", comment[1].strip()
         yield from _comments(value, lines, f"{prefix}{key.value}.")

@@ -12,7 +12,11 @@ def leaves(value: Any) -> dict[tuple[str, ...], Any]:
     """Each value by the keys that lead to it, which tell two apart even where users' names hold dots."""
     if not isinstance(value, Mapping):
         return {(): value}
-    return {(str(name), *keys): leaf for name, item in value.items() for keys, leaf in leaves(item).items()}
+    found = {}
+    for name, item in value.items():
+        for keys, leaf in leaves(item).items():
+            found[(str(name), *keys)] = leaf
+    return found
 
 
 def dotted(keys: tuple[str, ...]) -> str:

@@ -1,5 +1,6 @@
 """The faults that pydantic finds in a group's options, each as a line that names the key."""
 
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -9,24 +10,40 @@ from models.errors import InputError, suggestion
 
 
 def explain(error: ValidationError, group: str, target: Any) -> str:
+    """`target` is the class whose options were refused, and `group` the key that they are under."""
     lines: list[str] = []
     for fault in error.errors():
-        branch = any("[" in str(part) for part in fault["loc"])  # pydantic reports each branch of a union
-        if branch and fault["type"].endswith("_type") and lines:
+        if lines and _follows_from_another(fault):
             continue
-        key = ".".join([group, *(str(part) for part in fault["loc"] if "[" not in str(part))]).strip(".")
-        reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
-        if fault["type"] == "unexpected_keyword_argument":
-            known = [field.name for field in fields(target)] if is_dataclass(target) else []
-            lines.append(f"{key} is not a known key.{suggestion(str(fault['loc'][-1]), known)}")
-        elif fault["type"] == "missing":
-            lines.append(f"{key} needs a value.")
-        elif fault["type"] == "too_short" and lines:
-            continue  # a list that is short only by its bad items
-        elif isinstance(fault.get("ctx", {}).get("error"), InputError):
-            lines.append(f"{key}: {fault['ctx']['error']}")
-        elif fault["type"] == "value_error" and (not fault["loc"] or isinstance(fault["input"], dict)):
-            lines.append(f"{key}.{reason}.")  # a check across keys, which begins with the key at fault
-        else:
-            lines.append(f"{key}={'null' if fault['input'] is None else fault['input']}: {reason}.")
+        lines.append(_line(fault, group, target))
     return "\n".join(lines)
+
+
+def _follows_from_another(fault: Mapping[str, Any]) -> bool:
+    """pydantic also reports each other branch of a union, and a list that is short only by its bad items."""
+    if fault["type"] == "too_short":
+        return True
+    return fault["type"].endswith("_type") and any(map(_is_union_branch, fault["loc"]))
+
+
+def _is_union_branch(part: str | int) -> bool:
+    return "[" in str(part)
+
+
+def _line(fault: Mapping[str, Any], group: str, target: Any) -> str:
+    parts = [str(part) for part in fault["loc"] if not _is_union_branch(part)]
+    key = ".".join([group, *parts]).strip(".")
+    if fault["type"] == "unexpected_keyword_argument":
+        known = [field.name for field in fields(target)] if is_dataclass(target) else []
+        return f"{key} is not a known key.{suggestion(str(fault['loc'][-1]), known)}"
+    if fault["type"] == "missing":
+        return f"{key} needs a value."
+    cause = fault.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return f"{key}: {cause}"
+    reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
+    if fault["type"] == "value_error" and (not fault["loc"] or isinstance(fault["input"], dict)):
+        return f"{key}.{reason}."  # a check across keys, which begins with the key at fault
+    if fault["input"] is None:
+        return f"{key}=null: {reason}."
+    return f"{key}={fault['input']}: {reason}."

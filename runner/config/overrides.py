@@ -15,17 +15,23 @@ from runner.config.spellings import in_override, plain_text, rewritten
 from runner.config.text_options import KEY_MARK, TextOptions
 
 OVERRIDE = re.compile(r"([+~]*\w[\w./@-]*)=(.*)|~.+", re.DOTALL)
+QUOTED_TEXT_OR_CHARACTER = re.compile(r"""(?<![\w)])(?:'[^']*'|"[^"]*")|.""", re.DOTALL)
 
 
 def hydra_arguments(arguments: Sequence[str]) -> list[str]:
     """The overrides, quoted where needed, and then the flags: Hydra's parser cannot take them mixed."""
     sweep = bool({"-m", "--multirun", "hydra.mode=MULTIRUN"} & set(arguments))
-    overrides, flags = [], []
+    overrides = []
+    flags = []
     for argument in arguments:
-        if match := OVERRIDE.fullmatch(argument):
-            overrides.append(_told_apart(f"{match[1]}={_quoted(match[2], sweep)}") if match[1] else argument)
-        else:
+        match = OVERRIDE.fullmatch(argument)
+        if not match:
             flags.append(argument)
+        elif match[1]:
+            key, value = match.groups()
+            overrides.append(_told_apart(f"{key}={_quoted(value, may_be_several=sweep)}"))
+        else:
+            overrides.append(argument)  # ~key, which deletes it
     return overrides + flags
 
 
@@ -35,16 +41,29 @@ def with_changes(config: dict[str, Any], changes: Sequence[str]) -> dict[str, An
     typed = []
     for change in changes:
         key, equals, value = change.lstrip("+").partition("=")
-        *path, last = key.split(".")
-        node: Any = config
-        for part in path:
-            node = node.get(part) if isinstance(node, dict) else None
-        if not equals or not isinstance(node, dict) or isinstance(node.get(last), dict) or not (path or last in node):
+        holder = _holder_of(key, config)
+        if not equals or holder is None:
             raise InputError(f"{change}: give key=value for a single key of {', '.join(config)}.")
-        written = _told_apart(f"key={_quoted(value, False)}")
-        node[last] = OverridesParser.create().parse_override(written).value()
+        written = _told_apart(f"key={_quoted(value, may_be_several=False)}")
+        holder[key.rpartition(".")[2]] = OverridesParser.create().parse_override(written).value()
         typed.append(key + written.removeprefix("key"))
     return dict(TextOptions(typed).restore(config))
+
+
+def _holder_of(key: str, config: dict[str, Any]) -> dict[str, Any] | None:
+    """The mapping in which a dotted key's single value belongs, if there is one. Only a group may get a new key."""
+    *path, last = key.split(".")
+    if not path and last not in config:
+        return None
+    node: Any = config
+    for part in path:
+        node = node.get(part)
+        if not isinstance(node, dict):
+            return None
+    holder: dict[str, Any] = node
+    if isinstance(holder.get(last), dict):
+        return None
+    return holder
 
 
 def _told_apart(override: str) -> str:
@@ -62,14 +81,16 @@ def _told_apart(override: str) -> str:
 
 
 def _quoted(value: str, may_be_several: bool) -> str:
+    """A value as Hydra can parse it. With `may_be_several`, commas separate the values of a sweep or a list."""
     if os.path.isfile(value) and re.search(r"[^\w./-]", value, re.ASCII):
         return _as_text(value.replace("${", r"\${"))
     parts = _split(value)
     if may_be_several and len(parts) > 1:
-        return ",".join(_quoted(part.strip(), False) for part in parts)
-    if len(parts) == 1 and value.startswith("[") and value.endswith("]") and value[1:-1].strip():
-        inner = value[1:-1].strip()
-        return f"[{_quoted(inner, not os.path.isfile(inner))}]"
+        return ",".join(_quoted(part.strip(), may_be_several=False) for part in parts)
+    is_list = len(parts) == 1 and value.startswith("[") and value.endswith("]")
+    items = value[1:-1].strip()
+    if is_list and items:
+        return f"[{_quoted(items, may_be_several=not os.path.isfile(items))}]"
     try:
         OverridesParser.create().parse_override(f"key={value}")
     except HydraException:
@@ -83,9 +104,13 @@ def _as_text(value: str) -> str:
 
 def _split(value: str) -> list[str]:
     """At the commas outside quotes and brackets."""
-    parts, depth = [""], 0
-    for token in re.findall(r"""(?<![\w)])(?:'[^']*'|"[^"]*")|.""", value, re.DOTALL):
-        depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
+    parts = [""]
+    depth = 0
+    for token in QUOTED_TEXT_OR_CHARACTER.findall(value):
+        if token in ("(", "[", "{"):
+            depth += 1
+        elif token in (")", "]", "}"):
+            depth -= 1
         if token == "," and depth == 0:
             parts.append("")
         else:

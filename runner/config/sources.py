@@ -47,11 +47,20 @@ class Sources:
 
     def homes(self) -> dict[str, Path]:
         """For each text in the chosen YAML files, that file's folder. The command line's texts have none."""
-        homes = {text: path.parent for _, path, content in self._chosen() for text in texts_in(content)}
-        parsed = OverridesParser.create().parse_overrides(list(self.overrides))
-        typed = set(texts_in([override.value() for override in parsed]))
-        typed |= {spelling.text for override in self.overrides for spelling in in_override(override)}
+        homes = {}
+        for _, path, content in self._chosen():
+            for text in texts_in(content):
+                homes[text] = path.parent
+        typed = self._typed_texts()
         return {text: folder for text, folder in homes.items() if text not in typed}
+
+    def _typed_texts(self) -> set[str]:
+        """The values on the command line, with the spelling of those that Hydra reads as numbers."""
+        parsed = OverridesParser.create().parse_overrides(list(self.overrides))
+        texts = set(texts_in([override.value() for override in parsed]))
+        for override in self.overrides:
+            texts.update(spelling.text for spelling in in_override(override))
+        return texts
 
     def files(self) -> list[tuple[str, Path]]:
         """The chosen YAML files, each with its group."""
@@ -61,38 +70,48 @@ class Sources:
         chosen = sorted(self.choices.items(), key=_experiment_last)
         options = [(group, f"{group.partition('@')[0]}/{option}") for group, option in chosen]
         for group, name in [("", self.primary), *options]:
-            yield from ((group, path, content) for path, content in self._with_bases(name))
+            for path, content in self._with_bases(name):
+                yield group, path, content
 
     def alternatives(self, group: str) -> dict[str, str]:
         """The `_target_` of each option of a group."""
-        options = sorted({path.stem for folder in self.folders for path in (folder / group).glob("[!_]*.yaml")})
-        return {
-            option: content["_target_"]
-            for option in options
-            for _, content in self._with_bases(f"{group}/{option}")
-            if "_target_" in content
-        }
+        options = {path.stem for folder in self.folders for path in (folder / group).glob("[!_]*.yaml")}
+        targets = {}
+        for option in sorted(options):
+            for _, content in self._with_bases(f"{group}/{option}"):
+                if "_target_" in content:
+                    targets[option] = content["_target_"]
+        return targets
 
     def _with_bases(self, name: str) -> Iterator[tuple[Path, dict[str, Any]]]:
         """A YAML file, after those that its defaults list names. Values stay text: a file may be called 1.10."""
         candidates = (folder / f"{name.removesuffix('.yaml')}.yaml" for folder in self.folders)
-        if path := next((candidate for candidate in candidates if candidate.is_file()), None):
-            content = yaml.load(path.read_bytes(), yaml.BaseLoader) or {}
-            for base in content.pop("defaults", []):
-                if isinstance(base, str) and base != "_self_":
-                    yield from self._with_bases((Path(name).parent / base.partition("@")[0]).as_posix().lstrip("/"))
-            yield path, content
+        path = next((candidate for candidate in candidates if candidate.is_file()), None)
+        if path is None:
+            return
+        content = yaml.load(path.read_bytes(), yaml.BaseLoader) or {}
+        for base in content.pop("defaults", []):
+            if isinstance(base, str) and base != "_self_":
+                base_name = Path(name).parent / base.partition("@")[0]
+                yield from self._with_bases(base_name.as_posix().lstrip("/"))
+        yield path, content
 
 
 def config_dir_flags(runtime: Any) -> tuple[str, ...]:
-    folders = [nearby(Path(source.path)) for source in runtime.config_sources if source.provider == "command-line"]
-    return tuple(word for folder in folders for word in ("--config-dir", folder))
+    """The `--config-dir` flags of the command, from Hydra's `hydra.runtime`."""
+    flags = []
+    for source in runtime.config_sources:
+        if source.provider == "command-line":
+            flags += ["--config-dir", nearby(Path(source.path))]
+    return tuple(flags)
 
 
 def nearby(path: Path) -> str:
     """From the working folder, if it is inside that."""
     here = working_folder().absolute()
-    return str(path.relative_to(here) if path.is_relative_to(here) else path)
+    if path.is_relative_to(here):
+        return str(path.relative_to(here))
+    return str(path)
 
 
 def folders_of(runtime: Any) -> tuple[Path, ...]:
@@ -112,8 +131,11 @@ def _experiment_last(choice: tuple[str, str]) -> bool:
 
 
 def texts_in(value: Any) -> Iterator[str]:
+    """Every text among the values of nested lists and dictionaries."""
     if isinstance(value, str):
         yield value
-    elif isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
+    elif isinstance(value, dict):
+        yield from texts_in(list(value.values()))
+    elif isinstance(value, list):
+        for item in value:
             yield from texts_in(item)

@@ -43,7 +43,9 @@ def plain_text(value: Any) -> str:
     """The usual spelling of a value."""
     if value is None:
         return "null"
-    return str(value).lower() if isinstance(value, bool) else str(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value)
 
 
 @dataclass
@@ -53,34 +55,53 @@ class _Bracket:
     mark: str
     item: str | None = None
 
+    @classmethod
+    def opened_by(cls, mark: str) -> "_Bracket":
+        if mark == "[":
+            return cls(mark, "0")
+        return cls(mark)
+
+    @property
+    def awaits_key(self) -> bool:
+        return self.mark == "{" and self.item is None
+
+    def next_item(self) -> None:
+        if self.mark == "[":
+            self.item = str(int(self.item or 0) + 1)
+        else:
+            self.item = None
+
 
 def in_override(override: str) -> Iterator[Spelling]:
-    """Of `key=value` in Hydra's grammar. The values of a sweep all have the same place."""
+    """The spellings in a `key=value` of Hydra's grammar. The values of a sweep all have the same place."""
     key, equals, _ = override.partition("=")
-    brackets: list[_Bracket] = []
+    brackets = [_Bracket("")]  # the first stands for the outside of all brackets, and is never closed
 
-    def spelt(text: str, start: int, is_key: bool) -> list[Spelling]:
+    def spelt(text: str, start: int, is_key: bool) -> Iterator[Spelling]:
         word = text.strip()
         value = _as_hydra_reads(word)
-        place = (*key.lstrip("+~").split("."), *(bracket.item for bracket in brackets if bracket.item is not None))
-        found = Spelling(place, is_key, word, value, "the command line", start + text.index(word))
-        return [] if isinstance(value, str) else [found]
+        if not isinstance(value, str):
+            items = [bracket.item for bracket in brackets if bracket.item is not None]
+            place = (*key.lstrip("+~").split("."), *items)
+            yield Spelling(place, is_key, word, value, "the command line", start + text.index(word))
 
     for token in TOKEN.finditer(override, len(key + equals)):
-        text, start = token[0], token.start()
-        inner = brackets[-1] if brackets else _Bracket("")
+        text = token[0]
+        inner = brackets[-1]
         if token["plain"]:
-            if inner.mark == "{" and inner.item is None and (pair := KEY_AND_REST.fullmatch(text)):
-                yield from spelt(pair[1], start, is_key=True)
+            pair = KEY_AND_REST.fullmatch(text)
+            if pair and inner.awaits_key:
+                yield from spelt(pair[1], token.start(), is_key=True)
                 inner.item = plain_text(_as_hydra_reads(pair[1].strip()))
-                text, start = pair[2], start + pair.start(2)
-            yield from spelt(text, start, is_key=False)
+                yield from spelt(pair[2], token.start() + pair.start(2), is_key=False)
+            else:
+                yield from spelt(text, token.start(), is_key=False)
         elif text in ("[", "{", "("):
-            brackets.append(_Bracket(text, "0" if text == "[" else None))
-        elif text in ("]", "}", ")"):
-            del brackets[-1:]
+            brackets.append(_Bracket.opened_by(text))
+        elif text in ("]", "}", ")") and len(brackets) > 1:
+            brackets.pop()
         elif text == ",":
-            inner.item = str(int(inner.item or 0) + 1) if inner.mark == "[" else None
+            inner.next_item()
 
 
 def rewritten(override: str, texts: Mapping[Spelling, str]) -> str:
@@ -92,7 +113,7 @@ def rewritten(override: str, texts: Mapping[Spelling, str]) -> str:
 
 
 def in_files(paths: Iterable[Path]) -> Iterator[Spelling]:
-    """Of YAML files. A place begins at the top of its file, whichever package that belongs to."""
+    """The spellings in YAML files. A place begins at the top of its file, whichever package that belongs to."""
     for path in paths:
         yield from _in_node(yaml.compose(path.read_bytes(), yaml.SafeLoader), (), path)
 
@@ -109,14 +130,19 @@ def _in_node(node: Any, place: Place, path: Path, is_key: bool = False) -> Itera
     elif isinstance(node, yaml.ScalarNode):
         source = f"{path}, line {node.start_mark.line + 1}"
         if place[:-1] == SWEEP_PARAMETERS:
-            yield from (replace(spelling, source=source) for spelling in in_override(f"{place[-1]}={node.value}"))
-        elif not isinstance(value := _as_yaml_reads(node), str):
+            for spelling in in_override(f"{place[-1]}={node.value}"):
+                yield replace(spelling, source=source)
+            return
+        value = _as_yaml_reads(node)
+        if not isinstance(value, str):
             yield Spelling(place, is_key, node.value, value, source)
 
 
 def _as_hydra_reads(word: str) -> Any:
+    if not WORD.fullmatch(word):
+        return word
     try:
-        return OverridesParser.create().parse_override(f"key={word}").value() if WORD.fullmatch(word) else word
+        return OverridesParser.create().parse_override(f"key={word}").value()
     except HydraException:
         return word
 

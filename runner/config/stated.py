@@ -28,7 +28,8 @@ class Stated:
 
 def stated_in(sources: Sources, earlier: Iterable[str] = ()) -> Stated:
     """`earlier` has the keys that were set for the run that this one repeats."""
-    keys, texts = list(earlier), list(sources.overrides)
+    keys = list(earlier)
+    texts = list(sources.overrides)
     for override in sources.overrides:
         keys += _keys_of_override(override)
     for group, path in sources.files():
@@ -38,7 +39,8 @@ def stated_in(sources: Sources, earlier: Iterable[str] = ()) -> Stated:
         texts.append(text)
         if not any(_is_in_package(path, entry.module) for entry in entry_points(group=GROUP)):
             keys += _keys_of_file(group, text)
-    return Stated(tuple(dict.fromkeys(keys)), tuple(REFERENCE.findall(" ".join(texts))))
+    referred_to = REFERENCE.findall(" ".join(texts))
+    return Stated(tuple(dict.fromkeys(keys)), tuple(referred_to))
 
 
 def _is_in_package(path: Path, package: str) -> bool:

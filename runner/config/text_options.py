@@ -42,11 +42,13 @@ class TextOptions:
 
     def as_restored(self, override: str) -> str:
         """An override with the texts that `restore` found, for a run's name and its report."""
+        if not self._restored:
+            return override
         texts = {}
-        for spelling in in_override(override) if self._restored else ():
-            key = plain_text(spelling.value) if spelling.is_key else None
-            text = self._restored.get((spelling.place, key), plain_text(spelling.value))
-            if text != plain_text(spelling.value):
+        for spelling in in_override(override):
+            usual = plain_text(spelling.value)
+            text = self._restored.get(_address(spelling.place, spelling.value, spelling.is_key), usual)
+            if text != usual:
                 texts[spelling] = text if spelling.is_key else f"'{text}'"
         return rewritten(override, texts)
 
@@ -67,16 +69,25 @@ class TextOptions:
         fields = _field_types(node, annotation)
         restored = {}
         for key, item in node.items():
-            name = key
-            if key_type is str:
-                name = key.removesuffix(" ") if isinstance(key, str) else self._text(key, place, is_key=True)
-            step = plain_text(key).replace(" ", KEY_MARK) if name != key else plain_text(key)
+            name = self._key(key, key_type, place)
+            step = plain_text(key)
+            if name != key:
+                step = step.replace(" ", KEY_MARK)  # as the override has it
             restored[name] = self._node(item, fields.get(key, value_type), (*place, step))
         return restored
 
+    def _key(self, key: Any, key_type: Any, place: Place) -> Any:
+        if key_type is not str:
+            return key
+        if isinstance(key, str):
+            return key.removesuffix(" ")  # what Hydra leaves of KEY_MARK
+        return self._text(key, place, is_key=True)
+
     def _text(self, value: Any, place: Place, is_key: bool) -> str:
+        """How the user spelt the value that was read at this place."""
+
         def among(spellings: list[Spelling]) -> dict[str, str]:
-            here = [s for s in spellings if s.place == place[len(place) - len(s.place) :] and s.is_key == is_key]
+            here = [found for found in spellings if found.is_key == is_key and _ends_with(place, found.place)]
             return {spelling.text: spelling.source for spelling in here if spelling.gives(value)}
 
         sources = among(self._unusual) or among(self._typed)
@@ -86,7 +97,7 @@ class TextOptions:
             both = " and ".join(f"{text} ({source})" for text, source in sources.items())
             raise InputError(f"{'.'.join(place)}: {both} are read as one number. Put quotes round each name in YAML.")
         text = next(iter(sources), plain_text(value))
-        self._restored[place, plain_text(value) if is_key else None] = text
+        self._restored[_address(place, value, is_key)] = text
         return text
 
     @cached_property
@@ -103,9 +114,22 @@ class TextOptions:
         return list(in_files(self._files()))
 
 
+def _address(place: Place, value: Any, is_key: bool) -> tuple[Place, str | None]:
+    """The keys of a mapping share its place, and are told apart by their values."""
+    if is_key:
+        return place, plain_text(value)
+    return place, None
+
+
+def _ends_with(place: Place, tail: Place) -> bool:
+    return tail == place[len(place) - len(tail) :]
+
+
 def _alternatives(annotation: Any) -> list[Any]:
-    is_union = get_origin(annotation) in (Union, UnionType)
-    return [kind for kind in get_args(annotation) if kind is not NoneType] if is_union else [annotation]
+    """The types of a union, without None."""
+    if get_origin(annotation) in (Union, UnionType):
+        return [kind for kind in get_args(annotation) if kind is not NoneType]
+    return [annotation]
 
 
 def _holds_text(annotation: Any) -> bool:
@@ -116,14 +140,18 @@ def _holds_text(annotation: Any) -> bool:
 
 def _item_type(annotation: Any, index: int) -> Any:
     for kind in _alternatives(annotation):
-        if get_origin(kind) in (tuple, list, Sequence) and (items := [i for i in get_args(kind) if i is not ...]):
+        items = [item for item in get_args(kind) if item is not ...]
+        if get_origin(kind) in (tuple, list, Sequence) and items:
             return items[min(index, len(items) - 1)]
     return None
 
 
 def _mapping_types(annotation: Any) -> tuple[Any, ...]:
-    mappings = (get_args(kind) for kind in _alternatives(annotation) if get_origin(kind) in (dict, Mapping))
-    return next(filter(None, mappings), (None, None))
+    """The types of a mapping's keys and values; None for both if it is no mapping."""
+    for kind in _alternatives(annotation):
+        if get_origin(kind) in (dict, Mapping) and get_args(kind):
+            return get_args(kind)
+    return None, None
 
 
 def _field_types(node: Mapping[Any, Any], annotation: Any) -> dict[str, Any]:
@@ -131,5 +159,7 @@ def _field_types(node: Mapping[Any, Any], annotation: Any) -> dict[str, Any]:
     with suppress(Exception):
         if "_target_" in node:
             return get_type_hints(get_object(node["_target_"]))
-        return next((get_type_hints(kind) for kind in _alternatives(annotation) if is_dataclass(kind)), {})
+        for kind in _alternatives(annotation):
+            if is_dataclass(kind):
+                return get_type_hints(kind)
     return {}

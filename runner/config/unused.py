@@ -28,7 +28,9 @@ class UnusedKeys:
     def __init__(
         self, config: Mapping[str, Any], choices: Mapping[str, str], stated: Stated, warn: Callable[[str], None]
     ) -> None:
-        self._choices, self._referred_to, self._warn = choices, stated.referred_to, warn
+        self._choices = choices
+        self._referred_to = stated.referred_to
+        self._warn = warn
         self._keys: set[str] = set()
         self._to_warn_of = _with_a_value(stated.keys, config)
         self._holders_of_the_site = [
@@ -66,24 +68,29 @@ class UnusedKeys:
         """A chosen option as `site=IV`, and the parts of a mapping by the one key that holds them."""
         if stated in self._choices:
             return f"{stated}={self._choices[stated]}"
-        return stated if unused in self._choices else unused
+        if unused in self._choices:
+            return stated
+        return unused
 
 
 class SolverUse:
     """Notes which kinds of analysis reach the solver. A script's go to a solver of their own."""
 
     def __init__(self, solver: Solver, analyse: Callable[[Sequence[Any]], list[Any]]) -> None:
-        self._solver, self._analyse = solver, analyse
+        self._solver = solver
+        self._analyse = analyse
         self._kinds: set[type] = set()
 
     def analyse(self, analyses: Sequence[Any]) -> list[Any]:
-        """A batch is of one kind."""
-        first = analyses[0] if len(analyses) else None
-        if first is not None and not isinstance(first, HasOwnSolver):
-            self._kinds.add(type(first))
-        if isinstance(first, StructuralAnalysis) and first.structure.geometry == "small":
-            self._kinds.add(LimitLoad)  # of the check for buckling
+        if len(analyses):
+            self._note(analyses[0])  # a batch is of one kind
         return self._analyse(analyses)
+
+    def _note(self, analysis: Any) -> None:
+        if analysis is not None and not isinstance(analysis, HasOwnSolver):
+            self._kinds.add(type(analysis))
+        if isinstance(analysis, StructuralAnalysis) and analysis.structure.geometry == "small":
+            self._kinds.add(LimitLoad)  # of the check for buckling
 
     def tell(self, unused: UnusedKeys) -> None:
         if not self._kinds:
@@ -114,5 +121,8 @@ def _with_a_value(keys: Sequence[str], config: Mapping[str, Any]) -> list[str]:
 def _sentence(names: list[str], reason: str) -> str:
     if len(names) > MOST_NAMED + 1:
         names = [*names[:MOST_NAMED], f"{len(names) - MOST_NAMED} more"]
-    subject = f"{names[0]} has" if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]} have"
-    return f"{subject} no effect on this run: {reason}." if reason else f"{subject} no effect on this run."
+    *others, last = names
+    subject = f"{', '.join(others)} and {last} have" if others else f"{last} has"
+    if reason:
+        return f"{subject} no effect on this run: {reason}."
+    return f"{subject} no effect on this run."

@@ -1,5 +1,6 @@
 """What the user sees. Results go to standard output and all else to standard error; no text is markup."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -23,7 +24,7 @@ def warning(message: str) -> None:
 def summary(title: str, metrics: Mapping[str, float], labels: Mapping[str, str]) -> None:
     table = Table(box=box.SIMPLE, show_header=False)
     for name, value in metrics.items():
-        table.add_row(name, f"{value:.5g}" if isinstance(value, float) else str(value))
+        table.add_row(name, _as_text(value))
     for name, text in labels.items():
         table.add_row(name, Text(text))
     results.print(Text(title, "bold"))
@@ -33,8 +34,18 @@ def summary(title: str, metrics: Mapping[str, float], labels: Mapping[str, str])
 def table(title: str, columns: Mapping[str, Sequence[Any]]) -> None:
     shown = Table(*(Column(Text(name)) for name in columns), box=box.SIMPLE)
     for row in zip(*columns.values(), strict=True):
-        shown.add_row(
-            *(Text(f"{cell:.5g}".replace("nan", "") if isinstance(cell, float) else str(cell)) for cell in row)
-        )
+        shown.add_row(*map(_cell, row))
     results.print(Text(title, "bold"))
     results.print(shown)
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.5g}"
+    return str(value)
+
+
+def _cell(value: Any) -> Text:
+    if isinstance(value, float) and math.isnan(value):
+        return Text("")
+    return Text(_as_text(value))

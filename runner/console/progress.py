@@ -19,22 +19,25 @@ FIRST_FEW = 6  # analyses
 def progress(kind: str, total: int) -> Iterator[Callable[..., None]]:
     """Yields the function to call as each analysis ends. Those from the cache do not count towards the pace."""
     counts: Counter[Status] = Counter()
-    started, computed = time.monotonic(), 0
+    computed = 0
+    started = time.monotonic()
     last_line = started - LINE_INTERVAL / 2
     columns = (TextColumn(f"{kind} analyses"), BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
     with Progress(*columns, console=messages, transient=True, disable=not messages.is_terminal) as bar:
-        task, lines = bar.add_task(f"0/{total}", total=total), total > 1 and not messages.is_terminal
+        task = bar.add_task(f"0/{total}", total=total)
+        prints_lines = total > 1 and not messages.is_terminal
 
         def advance(status: Status, cached: bool = False, more: bool = False) -> None:
             nonlocal last_line, computed
             counts[status] += 1
-            computed += not cached
-            now = time.monotonic()
+            if not cached:
+                computed += 1
             if cached or more:
                 return
+            now = time.monotonic()
             state = _state(counts, total, (now - started) / computed)
             bar.update(task, completed=counts.total(), description=state)
-            if lines and (now - last_line > LINE_INTERVAL or counts.total() == total):
+            if prints_lines and (now - last_line > LINE_INTERVAL or counts.total() == total):
                 messages.print(f"{kind} analyses: {state}")
                 last_line = now
 
@@ -46,7 +49,8 @@ def progress(kind: str, total: int) -> Iterator[Callable[..., None]]:
 def _state(counts: Counter[Status], total: int, pace: float) -> str:
     done = counts.total()
     unusual = [f"{counts[status]} {status}" for status in (Status.COLLAPSED, Status.FAILED) if counts[status]]
-    return ", ".join([f"{done}/{total}", *unusual, f"{timedelta(seconds=round(pace * (total - done)))} left"])
+    time_left = timedelta(seconds=round(pace * (total - done)))
+    return ", ".join([f"{done}/{total}", *unusual, f"{time_left} left"])
 
 
 class Estimate:
@@ -54,7 +58,8 @@ class Estimate:
 
     def __init__(self, least: int, most: int) -> None:
         self._counts = sorted({least, most})
-        self._announced = self._timed = False
+        self._announced = False
+        self._timed = False
 
     def announce(self) -> None:
         if not self._announced:
@@ -64,7 +69,8 @@ class Estimate:
     def count(self, done: int, batch: int, elapsed: float, earlier: int = 0) -> None:
         """`done` analyses of the present batch have taken `elapsed` seconds, and `earlier` ones came before it."""
         left = sorted({max(count - earlier, batch) - done for count in self._counts})
-        if not self._timed and any(left) and done >= FIRST_FEW and (elapsed > 30 or done >= batch / 2):
+        pace_is_known = done >= FIRST_FEW and (elapsed > 30 or done >= batch / 2)
+        if pace_is_known and any(left) and not self._timed:
             self._timed = True
             times = (str(timedelta(seconds=round(count * elapsed / done))) for count in left)
             messages.print(f"At this rate the rest takes about {' to '.join(times)}.")

@@ -24,11 +24,18 @@ TERMS = {
 
 
 def with_audit(result: Result, findings: Findings) -> Result:
-    found = {"audit": findings.rows, "discretisation": findings.refinements}
-    tables = {name: _table(rows) for name, rows in found.items() if rows}
-    labels = {"audit": findings.summary} if findings.summary else {}
+    labels = {}
+    tables = {}
+    if findings.summary:
+        labels["audit"] = findings.summary
+    if findings.rows:
+        tables["audit"] = _table(findings.rows)
+    if findings.refinements:
+        tables["discretisation"] = _table(findings.refinements)
     audited = merged(result, Result(findings.metrics, labels, tables, warnings=findings.warnings, terms=TERMS))
-    return replace(audited, headline=[*result.headline, *HEADLINE] if result.headline else ())
+    if not result.headline:  # then all metrics are shown, and the audit's among them
+        return audited
+    return replace(audited, headline=[*result.headline, *HEADLINE])
 
 
 def _table(rows: Sequence[Mapping[str, Any]]) -> Table:

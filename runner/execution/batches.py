@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from models.analysis import AuditedSolver, Findings, HasOwnSolver, Outcome, Solver, Status, kind_of
+from models.analysis import Audit, AuditedSolver, Findings, HasOwnSolver, Outcome, Solver, Status, kind_of
 from models.errors import AnalysisError, warn
 from runner import console
 from runner.console.progress import Estimate, progress
@@ -23,15 +23,23 @@ class Batches:
     def __init__(
         self, run_batch: RunBatch, solver: Solver, log: Path, on_start: Callable[[], None], give_up: bool = True
     ) -> None:
-        self._run_batch, self._solver, self._log, self._on_start = run_batch, solver, log, on_start
+        self._run_batch = run_batch
+        self._solver = solver
+        self._log = log
+        self._on_start = on_start
         self._give_up = give_up
         self._estimate: Estimate | None = None
-        self._audit = solver.new_audit() if isinstance(solver, AuditedSolver) else None
+        self._audit: Audit | None = None
+        if isinstance(solver, AuditedSolver):
+            self._audit = solver.new_audit()
+        # Each of these is by the kind of analysis.
         self._done: Counter[str] = Counter()
         self._failed: Counter[str] = Counter()
         self._failed_early: Counter[str] = Counter()
         self._handed_over: Counter[str] = Counter()
-        self._first: dict[tuple[str, str], str] = {}  # reason for each kind's first failure, and first handing over
+        self._first_failure: dict[str, str] = {}
+        self._first_handing_over: dict[str, str] = {}
+
         self.counts: Counter[str] = Counter(computed=0, cached=0)
 
     def plan(self, least: int, most: int) -> None:
@@ -50,7 +58,10 @@ class Batches:
         earlier = self._done[kind]
 
         def record(finished: Finished) -> None:
-            self._count(kind, earlier + finished.index + 1, solver, analyses[finished.index], finished)
+            self._count(kind, finished.outcome)
+            if finished.outcome.status is Status.FAILED:
+                number = earlier + finished.index + 1
+                self._keep_failure(kind, number, solver, analyses[finished.index], finished)
 
         outcomes = self._run(kind, solver, analyses, record)
         if self._audit:
@@ -58,10 +69,11 @@ class Batches:
         return outcomes
 
     def tally(self, kind: str, done: int, failed: int, reason: str) -> None:
+        """Count work that a method did by itself. `reason` is why the first of it failed."""
         self._done[kind] += done
         if failed:
             self._failed[kind] += failed
-            self._first.setdefault((kind, "failed"), reason)
+            self._first_failure.setdefault(kind, reason)
 
     def audit(self) -> Findings:
         """The audit's own failures are no failures of the study."""
@@ -72,17 +84,21 @@ class Batches:
 
     def failures(self, above_share: float = 0.0) -> list[str]:
         """A sentence for each kind of analysis of which more than this share failed."""
-        return [
-            f"{failed} of {self._done[kind]} {kind} analyses failed (first: {self._first[kind, 'failed']})."
-            + f" See {self._log.name} and {FAILURES}/." * (kind in self._failed_early)
-            for kind, failed in self._failed.items()
-            if failed / self._done[kind] > above_share
-        ]
+        sentences = []
+        for kind, failed in self._failed.items():
+            if failed / self._done[kind] > above_share:
+                sentence = (
+                    f"{failed} of {self._done[kind]} {kind} analyses failed (first: {self._first_failure[kind]})."
+                )
+                if kind in self._failed_early:  # it has every kind whose failures were kept, and none from `tally`
+                    sentence += f" See {self._log.name} and {FAILURES}/."
+                sentences.append(sentence)
+        return sentences
 
     def handings_over(self) -> list[str]:
         return [
             f"OpenSees ran {count} of {self._done[kind]} {kind} analyses in place of the ensemble solver "
-            f"(first: {self._first[kind, 'handed over']})."
+            f"(first: {self._first_handing_over[kind]})."
             for kind, count in self._handed_over.items()
         ]
 
@@ -90,37 +106,51 @@ class Batches:
         self, kind: str, solver: Solver, analyses: Sequence[Any], record: Callable[[Finished], None]
     ) -> list[Outcome]:
         outcomes: list[Any] = [None] * len(analyses)
-        started, computed, cached, earlier = time.monotonic(), 0, 0, self.counts.total()
+        started = time.monotonic()
+        earlier = self.counts.total()
+        computed = cached = 0
         with progress(kind, len(analyses)) as advance, self._log.open("a", encoding="utf-8", buffering=1) as log:
             for finished in self._run_batch(solver, analyses):
-                outcomes[finished.index] = outcome = finished.outcome
-                cached, computed = cached + finished.cached, computed + (not finished.cached)
-                self.counts["cached" if finished.cached else "computed"] += 1
-                source = " (from the cache)" if finished.cached else ""
-                log.write(f"== {kind} {finished.index + 1}: {outcome.status} {outcome.message}{source}\n{finished.log}")
+                outcomes[finished.index] = finished.outcome
+                if finished.cached:
+                    cached += 1
+                    self.counts["cached"] += 1
+                else:
+                    computed += 1
+                    self.counts["computed"] += 1
+                log.write(_log_entry(kind, finished))
                 record(finished)
-                advance(outcome.status, finished.cached, finished.more)
+                advance(finished.outcome.status, finished.cached, finished.more)
                 if self._estimate and not finished.more and not cached:
                     self._estimate.count(computed, len(analyses), time.monotonic() - started, earlier)
         if cached and len(analyses) > 1:
             console.messages.print(f"{cached} of {len(analyses)} {kind} analyses came from the cache.")
         return outcomes
 
-    def _count(self, kind: str, number: int, solver: Solver, analysis: Any, finished: Finished) -> None:
-        outcome = finished.outcome
+    def _count(self, kind: str, outcome: Outcome) -> None:
         self._done[kind] += 1
         for message in outcome.warnings:
             warn(message)
         if outcome.handed_over:
             self._handed_over[kind] += 1
-            self._first.setdefault((kind, "handed over"), outcome.handed_over)
+            self._first_handing_over.setdefault(kind, outcome.handed_over)
         if outcome.status is Status.FAILED:
             self._failed[kind] += 1
-            self._failed_early[kind] += number <= HOPELESS
-            self._first.setdefault((kind, "failed"), outcome.message)
-            failures.keep(self._log.parent, f"{kind.replace(' ', '_')}_{number}", solver, analysis, finished)
-            if self._give_up and self._failed_early[kind] == HOPELESS:
-                raise AnalysisError(
-                    f"The first {HOPELESS} {kind} analyses all failed, so the study was stopped: "
-                    f"{self._first[kind, 'failed']}. See {FAILURES}/."
-                )
+            self._first_failure.setdefault(kind, outcome.message)
+
+    def _keep_failure(self, kind: str, number: int, solver: Solver, analysis: Any, finished: Finished) -> None:
+        """Save it for `retry`, and stop a hopeless study. `number` counts the analyses of this kind, from 1."""
+        self._failed_early[kind] += int(number <= HOPELESS)
+        failures.keep(self._log.parent, f"{kind.replace(' ', '_')}_{number}", solver, analysis, finished)
+        if self._give_up and self._failed_early[kind] == HOPELESS:
+            raise AnalysisError(
+                f"The first {HOPELESS} {kind} analyses all failed, so the study was stopped: "
+                f"{self._first_failure[kind]}. See {FAILURES}/."
+            )
+
+
+def _log_entry(kind: str, finished: Finished) -> str:
+    heading = f"== {kind} {finished.index + 1}: {finished.outcome.status} {finished.outcome.message}"
+    if finished.cached:
+        heading += " (from the cache)"
+    return f"{heading}\n{finished.log}"

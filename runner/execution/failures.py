@@ -25,6 +25,7 @@ def keep(folder: Path, name: str, solver: Solver, analysis: Any, finished: Finis
 
 
 def kept(path: str) -> tuple[Solver, Any]:
+    """The solver and the analysis in a file that `keep` wrote."""
     content = locate(path).read_bytes()
     try:
         failure = unpacked(content)

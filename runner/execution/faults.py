@@ -5,10 +5,18 @@ from contextlib import suppress
 from pathlib import Path
 
 from models.errors import AnalysisError, InputError
+from runner.exit_codes import ExitCode
 from runner.output.run_folder import ERROR_LOG
 
 
+def exit_code_of(error: Exception) -> ExitCode:
+    if isinstance(error, InputError):
+        return ExitCode.BAD_INPUT
+    return ExitCode.FAILED
+
+
 def explained(error: Exception, folder: Path) -> str:
+    """One message. The traceback of a fault that we did not foresee goes to a file in the run's folder."""
     if isinstance(error, InputError):
         return str(error)
     notes = "".join(f" {note}" for note in getattr(error, "__notes__", ()))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from models.analysis import GroupSolver, Solver, Status
+from models.analysis import GroupSolver, Outcome, Solver, Status
 from runner import console
 from runner.executors import Finished, HasWorkers, RunBatch
 from runner.executors.worker import GroupOutcome, InGroups
@@ -24,32 +24,45 @@ class Grouping:
         if solver not in self._prepared:
             solver.prepare(console.messages.print)
             self._prepared.append(solver)
-        left: list[Finished] = []
+        failed: list[Finished] = []
         workers = self.run_batch.workers if isinstance(self.run_batch, HasWorkers) else 1
         for finished in self._in_groups(solver, analyses, solver.groups(analyses, workers)):
             if finished.outcome.status is Status.FAILED:
-                left.append(finished)
+                failed.append(finished)
             else:
                 yield finished
-        for second in self.run_batch(solver.reference, [analyses[first.index] for first in left]) if left else ():
-            first = left[second.index]
-            yield Finished(
-                first.index, replace(second.outcome, handed_over=first.outcome.message), first.log + second.log
-            )
+        if failed:
+            yield from self._handed_over(solver.reference, analyses, failed)
+
+    def _handed_over(self, reference: Solver, analyses: Sequence[Any], failed: list[Finished]) -> Iterator[Finished]:
+        """A second try of each failed analysis, by the reference solver."""
+        for second in self.run_batch(reference, [analyses[first.index] for first in failed]):
+            first = failed[second.index]
+            outcome = replace(second.outcome, handed_over=first.outcome.message)
+            yield Finished(first.index, outcome, first.log + second.log)
 
     def _in_groups(
         self, solver: GroupSolver, analyses: Sequence[Any], groups: Sequence[Sequence[int]]
     ) -> Iterator[Finished]:
         """A group that crashes or runs out of time is run again one by one, so that the cause costs itself alone."""
+        grouped = [[analyses[index] for index in group] for group in groups]
         alone: list[list[int]] = []
-        for finished in self.run_batch(InGroups(solver), [[analyses[index] for index in group] for group in groups]):
+        for finished in self.run_batch(InGroups(solver), grouped):
             group = groups[finished.index]
-            if not isinstance(finished.outcome, GroupOutcome) and len(group) > 1:
+            if isinstance(finished.outcome, GroupOutcome):
+                yield from _one_by_one(group, finished.outcome.outcomes, finished.log)
+            elif len(group) > 1:
                 alone += [[index] for index in group]
-                continue
-            outcomes = finished.outcome.outcomes if isinstance(finished.outcome, GroupOutcome) else [finished.outcome]
-            for index, outcome in zip(group, outcomes, strict=True):
-                last = index == group[-1]
-                yield Finished(index, outcome, finished.log if last else "", more=not last)
+            else:
+                yield from _one_by_one(group, [finished.outcome], finished.log)
         if alone:
             yield from self._in_groups(solver, analyses, alone)
+
+
+def _one_by_one(group: Sequence[int], outcomes: Sequence[Outcome], log: str) -> Iterator[Finished]:
+    """The analyses of a finished group. The last one carries the group's log."""
+    for index, outcome in zip(group, outcomes, strict=True):
+        if index == group[-1]:
+            yield Finished(index, outcome, log)
+        else:
+            yield Finished(index, outcome, "", more=True)

@@ -1,69 +1,59 @@
-"""One experiment, from its composed configuration to its exit code."""
+"""One experiment, from its composed configuration to its exit code.
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+`run_config` builds the experiment and turns any fault into a message. `Job.run` has the steps in between.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
+from omegaconf import DictConfig
 
-from methods.plugin import Result, Study
+from methods.plugin import Result
 from models.errors import AnalysisError, InputError
 from models.files.locating import InputFiles, input_files, working_folder
 from models.structure import StructureModel
 from runner import console
-from runner.cache.caching import Caching
-from runner.cache.store import Store
-from runner.config.build import Experiment, build_experiment
+from runner.config.build import Experiment, build_experiment, resolved
 from runner.config.descriptions import described_inputs
 from runner.config.sources import Sources, nearby
 from runner.config.stated import stated_in
-from runner.config.unused import SolverUse, UnusedKeys
+from runner.config.unused import UnusedKeys
 from runner.console.notices import Notices, gathering
-from runner.execution.audit import with_audit
 from runner.execution.batches import Batches
-from runner.execution.faults import explained
-from runner.execution.groups import Grouping
-from runner.executors import RunBatch
+from runner.execution.computation import Computation
+from runner.execution.faults import exit_code_of, explained
+from runner.execution.occasion import Occasion as Occasion
+from runner.execution.recorder import Recorder
 from runner.exit_codes import ExitCode
 from runner.output import gate
 from runner.output.ci_files import write_ci_files
 from runner.output.ending import Check, RunEnding
-from runner.output.provenance import library_versions, run_name
+from runner.output.provenance import provenance_of, run_name
 from runner.output.report.cells import metric_term
 from runner.output.report.page import Page, command, write_report
 from runner.output.run_folder import SOLVER_LOG, RunFolder, finite_metrics
 from runner.output.tracking import Tracker
 
 
-@dataclass(frozen=True)
-class Occasion:
-    """What a run has from being a point of a sweep, or the repeat of another."""
-
-    name: str = ""
-    parent_run_id: str | None = None
-    repeats: bool = False
-    homes: Mapping[str, Path] | None = None
-    on_begin: Callable[[Mapping[str, Any]], None] = field(default=lambda provenance: None)
-    stated: Sequence[str] = ()  # the keys that the user set for the run that this repeats
-
-
 def run_job(composed: DictConfig) -> ExitCode:
-    """The running Hydra job."""
-    return ExitCode(run_config(composed, Sources.of_current_job(), Occasion()).code)
+    """Run the present Hydra job."""
+    ending = run_config(composed, Sources.of_current_job(), Occasion())
+    return ExitCode(ending.code)
 
 
 def run_config(config: DictConfig | dict[str, Any], sources: Sources, occasion: Occasion) -> RunEnding:
-    folder, ending = RunFolder(sources.run_folder), RunEnding(occasion.name or run_name(sources))
-    with gathering() as notices, input_files(sources.homes() if occasion.homes is None else occasion.homes) as files:
+    """Build and run the experiment that `config` describes, and say how it ended. A fault is reported, not raised."""
+    folder = RunFolder(sources.run_folder)
+    ending = RunEnding(occasion.name or run_name(sources))
+    homes = sources.homes() if occasion.homes is None else occasion.homes
+    with gathering() as notices, input_files(homes) as files:
         try:
-            resolved = _resolved(config) if isinstance(config, DictConfig) else config
-            experiment = build_experiment(resolved, sources.choices, sources.alternatives)
-            Job(experiment, resolved, sources, folder, notices, files, occasion, ending).run()
+            values = resolved(config)
+            experiment = build_experiment(values, sources.choices, sources.alternatives)
+            Job(experiment, values, sources, folder, notices, files, occasion, ending).run()
         except Exception as error:
-            ending.code = ExitCode.BAD_INPUT if isinstance(error, InputError) else ExitCode.FAILED
+            ending.code = exit_code_of(error)
             ending.error = explained(error, folder.path)
             console.error(ending.error)
             with suppress(OSError):
@@ -71,17 +61,8 @@ def run_config(config: DictConfig | dict[str, Any], sources: Sources, occasion: 
     return ending
 
 
-def _resolved(composed: DictConfig) -> Any:
-    try:
-        return OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)
-    except OmegaConfBaseException as error:
-        if isinstance(error, MissingMandatoryValue):
-            raise InputError(f"{error.full_key} needs a value.") from error
-        raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}.") from error
-
-
 class Job:
-    """Fills in `ending` as it goes."""
+    """One run of an experiment that has been built. It fills in `ending` as it goes."""
 
     def __init__(
         self,
@@ -94,144 +75,120 @@ class Job:
         occasion: Occasion | None = None,
         ending: RunEnding | None = None,
     ) -> None:
-        self._experiment, self._folder, self._notices = experiment, folder, notices
+        self._experiment = experiment
         self._sources = sources
-        self._occasion, self._ending = occasion or Occasion(), ending or RunEnding(run_name(sources))
-        settings = experiment.settings
-        self._tracker = Tracker(settings.tracking, working_folder())
-        self._store = Store(Path(settings.cache_dir).expanduser(), 1e9 * settings.cache_limit)
-        self._begun = False
-        if settings.tracking.run_name:
-            self._ending.name = f"{settings.tracking.run_name} {self._occasion.name}".strip()
-        # Now, since the YAML files may be edited while a long study runs.
+        self._folder = folder
+        self._notices = notices
+        self._occasion = occasion or Occasion()
+        self._ending = ending or RunEnding(run_name(sources))
+
+        tracking = experiment.settings.tracking
+        if tracking.run_name:
+            self._ending.name = f"{tracking.run_name} {self._occasion.name}".strip()
+        # The YAML files are read now, since they may be edited while a long study runs.
         self._ending.inputs = described_inputs(config, sources.files(), sources.choices)
-        self._stated = stated_in(sources, self._occasion.stated)
-        self._unused = UnusedKeys(config, sources.choices, self._stated, notices.add)
+        stated = stated_in(sources, self._occasion.stated)
+        self._unused = UnusedKeys(config, sources.choices, stated, notices.add)
         for key, reason in experiment.unused_keys.items():
             self._unused.add([key], reason)
-        self._provenance: dict[str, Any] = {
-            "name": self._ending.name,
-            "overrides": sources.overrides,
-            "choices": sources.choices,
-            "stated": self._stated.keys,
-            "config": config,
-            "versions": library_versions(),
-            "inputs": files.hashes,
-            "homes": files.found_in,
-        }
+
+        provenance = provenance_of(self._ending.name, config, sources, stated.keys, files)
+        self._recorder = Recorder(provenance, folder, Tracker(tracking, working_folder()), notices, self._occasion)
+        self._computation = Computation(experiment, stated.keys, self._unused)
 
     def run(self) -> ExitCode:
+        """Compute the result, judge it against `require`, write it, show it, and record it in MLflow."""
         try:
             result = self._compute()
-            misspelt = self._write(result)
+            self._summarise(result)
+            unknown_metric = self._judge(result)
+            self._write(result)
         except BaseException as error:
-            if self._store.stored:
-                error.add_note("The finished analyses are in the cache, and the same command resumes from them.")
-            if self._begun or not isinstance(error, InputError | KeyboardInterrupt):
-                self._begin()
-                with suppress(OSError):
-                    self._write_provenance()
-                self._track("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED", {"error": str(error)})
+            self._record_fault(error)
             raise
         self._show(result)
-        self._finish(result)
-        if misspelt:
-            raise misspelt
+        self._record(result)
+        if unknown_metric:
+            raise unknown_metric
         return ExitCode(self._ending.code)
-
-    def _begin(self) -> None:
-        """The input has been accepted. A refusal before this leaves no trace and does not wait for MLflow."""
-        if not self._begun:
-            self._begun = True
-            self._folder.clear_earlier_run()
-            self._occasion.on_begin(self._provenance)
-            self._notices.show()
-            self._tracker.start(self._provenance, self._occasion.parent_run_id)
-            self._write_provenance()
-
-    @contextmanager
-    def _workers(self) -> Iterator[RunBatch]:
-        with ExitStack() as stack:
-            stack.callback(self._store.close)
-            run_batch = Grouping(stack.enter_context(self._experiment.executor.start()))
-            yield Caching(run_batch, self._store) if self._experiment.settings.cache else run_batch
 
     def _compute(self) -> Result:
         """With too many failed analyses, the tables and figures are still written, but no result."""
-        experiment, settings = self._experiment, self._experiment.settings
-        with self._workers() as run_batch:
-            log, give_up = self._folder.path / SOLVER_LOG, settings.max_failed_share < 1
-            batches = Batches(run_batch, experiment.solver, log, self._begin, give_up)
-            self._provenance["analyses"] = batches.counts
-            solver_use = SolverUse(experiment.solver, batches.analyse)
-            study = Study(
-                experiment.model,
-                experiment.uncertainty,
-                settings.seed,
-                solver_use.analyse,
-                batches.plan,
-                batches.tally,
-                self._unused.add,
-                self._stated.keys,
-            )
-            result = with_audit(experiment.method.run(study), batches.audit())
-        solver_use.tell(self._unused)
-        self._begin()
-        if result.structure is None and isinstance(experiment.model, StructureModel):
-            result = replace(result, structure=experiment.model.structure())
+        result, batches = self._computation.run(self._folder.path / SOLVER_LOG, self._recorder)
+        self._recorder.begin()  # if no batch has done so
+        model = self._experiment.model
+        if result.structure is None and isinstance(model, StructureModel):
+            result = replace(result, structure=model.structure())
         self._folder.write_tables_and_figures(result)
-        if too_many := batches.failures(settings.max_failed_share):
-            raise AnalysisError(f"{' '.join(too_many)} That is over max_failed_share={settings.max_failed_share:g}.")
+        self._require_few_failures(batches)
         for message in (*batches.handings_over(), *batches.failures(), *result.warnings):
             self._notices.add(message)
         return result
 
-    def _write(self, result: Result) -> InputError | None:
-        """A condition on a metric that does not exist is raised later, so that it does not cost the result."""
-        ending, misspelt = self._ending, None
-        ending.metrics, ending.warnings = finite_metrics(result), self._notices.texts
+    def _require_few_failures(self, batches: Batches) -> None:
+        allowed = self._experiment.settings.max_failed_share
+        if too_many := batches.failures(allowed):
+            raise AnalysisError(f"{' '.join(too_many)} That is over max_failed_share={allowed:g}.")
+
+    def _summarise(self, result: Result) -> None:
+        """Note in `ending` what the report, the console and a sweep say of the result."""
+        ending = self._ending
+        ending.metrics = finite_metrics(result)
+        ending.warnings = self._notices.texts  # the same list, so that later warnings join it
         shown = [name for name in ending.metrics if name not in result.unshown]
         ending.headline = [name for name in shown if name in (result.headline or shown)]
-        ending.answer, ending.assumptions = result.answer, list(result.assumptions)
+        ending.answer = result.answer
+        ending.assumptions = list(result.assumptions)
         ending.terms = {name: metric_term(name, result.terms, result.bounds) for name in ending.metrics}
-        ending.inputs = [row for row in ending.inputs if row[0] not in self._unused]
+        ending.inputs = [(key, value, meaning) for key, value, meaning in ending.inputs if key not in self._unused]
+
+    def _judge(self, result: Result) -> InputError | None:
+        """The error of a condition on an unknown metric is returned, to be raised once the result is safe on disk."""
         try:
             verdicts = gate.judge(self._experiment.conditions, result)
-            ending.checks = [Check(str(verdict.condition), verdict.met, str(verdict)) for verdict in verdicts]
         except InputError as error:
-            misspelt = error
-        ending.code = ExitCode.DONE if all(check.met for check in ending.checks) else ExitCode.REQUIREMENT_NOT_MET
-        write_ci_files(self._folder.path, [ending])
-        write_report(self._folder, self._page(result))
-        self._write_provenance()
-        self._folder.write_result(self._experiment.method.name, ending.metrics, result.labels, ending.warnings)
-        return misspelt
+            return error
+        self._ending.checks = [Check(str(verdict.condition), verdict.met, str(verdict)) for verdict in verdicts]
+        all_met = all(verdict.met for verdict in verdicts)
+        self._ending.code = ExitCode.DONE if all_met else ExitCode.REQUIREMENT_NOT_MET
+        return None
 
-    def _page(self, result: Result) -> Page:
-        sources = self._sources
-        commands = [command([*sources.flags, *sources.overrides])] * (not self._occasion.repeats)
-        commands.append(command(["repeat", nearby(self._folder.path)]))
-        return Page(self._ending, result, commands, self._ending.inputs, self._provenance)
+    def _write(self, result: Result) -> None:
+        page = Page(self._ending, result, self._commands_to_repeat(), self._ending.inputs, self._recorder.provenance)
+        write_ci_files(self._folder.path, [self._ending])
+        write_report(self._folder, page)
+        self._recorder.write_provenance()
+        self._write_result(result)
+
+    def _commands_to_repeat(self) -> list[str]:
+        from_the_folder = command(["repeat", nearby(self._folder.path)])
+        if self._occasion.repeats:
+            return [from_the_folder]
+        return [command([*self._sources.flags, *self._sources.overrides]), from_the_folder]
+
+    def _write_result(self, result: Result) -> None:
+        ending = self._ending
+        self._folder.write_result(self._experiment.method.name, ending.metrics, result.labels, ending.warnings)
 
     def _show(self, result: Result) -> None:
         ending = self._ending
+        metrics = {name: ending.metrics[name] for name in ending.headline}
         labels = {name: text for name, text in result.labels.items() if name not in result.unshown}
-        console.summary(ending.name, {name: ending.metrics[name] for name in ending.headline}, labels)
-        for line in filter(None, (result.answer, *(check.verdict for check in ending.checks))):
-            console.results.print(line)
+        console.summary(ending.name, metrics, labels)
+        if result.answer:
+            console.results.print(result.answer)
+        for check in ending.checks:
+            console.results.print(check.verdict)
         console.results.print(f"Results are in {self._folder.path}")
 
-    def _finish(self, result: Result) -> None:
+    def _record(self, result: Result) -> None:
         """A fault of MLflow's is one more warning in the result."""
-        ending, known = self._ending, len(self._ending.warnings)
-        verdicts = {"require": "\n".join(check.verdict for check in ending.checks)} if ending.checks else {}
-        self._track("FINISHED", {**result.labels, "warnings": "\n".join(ending.warnings), **verdicts})
-        if len(ending.warnings) > known:
-            self._folder.write_result(self._experiment.method.name, ending.metrics, result.labels, ending.warnings)
+        warning_count = len(self._ending.warnings)
+        self._recorder.finish(self._ending, result.labels)
+        if len(self._ending.warnings) > warning_count:
+            self._write_result(result)
 
-    def _write_provenance(self) -> None:
-        self._folder.write_provenance({**self._provenance, "mlflow_run_id": self._tracker.run_id})
-
-    def _track(self, status: str, tags: dict[str, str]) -> None:
-        metrics = self._ending.metrics if status == "FINISHED" else {}
-        self._tracker.finish(status, self._folder, metrics, tags | self._tracker.places(self._folder, self._provenance))
+    def _record_fault(self, error: BaseException) -> None:
+        if self._computation.can_resume:
+            error.add_note("The finished analyses are in the cache, and the same command resumes from them.")
+        self._recorder.fail(error)

@@ -10,10 +10,20 @@ from models.analysis import Outcome, Solver
 
 @dataclass(frozen=True)
 class Finished:
-    index: int  # in the batch
+    """One analysis of a batch that has ended.
+
+    Attributes:
+        index: Its position in the batch, from 0.
+        outcome: What the solver found, or why it failed.
+        log: What the solver printed.
+        more: Whether others finished with it, and follow at once.
+        cached: Whether the outcome came from the cache.
+    """
+
+    index: int
     outcome: Outcome
-    log: str  # what the solver printed
-    more: bool = False  # others finished with it, and follow at once
+    log: str
+    more: bool = False
     cached: bool = False
 
 
@@ -31,6 +41,12 @@ class HasWorkers(Protocol):
 
 @runtime_checkable
 class Executor(Protocol):
+    """What the group `executor` builds: the place where analyses run."""
+
     def start(self) -> AbstractContextManager[RunBatch]:
-        """Workers live until the block ends."""
+        """Make the workers ready.
+
+        Returns:
+            A context manager that gives the function which runs a batch. Workers live until its block ends.
+        """
         ...

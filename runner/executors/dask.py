@@ -24,6 +24,14 @@ from runner.executors.slot import Limits
 
 @options
 class DaskExecutor(Limits):
+    """Runs analyses on a Dask cluster. It also has the options of `Limits`.
+
+    Attributes:
+        address: The scheduler's, such as tcp://head-node:8786; None for a cluster of `workers` on this machine.
+        connect_limit: The time (s) to reach the scheduler at `address`.
+        wait_limit: The time (s) to wait while the cluster has no worker.
+    """
+
     address: Name | None = None
     connect_limit: Positive = 10.0
     wait_limit: Positive = 3600.0
@@ -44,35 +52,44 @@ class _Cluster:
     """A local one starts with the first analysis, so a study that is all in the cache starts none."""
 
     def __init__(self, executor: DaskExecutor, stack: ExitStack) -> None:
-        self._executor, self._stack, self._run = executor, stack, uuid.uuid4().hex
+        self._executor = executor
+        self._stack = stack
+        self._run = uuid.uuid4().hex
         self._limits = Limits(
             time_limit=executor.time_limit, recycle_after=executor.recycle_after, retries=executor.retries
         )
 
     @cached_property
     def client(self) -> Any:
-        import dask
-        from distributed import Client, LocalCluster
+        from distributed import Client
 
-        executor, stack = self._executor, self._stack
+        executor = self._executor
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        target: Any = executor.address
-        if not target:
-            stack.enter_context(dask.config.set({"distributed.admin.system-monitor.gil.enabled": False}))
-            quiet: Any = {"dashboard_address": None, "silence_logs": logging.CRITICAL, "host": "127.0.0.1"}
-            quiet["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-            target = stack.enter_context(
-                LocalCluster(n_workers=workers_here(executor.workers), threads_per_worker=1, **quiet)
-            )
+        target = executor.address or self._start_local_cluster()
+        timeout = executor.connect_limit if executor.address else 60
         try:
-            client = Client(target, timeout=executor.connect_limit if executor.address else 60, set_as_default=False)
+            client = Client(target, timeout=timeout, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(
                 f"executor.address: no Dask scheduler answers at {executor.address} ({error}). Start one with "
                 "`dask scheduler`, or leave the address null for a cluster on this machine."
             ) from error
-        stack.callback(self._leave, client)
+        self._stack.callback(self._leave, client)
         return client
+
+    def _start_local_cluster(self) -> Any:
+        import dask
+        from distributed import LocalCluster
+
+        self._stack.enter_context(dask.config.set({"distributed.admin.system-monitor.gil.enabled": False}))
+        quiet: dict[str, Any] = {
+            "dashboard_address": None,
+            "silence_logs": logging.CRITICAL,
+            "host": "127.0.0.1",
+            "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        }
+        cluster = LocalCluster(n_workers=workers_here(self._executor.workers), threads_per_worker=1, **quiet)
+        return self._stack.enter_context(cluster)
 
     def _leave(self, client: Any) -> None:
         with suppress(Exception):  # the scheduler may be gone
@@ -102,14 +119,16 @@ class _Cluster:
         from distributed import KilledWorker
 
         _send_own_modules_along()
-        waiting, workers = iter(range(len(analyses))), self.workers
+        waiting = iter(range(len(analyses)))
+        workers = self.workers
         running: dict[Any, int] = {}
         done: SimpleQueue[Any] = SimpleQueue()
         with self._lost_contact():
             while True:
                 for index in islice(waiting, max(0, 4 * workers - len(running))):
                     task = remote.packed(self._run, self._limits, solver, analyses[index])
-                    running[future := self.client.submit(remote.solve, task, pure=False)] = index
+                    future = self.client.submit(remote.solve, task, pure=False)
+                    running[future] = index
                     future.add_done_callback(done.put)
                 if not running:
                     return
@@ -120,7 +139,8 @@ class _Cluster:
                     workers = self.workers  # they come and go
                     continue
                 except KilledWorker:
-                    outcome, log = Outcome(Status.FAILED, message="each Dask worker that took it died"), ""
+                    outcome = Outcome(Status.FAILED, message="each Dask worker that took it died")
+                    log = ""
                 yield Finished(running.pop(future), outcome, log)
 
     @contextmanager
@@ -145,7 +165,7 @@ def _send_own_modules_along() -> None:
 
     here = working_folder().absolute()
     for name, module in list(sys.modules.items()):
-        path = vars(module).get("__file__") if hasattr(module, "__dict__") else None
+        path = getattr(module, "__dict__", {}).get("__file__")  # a lazy module must not be asked, or it would load
         ours = name.partition(".")[0] in ("runner", "methods", "models", "conf", "__main__", "__mp_main__")
         if path and not ours and Path(path) in (here / f"{name}.py", here / name / "__init__.py"):
             cloudpickle.register_pickle_by_value(module)

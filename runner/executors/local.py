@@ -20,20 +20,29 @@ runs_at_once: ContextVar[int] = ContextVar("runs_at_once", default=1)
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):  # not on macOS or Windows
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def workers_here(wanted: int | None) -> int:
     """Runs that share the machine share its cores, whatever each asks for."""
     share = max(1, available_cores() // runs_at_once.get())
-    return min(wanted, share) if wanted and runs_at_once.get() > 1 else wanted or share
+    if not wanted:
+        return share
+    if runs_at_once.get() > 1:
+        return min(wanted, share)
+    return wanted
 
 
 @options
 class LocalExecutor(Limits):
+    """Runs analyses in worker processes on this machine. Its options are those of `Limits`."""
+
     @contextmanager
     def start(self) -> Iterator[RunBatch]:
-        workers, slots = workers_here(self.workers), Slots(self)
+        workers = workers_here(self.workers)
+        slots = Slots(self)
         with ThreadPoolExecutor(workers) as threads:
             try:
                 yield _Batches(threads, slots, workers)
@@ -52,8 +61,10 @@ class _Batches:
         running: dict[Future[tuple[Outcome, str]], int] = {}
         while True:
             for index in islice(waiting, 4 * self.workers - len(running)):
-                running[self.threads.submit(self.slots.solve, solver, analyses[index])] = index
+                future = self.threads.submit(self.slots.solve, solver, analyses[index])
+                running[future] = index
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                yield Finished(running.pop(future), *future.result())
+                outcome, log = future.result()
+                yield Finished(running.pop(future), outcome, log)

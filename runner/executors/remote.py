@@ -45,7 +45,8 @@ def solve(packed_task: bytes) -> tuple[Outcome, str]:
         multiprocessing.current_process().daemon = False  # as Dask starts its workers, they may have no children
     with _lock:
         if task.run not in _slots:
-            for run in [run for run in _slots if not _busy[run]]:  # left by runs that were killed
+            idle = [run for run in _slots if not _busy[run]]  # left by runs that were killed
+            for run in idle:
                 release(run)
             _slots[task.run] = Slots(task.limits)
         slots = _slots[task.run]

@@ -21,12 +21,20 @@ from models.options import Count, Numeric, Positive, options
 from runner.executors import worker
 
 LOG_TAIL = 20_000  # bytes kept of each analysis' prints
-WEIGH_AFTER, GROWTH = 100, 10e6  # analyses, bytes. OpenSees' memory grows with every model that it wipes.
+WEIGH_AFTER = 100  # analyses between looks at a worker's memory, which grows with every model that OpenSees wipes
+GROWTH = 10e6  # bytes of growth, past which the worker is replaced
 
 
 @options
 class Limits:
-    """The options that every executor has."""
+    """The options that every executor has.
+
+    Attributes:
+        workers: The number of processes; None for one on each core.
+        time_limit: The time (s) for one analysis, after which it counts as failed.
+        recycle_after: The number of analyses after which a worker is replaced; None for when its memory has grown.
+        retries: The number of further tries of an analysis whose worker crashed or was killed.
+    """
 
     workers: Annotated[Count, Field(le=1024)] | None = None
     time_limit: Positive = 7200.0
@@ -38,10 +46,13 @@ class Slot:
     """Each has a pool of its own: a worker that is killed can leave its pool's pipes locked, and so costs the pool."""
 
     def __init__(self, limits: Limits) -> None:
-        self._limits, self._lock, self._closed = limits, threading.Lock(), False
+        self._limits = limits
+        self._lock = threading.Lock()
+        self._closed = False
         self._pool: ProcessPool | None = None
         self._running: Future[Any] | None = None
-        self._done = self._first_size = 0
+        self._done = 0  # analyses, by the present worker
+        self._first_size = 0  # bytes of its memory, after its first analysis
         self._log = Path()
 
     def solve(self, solver: Solver, analysis: Any) -> tuple[Outcome, str]:
@@ -57,7 +68,9 @@ class Slot:
                 message = f"the worker crashed with exit code {getattr(crash, 'exitcode', 'unknown')}"
                 log += f"{self._dismiss()}{message}\n"
             else:
-                return outcome, log + (self._dismiss() if self._is_spent(process) else self._take_log())
+                if self._is_spent(process):
+                    return outcome, log + self._dismiss()
+                return outcome, log + self._take_log()
         return Outcome(Status.FAILED, message=message), log
 
     def close(self) -> None:
@@ -73,7 +86,8 @@ class Slot:
             if self._closed:
                 raise InterruptedError
             if self._pool is None:
-                self._pool, self._done = ProcessPool(1, initializer=worker.prepare, context=_spawning()), 0
+                self._pool = ProcessPool(1, initializer=worker.prepare, context=_spawning())
+                self._done = 0
                 handle, name = tempfile.mkstemp(prefix="solver-", suffix=".log")
                 os.close(handle)
                 self._log = Path(name)
@@ -85,6 +99,7 @@ class Slot:
             return self._running
 
     def _is_spent(self, process: int) -> bool:
+        """Count one more analysis, and say whether the worker is due to be replaced."""
         self._done += 1
         if self._limits.recycle_after:
             return self._done >= self._limits.recycle_after
@@ -94,19 +109,21 @@ class Slot:
             size = psutil.Process(process).memory_info().rss
         except psutil.Error:
             return True
-        self._first_size = size if self._done == 1 else self._first_size
+        if self._done == 1:
+            self._first_size = size
         return size > self._first_size + GROWTH
 
     def _dismiss(self) -> str:
         """End the worker, and give its last prints."""
         with self._lock:
-            pool, self._pool = self._pool, None
+            pool = self._pool
+            self._pool = None
         if pool is None:
             return ""
         pool.stop()
-        ending = threading.Thread(target=pool.join, daemon=True)  # a pipe left half full can hold it up for good
-        ending.start()
-        ending.join(5)
+        joining = threading.Thread(target=pool.join, daemon=True)  # a pipe left half full can hold it up for good
+        joining.start()
+        joining.join(5)
         log = self._take_log()
         self._log.unlink(missing_ok=True)
         return log
@@ -135,16 +152,19 @@ class Slots:
     """A slot for each thread that asks."""
 
     def __init__(self, limits: Limits) -> None:
-        self._limits, self._lock, self._closed = limits, threading.Lock(), False
+        self._limits = limits
+        self._lock = threading.Lock()
+        self._closed = False
         self._slots: dict[int, Slot] = {}
 
     def solve(self, solver: Solver, analysis: Any) -> tuple[Outcome, str]:
+        thread = threading.get_ident()
         with self._lock:
             if self._closed:
                 raise InterruptedError
-            if threading.get_ident() not in self._slots:
-                self._slots[threading.get_ident()] = Slot(self._limits)
-        return self._slots[threading.get_ident()].solve(solver, analysis)
+            if thread not in self._slots:
+                self._slots[thread] = Slot(self._limits)
+        return self._slots[thread].solve(solver, analysis)
 
     def close(self) -> None:
         with self._lock:

@@ -8,7 +8,8 @@ from xml.etree import ElementTree
 from runner.output.ending import Check as Check
 from runner.output.ending import RunEnding
 
-SUMMARY, JUNIT = "summary.md", "junit.xml"
+SUMMARY = "summary.md"
+JUNIT = "junit.xml"
 NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -21,12 +22,11 @@ def write_ci_files(folder: Path, runs: Sequence[RunEnding]) -> None:
 
 
 def _markdown(run: RunEnding) -> str:
-    state = "error" if run.error else "passed" if all(check.met for check in run.checks) else "FAILED"
-    parts = [f"## {_as_text(run.name)}: {state if run.checks or run.error else 'done'}"]
+    parts = [f"## {_as_text(run.name)}: {_state(run)}"]
     if run.error:
         parts.append(_as_text(run.error))
     if run.checks:
-        parts.append("\n".join(f"- {'✅' if check.met else '❌'} {_as_text(check.verdict)}" for check in run.checks))
+        parts.append("\n".join(map(_check_line, run.checks)))
     if run.headline:
         rows = "\n".join(f"| {_as_text(name)} | {run.metrics[name]:.6g} |" for name in run.headline)
         parts.append(f"| Metric | Value |\n|---|---|\n{rows}")
@@ -35,16 +35,33 @@ def _markdown(run: RunEnding) -> str:
     return "\n\n".join(parts) + "\n"
 
 
+def _state(run: RunEnding) -> str:
+    if run.error:
+        return "error"
+    if not run.checks:
+        return "done"
+    if all(check.met for check in run.checks):
+        return "passed"
+    return "FAILED"
+
+
+def _check_line(check: Check) -> str:
+    mark = "✅" if check.met else "❌"
+    return f"- {mark} {_as_text(check.verdict)}"
+
+
 def _as_text(text: str) -> str:
-    """An underscore inside a word is no emphasis, and stays as it is."""
+    """With Markdown's marks escaped. An underscore inside a word is no emphasis, and stays as it is."""
     line = " ".join(NOT_XML.sub("?", text).split()).replace("&", "&amp;").replace("<", "&lt;")
     return re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|^[#>+-]", lambda mark: "\\" + mark[0], line)
 
 
 def _suite(run: RunEnding) -> ElementTree.Element:
     """A case for the run itself, and one for each condition."""
-    counts = {"tests": 1 + len(run.checks), "failures": sum(not c.met for c in run.checks), "errors": bool(run.error)}
-    suite = ElementTree.Element("testsuite", {"name": run.name} | {key: str(int(n)) for key, n in counts.items()})
+    suite = ElementTree.Element("testsuite", name=run.name)
+    suite.set("tests", str(1 + len(run.checks)))
+    suite.set("failures", str(sum(not check.met for check in run.checks)))
+    suite.set("errors", "1" if run.error else "0")
     case = ElementTree.SubElement(suite, "testcase", classname=run.name, name="the study runs")
     if run.error:
         ElementTree.SubElement(case, "error", message=run.error)

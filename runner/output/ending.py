@@ -17,7 +17,21 @@ class Check:
 
 @dataclass
 class RunEnding:
-    """How a run ended. It is plain data, since a sweep's runs may be in other processes."""
+    """How a run ended. It is plain data, since a sweep's runs may be in other processes.
+
+    Attributes:
+        name: The run's name.
+        code: Its exit code.
+        error: The message of its fault, if it had one.
+        metrics: Those that have a finite value.
+        headline: The names of the metrics that the console and the summaries show.
+        checks: The verdict on each condition in `require`.
+        warnings: Each distinct warning once.
+        answer: The result in a sentence.
+        terms: The meaning and the unit of each metric.
+        inputs: Each key that had an effect, its value, and its unit or meaning.
+        assumptions: What the result rests on, a sentence each.
+    """
 
     name: str
     code: int = 0
@@ -27,8 +41,8 @@ class RunEnding:
     checks: list[Check] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     answer: str = ""
-    terms: dict[str, Term] = field(default_factory=dict)  # of the metrics
-    inputs: list[tuple[str, Any, str]] = field(default_factory=list)  # key, value, and its unit or meaning
+    terms: dict[str, Term] = field(default_factory=dict)
+    inputs: list[tuple[str, Any, str]] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
 
     @classmethod

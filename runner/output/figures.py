@@ -42,15 +42,21 @@ def save_figure(drawing: Drawing, path: Path) -> None:
 @functools.cache
 def _chinese_fonts() -> list[str]:
     """The machine's own, or else the one that is installed with this package."""
+    if not _known_chinese_fonts():
+        _add_packaged_font()
+    return _known_chinese_fonts()
 
-    def installed() -> list[str]:
-        return [name for name in CHINESE_FONTS if name in {font.name for font in font_manager.fontManager.ttflist}]
 
+def _known_chinese_fonts() -> list[str]:
+    known = {font.name for font in font_manager.fontManager.ttflist}
+    return [name for name in CHINESE_FONTS if name in known]
+
+
+def _add_packaged_font() -> None:
     with suppress(metadata.PackageNotFoundError):
-        for file in () if installed() else metadata.files("noto-cjk-sans-otc") or ():
+        for file in metadata.files("noto-cjk-sans-otc") or ():
             if file.suffix == ".ttc":
                 font_manager.fontManager.addfont(str(file.locate()))
-    return installed()
 
 
 def _keep_text_as_text(figure: Figure) -> None:

@@ -20,11 +20,16 @@ class Verdict:
         return bool(COMPARISONS[self.condition.comparison](self.value, self.condition.limit))
 
     def __str__(self) -> str:
-        head = f"{self.condition} is {'met' if self.met else 'NOT met'}: {self.condition.metric}"
+        if self.met:
+            head = f"{self.condition} is met: {self.condition.metric}"
+            gap_words = "a margin of"
+        else:
+            head = f"{self.condition} is NOT met: {self.condition.metric}"
+            gap_words = "off by"
         if not math.isfinite(self.value):
             return f"{head} has no finite value."
         gap = abs(self.value - self.condition.limit)
-        return f"{head} is {self.value:.6g}, {'a margin of' if self.met else 'off by'} {gap:.3g}."
+        return f"{head} is {self.value:.6g}, {gap_words} {gap:.3g}."
 
 
 def judge(conditions: Sequence[Condition], result: Result) -> list[Verdict]:
@@ -36,6 +41,15 @@ def judge(conditions: Sequence[Condition], result: Result) -> list[Verdict]:
             raise InputError(
                 f"require: {name} is not a metric of this run.{suggestion(name, result.metrics)} They are: {known}."
             )
-        ends = [Verdict(condition, float(value)) for value in result.bounds.get(name) or [result.metrics[name]]]
-        verdicts.append(min(ends, key=lambda end: (end.met, abs(end.value - condition.limit) * (1 if end.met else -1))))
+        values = result.bounds.get(name) or [result.metrics[name]]
+        ends = [Verdict(condition, float(value)) for value in values]
+        verdicts.append(min(ends, key=_favourability))
     return verdicts
+
+
+def _favourability(verdict: Verdict) -> tuple[bool, float]:
+    """Sorts from the widest miss to the widest margin."""
+    gap = abs(verdict.value - verdict.condition.limit)
+    if verdict.met:
+        return True, gap
+    return False, -gap

@@ -2,9 +2,12 @@
 
 import platform
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from importlib import metadata
+from typing import Any
 
+from models.files.locating import InputFiles
 from models.installation import DISTRIBUTION
 from runner.config.sources import Sources
 from runner.config.text_options import KEY_MARK
@@ -22,14 +25,38 @@ def library_versions() -> dict[str, str]:
     return versions
 
 
+def provenance_of(
+    name: str, config: dict[str, Any], sources: Sources, stated: Sequence[str], files: InputFiles
+) -> dict[str, Any]:
+    """For `run.json` and MLflow. Its `inputs` and `homes` grow as the run reads files."""
+    return {
+        "name": name,
+        "overrides": sources.overrides,
+        "choices": sources.choices,
+        "stated": stated,
+        "config": config,
+        "versions": library_versions(),
+        "inputs": files.hashes,
+        "homes": files.found_in,
+    }
+
+
 def run_name(sources: Sources) -> str:
     """The experiment, or the method and the model, and then what the command line changed."""
-    choices = sources.choices
-    words = [choices["experiment"]] if "experiment" in choices else [choices.get("method"), choices.get("model")]
+    leading = ["experiment"] if "experiment" in sources.choices else ["method", "model"]
+    words = [sources.choices.get(group) for group in leading]
     for override in sources.overrides:
         key, _, value = override.replace(KEY_MARK + ":", ":").lstrip("+").partition("=")
-        chosen_above = key in ("method", "model") and "experiment" not in choices
-        if not chosen_above and key.split(".")[0] not in NOT_IN_A_NAME:
-            words.append(f"{key.partition('.')[2] or key}={re.sub(r'[^,[]*[/]', '', value)}".replace("'", ""))
+        if key not in leading and key.split(".")[0] not in NOT_IN_A_NAME:
+            words.append(_shortened(key, value))
     name = " ".join(word for word in words if word and word != "none")
-    return name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 3] + "..."
+    if len(name) > LONGEST_NAME:
+        return name[: LONGEST_NAME - 3] + "..."
+    return name
+
+
+def _shortened(key: str, value: str) -> str:
+    """An override without its group, its quotes, and the folders of its files."""
+    own_key = key.partition(".")[2] or key
+    without_folders = re.sub(r"[^,[]*[/]", "", value)
+    return f"{own_key}={without_folders}".replace("'", "")

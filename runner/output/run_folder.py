@@ -18,8 +18,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
-RESULT, PROVENANCE, SOLVER_LOG, ERROR_LOG = "result.json", "run.json", "solver.log", "error.log"
-REPORT, SWEEP, FAILURES = "report.html", "sweep.json", "failures"
+RESULT = "result.json"
+PROVENANCE = "run.json"
+SOLVER_LOG = "solver.log"
+ERROR_LOG = "error.log"
+REPORT = "report.html"
+SWEEP = "sweep.json"
+FAILURES = "failures"
 NAME = re.compile(r"\w[\w.-]*")  # safe as a file name, and as an MLflow metric
 
 
@@ -102,11 +107,16 @@ class RunFolder:
         try:
             content = json.loads(path.read_bytes())
         except OSError as error:
-            hint = " It is a sweep's: name one of the folders in it." if (self.path / SWEEP).exists() else ""
-            raise InputError(f"{self.path} is not a run's folder: {name}: {error.strerror}.{hint}") from error
+            message = f"{self.path} is not a run's folder: {name}: {error.strerror}."
+            if (self.path / SWEEP).exists():
+                message += " It is a sweep's: name one of the folders in it."
+            raise InputError(message) from error
         except ValueError as error:
             raise InputError(f"{path} is damaged: {error}.") from error
-        if missing := [key for key in ("format_version", *keys) if not isinstance(content, dict) or key not in content]:
+        if not isinstance(content, dict):
+            content = {}
+        missing = [key for key in ("format_version", *keys) if key not in content]
+        if missing:
             raise InputError(f"{path} is damaged: it has no {missing[0]}.")
         if content["format_version"] != FORMAT_VERSION:
             raise InputError(
@@ -119,27 +129,33 @@ def finite_metrics(result: Result) -> dict[str, float]:
     """The metrics as plain numbers, with the finite ends of their bounds as `_lower` and `_upper`."""
     metrics: dict[str, float] = {}
     for name, value in result.metrics.items():
-        if math.isfinite(value):
-            metrics[name] = int(value) if isinstance(value, numbers.Integral) else float(value)
-        else:
+        if not math.isfinite(value):
             warn(f"The metric {name} has no finite value ({value}), and is left out.")
-    for name, ends in result.bounds.items():
-        metrics |= {
-            f"{name}_{end}": float(at) for end, at in zip(("lower", "upper"), ends, strict=True) if math.isfinite(at)
-        }
+        elif isinstance(value, numbers.Integral):
+            metrics[name] = int(value)
+        else:
+            metrics[name] = float(value)
+    for name, (lower, upper) in result.bounds.items():
+        if math.isfinite(lower):
+            metrics[f"{name}_lower"] = float(lower)
+        if math.isfinite(upper):
+            metrics[f"{name}_upper"] = float(upper)
     return metrics
 
 
 def write_csv(frame: "pd.DataFrame", path: Path) -> None:
     """Text that a spreadsheet would run as a formula gets an apostrophe, and non-ASCII text a mark for Excel."""
-
-    def as_text(cell: Any) -> Any:
-        return "'" + cell if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
-
     texts = frame.select_dtypes(exclude=["number", "bool"]).columns
-    safe = frame.assign(**{name: frame[name].map(as_text) for name in texts}).rename(columns=as_text)
-    content = safe.to_csv(index=False, lineterminator="\n")
-    path.write_text(content, encoding="utf-8" if content.isascii() else "utf-8-sig", newline="")
+    safe = frame.assign(**{name: frame[name].map(_never_a_formula) for name in texts})
+    content = safe.rename(columns=_never_a_formula).to_csv(index=False, lineterminator="\n")
+    encoding = "utf-8" if content.isascii() else "utf-8-sig"
+    path.write_text(content, encoding=encoding, newline="")
+
+
+def _never_a_formula(cell: Any) -> Any:
+    if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell):
+        return "'" + cell
+    return cell
 
 
 def _validated(name: str, table: Table) -> "pd.DataFrame":

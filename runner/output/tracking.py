@@ -29,7 +29,9 @@ class Tracker:
     """MLflow takes seconds to import, so nothing happens until `start`."""
 
     def __init__(self, settings: Tracking, working_folder: Path, on_fault: Callable[[str], None] = _warn_of) -> None:
-        self._settings, self._working_folder, self._on_fault = settings, working_folder.absolute(), on_fault
+        self._settings = settings
+        self._working_folder = working_folder.absolute()
+        self._on_fault = on_fault
         self._wanted = settings.enabled
         self.run_id: str | None = None
 
@@ -44,9 +46,8 @@ class Tracker:
         self._wanted = False
         with self._faults():
             if self.run_id is None:
-                run = self._client.create_run(
-                    self._experiment_id, tags={PARENT: parent} if parent else {}, run_name=provenance["name"]
-                )
+                tags = {PARENT: parent} if parent else {}
+                run = self._client.create_run(self._experiment_id, tags=tags, run_name=provenance["name"])
                 self.run_id = run.info.run_id
             self._log_missing(provenance)
 
@@ -72,8 +73,11 @@ class Tracker:
             client = self._client
             from mlflow.exceptions import MlflowException
 
+            if not run_id:
+                return None
             try:
-                if run_id and (info := client.get_run(run_id).info).lifecycle_stage == "active":
+                info = client.get_run(run_id).info
+                if info.lifecycle_stage == "active":
                     self.run_id = run_id
                     return str(info.status)
             except MlflowException as error:
@@ -93,7 +97,8 @@ class Tracker:
             try:
                 self._client.log_batch(self.run_id, metrics=logged, tags=_tags(tags))
                 for name in folder.artifacts():
-                    self._client.log_artifact(self.run_id, str(folder.path / name), name.rpartition("/")[0] or None)
+                    subfolder = name.rpartition("/")[0] or None
+                    self._client.log_artifact(self.run_id, str(folder.path / name), subfolder)
             except KeyboardInterrupt:
                 self._client.set_terminated(self.run_id, "KILLED")
                 raise
@@ -110,6 +115,7 @@ class Tracker:
 
     @staticmethod
     def places(folder: RunFolder, provenance: Mapping[str, Any]) -> dict[str, str]:
+        """The tags that say where the run's folder and its input files are."""
         return {"run_folder": str(folder.path), **input_tags(provenance.get("inputs", {}))}
 
     @cached_property
@@ -158,7 +164,9 @@ def input_tags(hashes: Mapping[str, str]) -> dict[str, str]:
 
 
 def _as_text(value: Any) -> str:
-    return (value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))[:LONGEST_VALUE]
+    if not isinstance(value, str):
+        value = json.dumps(value, ensure_ascii=False)
+    return str(value[:LONGEST_VALUE])
 
 
 def _tags(values: Mapping[str, Any]) -> list[Any]:

@@ -40,7 +40,7 @@ def keyed(values: Mapping[str, Any], clean: Callable[[str], str] = as_key) -> di
     for names, key in cleaned.items():
         has_the_right = key == ".".join(names) and unchanged[key] == 1
         if sharing[key] > 1 and not has_the_right:
-            ending = "-" + hashlib.sha256(json.dumps(names).encode()).hexdigest()[:8]
-            key = key[: LONGEST_KEY - len(ending)] + ending
+            suffix = "-" + hashlib.sha256(json.dumps(names).encode()).hexdigest()[:8]
+            key = key[: LONGEST_KEY - len(suffix)] + suffix
         result[key] = found[names]
     return result

@@ -42,7 +42,9 @@ def artifact_location(working_folder: Path) -> str | None:
     """
     location = (working_folder / ARTIFACTS).as_uri()
     by_the_client = (os.environ.get("MLFLOW_TRACKING_URI") or SQLITE).startswith(DATABASES)
-    return location if by_the_client and location != f"file://{Path.cwd() / ARTIFACTS}" else None
+    if by_the_client and location != f"file://{Path.cwd() / ARTIFACTS}":
+        return location
+    return None
 
 
 def _sqlite_uri(store: Path) -> str:

@@ -1,6 +1,6 @@
 """One run of a sweep.
 
-Hydra's launcher may run the points in other processes, so each leaves its ending as a file in the sweep's folder.
+Hydra's launcher may run the points in other processes, so each writes how it ended to the sweep's folder.
 """
 
 import json
@@ -43,7 +43,8 @@ def run_point(config: DictConfig, typed: Sequence[str] = ()) -> ExitCode:
     with started_in(Path(hydra.runtime.cwd)):
         root = _sweep_folder()
         if root is None:
-            return ExitCode(_run(config, typed, {"swept": [], "mlflow_run_id": None}).ending.code)
+            single_run = _run(config, typed, {"swept": [], "mlflow_run_id": None})
+            return ExitCode(single_run.ending.code)
         record = json.loads((root / SWEEP).read_text(encoding="utf-8"))
         token = runs_at_once.set(record["runs_at_once"])
         try:
@@ -68,7 +69,9 @@ def _sweep_folder() -> Path | None:
     if "num" not in hydra.job:  # type: ignore[operator]
         return None
     root = Path(hydra.runtime.cwd, hydra.sweep.dir)
-    return root if (root / POINTS).is_dir() else None
+    if not (root / POINTS).is_dir():
+        return None
+    return root
 
 
 def _run(config: DictConfig, typed: Sequence[str], sweep: Mapping[str, Any]) -> Point:
@@ -76,13 +79,14 @@ def _run(config: DictConfig, typed: Sequence[str], sweep: Mapping[str, Any]) -> 
     from runner.execution.job import Occasion, run_config
 
     number = OmegaConf.select(cast(DictConfig, HydraConfig.get()), "job.num", default=0)
-    sources, refusal = Sources.of_current_job(), None
+    sources = Sources.of_current_job()
+    refusal = None
     try:
         config, sources = _with_texts(config, sources, typed)
     except InputError as error:
         refusal = str(error)
-    given = {override.get_key_element().lstrip("+~"): override.value() for override in parsed(sources.overrides)}
-    values = {key: _as_text(given[key]) for key in sweep["swept"] if key in given}
+    given = by_key(sources.overrides)
+    values = {key: _as_text(given[key].value()) for key in sweep["swept"] if key in given}
     name = " ".join(f"{key}={value}" for key, value in values.items())[:200]
     if refusal:
         ending = _refused(name or run_name(sources), refusal, sources.run_folder)
@@ -111,10 +115,18 @@ def parsed(overrides: Iterable[str]) -> list[Any]:
     return OverridesParser.create().parse_overrides(list(overrides))
 
 
+def by_key(overrides: Iterable[str]) -> dict[str, Any]:
+    """The last override of each key, parsed."""
+    return {override.get_key_element().lstrip("+~"): override for override in parsed(overrides)}
+
+
 def _as_text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    if isinstance(value, str):
+        return value
+    return json.dumps(value, ensure_ascii=False)
 
 
 def read_point(path: Path) -> Point:
     point = json.loads(path.read_text(encoding="utf-8"))
-    return Point(**point | {"ending": RunEnding.from_json(point["ending"])})
+    point["ending"] = RunEnding.from_json(point["ending"])
+    return Point(**point)

@@ -1,7 +1,6 @@
-"""A sweep's table, and its plot of one metric against what was swept."""
+"""A sweep's summary: its table, its plot and its report."""
 
 import re
-import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -22,13 +21,13 @@ from runner.output.ending import RunEnding
 from runner.output.provenance import library_versions
 from runner.output.report.page import Page, command, write_report
 from runner.output.run_folder import RunFolder, write_csv
+from runner.sweep.plot import plot_sweep
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from runner.sweep.point import Point
 
-TABLE, PLOT = "summary.csv", "summary.png"
+TABLE = "summary.csv"
+PLOT = "summary.png"
 USUAL = ("reliability", "beta")
 STATES = {
     ExitCode.DONE: "done",
@@ -36,79 +35,125 @@ STATES = {
     ExitCode.BAD_INPUT: "bad input",
     ExitCode.REQUIREMENT_NOT_MET: "require not met",
 }
-MOST_LABELS, MOST_METRICS = 12, 8
+MOST_METRICS = 8  # in the report's table
+MOST_WARNINGS = 30
 
 
 def summarise(folder: RunFolder, record: Mapping[str, Any], points: Sequence["Point"], wanted: str | None) -> None:
-    """`record` is the content of `sweep.json`."""
-    swept = record["swept"]
-    rows = [
-        {"run": point.folder, **point.values, "status": STATES[ExitCode(point.ending.code)]}
-        | {"exit_code": point.ending.code}
-        | {name: value for name, value in point.ending.metrics.items() if name not in (*swept, "run", "status")}
-        for point in points
-    ]
-    table = pd.DataFrame(rows, dtype=object).assign(error=[point.ending.error for point in points])
-    swept = [key for key in swept if key in table]
+    """`record` is the content of `sweep.json`, and `wanted` the metric that the user asked to have plotted."""
+    table = _table(points, record["swept"])
+    swept = [key for key in record["swept"] if key in table]
     table[swept] = table[swept].apply(_as_numbers)
     write_csv(table, folder.new_file(TABLE))
+
     conditions = [parse_condition(check.condition) for point in points for check in point.ending.checks]
     metric = _main_metric(points, wanted, conditions)
-    terms = _terms(points, swept)
     if metric:
         limits = {condition for condition in conditions if condition.metric == metric}
-        folder.draw(PLOT, partial(_plot, table, swept or ["run"], metric, limits, terms))
-    headline = dict.fromkeys([*filter(None, [metric]), *(name for point in points for name in point.ending.headline)])
-    shown = table[["run", *swept, "status", *[name for name in headline if name not in swept][:MOST_METRICS], "error"]]
-    warnings = Counter(warning for point in points for warning in point.ending.warnings)
-    texts = [f"{text} ({count} of {len(points)} runs)" for text, count in warnings.most_common(30)]
-    ending = RunEnding(record["name"], warnings=texts, terms=terms)
+        folder.draw(PLOT, partial(plot_sweep, table, swept or ["run"], metric, limits, _terms(points, swept)))
+
+    write_report(folder, _page(folder, record, points, table, swept, metric))
+    _show(folder, table, swept, metric)
+
+
+def _table(points: Sequence["Point"], swept: list[str]) -> pd.DataFrame:
+    """A row for each run, with all its metrics."""
+    rows = []
+    for point in points:
+        code = point.ending.code
+        row = {"run": point.folder, **point.values, "status": STATES[ExitCode(code)], "exit_code": code}
+        for name, value in point.ending.metrics.items():
+            if name not in (*swept, "run", "status"):
+                row[name] = value
+        rows.append(row)
+    return pd.DataFrame(rows, dtype=object).assign(error=[point.ending.error for point in points])
+
+
+def _page(
+    folder: RunFolder,
+    record: Mapping[str, Any],
+    points: Sequence["Point"],
+    table: pd.DataFrame,
+    swept: list[str],
+    metric: str | None,
+) -> Page:
+    terms = _terms(points, swept)
     done = [point.ending for point in points if point.ending.metrics]
     result = Result(
-        {},
-        {"audit": _audits(done)},
+        metrics={},
+        labels={"audit": _audits(done)},
         answer=_answer(table, points, metric, terms),
         assumptions=_shared([run.assumptions for run in done]),
     )
-    page = Page(
-        ending,
-        result,
-        [command([*record["flags"], *record["overrides"]])],
-        _shared_inputs([run.inputs for run in done], swept),
-        {"versions": library_versions(), "inputs": {}},
-        summary=shown,
+    return Page(
+        ending=RunEnding(record["name"], warnings=_counted_warnings(points), terms=terms),
+        result=result,
+        commands=[command([*record["flags"], *record["overrides"]])],
+        inputs=_shared_inputs([run.inputs for run in done], swept),
+        provenance={"versions": library_versions(), "inputs": {}},
+        summary=table[["run", *swept, "status", *_shown_metrics(points, swept, metric), "error"]],
         answers=[(run.name, run.answer) for run in done if run.answer],
-        sample=_sample(folder, points, metric) if metric else None,
+        sample=_sample(folder, points, metric),
     )
-    write_report(folder, page)
-    console.table("Sweep", table[["run", *swept, *([metric] if metric else []), "status"]].to_dict("list"))
+
+
+def _show(folder: RunFolder, table: pd.DataFrame, swept: list[str], metric: str | None) -> None:
+    columns = ["run", *swept]
+    if metric:
+        columns.append(metric)
+    console.table("Sweep", table[[*columns, "status"]].to_dict("list"))
     console.results.print(f"The summary is in {folder.path}")
 
 
+def _shown_metrics(points: Sequence["Point"], swept: list[str], metric: str | None) -> list[str]:
+    """The main metric, and then the runs' headline metrics."""
+    names = [name for point in points for name in point.ending.headline]
+    if metric:
+        names.insert(0, metric)
+    return [name for name in dict.fromkeys(names) if name not in swept][:MOST_METRICS]
+
+
+def _counted_warnings(points: Sequence["Point"]) -> list[str]:
+    counts = Counter(warning for point in points for warning in point.ending.warnings)
+    return [f"{text} ({count} of {len(points)} runs)" for text, count in counts.most_common(MOST_WARNINGS)]
+
+
 def _shared(lists: Sequence[list[Any]]) -> list[Any]:
-    return [item for item in lists[0] if all(item in other for other in lists)] if lists else []
+    if not lists:
+        return []
+    return [item for item in lists[0] if all(item in other for other in lists)]
 
 
 def _shared_inputs(runs: Sequence[list[Row]], swept: list[str]) -> list[Row]:
+    rows = _shared([_without_swept_parts(run, swept) for run in runs])
+    return [(key, value, meaning) for key, value, meaning in rows if value != {}]
+
+
+def _without_swept_parts(inputs: list[Row], swept: list[str]) -> list[Row]:
     """A row of several values, such as a section's, keeps those that were not swept."""
+    rows = []
+    for key, value, meaning in inputs:
+        if isinstance(value, Mapping):
+            value = {name: part for name, part in value.items() if f"{key}.{name}" not in swept}
+        rows.append((key, value, meaning))
+    return rows
 
-    def unswept(key: str, value: Any) -> Any:
-        is_row = isinstance(value, Mapping)
-        return {name: part for name, part in value.items() if f"{key}.{name}" not in swept} if is_row else value
 
-    rows = _shared([[(key, unswept(key, value), meaning) for key, value, meaning in run] for run in runs])
-    return [row for row in rows if row[1] != {}]
-
-
-def _sample(folder: RunFolder, points: Sequence["Point"], metric: str) -> tuple[str, Path]:
-    least = min((p for p in points if metric in p.ending.metrics), key=lambda point: point.ending.metrics[metric])
+def _sample(folder: RunFolder, points: Sequence["Point"], metric: str | None) -> tuple[str, Path] | None:
+    """The run whose structure the report shows: what to say of it, and its folder."""
+    if not metric:
+        return None
+    with_metric = [point for point in points if metric in point.ending.metrics]
+    least = min(with_metric, key=lambda point: point.ending.metrics[metric])
     return f"Of the run with the least {metric}: {least.ending.name}.", folder.path / least.folder
 
 
 def _audits(runs: Sequence[RunEnding]) -> str:
     gaps = [run.metrics["audit_gap"] for run in runs if "audit_gap" in run.metrics]
+    if not gaps:
+        return ""
     said = f"OpenSees repeated analyses of {len(gaps)} of the {len(runs)} runs with a result"
-    return f"{said}. The largest relative gap is {max(gaps):.2g}" if gaps else ""
+    return f"{said}. The largest relative gap is {max(gaps):.2g}"
 
 
 def _terms(points: Sequence["Point"], swept: list[str]) -> dict[str, Term]:
@@ -119,12 +164,6 @@ def _terms(points: Sequence["Point"], swept: list[str]) -> dict[str, Term]:
         for name, term in (point.ending.terms | keys).items():
             senses[name].add(term)
     return {name: terms.pop() for name, terms in senses.items() if len(terms) == 1}
-
-
-def _label(name: str, terms: Terms) -> str:
-    """For an axis: with its unit, or else its meaning."""
-    meaning, unit = terms.get(name, Term())
-    return f"{name} ({unit})" if unit else "\n".join([name, *textwrap.wrap(meaning, 38, max_lines=3)])
 
 
 def _answer(table: pd.DataFrame, points: Sequence["Point"], metric: str | None, terms: Terms) -> str:
@@ -143,7 +182,9 @@ def _as_numbers(column: pd.Series) -> pd.Series:
     if numbers.isna().any():
         return column
     usual = all(text == str(float(text)) or re.fullmatch(r"0|-?[1-9]\d*", text) for text in column)
-    return numbers if usual else column
+    if not usual:
+        return column
+    return numbers
 
 
 def _main_metric(points: Sequence["Point"], wanted: str | None, conditions: list[Condition]) -> str | None:
@@ -154,37 +195,8 @@ def _main_metric(points: Sequence["Point"], wanted: str | None, conditions: list
         return wanted
     if wanted and known:
         warn(f"sweep_metric: {wanted} is no metric of these runs, so another is plotted.{suggestion(wanted, known)}")
-    choices = [*(c.metric for c in conditions), *USUAL, *(name for result in results for name in result.headline)]
-    shared = [name for name in choices if name in known and all(name in result.metrics for result in results)]
-    return next(iter(shared or [name for name in choices if name in known]), None)
-
-
-def _plot(
-    table: pd.DataFrame, swept: list[str], metric: str, limits: set[Condition], terms: Terms, figure: "Figure"
-) -> None:
-    """Along the key with the most values, with a line for each combination of the others."""
-    across = max(swept, key=lambda key: (table[key].nunique(), pd.api.types.is_numeric_dtype(table[key])))
-    others, axes = [key for key in swept if key != across], figure.add_subplot()
-    numeric, names = pd.api.types.is_numeric_dtype(table[across]), list(table[across].unique())
-    lines = list(table.groupby(others, sort=False)) if others else [((), table)]
-    for values, line in lines:
-        line = line.sort_values(across) if numeric else line
-        x, y = line[across] if numeric else line[across].map(names.index), line[metric].astype(float)
-        label = ", ".join(f"{key}={value}" for key, value in zip(others, values, strict=True))
-        (drawn,) = axes.plot(x, y, "o-" if numeric else "o:", label=label if len(lines) <= MOST_LABELS else None)
-        for low, high in ((f"{metric}_lower", f"{metric}_upper"), (f"{metric}_low", f"{metric}_high")):
-            if low in line and high in line:
-                axes.vlines(x, line[low].astype(float), line[high].astype(float), color=drawn.get_color())
-    for limit in limits:
-        axes.axhline(limit.limit, color="firebrick", linestyle="--", label=f"require {limit}")
-    if numeric:
-        axes.locator_params("x", nbins=5)
-    elif sum(map(len, names)) > 50:
-        axes.set_xticks(range(len(names)), names, rotation=35, ha="right", rotation_mode="anchor")
-    else:
-        axes.set_xticks(range(len(names)), names)
-    missing = table[metric].isna().sum()
-    axes.set(xlabel=_label(across, terms), ylabel=_label(metric, terms))
-    axes.set(title=f"{missing} of {len(table)} runs gave no {metric}" if missing else "")
-    if axes.get_legend_handles_labels()[1]:
-        figure.legend(loc="outside right upper")
+    required = [condition.metric for condition in conditions]
+    headline = [name for result in results for name in result.headline]
+    candidates = [name for name in (*required, *USUAL, *headline) if name in known]
+    in_every_run = [name for name in candidates if all(name in result.metrics for result in results)]
+    return next(iter(in_every_run or candidates), None)

@@ -1,5 +1,6 @@
 """A sweep: its runs under one MLflow parent, each named by what differs, and their summary."""
 
+import math
 import shutil
 from contextlib import suppress
 from pathlib import Path
@@ -19,35 +20,33 @@ from runner.exit_codes import ExitCode
 from runner.output.ci_files import write_ci_files
 from runner.output.run_folder import FORMAT_VERSION, SWEEP, RunFolder
 from runner.output.tracking import Tracker
-from runner.sweep.point import POINTS, parsed, read_point
+from runner.sweep.point import POINTS, by_key, read_point
 from runner.sweep.point import Point as Point
 from runner.sweep.point import run_point as run_point
 
 
 class Sweep:
-    """The side of it that is in the process that the user started."""
+    """A sweep as seen from the process that the user started. Its points may run in others."""
 
     def __init__(self, config: DictConfig) -> None:
         hydra = config.hydra
-        self.folder, self.point_count = RunFolder(Path(hydra.sweep.dir).absolute()), 1
         typed = OmegaConf.to_container(hydra.overrides.task)
         written = [f"{key}={values}" for key, values in (hydra.sweeper.get("params") or {}).items()]
-        overrides = {o.get_key_element().lstrip("+~"): o for o in parsed([*written, *typed])}  # type: ignore[misc]
-        swept = {key: override for key, override in overrides.items() if override.is_sweep_override()}
-        for override in swept.values():
-            listed = override.is_discrete_sweep() and override.value_type is not ValueType.GLOB_CHOICE_SWEEP
-            self.point_count *= len(list(override.sweep_string_iterator())) if listed else available_cores()
-        batch_size = hydra.sweeper.get("max_batch_size") or self.point_count
-        self._metric = config.get("sweep_metric")
+        overrides = by_key([*written, *typed])  # type: ignore[misc]
+        swept = [key for key, override in overrides.items() if override.is_sweep_override()]
         tracking = _tracking(config)
+
+        self.folder = RunFolder(Path(hydra.sweep.dir).absolute())
+        self.point_count = math.prod(_value_count(overrides[key]) for key in swept)
+        self._metric = config.get("sweep_metric")
         self._tracker = Tracker(tracking, Path.cwd())
-        words = [str(o.input_line) for key, o in overrides.items() if key in swept or key in ("method", "experiment")]
+        batch_size = hydra.sweeper.get("max_batch_size") or self.point_count
         self._record: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
-            "name": tracking.run_name or " ".join(["sweep", *words])[:200],
+            "name": tracking.run_name or _sweep_name(overrides, swept),
             "overrides": typed,
             "flags": ["-m", *config_dir_flags(hydra.runtime)],
-            "swept": list(swept),
+            "swept": swept,
             "runs_at_once": _runs_at_once(hydra.launcher, min(self.point_count, batch_size)),
         }
 
@@ -63,28 +62,52 @@ class Sweep:
 
     def finish(self, interrupted: bool) -> list[int]:
         """Write the summary of the points that have ended, and give their exit codes."""
-        from runner.sweep.summary import summarise
-
         points = sorted(map(read_point, (self.folder.path / POINTS).glob("*.json")), key=lambda point: point.number)
         codes = [point.ending.code for point in points]
         with gathering() as notices:
             notices.show()
             try:
-                if points:
-                    summarise(self.folder, self._record, points, self._metric)
-                    write_ci_files(self.folder.path, [point.ending for point in points])
-                runs = [point.folder for point in points]
-                self.folder.write_json(SWEEP, self._record | {"runs": runs, "files": self.folder.written})
-                shutil.rmtree(self.folder.path / POINTS, ignore_errors=True)
+                self._write_summary(points)
             except OSError as error:
                 console.error(f"{error.filename or self.folder.path}: {error.strerror}.")
                 codes.append(ExitCode.FAILED)
-            failed = sum(bool(point.ending.error) for point in points)
-            status = "KILLED" if interrupted else "FAILED" if failed or not points else "FINISHED"
-            self._tracker.kill_children()
-            counts = {"points": len(points), "failed_points": failed}
-            self._tracker.finish(status, self.folder, counts, {"run_folder": str(self.folder.path)})
+            self._close_parent_run(points, interrupted)
         return codes
+
+    def _write_summary(self, points: list[Point]) -> None:
+        from runner.sweep.summary import summarise  # which imports pandas
+
+        if points:
+            summarise(self.folder, self._record, points, self._metric)
+            write_ci_files(self.folder.path, [point.ending for point in points])
+        runs = [point.folder for point in points]
+        self.folder.write_json(SWEEP, self._record | {"runs": runs, "files": self.folder.written})
+        shutil.rmtree(self.folder.path / POINTS, ignore_errors=True)
+
+    def _close_parent_run(self, points: list[Point], interrupted: bool) -> None:
+        failed = sum(bool(point.ending.error) for point in points)
+        if interrupted:
+            status = "KILLED"
+        elif failed or not points:
+            status = "FAILED"
+        else:
+            status = "FINISHED"
+        self._tracker.kill_children()
+        counts = {"points": len(points), "failed_points": failed}
+        self._tracker.finish(status, self.folder, counts, {"run_folder": str(self.folder.path)})
+
+
+def _value_count(override: Any) -> int:
+    """How many values a swept key takes. Where Hydra does not list them, enough to fill the cores."""
+    if override.is_discrete_sweep() and override.value_type is not ValueType.GLOB_CHOICE_SWEEP:
+        return len(list(override.sweep_string_iterator()))
+    return available_cores()
+
+
+def _sweep_name(overrides: dict[str, Any], swept: list[str]) -> str:
+    naming = (*swept, "method", "experiment")
+    words = [str(override.input_line) for key, override in overrides.items() if key in naming]
+    return " ".join(["sweep", *words])[:200]
 
 
 def sweep_provenance(record: dict[str, Any]) -> dict[str, Any]:
@@ -94,7 +117,11 @@ def sweep_provenance(record: dict[str, Any]) -> dict[str, Any]:
 
 
 class Watcher(Callback):
-    """How the command line hears of a sweep. `conf/config.yaml` names it."""
+    """The Hydra callback by which the command line hears of a sweep. `conf/config.yaml` names it.
+
+    Attributes:
+        started: The sweeps that have begun, and that the command line has yet to finish.
+    """
 
     started: ClassVar[list[Sweep]] = []
 
@@ -119,6 +146,9 @@ def _runs_at_once(launcher: DictConfig, points: int) -> int:
     """Hydra's joblib launcher is held to a job for each core."""
     if "joblib" not in launcher._target_:
         return 1
-    cores, wanted = available_cores(), launcher.n_jobs or 1
-    launcher.n_jobs = max(1, min(cores, points, wanted if wanted > 0 else cores + 1 + wanted))
+    cores = available_cores()
+    wanted = launcher.n_jobs or 1
+    if wanted < 0:
+        wanted = cores + 1 + wanted  # for joblib, -1 is all cores, and -2 all but one
+    launcher.n_jobs = max(1, min(cores, points, wanted))
     return int(launcher.n_jobs)

@@ -9,10 +9,12 @@ from runner.exit_codes import ExitCode
 
 
 def run(path: str | None) -> ExitCode:
-    store = Store(Path((path or Settings().cache_dir).removeprefix("cache_dir=")).expanduser(), float("inf"))
+    folder = (path or Settings().cache_dir).removeprefix("cache_dir=")
+    store = Store(Path(folder).expanduser(), limit=float("inf"))
     count = store.clear()
     store.close()
-    console.results.print(
-        f"Cleared {count} analyses from {store.path}" if store.path.exists() else f"There is no {store.path}"
-    )
+    if store.path.exists():
+        console.results.print(f"Cleared {count} analyses from {store.path}")
+    else:
+        console.results.print(f"There is no {store.path}")
     return ExitCode.DONE

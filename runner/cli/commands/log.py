@@ -15,21 +15,30 @@ from runner.sweep.watcher import sweep_provenance
 
 def run(path: str) -> ExitCode:
     folder = RunFolder(Path(path).expanduser().absolute())
-    if not (folder.path / SWEEP).exists():
-        _log_run(folder, None)
-        return ExitCode.DONE
+    if (folder.path / SWEEP).exists():
+        _log_sweep(folder)
+    else:
+        _log_run(folder, parent=None)
+    return ExitCode.DONE
+
+
+def _log_sweep(folder: RunFolder) -> None:
     record = folder.read_json(SWEEP, "name", "swept", "overrides")
     runs = [RunFolder(file.parent) for file in sorted(folder.path.rglob(PROVENANCE))]
-    settings = _settings(runs[0].read_json(PROVENANCE, "config")) if runs else Tracking()
-    parent = _log(folder, SWEEP, record, sweep_provenance(record), settings, {"metrics": {"points": len(runs)}}, None)
+    settings = Tracking()
+    if runs:
+        settings = _settings(runs[0].read_json(PROVENANCE, "config"))
+    result = {"metrics": {"points": len(runs)}}
+    parent = _log(folder, SWEEP, record, sweep_provenance(record), settings, result, parent=None)
     for run_folder in runs:
         _log_run(run_folder, parent)
-    return ExitCode.DONE
 
 
 def _log_run(folder: RunFolder, parent: str | None) -> None:
     record = folder.read_json(PROVENANCE, "name", "config", "choices", "versions", "inputs")
-    result = folder.read_json(RESULT, "metrics", "labels", "warnings") if (folder.path / RESULT).exists() else None
+    result = {}
+    if (folder.path / RESULT).exists():
+        result = folder.read_json(RESULT, "metrics", "labels", "warnings")
     _log(folder, PROVENANCE, record, record, _settings(record), result, parent)
 
 
@@ -43,27 +52,32 @@ def _log(
     record: dict[str, Any],
     provenance: dict[str, Any],
     settings: Tracking,
-    result: dict[str, Any] | None,
+    result: dict[str, Any],
     parent: str | None,
 ) -> str | None:
-    """A run that MLflow has only the start of is completed, and one that it has whole is left alone."""
+    """A run that MLflow has only the start of is completed, and one that it has whole is left alone.
+
+    `record` is the content of `file`, and `result` is empty for a run that failed. Returns the run's id in MLflow.
+    """
     tracker = Tracker(settings, Path.cwd(), on_fault=_refuse)
     if tracker.resume(record.get("mlflow_run_id")) not in (None, "RUNNING"):
-        state = "now has its missing parameters" if tracker.mend(provenance) else "is already"
-        console.results.print(f"{record['name']} {state} in MLflow.")
+        if tracker.mend(provenance):
+            console.results.print(f"{record['name']} now has its missing parameters in MLflow.")
+        else:
+            console.results.print(f"{record['name']} is already in MLflow.")
         return tracker.run_id
     tracker.start(provenance, parent)
     folder.write_json(file, record | {"mlflow_run_id": tracker.run_id})
-    folder.written = [
-        name for name in record.get("files", []) if (folder.path / name).resolve().is_relative_to(folder.path.resolve())
-    ]
-    found = result or {}
-    tags = {**found.get("labels", {}), "warnings": "\n".join(found.get("warnings", []))}
-    tracker.finish(
-        "FINISHED" if result else "FAILED", folder, found.get("metrics", {}), tags | tracker.places(folder, provenance)
-    )
+    folder.written = [name for name in record.get("files", []) if _is_inside(folder.path, name)]
+    status = "FINISHED" if result else "FAILED"
+    tags = {**result.get("labels", {}), "warnings": "\n".join(result.get("warnings", []))}
+    tracker.finish(status, folder, result.get("metrics", {}), tags | tracker.places(folder, provenance))
     console.results.print(f"{record['name']} is now in MLflow.")
     return tracker.run_id
+
+
+def _is_inside(folder: Path, name: str) -> bool:
+    return (folder / name).resolve().is_relative_to(folder.resolve())
 
 
 def _refuse(reason: str) -> None:

@@ -22,26 +22,33 @@ def run(path: str, changes: list[str]) -> int:
     earlier = RunFolder(Path(path).expanduser())
     record = earlier.read_json(PROVENANCE, "config", "choices", "inputs", "versions", "name", "overrides")
     config = with_changes(asdict(Settings()) | record["config"], changes)
-    folder = Path("outputs", datetime.now().strftime("%Y-%m-%d/%H-%M-%S-%f")).absolute()
-    folder.mkdir(parents=True)
     sources = Sources(
-        folder, record["choices"], (*record["overrides"], *changes), (Path(str(files("conf"))),), "config"
+        run_folder=_new_folder(),
+        choices=record["choices"],
+        overrides=(*record["overrides"], *changes),
+        folders=(Path(str(files("conf"))),),
+        primary="config",
     )
-    name = "" if config["tracking"].get("run_name") else " ".join([record["name"], *changes, "(repeated)"])
-    ending = run_config(
-        config,
-        sources,
-        Occasion(
-            name,
-            repeats=True,
-            homes=_homes(record),
-            on_begin=partial(_compare_inputs, record),
-            stated=record.get("stated", ()),
-        ),
+    name = ""
+    if not config["tracking"].get("run_name"):
+        name = " ".join([record["name"], *changes, "(repeated)"])
+    occasion = Occasion(
+        name,
+        repeats=True,
+        homes=_homes(record),
+        on_begin=partial(_compare_provenance, record),
+        stated=record.get("stated", ()),
     )
+    ending = run_config(config, sources, occasion)
     if ending.metrics and (earlier.path / RESULT).exists():
         _compare_metrics(earlier.read_json(RESULT, "metrics")["metrics"], ending.metrics)
     return ending.code
+
+
+def _new_folder() -> Path:
+    folder = Path("outputs", datetime.now().strftime("%Y-%m-%d/%H-%M-%S-%f")).absolute()
+    folder.mkdir(parents=True)
+    return folder
 
 
 def _homes(record: Mapping[str, Any]) -> dict[str, Path]:
@@ -49,34 +56,42 @@ def _homes(record: Mapping[str, Any]) -> dict[str, Path]:
     if "homes" in record:
         return {text: Path(folder) for text, folder in record["homes"].items()}
     read = [Path(name) for name in record["inputs"]]
-    names = {text: Path(text).parts for text in texts_in(record["config"]) if text}
-    return {
-        text: Path(*file.parts[: -len(parts)])
-        for text, parts in names.items()
-        for file in read
-        if parts and file.parts[-len(parts) :] == parts
-    }
+    homes = {}
+    for text in texts_in(record["config"]):
+        parts = Path(text).parts
+        for file in read:
+            if parts and file.parts[-len(parts) :] == parts:
+                homes[text] = Path(*file.parts[: -len(parts)])
+    return homes
 
 
-def _compare_inputs(then: Mapping[str, Any], now: Mapping[str, Any]) -> None:
-    """A file that has only moved is the same input."""
-    for name, digest in then["inputs"].items():
-        if name in now["inputs"] and now["inputs"][name] != digest:
+def _compare_provenance(then: Mapping[str, Any], now: Mapping[str, Any]) -> None:
+    _compare_inputs(then["inputs"], now["inputs"])
+    _compare_versions(then["versions"], now["versions"])
+
+
+def _compare_inputs(then: Mapping[str, str], now: Mapping[str, str]) -> None:
+    """Each has the digests of the files that were read. A file that has only moved is the same input."""
+    for name, digest in then.items():
+        if name in now and now[name] != digest:
             warn(f"The input {name} has changed since the run that this repeats.")
-        elif digest not in now["inputs"].values():
+        elif digest not in now.values():
             warn(f"The input {name} has changed, or is no longer read, since the run that this repeats.")
-    versions = now["versions"]
-    if changed := [
-        f"{name} {old} to {versions[name]}" for name, old in then["versions"].items() if versions.get(name, old) != old
-    ]:
+
+
+def _compare_versions(then: Mapping[str, str], now: Mapping[str, str]) -> None:
+    changed = [f"{name} {old} to {now[name]}" for name, old in then.items() if now.get(name, old) != old]
+    if changed:
         warn(f"Versions have changed since the run that this repeats: {', '.join(changed)}.")
 
 
 def _compare_metrics(then: Mapping[str, float], now: Mapping[str, float]) -> None:
-    moved = [
-        name
-        for name, old in then.items()
-        if not math.isclose(old, now.get(name, math.nan), rel_tol=1e-9, abs_tol=1e-12)
-    ]
-    changes = ", ".join(f"{name} from {then[name]:.6g} to {now.get(name, math.nan):.6g}" for name in moved)
-    console.results.print(f"Metrics that have changed: {changes}." if moved else "The metrics are the same as before.")
+    changes = []
+    for name, old in then.items():
+        new = now.get(name, math.nan)
+        if not math.isclose(old, new, rel_tol=1e-9, abs_tol=1e-12):
+            changes.append(f"{name} from {old:.6g} to {new:.6g}")
+    if changes:
+        console.results.print(f"Metrics that have changed: {', '.join(changes)}.")
+    else:
+        console.results.print("The metrics are the same as before.")

@@ -1,5 +1,7 @@
 """`python -m runner retry FILE [solver.key=value ...]`."""
 
+from typing import Any
+
 from models.analysis import Status, kind_of
 from models.errors import warn
 from runner import console
@@ -13,11 +15,9 @@ from runner.exit_codes import ExitCode
 
 def run(path: str, changes: list[str]) -> ExitCode:
     solver, analysis = kept(path)
-    config = {
-        name: {"_target_": f"{type(part).__module__}.{type(part).__qualname__}", **parts_of(part)}
-        for name, part in (("solver", solver), ("executor", LocalExecutor(retries=0)))
-    }
-    solver, executor = (build_group(name, node) for name, node in with_changes(config, changes).items())
+    config = with_changes({"solver": _as_config(solver), "executor": _as_config(LocalExecutor(retries=0))}, changes)
+    solver = build_group("solver", config["solver"])
+    executor = build_group("executor", config["executor"])
     with executor.start() as run_batch:
         (finished,) = run_batch(solver, [analysis])
     outcome = finished.outcome
@@ -25,4 +25,12 @@ def run(path: str, changes: list[str]) -> ExitCode:
     for message in outcome.warnings:
         warn(message)
     console.summary(kind_of(analysis), outcome.values, {"status": f"{outcome.status} {outcome.message}"})
-    return ExitCode.FAILED if outcome.status is Status.FAILED else ExitCode.DONE
+    if outcome.status is Status.FAILED:
+        return ExitCode.FAILED
+    return ExitCode.DONE
+
+
+def _as_config(options: Any) -> dict[str, Any]:
+    """What `build_group` would build these options from."""
+    kind = type(options)
+    return {"_target_": f"{kind.__module__}.{kind.__qualname__}", **parts_of(options)}

@@ -15,8 +15,11 @@ from runner.output.ending import RunEnding
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 20, 20, 500
+MOST_ROWS = 20
+MOST_COLUMNS = 20
+LONGEST_TEXT = 500  # characters
 A_CURVE = 300  # rows, from which an unsorted table is there to be plotted, and only its start is shown
+START_OF_A_CURVE = 5  # rows
 NOISE = 1e-10  # of the largest value of its unit in a table
 BOUNDS = {"lower": "least", "upper": "most"}
 
@@ -45,22 +48,45 @@ class Excerpt:
 def excerpt(
     frame: "pd.DataFrame", sort_by: str = "", most_rows: int = MOST_ROWS, terms: Mapping[str, Term] | None = None
 ) -> Excerpt:
-    """`terms` is by column."""
+    """The part of a table that a page has room for. `sort_by` is as in `Table`, and `terms` is by column."""
+    order = ""
     if sort_by:
-        frame = frame.sort_values(sort_by.lstrip("-"), ascending=not sort_by.startswith("-"), kind="stable")
-    filled = frame.loc[:, (frame.notna() & (frame != "")).any()] if len(frame) else frame
-    part = filled.iloc[: 5 if len(frame) > max(A_CURVE, most_rows) and not sort_by else most_rows, :MOST_COLUMNS]
-    order = f", by {'largest' if sort_by.startswith('-') else 'least'} {sort_by.lstrip('-')}" if sort_by else ""
-    notes = [f"{len(part):,} of {len(frame):,} rows{order}"] * (len(part) < len(frame))
-    notes += [f"{part.shape[1]} of {filled.shape[1]} columns"] * (part.shape[1] < filled.shape[1])
+        frame, order = _sorted(frame, sort_by)
+    elif len(frame) > max(A_CURVE, most_rows):
+        most_rows = START_OF_A_CURVE
+    filled = _without_empty_columns(frame)
+    part = filled.iloc[:most_rows, :MOST_COLUMNS]
+
+    notes = []
+    if len(part) < len(frame):
+        notes.append(f"{len(part):,} of {len(frame):,} rows{order}")
+    if part.shape[1] < filled.shape[1]:
+        notes.append(f"{part.shape[1]} of {filled.shape[1]} columns")
+
     known = [(terms or {}).get(name, Term()) for name in part.columns]
     rows = _without_noise(part, [term.unit for term in known]).astype(object).to_numpy().tolist()
     return Excerpt(list(map(str, part.columns)), rows, "; ".join(notes), known)
 
 
+def _sorted(frame: "pd.DataFrame", sort_by: str) -> tuple["pd.DataFrame", str]:
+    """The sorted table, and the words that tell of its order."""
+    column = sort_by.lstrip("-")
+    if sort_by.startswith("-"):
+        return frame.sort_values(column, ascending=False, kind="stable"), f", by largest {column}"
+    return frame.sort_values(column, kind="stable"), f", by least {column}"
+
+
+def _without_empty_columns(frame: "pd.DataFrame") -> "pd.DataFrame":
+    if not len(frame):
+        return frame
+    has_value = frame.notna() & (frame != "")
+    return frame.loc[:, has_value.any()]
+
+
 def _without_noise(frame: "pd.DataFrame", units: list[str]) -> "pd.DataFrame":
     """A force of 1e-12 N beside one of 1e4 N is rounding. A probability has no unit, and is left as it is."""
-    frame, floats = frame.copy(), [kind.kind == "f" for kind in frame.dtypes]
+    frame = frame.copy()
+    floats = [dtype.kind == "f" for dtype in frame.dtypes]
     for unit in set(units) - {""}:
         names = [name for name, own, real in zip(frame.columns, units, floats, strict=True) if real and own == unit]
         sizes = frame[names].abs()
@@ -69,6 +95,7 @@ def _without_noise(frame: "pd.DataFrame", units: list[str]) -> "pd.DataFrame":
 
 
 def metric_term(name: str, terms: Terms, bounded: Mapping[str, Any]) -> Term:
+    """The meaning and unit of a metric, which may be the `_lower` or `_upper` end of one in `bounded`."""
     metric, _, end = name.rpartition("_")
     if metric in bounded and end in BOUNDS:
         return Term(
@@ -79,22 +106,33 @@ def metric_term(name: str, terms: Terms, bounded: Mapping[str, Any]) -> Term:
 
 
 def shown(value: Any, digits: int = 5) -> str:
+    """Any value as text, with numbers to so many significant digits. A missing value is empty."""
+    if value is None:
+        return ""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, Integral):
         return str(value)
     if isinstance(value, Real):
-        number = float(f"{value:.{digits}g}") + 0.0
-        if number and math.isfinite(number) and not 1e-4 <= abs(number) < 1e7:
-            return np.format_float_scientific(number, trim="-", exp_digits=1).replace("+", "")
-        return "" if math.isnan(number) else np.format_float_positional(number, trim="-")
+        return _shown_number(value, digits)
     if isinstance(value, list | tuple):
-        return f"[{', '.join(shown(item, digits) for item in value)}]"[:LONGEST_TEXT]
-    if isinstance(value, Mapping):
-        return f"{{{', '.join(f'{key}: {shown(item, digits)}' for key, item in value.items())}}}"[:LONGEST_TEXT]
-    return "" if value is None else str(value)[:LONGEST_TEXT]
+        text = "[" + ", ".join(shown(item, digits) for item in value) + "]"
+    elif isinstance(value, Mapping):
+        text = "{" + ", ".join(f"{key}: {shown(item, digits)}" for key, item in value.items()) + "}"
+    else:
+        text = str(value)
+    return text[:LONGEST_TEXT]
+
+
+def _shown_number(value: Real, digits: int) -> str:
+    number = float(f"{value:.{digits}g}") + 0.0  # the sum turns -0.0 into 0.0
+    if math.isnan(number):
+        return ""
+    if number == 0 or math.isinf(number) or 1e-4 <= abs(number) < 1e7:
+        return np.format_float_positional(number, trim="-")
+    return np.format_float_scientific(number, trim="-", exp_digits=1).replace("+", "")
 
 
 def plain_answer(ending: RunEnding) -> str:
-    """For a method that words none."""
+    """The first headline metrics as a sentence, for a method that gives no answer of its own."""
     return "; ".join(f"{name} is {shown(ending.metrics[name])}" for name in ending.headline[:3]) + "."

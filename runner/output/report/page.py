@@ -19,6 +19,7 @@ from runner.output.run_folder import REPORT, RunFolder
 if TYPE_CHECKING:
     import pandas as pd
 
+MOST_RUNS = 2000  # in a sweep's table
 FIGURE_BYTES = 5e6  # of all the figures together; any more are named, and left in their folder
 
 
@@ -50,7 +51,9 @@ def command(arguments: Sequence[str]) -> str:
 
 def _for_the_shell(word: str) -> str:
     """Double quotes are easier to read around single ones, where nothing inside them is special."""
-    return f'"{word}"' if "'" in word and not re.search(r'["$`\\!]', word) else shlex.quote(word)
+    if "'" in word and not re.search(r'["$`\\!]', word):
+        return f'"{word}"'
+    return shlex.quote(word)
 
 
 def _rendered(folder: RunFolder, page: Page) -> str:
@@ -60,43 +63,62 @@ def _rendered(folder: RunFolder, page: Page) -> str:
         loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     environment.filters["shown"] = cells.shown
-    result, ending = page.result, page.ending
-    tables = {
-        name: cells.excerpt(
-            table.frame,
-            table.sort_by,
-            terms={column: term_of(f"{name}.{column}", result.terms) for column in table.frame},
-        )
-        for name, table in result.tables.items()
-    }
-    metrics = [(name, value, ending.terms.get(name, Term())) for name, value in ending.metrics.items()]
-    labels = [(name, text, term_of(name, result.terms)) for name, text in result.labels.items() if name != "audit"]
+    tables = _excerpts(page.result)
+    audit = tables.pop("audit", None)
     return environment.get_template("template.html").render(
         page=page,
         groups=ORDER,
-        ending=ending,
-        result=result,
-        answer=result.answer or cells.plain_answer(ending),
-        findings=[finding for finding in (*metrics, *labels) if finding[0] not in result.unshown],
-        audit=tables.pop("audit", None),
+        ending=page.ending,
+        result=page.result,
+        answer=page.result.answer or cells.plain_answer(page.ending),
+        findings=_findings(page.ending, page.result),
+        audit=audit,
         tables=tables,
-        summary=cells.excerpt(page.summary, most_rows=2000, terms=ending.terms) if page.summary is not None else None,
+        summary=_summary(page),
         figures=_figures([folder.path / name for name in folder.written if name.endswith(".png")]),
         scene=_scene(page),
     )
+
+
+def _excerpts(result: Result) -> dict[str, cells.Excerpt]:
+    excerpts = {}
+    for name, table in result.tables.items():
+        terms = {column: term_of(f"{name}.{column}", result.terms) for column in table.frame}
+        excerpts[name] = cells.excerpt(table.frame, table.sort_by, terms=terms)
+    return excerpts
+
+
+def _findings(ending: RunEnding, result: Result) -> list[tuple[str, Any, Term]]:
+    """The metrics and labels at the top of the page. The audit's label has a section of its own."""
+    metrics = [(name, value, ending.terms.get(name, Term())) for name, value in ending.metrics.items()]
+    labels = [(name, text, term_of(name, result.terms)) for name, text in result.labels.items() if name != "audit"]
+    return [(name, value, term) for name, value, term in (*metrics, *labels) if name not in result.unshown]
+
+
+def _summary(page: Page) -> cells.Excerpt | None:
+    if page.summary is None:
+        return None
+    return cells.excerpt(page.summary, most_rows=MOST_RUNS, terms=page.ending.terms)
 
 
 def _scene(page: Page) -> dict[str, Any] | None:
     result = page.result
     if result.structure:
         return scene.scene_of(result.structure, result.colours, result.worst_when_low)
-    return scene.scene_in(page.sample[1] / REPORT) if page.sample else None
+    if page.sample:
+        _, run_folder = page.sample
+        return scene.scene_in(run_folder / REPORT)
+    return None
 
 
 def _figures(paths: list[Path]) -> dict[str, str]:
     """Each one's content in base 64, or nothing if there is no room for it."""
-    figures, room = {}, FIGURE_BYTES
+    figures = {}
+    room = FIGURE_BYTES
     for path in filter(Path.is_file, paths):
-        room -= (size := path.stat().st_size)
-        figures[path.stem] = base64.b64encode(path.read_bytes()).decode() if room >= 0 < size else ""
+        room -= path.stat().st_size
+        if room >= 0:
+            figures[path.stem] = base64.b64encode(path.read_bytes()).decode()
+        else:
+            figures[path.stem] = ""
     return figures

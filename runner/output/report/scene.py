@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,46 +19,51 @@ LONGEST_NAME = 40
 def scene_of(
     structure: Structure, colours: Mapping[str, Array], worst_when_low: Collection[str] = ()
 ) -> dict[str, Any]:
-    members, positions = structure.members[:MOST_MEMBERS], structure.positions
+    """`colours` and `worst_when_low` are as in `Result`."""
+    members = structure.members[:MOST_MEMBERS]
     nodes, ends = np.unique([(member.start, member.end) for member in members], return_inverse=True)
     kinds = list(map(_described, members))
     numbers = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
-    middle, size = (positions.max(axis=0) + positions.min(axis=0)) / 2, np.ptp(positions, axis=0)
     return {
         "facts": list(facts_of(structure).items()),
-        "points": ((positions[nodes] - middle) / np.linalg.norm(size)).round(5).ravel().tolist(),
+        "points": _centred_and_scaled(structure.positions)[nodes].round(5).ravel().tolist(),
         "supports": [place for place, node in enumerate(nodes) if structure.nodes[node].fixed[2]],
         "ends": ends.ravel().tolist(),
         "names": [member.name[:LONGEST_NAME] for member in members],
         "kinds": list(numbers),
         "kind": [numbers[kind] for kind in kinds],
-        "colours": [
-            {
-                "title": title,
-                "values": [float(f"{v:.4g}") if np.isfinite(v) else None for v in values[:MOST_MEMBERS]],
-                "worstWhenLow": title in worst_when_low,
-            }
-            for title, values in colours.items()
-        ],
+        "colours": [_colouring(title, values, title in worst_when_low) for title, values in colours.items()],
     }
+
+
+def _centred_and_scaled(positions: Array) -> Array:
+    """So that the box around them has its middle at the origin, and a diagonal of 1."""
+    middle = (positions.max(axis=0) + positions.min(axis=0)) / 2
+    diagonal = np.linalg.norm(np.ptp(positions, axis=0))
+    return (positions - middle) / diagonal
+
+
+def _colouring(title: str, values: Array, worst_when_low: bool) -> dict[str, Any]:
+    rounded = [float(f"{value:.4g}") if np.isfinite(value) else None for value in values[:MOST_MEMBERS]]
+    return {"title": title, "values": rounded, "worstWhenLow": worst_when_low}
 
 
 def scene_in(report: Path) -> dict[str, Any] | None:
     """The one in a run's report, if it has one. A sweep reads it back, so that its runs need not each hand one over."""
-    try:
-        found = re.search(r'<script id="scene"[^>]*>([^<]*)<', report.read_text(encoding="utf-8"))
-        return json.loads(found[1]) if found else None
-    except (OSError, ValueError):
-        return None
+    with suppress(OSError, ValueError):
+        if found := re.search(r'<script id="scene"[^>]*>([^<]*)<', report.read_text(encoding="utf-8")):
+            return json.loads(found[1])
+    return None
 
 
 def facts_of(structure: Structure) -> dict[str, str]:
     facts = {
         "Joints": f"{len(structure.nodes):,}, {sum(node.fixed[2] for node in structure.nodes):,} on supports",
-        "Members": f"{len(structure.members):,}"
-        + f", of which the first {MOST_MEMBERS:,} are drawn" * (len(structure.members) > MOST_MEMBERS),
+        "Members": f"{len(structure.members):,}",
         "Size (x, y, z)": " by ".join(f"{size:.4g}" for size in np.ptp(structure.positions, axis=0)) + " m",
     }
+    if len(structure.members) > MOST_MEMBERS:
+        facts["Members"] += f", of which the first {MOST_MEMBERS:,} are drawn"
     if structure.loads.any():
         facts["Downward load"] = f"{-structure.loads[:, 2].sum() / 1000:.5g} kN"
     if mass := sum(node.mass for node in structure.nodes):
