@@ -65,6 +65,7 @@ def _rendered(folder: RunFolder, page: Page) -> str:
     environment.filters["shown"] = cells.shown
     tables = _excerpts(page.result)
     audit = tables.pop("audit", None)
+    discretisation = tables.pop("discretisation", None)
     return environment.get_template("template.html").render(
         page=page,
         groups=ORDER,
@@ -73,6 +74,7 @@ def _rendered(folder: RunFolder, page: Page) -> str:
         answer=page.result.answer or cells.plain_answer(page.ending),
         findings=_findings(page.ending, page.result),
         audit=audit,
+        discretisation=discretisation,
         tables=tables,
         summary=_summary(page),
         figures=_figures([folder.path / name for name in folder.written if name.endswith(".png")]),
