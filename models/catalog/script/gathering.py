@@ -102,8 +102,10 @@ def _used_in_writing(tree: ast.Module) -> set[object]:
             written.update(_constants(node))
             written.update(part.id for part in ast.walk(node) if isinstance(part, ast.Name))
     for node in ast.walk(tree):
-        if isinstance(node, ast.Assign) and any(getattr(target, "id", 0) in written for target in node.targets):
-            written.update(_constants(node))
+        if isinstance(node, ast.Assign):
+            names = [target.id for target in node.targets if isinstance(target, ast.Name)]
+            if not written.isdisjoint(names):
+                written.update(_constants(node))
     return written
 
 
