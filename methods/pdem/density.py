@@ -17,65 +17,130 @@ TVD_SHARE = 0.95
 
 @dataclass(frozen=True, eq=False)
 class Pulses:
-    """Every point's density at one time. Cell i is centred on i times `cell`."""
+    """Every point's density at one time. Cell i is centred on i times `cell`.
+
+    Attributes:
+        cell: The width of a cell, in the unit of the response.
+        first: [point], the number of the first cell in each row of `mass`.
+        mass: [point, cell], the probability in each cell. Each row sums to one.
+    """
 
     cell: float
-    first: Indices  # [point], the first cell of each row of `mass`
-    mass: Array  # [point, cell]; each row sums to one
+    first: Indices
+    mass: Array
 
     def cdf(self, probabilities: Array, values: Array) -> Array:
-        """The probability of being under each of `values` (eq. 14, integrated)."""
+        """The cumulative distribution of the response (eq. 14, integrated).
+
+        Args:
+            probabilities: [point], the probability of each point.
+            values: Levels of the response, in its unit.
+
+        Returns:
+            The probability of being under each of `values`.
+        """
         cells = self.first[:, None] + np.arange(self.mass.shape[1])
-        occupied, index = np.unique(cells, return_inverse=True)
-        mass = np.bincount(index.ravel(), (probabilities[:, None] * self.mass).ravel())
+        occupied, place = np.unique(cells, return_inverse=True)
+        weighted = probabilities[:, None] * self.mass
+        mass = np.bincount(place.ravel(), weighted.ravel())
+
+        # The CDF rises across each occupied cell, and is flat between them.
         edges = (occupied[:, None] + [-0.5, 0.5]).ravel() * self.cell
-        return np.interp(values, edges, np.repeat(np.r_[0.0, np.cumsum(mass)], 2)[1:-1])
+        cumulative = np.r_[0.0, np.cumsum(mass)]
+        cdf_at_edges = np.repeat(cumulative, 2)[1:-1]
+        return np.interp(values, edges, cdf_at_edges)
 
 
 def advect(mass: Array, courant: Array, tvd_share: float = TVD_SHARE) -> Array:
-    """One step of `mass` [point, cell] at Courant numbers [point] within -1 to 1. The ends are closed.
+    """One time step of eq. 12: the one-sided (upwind) flux, plus a share of the limited Lax-Wendroff correction.
 
-    The one-sided flux, plus `tvd_share` of the Lax-Wendroff correction under Roe's superbee limiter.
+    Args:
+        mass: [point, cell], the probability in each cell. None flows out at the two ends.
+        courant: [point], the Courant number: the cells crossed in this step, from -1 to 1.
+        tvd_share: The weight of the total variation diminishing (TVD) scheme, from 0 to 1.
+
+    Returns:
+        The mass [point, cell] after the step.
     """
     courant = courant[:, None]
+    moves_up = courant > 0
+    speed = np.abs(courant)
+
     jumps = np.diff(np.pad(mass, ((0, 0), (1, 1)), mode="edge"))
-    here, upwind = jumps[:, 1:-1], np.where(courant > 0, jumps[:, :-2], jumps[:, 2:])
-    small, large = np.minimum(np.abs(here), np.abs(upwind)), np.maximum(np.abs(here), np.abs(upwind))
-    limited = np.copysign(np.minimum(2 * small, large), here) * (here * upwind > 0)
-    flux = courant * np.where(courant > 0, mass[:, :-1], mass[:, 1:])
-    flux += tvd_share / 2 * np.abs(courant) * (1 - np.abs(courant)) * limited
+    upwind_jump = np.where(moves_up, jumps[:, :-2], jumps[:, 2:])
+    limited_jump = _superbee(jumps[:, 1:-1], upwind_jump)
+
+    flux = courant * np.where(moves_up, mass[:, :-1], mass[:, 1:])
+    flux += tvd_share / 2 * speed * (1 - speed) * limited_jump
     return mass - np.diff(flux, prepend=0.0, append=0.0)
 
 
+def _superbee(jump: Array, upwind_jump: Array) -> Array:
+    """The jump between two cells under Roe's superbee limiter. It is zero at a peak or a trough."""
+    smaller = np.minimum(np.abs(jump), np.abs(upwind_jump))
+    larger = np.maximum(np.abs(jump), np.abs(upwind_jump))
+    is_monotone = jump * upwind_jump > 0
+    return np.copysign(np.minimum(2 * smaller, larger), jump) * is_monotone
+
+
 def evolve(paths: Array, cell: float, tvd_share: float = TVD_SHARE) -> Iterator[Pulses]:
-    """The densities at each time of `paths` [point, time], the response of each point."""
+    """Carry each point's density along its response history (eqs. 12-13).
+
+    Args:
+        paths: [point, time], the response of each point, in any unit.
+        cell: The width of a cell, in the same unit.
+        tvd_share: The weight of the TVD scheme, from 0 to 1. The rest is the one-sided scheme.
+
+    Yields:
+        The densities at each time, from the first.
+    """
     position = paths / cell
-    nearest = np.rint(position)
-    offset = position - nearest
+    nearest_cell = np.rint(position)
+    offset = position - nearest_cell
     courant = np.diff(offset)
-    spread = np.sqrt((1 - tvd_share) * (np.abs(courant) * (1 - np.abs(courant))).sum(axis=1).max(initial=0))
-    reach = int(10 + 6 * spread)  # the one-sided scheme's diffusion leaves nothing further out
-    mass = np.maximum(0.0, 1 - np.abs(np.arange(-reach, reach + 1) - offset[:, :1]))  # eq. 13
+
+    reach = _reach(courant, tvd_share)
+    window = np.arange(-reach, reach + 1)
+    mass = np.maximum(0.0, 1 - np.abs(window - offset[:, :1]))  # eq. 13
     for time in range(paths.shape[1]):
-        if time:
+        if time > 0:
             mass = advect(mass, courant[:, time - 1], tvd_share)
-        yield Pulses(cell, nearest[:, time].astype(np.int64) - reach, mass)
+        first_cell = nearest_cell[:, time].astype(np.int64) - reach
+        yield Pulses(cell, first_cell, mass)
+
+
+def _reach(courant: Array, tvd_share: float) -> int:
+    """The cells to keep on each side of a point. The one-sided scheme's diffusion leaves nothing further out."""
+    speed = np.abs(courant)
+    one_sided_variance = (speed * (1 - speed)).sum(axis=1).max(initial=0)
+    spread = np.sqrt((1 - tvd_share) * one_sided_variance)
+    return int(10 + 6 * spread)
 
 
 def density_history(
     paths: Array, probabilities: Array, edges: Array, frames: Indices, tvd_share: float = TVD_SHARE
 ) -> Array:
-    """The density [frame, cell] between evenly spaced `edges`, at the ascending time indices `frames`.
+    """The probability density of a response through time (eq. 14).
 
-    A path ends at its first NaN, as at a collapse, and takes its probability out of the density.
+    Args:
+        paths: [point, time], the response of each point, in any unit. A path ends at its first NaN, as at a
+            collapse, and takes its probability out of the density.
+        probabilities: [point], the probability of each point.
+        edges: The evenly spaced edges of the cells, in the unit of the response.
+        frames: The indices of the times that are wanted, in ascending order.
+        tvd_share: The weight of the TVD scheme, from 0 to 1. The rest is the one-sided scheme.
+
+    Returns:
+        The density [frame, cell], in one over the unit of the response.
     """
     cell = float(edges[1] - edges[0])
     origin = edges[0] + cell / 2
-    alive = np.logical_and.accumulate(np.isfinite(paths), axis=1)
+    standing = np.logical_and.accumulate(np.isfinite(paths), axis=1)
+    from_origin = np.where(standing, paths - origin, 0.0)
+
     wanted = set(frames.tolist())
-    cdfs = [
-        pulses.cdf(probabilities * alive[:, time], edges - origin)
-        for time, pulses in enumerate(evolve(np.where(alive, paths - origin, 0.0), cell, tvd_share))
-        if time in wanted
-    ]
+    cdfs = []
+    for time, pulses in enumerate(evolve(from_origin, cell, tvd_share)):
+        if time in wanted:
+            cdfs.append(pulses.cdf(probabilities * standing[:, time], edges - origin))
     return np.maximum(np.diff(cdfs), 0.0) / cell

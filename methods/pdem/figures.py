@@ -9,7 +9,7 @@ import pandas as pd
 from methods.limit_states.figures import MARGIN
 from methods.pdem.evolution import Evolution
 from methods.pdem.indices import Index
-from models.arrays import Array
+from models.arrays import Array, Indices
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,8 +23,7 @@ LIMIT_REACH = 1.5  # times the largest displacement; an axis drawn out to a limi
 
 def density_surface(evolution: Evolution, figure: "Figure", limit: float = math.inf) -> None:
     """The seconds around the strongest response. Earlier the density is a spike that would dwarf them."""
-    centre = evolution.time[np.argmax(evolution.mean + evolution.std)]
-    shown = np.sort(np.argsort(np.abs(evolution.time - centre))[: max(20, int(SURFACE_SECONDS / evolution.time[1]))])
+    shown = _strongest_frames(evolution)
     time, displacement = np.meshgrid(evolution.time[shown], evolution.displacement, indexing="ij")
     figure.set_size_inches(8, 6)
     axes: Any = figure.add_subplot(projection="3d", computed_zorder=False)
@@ -33,10 +32,18 @@ def density_surface(evolution: Evolution, figure: "Figure", limit: float = math.
     _mark_limit(axes, evolution.time[shown], evolution.displacement, limit)
     axes.locator_params(nbins=5)
     axes.yaxis.labelpad = 12  # a stiff structure has ticks such as 0.0015
-    axes.zaxis.labelpad = 2 * len(f"{evolution.density[shown].max():.0f}") + 4  # clear of the ticks' digits
+    tick_digits = len(f"{evolution.density[shown].max():.0f}")
+    axes.zaxis.labelpad = 2 * tick_digits + 4
     axes.view_init(elev=35, azim=35)
     axes.invert_xaxis()
     axes.set_box_aspect((1.3, 1.3, 0.6), zoom=0.95)
+
+
+def _strongest_frames(evolution: Evolution) -> Indices:
+    peak_time = evolution.time[np.argmax(evolution.mean + evolution.std)]
+    count = max(20, int(SURFACE_SECONDS / evolution.time[1]))
+    nearest_first = np.argsort(np.abs(evolution.time - peak_time))
+    return np.sort(nearest_first[:count])
 
 
 def density_contours(evolution: Evolution, figure: "Figure", limit: float = math.inf) -> None:
@@ -60,7 +67,8 @@ def _mark_limit(axes: "Axes", time: Array, displacement: Array, limit: float) ->
         axes.set_ylim(min(displacement[0], 0.95 * limit), max(displacement[-1], 1.05 * limit))
     elif math.isfinite(limit):
         axes.plot([], [], " ", label=f"{label}, beyond the axis")
-    if axes.get_legend_handles_labels()[0]:
+    handles, _ = axes.get_legend_handles_labels()
+    if handles:
         axes.figure.legend(loc="outside lower center", ncols=2)
 
 
@@ -69,15 +77,18 @@ def extreme_value_distribution(index: Index, figure: "Figure") -> None:
     left, right = figure.subplots(1, 2, sharex=True)
     levels, density, cdf = index.curve()
     quantity, density_label = AXIS_LABELS[index.name]
+
     left.fill_between(levels, density, alpha=0.3)
     left.plot(levels, density)
     left.set(xlabel=quantity, ylabel=density_label, ylim=0)
+
     order = np.argsort(index.distribution.values)
     counted = np.cumsum(np.r_[0.0, index.distribution.probabilities[order], 0.0])
     steps = np.r_[levels[0], index.distribution.values[order], levels[-1]]
     right.step(steps, counted, "C1", where="post", linewidth=1, label="Count of samples")
     right.plot(levels, cdf, "C0", label="Density evolution")
     right.set(xlabel=quantity, ylabel="Probability of staying below", ylim=(-0.02, 1.02))
+
     for axes in (left, right):
         axes.axvline(index.threshold, color="C3", linestyle="--", label=f"Threshold {index.threshold:.3g}")
     figure.legend(*right.get_legend_handles_labels(), loc="outside lower center", ncols=3)
@@ -86,13 +97,13 @@ def extreme_value_distribution(index: Index, figure: "Figure") -> None:
 
 def margin_distribution(curve: pd.DataFrame, figure: "Figure") -> None:
     figure.set_size_inches(11, 4.5)
-    shown = curve[(curve["density"] > 1e-4 * curve["density"].max()) | (curve["g"] == 0)]
-    shown = curve[curve["g"].between(shown["g"].min(), shown["g"].max())]
-    for axes, column, label in zip(
-        figure.subplots(1, 2), ("density", "cdf"), ("Density", "Probability below"), strict=True
-    ):
+    is_visible = curve["density"] > 1e-4 * curve["density"].max()
+    needed = curve["g"][is_visible | (curve["g"] == 0)]
+    shown = curve[curve["g"].between(needed.min(), needed.max())]
+    left, right = figure.subplots(1, 2)
+    for axes, column, label in ((left, "density", "Density"), (right, "cdf", "Probability below")):
         axes.plot(shown["g"], shown[column])
         axes.axvline(0, color="C3", linestyle="--", label="Failure to the left")
         axes.set(ylabel=label)
-    axes.legend()
+    right.legend()
     figure.supxlabel(MARGIN, fontsize="medium")

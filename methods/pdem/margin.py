@@ -23,7 +23,7 @@ from models.analysis import Motion
 from models.arrays import Array
 
 DISTRIBUTION = table(g=number(), density=number(0), cdf=share())
-FURTHEST = 25  # a margin beyond so many spreads from zero is drawn in to there, which changes no reliability
+FURTHEST = 25  # spreads beyond the median's size at which a margin is clipped, which changes no reliability
 TERMS = {
     "reliability": Term("probability of a margin of zero or more, by density evolution"),
     "reliability_counted": Term("the same by counting the samples, as a check"),
@@ -41,11 +41,13 @@ class MarginDistribution:
 
     def run(self, study: Study) -> Result:
         state = LimitState(study, many_motions=True)
-        x, motions, probabilities = self._samples(study, state)
-        margins = state(x, motions)
+        values, motions, probabilities = self._samples(study, state)
+        margins = state(values, motions)
         index, curve = self._distribution(margins, probabilities)
-        samples = Result({}, tables={"samples": tables.samples(state, x, margins, probabilities)})
-        return merged(samples, _reliability(state, index, curve, probabilities, bool(np.isnan(margins).any())))
+
+        samples = Result({}, tables={"samples": tables.samples(state, values, margins, probabilities)})
+        any_failed = bool(np.isnan(margins).any())
+        return merged(samples, _reliability(state, index, curve, probabilities, any_failed))
 
     def _samples(self, study: Study, state: LimitState) -> tuple[Array, Sequence[Motion], Array]:
         """The variables' values, each sample's motion if there are several, and each sample's probability."""
@@ -53,48 +55,66 @@ class MarginDistribution:
             study.unused(["method.points"], "each ground motion is one point")
             if not state.size:
                 only_motions_are_random(study)
-            u = beside_motions(state.size, state.motions.probabilities, study.seed)
-            return state.inputs.from_standard(u), state.motions.motions, state.motions.probabilities
-        usual = FORMULA_POINTS if state.is_instant else ANALYSED_POINTS
-        u, probabilities = voronoi_points(state.size, self.points or usual, study.seed)
-        return state.inputs.from_standard(u), (), probabilities
+            standard = beside_motions(state.size, state.motions.probabilities, study.seed)
+            return state.inputs.from_standard(standard), state.motions.motions, state.motions.probabilities
+        default_count = FORMULA_POINTS if state.is_instant else ANALYSED_POINTS
+        standard, probabilities = voronoi_points(state.size, self.points or default_count, study.seed)
+        return state.inputs.from_standard(standard), (), probabilities
 
     def _distribution(self, margins: Array, probabilities: Array) -> tuple[Index, pd.DataFrame]:
         """The margin as an index whose limit is one, and the table of its distribution."""
-        known = margins > -np.inf
-        finite = margins[np.isfinite(margins)]
-        spread = float(np.subtract(*np.quantile(finite, [0.75, 0.25])) or np.ptp(finite) or 1.0) if len(finite) else 1.0
-        scale, reach = 8 * spread, FURTHEST * spread + (abs(np.median(finite)) if len(finite) else 0.0)
-        demand = 1 - np.clip(margins[known], -reach, reach) / scale  # one on the limit
-        demand += np.where(margins[known] < 0, 1e-12, 0.0)
-        distribution = extreme_values(demand, probabilities[known], 1.0, self.cells_per_deviation, self.tvd_share)
-        reliability, undecided = distribution.reliability(1.0), float(probabilities[np.isnan(margins)].sum())
+        stood = margins > -np.inf  # a collapse is minus infinity, and a failed analysis is NaN
+        undecided = float(probabilities[np.isnan(margins)].sum())
+        scale, reach = _scale_and_reach(margins)
+        demand = 1 - np.clip(margins[stood], -reach, reach) / scale  # one on the limit
+        demand += np.where(margins[stood] < 0, 1e-12, 0.0)  # so that rounding makes no negative margin safe
+
+        distribution = extreme_values(demand, probabilities[stood], 1.0, self.cells_per_deviation, self.tvd_share)
+        reliability = distribution.reliability(1.0)
         index = Index("joint", 1.0, distribution, reliability, min(1.0, reliability + undecided))
 
-        levels, density, below = index.curve()
-        curve = pd.DataFrame({"g": (1 - levels) * scale, "density": density / scale})
-        curve = curve.assign(cdf=np.clip(1 - undecided - below, 0, 1)).sort_values("g")
-        return index, curve
+        levels, density, demand_cdf = index.curve()
+        margin_cdf = np.clip(1 - undecided - demand_cdf, 0, 1)
+        curve = pd.DataFrame({"g": (1 - levels) * scale, "density": density / scale, "cdf": margin_cdf})
+        return index, curve.sort_values("g")
 
 
-def _reliability(state: LimitState, index: Index, curve: pd.DataFrame, probabilities: Array, undecided: bool) -> Result:
-    """`undecided` says whether any analysis failed."""
-    reliability, count = index.reliability, len(probabilities)
-    least = resolution(probabilities)
-    resolved = 1 - reliability >= least
-    result = probability_result(
-        state, max(1 - reliability, least), "about" if resolved else "at most about", least=1 - index.upper
+def _scale_and_reach(margins: Array) -> tuple[float, float]:
+    """The margin that counts as one unit of demand, and the size at which margins are clipped."""
+    finite = margins[np.isfinite(margins)]
+    spread = 1.0
+    centre = 0.0
+    if len(finite):
+        lower, upper = np.quantile(finite, [0.25, 0.75])
+        spread = float(upper - lower or np.ptp(finite) or 1.0)  # the first that is not zero
+        centre = abs(np.median(finite))
+    return 8 * spread, FURTHEST * spread + centre
+
+
+def _reliability(
+    state: LimitState, index: Index, curve: pd.DataFrame, probabilities: Array, any_failed: bool
+) -> Result:
+    count = len(probabilities)
+    failure = 1 - index.reliability
+    least_failure = resolution(probabilities)
+    warnings = disagreements([index])
+    if failure >= least_failure:
+        probability = probability_result(state, failure, "about", least=1 - index.upper)
+    else:
+        probability = probability_result(state, least_failure, "at most about", least=1 - index.upper)
+        warnings.append(
+            f"{count} points cannot resolve a failure probability below about {least_failure:.2g}; "
+            "pf and beta are given for that."
+        )
+
+    bounds = {}
+    if any_failed:
+        bounds = {**probability.bounds, "reliability": (index.reliability, index.upper)}
+    distribution = Result(
+        {"reliability": index.reliability, "reliability_counted": index.counted, "samples": count},
+        tables={"margin": Table(curve, DISTRIBUTION)},
+        figures={"margin": partial(figures.margin_distribution, curve)},
+        warnings=warnings,
+        terms=TERMS,
     )
-    unresolved = (
-        f"{count} points cannot resolve a failure probability below about {least:.2g}; pf and beta are given for that."
-    )
-    return merged(
-        replace(result, bounds={**result.bounds, "reliability": (reliability, index.upper)} if undecided else {}),
-        Result(
-            {"reliability": reliability, "reliability_counted": index.counted, "samples": count},
-            tables={"margin": Table(curve, DISTRIBUTION)},
-            figures={"margin": partial(figures.margin_distribution, curve)},
-            warnings=disagreements([index]) + [unresolved] * (not resolved),
-            terms=TERMS,
-        ),
-    )
+    return merged(replace(probability, bounds=bounds), distribution)

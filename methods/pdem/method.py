@@ -21,6 +21,18 @@ from models.uncertainty.variables.inputs import RandomInputs
 
 @options
 class Pdem:
+    """The probability density evolution method: how likely is a structure to stay within its limits?
+
+    Attributes:
+        displacement_limit: The limit on the largest joint displacement, m. None for the span over 100.
+        yield_limit: The limit on the share of members that have yielded.
+        cells: The number of cells across the displacement axis of the evolving density.
+        cells_per_deviation: The fineness of the extreme-value grids, in cells for each standard deviation.
+        tvd_share: The weight of the total variation diminishing (TVD) scheme. The rest is the one-sided scheme.
+        points: The number of representative points, for variables with one ground motion or none.
+            None for 2048 on a formula, and 256 on any other model.
+    """
+
     name: ClassVar[str] = "pdem"
     needs: ClassVar[Needs] = Needs((StructureModel, Evaluable), (MotionSource,), otherwise=ON_VARIABLES)
 
@@ -32,10 +44,18 @@ class Pdem:
     points: Annotated[int, Field(ge=8, le=20_000), Numeric] | None = None
 
     def run(self, study: Study) -> Result:
-        """On the paper's two indices where there are motions, unless the study states a limit state of its own."""
+        """Judge the paper's two indices where there is ground motion, unless the study has its own limit state.
+
+        Args:
+            study: The model, its uncertainty, the seed, and the function that runs analyses.
+
+        Returns:
+            The reliability and beta, with the distributions behind them.
+        """
+        has_motions = isinstance(study.uncertainty, MotionSource)
         has_limit = isinstance(study.model, StructureModel) or self.displacement_limit
-        own_limit_state = isinstance(study.uncertainty, RandomInputs) and study.uncertainty.safe_if
-        if has_limit and isinstance(study.uncertainty, MotionSource) and not own_limit_state:
+        has_own_limit_state = isinstance(study.uncertainty, RandomInputs) and study.uncertainty.safe_if
+        if has_motions and has_limit and not has_own_limit_state:
             return run_variant(SeismicReliability, self, study)
         if self.displacement_limit:
             raise InputError("method.displacement_limit needs ground motion and no safe_if. Put it in safe_if.")

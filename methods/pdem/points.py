@@ -5,42 +5,95 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from models.arrays import Array
+from models.arrays import Array, Indices
 
-FORMULA_POINTS, ANALYSED_POINTS = 2048, 256
-PROBES = 2**17  # that measure the Voronoi cells
+FORMULA_POINTS = 2048  # by default, where a point costs almost nothing
+ANALYSED_POINTS = 256  # by default, where a point costs an analysis
+PROBES = 2**17  # evenly spread points; the share that falls in a Voronoi cell is its probability
+DISTANCES_AT_ONCE = 2**22  # probes times points, to bound the memory
 
 
 def voronoi_points(size: int, count: int, seed: int) -> tuple[Array, Array]:
-    """Standard normal points [point, variable] from a Sobol set, with the probabilities of their Voronoi cells."""
+    """Representative points from a Sobol set, each with the probability of its Voronoi cell.
+
+    Args:
+        size: The number of variables.
+        count: The number of points.
+        seed: Decides the scrambling of the set.
+
+    Returns:
+        The points [point, variable] in standard normal space, and their probabilities [point].
+    """
     points = sobol_points(size, count, seed)
-    probes, cells = sobol_points(size, max(PROBES, 16 * count), seed + 1), np.zeros(count)
-    for block in np.array_split(probes, len(probes) * count // 2**22 + 1):
-        cells += np.bincount((block @ points.T - (points**2).sum(axis=1) / 2).argmax(axis=1), minlength=count)
-    probabilities = (cells + 1) / (cells + 1).sum()
+    probes = sobol_points(size, max(PROBES, 16 * count), seed + 1)
+    hits = np.ones(count)  # from one, so that no point has a probability of zero
+    block_count = len(probes) * count // DISTANCES_AT_ONCE + 1
+    for block in np.array_split(probes, block_count):
+        hits += np.bincount(_nearest(points, block), minlength=count)
+    probabilities = hits / hits.sum()
     return rearranged(points, probabilities), probabilities
 
 
+def _nearest(points: Array, probes: Array) -> Indices:
+    """The point nearest to each probe. The least |probe - point|^2 has the largest probe . point - |point|^2 / 2."""
+    nearness = probes @ points.T - (points**2).sum(axis=1) / 2
+    return nearness.argmax(axis=1)
+
+
 def sobol_points(size: int, count: int, seed: int) -> Array:
+    """The first points of a scrambled Sobol sequence.
+
+    Args:
+        size: The number of variables.
+        count: The number of points.
+        seed: Decides the scrambling.
+
+    Returns:
+        The points [point, variable], in the unit cube.
+    """
     from scipy.stats import qmc
 
-    return qmc.Sobol(size, rng=np.random.default_rng([seed, 4])).random_base2(math.ceil(math.log2(count)))[:count]
+    sequence = qmc.Sobol(size, rng=np.random.default_rng([seed, 4]))
+    exponent = math.ceil(math.log2(count))
+    return sequence.random_base2(exponent)[:count]
 
 
 def rearranged(points: Array, probabilities: Array) -> Array:
-    """Each coordinate moved to the middle of its own share of probability, in standard normal space.
+    """Move each coordinate to the middle of its own share of probability.
 
     That gives every variable its distribution whatever the weights (Chen, Yang and Li's GF rearrangement, 2016).
+
+    Args:
+        points: [point, variable]. Only their order along each variable counts.
+        probabilities: [point], which sum to one.
+
+    Returns:
+        The points [point, variable], in standard normal space.
     """
     order = points.argsort(axis=0)
-    middles = probabilities[order].cumsum(axis=0) - probabilities[order] / 2
-    return ndtri(np.clip(np.take_along_axis(middles, order.argsort(axis=0), axis=0), 1e-12, 1 - 1e-12))
+    ranks = order.argsort(axis=0)
+    shares = probabilities[order]
+    middles = shares.cumsum(axis=0) - shares / 2
+    uniform = np.take_along_axis(middles, ranks, axis=0)
+    return ndtri(np.clip(uniform, 1e-12, 1 - 1e-12))
 
 
 def beside_motions(size: int, probabilities: Array, seed: int) -> Array:
-    """A point for each motion, which keeps its probability. They are shuffled, or two even sets would fall in step."""
+    """One point of the variables for each ground motion, which keeps its probability.
+
+    The points are shuffled. Otherwise two evenly spread sets could be correlated with each other.
+
+    Args:
+        size: The number of variables, which may be zero.
+        probabilities: [motion], which sum to one.
+        seed: Decides the points and their order.
+
+    Returns:
+        The points [motion, variable], in standard normal space.
+    """
+    count = len(probabilities)
     if not size:
-        return np.empty((len(probabilities), 0))
-    return rearranged(
-        np.random.default_rng([seed, 5]).permutation(sobol_points(size, len(probabilities), seed)), probabilities
-    )
+        return np.empty((count, 0))
+    points = sobol_points(size, count, seed)
+    shuffled = np.random.default_rng([seed, 5]).permutation(points)
+    return rearranged(shuffled, probabilities)

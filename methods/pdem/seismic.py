@@ -10,7 +10,7 @@ import numpy as np
 from methods.limit_states.variation import Variation
 from methods.pdem import extremes, figures, summary, tables
 from methods.pdem.evolution import displacement_evolution
-from methods.pdem.indices import assess, disagreements
+from methods.pdem.indices import Index, assess, disagreements
 from methods.pdem.shaking import seismic_samples, shake_samples
 from methods.pdem.terms import TERMS
 from methods.plugin import Result, Study, merged
@@ -19,6 +19,7 @@ from methods.reporting.samples import outcome_counts, samples_table
 from methods.reporting.wording import motion_assumptions
 from methods.unused_inputs import only_motions_are_random
 from models.analysis import Modal, Outcome, Status
+from models.arrays import Array
 from models.errors import InputError, warn
 from models.structure import Structure
 from models.uncertainty.motion.motions import MotionSet
@@ -40,54 +41,75 @@ class SeismicReliability:
         model = Variation(study.model, study.uncertainty)
         limit = self._displacement_limit(model.nominal)
         given: MotionSet = study.uncertainty.motions(study.seed)
-        motions, x = seismic_samples(model.inputs, given, self.points, study.seed)
+        motions, values = seismic_samples(model.inputs, given, self.points, study.seed)
 
-        first_mode = _first_mode(study, model.nominal, motions) if model.nominal else {}
-        outcomes, yields = shake_samples(study, model, motions, x)
-        result = self._assessed(motions, outcomes, limit, first_mode, yields)
-        _note_unused(study, model, yields, evolved="density_surface" in result.figures)
+        first_mode = _first_mode(study, model.nominal, motions)
+        outcomes, reports_yield = shake_samples(study, model, motions, values)
 
-        parts = [result, Result({}, assumptions=motion_assumptions(given), terms=TERMS)]
-        if x.size:
-            parts.append(Result({}, tables={"variables": tables.variables(motions, model.inputs.names, x)}))
-        if model.nominal:
-            parts.append(summary.by_member(model.nominal, motions, outcomes))
-        return replace(merged(*parts), headline=result.headline)
+        reliability = self._reliability(motions, outcomes, limit, first_mode, reports_yield)
+        evolution = self._evolution(motions, outcomes, limit)
+        _note_unused(study, model, reports_yield, evolved=bool(evolution.figures))
 
-    def _assessed(
-        self, motions: MotionSet, outcomes: list[Outcome], limit: float, first_mode: dict[str, float], yields: bool
+        result = merged(
+            reliability,
+            evolution,
+            Result({}, assumptions=motion_assumptions(given), terms=TERMS),
+            _variables(model, motions, values),
+            summary.by_member(model.nominal, motions, outcomes),
+        )
+        return replace(result, headline=reliability.headline)
+
+    def _reliability(
+        self,
+        motions: MotionSet,
+        outcomes: list[Outcome],
+        limit: float,
+        first_mode: dict[str, float],
+        reports_yield: bool,
     ) -> Result:
-        """`yields` says whether the model reports a yielded share."""
+        """The reliability on each index and on both, from their extreme-value distributions (eqs. 18-26)."""
         samples = samples_table(motions, outcomes)
         indices = assess(samples.frame, limit, self.yield_limit, self.cells_per_deviation, self.tvd_share)
-        indices = [index for index in indices if yields or index.name != "yield"]
+        if not reports_yield:
+            indices = [index for index in indices if index.name != "yield"]
+        *separate, joint = indices
         least_failure = extremes.resolution(motions.probabilities)
-        bounds = {index.metric: (index.reliability, index.upper) for index in indices}
-        low, high = (extremes.reliability_index(bound, least_failure) for bound in bounds["reliability"])
-        bounds["beta"] = (low, high)
-        metrics = {name: lower for name, (lower, _) in bounds.items()}
-        metrics |= {f"{index.metric}_counted": index.counted for index in indices}
-        metrics |= {"samples": len(outcomes), **outcome_counts(outcomes)}
-        headline = list(metrics)
-        metrics |= {"displacement_limit": limit, "yield_limit": self.yield_limit, **first_mode}
-        metrics |= {name: mean for name, mean in summary.means(samples.frame).items() if yields or "yield" not in name}
-        metrics |= motions.fit.metrics if motions.fit else {}
+        bounds = _bounds(indices, least_failure)
 
-        written = {"samples": samples, **tables.index_tables(indices)}
-        drawn = motion_figures(motions)
-        drawn |= {f"extreme_{i.name}": partial(figures.extreme_value_distribution, i) for i in indices[:-1]}
-        if evolution := displacement_evolution(outcomes, motions.probabilities, self.cells, self.tvd_share):
-            written |= tables.evolution_tables(evolution)
-            drawn["density_surface"] = partial(figures.density_surface, evolution, limit=limit)
-            drawn["density_contours"] = partial(figures.density_contours, evolution, limit=limit)
+        metrics = _headline_metrics(indices, bounds, outcomes)
+        headline = list(metrics)
+        metrics["displacement_limit"] = limit
+        metrics["yield_limit"] = self.yield_limit
+        metrics.update(first_mode)
+        metrics.update(summary.means(samples.frame, reports_yield))
+        if motions.fit:
+            metrics.update(motions.fit.metrics)
+
+        drawings = motion_figures(motions)
+        for index in separate:
+            drawings[f"extreme_{index.name}"] = partial(figures.extreme_value_distribution, index)
         return Result(
             metrics,
-            tables=written,
-            figures=drawn,
-            warnings=disagreements(indices) + summary.limits_of_the_answer(indices[-1], len(outcomes), least_failure),
+            tables={"samples": samples, **tables.index_tables(indices)},
+            figures=drawings,
+            warnings=disagreements(indices) + summary.limits_of_the_answer(joint, len(outcomes), least_failure),
             bounds=bounds if metrics["failed"] else {},
             headline=headline,
             answer=summary.answer(indices, metrics["beta"], len(outcomes), least_failure),
+        )
+
+    def _evolution(self, motions: MotionSet, outcomes: list[Outcome], limit: float) -> Result:
+        """The density of the displacement through time (eqs. 12-14). Empty where there are no histories."""
+        evolution = displacement_evolution(outcomes, motions.probabilities, self.cells, self.tvd_share)
+        if evolution is None:
+            return Result({})
+        return Result(
+            {},
+            tables=tables.evolution_tables(evolution),
+            figures={
+                "density_surface": partial(figures.density_surface, evolution, limit=limit),
+                "density_contours": partial(figures.density_contours, evolution, limit=limit),
+            },
         )
 
     def _displacement_limit(self, structure: Structure | None) -> float:
@@ -102,31 +124,70 @@ class SeismicReliability:
         return limit
 
 
-def _note_unused(study: Study, model: Variation, yields: bool, evolved: bool) -> None:
+def _bounds(indices: list[Index], least_failure: float) -> dict[str, tuple[float, float]]:
+    """The range that failed analyses leave open for each reliability, and for beta."""
+    bounds = {index.metric: (index.reliability, index.upper) for index in indices}
+    low, high = bounds["reliability"]
+    bounds["beta"] = (extremes.reliability_index(low, least_failure), extremes.reliability_index(high, least_failure))
+    return bounds
+
+
+def _headline_metrics(
+    indices: list[Index], bounds: dict[str, tuple[float, float]], outcomes: list[Outcome]
+) -> dict[str, float]:
+    """Each reliability and beta at its lower bound, and then the counts."""
+    metrics = {name: low for name, (low, _) in bounds.items()}
+    for index in indices:
+        metrics[f"{index.metric}_counted"] = index.counted
+    metrics["samples"] = len(outcomes)
+    metrics.update(outcome_counts(outcomes))
+    return metrics
+
+
+def _variables(model: Variation, motions: MotionSet, values: Array) -> Result:
+    if not values.size:
+        return Result({})
+    return Result({}, tables={"variables": tables.variables(motions, model.inputs.names, values)})
+
+
+def _note_unused(study: Study, model: Variation, reports_yield: bool, evolved: bool) -> None:
     study.unused(["uncertainty.system", "uncertainty.output"], "the limits are those on displacement and yielding")
     if not model.inputs.names:
         only_motions_are_random(study)
-    if not yields:
+    if not reports_yield:
         study.unused(["method.yield_limit"], "the model gives no yielded_fraction")
     if not evolved:
         study.unused(["method.cells"], "there are no displacement histories to evolve")
 
 
-def _first_mode(study: Study, structure: Structure, motions: MotionSet) -> dict[str, float]:
-    """The first frequency, and how strong the motions, as cut, are there. It also tries the model out."""
+def _first_mode(study: Study, structure: Structure | None, motions: MotionSet) -> dict[str, float]:
+    """The first frequency, and how strong the motions are there. This also tries the model before the long batch."""
+    if structure is None:
+        return {}
     (modal,) = study.analyse([Modal(structure, modes=1)])
     if modal.status is not Status.OK:
         return {}
-    metrics = {"omega_1": float(modal.arrays["omega"][0])}
-    period = np.array([2 * math.pi / metrics["omega_1"]])
-    if motions.site is None or np.isnan(target := motions.site.target(period)[0]):
-        return metrics
-    shaking = [motion.histories[0] for motion in motions.motions]
-    spectra = pseudo_acceleration(shaking, motions.motions[0].dt, period, motions.site.damping)
-    metrics["spectrum_ratio"] = ratio = float(motions.probabilities @ spectra[:, 0] / target)
+    omega = float(modal.arrays["omega"][0])
+    period = 2 * math.pi / omega
+    ratio = _spectrum_ratio(motions, period)
+    if ratio is None:
+        return {"omega_1": omega}
     if ratio < 0.95:
         warn(
-            f"At the first period, {period[0]:.3g} s, the motions as cut reach only {ratio:.0%} of the target "
+            f"At the first period, {period:.3g} s, the motions as cut reach only {ratio:.0%} of the target "
             "spectrum. Raise uncertainty.duration."
         )
-    return metrics
+    return {"omega_1": omega, "spectrum_ratio": ratio}
+
+
+def _spectrum_ratio(motions: MotionSet, period: float) -> float | None:
+    """The motions' mean response spectrum over the target at this period; None where there is no target."""
+    if motions.site is None:
+        return None
+    periods = np.array([period])
+    target = motions.site.target(periods)[0]
+    if np.isnan(target):
+        return None
+    accelerations = [motion.histories[0] for motion in motions.motions]
+    spectra = pseudo_acceleration(accelerations, motions.motions[0].dt, periods, motions.site.damping)
+    return float(motions.probabilities @ spectra[:, 0] / target)

@@ -1,5 +1,6 @@
 """The time histories of a seismic study: of a structure, or of the user's own code."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -21,37 +22,50 @@ def seismic_samples(inputs: RandomInputs, motions: MotionSet, points: int | None
     if len(motions.motions) > 1:
         if points:
             raise InputError("method.points does not apply to a set of motions, each of which is one point.")
-        return motions, inputs.from_standard(beside_motions(len(inputs.names), motions.probabilities, seed))
+        standard = beside_motions(len(inputs.names), motions.probabilities, seed)
+        return motions, inputs.from_standard(standard)
     if not inputs.names:
         raise InputError(
             "method=pdem needs at least two motions, and uncertainty.files is one set. Give a suite in "
             "uncertainty.table, or uncertainty.variables, or use method=response."
         )
-    u, probabilities = voronoi_points(len(inputs.names), points or ANALYSED_POINTS, seed)
-    copies = tuple(replace(motions.motions[0], name=str(number)) for number in range(1, len(u) + 1))
-    return MotionSet(copies, probabilities), inputs.from_standard(u)
+    standard, probabilities = voronoi_points(len(inputs.names), points or ANALYSED_POINTS, seed)
+    motion = motions.motions[0]
+    copies = tuple(replace(motion, name=str(number)) for number in range(1, len(standard) + 1))
+    return MotionSet(copies, probabilities), inputs.from_standard(standard)
 
 
-def shake_samples(study: Study, model: Variation, motions: MotionSet, x: Array) -> tuple[list[Outcome], bool]:
-    """The outcomes, and whether they have a yielded share. Code that gives none gets zeros."""
-    pairs = list(zip(x, motions.motions, strict=True))
+def shake_samples(study: Study, model: Variation, motions: MotionSet, values: Array) -> tuple[list[Outcome], bool]:
+    """The outcomes, and whether the model reports a yielded share. A user's code that reports none gets zeros."""
+    samples = list(zip(values, motions.motions, strict=True))
     if model.is_structure:
-        return study.analyse([TimeHistory(model.structure(values), motion) for values, motion in pairs]), True
-    outcomes = study.analyse([model.evaluation(*pair) for pair in pairs])
-    whole = [outcome.values for outcome in outcomes if outcome.status is Status.OK]
-    yields = any("yielded_fraction" in values for values in whole)
-    for values in whole:
-        if not (values.get("max_displacement", -1) >= 0 and 0 <= values.get("yielded_fraction", -1 * yields) <= 1):
-            raise InputError(
-                "method=pdem needs evaluate to return a history `displacement` or its peak `max_displacement`, and "
-                f"always or never a `yielded_fraction` from 0 to 1. It returned {dict(values)}."
-            )
-    return [_as_a_time_history(outcome) for outcome in outcomes], yields
+        analyses = [TimeHistory(model.structure(point), motion) for point, motion in samples]
+        return study.analyse(analyses), True
+
+    outcomes = study.analyse([model.evaluation(point, motion) for point, motion in samples])
+    finished = [outcome for outcome in outcomes if outcome.status is Status.OK]
+    reports_yield = any("yielded_fraction" in outcome.values for outcome in finished)
+    for outcome in finished:
+        _check_returned(outcome.values, reports_yield)
+    return [_as_a_time_history(outcome) for outcome in outcomes], reports_yield
+
+
+def _check_returned(returned: Mapping[str, float], reports_yield: bool) -> None:
+    has_displacement = returned.get("max_displacement", np.nan) >= 0
+    has_yield = 0 <= returned.get("yielded_fraction", np.nan) <= 1
+    if not has_displacement or (reports_yield and not has_yield):
+        raise InputError(
+            "method=pdem needs evaluate to return a history `displacement` or its peak `max_displacement`, and "
+            f"always or never a `yielded_fraction` from 0 to 1. It returned {dict(returned)}."
+        )
 
 
 def _as_a_time_history(outcome: Outcome) -> Outcome:
+    """What the user's code returned, in the form that a structure's time history has."""
     if outcome.status is not Status.OK:
         return replace(outcome, values={}, arrays={})
     history = np.abs(outcome.arrays.get("displacement", np.empty(0)))
-    arrays = {"displacement": history} if history.ndim == 1 and len(history) > 1 else {}
+    arrays = {}
+    if history.ndim == 1 and len(history) > 1:
+        arrays["displacement"] = history
     return replace(outcome, values={"yielded_fraction": 0.0, **outcome.values}, arrays=arrays)

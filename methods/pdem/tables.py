@@ -22,7 +22,7 @@ STATISTICS = table(time=number(0), mean=number(0), std=number(0))
 
 def index_tables(indices: list[Index]) -> dict[str, Table]:
     rows = [(index.name, index.threshold, index.reliability, index.upper, index.counted) for index in indices]
-    curves = [frame_of(EXTREME_VALUES, i.name, *i.curve()) for i in indices]
+    curves = [frame_of(EXTREME_VALUES, index.name, *index.curve()) for index in indices]
     return {
         "reliability": Table(pd.DataFrame(rows, columns=list(RELIABILITY.columns)), RELIABILITY),
         "extreme_values": Table(pd.concat(curves, ignore_index=True), EXTREME_VALUES),
@@ -39,9 +39,13 @@ def evolution_tables(evolution: Evolution) -> dict[str, Table]:
     }
 
 
-def variables(motions: MotionSet, names: list[str], x: Array) -> Table:
+def variables(motions: MotionSet, names: list[str], values: Array) -> Table:
     """The values that went with each motion."""
-    columns = {name + "_" * (name == "sample"): column for name, column in zip(names, x.T, strict=True)}
+    columns = {}
+    for name, column in zip(names, values.T, strict=True):
+        if name == "sample":  # the first column has that name
+            name = "sample_"
+        columns[name] = column
     frame = pd.DataFrame({"sample": [motion.name for motion in motions.motions], **columns})
     return Table(frame, table(sample=text(), **dict.fromkeys(columns, number())))
 
