@@ -19,6 +19,12 @@ if TYPE_CHECKING:
 MOST_NAMED = 10
 SELECTIONS = {"ee": "Elementary effects", "removal": "Removal", "weakening": "Weakening"}
 RANKED_BY = {"ee": "mu", "removal": "loss_removed", "weakening": "loss_weakened"}
+LABEL_CORNERS = (  # the offset in points, and the label's alignment
+    ((4, 3), "left", "bottom"),
+    ((4, -3), "left", "top"),
+    ((-4, 3), "right", "bottom"),
+    ((-4, -3), "right", "top"),
+)
 
 
 def mu_sigma_plane(
@@ -29,7 +35,8 @@ def mu_sigma_plane(
     unit: str = "share of capacity per unit loss",
 ) -> None:
     axes = figure.subplots()
-    mean, std, blocks = screening.mean, screening.std, len(screening.effects)
+    mean = screening.mean
+    std = screening.std
     kinds = (
         (screening.important, "C3o", "Important"),
         (screening.observed & ~screening.important, "C1s", "Observed, not important"),
@@ -37,16 +44,24 @@ def mu_sigma_plane(
     )
     for chosen, style, label in kinds:
         axes.plot(mean[chosen], std[chosen], style, label=label)
+
     top = 1.15 * np.nanmax([*std, threshold])
+    right = 1.15 * np.nanmax([*mean, 1.5 * threshold])
+    left = min(0, np.nanmin([*mean, 0])) - right / 20
+    _draw_criteria(axes, threshold, len(screening.effects), top)
+    axes.set(xlabel=f"Mean effect, mu ({unit})", ylabel="Its standard deviation, sigma")
+    axes.set(xlim=(left, right), ylim=(-top / 30, top))
+    figure.legend(loc="outside lower center", ncols=3)
+
+    leading = [index for index in np.argsort(-mean) if screening.observed[index]][:MOST_NAMED]
+    _name_points(axes, [(fitted(names[index], 30, lines=1), mean[index], std[index]) for index in leading])
+
+
+def _draw_criteria(axes: "Axes", threshold: float, blocks: int, top: float) -> None:
+    """The line of the trial (eq. 4), and the two of the formal stage (eq. 5)."""
     axes.plot([threshold, threshold - top], [0, top], "k:", label=f"Trial: mu + sigma = {threshold:g}")
     axes.axvline(threshold, color="k", linestyle="--", label=f"mu = {threshold:g}")
     axes.plot([0, 2 * top / np.sqrt(blocks)], [0, top], "k-.", label=f"mu = 2 sigma / sqrt({blocks})")
-    right = 1.15 * np.nanmax([*mean, 1.5 * threshold])
-    axes.set(xlabel=f"Mean effect, mu ({unit})", ylabel="Its standard deviation, sigma")
-    axes.set(xlim=(min(0, np.nanmin([*mean, 0])) - right / 20, right), ylim=(-top / 30, top))
-    figure.legend(loc="outside lower center", ncols=3)
-    leading = [index for index in np.argsort(-mean) if screening.observed[index]][:MOST_NAMED]
-    _name_points(axes, [(fitted(names[index], 30, lines=1), mean[index], std[index]) for index in leading])
 
 
 def _name_points(axes: "Axes", points: list[tuple[str, float, float]]) -> None:
@@ -58,9 +73,10 @@ def _name_points(axes: "Axes", points: list[tuple[str, float, float]]) -> None:
     axes.figure.draw_without_rendering()  # type: ignore[union-attr]  # the layout decides where they fall
     taken: list[Any] = []
     for label in labels:
-        for across, up in ((4, 3), (4, -3), (-4, 3), (-4, -3)):
-            label.set(position=(across, up), ha="left" if across > 0 else "right", va="bottom" if up > 0 else "top")
-            if not (box := label.get_window_extent().padded(1)).count_overlaps(taken):
+        for offset, horizontal, vertical in LABEL_CORNERS:
+            label.set(position=offset, ha=horizontal, va=vertical)
+            box = label.get_window_extent().padded(1)
+            if not box.count_overlaps(taken):
                 taken.append(box)
                 break
         else:
@@ -84,7 +100,8 @@ def selections_plan(
     """A panel for each way to pick members (Li et al., figures 7, 8 and 10). A selection is in order of rank."""
     figure.set_size_inches(13, 5.6)
     legend = {}
-    for axes, (name, picked) in zip(figure.subplots(1, len(selections)), selections.items(), strict=True):
+    panels = figure.subplots(1, len(selections))
+    for axes, (name, picked) in zip(panels, selections.items(), strict=True):
         shared = np.intersect1d(picked, selections["ee"])
         values = members[RANKED_BY[name]].to_numpy()
         tied = np.flatnonzero(np.isclose(values, values[picked[-1]], rtol=1e-9, atol=0))
@@ -97,6 +114,7 @@ def selections_plan(
         for label, (marked, colour, line) in kinds.items():
             if len(marked):
                 legend[label] = mark_members(structure, axes, marked, colors=colour, linestyles=line, label=label)
+
         count = f"{len(picked)} members" if name == "ee" else f"{len(shared)} of {len(picked)} in common"
         first = fitted(f"First: member {members['member'][picked[0]]}", 42)
         axes.set_title(f"{SELECTIONS[name]}: {count}\n{first}", fontsize="medium")
@@ -112,7 +130,8 @@ def convergence(
     unit: str = "share of capacity per unit loss",
 ) -> None:
     axes = figure.subplots()
-    means = pd.DataFrame(screening.effects).expanding().mean().where(np.isfinite(screening.effects))
+    running_means = pd.DataFrame(screening.effects).expanding().mean()
+    means = running_means.where(np.isfinite(screening.effects))
     for index in np.argsort(-screening.mean)[:MOST_NAMED]:
         axes.plot(means.index + 1, means[index], label=f"Member {fitted(names[index], 24)}")
     axes.axhline(threshold, color="k", linestyle="--", label=f"Threshold {threshold:g}")
@@ -126,11 +145,13 @@ def selection_errors(check: pd.DataFrame, figure: "Figure") -> None:
     known = check.dropna(subset="error")
     reach = 100 * max(known["error"].abs().max(), 1e-3) * 1.05
     panels = figure.subplots(len(SELECTIONS), sharex=True, sharey=True)
-    for colour, (axes, (name, label)) in enumerate(zip(panels, SELECTIONS.items(), strict=True)):
+    for number, (name, label) in enumerate(SELECTIONS.items()):
+        axes = panels[number]
         errors = 100 * known["error"][known["selection"] == name]
-        axes.hist(errors, np.linspace(-reach, reach, 22), color=f"C{colour}")
+        rms_error = np.sqrt((errors**2).mean())
+        axes.hist(errors, np.linspace(-reach, reach, 22), color=f"C{number}")
         axes.axvline(0, color="k", linewidth=0.8)
-        axes.set(ylabel="Simulated states", title=f"{label}: root mean square {np.sqrt((errors**2).mean()):.1f}%")
+        axes.set(ylabel="Simulated states", title=f"{label}: root mean square {rms_error:.1f}%")
     panels[-1].set_xlabel("Error of the estimated capacity (%)")
 
 

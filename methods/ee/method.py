@@ -21,6 +21,28 @@ Several = Annotated[Count, Field(ge=2, le=10_000)]
 
 @options
 class ElementaryEffects:
+    """Improved elementary effects: which members of a structure matter most when they lose section?
+
+    A block is one random damage state, and one more analysis for each candidate. An effect is the share of the
+    intact capacity that is lost for each unit of a member's loss.
+
+    Attributes:
+        trial_blocks: The number of blocks on every candidate.
+        formal_blocks: The number of blocks on the candidates that the trial keeps, the trial's included.
+        threshold: The mean effect that an important member must exceed.
+        ideal_mean: The ideal mean effect in the TOPSIS ranking. None for the next tenth above the largest mean.
+        response: The capacity: `limit_load`, or `stiffness`, which is one over the largest displacement.
+        candidates: The names of the groups or members to consider. None for all.
+        sectors: How often the structure repeats about z. None for what the model states.
+        mirror: Whether it mirrors in y = 0. None for what the model states.
+        inspect: How many members can be inspected. None for the important ones.
+        baselines: Also remove, and weaken, each candidate in the intact structure.
+        inspection_check: Compare the three selections on simulated inspections. This includes the baselines.
+        check_states: The number of simulated true states in that check.
+        fills: The number of ways to fill in the members that were not measured, for that check or an inspection.
+        inspection: A table of `member` and measured `loss`. The run then gives the capacity, and no ranking.
+    """
+
     name: ClassVar[str] = "ee"
     needs: ClassVar[Needs] = Needs(model=(StructureModel,), uncertainty=(Damage,), otherwise=ON_VARIABLES)
 
@@ -40,6 +62,14 @@ class ElementaryEffects:
     inspection: InputFile | None = None
 
     def run(self, study: Study) -> Result:
+        """Run the variant that the uncertainty and the options call for.
+
+        Args:
+            study: The model, its uncertainty, the seed, and the function that runs analyses.
+
+        Returns:
+            The ranking of the members or of the named variables, or the capacity if `inspection` is given.
+        """
         if not isinstance(study.uncertainty, Damage):
             return run_variant(VariableScreening, self, study)
         if self.inspection:

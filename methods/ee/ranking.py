@@ -7,17 +7,18 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from methods.ee import effects, figures, inspection, tables
+from methods.ee import comparison, effects, figures, tables
 from methods.ee.capacity import MOST_LOSSES, Capacity
+from methods.ee.comparison import CHECK_KEYS
 from methods.ee.selection import stand_ins, top
 from methods.plugin import Result, Study, Table, merged
-from models.arrays import Indices
+from models.arrays import Array, Indices
 from models.errors import InputError, warn
 from models.structure import Structure, Symmetry
 
-PAPER_TRIAL, PAPER_FORMAL = 20, 200
+PAPER_TRIAL = 20  # blocks
+PAPER_FORMAL = 200  # blocks
 MOST_MEMBERS = 21_201  # the dimensions of SciPy's Sobol sequence
-CHECK_KEYS = ("method.check_states", "method.fills")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +48,8 @@ class MemberRanking:
 
         capacity = Capacity(study, structure, self.response)
         screening = self._screen(study, capacity, len(structure.members), candidates)
-        members = self._rank(study, capacity, structure, analysed_as, screening)
+        baselines = self._baselines(study, capacity, len(structure.members), candidates)
+        members = self._member_table(structure, analysed_as, candidates, screening, baselines)
 
         ranking = self._ranking(structure, candidates, screening, members)
         return capacity.framing(merged(ranking, self._comparison(study, capacity, structure, members)))
@@ -73,13 +75,19 @@ class MemberRanking:
         elif not self.baselines:
             study.unused(["method.baselines"], "the inspection check always needs the baselines")
 
-    def _plan(self, study: Study, members: int, candidates: int) -> None:
+    def _plan(self, study: Study, member_count: int, candidate_count: int) -> None:
+        """Count the analyses of each stage, refuse a study that is too large, and warn of one that is light."""
         blocks = self._blocks
-        trial = 1 + self.trial_blocks * (1 + candidates)
-        formal = (blocks - self.trial_blocks) * (1 + candidates)
-        baselines = 2 * candidates * self._has_baselines
-        check = self.check_states * (1 + 3 * self.fills) * self.inspection_check
-        if members > MOST_MEMBERS or max(trial, formal, check) * members > MOST_LOSSES:
+        trial = 1 + self.trial_blocks * (1 + candidate_count)
+        formal = (blocks - self.trial_blocks) * (1 + candidate_count)
+        baselines = 0
+        if self._has_baselines:
+            baselines = 2 * candidate_count
+        check = 0
+        if self.inspection_check:
+            check = self.check_states * (1 + 3 * self.fills)
+
+        if member_count > MOST_MEMBERS or max(trial, formal, check) * member_count > MOST_LOSSES:
             raise InputError(
                 f"This study is too large: the limits are {MOST_MEMBERS:,} members, and {MOST_LOSSES:.0e} for a "
                 "stage's analyses times the members. Name fewer method.candidates, or lower the blocks."
@@ -91,29 +99,41 @@ class MemberRanking:
                 f"{PAPER_TRIAL} and {PAPER_FORMAL}. Members that matter only now and then may be missed."
             )
 
-    def _screen(self, study: Study, capacity: Capacity, count: int, candidates: Indices) -> effects.Screening:
-        """The trial and the formal stage, on a structure of `count` members."""
+    def _screen(self, study: Study, capacity: Capacity, member_count: int, candidates: Indices) -> effects.Screening:
+        """The trial and the formal stage (eqs. 2-5)."""
         max_loss = study.uncertainty.max_loss
-        bases = effects.base_points(count, self._blocks, max_loss, study.seed)
+        bases = effects.base_points(member_count, self._blocks, max_loss, study.seed)
         return effects.screen(capacity, bases, self.trial_blocks, candidates, max_loss, self.threshold)
 
-    def _ideal(self, screening: effects.Screening) -> float:
+    def _baselines(self, study: Study, capacity: Capacity, member_count: int, candidates: Indices) -> dict[str, Array]:
+        """The capacity lost by removing, and by weakening, each candidate (eqs. 8-9), if that is asked for."""
+        if not self._has_baselines:
+            return {}
+        return {
+            "loss_removed": effects.single_losses(capacity, member_count, candidates, 1.0),
+            "loss_weakened": effects.single_losses(capacity, member_count, candidates, study.uncertainty.max_loss),
+        }
+
+    def _ideal_mean(self, screening: effects.Screening) -> float:
         return self.ideal_mean or effects.round_figure_above(_largest_mean(screening))
 
-    def _rank(
-        self, study: Study, capacity: Capacity, structure: Structure, analysed_as: Indices, screening: effects.Screening
+    def _member_table(
+        self,
+        structure: Structure,
+        analysed_as: Indices,
+        candidates: Indices,
+        screening: effects.Screening,
+        baselines: dict[str, Array],
     ) -> pd.DataFrame:
-        """The table `members`, with the baselines if they are asked for."""
-        candidates = np.unique(analysed_as[analysed_as >= 0])
-        baselines = {}
-        if self._has_baselines:
-            for column, loss in (("loss_removed", 1.0), ("loss_weakened", study.uncertainty.max_loss)):
-                baselines[column] = effects.single_losses(capacity, len(structure.members), candidates, loss)
-        importance = effects.closeness(screening.mean, screening.std, self._ideal(screening))
+        """Every member with its importance (eqs. 6-7), and whether to inspect it."""
+        importance = effects.closeness(screening.mean, screening.std, self._ideal_mean(screening))
         rows = tables.candidate_rows(screening, importance, baselines)
         members = tables.member_rows(structure, analysed_as, rows.set_index(candidates))
-        chosen = top(members, ["importance", "mu"], self.inspect or members["important"].sum())
-        return members.assign(inspect=members.index.isin(chosen))[list(tables.MEMBERS.columns)]
+
+        count = self.inspect or members["important"].sum()
+        chosen = top(members, ["importance", "mu"], count)
+        members["inspect"] = members.index.isin(chosen)
+        return members[list(tables.MEMBERS.columns)]
 
     def _ranking(
         self, structure: Structure, candidates: Indices, screening: effects.Screening, members: pd.DataFrame
@@ -125,7 +145,7 @@ class MemberRanking:
                 "observed_members": members["observed"].sum(),
                 "important_members": members["important"].sum(),
                 "inspected_members": inspected,
-                "ideal_mean": self._ideal(screening),
+                "ideal_mean": self._ideal_mean(screening),
             },
             tables={"members": Table(members, tables.MEMBERS, "-mu"), "effects": tables.effects(names, screening)},
             figures={
@@ -139,44 +159,28 @@ class MemberRanking:
         )
 
     def _cautions(self, screening: effects.Screening, names: list[str]) -> list[str]:
-        largest, ideal = _largest_mean(screening), self._ideal(screening)
+        cautions = []
+        largest = _largest_mean(screening)
+        if not largest:
+            cautions.append("No member is important: none governs, or the blocks are too few to show it.")
         undecided = ", ".join(np.array(names)[screening.pairs < 2][:10])
-        cautions = {
-            "No member is important: none governs, or the blocks are too few to show it.": not largest,
-            f"Failed analyses leave too few effects to judge these members: {undecided}.": undecided,
-            f"method.ideal_mean is under the largest mean, {largest:.3g}, which distorts the ranking.": ideal < largest,
-        }
-        return [text for text, applies in cautions.items() if applies]
+        if undecided:
+            cautions.append(f"Failed analyses leave too few effects to judge these members: {undecided}.")
+        if self._ideal_mean(screening) < largest:
+            cautions.append(f"method.ideal_mean is under the largest mean, {largest:.3g}, which distorts the ranking.")
+        return cautions
 
     def _comparison(self, study: Study, capacity: Capacity, structure: Structure, members: pd.DataFrame) -> Result:
-        """This method's members beside as many by each baseline (Li et al., section 3.1.3)."""
         if not self._has_baselines:
             return Result({})
-        count = int(members["inspect"].sum())
-        selections = {
-            "ee": top(members, ["importance", "mu"], count),
-            "removal": top(members, ["loss_removed"], count),
-            "weakening": top(members, ["loss_weakened"], count),
-        }
-        drawn = {"selections": partial(figures.selections_plan, structure, members, selections)} if count else {}
-        check = self._check(study, capacity, len(members), selections) if self.inspection_check else Result({})
-        return merged(Result({}, figures=drawn), check)
-
-    def _check(self, study: Study, capacity: Capacity, count: int, selections: dict[str, Indices]) -> Result:
-        if len(selections["ee"]) < 2:
-            study.unused(CHECK_KEYS, "the inspection check was left out")
-            return Result(
-                {}, warnings=["The inspection check needs two members or more, and was left out. Set method.inspect."]
-            )
-        check = inspection.inspection_check(
-            capacity, count, selections, study.uncertainty.max_loss, self.check_states, self.fills, study.seed
+        selections = comparison.equal_selections(members)
+        plans = comparison.side_by_side(structure, members, selections)
+        if not self.inspection_check:
+            return plans
+        check = comparison.simulated_inspections(
+            study, capacity, len(members), selections, self.check_states, self.fills
         )
-        summary = inspection.summarise_check(check)
-        return Result(
-            {f"check_error_{row.selection}": row.rms_error for row in summary.itertuples()},
-            tables={"check": Table(check, tables.CHECK), "check_summary": Table(summary, tables.CHECK_SUMMARY)},
-            figures={"check_errors": partial(figures.selection_errors, check)},
-        )
+        return merged(plans, check)
 
 
 def _largest_mean(screening: effects.Screening) -> float:
@@ -188,8 +192,8 @@ def _answer(members: pd.DataFrame, inspected: int) -> str:
     if important.empty:
         return f"None of the {len(members)} members stands out as important."
     first = important.loc[important["importance"].idxmax()]
-    place = first["place"].removeprefix("member; ").partition(";")[0]  # with no group either, its joints
-    error = 2 * first["sigma"] / first["blocks"] ** 0.5
+    place = first["place"].removeprefix("member; ").partition(";")[0]  # its place, its group, or else its joints
+    error = 2 * first["sigma"] / first["blocks"] ** 0.5  # two standard errors of the mean
     return (
         f"Inspect {inspected} of the {len(members)} members; {len(important)} are important. First comes member "
         f"{first['member']} ({place}), and any like it: each tenth of its section that is lost costs "

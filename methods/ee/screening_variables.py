@@ -43,7 +43,7 @@ class VariableScreening:
             study.unused(["method.formal_blocks"], "the trial alone has more blocks")
 
     def _plan(self, study: Study, cube: UnitCube) -> int:
-        """Gives the number of blocks."""
+        """Announce the number of analyses, and return the number of blocks."""
         size = len(cube.names)
         blocks = max(self.trial_blocks, self.formal_blocks)
         cube.require_room(blocks * (size + 1), "method.formal_blocks")
@@ -54,34 +54,34 @@ class VariableScreening:
         def response(points: Array) -> Array:
             return cube(TAIL + (1 - 2 * TAIL) * points)
 
-        first = response(bases[: self.trial_blocks])
-        cube.require_spread(first)
-        spread = first.std(ddof=1)
-        every = np.arange(len(cube.names))
+        trial_responses = response(bases[: self.trial_blocks])
+        cube.require_spread(trial_responses)
+        std = trial_responses.std(ddof=1)
+
+        def standardised(points: Array) -> Array:
+            return response(points) / std
+
+        variables = np.arange(len(cube.names))
         return effects.screen(
-            lambda points: response(points) / spread, bases, self.trial_blocks, every, 1.0, self.threshold, True
+            standardised, bases, self.trial_blocks, variables, max_loss=1.0, threshold=self.threshold, either_way=True
         )
 
-    def _ranking(self, cube: UnitCube, found: effects.Screening) -> Result:
-        ideal = self.ideal_mean or effects.round_figure_above(float(found.mean.max()))
-        importance = np.where(found.important, effects.closeness(found.mean, found.std, ideal), np.nan)
-        columns = (cube.names, found.mean, found.std, importance, found.important, found.pairs)
-        rows = frame_of(VARIABLES, *columns).sort_values("mu", ascending=False)
+    def _ranking(self, cube: UnitCube, screening: effects.Screening) -> Result:
+        mean = screening.mean
+        std = screening.std
+        ideal_mean = self.ideal_mean or effects.round_figure_above(float(mean.max()))
+        importance = np.where(screening.important, effects.closeness(mean, std, ideal_mean), np.nan)
+        rows = frame_of(VARIABLES, cube.names, mean, std, importance, screening.important, screening.pairs)
+        rows = rows.sort_values("mu", ascending=False)
+
         important = rows["variable"][rows["important"]].tolist()
         leading = ", ".join(important[:10]) or "none"
+        unit = f"standard deviations of {cube.response}"
         return Result(
-            {"important_variables": len(important), "ideal_mean": ideal, **cube.state.counts},
-            {"response": cube.response, "important": ", ".join(important)},
-            {"variables": Table(rows, VARIABLES)},
-            {
-                "mu_sigma": partial(
-                    figures.mu_sigma_plane,
-                    cube.names,
-                    found,
-                    self.threshold,
-                    unit=f"standard deviations of {cube.response}",
-                )
-            },
+            {"important_variables": len(important), "ideal_mean": ideal_mean, **cube.state.counts},
+            labels={"response": cube.response, "important": ", ".join(important)},
+            tables={"variables": Table(rows, VARIABLES)},
+            figures={"mu_sigma": partial(figures.mu_sigma_plane, cube.names, screening, self.threshold, unit=unit)},
             answer=f"{len(important)} of {len(cube.names)} variables matter to {cube.response}: {leading}.",
             assumptions=["The variables are independent."],
             terms=VARIABLE_TERMS,

@@ -12,21 +12,29 @@ from models.structure import Structure, Symmetry
 
 
 def stand_ins(structure: Structure, symmetry: Symmetry, names: Sequence[str] | None) -> Indices:
-    """For each member, the candidate that is analysed for it; -1 where the groups and members named leave it out."""
-    first = representatives(structure, symmetry)
+    """For each member, the index of the symmetric twin that is analysed for it; -1 where `names` leaves it out."""
+    twins = representatives(structure, symmetry)
     if not names:
-        return first
-    groups = sorted({member.group for member in structure.members} - {""})
-    if unknown := set(names) - {*groups, *(member.name for member in structure.members)}:
+        return twins
+    _check_names(structure, names)
+    is_named = [member.name in names or member.group in names for member in structure.members]
+    is_wanted = np.isin(twins, twins[is_named])
+    return np.where(is_wanted, twins, -1)
+
+
+def _check_names(structure: Structure, names: Sequence[str]) -> None:
+    groups = sorted({member.group for member in structure.members if member.group})
+    members = {member.name for member in structure.members}
+    unknown = set(names) - set(groups) - members
+    if unknown:
         name = min(unknown)
         raise InputError(
             f"method.candidates: {name!r} is no member and no group ({', '.join(groups)}).{suggestion(name, groups)}"
         )
-    named = [member.name in names or member.group in names for member in structure.members]
-    return np.where(np.isin(first, first[named]), first, -1)
 
 
 def top(members: pd.DataFrame, by: list[str], count: int) -> Indices:
     """The first `count` candidates by these columns, largest first. Among equals, the member's order decides."""
-    ranked = members[members["analysed_as"] != ""].sort_values(by, ascending=False, kind="stable")
+    analysed = members[members["analysed_as"] != ""]
+    ranked = analysed.sort_values(by, ascending=False, kind="stable")
     return ranked.index[:count].to_numpy()
