@@ -8,7 +8,8 @@ from methods.plugin import Table
 from methods.reporting.schemas import count, number, share, table, text
 from models.uncertainty.grades import GRADES
 
-GRADE, CAPITAL = text(*GRADES), text(*"ABCD")
+GRADE = text(*GRADES)  # of a member
+CAPITAL = text(*"ABCD")  # the grade of a set of members, or of the building
 MEMBER = {"row": count(1), "id": text(), "type": text(), "grade": GRADE, "beta": number(), "count": count(1)}
 
 MEMBERS = table(**MEMBER, failure_mode=text("ductile", "brittle"), weight=share(), type_weight=share())
@@ -30,8 +31,11 @@ def weights(members: pd.DataFrame) -> Table:
 
 
 def member_sets(members: pd.DataFrame) -> Table:
-    counts = (
-        members.groupby(["type", "grade"])["count"].sum().unstack(fill_value=0).reindex(columns=GRADES, fill_value=0)
-    )
-    grades = ["ABCD"[member_set_grade(row.to_numpy(), kind in VERTICAL_TYPES)] for kind, row in counts.iterrows()]
+    """The number of members of each type in each grade, and the grade of that set."""
+    totals = members.groupby(["type", "grade"])["count"].sum()
+    counts = totals.unstack(fill_value=0).reindex(columns=GRADES, fill_value=0)
+    grades = []
+    for member_type, row in counts.iterrows():
+        grade = member_set_grade(row.to_numpy(), vertical=member_type in VERTICAL_TYPES)
+        grades.append("ABCD"[grade])
     return Table(counts.assign(grade=grades).reset_index(), MEMBER_SETS)
