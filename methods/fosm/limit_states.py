@@ -11,7 +11,7 @@ from models.uncertainty.cables.layout import Cables
 
 @dataclass(frozen=True, eq=False)
 class Scope:
-    """Which cables err, and which forces are limited."""
+    """Which cables have a length error, and which forces are limited."""
 
     cables: Cables
     members: list[str]  # the names of the cable members
@@ -20,17 +20,18 @@ class Scope:
 
     @property
     def errs(self) -> Mask:
+        """[cable]: whether it has a length error."""
         return self.correlation.diagonal() > 0
 
     @property
     def groups(self) -> dict[str, Mask]:
-        """The cables that err, by group."""
+        """The cables that have an error, by group."""
         groups = np.array(self.cables.groups)
         return {name: self.errs & (groups == name) for name in groups[self.errs].tolist()}
 
     @property
     def shares(self) -> Array:
-        """[group, cable]: one where the cable errs and is in the group."""
+        """[group, cable]: one where the cable has an error and is in the group."""
         return np.array(list(self.groups.values()), dtype=float)
 
     @property
@@ -41,6 +42,8 @@ class Scope:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    """How reliable each force is, for one set of standard deviations of the length errors."""
+
     sigmas: Array  # [cable], m
     force_std: Array  # [cable member], N
     betas: Array  # [cable member]
@@ -58,10 +61,12 @@ class LimitStates:
     allowed: Array  # [cable member], N
 
     def ellipses(self, shares: Array) -> Array:
+        """`reliability.ellipses` of the checked forces."""
         checked = self.scope.checked
         return reliability.ellipses(self.influence[checked], self.allowed[checked], self.scope.correlation, shares)
 
     def assess(self, sigmas: Array) -> Assessment:
+        """The betas for these standard deviations [cable] of the length errors, in m (eqs. 26 and 51)."""
         force_std = reliability.force_deviation(self.influence, sigmas, self.scope.correlation)
         betas = reliability.betas(self.allowed, force_std)
         governing = _first_least(np.where(self.scope.checked, betas, np.inf))
@@ -72,5 +77,7 @@ class LimitStates:
 
 
 def _first_least(values: Array) -> int:
-    """Among values that symmetry makes equal, rounding does not choose."""
-    return int(np.argmax(values <= values.min() + 1e-6 * abs(values.min())))
+    """The index of the first value that is least within rounding, so that symmetric cables give a stable choice."""
+    least = values.min()
+    is_least = values <= least + 1e-6 * abs(least)
+    return int(np.argmax(is_least))

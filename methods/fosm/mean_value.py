@@ -17,6 +17,8 @@ from methods.reporting.schemas import frame_of, number, share, table, text
 from models.arrays import Array
 from models.errors import AnalysisError
 
+FORMULA_STEP = 1e-5  # of the central differences, in standard deviations
+ANALYSIS_STEP = 0.05  # longer, to stand clear of a solver's noise
 SLOPES = table(
     limit_state=text(), beta=number(), variable=text(), mean=number(), std=number(0), slope=number(), importance=share()
 )
@@ -41,7 +43,8 @@ class MeanValue:
         state = LimitState(study)
         margins, slopes = _linearised(state)
         betas, directions = _planes(state, margins, slopes)
-        probability = probability_result(state, system_probability(betas, directions, state.system), "roughly")
+        failure = system_probability(betas, directions, state.system)
+        probability = probability_result(state, failure, "roughly")
         beta = betas[0] if len(betas) == 1 else probability.metrics["beta"]
         return merged(probability, _importance(state, betas, slopes), self._verdict(study, beta))
 
@@ -59,38 +62,55 @@ class MeanValue:
 
 def _linearised(state: LimitState) -> tuple[Array, Array]:
     """The margins at the means, and their slopes [limit state, variable] for each standard deviation."""
-    step = 1e-5 if state.is_instant else 0.05
+    step = FORMULA_STEP if state.is_instant else ANALYSIS_STEP
     moves = step * np.diag(state.inputs.deviations)
-    margins = state.margins(state.inputs.means + np.vstack([0 * moves[0], moves, -moves]))
+    points = state.inputs.means + np.vstack([np.zeros(state.size), moves, -moves])
+    margins = state.margins(points)
     if not np.isfinite(margins).all():
         raise AnalysisError("The model fails or collapses at the variables' means, or beside them. Use method=mc.")
-    return margins[0], (margins[1 : 1 + state.size] - margins[1 + state.size :]).T / (2 * step)
+    at_means = margins[0]
+    above = margins[1 : 1 + state.size]
+    below = margins[1 + state.size :]
+    return at_means, (above - below).T / (2 * step)
 
 
 def _planes(state: LimitState, margins: Array, slopes: Array) -> tuple[Array, Array]:
-    """Each limit state's distance and direction in standard space."""
-    mixed = slopes @ np.linalg.cholesky(state.inputs.correlation_matrix)
-    spreads = np.linalg.norm(mixed, axis=1)
-    if (flat := spreads <= 1e-6 * np.abs(margins)).any():
-        raise AnalysisError(f"{state.names[flat.argmax()]} has no slope at the means. Use method=form or method=mc.")
-    return margins / spreads, -mixed / spreads[:, None]
+    """Each limit state as a plane in standard normal space: its distance, beta (eq. 5), and its direction."""
+    gradients = slopes @ np.linalg.cholesky(state.inputs.correlation_matrix)
+    margin_stds = np.linalg.norm(gradients, axis=1)
+    is_flat = margin_stds <= 1e-6 * np.abs(margins)
+    if is_flat.any():
+        name = state.names[is_flat.argmax()]
+        raise AnalysisError(f"{name} has no slope at the means. Use method=form or method=mc.")
+    return margins / margin_stds, -gradients / margin_stds[:, None]
 
 
 def _importance(state: LimitState, betas: Array, slopes: Array) -> Result:
+    """Each variable's share in each margin's variance, without the correlations."""
     inputs = state.inputs
-    means, stds = inputs.means, inputs.deviations
-    frames = [
-        frame_of(SLOPES, name, beta, inputs.names, means, stds, slope / stds, slope**2 / (slope @ slope))
-        for name, beta, slope in zip(state.names, betas, slopes, strict=True)
-    ]
-    others = [name for name, variable in inputs.by_name.items() if variable.distribution != "normal"]
-    rough = f"The mean-value method sees only means and deviations, so it takes {', '.join(others[:10])} as normal."
-    legend = {"importance": f"Limit state {state.names[betas.argmin()]}"}
+    stds = inputs.deviations
+    frames = []
+    for name, beta, slope in zip(state.names, betas, slopes, strict=True):
+        importance = slope**2 / (slope @ slope)
+        frames.append(frame_of(SLOPES, name, beta, inputs.names, inputs.means, stds, slope / stds, importance))
+
+    governing = betas.argmin()
+    legend = {"importance": f"Limit state {state.names[governing]}"}
     return Result(
         {},
         tables={"slopes": Table(pd.concat(frames, ignore_index=True), SLOPES)},
-        figures={"importance": partial(index_bars, frames[betas.argmin()], legend, "Importance factor")},
-        warnings=[f"{rough} Check with method=form."] if others else [],
+        figures={"importance": partial(index_bars, frames[governing], legend, "Importance factor")},
+        warnings=_cautions(state),
         assumptions=["Each limit state is taken as linear about the variables' means."],
         terms=TERMS,
     )
+
+
+def _cautions(state: LimitState) -> list[str]:
+    not_normal = [name for name, variable in state.inputs.by_name.items() if variable.distribution != "normal"]
+    if not not_normal:
+        return []
+    return [
+        f"The mean-value method sees only means and deviations, so it takes {', '.join(not_normal[:10])} as normal. "
+        "Check with method=form."
+    ]

@@ -18,6 +18,21 @@ from models.uncertainty.cables.length_errors import CableLength
 
 @options
 class Fosm:
+    """The first-order second-moment method: what tolerance on cable lengths keeps the cable forces reliable?
+
+    Attributes:
+        mode: `design` finds the tolerances, and `check` judges given ones. `auto` checks where some are given.
+        allocation: How a design shares the error among the cable groups: `equal`, `intersection` or `weighted`.
+        weights: For `weighted`: how costly precision is in each group, by its name. None for all alike.
+        allowed_deviation: How far a cable's force may stray, as a share of its design value.
+        failure_probability: That of one cable, which gives the target beta.
+        beta_target: The target itself, which then replaces `failure_probability`.
+        checked: The names of the cables or groups whose force is limited. None for all.
+        prestress_stiffness: False leaves out the stiffness that the prestress gives.
+        own_error_only: True leaves out the effect of every other cable's error on a force.
+        nonlinear_check: Repeat the worst errors with large displacements and slack cables.
+    """
+
     name: ClassVar[str] = "fosm"
     needs: ClassVar[Needs] = Needs(model=(CableModel,), uncertainty=(CableLength,), otherwise=ON_VARIABLES)
 
@@ -34,13 +49,24 @@ class Fosm:
 
     @property
     def target(self) -> float:
+        """The beta that must be reached."""
         return target_beta(self.failure_probability, self.beta_target)
 
     @property
     def unused_keys(self) -> dict[str, str]:
-        return {"failure_probability": "method.beta_target is the target"} if self.beta_target else {}
+        if self.beta_target:
+            return {"failure_probability": "method.beta_target is the target"}
+        return {}
 
     def run(self, study: Study) -> Result:
+        """Design or check the tolerances of cables. On named variables, apply the mean-value method.
+
+        Args:
+            study: The model, its uncertainty, and the function that runs analyses.
+
+        Returns:
+            Beta against its target. For cables, also the tolerances in m and the influence matrix in N/m.
+        """
         nothing_is_random(study)
         if isinstance(study.uncertainty, CableLength):
             return run_variant(CableTolerances, self, study)

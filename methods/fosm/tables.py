@@ -40,8 +40,9 @@ def cable_rows(members: Sequence[str], cables: Cables, sigmas: Array, factor: fl
 
 def tolerances(rows: pd.DataFrame) -> Table:
     """What goes to the factory: one row for each group and tolerance."""
-    grouped = rows[rows["sigma"] > 0].drop_duplicates("cable").round({"sigma": 12, "tolerance": 12})
-    lengths = grouped.groupby(["group", "sigma", "tolerance"], sort=False)["length"]
+    cables = rows[rows["sigma"] > 0].drop_duplicates("cable")
+    rounded = cables.round({"sigma": 12, "tolerance": 12})
+    lengths = rounded.groupby(["group", "sigma", "tolerance"], sort=False)["length"]
     return Table(lengths.agg(cables="size", shortest="min", longest="max").reset_index(), TOLERANCES)
 
 
