@@ -17,6 +17,7 @@ from methods.unused_inputs import nothing_is_random
 from models.catalog.beam.beam import Beam
 from models.catalog.beam.gauged import Gauged, Tested, as_tested
 from models.catalog.beam.readings import Readings, read_readings
+from models.structure import Structure
 
 METRICS = (
     "beta",
@@ -46,17 +47,22 @@ class DeflectionEnvelope:
         points = _compared(states, beam, surfaces)
         summary = summarise(states, points, simulated=not measured)
 
-        written = {"states": Table(summary, STATES), "points": Table(pd.concat(points, ignore_index=True), POINTS)}
-        found = Result(self._metrics(summary, surfaces), {}, written, _figures(surfaces, points, summary))
-        return merged(found, _in_words(summary.iloc[-1]), _by_member(study, beam, states[-1], points[-1]))
+        indices = Result(
+            self._metrics(summary, surfaces),
+            tables={"states": Table(summary, STATES), "points": Table(pd.concat(points, ignore_index=True), POINTS)},
+            figures=_figures(surfaces, points, summary),
+        )
+        return merged(indices, _in_words(summary.iloc[-1]), _by_member(study, beam, states[-1], points[-1]))
 
     def _metrics(self, summary: pd.DataFrame, surfaces: Surfaces) -> dict[str, float]:
         last = summary.iloc[-1]
         metrics = {name: last[name] for name in METRICS}
         if len(summary) > 1:
-            metrics |= {"beta_first": summary["beta"][0], "beta_change": last["change"]}
+            metrics["beta_first"] = summary["beta"][0]
+            metrics["beta_change"] = last["change"]
         least, greatest = surfaces.largest_deflection()
-        metrics |= {"max_deflection_low": least, "max_deflection_high": greatest}
+        metrics["max_deflection_low"] = least
+        metrics["max_deflection_high"] = greatest
         if self.deflection_limit:
             metrics["beta_classical"] = classical_index(self.deflection_limit, (least, greatest))
         return metrics
@@ -64,7 +70,9 @@ class DeflectionEnvelope:
 
 def _tested(study: Study) -> Tested:
     model = study.model
-    return model if isinstance(model, Beam) else Gauged(model.structure(), model.measurements, model.downward)
+    if isinstance(model, Beam):
+        return model
+    return Gauged(model.structure(), model.measurements, model.downward)
 
 
 def _note_unused(study: Study) -> None:
@@ -78,7 +86,8 @@ def _note_unused(study: Study) -> None:
 def _measured_states(beam: Tested) -> list[Readings]:
     files = beam.measurements or ()
     measured = [read_readings(path, beam) for path in files]
-    if len({state.name for state in measured}) < len(measured):
+    names_repeat = len({state.name for state in measured}) < len(measured)
+    if names_repeat:
         measured = [replace(state, name=f"{number}: {state.name}") for number, state in enumerate(measured, 1)]
     if isinstance(beam, Gauged):
         for path, state in zip(files, measured, strict=True):
@@ -87,15 +96,19 @@ def _measured_states(beam: Tested) -> list[Readings]:
 
 
 def _compared(states: list[Readings], beam: Tested, surfaces: Surfaces) -> list[pd.DataFrame]:
-    sources = [str(path) for path in beam.measurements or ()] or ["model.gauges"] * len(states)
-    return [compare(state, beam, surfaces, source) for state, source in zip(states, sources, strict=True)]
+    """Each state's readings with their indices. A state's source is what an error message names."""
+    if not beam.measurements:
+        return [compare(state, beam, surfaces, "model.gauges") for state in states]
+    return [compare(state, beam, surfaces, str(path)) for state, path in zip(states, beam.measurements, strict=True)]
 
 
 def _figures(surfaces: Surfaces, points: list[pd.DataFrame], summary: pd.DataFrame) -> dict[str, Drawing]:
     drawn: dict[str, Drawing] = {"envelope": partial(figures.envelope_and_readings, surfaces, points)}
     for page, first in enumerate(range(0, len(points), figures.MAPS_ON_A_PAGE), 1):
-        drawn["index_map" if page == 1 else f"index_map_{page}"] = partial(figures.index_maps, points, summary, first)
-    return drawn | {"states": partial(figures.states_compared, summary)}
+        name = "index_map" if page == 1 else f"index_map_{page}"
+        drawn[name] = partial(figures.index_maps, points, summary, first)
+    drawn["states"] = partial(figures.states_compared, summary)
+    return drawn
 
 
 def _in_words(last: pd.Series) -> Result:
@@ -118,27 +131,38 @@ def _in_words(last: pd.Series) -> Result:
 
 
 def _by_member(study: Study, beam: Tested, state: Readings, points: pd.DataFrame) -> Result:
-    shown = beam.structure if isinstance(beam, Gauged) else as_tested(beam, study.uncertainty, state.load, state.gauge)
+    shown = _structure_to_show(study, beam, state)
     return Result({}, structure=shown, colours={COLOUR: least_by_member(shown, points)}, worst_when_low=[COLOUR])
 
 
+def _structure_to_show(study: Study, beam: Tested, state: Readings) -> Structure:
+    if isinstance(beam, Gauged):
+        return beam.structure
+    return as_tested(beam, study.uncertainty, state.load, state.gauge)
+
+
 def _verdict(state: pd.Series) -> str:
+    if state["unsafe_fraction"] and state["beta"] < 0:
+        return "unsafe"
     if state["unsafe_fraction"]:
-        return "unsafe" if state["beta"] < 0 else "unsafe in places"
-    return "stiffer than the bounds allow" if state["outside_fraction"] else "within the envelope"
+        return "unsafe in places"
+    if state["outside_fraction"]:
+        return "stiffer than the bounds allow"
+    return "within the envelope"
 
 
 def _cautions(state: pd.Series) -> list[str]:
-    found = (
-        ["The readings are simulated, not measured. Give yours in model.measurements."] if state["simulated"] else []
-    )
+    found = []
+    if state["simulated"]:
+        found.append("The readings are simulated, not measured. Give yours in model.measurements.")
     if state["unsafe_fraction"]:
         found.append(
             f"{state['unsafe_fraction']:.1%} of the readings lie beyond the adverse surface. The worst, at an index of "
             f"{state['beta_min']:.3g}, is at {state['min_gauge_position']:g} m "
             f"under a load at {state['min_load_position']:g} m."
         )
-    if (stiff := state["outside_fraction"] - state["unsafe_fraction"]) > 1e-12:
+    stiff = state["outside_fraction"] - state["unsafe_fraction"]
+    if stiff > 1e-12:
         found.append(
             f"{stiff:.1%} of the readings are stiffer than the bounds allow, which raises the index. Check the bounds."
         )

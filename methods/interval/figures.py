@@ -41,15 +41,15 @@ def envelope_and_readings(surfaces: Surfaces, states: Sequence[pd.DataFrame], fi
         figure.legend(handles=section.lines[:2], loc="outside lower center", ncols=2)
     else:
         labels = [str(line.get_label()) for line in section.lines]
-        figure.legend(section.lines, labels, loc="outside lower center", ncols=5 if len(states) < 4 else 4)
+        columns = 5 if len(states) < 4 else 4
+        figure.legend(section.lines, labels, loc="outside lower center", ncols=columns)
 
 
 def _surfaces(space: Any, surfaces: Surfaces, states: Sequence[pd.DataFrame], styles: list[dict[str, Any]]) -> None:
     load, gauge = np.meshgrid(*surfaces.lines(21))
     for values, colour in zip(surfaces.envelope(load.ravel(), gauge.ravel()), ("C0", "C3"), strict=True):
-        space.plot_wireframe(
-            load, gauge, 1000 * values.reshape(load.shape), color=colour, linewidth=0.4, rcount=21, ccount=21
-        )
+        millimetres = 1000 * values.reshape(load.shape)
+        space.plot_wireframe(load, gauge, millimetres, color=colour, linewidth=0.4, rcount=21, ccount=21)
     size = 8 if sum(map(len, states)) < 500 else 2
     for points, style in zip(states, styles, strict=True):
         dots = points.sample(min(len(points), MOST_DOTS // len(states)), random_state=0)
@@ -61,13 +61,15 @@ def _surfaces(space: Any, surfaces: Surfaces, states: Sequence[pd.DataFrame], st
 
 def _section(axes: "Axes", surfaces: Surfaces, states: Sequence[pd.DataFrame], styles: list[dict[str, Any]]) -> None:
     at = _shared_load_position(states)
-    line = surfaces.lines(201)[1]
+    _, line = surfaces.lines(201)
     favourable, adverse = surfaces.envelope(np.full(len(line), at), line)
     axes.plot(line, 1000 * favourable, "C0", label="Favourable")
     axes.plot(line, 1000 * adverse, "C3", label="Adverse")
     for points, style in zip(states, styles, strict=True):
         own = points[(points["load_position"] - at).abs() < 1e-6]
-        label = fitted(points["state"].iloc[0], 24) + ("\n(no reading at this load)" if own.empty else "")
+        label = fitted(points["state"].iloc[0], 24)
+        if own.empty:
+            label += "\n(no reading at this load)"
         outline: dict[str, Any] = {"linestyle": "", "markeredgecolor": "k", "markeredgewidth": 0.4, "markersize": 5}
         axes.plot(own["gauge_position"], 1000 * own["deflection"], label=label, **outline, **style)
     axes.set(xlabel="Gauge position (m)", ylabel="Deflection (mm, downward)", title=f"Load at {at:g} m")
@@ -76,8 +78,12 @@ def _section(axes: "Axes", surfaces: Surfaces, states: Sequence[pd.DataFrame], s
 
 def _shared_load_position(states: Sequence[pd.DataFrame]) -> float:
     """Among the positions that most states have, the one with the largest reading."""
-    peaks = pd.concat([points["deflection"].abs().groupby(points["load_position"].round(6)).max() for points in states])
-    return float(peaks.groupby(level=0).agg(["size", "max"]).sort_values(["size", "max"]).index[-1])
+    peaks = []
+    for points in states:
+        positions = points["load_position"].round(6)
+        peaks.append(points["deflection"].abs().groupby(positions).max())
+    by_position = pd.concat(peaks).groupby(level=0).agg(["size", "max"])
+    return float(by_position.sort_values(["size", "max"]).index[-1])
 
 
 def index_maps(states: Sequence[pd.DataFrame], summary: pd.DataFrame, first: int, figure: "Figure") -> None:
@@ -85,7 +91,11 @@ def index_maps(states: Sequence[pd.DataFrame], summary: pd.DataFrame, first: int
     shown = range(first, min(first + MAPS_ON_A_PAGE, len(states)))
     columns = min(len(shown), 3)
     rows = math.ceil(len(shown) / columns)
-    figure.set_size_inches((7, 6) if len(shown) == 1 else (1.2 + 3.6 * columns, 0.6 + 3.9 * rows))
+    if len(shown) == 1:
+        figure.set_size_inches(7, 6)
+    else:
+        figure.set_size_inches(1.2 + 3.6 * columns, 0.6 + 3.9 * rows)
+
     low = summary["beta_min"].min()
     high = max(points["index"].quantile(0.99) for points in states)
     style: dict[str, Any] = {"cmap": "viridis", "vmin": min(low, high - 0.02), "vmax": high}
@@ -97,7 +107,8 @@ def index_maps(states: Sequence[pd.DataFrame], summary: pd.DataFrame, first: int
 
 
 def _index_map(axes: "Axes", points: pd.DataFrame, state: pd.Series, style: dict[str, Any]) -> Any:
-    if 1 < min(points["load_position"].nunique(), points["gauge_position"].nunique()) <= MOST_CELLS:
+    shorter_side = min(points["load_position"].nunique(), points["gauge_position"].nunique())
+    if 1 < shorter_side <= MOST_CELLS:
         grid = points.pivot_table("index", "load_position", "gauge_position")
         cells: Any = axes.pcolormesh(grid.columns, grid.index, grid, shading="nearest", **style)
     else:
@@ -114,7 +125,12 @@ def _index_map(axes: "Axes", points: pd.DataFrame, state: pd.Series, style: dict
 
 
 def states_compared(states: pd.DataFrame, figure: "Figure") -> None:
-    figure.set_size_inches(max(8, 0.2 * len(states)), 5 if len(states) < 4 else 6)
+    height = 5
+    name_rotation = 0
+    if len(states) >= 4:  # their names stand upright
+        height = 6
+        name_rotation = 90
+    figure.set_size_inches(max(8, 0.2 * len(states)), height)
     axes = figure.subplots()
     places = np.arange(len(states))
     for shift, column, label in ((-0.2, "beta", "Index (mean)"), (0.2, "beta_min", "Least at any point")):
@@ -123,8 +139,9 @@ def states_compared(states: pd.DataFrame, figure: "Figure") -> None:
             axes.bar_label(bars, fmt="%.3f")
     axes.axhline(0, color="C3", linestyle="--", label="Adverse surface")
     axes.axhline(1, color="C2", linestyle="--", label="Favourable surface")
-    names = [fitted(name, 22, lines=2 if len(states) <= MOST_NAMED else 1) for name in states["state"]]
-    axes.set_xticks(places, names, rotation=0 if len(states) < 4 else 90)
+    name_lines = 2 if len(states) <= MOST_NAMED else 1
+    names = [fitted(name, 22, lines=name_lines) for name in states["state"]]
+    axes.set_xticks(places, names, rotation=name_rotation)
     axes.use_sticky_edges = False
     axes.set(ylabel="Interval index", ymargin=0.08)
     figure.legend(loc="outside upper center", ncols=4)

@@ -15,6 +15,13 @@ from models.uncertainty.bounds import Bounds
 
 @options
 class Interval:
+    """Interval reliability: is a structure still sound, when only bounds on its inputs are known?
+
+    Attributes:
+        deflection_limit: The lower and upper bound of the allowed deflection, m, for the classical interval index.
+            One number stands for both. None leaves that index out.
+    """
+
     name: ClassVar[str] = "interval"
     needs: ClassVar[Needs] = Needs(model=(Beam, TableModel), uncertainty=(Bounds,), otherwise=ON_VARIABLES)
 
@@ -25,6 +32,14 @@ class Interval:
             raise ValueError("deflection_limit is over 2 m; it is in metres")
 
     def run(self, study: Study) -> Result:
+        """Compare deflections with their envelope. On named intervals, find the range of the response.
+
+        Args:
+            study: The model, its uncertainty, the seed, and the function that runs analyses.
+
+        Returns:
+            The interval index and a verdict, with the readings or the range behind them.
+        """
         if isinstance(study.uncertainty, Bounds):
             return run_variant(DeflectionEnvelope, self, study)
         return run_variant(ResponseRange, self, study)

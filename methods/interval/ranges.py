@@ -2,85 +2,22 @@
 
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from methods.interval.box import Box, Collapse, search
 from methods.interval.terms import RANGE_TERMS
 from methods.limit_states import first_yield
 from methods.limit_states.limit_state import LimitState
 from methods.plugin import Result, Study, Table
 from methods.reporting.schemas import frame_of, number, table, text
 from models.arrays import Array
-from models.errors import AnalysisError, InputError
-from models.uncertainty.variables.inputs import point_in_words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 EXTREMES = table(variable=text(), lower=number(), upper=number(), at_least=number(), at_greatest=number())
-
-
-class _Collapse(Exception):
-    """Its argument is the point."""
-
-
-class Box:
-    """The first response and the margin at points of the unit cube. It keeps all that it has seen."""
-
-    def __init__(self, state: LimitState) -> None:
-        self.state = state
-        for name, variable in state.inputs.by_name.items():
-            if not np.isfinite(variable.bounds).all():
-                raise InputError(
-                    f"uncertainty.variables.{name} has no bounds. Make it an interval, with lower and upper."
-                )
-        self.lower, self.upper = np.transpose([variable.bounds for variable in state.inputs.by_name.values()])
-        self.points, self.responses, self.margins = np.empty((0, state.size)), np.empty(0), np.empty(0)
-
-    def values(self, points: Array) -> Array:
-        return self.lower + (self.upper - self.lower) * points
-
-    def __call__(self, points: Array) -> Array:
-        values, collapsed = self.state.responses(self.values(points), ())
-        if collapsed.any():
-            raise _Collapse(points[collapsed.argmax()])
-        margins = self.state.combined(self.state.margins_of(values, collapsed))
-        if not np.isfinite(margins).all():
-            raise AnalysisError(
-                f"The model has no result at {self.words(points[np.isfinite(margins).argmin()])}, so no range."
-            )
-        self.points, self.margins = np.vstack([self.points, points]), np.r_[self.margins, margins]
-        self.responses = np.r_[self.responses, values[:, 0] if values.shape[1] == 1 else margins]
-        return margins
-
-    def words(self, point: Array) -> str:
-        return point_in_words(self.state.inputs.names, self.values(point))
-
-
-def search(box: Box, seed: int) -> None:
-    """The corners and a Sobol set, and then a local search from the best of them, downwards and upwards."""
-    from scipy.optimize import minimize
-    from scipy.stats import qmc
-
-    size, instant = box.state.size, box.state.is_instant
-    corners = list(product((0.0, 1.0), repeat=size)) if size <= (12 if instant else 6) else []
-    points = np.vstack([np.full(size, 0.5), *corners, qmc.Sobol(size, rng=seed).random_base2(12 if instant else 5)])
-    margins, step = box(points), 1e-7 if instant else 5e-3
-    scale = np.ptp(margins) or 1.0
-
-    def with_slope(point: Array, sign: float) -> tuple[float, Array]:
-        steps = np.where(point > 0.5, -step, step)
-        values = sign * box(np.vstack([point, point + np.diag(steps)])) / scale
-        return values[0], (values[1:] - values[0]) / steps
-
-    for sign in (1.0, -1.0):
-        for start in points[np.argsort(sign * margins)[: 8 if instant else 1]]:
-            limits = {"maxfun": 200, "gtol": 1e-7} if instant else {"maxfun": 15, "gtol": 1e-3, "ftol": 1e-5}
-            minimize(
-                with_slope, start, args=(sign,), jac=True, bounds=[(0, 1)] * size, method="L-BFGS-B", options=limits
-            )
 
 
 @dataclass(frozen=True)
@@ -93,7 +30,7 @@ class ResponseRange:
         box = Box(state)
         try:
             search(box, study.seed)
-        except _Collapse as collapse:
+        except Collapse as collapse:
             return _collapsed(box, collapse.args[0])
         return _range(box)
 
@@ -111,32 +48,59 @@ def _collapsed(box: Box, point: Array) -> Result:
 
 
 def _range(box: Box) -> Result:
-    """`beta` is the margin's middle over its radius (Fang and Huang, eq. 9): above one, no point of the box fails."""
+    """The least and the greatest response and, unless the study asks only for an output, the verdict on its limit."""
     state = box.state
-    name = state.conditions[0].metric if len(state.conditions) == 1 else "g"
-    least, greatest = box.responses.argmin(), box.responses.argmax()
+    name = "g"
+    limit: float | None = 0.0
+    if len(state.conditions) == 1:
+        name = state.conditions[0].metric
+        limit = state.conditions[0].limit
+
+    least = box.responses.argmin()
+    greatest = box.responses.argmax()
     low, high = float(box.responses[least]), float(box.responses[greatest])
+    at_least, at_greatest = box.values(box.points[[least, greatest]])
+    extremes = frame_of(EXTREMES, state.inputs.names, box.lower, box.upper, at_least, at_greatest)
+
     metrics = {"response_low": low, "response_high": high}
     labels = {"response": name}
     answer = f"{name} lies from {low:.4g} to {high:.4g}"
-    limit = None
-    if not state.inputs.output:
-        worst, best = box.margins.min(), box.margins.max()
-        limit = state.conditions[0].limit if len(state.conditions) == 1 else 0.0
-        metrics["beta"] = (best + worst) / (best - worst) if best > worst else np.copysign(np.inf, worst)
-        labels["verdict"] = "safe" if worst >= 0 else "unsafe" if best < 0 else "unsafe in part of the box"
+    if state.inputs.output:
+        limit = None
+    else:
+        metrics["beta"] = _interval_index(box.margins)
+        labels["verdict"] = _verdict(box.margins)
         answer += f": {labels['verdict']}, with an interval index of {metrics['beta']:.3g} against 1"
-    columns = (state.inputs.names, box.lower, box.upper, *box.values(box.points[[least, greatest]]))
+
+    assumptions = ["The range is found by a search, which could miss a narrow peak inside the box."]
+    if state.responses.elastic:
+        assumptions.append(first_yield.ASSUMPTION)
     return Result(
         metrics | state.counts,
-        labels,
-        {"extremes": Table(frame_of(EXTREMES, *columns), EXTREMES)},
-        {"range": partial(_draw_range, box.responses, name, limit)},
+        labels=labels,
+        tables={"extremes": Table(extremes, EXTREMES)},
+        figures={"range": partial(_draw_range, box.responses, name, limit)},
         answer=f"{answer}.",
-        assumptions=["The range is found by a search, which could miss a narrow peak inside the box."]
-        + [first_yield.ASSUMPTION] * state.responses.elastic,
+        assumptions=assumptions,
         terms=RANGE_TERMS,
     )
+
+
+def _interval_index(margins: Array) -> float:
+    """The margin's middle over its radius (Fang and Huang, eq. 9). Above one, no point of the box fails."""
+    worst = margins.min()
+    best = margins.max()
+    if best == worst:
+        return np.copysign(np.inf, worst)
+    return (best + worst) / (best - worst)
+
+
+def _verdict(margins: Array) -> str:
+    if margins.min() >= 0:
+        return "safe"
+    if margins.max() < 0:
+        return "unsafe"
+    return "unsafe in part of the box"
 
 
 def _draw_range(responses: Array, name: str, limit: float | None, figure: "Figure") -> None:

@@ -36,20 +36,29 @@ STATES = table(
     relative_change=number(gaps=True),
 )
 
-FAR, WRONG_UNIT = 2.0, 6.0  # times the middle of the envelope; a centimetre is ten millimetres
-EDGE = 1e-9
+FAR = 2.0  # readings this many times larger or smaller than the envelope's middle get a warning
+WRONG_UNIT = 6.0  # and this many times, an error; it is under ten, to catch centimetres taken for millimetres
+EDGE = 1e-9  # an index this near to 0 or 1 is on the envelope
 
 
 def compare(readings: Readings, beam: Tested, surfaces: Surfaces, source: str) -> pd.DataFrame:
-    """The index of every pair off the supports that can deflect at all, as one across a clamp cannot."""
+    """The index of each reading (eq. 11). Pairs that cannot deflect, on a support or across a clamp, are left out."""
     free = ~(beam.on_support(readings.load) | beam.on_support(readings.gauge))
-    load, gauge, measured = readings.load[free], readings.gauge[free], readings.deflection[free]
-    favourable, adverse = surfaces.envelope(load, gauge) if free.any() else (load, load)
-    useful = np.abs(adverse - favourable) > 1e-9 * np.abs(adverse).max(initial=0.0)
-    if not useful.any():
-        raise InputError(f"{source} has no reading off the supports.")
-    columns = [values[useful] for values in (load, gauge, measured, favourable, adverse)]
-    frame = frame_of(POINTS, readings.name, *columns, point_indices(*columns[2:]))
+    no_reading = f"{source} has no reading off the supports."
+    if not free.any():
+        raise InputError(no_reading)
+    load = readings.load[free]
+    gauge = readings.gauge[free]
+    measured = readings.deflection[free]
+
+    favourable, adverse = surfaces.envelope(load, gauge)
+    deflects = np.abs(adverse - favourable) > 1e-9 * np.abs(adverse).max()
+    if not deflects.any():
+        raise InputError(no_reading)
+
+    index = point_indices(measured[deflects], favourable[deflects], adverse[deflects])
+    columns = [values[deflects] for values in (load, gauge, measured, favourable, adverse)]
+    frame = frame_of(POINTS, readings.name, *columns, index)
     _check_size(frame, readings.unit_stated, source)
     return frame
 
@@ -83,31 +92,53 @@ def summarise(states: list[Readings], points: list[pd.DataFrame], simulated: boo
     for readings, frame in zip(states, points, strict=True):
         index = frame["index"]
         least = frame.loc[index.round(9).idxmin()]
-        own, before = _by_pair(frame).align(first, join="inner")
-        if own.empty:
-            own, before = index, first
-            warn(f"{readings.name} shares no load and gauge positions with the first state, so its change is rough.")
-        change, unsafe, stiff = own.mean() - before.mean(), (index < -EDGE).mean(), (index > 1 + EDGE).mean()
-        where = (least["index"], least["load_position"], least["gauge_position"])
-        relative = change / before.mean() if before.mean() > EDGE else np.nan
-        counts = (len(frame), readings.missing)
-        rows.append((readings.name, simulated, index.mean(), *where, unsafe + stiff, unsafe, *counts, change, relative))
-    return pd.DataFrame(rows, columns=list(STATES.columns))
+        unsafe = (index < -EDGE).mean()
+        too_stiff = (index > 1 + EDGE).mean()
+        change, relative_change = _change(readings.name, frame, first)
+        row = {
+            "state": readings.name,
+            "simulated": simulated,
+            "beta": index.mean(),
+            "beta_min": least["index"],
+            "min_load_position": least["load_position"],
+            "min_gauge_position": least["gauge_position"],
+            "outside_fraction": unsafe + too_stiff,
+            "unsafe_fraction": unsafe,
+            "readings": len(frame),
+            "missing": readings.missing,
+            "change": change,
+            "relative_change": relative_change,
+        }
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _change(name: str, points: pd.DataFrame, first: pd.Series) -> tuple[float, float]:
+    """The change of the mean index since the first state, and that over the first state's index."""
+    now, before = _by_pair(points).align(first, join="inner")
+    if now.empty:
+        now = points["index"]
+        before = first
+        warn(f"{name} shares no load and gauge positions with the first state, so its change is rough.")
+    change = now.mean() - before.mean()
+    if before.mean() > EDGE:
+        return change, change / before.mean()
+    return change, np.nan
 
 
 def least_by_member(structure: Structure, points: pd.DataFrame) -> Array:
     """The least index that a gauge at either end of each member gave, or NaN where none was read."""
     positions = np.array([node.gauge_position for node in structure.nodes], dtype=float)
-    gauged, at_nodes = np.flatnonzero(~np.isnan(positions)), np.full(len(positions), np.nan)
+    gauged = np.flatnonzero(~np.isnan(positions))
+    at_nodes = np.full(len(positions), np.nan)
     for position, least in points.groupby("gauge_position")["index"].min().items():
         node = gauged[np.abs(positions[gauged] - position).argmin()]
         at_nodes[node] = np.fmin(at_nodes[node], least)
-    return np.fmin.reduce(at_nodes[[(member.start, member.end) for member in structure.members]], axis=1)
+    at_ends = at_nodes[[(member.start, member.end) for member in structure.members]]
+    return np.fmin.reduce(at_ends, axis=1)
 
 
 def _by_pair(points: pd.DataFrame) -> pd.Series:
-    return (
-        points.round({"load_position": 6, "gauge_position": 6})
-        .groupby(["load_position", "gauge_position"])["index"]
-        .mean()
-    )
+    """The mean index at each pair of load and gauge positions."""
+    rounded = points.round({"load_position": 6, "gauge_position": 6})
+    return rounded.groupby(["load_position", "gauge_position"])["index"].mean()

@@ -19,6 +19,7 @@ from models.uncertainty.bounds import Bounds
 BLOCK = 10_000  # pairs at once
 
 Surface: TypeAlias = Callable[[Array, Array], Array]
+"""From load positions and gauge positions, in m, to the deflection of each pair for a unit scale."""
 
 
 class Surfaces:
@@ -27,47 +28,48 @@ class Surfaces:
     def __init__(self, study: Study) -> None:
         self._beam: Beam = study.model
         self._bounds: Bounds = study.uncertainty
-        regions, self.scale = self._bounds.regions, self._bounds.scale
+        self.scale = self._bounds.scale
         if self._bounds.stiffness:
             raise InputError("uncertainty.stiffness is for model=tables. A beam has inertia and elastic_modulus.")
-        self._states = () if self._beam.measurements else self._beam.simulated or (SimulatedState(name="intact"),)
-        for key, steps in (
-            ("uncertainty.regions", [region.at(1.0) for region in regions]),
-            ("model.simulated", [notch.step for state in self._states for notch in state.notches]),
-        ):
-            if not all(self._beam.holds(step.start) and self._beam.holds(step.end) for step in steps):
-                raise InputError(
-                    f"{key} reaches off the beam (0 to {self._beam.length:g} m). Move it, or set it to []."
-                )
-        factors = envelope.sample_factors([region.factor for region in regions])
-        samples = [[region.at(factor) for region, factor in zip(regions, row, strict=True)] for row in factors]
+        regions = self._bounds.regions
+        self._states = _states_to_simulate(self._beam)
+        self._require_on_beam("uncertainty.regions", [region.at(1.0) for region in regions])
+        for state in self._states:
+            self._require_on_beam("model.simulated", _notches(state))
+
+        samples = []
+        for factors in envelope.sample_factors([region.factor for region in regions]):
+            samples.append([region.at(factor) for region, factor in zip(regions, factors, strict=True)])
         middle = [region.at(sum(region.factor) / 2) for region in regions]
-        damaged = [[*middle, *(notch.step for notch in state.notches)] for state in self._states]
+        damaged = [middle + _notches(state) for state in self._states]
+
         solved = self._solve(study, samples + damaged)
-        self._samples, self._damaged = solved[: len(samples)], solved[len(samples) :]
+        self._samples = solved[: len(samples)]
+        self._damaged = solved[len(samples) :]
 
     def envelope(self, load: Array, gauge: Array) -> tuple[Array, Array]:
-        """The favourable and the adverse deflection of each pair."""
+        """The favourable and the adverse deflection of each pair of positions, all in m."""
         ranges = []
         for start in range(0, len(load), BLOCK):
-            values = np.array(
-                [unit(load[start : start + BLOCK], gauge[start : start + BLOCK]) for unit in self._samples]
-            )
+            block = slice(start, start + BLOCK)
+            values = np.array([sample(load[block], gauge[block]) for sample in self._samples])
             ranges.append(envelope.searched_range(values, len(self._bounds.regions)))
         low, high = np.hstack(ranges)
         return envelope.envelope(low, high, self.scale)
 
     def lines(self, count: int) -> tuple[Array, Array]:
-        """About so many positions of the load, and of a gauge, at which the surfaces are known."""
+        """About `count` positions of the load, and of a gauge, at which the surfaces are known."""
         return np.linspace(0, self._beam.length, count), np.linspace(0, self._beam.length, count)
 
     def pairs(self, count: int) -> tuple[Array, Array]:
+        """Every load position of `lines` with every gauge position."""
         return _pairs(*self.lines(count))
 
     def largest_deflection(self) -> tuple[float, float]:
         """Bounds on the largest size of any deflection, on a grid of a hundredth of the length."""
         favourable, adverse = self.envelope(*self.pairs(101))
-        return float(np.abs(favourable[favourable * adverse > 0]).max()), float(np.abs(adverse).max())
+        keeps_its_sign = favourable * adverse > 0
+        return float(np.abs(favourable[keeps_its_sign]).max()), float(np.abs(adverse).max())
 
     def simulated_states(self) -> list[Readings]:
         """What the gauges would read with every input at the middle of its bounds."""
@@ -77,19 +79,35 @@ class Surfaces:
             for state, unit in zip(self._states, self._damaged, strict=True)
         ]
 
+    def _require_on_beam(self, key: str, steps: Sequence[Step]) -> None:
+        beam = self._beam
+        if not all(beam.holds(step.start) and beam.holds(step.end) for step in steps):
+            raise InputError(f"{key} reaches off the beam (0 to {beam.length:g} m). Move it, or set it to [].")
+
     def _solve(self, study: Study, variants: Sequence[Sequence[Step]]) -> list[Surface]:
-        solved: list[Surface] = [partial(surface.simple_span, length=self._beam.length)] * len(variants)
-        structures = {
-            i: self._beam.unit_structure(steps)
-            for i, steps in enumerate(variants)
-            if steps or not self._beam.is_simple_span
-        }
+        """The surface of each variant of the beam. A simple span with no steps needs no analysis (eq. 5)."""
+        closed_form = partial(surface.simple_span, length=self._beam.length)
+        solved: list[Surface] = [closed_form] * len(variants)
+        structures = {}
+        for index, steps in enumerate(variants):
+            if steps or not self._beam.is_simple_span:
+                structures[index] = self._beam.unit_structure(steps)
         outcomes = study.analyse([surface.nodal_flexibility(structure) for structure in structures.values()])
         for (index, structure), outcome in zip(structures.items(), outcomes, strict=True):
             if outcome.status is not Status.OK:
                 raise AnalysisError(f"The beam could not be analysed: {outcome.message}.")
             solved[index] = partial(surface.deflections, structure, outcome.arrays["flexibility"])
         return solved
+
+
+def _states_to_simulate(beam: Beam) -> tuple[SimulatedState, ...]:
+    if beam.measurements:
+        return ()
+    return beam.simulated or (SimulatedState(name="intact"),)
+
+
+def _notches(state: SimulatedState) -> list[Step]:
+    return [notch.step for notch in state.notches]
 
 
 def _pairs(loads: Array, gauges: Array) -> tuple[Array, Array]:

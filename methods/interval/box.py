@@ -1,0 +1,111 @@
+"""Searching a box of intervals for the least and the greatest margin."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from methods.limit_states.limit_state import LimitState
+from models.arrays import Array
+from models.errors import AnalysisError, InputError
+from models.uncertainty.variables.inputs import point_in_words
+
+
+@dataclass(frozen=True)
+class _Effort:
+    """How hard to search the box."""
+
+    most_corner_variables: int  # with more variables, the corners are too many to try
+    sobol_exponent: int  # two to this power is the number of Sobol points
+    starts: int  # of the local search, in each direction
+    step: float  # of the finite differences, as a share of an interval
+    stopping: dict[str, float]  # options of SciPy's L-BFGS-B
+
+
+_ON_A_FORMULA = _Effort(
+    most_corner_variables=12, sobol_exponent=12, starts=8, step=1e-7, stopping={"maxfun": 200, "gtol": 1e-7}
+)
+_ON_ANALYSES = _Effort(
+    most_corner_variables=6, sobol_exponent=5, starts=1, step=5e-3, stopping={"maxfun": 15, "gtol": 1e-3, "ftol": 1e-5}
+)
+
+
+class Collapse(Exception):
+    """The structure collapsed. The argument is the point of the unit cube where it did."""
+
+
+class Box:
+    """The box of intervals as a unit cube. A call gives the margin at its points.
+
+    It keeps every point that it has seen, with its margin and its response. With several responses, the margin
+    stands for them.
+    """
+
+    def __init__(self, state: LimitState) -> None:
+        self.state = state
+        for name, variable in state.inputs.by_name.items():
+            if not np.isfinite(variable.bounds).all():
+                raise InputError(
+                    f"uncertainty.variables.{name} has no bounds. Make it an interval, with lower and upper."
+                )
+        self.lower, self.upper = np.transpose([variable.bounds for variable in state.inputs.by_name.values()])
+        self.points = np.empty((0, state.size))
+        self.responses = np.empty(0)
+        self.margins = np.empty(0)
+
+    def values(self, points: Array) -> Array:
+        """The variables' values at points of the unit cube."""
+        return self.lower + (self.upper - self.lower) * points
+
+    def __call__(self, points: Array) -> Array:
+        responses, collapsed = self.state.responses(self.values(points), ())
+        if collapsed.any():
+            raise Collapse(points[collapsed.argmax()])
+        margins = self.state.combined(self.state.margins_of(responses, collapsed))
+        failed = ~np.isfinite(margins)
+        if failed.any():
+            raise AnalysisError(f"The model has no result at {self.words(points[failed.argmax()])}, so no range.")
+
+        response = responses[:, 0] if responses.shape[1] == 1 else margins
+        self.points = np.vstack([self.points, points])
+        self.responses = np.r_[self.responses, response]
+        self.margins = np.r_[self.margins, margins]
+        return margins
+
+    def words(self, point: Array) -> str:
+        return point_in_words(self.state.inputs.names, self.values(point))
+
+
+def search(box: Box, seed: int) -> None:
+    """Scan the box, and then search locally from the best points, downwards and upwards. `box` keeps what is found."""
+    from scipy.optimize import minimize
+
+    effort = _ON_A_FORMULA if box.state.is_instant else _ON_ANALYSES
+    points = _scan_points(box.state.size, effort, seed)
+    margins = box(points)
+    scale = np.ptp(margins) or 1.0
+
+    def value_and_slope(point: Array, sign: float) -> tuple[float, Array]:
+        steps = np.where(point > 0.5, -effort.step, effort.step)  # towards the middle, to stay in the box
+        values = sign * box(np.vstack([point, point + np.diag(steps)])) / scale
+        return values[0], (values[1:] - values[0]) / steps
+
+    cube = [(0, 1)] * box.state.size
+    for sign in (1.0, -1.0):
+        best = np.argsort(sign * margins)[: effort.starts]
+        for start in points[best]:
+            minimize(
+                value_and_slope, start, args=(sign,), jac=True, bounds=cube, method="L-BFGS-B", options=effort.stopping
+            )
+
+
+def _scan_points(size: int, effort: _Effort, seed: int) -> Array:
+    """The centre of the unit cube, its corners if they are few enough, and a Sobol set."""
+    from scipy.stats import qmc
+
+    centre = np.full(size, 0.5)
+    corners = []
+    if size <= effort.most_corner_variables:
+        corners = list(product((0.0, 1.0), repeat=size))
+    inside = qmc.Sobol(size, rng=seed).random_base2(effort.sobol_exponent)
+    return np.vstack([centre, *corners, inside])
