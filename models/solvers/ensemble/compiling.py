@@ -24,9 +24,11 @@ def kernel(function: F) -> F:
     """Called from Python, and compiled once for each machine.
 
     numba sees a change only in a kernel's own file, and would go on using the old code of what it calls. So the
-    name that it is stored under holds a digest of the whole package.
+    name that it is stored under holds a digest of this whole package, and of `mechanics`, whose constants it uses.
     """
-    function.__qualname__ += f"_{source_digest(Path(__file__).parent)[:12]}"
+    package = Path(__file__).parent
+    for folder in (package, package.with_name("mechanics")):
+        function.__qualname__ += f"_{source_digest(folder)[:8]}"
     try:
         return cast(F, njit(function, cache=True, nogil=True, **OPTIONS))
     except RuntimeError:  # neither the package nor the user's cache folder can be written to

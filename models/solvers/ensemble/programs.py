@@ -13,7 +13,7 @@ from models.analysis import LimitLoad, Modal, Outcome, Static, Status, TimeHisto
 from models.solvers.ensemble.ensemble import Ensemble, Lane, Program
 from models.solvers.ensemble.first_order_ensemble import FirstOrderEnsemble, FirstOrderLane
 from models.solvers.ensemble.first_order_stepping import FirstOrderStepper
-from models.solvers.ensemble.path_following import follow
+from models.solvers.ensemble.path_following import LaneEquilibrium
 from models.solvers.ensemble.sample import Sample, sample_of
 from models.solvers.ensemble.shaking import shake
 from models.solvers.ensemble.stepping import Stepper, apply_loads
@@ -22,6 +22,7 @@ from models.solvers.mechanics import outcomes, preparation
 from models.solvers.mechanics.accuracy import Accuracy
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.modes import lowest_frequencies, natural_modes
+from models.solvers.mechanics.path_following import follow
 from models.solvers.mechanics.stepping import Collapsed, Stalled
 from models.structure import Structure
 
@@ -117,7 +118,8 @@ def _static(lane: Lane, analysis: Static, accuracy: Accuracy) -> Program[Outcome
 
 def _limit_load(lane: Lane, analysis: LimitLoad, accuracy: Accuracy) -> Program[Outcome]:
     preparation.require_loads(lane.mesh)
-    outcome = outcomes.at_its_limit(lane.mesh, (yield from follow(lane, accuracy.tolerance, accuracy.load_tolerance)))
+    limit = yield from follow(LaneEquilibrium(lane), accuracy.tolerance, accuracy.load_tolerance)
+    outcome = outcomes.at_its_limit(lane.mesh, limit)
     return outcome if analysis.detailed else replace(outcome, arrays={})
 
 

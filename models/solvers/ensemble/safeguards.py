@@ -9,44 +9,44 @@ from models.solvers.ensemble.ensemble import Lane, Program, Reading, Task
 from models.solvers.ensemble.lanes import at, read, vector
 from models.solvers.ensemble.layout import FRAME, LENGTH, YIELD_STRAIN, Elements
 from models.solvers.ensemble.rotations import axes_of, to_local
-from models.solvers.mechanics.critical_point import LINE_SEARCHES, shortened
+from models.solvers.mechanics.critical_point import NODE_TURNS
 
 
-def line_search(lane: Lane, share: float, initial_push: float) -> Program[Reading]:
-    ensemble = lane.ensemble
-    seen = yield from lane.move(Task.FACTORISE, share)
-    for _ in range(LINE_SEARCHES - 1):
-        if not seen.push < -initial_push / 2:
-            break
-        along = lane.measured(
-            factorisation.stiffness_along, ensemble.pattern, ensemble.blocks, ensemble.nodes.direction
-        )
-        if not (shorter := shortened(share, initial_push, seen.push, along)):
-            break
-        seen = yield from lane.move(Task.FACTORISE, shorter - share, new_direction=False)
-        share = shorter
-    return seen
+class MovableLane:
+    """A lane as `mechanics.path_following.line_search` moves it. `mechanics.equilibrium` documents the methods."""
 
+    def __init__(self, lane: Lane) -> None:
+        self._lane = lane
 
-def correction_size(lane: Lane, largest_turn: float, largest_strain: float) -> float:
-    limits = largest_turn, largest_strain
-    return lane.measured(size_of, lane.ensemble.elements, lane.ensemble.nodes.correction, *limits)
+    def move(self, share: float, new_direction: bool = True) -> Program[Reading]:
+        return self._lane.move(Task.FACTORISE, share, new_direction)
+
+    def stiffness_along_move(self) -> float:
+        ensemble = self._lane.ensemble
+        direction = ensemble.nodes.direction
+        return self._lane.measured(factorisation.stiffness_along, ensemble.pattern, ensemble.blocks, direction)
+
+    def correction_size(self, largest_turn: float, largest_strain: float) -> float:
+        ensemble = self._lane.ensemble
+        correction = ensemble.nodes.correction
+        return self._lane.measured(size_of, ensemble.elements, correction, largest_turn, largest_strain)
 
 
 @kernel
 def size_of(elements: Elements, change: Array, largest_turn: float, largest_strain: float, result: Array) -> None:
     """Of a change in the displacements, over the most that one iteration may make."""
-    stretch = turn = vector(0.0)
+    stretch = vector(0.0)
+    turn = vector(0.0)
     spin = vector(0.0, 0.0, 0.0)
     for index in range(len(elements.ends)):
-        element, i, j = (
-            at(elements.constants, index),
-            at(change, elements.ends[index, 0]),
-            at(change, elements.ends[index, 1]),
-        )
-        shift = abs(to_local(axes_of(read(element, FRAME, 4)), read(j, 0, 3) - read(i, 0, 3))) * (1.0 / element[LENGTH])
+        element = at(elements.constants, index)
+        node_i = at(change, elements.ends[index, 0])
+        node_j = at(change, elements.ends[index, 1])
+        axes = axes_of(read(element, FRAME, 4))
+        shift = abs(to_local(axes, read(node_j, 0, 3) - read(node_i, 0, 3))) * (1.0 / element[LENGTH])
         stretch = np.maximum(stretch, shift[0] / np.minimum(largest_strain * element[YIELD_STRAIN], largest_turn))
         turn = np.maximum(turn, np.maximum(shift[1], shift[2]))
-        spin = np.maximum(spin, np.maximum(abs(read(i, 3, 3)), abs(read(j, 3, 3))))
-    turn = np.maximum(turn, 0.25 * np.maximum(spin[0], np.maximum(spin[1], spin[2])))
+        spin = np.maximum(spin, np.maximum(abs(read(node_i, 3, 3)), abs(read(node_j, 3, 3))))
+    node_turn = np.maximum(spin[0], np.maximum(spin[1], spin[2]))
+    turn = np.maximum(turn, (1 / NODE_TURNS) * node_turn)
     at(result, 0)[0] = np.maximum(stretch, turn / largest_turn)

@@ -6,7 +6,8 @@ import numpy as np
 
 from models.solvers.ensemble import layout
 from models.solvers.ensemble.ensemble import Lane, Program, Reading, Task
-from models.solvers.ensemble.safeguards import correction_size, line_search
+from models.solvers.ensemble.safeguards import MovableLane
+from models.solvers.mechanics.path_following import line_search
 from models.solvers.mechanics.stepping import HALVINGS, LOAD_STEPS, Collapsed, Stalled, require_standing
 
 FACTORISATIONS = 40  # in one step
@@ -26,6 +27,7 @@ class Stepper:
 
     def __init__(self, lane: Lane, tolerance: float, apply: Apply, on_commit: Watcher | None = None) -> None:
         self._lane, self._tolerance, self._apply, self._on_commit = lane, tolerance, apply, on_commit
+        self._movable = MovableLane(lane)
         self._factors_fit: float | None = None  # the length of step that the lane's factors were made for
         self.time = 0.0
         self.distances = lane.distances[: lane.mesh.joints]
@@ -55,29 +57,33 @@ class Stepper:
 
     def _equilibrium(self, step: float) -> Program[bool]:
         """Newton's method. The last step's factors give the first move, so the new ones are made near the answer."""
-        lane = self._lane
-        seen = yield from lane.move(Task.ITERATE if step == self._factors_fit else Task.FACTORISE, share=0.0)
+        task = Task.ITERATE if step == self._factors_fit else Task.FACTORISE
+        reading = yield from self._lane.move(task, share=0.0)
         self._factors_fit = None
         for _ in range(FACTORISATIONS):
-            size = correction_size(lane, LARGEST_TURN, np.inf) if seen.norm > LARGEST_TURN else 0.0
-            seen = yield from self._reuse_factors((yield from line_search(lane, 1 / max(1.0, size), seen.work)))
-            if seen.norm < self._tolerance:
+            share = 1.0
+            if reading.norm > LARGEST_TURN:
+                share = 1 / max(1.0, self._movable.correction_size(LARGEST_TURN, np.inf))
+            reading = yield from line_search(self._movable, share, reading.work)
+            reading = yield from self._reuse_factors(reading)
+            if reading.norm < self._tolerance:
                 self._factors_fit = step
                 return True
-            if not np.isfinite(seen.norm):
+            if not np.isfinite(reading.norm):
                 break
         return False
 
-    def _reuse_factors(self, seen: Reading) -> Program[Reading]:
+    def _reuse_factors(self, reading: Reading) -> Program[Reading]:
         for _ in range(REUSES):
-            if not self._tolerance <= seen.norm < 1:
+            if not self._tolerance <= reading.norm < 1:
                 break
-            before, seen = seen, (yield from self._lane.move(Task.ITERATE))
-            if not seen.norm < before.norm and seen.push < -before.work / 2:  # overshot: come half the way back
+            before = reading
+            reading = yield from self._lane.move(Task.ITERATE)
+            if not reading.norm < before.norm and reading.push < -before.work / 2:  # overshot: come half the way back
                 return (yield from self._lane.move(Task.FACTORISE, -0.5, new_direction=False))
-            if not seen.norm < SLOW * before.norm:
+            if not reading.norm < SLOW * before.norm:
                 break
-        return seen
+        return reading
 
 
 def apply_loads(lane: Lane, factor: float, new_stepper: Callable[[Apply], Stepper]) -> Program[None]:

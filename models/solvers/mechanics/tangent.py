@@ -58,14 +58,6 @@ class Tangent(Factors):
         ordered = direction[self.order]
         return float(ordered @ (self.matrix @ ordered))
 
-    def softest_mode(self) -> Array:
-        """By inverse iteration. Next to a critical point it is the shape of failure."""
-        mode: Array = np.random.default_rng(0).normal(size=len(self.order))
-        for _ in range(8):
-            mode = self.solve(mode)
-            mode /= np.abs(mode).max()
-        return mode
-
 
 class TangentAssembler:
     """Finds the pattern and the order of elimination once, for the many tangents of one path."""

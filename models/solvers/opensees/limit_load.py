@@ -1,29 +1,148 @@
-"""The limit load: the first critical point of the path."""
+"""The limit load: OpenSees' side of `mechanics.path_following`. Vectors are over the free freedoms."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial.transform import Rotation
 
 from models.analysis import Outcome
-from models.arrays import Array
-from models.solvers.mechanics.critical_point import Ending, Path, PathFollower
+from models.arrays import Array, Mask
+from models.solvers.mechanics import linear
+from models.solvers.mechanics.critical_point import NODE_TURNS
+from models.solvers.mechanics.equilibrium import Waiting, finish, without_waiting
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.outcomes import ORTHOGONAL as ORTHOGONAL
-from models.solvers.mechanics.outcomes import Limit, at_its_limit
+from models.solvers.mechanics.outcomes import at_its_limit
+from models.solvers.mechanics.path_following import follow, softest_mode
 from models.solvers.mechanics.preparation import require_loads
+from models.solvers.mechanics.tangent import Tangent
 from models.solvers.opensees.steering import SteeredDomain
 
 
 def limit_load(mesh: Mesh, tolerance: float, load_tolerance: float) -> Outcome:
     require_loads(mesh)
-    steered = SteeredDomain(mesh)
-    path = PathFollower(mesh, steered, tolerance, load_tolerance).follow()
-    steered.trial(path.stable.moved)
-    return at_its_limit(
-        mesh, Limit(path.load_factors, path.distances, path.ending, _mode(path), steered.domain.yielded())
-    )
+    limit = finish(follow(SteeredEquilibrium(mesh), tolerance, load_tolerance))
+    return at_its_limit(mesh, limit)
 
 
-def _mode(path: Path) -> Array:
-    if path.ending is not Ending.UNSTABLE:
-        return path.stable.moved
-    try:
-        return path.beyond.tangent.softest_mode()
-    except RuntimeError:  # exactly singular, as where a bar yields with no hardening
-        return path.beyond.moved - path.stable.moved
+@dataclass(frozen=True, eq=False)
+class State:
+    """It is its own `Reading`. The tangent is factorised only if the correction is asked for."""
+
+    moved: Array
+    forces: Array  # internal
+    tangent: Tangent
+    residual: Array
+    direction: Array  # of the move that led here
+
+    @cached_property
+    def correction(self) -> Array:
+        return self.tangent.solve(self.residual)
+
+    @property
+    def norm(self) -> float:
+        return float(np.linalg.norm(self.correction))
+
+    @property
+    def work(self) -> float:
+        return float(self.correction @ self.residual)
+
+    @property
+    def push(self) -> float:
+        return float(self.direction @ self.residual)
+
+
+class SteeredEquilibrium:
+    """An `Equilibrium`, which documents the methods."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh = mesh
+        self.yielding = False
+        self._steered = SteeredDomain(mesh)
+        self._unit_loads = linear.free_loads(mesh)
+        self._lengths, self._axes = linear.element_axes(mesh)
+        materials = [member.material for member in mesh.structure.members]
+        self._yield_strains = np.array([one.yield_stress / one.elastic_modulus for one in materials])[mesh.member]
+
+        self._load_factor = 0.0
+        at_rest = np.zeros(len(self._unit_loads))
+        self._committed = self._state(at_rest, direction=at_rest)
+        self._trial = self._committed
+        self._line_start = self._committed  # where the last direction was taken
+        self._share = 0.0  # of that direction, from there to the trial state
+
+    def restart(self) -> Waiting[None]:
+        self._trial = replace(self._committed, residual=self._unit_loads)
+        return without_waiting(None)
+
+    def raise_load(self, load_factor: float) -> tuple[float, float]:
+        self._load_factor = load_factor
+        self._trial = replace(self._committed, residual=load_factor * self._unit_loads - self._committed.forces)
+        return 1.0, self._trial.work
+
+    def move(self, share: float, new_direction: bool = True) -> Waiting[State]:
+        if new_direction:
+            self._line_start = self._trial
+            self._share = 0.0
+        self._share += share
+        direction = self._line_start.correction
+        moved = self._advanced(self._line_start.moved, self._share * direction)
+        self._trial = self._state(moved, direction)
+        return without_waiting(self._trial)
+
+    def stiffness_along_move(self) -> float:
+        return self._trial.tangent.along(self._trial.direction)
+
+    def correction_size(self, largest_turn: float, largest_strain: float) -> float:
+        change = linear.on_all_freedoms(self.mesh, self._trial.correction)
+        starts, ends = self.mesh.ends.T
+        shift = np.einsum("eij,ej->ei", self._axes, change[ends, :3] - change[starts, :3])
+        per_length = np.abs(shift / self._lengths[:, None])
+        stretch = per_length[:, 0] / np.minimum(largest_strain * self._yield_strains, largest_turn)
+        chord_turn = per_length[:, 1:] / largest_turn
+        node_turn = np.abs(change[:, 3:]) / (NODE_TURNS * largest_turn)
+        return max(stretch.max(), chord_turn.max(), node_turn.max())
+
+    def is_stable(self) -> bool:
+        return self._trial.tangent.stable
+
+    def trial_translations(self) -> Array:
+        return linear.on_all_freedoms(self.mesh, self._trial.moved)[:, :3]
+
+    def commit(self) -> Waiting[None]:
+        self._steered.commit()
+        self._committed = self._trial
+        self.yielding = self._steered.yielding
+        return without_waiting(None)
+
+    def distances(self) -> Array:
+        return np.linalg.norm(linear.on_all_freedoms(self.mesh, self._committed.moved)[:, :3], axis=1)
+
+    def committed_displacements(self) -> Array:
+        return self._committed.moved
+
+    def failure_mode(self) -> Array:
+        return softest_mode(self._solve, last_move=self._trial.moved - self._committed.moved)
+
+    def yielded(self) -> Mask:
+        self._steered.trial(self._committed.moved)
+        return self._steered.domain.yielded()
+
+    def _state(self, moved: Array, direction: Array) -> State:
+        forces, tangent = self._steered.trial(moved)
+        residual = self._load_factor * self._unit_loads - forces
+        return State(moved, forces, tangent, residual, direction)
+
+    def _advanced(self, moved: Array, change: Array) -> Array:
+        """Rotations are composed, not added."""
+        before = linear.on_all_freedoms(self.mesh, moved)
+        more = linear.on_all_freedoms(self.mesh, change)
+        turned = Rotation.from_rotvec(more[:, 3:]) * Rotation.from_rotvec(before[:, 3:])
+        return np.hstack([before[:, :3] + more[:, :3], turned.as_rotvec()])[~self.mesh.fixed]
+
+    def _solve(self, forces: Array) -> Array:
+        try:
+            return self._trial.tangent.solve(forces)
+        except RuntimeError:  # exactly singular
+            return np.full_like(forces, np.nan)

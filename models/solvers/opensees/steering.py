@@ -21,7 +21,7 @@ from models.solvers.opensees.domain import Domain
 
 
 class SteeredDomain:
-    """An `Equilibrium` for `frame.critical_point`."""
+    """A mesh whose trial state can be set at will, and committed. Vectors are over the free freedoms."""
 
     def __init__(self, mesh: Mesh) -> None:
         self.domain, self._assembler = Domain(mesh, steered=True), TangentAssembler(mesh)
@@ -30,7 +30,8 @@ class SteeredDomain:
         self._freedoms = (np.argwhere(~mesh.fixed) + 1).tolist()
         self._is_rotation = np.argwhere(~mesh.fixed)[:, 1] >= 3
         self._stored = np.zeros(len(self._freedoms))
-        self._elastic = self._stiffnesses = self.domain.basic_stiffnesses()
+        self._elastic = self.domain.basic_stiffnesses()
+        self._stiffnesses = self._elastic
         self.yielding = False
         ops = self.domain.ops
         ops.constraints("Plain")
@@ -42,7 +43,9 @@ class SteeredDomain:
         self.commit()
 
     def trial(self, displacements: Array) -> tuple[Array, Tangent]:
-        ops, move = self.domain.ops, self.domain.ops.setNodeDisp
+        """The internal forces and the tangent there, reached from the committed state."""
+        ops = self.domain.ops
+        move = ops.setNodeDisp
         self._stored = displacements + self._stored * self._is_rotation
         for (node, freedom), value in zip(self._freedoms, self._stored.tolist(), strict=True):
             move(node, freedom, value, "-commit")  # the node alone; without the flag each call undoes the last

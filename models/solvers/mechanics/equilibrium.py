@@ -1,0 +1,98 @@
+"""What Newton's method needs of a solver.
+
+A solver keeps a *committed* state, which is in equilibrium, and a *trial* state. The *residual* is the load that the
+trial state leaves unbalanced. The *correction* is the displacement that the tangent stiffness gives for the residual.
+
+A method that may have to wait is a generator, and is called with `yield from`. The ensemble solver yields there until
+its other samples need the same work. OpenSees never waits.
+"""
+
+from collections.abc import Generator
+from typing import Any, Protocol, TypeAlias, TypeVar
+
+from models.arrays import Array, Mask
+from models.solvers.mechanics.mesh import Mesh
+
+T = TypeVar("T")
+Waiting: TypeAlias = Generator[Any, None, T]
+
+
+class Reading(Protocol):
+    """Of a trial state."""
+
+    @property
+    def norm(self) -> float:
+        """The length of the correction."""
+
+    @property
+    def work(self) -> float:
+        """The residual, dotted with the correction."""
+
+    @property
+    def push(self) -> float:
+        """The residual, dotted with the direction of the move that led here. It is negative after an overshoot."""
+
+
+R = TypeVar("R", bound=Reading, covariant=True)
+
+
+class Movable(Protocol[R]):
+    """What a line search needs."""
+
+    def move(self, share: float, new_direction: bool = True) -> Waiting[R]:
+        """Move the trial state by a share of the correction, or else of the last direction, and find its tangent."""
+
+    def stiffness_along_move(self) -> float:
+        """x' K x, for the last direction x and the tangent K."""
+
+
+class Equilibrium(Movable[Reading], Protocol):
+    """What following a path of rising load needs. The structure starts unloaded."""
+
+    mesh: Mesh
+    yielding: bool  # whether any committed state so far has yielded
+
+    def restart(self) -> Waiting[None]:
+        """Go back to the committed state. The correction becomes the response to one more unit of load factor."""
+
+    def raise_load(self, load_factor: float) -> tuple[float, float]:
+        """After `restart`. Gives the share of the correction that would carry this load, and `Reading.work`."""
+
+    def correction_size(self, largest_turn: float, largest_strain: float) -> float:
+        """The correction, over the most that one iteration may move. See the limits in `critical_point`."""
+
+    def is_stable(self) -> bool:
+        """Whether the tangent is positive definite."""
+
+    def trial_translations(self) -> Array:
+        """[node, 3]."""
+
+    def commit(self) -> Waiting[None]:
+        """Keep the trial state, which has converged."""
+
+    def distances(self) -> Array:
+        """How far each node has moved in the committed state, as a new array."""
+
+    def committed_displacements(self) -> Array:
+        """Over the free freedoms. Only the translations are used."""
+
+    def failure_mode(self) -> Array:
+        """Over the free freedoms: the `path_following.softest_mode` of the trial state."""
+
+    def yielded(self) -> Mask:
+        """Whether each member has yielded in the committed state. It is asked last of all."""
+
+
+def without_waiting(result: T) -> Waiting[T]:
+    """For a solver that has its result at once."""
+    yield from ()
+    return result
+
+
+def finish(steps: Waiting[T]) -> T:
+    """Run to the end, with a solver that never waits."""
+    try:
+        next(steps)
+    except StopIteration as end:
+        return end.value
+    raise RuntimeError("A solver waited, and there is nothing to wait for.")

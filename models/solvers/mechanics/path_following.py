@@ -1,0 +1,111 @@
+"""Newton's method along a path of rising load, for both solvers. `critical_point` chooses the loads."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from models.arrays import Array
+from models.solvers.mechanics import critical_point
+from models.solvers.mechanics.critical_point import Ending, LoadSearch
+from models.solvers.mechanics.equilibrium import Equilibrium, Movable, R, Waiting
+from models.solvers.mechanics.outcomes import Limit
+
+LINE_SEARCHES = 8  # the most moves along one direction
+INVERSE_ITERATIONS = 8
+
+
+def follow(equilibrium: Equilibrium, tolerance: float, load_tolerance: float) -> Waiting[Limit]:
+    """Raise the load from zero to the first critical point.
+
+    Args:
+        equilibrium: The unloaded structure, in either solver.
+        tolerance: A step has converged when its correction is shorter than this (m and rad).
+        load_tolerance: How closely the critical load is found, as a share of it.
+
+    Returns:
+        The stable states that were met, and what ended the path.
+    """
+    search = LoadSearch(load_tolerance)
+    distances = [equilibrium.distances()]
+    while not search.ending:
+        yield from equilibrium.restart()
+        size_per_load = _correction_size(equilibrium)
+        if not 0 < size_per_load < np.inf:
+            break
+        load_factor = search.next_factor(1 / size_per_load, equilibrium.yielding)
+        ending = yield from _step(equilibrium, load_factor, search.iterations, tolerance)
+        search.record(ending)
+        if ending is Ending.CONVERGED:
+            yield from equilibrium.commit()
+            distances.append(equilibrium.distances())
+
+    ending = search.ending or Ending.STALLED
+    mode = equilibrium.failure_mode() if ending is Ending.UNSTABLE else equilibrium.committed_displacements()
+    return Limit(np.array(search.factors), np.array(distances), ending, mode, equilibrium.yielded())
+
+
+def line_search(structure: Movable[R], share: float, initial_push: float) -> Waiting[R]:
+    """Move by a share of the correction, and come back from an overshoot towards the least energy.
+
+    `initial_push` is the residual dotted with the correction, before the move.
+
+    A section that has yielded through is so soft that a full step unloads it by far too much. Newton's method
+    from the far side lands just past the kink, where the tangent knows of the unloading.
+    """
+    reading = yield from structure.move(share)
+    for _ in range(LINE_SEARCHES - 1):
+        overshot = reading.push < -initial_push / 2
+        if not overshot:
+            break
+        stiffness = structure.stiffness_along_move()
+        if not stiffness > 0:
+            break
+        shorter = share + reading.push / stiffness
+        if not shorter > 0:
+            shorter = share / 2
+        reading = yield from structure.move(shorter - share, new_direction=False)
+        share = shorter
+    return reading
+
+
+def softest_mode(solve: Callable[[Array], Array], last_move: Array) -> Array:
+    """The shape of failure, by inverse iteration on a tangent just past the critical point.
+
+    Where the tangent is exactly singular, as when a bar yields with no hardening, `solve` gives numbers that are not
+    finite. The shape is then `last_move`, from the committed state to the trial.
+    """
+    mode = np.random.default_rng(0).normal(size=last_move.shape)
+    for _ in range(INVERSE_ITERATIONS):
+        mode = solve(mode)
+        if not np.isfinite(mode).all():
+            return last_move
+        mode /= np.abs(mode).max()
+    return mode
+
+
+def _step(equilibrium: Equilibrium, load_factor: float, iterations: int, tolerance: float) -> Waiting[Ending]:
+    """Newton's method, from the committed state to this load."""
+    ending = Ending.STALLED
+    full_share, work = equilibrium.raise_load(load_factor)
+    for _ in range(iterations):
+        share = full_share / max(1.0, full_share * _correction_size(equilibrium))
+        reading = yield from line_search(equilibrium, share, work)
+        if not np.isfinite(reading.push):
+            return Ending.STALLED
+        if not equilibrium.is_stable():
+            return Ending.UNSTABLE
+        if reading.norm < tolerance:
+            ending = Ending.CONVERGED
+            break
+        full_share = 1.0
+        work = reading.work
+
+    mesh = equilibrium.mesh
+    furthest = np.linalg.norm(equilibrium.trial_translations()[: mesh.joints], axis=1).max()
+    if furthest > mesh.structure.collapse_displacement:
+        return Ending.TOO_FAR
+    return ending
+
+
+def _correction_size(equilibrium: Equilibrium) -> float:
+    return equilibrium.correction_size(critical_point.LARGEST_TURN, critical_point.LARGEST_STRAIN)
