@@ -1,11 +1,34 @@
 """An element's tangent stiffness, as [9 x 9] over its freedoms."""
 
+import numpy as np
+
+from models.arrays import Array, Indices
 from models.solvers.ensemble.compiling import inlined
 from models.solvers.ensemble.element import Pose, end_forces
 from models.solvers.ensemble.lanes import Numbers, Row, read, vector
 from models.solvers.ensemble.rotations import Axes, to_global
+from models.solvers.mechanics.geometric import AXIAL, END_I, MY_I, MY_J, MZ_I, MZ_J, SECOND_ORDER_WORK
 
-STRETCH, SWAY, DIP, END_I, END_J = 0, 1, 2, 3, 6  # the freedoms; each end has three rotations
+
+def _geometric_table() -> tuple[Indices, Indices, Array, Indices]:
+    """`SECOND_ORDER_WORK` as arrays, which compiled code takes as constants. Each has a row for each term.
+
+    They are its two freedoms, its forces, the factors on those, and how many times it is divided by the length.
+    """
+    width = max(map(len, SECOND_ORDER_WORK.values()))
+    forces = np.zeros((len(SECOND_ORDER_WORK), width), dtype=np.int64)
+    factors = np.zeros(forces.shape)
+    freedoms = np.array(list(SECOND_ORDER_WORK))
+    divisions = np.count_nonzero(freedoms < END_I, axis=1)  # once for each translation
+    for term, by_force in enumerate(SECOND_ORDER_WORK.values()):
+        forces[term, : len(by_force)] = list(by_force)
+        factors[term, : len(by_force)] = list(by_force.values())
+        if AXIAL in by_force:  # which the work has times the length
+            divisions[term] -= 1
+    return freedoms, forces, factors, divisions
+
+
+TERM_FREEDOMS, TERM_FORCES, TERM_FACTORS, TERM_DIVISIONS = _geometric_table()
 
 
 @inlined
@@ -27,27 +50,22 @@ def material_stiffness(pose: Pose, basic: Row, work: Row, local: Row) -> None:
             basic[35] * rates[5],
         )
         for column in range(row + 1):
-            local[9 * row + column] = local[9 * column + row] = forces @ read(work, 6 * column, 6)
+            entry = forces @ read(work, 6 * column, 6)
+            local[9 * row + column] = entry
+            local[9 * column + row] = entry
 
 
 @inlined
 def add_geometric_stiffness(pose: Pose, forces: Numbers, local: Row) -> None:
-    """Of the axial force, the end moments and the torque: the second-order terms of `frame.tangent`."""
-    per_length, torque = pose.per_length, 0.5 * forces[5] * pose.per_length
-    about_z, about_y = forces[1] + forces[2], forces[3] + forces[4]
-    _add(local, SWAY, SWAY, 0.5 * forces[0] * per_length)
-    _add(local, DIP, DIP, 0.5 * forces[0] * per_length)
-    _add(local, SWAY, STRETCH, about_z * per_length * per_length)
-    _add(local, DIP, STRETCH, -about_y * per_length * per_length)
-    for side in range(2):
-        end, sign = END_I + 3 * side, 2.0 * side - 1.0
-        _add(local, SWAY, end, -(0.5 * forces[3 + side] + 0.25 * about_y) * per_length)
-        _add(local, DIP, end, -(0.5 * forces[1 + side] + 0.25 * about_z) * per_length)
-        _add(local, SWAY, end + 1, sign * torque)
-        _add(local, DIP, end + 2, sign * torque)
-        for twist in (END_I, END_J):
-            _add(local, twist, end + 1, -0.25 * forces[1 + side])
-            _add(local, twist, end + 2, 0.25 * forces[3 + side])
+    """Of the axial force, the end moments and the torque, as `mechanics.geometric` states it."""
+    with_sums = vector(forces, forces[MZ_I] + forces[MZ_J], forces[MY_I] + forces[MY_J])
+    for term in range(len(TERM_FREEDOMS)):
+        value = vector(0.0)
+        for part in range(TERM_FORCES.shape[1]):
+            value += TERM_FACTORS[term, part] * with_sums[TERM_FORCES[term, part]]
+        for _ in range(TERM_DIVISIONS[term]):
+            value *= pose.per_length
+        _add(local, TERM_FREEDOMS[term, 0], TERM_FREEDOMS[term, 1], value)
 
 
 @inlined
@@ -62,8 +80,9 @@ def turn_to_global(axes: Axes, stiffness: Row) -> None:
             for k in range(3):
                 turned = axes[0][k] * x + axes[1][k] * y + axes[2][k] * z
                 stiffness[corner + 9 * k] = turned
-                for m in range(3 if column < row else 0):
-                    stiffness[9 * (column + m) + row + k] = turned[m]
+                if column < row:  # the mirror image
+                    for m in range(3):
+                        stiffness[9 * (column + m) + row + k] = turned[m]
 
 
 @inlined

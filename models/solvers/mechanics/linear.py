@@ -10,6 +10,7 @@ from models.arrays import Array, Indices
 from models.errors import InputError
 from models.solvers.mechanics.factors import Factors
 from models.solvers.mechanics.factors import factorise as factorise
+from models.solvers.mechanics.geometric import AXIAL, SECOND_ORDER
 from models.solvers.mechanics.mesh import Mesh
 
 FREEDOMS = ("along x", "along y", "along z", "about x", "about y", "about z")
@@ -66,10 +67,7 @@ def initial_stiffness(mesh: Mesh) -> sparse.csc_array:
 def geometric_stiffness(mesh: Mesh, tension: Array) -> sparse.csc_array:
     """The stiffness that axial force gives a rotating chord, as in a corotational element."""
     length, _ = element_axes(mesh)
-    local = np.zeros((len(length), 12, 12))
-    for freedoms in ([1, 7], [2, 8]):
-        _place(local, freedoms, np.multiply.outer(tension / length, SPRING))
-    return _assemble(mesh, local)
+    return _assemble(mesh, np.multiply.outer(tension / length, SECOND_ORDER[AXIAL]))
 
 
 def refuse_mechanism(mesh: Mesh) -> None:

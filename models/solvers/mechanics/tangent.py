@@ -13,37 +13,25 @@ from scipy.spatial.transform import Rotation
 from models.arrays import Array
 from models.solvers.mechanics import linear
 from models.solvers.mechanics.factors import Factors, freedom_order
+from models.solvers.mechanics.geometric import DIP, END_I, END_J, NINE_FREEDOMS, SECOND_ORDER, STRETCH, SWAY, X, Y, Z
 from models.solvers.mechanics.mesh import Mesh
 
-_UNIT = np.eye(12)
-# An element's freedoms in its own axes, with translations over its length.
-STRETCH, SWAY, DIP = _UNIT[6:9] - _UNIT[:3]
-TURNS = (_UNIT[3:6], _UNIT[9:12])
-SPIN = (TURNS[0][0] + TURNS[1][0]) / 2
+# [6, 12]: the basic deformations to first order, from the freedoms of the two ends with translations over the length.
 DEFORMATIONS = np.array(
-    [STRETCH, *(end[2] - SWAY for end in TURNS), *(end[1] + DIP for end in TURNS), TURNS[1][0] - TURNS[0][0]]
+    [
+        NINE_FREEDOMS[STRETCH],
+        NINE_FREEDOMS[END_I + Z] - NINE_FREEDOMS[SWAY],
+        NINE_FREEDOMS[END_J + Z] - NINE_FREEDOMS[SWAY],
+        NINE_FREEDOMS[END_I + Y] + NINE_FREEDOMS[DIP],
+        NINE_FREEDOMS[END_J + Y] + NINE_FREEDOMS[DIP],
+        NINE_FREEDOMS[END_J + X] - NINE_FREEDOMS[END_I + X],
+    ]
 )
-
-
-def _second_order_terms() -> Array:
-    """The Hessian [deformation, 12, 12] of each basic deformation, for a frame that follows the chord.
-
-    They come from expanding the rotation of each end relative to that frame to second order.
-    """
-    outer, bend = np.outer, TURNS[1] - TURNS[0]
-    about_z = [outer(SWAY, STRETCH) - (outer(SPIN, DIP + end[1]) + outer(DIP, end[0])) / 2 for end in TURNS]
-    about_y = [-outer(DIP, STRETCH) - (outer(SPIN, SWAY - end[2]) + outer(SWAY, end[0])) / 2 for end in TURNS]
-    stretch, twist = (outer(SWAY, SWAY) + outer(DIP, DIP)) / 2, (outer(DIP, bend[2]) + outer(SWAY, bend[1])) / 2
-    forms = np.array([stretch, *about_z, *about_y, twist])
-    return forms + forms.transpose(0, 2, 1)
-
-
-SECOND_ORDER = _second_order_terms()
 
 
 @dataclass(frozen=True, eq=False)
 class Tangent(Factors):
-    """Of one state."""
+    """The tangent stiffness of one state."""
 
     @property
     def stable(self) -> bool:
@@ -64,7 +52,8 @@ class TangentAssembler:
 
     def __init__(self, mesh: Mesh) -> None:
         self._mesh = mesh
-        self._initial_y = linear.element_axes(mesh)[1][:, 1]
+        _, initial_axes = linear.element_axes(mesh)
+        self._initial_y = initial_axes[:, 1]
         self._order = freedom_order(mesh)
         size = len(self._order)
         number = np.full(mesh.fixed.size, -1)
@@ -78,24 +67,36 @@ class TangentAssembler:
         self._springs = springs if springs.count_nonzero() else None
 
     def tangent(self, displacements: Array, forces: Array, stiffnesses: Array) -> Tangent:
-        """From [node, 6], and each element's basic [6] and [6, 6]."""
+        """From the displacements [node, 6], and the basic forces [element, 6] and stiffnesses [element, 6, 6]."""
         blocks = self._blocks(displacements, forces, stiffnesses)
         values = np.bincount(self._slots, blocks.ravel()[self._kept])
         matrix = sparse.csc_array((values, *self._pattern), shape=(len(self._order),) * 2)
-        return Tangent(matrix if self._springs is None else matrix + self._springs, self._order)
+        if self._springs is not None:
+            matrix = matrix + self._springs
+        return Tangent(matrix, self._order)
 
     def _blocks(self, displacements: Array, forces: Array, stiffnesses: Array) -> Array:
+        """Each element's tangent [12, 12], in global axes."""
+        length, axes = self._deformed_axes(displacements)
+        to_local = np.zeros((len(length), 12, 12))
+        for end in (0, 6):
+            translations = slice(end, end + 3)
+            rotations = slice(end + 3, end + 6)
+            to_local[:, translations, translations] = axes / length[:, None, None]
+            to_local[:, rotations, rotations] = axes
+        scale = np.column_stack([length, np.ones((len(length), 5))])  # from stretch to elongation
+        material = DEFORMATIONS.T @ (stiffnesses * scale[:, :, None] * scale[:, None, :]) @ DEFORMATIONS
+        geometric = np.tensordot(forces * scale, SECOND_ORDER, 1)
+        return to_local.transpose(0, 2, 1) @ (material + geometric) @ to_local
+
+    def _deformed_axes(self, displacements: Array) -> tuple[Array, Array]:
+        """Each element's present length, and its axes as rows. They roll with the mean rotation of its ends."""
         ends = self._mesh.ends
         points = self._mesh.positions + displacements[:, :3]
         chord = points[ends[:, 1]] - points[ends[:, 0]]
         length = np.linalg.norm(chord, axis=1)
         x = chord / length[:, None]
-        z = np.cross(x, Rotation.from_rotvec(displacements[ends, 3:].mean(axis=1)).apply(self._initial_y))
+        mean_rotation = Rotation.from_rotvec(displacements[ends, 3:].mean(axis=1))
+        z = np.cross(x, mean_rotation.apply(self._initial_y))
         z /= np.linalg.norm(z, axis=1, keepdims=True)
-        axes = np.stack([x, np.cross(z, x), z], axis=1)
-        to_local = np.zeros((len(ends), 12, 12))
-        for start in range(0, 12, 3):
-            to_local[:, start : start + 3, start : start + 3] = axes if start % 6 else axes / length[:, None, None]
-        scale = np.column_stack([length, np.ones((len(ends), 5))])  # from stretch to elongation
-        material = DEFORMATIONS.T @ (stiffnesses * scale[:, :, None] * scale[:, None, :]) @ DEFORMATIONS
-        return to_local.transpose(0, 2, 1) @ (material + np.tensordot(forces * scale, SECOND_ORDER, 1)) @ to_local
+        return length, np.stack([x, np.cross(z, x), z], axis=1)
