@@ -21,9 +21,12 @@ class Difference(NamedTuple):
 
 def differences(outcome: Outcome, other: Outcome) -> list[Difference]:
     """The main quantity first. Two collapses agree, wherever each was stopped. One alone is a difference of one."""
-    values, others = _quantities(outcome), _quantities(other)
+    values = _quantities(outcome)
+    others = _quantities(other)
     if outcome.status is not Status.OK or other.status is not Status.OK:
-        size = math.nan if other.status is Status.FAILED else float(outcome.status is not other.status)
+        size = float(outcome.status is not other.status)
+        if other.status is Status.FAILED:
+            size = math.nan
         name = next(iter(values or others), "max_displacement")
         return [Difference(name, values.get(name, math.nan), others.get(name, math.nan), size)]
     found = [_of_numbers(name, value, others[name]) for name, value in values.items()]
@@ -42,12 +45,15 @@ def _quantities(outcome: Outcome) -> dict[str, float]:
 
 
 def _of_numbers(name: str, value: float, other: float) -> Difference:
-    scale = max(abs(other), FLOORS.get(name, 0.0)) or abs(value) or 1.0
+    scale = max(abs(other), FLOORS.get(name, 0.0))
+    if not scale:
+        scale = abs(value) or 1.0
     return Difference(name, value, other, abs(value - other) / scale)
 
 
 def _of_matrices(name: str, outcome: Outcome, other: Outcome) -> Difference:
-    values, others = outcome.arrays[name].ravel(), other.arrays[name].ravel()
+    values = outcome.arrays[name].ravel()
+    others = other.arrays[name].ravel()
     worst = np.abs(values - others).argmax()
     size = abs(values[worst] - others[worst]) / (np.abs(others).max() or 1.0)
     return Difference(name, float(values[worst]), float(others[worst]), float(size))

@@ -11,6 +11,7 @@ from models.solvers.checks.ledger import Seen
 
 LARGEST_ERROR = 0.05
 MOST_SEGMENTS = 20  # that a model takes
+NAMES = {"step": "time step", "mesh": "mesh"}
 WORDS = {"step": "half the time step", "mesh": "twice the elements"}
 
 
@@ -23,32 +24,54 @@ class Refinement(NamedTuple):
 
 def measure_discretisation(governing: list[Seen], solver: Solver, analyse: Analyse) -> Findings:
     """`step_error` where there are time histories, and `mesh_error`."""
-    refinements = [finer for seen in governing for finer in _refinements(seen)]
-    metrics = {} if any(finer.refined == "mesh" for finer in refinements) else {"mesh_error": 0.0}  # bars are not cut
+    refinements = []
+    for seen in governing:
+        refinements += _refinements(seen)
+    metrics = {}
+    if not any(finer.refined == "mesh" for finer in refinements):
+        metrics["mesh_error"] = 0.0  # bars are not cut
+    if not refinements:
+        return Findings(metrics, warnings=[], refinements=[])
     try:
-        outcomes = analyse(solver, [finer.analysis for finer in refinements]) if refinements else []
+        outcomes = analyse(solver, [finer.analysis for finer in refinements])
     except (AnalysisError, InputError) as error:
         return Findings(warnings=[f"A finer step and mesh could not be run, so their errors are not known: {error}"])
-    rows, warnings = [], []
+    rows: list[Any] = []
+    warnings: list[str] = []
     for refined in WORDS:
-        pairs = [pair for pair in zip(refinements, outcomes, strict=True) if pair[0].refined == refined]
-        measured = [(row, finer) for finer, outcome in pairs for row in _rows(finer, outcome)]
-        rows += [row for row, _ in measured]
-        if failed := [outcome for _, outcome in pairs if outcome.status is Status.FAILED]:
-            warnings.append(
-                f"With {WORDS[refined]}, {len(failed)} of {len(pairs)} analyses failed ({failed[0].message}), so "
-                f"{refined}_error is not known for them."
-            )
-        if known := [pair for pair in measured if not math.isnan(pair[0]["change"])]:
-            worst, finer = max(known, key=lambda pair: pair[0]["change"])
-            metrics[f"{refined}_error"] = worst["change"]
-            if worst["change"] > LARGEST_ERROR:
-                warnings.append(_too_coarse(worst, finer))
+        pairs = zip(refinements, outcomes, strict=True)
+        found = _error_of(refined, [(finer, outcome) for finer, outcome in pairs if finer.refined == refined])
+        metrics.update(found.metrics)
+        rows += found.refinements
+        warnings += found.warnings
     return Findings(metrics, warnings=warnings, refinements=rows)
 
 
+def _error_of(refined: str, pairs: list[tuple[Refinement, Outcome]]) -> Findings:
+    """The largest change that refining the `step`, or the `mesh`, has made."""
+    measured = []
+    for finer, outcome in pairs:
+        measured += [(row, finer) for row in _rows(finer, outcome)]
+    metrics = {}
+    warnings = []
+    failed = [outcome for _, outcome in pairs if outcome.status is Status.FAILED]
+    if failed:
+        warnings.append(
+            f"With {WORDS[refined]}, {len(failed)} of {len(pairs)} analyses failed ({failed[0].message}), so "
+            f"{refined}_error is not known for them."
+        )
+    known = [(row, finer) for row, finer in measured if not math.isnan(row["change"])]
+    if known:
+        worst, finer = max(known, key=lambda pair: pair[0]["change"])
+        metrics[f"{refined}_error"] = worst["change"]
+        if worst["change"] > LARGEST_ERROR:
+            warnings.append(_too_coarse(worst, finer))
+    return Findings(metrics, warnings=warnings, refinements=[row for row, _ in measured])
+
+
 def _refinements(seen: Seen) -> list[Refinement]:
-    analysis, found = seen.analysis, []
+    analysis = seen.analysis
+    found = []
     if isinstance(analysis, TimeHistory) and "time_step" in seen.outcome.values:
         half = seen.outcome.values["time_step"] / 2
         found.append(Refinement("step", seen, replace(analysis, time_step=half), f"solver.time_step={half:.2g}"))
@@ -63,11 +86,18 @@ def _refinements(seen: Seen) -> list[Refinement]:
 
 
 def _rows(finer: Refinement, outcome: Outcome) -> list[dict[str, Any]]:
-    statuses = {"status": finer.seen.outcome.status.value, "finer_status": outcome.status.value}
     return [
-        {"refined": finer.refined, **finer.seen.place, "quantity": quantity}
-        | {"value": value, "finer_value": other, "change": size, **statuses}
-        for quantity, value, other, size in differences(finer.seen.outcome, outcome)
+        {
+            "refined": finer.refined,
+            **finer.seen.place,
+            "quantity": difference.quantity,
+            "value": difference.value,
+            "finer_value": difference.other,
+            "change": difference.size,
+            "status": finer.seen.outcome.status.value,
+            "finer_status": outcome.status.value,
+        }
+        for difference in differences(finer.seen.outcome, outcome)
     ]
 
 
@@ -76,6 +106,6 @@ def _too_coarse(row: dict[str, Any], finer: Refinement) -> str:
     if row["status"] != row["finer_status"]:
         change = f"the outcome changes from {row['status']} to {row['finer_status']}"
     return (
-        f"The {'time step' if finer.refined == 'step' else 'mesh'} has not converged: with {WORDS[finer.refined]}, "
+        f"The {NAMES[finer.refined]} has not converged: with {WORDS[finer.refined]}, "
         f"{change} ({row['analysis']} {row['sample']}). Run again with {finer.advice}."
     )

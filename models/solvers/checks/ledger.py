@@ -19,7 +19,9 @@ class Seen(NamedTuple):
     @property
     def place(self) -> dict[str, str]:
         """The cells that name it in a table."""
-        name = self.analysis.motion.name if isinstance(self.analysis, TimeHistory) else str(self.number)
+        name = str(self.number)
+        if isinstance(self.analysis, TimeHistory):
+            name = self.analysis.motion.name
         return {"analysis": kind_of(self.analysis), "sample": name}
 
 
@@ -71,8 +73,11 @@ def _severity(seen: Seen) -> float:
 def _yielded(seen: Seen) -> float:
     """What has yielded at a limit load says nothing of how heavily the structure is loaded."""
     values = seen.outcome.values
-    return 0.0 if "limit_load_factor" in values else values.get("yielded_fraction", 0.0)
+    if "limit_load_factor" in values:
+        return 0.0
+    return values.get("yielded_fraction", 0.0)
 
 
 def once(chosen: list[Seen]) -> list[Seen]:
+    """Without repeats, in the same order."""
     return list({seen.number: seen for seen in chosen}.values())

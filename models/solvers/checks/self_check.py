@@ -25,7 +25,9 @@ class SelfCheck:
     """`samples` of zero leaves only the check for buckling. `extremes` is how many govern by each measure."""
 
     def __init__(self, solver: Solver, samples: int | None, extremes: int = 1) -> None:
-        self._solver, self._samples, self._extremes = solver, samples, extremes
+        self._solver = solver
+        self._samples = samples
+        self._extremes = extremes
         self._ledger = Ledger(samples or MOST)
 
     def observe(self, analyses: Sequence[Any], outcomes: Sequence[Outcome]) -> None:
@@ -35,15 +37,19 @@ class SelfCheck:
 
     def findings(self, analyse: Analyse) -> Findings:
         kinds = sorted(self._ledger.kept, key=lambda kind: kind is Modal)
-        chosen = [seen for kind in kinds for seen in self._governing(kind)]
+        chosen = []
+        for kind in kinds:
+            chosen += self._governing(kind)
         first_order = [seen for seen in chosen if not isinstance(seen.analysis, LimitLoad)]
         parts = [check_stability(first_order, self._solver, analyse)]
         if self._samples != 0 and chosen:
-            parts += [self._against_opensees(analyse), measure_discretisation(chosen, self._solver, analyse)]
+            parts.append(self._against_opensees(analyse))
+            parts.append(measure_discretisation(chosen, self._solver, analyse))
         return joined(parts)
 
     def _governing(self, kind: type) -> list[Seen]:
-        return governing(self._ledger.kept[kind], 1 if kind is Modal else self._extremes)
+        count = 1 if kind is Modal else self._extremes
+        return governing(self._ledger.kept[kind], count)
 
     def _against_opensees(self, analyse: Analyse) -> Findings:
         return Findings()

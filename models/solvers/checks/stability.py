@@ -15,14 +15,24 @@ def check_stability(governing: list[Seen], solver: Solver, analyse: Analyse) -> 
     analysis = next((one for one in small if free_loads(subdivide(one.structure)).any()), None)
     if analysis is None:
         return Findings()
-    loading = analysis if isinstance(analysis, Static) else Static(analysis.structure)
+    loading = analysis
+    if not isinstance(analysis, Static):
+        loading = Static(analysis.structure)
     (outcome,) = analyse(solver, [LimitLoad(loading.structure, loading.losses)])
     if outcome.status is not Status.OK:
         return Findings(warnings=[f"{LEFT_OUT}, and the load at which it occurs was not found: {outcome.message}."])
     factor = outcome.values["limit_load_factor"] / loading.load_factor
-    failure = "buckles" if outcome.message != "displacement limit" else "buckles or sags to its collapse limit"
-    warning = (
+    warnings = []
+    if factor < SAFE_FACTOR:
+        warnings.append(_too_close(factor, outcome.message))
+    return Findings({"buckling_factor": factor}, warnings=warnings)
+
+
+def _too_close(factor: float, ending: str) -> str:
+    failure = "buckles"
+    if ending == "displacement limit":
+        failure = "buckles or sags to its collapse limit"
+    return (
         f"{LEFT_OUT}. With large displacements the structure {failure} at {factor:.3g} times its loads. Under a "
         f"factor of {SAFE_FACTOR} this result can overstate its safety: check it with model.geometry=large."
     )
-    return Findings({"buckling_factor": factor}, warnings=[warning] * (factor < SAFE_FACTOR))

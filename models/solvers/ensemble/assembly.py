@@ -17,8 +17,11 @@ def subtract_forces(elements: Elements, nodes: Nodes, orders: Array) -> None:
     """
     damping = at(orders, 0)[STIFFNESS_DAMPING]
     for index in range(len(elements.ends)):
-        i, j = elements.ends[index, 0], elements.ends[index, 1]
-        element, node_i, node_j = at(elements.constants, index), at(nodes.trial, i), at(nodes.trial, j)
+        i = elements.ends[index, 0]
+        j = elements.ends[index, 1]
+        element = at(elements.constants, index)
+        node_i = at(nodes.trial, i)
+        node_j = at(nodes.trial, j)
         pose = pose_of(element, node_i, node_j)
         strained = pose.deformation
         if in_any_lane(damping):
@@ -29,7 +32,9 @@ def subtract_forces(elements: Elements, nodes: Nodes, orders: Array) -> None:
             )
             strained += damping * deformation_rates(pose, velocity)
         forces = end_forces(pose, _basic_forces(elements, index, pose.deformation, strained))
-        pull, at_i, at_j = to_global(pose.axes, forces[:3]), at(nodes.residual, i), at(nodes.residual, j)
+        pull = to_global(pose.axes, forces[:3])
+        at_i = at(nodes.residual, i)
+        at_j = at(nodes.residual, j)
         at_i[0] = read(at_i, 0, 6) - vector(-pull, to_global(pose.axes, forces[3:6]))
         at_j[0] = read(at_j, 0, 6) - vector(pull, to_global(pose.axes, forces[6:]))
 
@@ -39,7 +44,8 @@ def assemble_tangent(
     elements: Elements, nodes: Nodes, orders: Array, places: Indices, diagonals: Indices, blocks: Array, work: Array
 ) -> None:
     """Fill `blocks` with the tangent of the trial state, inertia and damping included. See `pattern.Pattern`."""
-    order, zeros = at(orders, 0), vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    order = at(orders, 0)
+    zeros = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for block in range(len(blocks)):
         for row in range(6):
             at(blocks, block)[6 * row] = zeros
@@ -48,9 +54,12 @@ def assemble_tangent(
             inertia = at(nodes.mass, node)[0] * order[RATE] * (order[RATE] + order[MASS_DAMPING])
             at(blocks, diagonals[node])[7 * axis] = inertia
 
-    basic, tangent = at(work, 0), at(work, 1)
+    basic = at(work, 0)
+    tangent = at(work, 1)
     for index in range(len(elements.ends)):
-        i, j, element = elements.ends[index, 0], elements.ends[index, 1], at(elements.constants, index)
+        i = elements.ends[index, 0]
+        j = elements.ends[index, 1]
+        element = at(elements.constants, index)
         pose = pose_of(element, at(nodes.trial, i), at(nodes.trial, j))
         section.elastic_stiffness(element, 1.0 + order[RATE] * order[STIFFNESS_DAMPING], basic)
         if needs_fibres(elements, index, pose.deformation):
@@ -73,11 +82,11 @@ def commit_elements(elements: Elements, nodes: Nodes, orders: Array) -> None:
     """Keep the trial state's plastic strains and forces, in the lanes that ask."""
     asked = at(orders, 0)[ASKED]
     for index in range(len(elements.ends)):
-        i, j, element = elements.ends[index, 0], elements.ends[index, 1], at(elements.constants, index)
-        deformation, kept = (
-            pose_of(element, at(nodes.trial, i), at(nodes.trial, j)).deformation,
-            at(elements.forces, index),
-        )
+        i = elements.ends[index, 0]
+        j = elements.ends[index, 1]
+        element = at(elements.constants, index)
+        deformation = pose_of(element, at(nodes.trial, i), at(nodes.trial, j)).deformation
+        kept = at(elements.forces, index)
         kept[0] = where(asked, _basic_forces(elements, index, deformation, deformation), read(kept, 0, 6))
         if elements.touched[index] or in_any_lane(asked * section.may_yield(element, deformation)):
             elements.touched[index] = True
@@ -91,7 +100,8 @@ def needs_fibres(elements: Elements, index: int, deformation: Numbers) -> bool:
 
 @inlined
 def _basic_forces(elements: Elements, index: int, deformation: Numbers, with_damping: Numbers) -> Numbers:
-    element, relief = at(elements.constants, index), vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    element = at(elements.constants, index)
+    relief = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     if needs_fibres(elements, index, deformation):
         relief = section.relief(element, at(elements.plastic, index), deformation)
     return section.elastic_forces(element, with_damping) - relief
@@ -100,9 +110,12 @@ def _basic_forces(elements: Elements, index: int, deformation: Numbers, with_dam
 @inlined
 def _add_block(tangent: Row, row_end: int, column_end: int, block: Row) -> None:
     """From the nine freedoms to the six of two nodes; end 0 is i, whose translation counts against j's."""
-    row_sign, column_sign = 2.0 * row_end - 1.0, 2.0 * column_end - 1.0
+    row_sign = 2.0 * row_end - 1.0
+    column_sign = 2.0 * column_end - 1.0
     for k in range(3):
-        force, moment, turns = 9 * k, 9 * (3 + 3 * row_end + k), 3 + 3 * column_end
+        force = 9 * k
+        moment = 9 * (3 + 3 * row_end + k)
+        turns = 3 + 3 * column_end
         pushed = vector(column_sign * read(tangent, force, 3), read(tangent, force + turns, 3))
         turned = vector(column_sign * read(tangent, moment, 3), read(tangent, moment + turns, 3))
         block[6 * k] = read(block, 6 * k, 6) + row_sign * pushed

@@ -28,7 +28,8 @@ class Pose(NamedTuple):
 
 @inlined
 def pose_of(element: Row, node_i: Row, node_j: Row) -> Pose:
-    initial_chord, initial_frame = read(element, CHORD, 3), read(element, FRAME, 4)
+    initial_chord = read(element, CHORD, 3)
+    initial_frame = read(element, FRAME, 4)
     shift = read(node_j, 0, 3) - read(node_i, 0, 3)
     chord = initial_chord + shift
     length = np.sqrt(chord @ chord)
@@ -36,12 +37,15 @@ def pose_of(element: Row, node_i: Row, node_j: Row) -> Pose:
     elongation = shift @ (chord + initial_chord) / (length + element[LENGTH])  # free of cancellation
 
     # The frame is halfway between the two ends' frames, and then turned the shortest way onto the chord.
-    frame_i, frame_j = composed(read(node_i, TURN, 4), initial_frame), composed(read(node_j, TURN, 4), initial_frame)
+    frame_i = composed(read(node_i, TURN, 4), initial_frame)
+    frame_j = composed(read(node_j, TURN, 4), initial_frame)
     middle = normalised(frame_i + frame_j)
-    tangent, direction = axes_of(middle)[0], chord * per_length
+    tangent = axes_of(middle)[0]
+    direction = chord * per_length
     frame = normalised(composed(vector(1.0 + tangent @ direction, cross(tangent, direction)), middle))
 
-    end_i, end_j = composed(inverse(frame), frame_i), composed(inverse(frame), frame_j)
+    end_i = composed(inverse(frame), frame_i)
+    end_j = composed(inverse(frame), frame_j)
     i, j = _angles(end_i), _angles(end_j)
     return Pose(axes_of(frame), per_length, end_i, end_j, vector(elongation, i[2], j[2], i[1], j[1], j[0] - i[0]))
 
@@ -52,7 +56,8 @@ def end_forces(pose: Pose, basic: Numbers) -> Numbers:
     at_i = _spin_moment(pose.end_i, vector(-basic[5], basic[3], basic[1]))
     at_j = _spin_moment(pose.end_j, vector(basic[5], basic[4], basic[2]))
     torque = (at_i[0] + at_j[0]) / (pose.end_i[0] + pose.end_j[0])
-    at_i, at_j = at_i - torque * _roll(pose.end_i), at_j - torque * _roll(pose.end_j)
+    at_i = at_i - torque * _roll(pose.end_i)
+    at_j = at_j - torque * _roll(pose.end_j)
     moment = at_i + at_j
     return vector(basic[0], -moment[2] * pose.per_length, moment[1] * pose.per_length, at_i, at_j)
 
@@ -61,7 +66,8 @@ def end_forces(pose: Pose, basic: Numbers) -> Numbers:
 def deformation_rates(pose: Pose, velocity: Numbers) -> Numbers:
     """From the velocities of the nine freedoms, in the element's axes."""
     chord_spin = vector(0.0, -velocity[2] * pose.per_length, velocity[1] * pose.per_length)
-    spin_i, spin_j = velocity[3:6] - chord_spin, velocity[6:9] - chord_spin
+    spin_i = velocity[3:6] - chord_spin
+    spin_j = velocity[6:9] - chord_spin
     roll = (_roll(pose.end_i) @ spin_i + _roll(pose.end_j) @ spin_j) / (pose.end_i[0] + pose.end_j[0])
     i = _angle_rates(pose.end_i, vector(spin_i[0] - roll, spin_i[1:]))
     j = _angle_rates(pose.end_j, vector(spin_j[0] - roll, spin_j[1:]))
@@ -95,7 +101,9 @@ def _angle_rates(end: Numbers, spin: Numbers) -> Numbers:
 
 @inlined
 def _spin_moment(end: Numbers, moment: Numbers) -> Numbers:
-    w, v, m = end[0], end[1:], _slopes(end) * moment
+    w = end[0]
+    v = end[1:]
+    m = _slopes(end) * moment
     return w * (w * m + cross(v, m)) - (v @ m) * v
 
 

@@ -1,8 +1,8 @@
 """Eight samples of one mesh side by side, each at its own place in its own analysis.
 
 A sample's analysis is a `Program`: a generator that yields the `Task` it needs next. The ensemble does one task at a
-time, for all the lanes that wait for it. The dear one, a new factorisation, is done only when every lane waits for it.
-So a hard sample takes more turns without holding up the others, and a finished lane takes the next sample.
+time, for all the lanes that wait for it. The costly one, a new factorisation, is done only when every lane waits for
+it. So a hard sample takes more turns without holding up the others, and a finished lane takes the next sample.
 """
 
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -47,29 +47,24 @@ class Ensemble:
     ORDER = (Task.ITERATE, Task.COMMIT, Task.FACTORISE)  # in which the tasks are served
 
     def __init__(self, mesh: Mesh) -> None:
-        elements, nodes, joints = len(mesh.ends), len(mesh.positions), mesh.joints
         self.pattern = pattern_of(mesh)
         room = LARGEST_FACTORS * max(1, mesh.structure.segments / 3)  # so that a mesh that fits can be refined
         if len(self.pattern.rows) * 36 * LANES * 8 > room:
             raise MemoryError(f"its factors would take over {room / 1e9:.3g} GB")
-        self.elements = Elements(
-            np.ascontiguousarray(mesh.ends, dtype=np.int64),
-            constants=lane_array(elements, layout.ELEMENT_SLOTS),
-            plastic=lane_array(elements, FIBRES * SECTION_POINTS),
-            touched=np.zeros(elements, dtype=bool),
-            forces=lane_array(elements, 6),
-        )
-        self.nodes = Nodes(
-            mass=lane_array(joints, 1),
-            load=lane_array(joints, 6),
-            acceleration=lane_array(joints, 3),
-            **{name: lane_array(nodes, layout.NODE_SLOTS) for name in ("committed", "trial")},
-            **{name: lane_array(nodes, 6) for name in ("increment", "direction", "residual", "correction")},
-        )
-        self.blocks, self.distances = lane_array(len(self.pattern.rows), 36), lane_array(nodes, 1)
-        self.orders, self.readings, self.stable = lane_array(1, layout.ORDER_SLOTS), lane_array(1, 3), lane_array(1, 1)
-        self._column, self._matrices = lane_array(np.diff(self.pattern.starts).max(), 36), lane_array(3, 81)
-        self.scalar, self._solved = lane_array(1, 1), lane_array(nodes, 6)
+        node_count = len(mesh.positions)
+        self.elements = _empty_elements(mesh)
+        self.nodes = _empty_nodes(mesh)
+        self.blocks = lane_array(len(self.pattern.rows), 36)  # the tangent, and then its factors
+        self.distances = lane_array(node_count, 1)  # how far each node has moved
+        self.orders = lane_array(1, layout.ORDER_SLOTS)
+        self.readings = lane_array(1, len(Reading._fields))
+        self.stable = lane_array(1, 1)
+
+        # Room for the kernels to work in.
+        self._column = lane_array(np.diff(self.pattern.starts).max(), 36)
+        self._matrices = lane_array(3, 81)
+        self._solved = lane_array(node_count, 6)
+        self.scalar = lane_array(1, 1)
         self.measures: dict[object, list[float]] = {}
 
     def run(self, jobs: Iterable[Callable[[int], Program[T]]]) -> Iterator[T]:
@@ -82,7 +77,8 @@ class Ensemble:
             for lane in served:
                 while lane not in tasks:
                     if lane not in programs:
-                        if (job := next(waiting, None)) is None:
+                        job = next(waiting, None)
+                        if job is None:
                             break
                         programs[lane] = job(lane)
                     try:
@@ -100,7 +96,9 @@ class Ensemble:
     def perform(self, task: Task, lanes: list[int]) -> None:
         """The other lanes keep their place and their correction."""
         self.measures.clear()
-        elements, nodes, pattern, orders = self.elements, self.nodes, self.pattern, self.orders.copy()
+        elements = self.elements
+        nodes = self.nodes
+        orders = self.orders.copy()
         orders[0, layout.ASKED, lanes] = 1.0
         orders[0, [layout.SHARE, layout.NEW_DIRECTION]] *= orders[0, layout.ASKED]
         newmark.move_nodes(nodes, orders)
@@ -112,21 +110,52 @@ class Ensemble:
         if task is Task.FACTORISE:
             self._factorise(elements, orders)
         self._solved[:] = nodes.residual
-        factorisation.solve(pattern, self.blocks, self._solved, True)
+        factorisation.solve(self.pattern, self.blocks, self._solved, True)
         newmark.take_correction(nodes, orders, self._solved, self.readings)
 
     def _factorise(self, elements: Elements, orders: Array) -> None:
-        places, diagonals = self.pattern.places, self.pattern.diagonals
+        places = self.pattern.places
+        diagonals = self.pattern.diagonals
         assembly.assemble_tangent(elements, self.nodes, orders, places, diagonals, self.blocks, self._matrices)
         factorisation.factorise(self.pattern, self.blocks, self._column, self.stable)
+
+
+def _empty_elements(mesh: Mesh) -> Elements:
+    count = len(mesh.ends)
+    return Elements(
+        np.ascontiguousarray(mesh.ends, dtype=np.int64),
+        constants=lane_array(count, layout.ELEMENT_SLOTS),
+        plastic=lane_array(count, FIBRES * SECTION_POINTS),
+        touched=np.zeros(count, dtype=bool),
+        forces=lane_array(count, 6),
+    )
+
+
+def _empty_nodes(mesh: Mesh) -> Nodes:
+    count = len(mesh.positions)
+    return Nodes(
+        mass=lane_array(mesh.joints, 1),
+        load=lane_array(mesh.joints, 6),
+        acceleration=lane_array(mesh.joints, 3),
+        committed=lane_array(count, layout.NODE_SLOTS),
+        trial=lane_array(count, layout.NODE_SLOTS),
+        increment=lane_array(count, 6),
+        direction=lane_array(count, 6),
+        residual=lane_array(count, 6),
+        correction=lane_array(count, 6),
+    )
 
 
 class Lane:
     """One sample's view of the ensemble. It starts unloaded and at rest."""
 
     def __init__(self, ensemble: Ensemble, index: int, sample: Sample) -> None:
-        self.ensemble, self.index, self.sample, self.mesh = ensemble, index, sample, sample.mesh
-        elements, nodes = ensemble.elements, ensemble.nodes
+        self.ensemble = ensemble
+        self.index = index
+        self.sample = sample
+        self.mesh = sample.mesh
+        elements = ensemble.elements
+        nodes = ensemble.nodes
         for array in (*nodes, elements.plastic, elements.forces, ensemble.orders, ensemble.distances):
             array[..., index] = 0.0
         self.of(elements.constants)[:] = sample.constants
@@ -134,25 +163,30 @@ class Lane:
         self.of(nodes.mass)[:, 0] = [node.mass for node in self.mesh.structure.nodes]
         self.of(nodes.load)[:] = self.mesh.structure.loads
         self.of(nodes.committed)[:, layout.TURN] = 1.0
-        self.order, self.distances = self.of(ensemble.orders)[0], self.of(ensemble.distances)[:, 0]
+        self.order = self.of(ensemble.orders)[0]
+        self.distances = self.of(ensemble.distances)[:, 0]
         self._reading = self.of(ensemble.readings)[0]
         self.keeps_forces = True  # whether anyone reads its elements' forces
 
     def of(self, array: Array) -> Array:
+        """This lane's part of one of the ensemble's arrays, as a view."""
         return array[..., self.index]
 
     def move(self, task: Task, share: float = 1.0, new_direction: bool = True) -> Program[Reading]:
         """By a share of the last correction, or else of the direction of the last move."""
-        self.order[layout.SHARE], self.order[layout.NEW_DIRECTION] = share, new_direction
+        self.order[layout.SHARE] = share
+        self.order[layout.NEW_DIRECTION] = new_direction
         yield task
         return Reading(*self._reading.tolist())
 
     def commit(self) -> Program[None]:
         """Take the last correction, and keep that state."""
-        self.order[layout.SHARE], self.order[layout.NEW_DIRECTION] = 1.0, True
+        self.order[layout.SHARE] = 1.0
+        self.order[layout.NEW_DIRECTION] = True
         yield Task.COMMIT
 
     def revert(self) -> None:
+        """Make the next move start from the committed state."""
         self.of(self.ensemble.nodes.increment)[:] = 0.0
 
     @property
@@ -182,7 +216,8 @@ class Lane:
     def plastic_strains(self) -> Array:
         """[element, fibre]: the size of each, over the yield strain."""
         elements = self.ensemble.elements
-        constants, strains = self.sample.constants[elements.touched], np.zeros(elements.plastic.shape[:2])
+        constants = self.sample.constants[elements.touched]
+        strains = np.zeros(elements.plastic.shape[:2])
         centres = np.abs(self.of(elements.plastic)[elements.touched])
         strains[elements.touched] = centres * constants[:, [layout.SOFTENING]] / constants[:, [layout.YIELD_STRAIN]]
         return strains

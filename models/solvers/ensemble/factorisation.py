@@ -16,9 +16,11 @@ from models.solvers.ensemble.pattern import Pattern
 @kernel
 def factorise(pattern: Pattern, blocks: Array, work: Array, stable: Array) -> None:
     """In place. `work` has room for the longest column; `stable` becomes one or zero."""
-    positive, pair = vector(1.0), 0
+    positive = vector(1.0)
+    pair = 0
     for column in range(len(pattern.starts) - 1):
-        first, last = pattern.starts[column], pattern.starts[column + 1]
+        first = pattern.starts[column]
+        last = pattern.starts[column + 1]
         diagonal = at(blocks, first)
         positive *= _factorise_diagonal(diagonal, pattern.free, pattern.rows[first], at(work, 0))
         inverse_pivots = _inverse_pivots(diagonal)
@@ -43,17 +45,21 @@ def solve(pattern: Pattern, blocks: Array, values: Array, downhill: bool) -> Non
     the buckled shape, and not to the unstable straight one.
     """
     for column in range(len(pattern.starts) - 1):
-        first, last = pattern.starts[column], pattern.starts[column + 1]
+        first = pattern.starts[column]
+        last = pattern.starts[column + 1]
         own = at(values, pattern.rows[first])
         reduced = _forward(at(blocks, first), read(own, 0, 6))
         inverse_pivots = _inverse_pivots(at(blocks, first))
-        own[0] = reduced * (abs(inverse_pivots) if downhill else inverse_pivots)
+        if downhill:
+            inverse_pivots = abs(inverse_pivots)
+        own[0] = reduced * inverse_pivots
         for block in range(first + 1, last):
             other = at(values, pattern.rows[block])
             for row in range(6):
                 other[row] -= read(at(blocks, block), 6 * row, 6) @ reduced
     for column in range(len(pattern.starts) - 2, -1, -1):
-        first, last = pattern.starts[column], pattern.starts[column + 1]
+        first = pattern.starts[column]
+        last = pattern.starts[column + 1]
         own = at(values, pattern.rows[first])
         moved = read(own, 0, 6)
         for block in range(last - 1, first, -1):
@@ -67,8 +73,10 @@ def stiffness_along(pattern: Pattern, blocks: Array, direction: Array, result: A
     """x' K x, as the sum of D (L' x)^2."""
     total = vector(0.0)
     for column in range(len(pattern.starts) - 1):
-        first, last = pattern.starts[column], pattern.starts[column + 1]
-        diagonal, own = at(blocks, first), read(at(direction, pattern.rows[first]), 0, 6)
+        first = pattern.starts[column]
+        last = pattern.starts[column + 1]
+        diagonal = at(blocks, first)
+        own = read(at(direction, pattern.rows[first]), 0, 6)
         product = own
         for row in range(1, 6):
             product += where(row > vector(0.0, 1.0, 2.0, 3.0, 4.0, 5.0), read(diagonal, 6 * row, 6), 0.0) * own[row]
@@ -85,11 +93,13 @@ def _factorise_diagonal(block: Row, free: Array, node: int, unscaled: Row) -> Nu
     for column in range(6):
         inverse = vector(0.0)
         if free[node, column]:
-            positive, inverse = np.minimum(positive, block[7 * column] > 0.0), 1.0 / block[7 * column]
+            positive = np.minimum(positive, block[7 * column] > 0.0)
+            inverse = 1.0 / block[7 * column]
         block[7 * column] = inverse
         for row in range(column + 1, 6):
             unscaled[row] = block[6 * row + column]
-            block[6 * row + column] = factor = unscaled[row] * inverse
+            factor = unscaled[row] * inverse
+            block[6 * row + column] = factor
             for other in range(column + 1, row + 1):
                 block[6 * row + other] -= factor * unscaled[other]
     return positive
@@ -99,8 +109,11 @@ def _factorise_diagonal(block: Row, free: Array, node: int, unscaled: Row) -> Nu
 def _subtract_product(target: Row, left: Row, right: Row, on_diagonal: bool) -> None:
     """target -= left right'. Three rows of `left` at a time fill the registers."""
     for top in (0, 18):
-        first, second, third = read(left, top, 6), read(left, top + 6, 6), read(left, top + 12, 6)
-        for column in range(3 if on_diagonal and top == 0 else 6):
+        first = read(left, top, 6)
+        second = read(left, top + 6, 6)
+        third = read(left, top + 12, 6)
+        columns = 3 if on_diagonal and top == 0 else 6  # the rest is above the diagonal
+        for column in range(columns):
             other = read(right, 6 * column, 6)
             target[top + column] -= first @ other
             target[top + 6 + column] -= second @ other

@@ -47,23 +47,26 @@ def gather_loads(nodes: Nodes, state: State, orders: Array, loads: Array) -> Non
     """Take the assumed relief a share of the way to the one found, and add the loads and the inertia to it."""
     order = at(orders, 0)
     for node in range(len(loads)):
-        before, found = read(at(state.assumed, node), 0, 6), read(at(state.found, node), 0, 6)
+        before = read(at(state.assumed, node), 0, 6)
+        found = read(at(state.found, node), 0, 6)
         assumed = found + (order[SHARE] - 1.0) * (found - before)
         at(state.assumed, node)[0] = assumed
         at(state.change, node)[0] = assumed - before
         at(loads, node)[0] = assumed
-    for joint in range(len(nodes.mass)):
-        velocity = _velocity(state, joint, order, _lag(state, joint, order))[:3]
-        acceleration = _acceleration(nodes, state, joint, order, velocity)
-        inertia = at(nodes.mass, joint)[0] * (acceleration + read(order, GROUND, 3) + order[MASS_DAMPING] * velocity)
-        applied = order[LOAD_FACTOR] * read(at(nodes.load, joint), 0, 6)
-        at(loads, joint)[0] = read(at(loads, joint), 0, 6) + applied - vector(inertia, 0.0, 0.0, 0.0)
+    for node in range(len(nodes.mass)):
+        velocity = _velocity(state, node, order, _lag(state, node, order))[:3]
+        acceleration = _acceleration(nodes, state, node, order, velocity)
+        inertia = at(nodes.mass, node)[0] * (acceleration + read(order, GROUND, 3) + order[MASS_DAMPING] * velocity)
+        applied = order[LOAD_FACTOR] * read(at(nodes.load, node), 0, 6)
+        at(loads, node)[0] = read(at(loads, node), 0, 6) + applied - vector(inertia, 0.0, 0.0, 0.0)
 
 
 @kernel
 def find_relief(elements: Elements, state: State, orders: Array, solved: Array, result: Array) -> None:
     """Make the solution the trial state, and find the fibres' relief there. `result` takes an `Iteration`."""
-    order, squares, work = at(orders, 0), vector(0.0), vector(0.0)
+    order = at(orders, 0)
+    squares = vector(0.0)
+    work = vector(0.0)
     for node in range(len(solved)):
         trial = read(at(solved, node), 0, 6) + _lag(state, node, order)
         move = trial - read(at(state.trial, node), 0, 6)
@@ -79,7 +82,8 @@ def find_relief(elements: Elements, state: State, orders: Array, solved: Array, 
             relief = section.relief(at(elements.constants, index), at(elements.plastic, index), deformation)
             _add_to_nodes(elements, index, relief, state.found)
 
-    push, mismatch = vector(0.0), vector(0.0)
+    push = vector(0.0)
+    mismatch = vector(0.0)
     for node in range(len(solved)):
         left = read(at(state.found, node), 0, 6) - read(at(state.assumed, node), 0, 6)
         push += left @ read(at(state.move, node), 0, 6)
@@ -108,7 +112,9 @@ def commit_elements(elements: Elements, state: State, orders: Array) -> None:
     """Keep the trial state's plastic strains and forces, in the lanes that ask."""
     asked = at(orders, 0)[ASKED]
     for index in range(len(elements.ends)):
-        element, centres, kept = at(elements.constants, index), at(elements.plastic, index), at(elements.forces, index)
+        element = at(elements.constants, index)
+        centres = at(elements.plastic, index)
+        kept = at(elements.forces, index)
         deformation = _deformation(elements, index, state.trial)
         forces = section.elastic_forces(element, deformation)
         relief = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -133,8 +139,8 @@ def _velocity(state: State, node: int, order: Row, displacement: Numbers) -> Num
 
 
 @inlined
-def _acceleration(nodes: Nodes, state: State, joint: int, order: Row, velocity: Numbers) -> Numbers:
-    return order[RATE] * (velocity - read(at(state.velocity, joint), 0, 3)) - read(at(nodes.acceleration, joint), 0, 3)
+def _acceleration(nodes: Nodes, state: State, node: int, order: Row, velocity: Numbers) -> Numbers:
+    return order[RATE] * (velocity - read(at(state.velocity, node), 0, 3)) - read(at(nodes.acceleration, node), 0, 3)
 
 
 @inlined
@@ -151,7 +157,8 @@ def _lag(state: State, node: int, order: Row) -> Numbers:
 @inlined
 def _deformation(elements: Elements, index: int, displacements: Array) -> Numbers:
     element = at(elements.constants, index)
-    node_i, node_j = at(displacements, elements.ends[index, 0]), at(displacements, elements.ends[index, 1])
+    node_i = at(displacements, elements.ends[index, 0])
+    node_j = at(displacements, elements.ends[index, 1])
     axes = axes_of(read(element, FRAME, 4))
     shift = to_local(axes, read(node_j, 0, 3) - read(node_i, 0, 3))
     i, j = to_local(axes, read(node_i, 3, 3)), to_local(axes, read(node_j, 3, 3))
@@ -165,6 +172,7 @@ def _add_to_nodes(elements: Elements, index: int, basic: Numbers, total: Array) 
     axes = axes_of(read(element, FRAME, 4))
     shear = vector(-(basic[1] + basic[2]), basic[3] + basic[4]) * (1.0 / element[LENGTH])
     pull = to_global(axes, vector(basic[0], shear))
-    at_i, at_j = at(total, elements.ends[index, 0]), at(total, elements.ends[index, 1])
+    at_i = at(total, elements.ends[index, 0])
+    at_j = at(total, elements.ends[index, 1])
     at_i[0] = read(at_i, 0, 6) + vector(-pull, to_global(axes, vector(-basic[5], basic[3], basic[1])))
     at_j[0] = read(at_j, 0, 6) + vector(pull, to_global(axes, vector(basic[5], basic[4], basic[2])))

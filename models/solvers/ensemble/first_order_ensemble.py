@@ -45,7 +45,8 @@ class FirstOrderEnsemble(Ensemble):
             if any(self.elements_due[lane] for lane in lanes):
                 first_order.commit_elements(self.elements, self.state, orders)
         else:
-            self._factorise(self.elements._replace(touched=np.zeros_like(self.elements.touched)), orders)
+            elastic = self.elements._replace(touched=np.zeros_like(self.elements.touched))
+            self._factorise(elastic, orders)
             self._factors = None
 
     def _iterate(self, orders: Array, lanes: list[int]) -> None:
@@ -57,8 +58,10 @@ class FirstOrderEnsemble(Ensemble):
 
     def _factors_for(self, lanes: list[int]) -> Array:
         """Lanes with equal matrices share one copy, which fits the processor's cache. That changes no result."""
-        makings = self.elements.constants[:, : layout.TORSION + 1], self.nodes.mass, self.orders[:, layout.RATE :]
-        if all((part[..., lanes] == part[..., lanes[:1]]).all() for part in makings):
+        rigidities = self.elements.constants[:, : layout.TORSION + 1]
+        step_and_damping = self.orders[:, layout.RATE :]
+        ingredients = (rigidities, self.nodes.mass, step_and_damping)
+        if all((part[..., lanes] == part[..., lanes[:1]]).all() for part in ingredients):
             return np.ascontiguousarray(self.blocks[..., lanes[0]])
         return self.blocks
 
@@ -80,7 +83,8 @@ class FirstOrderLane(Lane):
 
     def revert(self) -> None:
         """An iteration may start from any relief."""
-        for array in self.ensemble.state[2:]:
+        state = self.ensemble.state
+        for array in (state.trial, state.move, state.assumed, state.change, state.found):
             self.of(array)[:] = 0.0
 
     def displacements(self) -> Array:

@@ -24,17 +24,18 @@ class FirstOrderStepper(Stepper):
         if step != self._factors_fit:
             yield Task.FACTORISE
             self._factors_fit = step
-        seen = yield from lane.iterate(1.0)
-        lane.ensemble.elements_due[lane.index] = lane.keeps_forces or seen.mismatch != 0
-        share = softest = 1.0
+        iteration = yield from lane.iterate(1.0)
+        lane.ensemble.elements_due[lane.index] = lane.keeps_forces or iteration.mismatch != 0
+        share = 1.0
+        softest = 1.0
         for _ in range(ITERATIONS):
-            if seen.mismatch == 0:
+            if iteration.mismatch == 0:
                 return True
-            seen = yield from lane.iterate(share)
-            if not seen.norm < RUNAWAY * lane.mesh.structure.span:
+            iteration = yield from lane.iterate(share)
+            if not iteration.norm < RUNAWAY * lane.mesh.structure.span:
                 break
-            elastic_move = seen.norm / share
-            share = _next_share(share, seen.work, seen.push)
+            elastic_move = iteration.norm / share
+            share = _next_share(share, iteration.work, iteration.push)
             softest = max(softest, share)
             if elastic_move * softest < self._tolerance:
                 return True
@@ -44,5 +45,7 @@ class FirstOrderStepper(Stepper):
 def _next_share(share: float, work: float, push: float) -> float:
     """The elastic stiffness along the last move over the secant stiffness, which is never the greater."""
     secant = work / share - push
-    softness = work / secant if secant > 0 else math.inf
+    softness = math.inf
+    if secant > 0:
+        softness = work / secant
     return max(1.0, min(softness, GROWTH * share))

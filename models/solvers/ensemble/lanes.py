@@ -31,7 +31,8 @@ Row: TypeAlias = Any
 intrinsic: Any = extending.intrinsic  # its stubs describe the definition, not the call
 
 REGISTER = ir.VectorType(ir.DoubleType(), LANES)
-ZERO, ONE = (ir.Constant(REGISTER, [value] * LANES) for value in (0.0, 1.0))
+ZERO = ir.Constant(REGISTER, [0.0] * LANES)
+ONE = ir.Constant(REGISTER, [1.0] * LANES)
 
 
 def lane_array(items: int, slots: int) -> Array:
@@ -72,9 +73,14 @@ def _size(*kinds: Any) -> int:
 def _registers(context: Any, builder: Any, kind: Any, value: Any, size: int = 1) -> list[Any]:
     """The items of a vector, or a scalar repeated `size` times."""
     if isinstance(kind, NumbersType):
-        items = getattr(value, "items", None) or [builder.extract_value(value, index) for index in range(kind.size)]
-        return items * size if kind.size == 1 else items
-    return [_in_every_lane(builder, context.cast(builder, value, kind, types.float64))] * size
+        items = getattr(value, "items", None)
+        if not items:
+            items = [builder.extract_value(value, index) for index in range(kind.size)]
+        if kind.size == 1:
+            return items * size
+        return items
+    number = context.cast(builder, value, kind, types.float64)
+    return [_in_every_lane(builder, number)] * size
 
 
 def _in_every_lane(builder: Any, number: Any) -> Any:
@@ -84,7 +90,9 @@ def _in_every_lane(builder: Any, number: Any) -> Any:
 
 def _loaded(builder: Any, row: Any, slot: Any) -> Any:
     value = builder.load(builder.gep(row, [slot]), align=8)
-    return value if value.type == REGISTER else _in_every_lane(builder, value)
+    if value.type == REGISTER:
+        return value
+    return _in_every_lane(builder, value)
 
 
 def _packed(builder: Any, items: list[Any]) -> Any:
@@ -107,13 +115,24 @@ def _sum(sign: int, builder: Any, left: Any, right: Any) -> Any:
 
     Left to the compiler, that would differ between its copies of a branch, and other lanes decide which copy runs.
     """
-    if not hasattr(right, "pairs") and hasattr(left, "pairs"):
-        sign, left, right = 1, right if sign > 0 else builder.fneg(right), left
-    if not hasattr(right, "pairs"):
-        return builder.fadd(left, right) if sign > 0 else builder.fsub(left, right)
-    for first, second in right.pairs:
-        left = _llvm("fmuladd", builder, first if sign > 0 else builder.fneg(first), second, left)
-    return left
+    if hasattr(right, "pairs"):
+        return _fused(sign, builder, left, right)
+    if hasattr(left, "pairs"):
+        if sign < 0:
+            right = builder.fneg(right)
+        return _fused(1, builder, right, left)
+    if sign < 0:
+        return builder.fsub(left, right)
+    return builder.fadd(left, right)
+
+
+def _fused(sign: int, builder: Any, total: Any, product: Any) -> Any:
+    """total + sign * product, with one rounding for each pair of the product's factors."""
+    for first, second in product.pairs:
+        if sign < 0:
+            first = builder.fneg(first)
+        total = _llvm("fmuladd", builder, first, second, total)
+    return total
 
 
 def _item_by_item(instruction: Callable[..., Any]) -> Callable[..., Any]:
@@ -135,15 +154,19 @@ def _define(function: Any, result: Callable[..., Any], generate: Callable[..., A
             if any(len(pattern) == len(kinds) and all(map(isinstance, kinds, pattern)) for pattern in patterns):
                 return result(*kinds)(*kinds)
 
-    infer(Typing) if isinstance(function, str) else infer_global(function)(Typing)
+    if isinstance(function, str):
+        infer(Typing)
+    else:
+        infer_global(function)(Typing)
     for pattern in patterns:
         lower_builtin(function, *pattern)(generate)
 
 
 def _arithmetic(instruction: Callable[..., Any], *functions: Any, operands: int = 2) -> None:
-    mixed = [(NumbersType, NumbersType), (NumbersType, types.Number), (types.Number, NumbersType)]
+    patterns: Sequence[Any] = [(NumbersType,)]
+    if operands == 2:
+        patterns = [(NumbersType, NumbersType), (NumbersType, types.Number), (types.Number, NumbersType)]
     for function in functions:
-        patterns = mixed if operands == 2 else [(NumbersType,)]
         _define(function, lambda *kinds: NumbersType(_size(*kinds)), _item_by_item(instruction), *patterns)
 
 
@@ -214,7 +237,9 @@ def at(_: Any, array: Any, item: Any) -> Any:
         start = builder.mul(values[1], builder.extract_value(whole.shape, 1))
         return builder.gep(builder.bitcast(whole.data, signature.return_type.pointer), [start])
 
-    return (RowType(shared=array.ndim == 2)(array, types.intp), generate) if array.layout == "C" else None
+    if array.layout != "C":
+        return None
+    return RowType(shared=array.ndim == 2)(array, types.intp), generate
 
 
 @intrinsic(prefer_literal=True)
@@ -223,9 +248,9 @@ def read(_: Any, row: Any, start: Any, size: Any) -> Any:
         slots = [builder.add(values[1], values[1].type(offset)) for offset in range(size.literal_value)]
         return _packed(builder, [_loaded(builder, values[0], slot) for slot in slots])
 
-    return (
-        (NumbersType(size.literal_value)(row, types.intp, size), generate) if hasattr(size, "literal_value") else None
-    )
+    if not hasattr(size, "literal_value"):
+        return None
+    return NumbersType(size.literal_value)(row, types.intp, size), generate
 
 
 @intrinsic
@@ -233,8 +258,10 @@ def vector(_: Any, *parts: Any) -> Any:
     """Floats, scalars and vectors, joined into one."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
-        pairs = zip(parts, cgutils.unpack_tuple(builder, values[0]), strict=True)
-        return _packed(builder, [item for pair in pairs for item in _registers(context, builder, *pair)])
+        items = []
+        for kind, value in zip(parts, cgutils.unpack_tuple(builder, values[0]), strict=True):
+            items += _registers(context, builder, kind, value)
+        return _packed(builder, items)
 
     return NumbersType(sum(map(_size, parts)))(types.StarArgTuple.from_types(parts)), generate
 

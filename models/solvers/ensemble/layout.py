@@ -4,19 +4,33 @@ from typing import NamedTuple
 
 from models.arrays import Array, Indices, Mask
 
-# An element's constants: its initial chord (3), frame (a quaternion) and length, and its section.
-CHORD, FRAME, LENGTH = 0, 3, 7
-AXIAL, BENDING_Z, BENDING_Y, TORSION = 8, 9, 10, 11  # EA, EIz, EIy and GJ, each over the length
-RADIUS, YIELD_STRAIN, SOFTENING = 12, 13, 14  # of the fibres; the share of the modulus that yielding takes away
+# An element's constants.
+CHORD = 0  # initial, three slots
+FRAME = 3  # initial, a quaternion
+LENGTH = 7
+AXIAL = 8  # EA over the length
+BENDING_Z = 9  # EIz over the length
+BENDING_Y = 10  # EIy over the length
+TORSION = 11  # GJ over the length
+RADIUS = 12  # of the ring of fibres
+YIELD_STRAIN = 13
+SOFTENING = 14  # the share of the modulus that yielding takes away
 ELEMENT_SLOTS = 15
 
-# A node's state: translation (3), rotation (a quaternion), and velocity (6).
-TURN, VELOCITY = 3, 7
+# A node's state. Its translation is in the first three slots.
+TURN = 3  # its rotation, a quaternion
+VELOCITY = 7  # six slots
 NODE_SLOTS = 13
 
-# What a lane is asked to do: move by a share of its direction, at a load factor and a ground acceleration (3).
-ASKED, SHARE, NEW_DIRECTION, LOAD_FACTOR, GROUND = 0, 1, 2, 3, 4
-RATE, MASS_DAMPING, STIFFNESS_DAMPING = 7, 8, 9  # two over the time step, or zero in statics; Rayleigh's factors
+# A lane's order: what it is asked to do.
+ASKED = 0  # whether it takes part in this task
+SHARE = 1  # of its direction, by which it moves
+NEW_DIRECTION = 2  # whether the last correction becomes that direction
+LOAD_FACTOR = 3
+GROUND = 4  # the ground's acceleration, three slots
+RATE = 7  # two over the time step, or zero in statics
+MASS_DAMPING = 8  # Rayleigh's factor on the mass
+STIFFNESS_DAMPING = 9  # and that on the stiffness
 ORDER_SLOTS = 10
 
 

@@ -26,32 +26,36 @@ def move_nodes(nodes: Nodes, orders: Array) -> None:
     """Make the next trial state, and start its residual with the loads less the inertia."""
     order = at(orders, 0)
     for node in range(len(nodes.trial)):
-        direction, increment = at(nodes.direction, node), at(nodes.increment, node)
+        direction = at(nodes.direction, node)
+        increment = at(nodes.increment, node)
         along = where(order[NEW_DIRECTION], read(at(nodes.correction, node), 0, 6), read(direction, 0, 6))
         change = where(order[SHARE], read(increment, 0, 6) + order[SHARE] * along, read(increment, 0, 6))
-        direction[0], increment[0] = along, change
+        direction[0] = along
+        increment[0] = change
 
         committed = at(nodes.committed, node)
         turn = composed(from_rotation_vector(change[3:]), read(committed, TURN, 4))
         velocity = order[RATE] * change - read(committed, VELOCITY, 6)
         at(nodes.trial, node)[0] = vector(read(committed, 0, 3) + change[:3], turn, velocity)
         at(nodes.residual, node)[0] = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    for joint in range(len(nodes.mass)):
-        drag = order[MASS_DAMPING] * read(at(nodes.trial, joint), VELOCITY, 3)
-        inertia = at(nodes.mass, joint)[0] * (_acceleration(nodes, joint, order) + read(order, GROUND, 3) + drag)
-        load = order[LOAD_FACTOR] * read(at(nodes.load, joint), 0, 6)
-        at(nodes.residual, joint)[0] = load - vector(inertia, 0.0, 0.0, 0.0)
+    for node in range(len(nodes.mass)):
+        drag = order[MASS_DAMPING] * read(at(nodes.trial, node), VELOCITY, 3)
+        inertia = at(nodes.mass, node)[0] * (_acceleration(nodes, node, order) + read(order, GROUND, 3) + drag)
+        load = order[LOAD_FACTOR] * read(at(nodes.load, node), 0, 6)
+        at(nodes.residual, node)[0] = load - vector(inertia, 0.0, 0.0, 0.0)
 
 
 @kernel
 def commit_nodes(nodes: Nodes, orders: Array, distances: Array) -> None:
     """Keep the trial state in the lanes that ask, and give how far each node has moved."""
     order = at(orders, 0)
-    for joint in range(len(nodes.mass)):
-        kept = at(nodes.acceleration, joint)
-        kept[0] = where(order[ASKED], _acceleration(nodes, joint, order), read(kept, 0, 3))
+    for node in range(len(nodes.mass)):
+        kept = at(nodes.acceleration, node)
+        kept[0] = where(order[ASKED], _acceleration(nodes, node, order), read(kept, 0, 3))
     for node in range(len(nodes.trial)):
-        trial, kept, increment = at(nodes.trial, node), at(nodes.committed, node), at(nodes.increment, node)
+        trial = at(nodes.trial, node)
+        kept = at(nodes.committed, node)
+        increment = at(nodes.increment, node)
         state = vector(read(trial, 0, 3), normalised(read(trial, TURN, 4)), read(trial, VELOCITY, 6))
         kept[0] = where(order[ASKED], state, read(kept, 0, NODE_SLOTS))
         increment[0] = where(order[ASKED], 0.0, read(increment, 0, 6))
@@ -61,19 +65,18 @@ def commit_nodes(nodes: Nodes, orders: Array, distances: Array) -> None:
 @kernel
 def take_correction(nodes: Nodes, orders: Array, solved: Array, result: Array) -> None:
     """In the lanes that ask. Gives its length, and the work of the residual on it and on the last direction."""
-    total, asked = vector(0.0, 0.0, 0.0), at(orders, 0)[ASKED]
+    total = vector(0.0, 0.0, 0.0)
+    asked = at(orders, 0)[ASKED]
     for node in range(len(nodes.trial)):
-        new, kept, residual = (
-            read(at(solved, node), 0, 6),
-            at(nodes.correction, node),
-            read(at(nodes.residual, node), 0, 6),
-        )
+        new = read(at(solved, node), 0, 6)
+        kept = at(nodes.correction, node)
+        residual = read(at(nodes.residual, node), 0, 6)
         kept[0] = where(asked, new, read(kept, 0, 6))
         total += vector(new @ new, new @ residual, read(at(nodes.direction, node), 0, 6) @ residual)
     at(result, 0)[0] = vector(np.sqrt(total[0]), total[1:])
 
 
 @inlined
-def _acceleration(nodes: Nodes, joint: int, order: Row) -> Numbers:
-    gained = read(at(nodes.trial, joint), VELOCITY, 3) - read(at(nodes.committed, joint), VELOCITY, 3)
-    return order[RATE] * gained - read(at(nodes.acceleration, joint), 0, 3)
+def _acceleration(nodes: Nodes, node: int, order: Row) -> Numbers:
+    gained = read(at(nodes.trial, node), VELOCITY, 3) - read(at(nodes.committed, node), VELOCITY, 3)
+    return order[RATE] * gained - read(at(nodes.acceleration, node), 0, 3)

@@ -27,16 +27,29 @@ def pattern_of(mesh: Mesh) -> Pattern:
     order = elimination_order(mesh)
     columns = filled_columns(mesh, order)
     sizes = np.array([len(column) for column in columns])
-    starts, rows, count = np.r_[0, sizes.cumsum()], np.concatenate(columns), len(order)
+    starts = np.r_[0, sizes.cumsum()]
+    rows = np.concatenate(columns)
+    count = len(order)
     keys = np.repeat(np.arange(count), sizes) * count + rows
 
     def block(first: Indices, second: Indices) -> Indices:
         return np.searchsorted(keys, np.minimum(first, second) * count + np.maximum(first, second))
 
     pairs = {size: np.triu_indices(size - 1) for size in set(sizes.tolist())}
-    targets = np.concatenate([block(*(column[1:][side] for side in pairs[len(column)])) for column in columns])
+    targets = []
+    for column in columns:
+        upper, lower = pairs[len(column)]
+        below_diagonal = column[1:]
+        targets.append(block(below_diagonal[upper], below_diagonal[lower]))
     position = np.argsort(order)
-    return Pattern(starts, order[rows], targets, 1.0 - mesh.fixed, starts[position], block(*position[mesh.ends.T]))
+    return Pattern(
+        starts=starts,
+        rows=order[rows],
+        targets=np.concatenate(targets),
+        free=1.0 - mesh.fixed,
+        diagonals=starts[position],
+        places=block(*position[mesh.ends.T]),
+    )
 
 
 def filled_columns(mesh: Mesh, order: Indices) -> list[Indices]:
@@ -45,6 +58,7 @@ def filled_columns(mesh: Mesh, order: Indices) -> list[Indices]:
     for first, second in np.sort(np.argsort(order)[mesh.ends], axis=1).tolist():
         columns[first].add(second)
     for column, rows in enumerate(columns):
-        if below := rows - {column}:
+        below = rows - {column}
+        if below:
             columns[min(below)] |= below
     return [np.array(sorted(rows)) for rows in columns]

@@ -50,10 +50,14 @@ def solve_group(analyses: Sequence[Any], accuracy: Accuracy) -> list[Outcome]:
         if type(analysis) not in (Modal, Static, LimitLoad, TimeHistory, TracedHistory):
             found[index] = Outcome(Status.FAILED, message=f"it has no {type(analysis).__name__} analysis")
             continue
-        if id(analysis.structure) not in meshes:
-            meshes[id(analysis.structure)] = preparation.prepared_mesh(analysis.structure), _gap(analysis.structure)
-        mesh, gap = meshes[id(analysis.structure)]
-        start = Outcome(Status.FAILED, message=gap) if gap else _start(mesh, analysis)
+        structure = analysis.structure
+        if id(structure) not in meshes:
+            meshes[id(structure)] = preparation.prepared_mesh(structure), _not_covered(structure)
+        mesh, not_covered = meshes[id(structure)]
+        if not_covered:
+            found[index] = Outcome(Status.FAILED, message=not_covered)
+            continue
+        start = _start(mesh, analysis)
         if isinstance(start, Sample):
             alike[_kinematics(analysis), start.topology][index] = start
         else:
@@ -62,28 +66,37 @@ def solve_group(analyses: Sequence[Any], accuracy: Accuracy) -> list[Outcome]:
         found.update(_side_by_side(analyses, samples, kinematics, accuracy))
     for index, analysis in enumerate(analyses):
         if found[index].status is not Status.FAILED:
-            warnings = preparation.mesh_warnings(meshes[id(analysis.structure)][0])
+            mesh, _ = meshes[id(analysis.structure)]
+            warnings = preparation.mesh_warnings(mesh)
             found[index] = replace(found[index], warnings=warnings + found[index].warnings)
     return [found[index] for index in range(len(analyses))]
 
 
 def _kinematics(analysis: Static | LimitLoad | TimeHistory) -> Kinematics:
-    return KINEMATICS["large" if isinstance(analysis, LimitLoad) else analysis.structure.geometry]
+    if isinstance(analysis, LimitLoad):
+        return KINEMATICS["large"]
+    return KINEMATICS[analysis.structure.geometry]
 
 
-def _gap(structure: Structure) -> str:
+def _not_covered(structure: Structure) -> str:
     """What this structure has that the solver has not."""
     if any(member.kind == "cable" or member.prestress for member in structure.members):
         return "it has no cables or prestress"
-    return "it has no elastic supports" if any(node.springs for node in structure.nodes) else ""
+    if any(node.springs for node in structure.nodes):
+        return "it has no elastic supports"
+    return ""
 
 
 def _start(mesh: Mesh, analysis: Any) -> Sample | Outcome:
     """The sample for a lane, or the outcome if it needs none."""
     if isinstance(analysis, Modal):
-        return outcomes.vibrating(mesh, *natural_modes(mesh, analysis.modes + outcomes.SPARE_MODES), analysis.modes)
-    sample = sample_of(mesh, None if isinstance(analysis, TimeHistory) else analysis.losses)
-    return outcomes.as_a_mechanism(analysis) if sample is None else sample
+        omega, shapes = natural_modes(mesh, analysis.modes + outcomes.SPARE_MODES)
+        return outcomes.vibrating(mesh, omega, shapes, analysis.modes)
+    losses = None if isinstance(analysis, TimeHistory) else analysis.losses
+    sample = sample_of(mesh, losses)
+    if sample is None:
+        return outcomes.as_a_mechanism(analysis)
+    return sample
 
 
 def _side_by_side(
@@ -96,9 +109,11 @@ def _side_by_side(
         return
 
     def job(index: int, place: int) -> Program[tuple[int, Outcome]]:
-        analysis, lane = analyses[index], kinematics.lane(ensemble, place, samples[index])
+        analysis = analyses[index]
+        lane = kinematics.lane(ensemble, place, samples[index])
         program: Any = {Static: _static, LimitLoad: _limit_load}.get(type(analysis), _time_history)
-        return index, (yield from program(lane, analysis, accuracy))
+        outcome = yield from program(lane, analysis, accuracy)
+        return index, outcome
 
     yield from ensemble.run(partial(job, index) for index in samples)
 
@@ -120,20 +135,26 @@ def _limit_load(lane: Lane, analysis: LimitLoad, accuracy: Accuracy) -> Program[
     preparation.require_loads(lane.mesh)
     limit = yield from follow(LaneEquilibrium(lane), accuracy.tolerance, accuracy.load_tolerance)
     outcome = outcomes.at_its_limit(lane.mesh, limit)
-    return outcome if analysis.detailed else replace(outcome, arrays={})
+    if analysis.detailed:
+        return outcome
+    return replace(outcome, arrays={})
 
 
 def _time_history(lane: Lane, analysis: TimeHistory, accuracy: Accuracy) -> Program[Outcome]:
     omega = lowest_frequencies(lane.mesh)
     period = float(2 * math.pi / omega[0])
     time_step = analysis.time_step or accuracy.time_step or preparation.default_time_step(period)
-    new_stepper = partial(_kinematics(analysis).stepper, lane, accuracy.tolerance)
-    tracer = Tracer(lane) if isinstance(analysis, TracedHistory) else None
+    loading_stepper = partial(_kinematics(analysis).stepper, lane, accuracy.tolerance)
+    shaking_stepper = loading_stepper
+    tracer = None
+    if isinstance(analysis, TracedHistory):
+        tracer = Tracer(lane)
+        loading_stepper = partial(loading_stepper, on_commit=tracer.loaded)
+        shaking_stepper = partial(shaking_stepper, on_commit=tracer.shaken)
     try:
         if analysis.structure.gravity:
-            yield from apply_loads(lane, 1.0, partial(new_stepper, on_commit=tracer.loaded if tracer else None))
-        shaking = partial(new_stepper, on_commit=tracer.shaken if tracer else None)
-        outcome = yield from shake(lane, analysis, omega, time_step, shaking)
+            yield from apply_loads(lane, 1.0, loading_stepper)
+        outcome = yield from shake(lane, analysis, omega, time_step, shaking_stepper)
         if tracer:
             outcome = replace(outcome, arrays={**outcome.arrays, **tracer.arrays()})
     except (Collapsed, Stalled) as reason:

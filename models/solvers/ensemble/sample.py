@@ -32,7 +32,9 @@ def sample_of(mesh: Mesh, losses: Array | None = None) -> Sample | None:
     """Thinned members leave the mesh as it is. A removed one makes another, or None if that is a mechanism."""
     if losses is not None and checked_losses(mesh, losses).max() == 1:
         left = damaged(mesh, losses)
-        return None if leaves_mechanism(left, losses) else _intact(left)
+        if leaves_mechanism(left, losses):
+            return None
+        return _intact(left)
     sample = _intact(mesh)
     if losses is None:
         return sample
@@ -44,7 +46,8 @@ def sample_of(mesh: Mesh, losses: Array | None = None) -> Sample | None:
 @functools.lru_cache(maxsize=1)
 def _intact(mesh: Mesh) -> Sample:
     length, axes = linear.element_axes(mesh)
-    frame = np.roll(Rotation.from_matrix(axes.transpose(0, 2, 1)).as_quat(), 1, axis=1)
+    scalar_last = Rotation.from_matrix(axes.transpose(0, 2, 1)).as_quat()
+    frame = np.roll(scalar_last, 1, axis=1)
     axial, torsion, bending_y, bending_z = linear.rigidities(mesh) / length
     fibres = np.array([_fibres(member) for member in mesh.structure.members])[mesh.member]
     chord = axes[:, 0] * length[:, None]
@@ -53,8 +56,12 @@ def _intact(mesh: Mesh) -> Sample:
 
 def _fibres(member: Member) -> tuple[float, float, float]:
     """Their radius, yield strain and softening. A truss has all on its axis, and a general beam stays elastic."""
-    section, material = member.section, member.material
-    strain, softening = material.yield_stress / material.elastic_modulus, 1 - material.hardening
+    section = member.section
+    material = member.material
+    strain = material.yield_stress / material.elastic_modulus
+    softening = 1 - material.hardening
     if member.kind != "beam":
         return 0.0, strain, softening
-    return (fibre_radius(section), strain, softening) if isinstance(section, Tube) else (0.0, np.inf, 0.0)
+    if isinstance(section, Tube):
+        return fibre_radius(section), strain, softening
+    return 0.0, np.inf, 0.0

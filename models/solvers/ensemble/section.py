@@ -12,15 +12,20 @@ from models.solvers.ensemble.lanes import Numbers, Row, read, vector, where
 from models.solvers.ensemble.layout import AXIAL, BENDING_Y, BENDING_Z, LENGTH, RADIUS, SOFTENING, TORSION, YIELD_STRAIN
 from models.solvers.mechanics.fibres import FIBRES, SECTION_POINTS
 
-COSINES, SINES = (f(2 * np.pi * np.arange(FIBRES) / FIBRES).round(16) for f in (np.cos, np.sin))
+ANGLES = 2 * np.pi * np.arange(FIBRES) / FIBRES
+COSINES = np.cos(ANGLES).round(16)
+SINES = np.sin(ANGLES).round(16)
 WEIGHTS = np.array([1, 4, 1]) / 6
-FROM_I, FROM_J = np.array([-4.0, -1.0, 2.0]), np.array([-2.0, 1.0, 4.0])  # curvature times length, for a unit rotation
+# The curvature times the length at each point, for a unit rotation of an end.
+FROM_I = np.array([-4.0, -1.0, 2.0])
+FROM_J = np.array([-2.0, 1.0, 4.0])
 ON_THE_EDGE = 1 - 1e-9  # of the elastic range: a fibre that ended a step yielding begins the next so
 
 
 @inlined
 def elastic_forces(element: Row, deformation: Numbers) -> Numbers:
-    about_z, about_y = deformation[1:3], deformation[3:5]
+    about_z = deformation[1:3]
+    about_y = deformation[3:5]
     return vector(
         element[AXIAL] * deformation[0],
         (2.0 * element[BENDING_Z]) * (about_z + (about_z[0] + about_z[1])),
@@ -32,7 +37,8 @@ def elastic_forces(element: Row, deformation: Numbers) -> Numbers:
 @inlined
 def may_yield(element: Row, deformation: Numbers) -> Numbers:
     """False where no fibre with an untouched elastic range can be outside it. Curvature is largest at an end."""
-    at_i, at_j = _section_strains(element, deformation, 0), _section_strains(element, deformation, 2)
+    at_i = _section_strains(element, deformation, 0)
+    at_j = _section_strains(element, deformation, 2)
     bending = np.sqrt(np.maximum(at_i[1:] @ at_i[1:], at_j[1:] @ at_j[1:]))
     return abs(at_i[0]) + bending > 0.999 * element[YIELD_STRAIN]
 
@@ -40,9 +46,11 @@ def may_yield(element: Row, deformation: Numbers) -> Numbers:
 @inlined
 def relief(element: Row, centres: Row, deformation: Numbers) -> Numbers:
     """The basic forces that yielding has taken off the elastic ones."""
-    total, reach = vector(0.0, 0.0, 0.0, 0.0, 0.0), element[YIELD_STRAIN]
+    total = vector(0.0, 0.0, 0.0, 0.0, 0.0)
+    reach = element[YIELD_STRAIN]
     for point in range(SECTION_POINTS):
-        strains, section = _section_strains(element, deformation, point), vector(0.0, 0.0, 0.0)
+        strains = _section_strains(element, deformation, point)
+        section = vector(0.0, 0.0, 0.0)
         for fibre in range(FIBRES):
             section += _place(fibre) * _dragged(centres[FIBRES * point + fibre], _place(fibre) @ strains, reach)
         total += WEIGHTS[point] * _to_basic(element, section, point)
@@ -62,12 +70,10 @@ def commit_fibres(element: Row, centres: Row, deformation: Numbers, asked: Numbe
 @inlined
 def elastic_stiffness(element: Row, factor: Numbers, stiffness: Row) -> None:
     """Fill the basic `stiffness` [6 x 6]."""
-    axial, z, y, torsion = (
-        factor * element[AXIAL],
-        factor * element[BENDING_Z],
-        factor * element[BENDING_Y],
-        factor * element[TORSION],
-    )
+    axial = factor * element[AXIAL]
+    z = factor * element[BENDING_Z]
+    y = factor * element[BENDING_Y]
+    torsion = factor * element[TORSION]
     stiffness[0] = vector(axial, 0.0, 0.0, 0.0, 0.0, 0.0)
     stiffness[6] = vector(0.0, 4.0 * z, 2.0 * z, 0.0, 0.0, 0.0)
     stiffness[12] = vector(0.0, 2.0 * z, 4.0 * z, 0.0, 0.0, 0.0)
@@ -79,14 +85,20 @@ def elastic_stiffness(element: Row, factor: Numbers, stiffness: Row) -> None:
 @inlined
 def soften(element: Row, centres: Row, deformation: Numbers, stiffness: Row) -> None:
     """Take off the basic `stiffness` what the fibres that are yielding have lost."""
-    edge, radius = ON_THE_EDGE * element[YIELD_STRAIN], element[RADIUS]
+    edge = ON_THE_EDGE * element[YIELD_STRAIN]
+    radius = element[RADIUS]
     for point in range(SECTION_POINTS):
         strains = _section_strains(element, deformation, point)
-        axial = about_z = about_y = vector(0.0, 0.0, 0.0)
+        axial = vector(0.0, 0.0, 0.0)
+        about_z = vector(0.0, 0.0, 0.0)
+        about_y = vector(0.0, 0.0, 0.0)
         for fibre in range(FIBRES):
             place = _place(fibre)
-            lost = (abs(place @ strains - centres[FIBRES * point + fibre]) > edge) * place
-            axial, about_z, about_y = axial + lost, about_z + lost * place[1], about_y + lost * place[2]
+            yielding = abs(place @ strains - centres[FIBRES * point + fibre]) > edge  # one or zero
+            lost = yielding * place
+            axial = axial + lost
+            about_z = about_z + lost * place[1]
+            about_y = about_y + lost * place[2]
         scale = element[AXIAL] * element[SOFTENING] * (WEIGHTS[point] / FIBRES)
         stiffness[0] = read(stiffness, 0, 5) - scale * _to_basic(element, axial, point)
         for row, moments in ((6, about_z), (18, about_y)):

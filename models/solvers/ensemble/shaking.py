@@ -19,7 +19,8 @@ def shake(
     lane: Lane, analysis: TimeHistory, omega: Array, time_step: float, new_stepper: Callable[[Apply], Stepper]
 ) -> Program[Outcome]:
     """Run from the lane's present state to the end of the motion, or to collapse."""
-    motion, order = analysis.motion, lane.order
+    motion = analysis.motion
+    order = lane.order
     ground = np.column_stack([motion.acceleration(direction) for direction in range(len(motion.histories))])
     ground = np.vstack([ground, ground[-1:]])
 
@@ -30,10 +31,12 @@ def shake(
         order[layout.RATE] = 2 / step
 
     order[[layout.MASS_DAMPING, layout.STIFFNESS_DAMPING]] = rayleigh_coefficients(omega, analysis.structure.damping)
-    stepper, basic_forces = new_stepper(apply), lane.of(lane.ensemble.elements.forces)
+    stepper = new_stepper(apply)
+    basic_forces = lane.of(lane.ensemble.elements.forces)
     lane.keeps_forces = analysis.detailed
     forces = MemberForces(lane.mesh) if analysis.detailed else None
-    history, collapse = [stepper.distances.max()], ""
+    history = [stepper.distances.max()]
+    collapse = ""
     try:
         for _ in range(steps_through(motion, time_step)):
             yield from stepper.advance(time_step)

@@ -24,7 +24,16 @@ WAVES = {TimeHistory: 5, LimitLoad: 16, Static: 32}
 
 @options
 class EnsembleSolver(Accuracy):
-    """`audit` is how many analyses of each kind OpenSees repeats in full; None for what `audit_share` pays for."""
+    """Runs eight analyses side by side in compiled code, and has OpenSees check a few of them.
+
+    Attributes:
+        time_step: Of a time history that names none (s). None takes 1/25 of the first period, and at most 0.02 s.
+        tolerance: A step has converged when the correction of its displacements is shorter than this (m and rad).
+        load_tolerance: How closely a limit load is found, as a share of it.
+        audit: How many analyses of each kind OpenSees repeats in full; None for what `audit_share` pays for. Zero
+            also turns off the replay, and the repeats with a finer time step and mesh.
+        audit_share: The time that OpenSees' checks may take, as a share of the study's.
+    """
 
     audit_share: Annotated[Positive, Field(le=1000)] = 0.25
 
@@ -38,13 +47,30 @@ class EnsembleSolver(Accuracy):
         return OpenSeesSolver(time_step=self.time_step, tolerance=self.tolerance, load_tolerance=self.load_tolerance)
 
     def solve(self, analysis: Any) -> Outcome:
-        """One analysis takes as long as eight: for many, use `solve_group`."""
+        """One analysis takes as long as eight: for many, use `solve_group`.
+
+        Args:
+            analysis: One of the structural analyses in `models.analysis`, in SI units.
+
+        Returns:
+            Its outcome. What this solver does not cover or cannot finish is run in OpenSees, and the outcome's
+            `handed_over` then says why.
+        """
         (outcome,) = self.solve_group([analysis])
         if outcome.status is Status.FAILED:
             return replace(self.reference.solve(analysis), handed_over=outcome.message)
         return outcome
 
     def solve_group(self, analyses: Sequence[Any]) -> list[Outcome]:
+        """Run many analyses side by side.
+
+        Args:
+            analyses: `Modal`, `Static`, `LimitLoad` or `TimeHistory` analyses, of one structure or of several.
+
+        Returns:
+            An outcome for each, in order. What this solver does not cover or cannot finish is `failed`: unlike
+            `solve`, this hands nothing to OpenSees.
+        """
         from models.solvers.ensemble.programs import solve_group
 
         return solve_group(analyses, self)
@@ -57,10 +83,11 @@ class EnsembleSolver(Accuracy):
         usual = WAVES.get(type(analyses[0]), 1)
         size = min(max(usual, waves / (4 * workers)), 3 * usual)  # larger in a long batch
         count = min(waves, workers * math.ceil(round(waves / size / workers, 6)))
-        edges = [
-            min(len(analyses), LANES * (group * (waves // count) + min(group, waves % count)))
-            for group in range(count + 1)
-        ]
+        waves_each, left_over = divmod(waves, count)  # the first groups take one more
+        edges = []
+        for group in range(count + 1):
+            waves_before = group * waves_each + min(group, left_over)
+            edges.append(min(len(analyses), LANES * waves_before))
         return [range(*pair) for pair in pairwise(edges)]
 
     def prepare(self, say: Callable[[str], None]) -> None:
@@ -72,7 +99,11 @@ class EnsembleSolver(Accuracy):
 
 
 def compile_kernels(say: Callable[[str], None]) -> None:
-    """Load them from the disk, or else compile them and say so."""
+    """Load the ensemble solver's compiled code from the disk, or else compile it.
+
+    Args:
+        say: Is called once, with a sentence for the user, if anything has to be compiled.
+    """
     from numba.core import event
 
     from models.solvers.ensemble import factorisation

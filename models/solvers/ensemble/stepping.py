@@ -26,7 +26,10 @@ class Stepper:
     """
 
     def __init__(self, lane: Lane, tolerance: float, apply: Apply, on_commit: Watcher | None = None) -> None:
-        self._lane, self._tolerance, self._apply, self._on_commit = lane, tolerance, apply, on_commit
+        self._lane = lane
+        self._tolerance = tolerance
+        self._apply = apply
+        self._on_commit = on_commit
         self._movable = MovableLane(lane)
         self._factors_fit: float | None = None  # the length of step that the lane's factors were made for
         self.time = 0.0

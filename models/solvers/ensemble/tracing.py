@@ -27,7 +27,8 @@ class Tracer:
         self._times: list[float] = []
         self._first_yield = np.inf
         self._strains_at_rest = lane.plastic_strains()
-        self._take(-1.0 if lane.mesh.structure.gravity else 0.0)
+        start = -1.0 if lane.mesh.structure.gravity else 0.0  # see `loaded`
+        self._take(start)
 
     def loaded(self, share: float) -> None:
         """Under a share of the loads. Such states have times from -1 to 0, where the shaking begins."""

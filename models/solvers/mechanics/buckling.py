@@ -14,14 +14,22 @@ BRACKET = 1e-3  # relative, within which a Sturm count must confirm a buckling l
 
 
 def lowest_buckling_mode(mesh: Mesh) -> tuple[float, Array]:
-    """The lowest positive load factor, and its translations [node, 3] with a largest length of one."""
+    """Linear buckling under the structure's loads.
+
+    Args:
+        mesh: Its prestress, if it has any, is part of the stiffness and is not scaled with the loads.
+
+    Returns:
+        The lowest positive load factor, and the mode's translations [node, 3] with a largest length of one.
+    """
     stiffness = linear.initial_stiffness(mesh)
     softening = -linear.geometric_stiffness(mesh, linear.linear_tension(mesh))
     inverse_factors, vectors = _largest_eigenpairs(mesh, softening, stiffness)
     if inverse_factors[-1] <= 1e-9:
         raise InputError("The loads buckle nothing, so there is no shape for an imperfection. Set it to 0.")
     factor = float(1 / inverse_factors[-1])
-    below, above = (Factors.of(mesh, stiffness - factor * (1 + side) * softening) for side in (-BRACKET, BRACKET))
+    below = Factors.of(mesh, stiffness - factor * (1 - BRACKET) * softening)
+    above = Factors.of(mesh, stiffness - factor * (1 + BRACKET) * softening)
     if below.negative_pivots or not above.negative_pivots:
         raise AnalysisError("The eigensolver did not find the lowest buckling mode.")
     repeated = vectors[:, inverse_factors > inverse_factors[-1] * (1 - 1e-6)]
@@ -37,7 +45,8 @@ def furthest_mix(shapes: Array) -> Array:
     """
     reach = np.linalg.norm(shapes, ord=2, axis=(1, 2))
     node = int(np.argmax(reach > reach.max() * (1 - 1e-5)))
-    shape = shapes @ np.linalg.svd(shapes[node])[2][0]
+    _, _, mixes = np.linalg.svd(shapes[node])
+    shape = shapes @ mixes[0]
     shape /= np.linalg.norm(shape[node])
     downwards = next(-part for part in shape[node][::-1] if abs(part) > 1e-3)
     return shape * np.sign(downwards)

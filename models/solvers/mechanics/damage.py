@@ -11,7 +11,8 @@ from models.solvers.mechanics.mesh import Mesh
 
 
 def checked_losses(mesh: Mesh, losses: Array) -> Array:
-    count, loss = len(mesh.structure.members), np.asarray(losses, dtype=float)
+    count = len(mesh.structure.members)
+    loss = np.asarray(losses, dtype=float)
     if loss.shape != (count,) or not ((loss >= 0) & (loss <= 1)).all():
         raise InputError(f"Losses must be {count} numbers from 0 to 1, one for each member.")
     return loss
@@ -21,17 +22,23 @@ def damaged(mesh: Mesh, losses: Array | None) -> Mesh:
     """The same geometry, imperfection included, with thinner walls. A loss of one removes the member."""
     if losses is None:
         return mesh
-    members, loss = mesh.structure.members, checked_losses(mesh, losses)
-    left = [replace(m, section=m.section.thinned(x)) for m, x in zip(members, loss.tolist(), strict=True) if x < 1]
-    kept = loss[mesh.member] < 1
-    member = (np.cumsum(loss < 1) - 1)[mesh.member[kept]]
-    beams = np.array([left[index].kind == "beam" for index in member], dtype=bool)
+    loss = checked_losses(mesh, losses)
+    members = []
+    for member, share in zip(mesh.structure.members, loss.tolist(), strict=True):
+        if share < 1:
+            members.append(replace(member, section=member.section.thinned(share)))
+    kept = loss[mesh.member] < 1  # [element]
+    new_indices = np.cumsum(loss < 1) - 1
+    owners = new_indices[mesh.member[kept]]
+    ends = mesh.ends[kept]
+
+    # Hold the inner nodes of removed members, and the rotations of joints that have lost their last beam.
+    beams = np.array([members[index].kind == "beam" for index in owners], dtype=bool)
     fixed = mesh.fixed.copy()
-    fixed[np.setdiff1d(np.arange(mesh.joints, len(fixed)), mesh.ends[kept])] = True
-    fixed[np.setdiff1d(np.arange(mesh.joints), mesh.ends[kept][beams]), 3:] = True
-    return Mesh(
-        replace(mesh.structure, members=tuple(left)), mesh.positions, fixed, mesh.ends[kept], member, mesh.up[kept]
-    )
+    fixed[np.setdiff1d(np.arange(mesh.joints, len(fixed)), ends)] = True
+    fixed[np.setdiff1d(np.arange(mesh.joints), ends[beams]), 3:] = True
+    structure = replace(mesh.structure, members=tuple(members))
+    return Mesh(structure, mesh.positions, fixed, ends, owners, mesh.up[kept])
 
 
 def leaves_mechanism(mesh: Mesh, losses: Array | None) -> bool:

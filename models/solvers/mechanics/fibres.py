@@ -21,6 +21,10 @@ def fibre_radius(tube: Tube) -> float:
 def members_yielded(mesh: Mesh, fibres: Mask) -> Mask:
     """By the structure's rule, from whether each fibre [element, point, fibre] has."""
     rule = mesh.structure.yield_rule
-    sections = np.asarray(fibres.all(axis=2) if rule == "whole_section" else fibres.any(axis=2))
-    elements = sections[:, SECTION_POINTS // 2] if rule == "mid_element" else sections.any(axis=1)
+    sections = np.asarray(fibres.any(axis=2))
+    if rule == "whole_section":
+        sections = np.asarray(fibres.all(axis=2))
+    elements = np.asarray(sections.any(axis=1))
+    if rule == "mid_element":
+        elements = sections[:, SECTION_POINTS // 2]
     return np.logical_or.reduceat(elements, mesh.first_elements)

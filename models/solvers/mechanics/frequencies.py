@@ -34,14 +34,32 @@ def with_two_distinct(lowest: Callable[[int], Array]) -> Array:
 
 
 def rayleigh_coefficients(omega: Array, damping: float) -> tuple[float, float]:
-    """The factors on mass and on stiffness that give `damping` at the first two distinct frequencies."""
+    """Rayleigh damping that has the given ratio at the first two distinct frequencies.
+
+    Args:
+        omega: Circular frequencies (rad/s), ascending. A single one counts as both.
+        damping: The ratio to critical damping.
+
+    Returns:
+        The factor on the mass (1/s), and that on the stiffness (s).
+    """
     lowest = distinct(omega)[:2]
     first, second = float(lowest[0]), float(lowest[-1])
-    return 2 * damping * first * second / (first + second), 2 * damping / (first + second)
+    on_mass = 2 * damping * first * second / (first + second)
+    on_stiffness = 2 * damping / (first + second)
+    return on_mass, on_stiffness
 
 
 def mass_participation(shapes: Array, masses: Array) -> Array:
-    """The effective modal mass [mode, 3] as a share of the mass that can move in each direction."""
+    """How much of the mass each mode moves.
+
+    Args:
+        shapes: Translations [mode, joint, 3], at any scale.
+        masses: What can move in each direction [joint, 3] (kg).
+
+    Returns:
+        The effective modal mass [mode, 3], as a share of the mass that can move in each direction.
+    """
     excitation = np.einsum("mnd,nd->md", shapes, masses)
     modal_mass = np.einsum("mnd,nd->m", shapes**2, masses)
     total = masses.sum(axis=0)
@@ -56,11 +74,15 @@ def aligned_modes(omega: Array, shapes: Array, masses: Array) -> Array:
     aligned = shapes / np.sqrt(np.einsum("mnd,nd->m", shapes**2, masses))[:, None, None]
     groups = np.cumsum(np.r_[True, omega[1:] > (1 + 1e-6) * omega[:-1]])
     for group in np.unique(groups):
-        members = aligned[groups == group]
-        overlap = np.einsum("and,bnd,nd->ab", members, members, masses)
-        members = np.einsum("ab,bnd->and", np.linalg.inv(np.linalg.cholesky(overlap)), members)
-        excitation = np.einsum("mnd,nd->md", members, masses)
-        excited = np.linalg.norm(excitation, axis=0) > 1e-6 * np.sqrt(masses.sum())
-        mixes = np.linalg.qr(np.column_stack([excitation[:, excited], np.eye(len(members))]))[0]
-        aligned[groups == group] = np.einsum("ba,bnd->and", mixes, members)
+        aligned[groups == group] = _aligned_repeats(aligned[groups == group], masses)
     return aligned
+
+
+def _aligned_repeats(repeats: Array, masses: Array) -> Array:
+    """The modes of one frequency: made orthonormal in the masses, and then turned onto x, y and z."""
+    overlap = np.einsum("and,bnd,nd->ab", repeats, repeats, masses)
+    orthonormal = np.einsum("ab,bnd->and", np.linalg.inv(np.linalg.cholesky(overlap)), repeats)
+    excitation = np.einsum("mnd,nd->md", orthonormal, masses)
+    excited = np.linalg.norm(excitation, axis=0) > 1e-6 * np.sqrt(masses.sum())
+    mixes, _ = np.linalg.qr(np.column_stack([excitation[:, excited], np.eye(len(repeats))]))
+    return np.einsum("ba,bnd->and", mixes, orthonormal)

@@ -16,7 +16,7 @@ X, Y, Z = 0, 1, 2
 
 # Its six basic forces, with the axial force times the length, and then the sums of its two end moments.
 AXIAL, MZ_I, MZ_J, MY_I, MY_J, TORQUE, MZ_SUM, MY_SUM = range(8)
-SUMS = {MZ_SUM: (MZ_I, MZ_J), MY_SUM: (MY_I, MY_J)}
+SUMS: dict[int, tuple[int, ...]] = {MZ_SUM: (MZ_I, MZ_J), MY_SUM: (MY_I, MY_J)}
 
 # For each pair of freedoms, what multiplies their product in the work: a factor on each force.
 SECOND_ORDER_WORK: dict[tuple[int, int], dict[int, float]] = {

@@ -20,7 +20,10 @@ def with_imperfection(mesh: Mesh) -> Mesh:
     if structure.imperfection_shape == "joints":  # with one element a member, no member buckles by itself
         _, shape = lowest_buckling_mode(subdivide(replace(structure, segments=1)))
         return subdivide(structure, structure.positions + structure.imperfection * shape)
-    shape = _first_vibration(mesh) if structure.imperfection_shape == "vibration" else lowest_buckling_mode(mesh)[1]
+    if structure.imperfection_shape == "vibration":
+        shape = _first_vibration(mesh)
+    else:
+        _, shape = lowest_buckling_mode(mesh)
     return replace(mesh, positions=mesh.positions + structure.imperfection * shape)
 
 

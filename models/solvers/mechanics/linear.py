@@ -37,11 +37,14 @@ def rigidities(mesh: Mesh) -> Array:
     """EA, GJ, EIy and EIz of each element, as rows."""
     rows = []
     for member in mesh.structure.members:
-        section, modulus = member.section, member.material.elastic_modulus
-        bends = member.kind == "beam"
-        torsion = member.material.shear_modulus * section.torsion_constant
-        flexure = [torsion, modulus * section.inertia_y, modulus * section.inertia_z] if bends else [0.0] * 3
-        rows.append([modulus * section.area, *flexure])
+        section = member.section
+        modulus = member.material.elastic_modulus
+        axial = modulus * section.area
+        if member.kind == "beam":
+            torsion = member.material.shear_modulus * section.torsion_constant
+            rows.append([axial, torsion, modulus * section.inertia_y, modulus * section.inertia_z])
+        else:
+            rows.append([axial, 0.0, 0.0, 0.0])
     return np.array(rows)[mesh.member].T
 
 
@@ -72,25 +75,38 @@ def geometric_stiffness(mesh: Mesh, tension: Array) -> sparse.csc_array:
 
 def refuse_mechanism(mesh: Mesh) -> None:
     """Raise if some freedom can move without straining any member."""
+    loose = _loose_freedom(mesh)
+    if loose is None:
+        return
+    node, freedom = np.argwhere(~mesh.fixed)[loose]
+    place = "a point inside a member"
+    if node < mesh.joints:
+        place = f"joint {mesh.structure.nodes[node].name}"
+    error = Mechanism(f"The structure is a mechanism: nothing holds {place} {FREEDOMS[freedom]}.")
+    error.node = int(node)
+    raise error
+
+
+def _loose_freedom(mesh: Mesh) -> int | None:
+    """The free freedom that moves most in a mechanism, or None if there is no mechanism."""
     stiffness = initial_stiffness(mesh)
     diagonal = stiffness.diagonal()
     if not len(diagonal):
         raise InputError("The structure has no free freedom.")
     weakest = int(np.argmin(diagonal))
-    if diagonal[weakest] > 0:
-        # Inverse iteration. The shift keeps an exactly singular matrix factorisable.
-        scale = sparse.diags_array(diagonal**-0.5)
-        scaled = scale @ stiffness @ scale
-        factors = Factors.of(mesh, scaled + 1e-14 * sparse.eye_array(len(diagonal)))
-        shape = factors.solve(factors.solve(np.random.default_rng(0).normal(size=len(diagonal))))
-        if shape @ (scaled @ shape) > 1e-13 * (shape @ shape):
-            return
-        weakest = int(np.argmax(np.abs(shape[: max(1, np.count_nonzero(~mesh.fixed[: mesh.joints]))])))
-    node, freedom = np.argwhere(~mesh.fixed)[weakest]
-    place = f"joint {mesh.structure.nodes[node].name}" if node < mesh.joints else "a point inside a member"
-    error = Mechanism(f"The structure is a mechanism: nothing holds {place} {FREEDOMS[freedom]}.")
-    error.node = int(node)
-    raise error
+    if not diagonal[weakest] > 0:
+        return weakest
+
+    # Inverse iteration. The shift keeps an exactly singular matrix factorisable.
+    scale = sparse.diags_array(diagonal**-0.5)
+    scaled = scale @ stiffness @ scale
+    factors = Factors.of(mesh, scaled + 1e-14 * sparse.eye_array(len(diagonal)))
+    start = np.random.default_rng(0).normal(size=len(diagonal))
+    shape = factors.solve(factors.solve(start))
+    if shape @ (scaled @ shape) > 1e-13 * (shape @ shape):
+        return None
+    freedoms_at_joints = max(1, np.count_nonzero(~mesh.fixed[: mesh.joints]))
+    return int(np.argmax(np.abs(shape[:freedoms_at_joints])))
 
 
 def on_all_freedoms(mesh: Mesh, free_values: Array) -> Array:
@@ -113,10 +129,12 @@ def free_loads(mesh: Mesh) -> Array:
 
 def linear_tension(mesh: Mesh) -> Array:
     """The axial force that the loads add to each element, by first-order analysis."""
-    moved = on_all_freedoms(mesh, Factors.of(mesh, initial_stiffness(mesh)).solve(free_loads(mesh)))[:, :3]
+    factors = Factors.of(mesh, initial_stiffness(mesh))
+    moved = on_all_freedoms(mesh, factors.solve(free_loads(mesh)))[:, :3]
     length, axes = element_axes(mesh)
     stretch = np.einsum("ei,ei->e", moved[mesh.ends[:, 1]] - moved[mesh.ends[:, 0]], axes[:, 0])
-    return rigidities(mesh)[0] * stretch / length
+    axial_rigidity = rigidities(mesh)[0]
+    return axial_rigidity * stretch / length
 
 
 def spring_stiffness(mesh: Mesh) -> sparse.csc_array:
@@ -131,6 +149,7 @@ def _place(local: Array, freedoms: list[int], block: Array) -> None:
 
 
 def _assemble(mesh: Mesh, local: Array) -> sparse.csc_array:
+    """From each element's matrix [12, 12] in its own axes."""
     _, axes = element_axes(mesh)
     rotation = np.einsum("ab,eij->eaibj", np.eye(4), axes).reshape(-1, 12, 12)
     blocks = rotation.transpose(0, 2, 1) @ local @ rotation
@@ -139,7 +158,8 @@ def _assemble(mesh: Mesh, local: Array) -> sparse.csc_array:
 
 def _sum_blocks(mesh: Mesh, blocks: Array, freedoms: Indices) -> sparse.csc_array:
     size = freedoms.shape[1]
-    rows, columns = np.repeat(freedoms, size, axis=1).ravel(), np.tile(freedoms, size).ravel()
+    rows = np.repeat(freedoms, size, axis=1).ravel()
+    columns = np.tile(freedoms, size).ravel()
     matrix = sparse.csc_array((blocks.ravel(), (rows, columns)), shape=(mesh.fixed.size,) * 2)
     free = np.flatnonzero(~mesh.fixed)
     return matrix[free][:, free]

@@ -21,6 +21,7 @@ class Mesh:
 
     @property
     def joints(self) -> int:
+        """How many of the nodes are the structure's own, as against those inside its members."""
         return len(self.structure.nodes)
 
     @property
@@ -39,7 +40,8 @@ def subdivide(structure: Structure, joints: Array | None = None) -> Mesh:
 
     A joint that no beam touches has its rotations held.
     """
-    joints = structure.positions if joints is None else joints
+    if joints is None:
+        joints = structure.positions
     positions = list(joints)
     rotates = np.zeros(len(joints), dtype=bool)
     elements = []
@@ -54,8 +56,13 @@ def subdivide(structure: Structure, joints: Array | None = None) -> Mesh:
     fixed = np.zeros((len(positions), 6), dtype=bool)
     fixed[: len(joints)] = [node.fixed for node in structure.nodes]
     fixed[np.flatnonzero(~rotates), 3:] = True
-    table, points = np.array(elements), np.array(positions)
-    chords = points[table[:, 1]] - points[table[:, 0]]
+    table = np.array(elements)
+    points = np.array(positions)
+    up = _up_vectors(chords=points[table[:, 1]] - points[table[:, 0]])
+    return Mesh(structure, points, fixed, ends=table[:, :2], member=table[:, 2], up=up)
+
+
+def _up_vectors(chords: Array) -> Array:
+    """Global z, or global x for a vertical element."""
     vertical = np.hypot(chords[:, 0], chords[:, 1]) < 1e-3 * np.abs(chords[:, 2])
-    up = np.where(vertical[:, None], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0])
-    return Mesh(structure, points, fixed, table[:, :2], table[:, 2], up)
+    return np.where(vertical[:, None], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0])

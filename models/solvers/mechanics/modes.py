@@ -34,13 +34,16 @@ class Vibration:
         self._stiffness = linear.initial_stiffness(mesh)
         self._factors = Factors.of(mesh, self._stiffness)
         self._masses = linear.on_free_freedoms(mesh, np.hstack([masses, 0 * masses]))
-        self._heavy = np.flatnonzero(self._masses)
-        self._roots = np.sqrt(self._masses[self._heavy])
+        self._with_mass = np.flatnonzero(self._masses)
+        self._roots = np.sqrt(self._masses[self._with_mass])
 
     def lowest(self, count: int) -> tuple[Array, Array]:
         """Up to `count` circular frequencies, and the translations [mode, node, 3] of every node in each."""
         count = min(count, self.size)
-        values, vectors = self._by_lapack(count) if self.size <= 4 * count + 60 else self._by_lanczos(count)
+        if self.size <= 4 * count + 60:
+            values, vectors = self._by_lapack(count)
+        else:
+            values, vectors = self._by_lanczos(count)
         shapes = [linear.on_all_freedoms(self._mesh, self._deflected(mode))[:, :3] for mode in vectors.T]
         return rounded(values**-0.5), np.array(shapes)
 
@@ -61,16 +64,18 @@ class Vibration:
 
     def _by_lanczos(self, count: int) -> tuple[Array, Array]:
         """Each round looks among the modes that the earlier rounds did not find."""
-        values, vectors = np.empty(0), np.empty((self.size, 0))
+        values = np.empty(0)
+        vectors = np.empty((self.size, 0))
         random = np.random.default_rng(0)
         for _ in range(count + 1):
+            start = random.normal(size=self.size)
+            operator = self._without(vectors)
             try:
-                more = eigsh(
-                    self._without(vectors), count, which="LA", v0=random.normal(size=self.size), ncv=3 * count + 20
-                )
+                new_values, new_vectors = eigsh(operator, count, which="LA", v0=start, ncv=3 * count + 20)
             except ArpackError:
                 continue
-            values, vectors = np.r_[values, more[0]], np.hstack([vectors, more[1]])
+            values = np.r_[values, new_values]
+            vectors = np.hstack([vectors, new_vectors])
             kept = np.argsort(values, kind="stable")[::-1][:count]
             values, vectors = values[kept], vectors[:, kept]
             if self._are_lowest(values, vectors):
@@ -78,6 +83,8 @@ class Vibration:
         raise Stalled("the eigensolver did not find the lowest modes")
 
     def _without(self, found: Array) -> LinearOperator:
+        """The scaled flexibility, with the modes that were `found` projected out."""
+
         def flexibility(scaled: Array) -> Array:
             moved = self._flexibility(scaled - found @ (found.T @ scaled))
             return moved - found @ (found.T @ moved)
@@ -90,7 +97,9 @@ class Vibration:
             return False
         images = np.column_stack([self._flexibility(vector) for vector in vectors.T])
         errors = np.linalg.norm(images - values * vectors, axis=0)
-        if not (errors < ACCURACY * values + 1e-12 * values[0]).all() or linalg.svdvals(vectors)[-1] < 1e-3:
+        if not (errors < ACCURACY * values + 1e-12 * values[0]).all():
+            return False
+        if linalg.svdvals(vectors)[-1] < 1e-3:  # they are not independent
             return False
         below = (1 - 10 * ACCURACY) / values[-1]
         shifted = self._stiffness - below * sparse.diags_array(self._masses)
@@ -98,15 +107,23 @@ class Vibration:
 
     def _deflected(self, scaled: Array) -> Array:
         loads = np.zeros(len(self._masses))
-        loads[self._heavy] = self._roots * scaled
+        loads[self._with_mass] = self._roots * scaled
         return self._factors.solve(loads)
 
     def _flexibility(self, scaled: Array) -> Array:
-        return self._roots * self._deflected(scaled)[self._heavy]
+        return self._roots * self._deflected(scaled)[self._with_mass]
 
 
 def natural_modes(mesh: Mesh, count: int) -> tuple[Array, Array]:
-    """Up to `count` circular frequencies, and the joints' translations [mode, joint, 3] in each."""
+    """The lowest modes of vibration of the unloaded mesh.
+
+    Args:
+        mesh: It needs some mass that can move.
+        count: How many modes. Fewer are given if the mesh has fewer.
+
+    Returns:
+        The circular frequencies (rad/s), ascending, and the joints' translations [mode, joint, 3] in each.
+    """
     omega, shapes = Vibration(mesh).lowest(count)
     return omega, shapes[:, : mesh.joints]
 

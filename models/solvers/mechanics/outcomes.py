@@ -43,8 +43,10 @@ def shaken(
     values = {"max_displacement": float(peaks.max()), "yielded_fraction": float(yielded.mean()), "time_step": time_step}
     arrays = {"displacement": np.array(history), "yielded": yielded}
     if forces:
-        arrays |= {"peak_displacements": peaks, "member_forces": forces.envelope()}
-    return Outcome(Status.COLLAPSED if collapse else Status.OK, values, arrays, collapse)
+        arrays["peak_displacements"] = peaks
+        arrays["member_forces"] = forces.envelope()
+    status = Status.COLLAPSED if collapse else Status.OK
+    return Outcome(status, values, arrays, collapse)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +73,15 @@ def at_its_limit(mesh: Mesh, limit: Limit) -> Outcome:
     evidence, shape = _failure(mesh, limit)
     mode = linear.on_all_freedoms(mesh, shape)[mesh.ends, :3]
     mode /= np.linalg.norm(mode, axis=2).max() or 1.0
+    movement = np.linalg.norm(mode, axis=2)  # [element, end]
+    critical_node = mesh.ends.flat[movement.argmax()]
     arrays = {
         "load_factors": limit.load_factors,
         "deflections": deflections,
-        "critical_deflections": limit.distances[:, mesh.ends.flat[np.linalg.norm(mode, axis=2).argmax()]],
+        "critical_deflections": limit.distances[:, critical_node],
         "elements": mesh.positions[mesh.ends],
         "mode": mode,
-        "member_mode": np.maximum.reduceat(np.linalg.norm(mode, axis=2).max(axis=1), mesh.first_elements),
+        "member_mode": np.maximum.reduceat(movement.max(axis=1), mesh.first_elements),
     }
     return Outcome(Status.OK, values, arrays, evidence)
 
@@ -88,7 +92,9 @@ def _failure(mesh: Mesh, limit: Limit) -> tuple[str, Array]:
         return "displacement limit", limit.mode
     loads = linear.free_loads(mesh)
     work = loads @ limit.mode / np.linalg.norm(loads) / np.linalg.norm(limit.mode)
-    return ("bifurcation", limit.mode) if abs(work) < ORTHOGONAL else ("limit point", limit.mode * np.sign(work))
+    if abs(work) < ORTHOGONAL:
+        return "bifurcation", limit.mode
+    return "limit point", limit.mode * np.sign(work)
 
 
 def as_a_mechanism(analysis: LimitLoad | Static) -> Outcome:

@@ -18,16 +18,23 @@ class Part:
 
 def part_of(mesh: Mesh, members: Indices) -> Part:
     """`members` ascend. Joints where others were cut away count as supports, but keep their freedoms in the mesh."""
-    structure, elements = mesh.structure, np.isin(mesh.member, members)
+    structure = mesh.structure
+    elements = np.isin(mesh.member, members)
     nodes = np.unique(mesh.ends[elements])
     complete = ~np.isin(nodes, mesh.ends[~elements])
     place = np.full(len(mesh.positions), -1)
     place[nodes] = np.arange(len(nodes))
 
-    joints = [structure.nodes[node] for node in nodes[nodes < mesh.joints]]
-    joints = [joint if whole else replace(joint, fixed=FIXED) for joint, whole in zip(joints, complete, strict=False)]
-    kept = [structure.members[member] for member in members]
-    kept = [replace(member, start=int(place[member.start]), end=int(place[member.end])) for member in kept]
+    joints = []
+    for node, is_complete in zip(nodes[nodes < mesh.joints], complete, strict=False):
+        joint = structure.nodes[node]
+        if not is_complete:
+            joint = replace(joint, fixed=FIXED)
+        joints.append(joint)
+    kept = []
+    for index in members:
+        member = structure.members[index]
+        kept.append(replace(member, start=int(place[member.start]), end=int(place[member.end])))
     own = Mesh(
         replace(structure, nodes=tuple(joints), members=tuple(kept)),
         mesh.positions[nodes],

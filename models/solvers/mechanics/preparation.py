@@ -38,7 +38,8 @@ def default_time_step(first_period: float) -> float:
 
 @functools.lru_cache(maxsize=1)
 def mesh_warnings(mesh: Mesh) -> tuple[str, ...]:
-    structure, found = mesh.structure, []
+    structure = mesh.structure
+    found = []
     tubes = any(member.kind == "beam" and isinstance(member.section, Tube) for member in structure.members)
     if structure.segments < 3 and tubes:
         found.append(

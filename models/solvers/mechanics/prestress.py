@@ -36,25 +36,45 @@ def spring_loads(structure: Structure) -> Array:
 def refuse_unbalanced(structure: Structure) -> None:
     """Raise unless the prestress is in equilibrium by itself at every free node, with its cables taut."""
     tension = np.array([member.prestress for member in structure.members], dtype=float)
-    if slack := [member.name for member in structure.members if member.kind == "cable" and member.prestress <= 0]:
+    slack = [member.name for member in structure.members if member.kind == "cable" and member.prestress <= 0]
+    if slack:
         raise InputError(f"A cable needs a prestress above zero, and these have none: {', '.join(slack[:10])}.")
     if not tension.any():
         return
-    (loads,) = pull_on_nodes(structure, np.arange(len(tension)), [tension])
-    largest = np.zeros(len(loads))
-    np.maximum.at(largest, np.array([(m.start, m.end) for m in structure.members]), np.abs(tension)[:, None])
-    faults = []
-    for node, left, size in zip(structure.nodes, (loads + spring_loads(structure))[:, :3], largest, strict=True):
-        left[list(node.fixed[:3])] = 0.0
-        if np.linalg.norm(left) > IMBALANCE * size:
-            faults.append(f"joint {node.name} by {np.abs(left).max():.4g} N along {'xyz'[np.abs(left).argmax()]}")
-    if faults:
-        more = f", and {len(faults) - 5} more joints" if len(faults) > 5 else ""
-        raise InputError(f"The prestress is not in equilibrium: {', '.join(faults[:5])}{more}.")
+    faults = _unbalanced_joints(structure, tension)
+    if not faults:
+        return
+    listed = ", ".join(faults[:5])
+    if len(faults) > 5:
+        listed += f", and {len(faults) - 5} more joints"
+    raise InputError(f"The prestress is not in equilibrium: {listed}.")
 
 
 def without_prestress(structure: Structure) -> Structure:
     """With trusses for its cables, which would otherwise be slack."""
-    members = [replace(m, prestress=0.0, kind="beam" if m.kind == "beam" else "truss") for m in structure.members]
-    nodes = [replace(node, springs=tuple(replace(s, force=0.0) for s in node.springs)) for node in structure.nodes]
+    members = []
+    for member in structure.members:
+        if member.kind == "cable":
+            member = replace(member, kind="truss")
+        members.append(replace(member, prestress=0.0))
+    nodes = []
+    for node in structure.nodes:
+        springs = tuple(replace(spring, force=0.0) for spring in node.springs)
+        nodes.append(replace(node, springs=springs))
     return replace(structure, nodes=tuple(nodes), members=tuple(members))
+
+
+def _unbalanced_joints(structure: Structure, tension: Array) -> list[str]:
+    """Each in words, with its largest unbalanced force."""
+    (pulls,) = pull_on_nodes(structure, np.arange(len(tension)), [tension])
+    unbalanced = (pulls + spring_loads(structure))[:, :3]
+    ends = np.array([(member.start, member.end) for member in structure.members])
+    largest_tension = np.zeros(len(pulls))
+    np.maximum.at(largest_tension, ends, np.abs(tension)[:, None])
+    faults = []
+    for node, force, scale in zip(structure.nodes, unbalanced, largest_tension, strict=True):
+        force[list(node.fixed[:3])] = 0.0
+        if np.linalg.norm(force) > IMBALANCE * scale:
+            axis = "xyz"[np.abs(force).argmax()]
+            faults.append(f"joint {node.name} by {np.abs(force).max():.4g} N along {axis}")
+    return faults

@@ -26,8 +26,8 @@ def require_standing(structure: Structure, distances: Array) -> None:
     if not math.isfinite(furthest):
         raise Stalled("the displacements are not finite")
     if furthest > structure.collapse_displacement:
-        joint = structure.nodes[int(np.argmax(distances))].name
-        raise Collapsed(f"joint {joint} moved more than {structure.collapse_displacement:.3g} m")
+        name = structure.nodes[int(np.argmax(distances))].name
+        raise Collapsed(f"joint {name} moved more than {structure.collapse_displacement:.3g} m")
 
 
 def steps_through(motion: Motion, time_step: float) -> int:

@@ -32,15 +32,19 @@ class MemberForces:
 
     def envelope(self) -> Array:
         """[member, 5], with the columns of `MEMBER_FORCES`."""
-        return np.maximum.reduceat(self._largest, self._mesh.first_elements) * [-1, 1, 1, 1, 1]
+        largest = np.maximum.reduceat(self._largest, self._mesh.first_elements)
+        return largest * [-1, 1, 1, 1, 1]  # the least axial force was kept as the largest compression
 
 
 def _first_yield(member: Member) -> tuple[float, float]:
     """The axial force and the moment that each bring the outer surface to yield; NaN where unknown."""
-    section, stress = member.section, member.material.yield_stress
+    section = member.section
+    stress = member.material.yield_stress
     if np.isinf(stress):
         return np.nan, np.nan
     if member.kind != "beam":
         return stress * section.area, np.inf
-    modulus = 2 * section.inertia_y / section.diameter if isinstance(section, Tube) else np.nan
-    return stress * section.area, stress * modulus
+    if not isinstance(section, Tube):
+        return stress * section.area, np.nan
+    section_modulus = 2 * section.inertia_y / section.diameter
+    return stress * section.area, stress * section_modulus

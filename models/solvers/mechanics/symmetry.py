@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from models.arrays import Array, Indices
 from models.errors import InputError
-from models.structure import Node, Structure, Symmetry
+from models.structure import Member, Node, Structure, Symmetry
 
 TOLERANCE = 1e-5  # of the span, and of the largest load
 
@@ -19,14 +19,9 @@ def representatives(structure: Structure, symmetry: Symmetry) -> Indices:
 
     Raises unless the geometry, the supports, the loads and the members all have that symmetry.
     """
-    count, operations = len(structure.members), {}
-    if symmetry.sectors > 1:
-        cos, sin = math.cos(2 * math.pi / symmetry.sectors), math.sin(2 * math.pi / symmetry.sectors)
-        operations[f"a turn of 1/{symmetry.sectors} about z"] = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
-    if symmetry.mirror:
-        operations["the mirror y = 0"] = np.diag([1.0, -1.0, 1.0])
+    count = len(structure.members)
     images: list[Indices] = [np.arange(count)]
-    for name, matrix in operations.items():
+    for name, matrix in _operations(symmetry).items():
         try:
             images.append(_member_images(structure, _node_images(structure, matrix)))
         except ValueError as fault:
@@ -34,25 +29,40 @@ def representatives(structure: Structure, symmetry: Symmetry) -> Indices:
                 f"The structure lacks the claimed symmetry, {name}: {fault}. Set method.sectors=1, "
                 "method.mirror=false, or both."
             ) from fault
-    links = (np.ones(count * len(images)), (np.tile(images[0], len(images)), np.concatenate(images)))
-    _, orbit = connected_components(sparse.coo_array(links), directed=False)
-    return np.unique(orbit, return_index=True)[1][orbit]
+    origins = np.tile(images[0], len(images))
+    links = sparse.coo_array((np.ones(len(origins)), (origins, np.concatenate(images))))
+    _, orbit = connected_components(links, directed=False)
+    _, first_members = np.unique(orbit, return_index=True)
+    return first_members[orbit]
+
+
+def _operations(symmetry: Symmetry) -> dict[str, Array]:
+    """The matrix of each turn or mirror, under its name in a message."""
+    operations = {}
+    if symmetry.sectors > 1:
+        angle = 2 * math.pi / symmetry.sectors
+        cos = math.cos(angle)
+        sin = math.sin(angle)
+        operations[f"a turn of 1/{symmetry.sectors} about z"] = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    if symmetry.mirror:
+        operations["the mirror y = 0"] = np.diag([1.0, -1.0, 1.0])
+    return operations
 
 
 def _node_images(structure: Structure, matrix: Array) -> Indices:
     if structure.imperfection:
         raise ValueError("its imperfection need not have it")
-    positions, loads = structure.positions, structure.loads
+    positions = structure.positions
+    loads = structure.loads
     distance, image = KDTree(positions).query(positions @ matrix.T)
-    moved = np.hstack([loads[:, :3] @ matrix.T, np.linalg.det(matrix) * loads[:, 3:] @ matrix.T])
-    holds = np.array([_restraints(node) for node in structure.nodes])
+    turned_loads = np.hstack([loads[:, :3] @ matrix.T, np.linalg.det(matrix) * loads[:, 3:] @ matrix.T])
+    load_gap = np.abs(loads[image] - turned_loads).max(axis=1)
+    restraints = np.array([_restraints(node) for node in structure.nodes])
+    same_restraint = np.isclose(restraints[image], matrix @ restraints @ matrix.T, TOLERANCE, TOLERANCE)
     faults = {
         "has no counterpart": distance > TOLERANCE * structure.span,
-        "has another load than its counterpart": np.abs(loads[image] - moved).max(axis=1)
-        > TOLERANCE * np.abs(loads).max(),
-        "has another support than its counterpart": ~np.isclose(
-            holds[image], matrix @ holds @ matrix.T, TOLERANCE, TOLERANCE
-        ).all(axis=(1, 2, 3)),
+        "has another load than its counterpart": load_gap > TOLERANCE * np.abs(loads).max(),
+        "has another support than its counterpart": ~same_restraint.all(axis=(1, 2, 3)),
     }
     for fault, where in faults.items():
         if where.any():
@@ -66,14 +76,18 @@ def _restraints(node: Node) -> Array:
 
 
 def _member_images(structure: Structure, node_images: Indices) -> Indices:
-    keys = [(m.kind, m.section, m.material, float(f"{m.prestress:.5g}")) for m in structure.members]
-    places = {
-        (frozenset((m.start, m.end)), key): i for i, (m, key) in enumerate(zip(structure.members, keys, strict=True))
-    }
+    places = {_identity(member, member.start, member.end): index for index, member in enumerate(structure.members)}
     images = []
-    for member, key in zip(structure.members, keys, strict=True):
-        image = places.get((frozenset(node_images[[member.start, member.end]].tolist()), key))
+    for member in structure.members:
+        start, end = node_images[[member.start, member.end]].tolist()
+        image = places.get(_identity(member, start, end))
         if image is None:
             raise ValueError(f"member {member.name} has no counterpart of its section and material")
         images.append(image)
     return np.array(images)
+
+
+def _identity(member: Member, start: int, end: int) -> tuple[object, ...]:
+    """What a member between these nodes must have, to be this one's counterpart."""
+    prestress = float(f"{member.prestress:.5g}")
+    return frozenset((start, end)), member.kind, member.section, member.material, prestress

@@ -59,7 +59,8 @@ class TangentAssembler:
         number = np.full(mesh.fixed.size, -1)
         number[np.flatnonzero(~mesh.fixed)[self._order]] = np.arange(size)
         freedoms = number[(6 * mesh.ends[:, :, None] + np.arange(6)).reshape(-1, 12)]
-        rows, columns = np.repeat(freedoms, 12, axis=1).ravel(), np.tile(freedoms, 12).ravel()
+        rows = np.repeat(freedoms, 12, axis=1).ravel()
+        columns = np.tile(freedoms, 12).ravel()
         self._kept = np.flatnonzero((rows >= 0) & (columns >= 0))
         places, self._slots = np.unique((columns * size + rows)[self._kept], return_inverse=True)
         self._pattern = (places % size, np.searchsorted(places, size * np.arange(size + 1)))

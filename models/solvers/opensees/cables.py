@@ -37,14 +37,17 @@ def cable_influence(mesh: Mesh, analysis: CableInfluence) -> Outcome:
 
 
 def forces_with_errors(mesh: Mesh, analysis: CableErrors, tolerance: float) -> Outcome:
-    cables, forces = Cables.of(mesh.structure), []
+    cables = Cables.of(mesh.structure)
+    forces = []
     for added in cables.added_tension(analysis.errors):
         members = list(mesh.structure.members)
         for index, tension in zip(cables.members, added, strict=True):
             members[index] = replace(members[index], prestress=members[index].prestress + tension)
-        domain = Domain(replace(mesh, structure=replace(mesh.structure, members=tuple(members))))
+        structure = replace(mesh.structure, members=tuple(members))
+        domain = Domain(replace(mesh, structure=structure))
         load_stepper(domain, tolerance).advance(1.0)
-        forces.append(_force_reader(domain, cables)())
+        read_forces = _force_reader(domain, cables)
+        forces.append(read_forces())
     return Outcome(Status.OK, arrays={"forces": np.array(forces)})
 
 

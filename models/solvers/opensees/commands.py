@@ -13,7 +13,9 @@ from models.solvers.mechanics.mesh import Mesh
 from models.solvers.opensees.library import silenced
 from models.structure import Member, Tube
 
-STRINGS, DASHPOTS = 100_000_000, 200_000_000  # where their tags begin, past those of any mesh
+# Where the tags of these extra elements begin, past those of any mesh.
+STRINGS = 100_000_000
+DASHPOTS = 200_000_000
 
 
 def build_model(ops: Any, mesh: Mesh, large_displacements: bool, beams_only: bool) -> None:
@@ -42,36 +44,44 @@ def _add_nodes(ops: Any, mesh: Mesh) -> None:
             ops.fix(tag, *map(int, fixed))
     for tag, node in enumerate(mesh.structure.nodes, 1):
         if node.mass:
-            ops.mass(tag, *[float(node.mass)] * 3, 0.0, 0.0, 0.0)
+            mass = float(node.mass)
+            ops.mass(tag, mass, mass, mass, 0.0, 0.0, 0.0)
 
 
 def _add_elements(ops: Any, mesh: Mesh, tags: Iterator[int], large_displacements: bool, beams_only: bool) -> None:
-    made: dict[object, int] = {}
+    transformation = "Linear"
+    truss = "Truss"
+    if large_displacements:
+        transformation = "Corotational"
+        truss = "corotTruss"
+    made: dict[object, int] = {}  # the tag of each section or material so far
     for element, (start, end) in enumerate(mesh.ends.tolist()):
         member = mesh.structure.members[mesh.member[element]]
         as_beam = beams_only or member.kind == "beam"
         key = (member.kind, member.section, member.material, member.prestress)
         if key not in made:
-            made[key] = (_add_section if as_beam else _add_material)(ops, member, tags)
+            add = _add_section if as_beam else _add_material
+            made[key] = add(ops, member, tags)
         place = (element + 1, start + 1, end + 1)
         if as_beam:
-            ops.geomTransf("Corotational" if large_displacements else "Linear", element + 1, *mesh.up[element].tolist())
+            ops.geomTransf(transformation, element + 1, *mesh.up[element].tolist())
             ops.element("dispBeamColumn", *place, element + 1, made[key])
         else:
-            kind = "corotTruss" if large_displacements else "Truss"
-            ops.element(kind, *place, float(member.section.area), made[key], "-doRayleigh", 1)
+            ops.element(truss, *place, float(member.section.area), made[key], "-doRayleigh", 1)
 
 
 def _add_springs(ops: Any, mesh: Mesh, tags: Iterator[int]) -> None:
-    springs = [(joint, spring) for joint, node in enumerate(mesh.structure.nodes) for spring in node.springs]
-    for number, (joint, spring) in enumerate(springs, 1):
+    springs = []
+    for index, node in enumerate(mesh.structure.nodes):
+        springs += [(index, spring) for spring in node.springs]
+    for number, (node_index, spring) in enumerate(springs, 1):
         ground = len(mesh.positions) + number
-        ops.node(ground, *mesh.positions[joint].tolist())
-        ops.fix(ground, *[1] * 6)
+        ops.node(ground, *mesh.positions[node_index].tolist())
+        ops.fix(ground, 1, 1, 1, 1, 1, 1)
         material = _add_elastic(ops, spring.stiffness, tags, strain=-spring.force / spring.stiffness)
         across = np.eye(3)[np.abs(spring.direction).argmin()]
         axes = map(float, (*spring.direction, *across))
-        place = (len(mesh.member) + number, ground, joint + 1)
+        place = (len(mesh.member) + number, ground, node_index + 1)
         ops.element("zeroLength", *place, "-mat", material, "-dir", 1, "-doRayleigh", 1, "-orient", *axes)
 
 
@@ -80,16 +90,20 @@ def _add_strings(ops: Any, mesh: Mesh, first_tag: int, stiffness: float, damping
     lengths, axes = element_axes(mesh)
     rates = mesh.prestress / lengths
     for element in np.flatnonzero(rates).tolist():
-        tag, rate = first_tag + element, float(rates[element])
+        tag = first_tag + element
+        rate = float(rates[element])
         ops.uniaxialMaterial("Elastic", tag, stiffness * rate, damping * rate)
-        ends, orientation = (mesh.ends[element] + 1).tolist(), axes[element, :2].ravel().tolist()
+        ends = (mesh.ends[element] + 1).tolist()
+        orientation = axes[element, :2].ravel().tolist()
         with silenced():  # it warns that the ends are apart, which is meant
             ops.element("zeroLength", tag, *ends, "-mat", tag, tag, "-dir", 2, 3, "-orient", *orientation)
 
 
 def _add_section(ops: Any, member: Member, tags: Iterator[int]) -> int:
     """The section of a beam, and its integration rule under the same tag."""
-    section, material, tag = member.section, member.material, next(tags)
+    section = member.section
+    material = member.material
+    tag = next(tags)
     torsion = material.shear_modulus * section.torsion_constant
     if member.kind != "beam":
         fibre = _add_material(ops, member, tags)
@@ -103,15 +117,17 @@ def _add_section(ops: Any, member: Member, tags: Iterator[int]) -> int:
             ops.fiber(radius * math.cos(angle), radius * math.sin(angle), section.area / FIBRES, steel)
     else:
         axial = _add_elastic(ops, member.axial_rigidity, tags, strain=member.prestress / member.axial_rigidity)
-        bending = [material.elastic_modulus * inertia for inertia in (section.inertia_z, section.inertia_y)]
-        about_z, about_y, twist = (_add_elastic(ops, rigidity, tags) for rigidity in (*bending, torsion))
+        about_z = _add_elastic(ops, material.elastic_modulus * section.inertia_z, tags)
+        about_y = _add_elastic(ops, material.elastic_modulus * section.inertia_y, tags)
+        twist = _add_elastic(ops, torsion, tags)
         ops.section("Aggregator", tag, axial, "P", about_z, "Mz", about_y, "My", twist, "T")
     ops.beamIntegration("Lobatto", tag, tag, SECTION_POINTS)
     return tag
 
 
 def _add_material(ops: Any, member: Member, tags: Iterator[int]) -> int:
-    material, tag = member.material, next(tags)
+    material = member.material
+    tag = next(tags)
     modulus = float(material.elastic_modulus)
     if member.kind == "cable":
         ops.uniaxialMaterial("Elastic", tag, modulus, 0.0, 0.0)  # no stiffness in compression
@@ -123,12 +139,14 @@ def _add_material(ops: Any, member: Member, tags: Iterator[int]) -> int:
 
 
 def _add_elastic(ops: Any, stiffness: float, tags: Iterator[int], strain: float = 0.0) -> int:
-    ops.uniaxialMaterial("Elastic", tag := next(tags), float(stiffness))
+    tag = next(tags)
+    ops.uniaxialMaterial("Elastic", tag, float(stiffness))
     return _strained(ops, tag, strain, tags)
 
 
 def _strained(ops: Any, material: int, strain: float, tags: Iterator[int]) -> int:
     if not strain:
         return material
-    ops.uniaxialMaterial("InitStrainMaterial", tag := next(tags), material, float(strain))
+    tag = next(tags)
+    ops.uniaxialMaterial("InitStrainMaterial", tag, material, float(strain))
     return tag

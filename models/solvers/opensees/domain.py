@@ -61,14 +61,14 @@ class Domain:
         forces = np.where([node.fixed for node in nodes], forces, 0.0)
         for force, node, moved in zip(forces, nodes, self.displacements(), strict=True):
             for spring in node.springs:
-                force[:3] += (spring.force - spring.stiffness * moved[:3] @ spring.direction) * np.array(
-                    spring.direction
-                )
+                along = spring.force - spring.stiffness * moved[:3] @ spring.direction
+                force[:3] += along * np.array(spring.direction)
         return forces
 
     def basic_forces(self) -> Array:
         """[element, 6]: N, Mz at both ends, My at both ends, T."""
-        respond, forces = self.ops.eleResponse, np.zeros((len(self._beams), 6))
+        respond = self.ops.eleResponse
+        forces = np.zeros((len(self._beams), 6))
         for chosen, width in ((self._beams, 6), (~self._beams, 1)):
             tags = (np.flatnonzero(chosen) + 1).tolist()
             forces[chosen, :width] = np.reshape([respond(tag, "basicForce") for tag in tags], (-1, width))
@@ -76,7 +76,8 @@ class Domain:
 
     def basic_stiffnesses(self) -> Array:
         """[element, 6, 6]: the present tangent of the basic forces."""
-        respond, stiffnesses = self.ops.eleResponse, np.zeros((len(self._beams), 6, 6))
+        respond = self.ops.eleResponse
+        stiffnesses = np.zeros((len(self._beams), 6, 6))
         beams = [respond(tag, "basicStiffness") for tag in (np.flatnonzero(self._beams) + 1).tolist()]
         stiffnesses[self._beams] = np.reshape(beams, (-1, 6, 6))
         for element in np.flatnonzero(~self._beams).tolist():
@@ -98,7 +99,8 @@ class Domain:
 
     def _has_plastic_strain(self, element: int, member: Member) -> Mask | bool:
         """[point, fibre], or what stands for them all."""
-        material, respond = member.material, partial(self.ops.eleResponse, element + 1)
+        material = member.material
+        respond = partial(self.ops.eleResponse, element + 1)
         elastic_beam = member.kind == "beam" and not isinstance(member.section, Tube)
         if math.isinf(material.yield_stress) or member.kind == "cable" or elastic_beam:
             return False

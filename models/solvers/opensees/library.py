@@ -44,7 +44,9 @@ def silenced() -> Iterator[None]:
 
 def _load_bundled_blas() -> None:
     """The 3.7 wheel for Linux ships a BLAS but finds only the system's, which a fresh machine lacks."""
-    package = importlib.util.find_spec("openseespylinux") if sys.platform == "linux" else None
+    if sys.platform != "linux":
+        return
+    package = importlib.util.find_spec("openseespylinux")
     if package and package.origin:
         with contextlib.suppress(OSError):
             ctypes.CDLL(str(Path(package.origin).parent / "lib" / "libblas.so.3"), ctypes.RTLD_GLOBAL)

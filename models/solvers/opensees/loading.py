@@ -11,8 +11,10 @@ from models.solvers.opensees.domain import Domain
 from models.solvers.opensees.limit_load import limit_load
 from models.solvers.opensees.stepping import load_stepper, time_stepper
 
-LOAD_PATTERN, RAMP_PATTERN = 1, 2
-RAMP_PERIODS, STEPS_PER_PERIOD = 10, 20
+LOAD_PATTERN = 1
+RAMP_PATTERN = 2
+RAMP_PERIODS = 10
+STEPS_PER_PERIOD = 20
 
 
 def under_load(domain: Domain, factor: float, accuracy: Accuracy, first_period: float | None) -> Domain:
@@ -53,7 +55,8 @@ def apply_loads(
     ops = domain.ops
     ops.timeSeries("Linear", LOAD_PATTERN)
     domain.add_pattern(LOAD_PATTERN, factor * domain.mesh.structure.loads)
-    stepper, assembler = load_stepper(domain, tolerance), TangentAssembler(domain.mesh)
+    stepper = load_stepper(domain, tolerance)
+    assembler = TangentAssembler(domain.mesh)
     try:
         for _ in range(steps):
             stepper.advance(1 / steps)

@@ -29,16 +29,20 @@ def lowest_frequencies(domain: Domain) -> Array:
 
 
 def _from_opensees(domain: Domain, count: int, available: int) -> tuple[Array, Array] | None:
-    ops, mesh = domain.ops, domain.mesh
+    ops = domain.ops
+    mesh = domain.mesh
     enough_masses = 2 * count + 8 < available  # for Arnoldi's method
     if not enough_masses and np.count_nonzero(~mesh.fixed) > DENSE_LIMIT:
         return None
     domain.new_analysis("Transient", "Newmark", 0.5, 0.25)  # so that `eigen` uses the sparse system
+    eigensolver = [] if enough_masses else ["-fullGenLapack"]
     try:
-        eigenvalues = np.array(ops.eigen(count) if enough_masses else ops.eigen("-fullGenLapack", count))
+        eigenvalues = np.array(ops.eigen(*eigensolver, count))
     except ops.OpenSeesError:
         return None
     if eigenvalues.shape != (count,) or not (eigenvalues > 0).all():
         return None
-    shapes = [[ops.nodeEigenvector(j + 1, mode + 1)[:3] for j in range(mesh.joints)] for mode in range(count)]
+    shapes = []
+    for mode in range(count):
+        shapes.append([ops.nodeEigenvector(node + 1, mode + 1)[:3] for node in range(mesh.joints)])
     return rounded(np.sqrt(eigenvalues)), np.array(shapes)

@@ -18,7 +18,8 @@ from models.solvers.opensees.domain import Domain
 from models.solvers.opensees.shaking import add_excitation
 
 PENALTY = 1e40  # N/m, beside which any member's stiffness is lost in rounding
-LOAD_PATTERN, FIRST_PATH = 1, 100
+LOAD_PATTERN = 1
+FIRST_PATH = 100  # the tag of the first freedom's time series
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,19 +64,20 @@ def steps_between(states: Array) -> Array:
 
 def _lead_in(domain: Domain, passage: Passage) -> None:
     """Tie each freedom to its path, and go along it to the first state that has a time. A slow step takes 1 s."""
-    ops, times = domain.ops, passage.times
-    slow = len(passage.states) - len(times) + 1
+    ops = domain.ops
+    times = passage.times
+    slow_steps = len(passage.states) - len(times) + 1
     states = np.concatenate([np.zeros_like(passage.states[:1]), passage.states, passage.states[-1:]])
     if domain.large_displacements:  # OpenSees stores the sum of the turns
         states[1:] = steps_between(states).cumsum(axis=0)
-    clock = np.r_[times[0] + np.arange(-slow, 0), times, times[-1] + 1].tolist()
+    clock = np.r_[times[0] + np.arange(-slow_steps, 0), times, times[-1] + 1].tolist()
     for tag, (node, freedom) in enumerate(np.argwhere(~domain.mesh.fixed).tolist(), FIRST_PATH):
         ops.timeSeries("Path", tag, "-time", *clock, "-values", *states[:, node, freedom].tolist())
         ops.pattern("Plain", tag, tag)
         ops.sp(node + 1, freedom + 1, 1.0)
     ops.setTime(clock[0])
     _new_analysis(domain, "Static", "LoadControl", 1.0)
-    _require(ops.analyze(slow))
+    _require(ops.analyze(slow_steps))
 
 
 def _set_in_motion(domain: Domain, passage: Passage) -> None:
@@ -86,10 +88,12 @@ def _set_in_motion(domain: Domain, passage: Passage) -> None:
 
 
 def _followed(domain: Domain, analysis: TimeHistory, times: Array) -> Replayed:
-    ops, mesh = domain.ops, domain.mesh
+    ops = domain.ops
+    mesh = domain.mesh
     tags = range(1, len(mesh.positions) + 1)
     masses = np.array([[node.mass] for node in mesh.structure.nodes]) * ~mesh.fixed[: mesh.joints, :3]
-    unbalanced, inertia = np.zeros(mesh.fixed.shape), np.zeros(len(tags))
+    unbalanced = np.zeros(mesh.fixed.shape)
+    inertia = np.zeros(len(tags))
     for step, ground in zip(np.diff(times), _ground(analysis, times[1:]), strict=True):
         _require(ops.analyze(1, float(step)))
         ops.reactions("-dynamic")
@@ -101,7 +105,8 @@ def _followed(domain: Domain, analysis: TimeHistory, times: Array) -> Replayed:
 
 
 def _ground(analysis: TimeHistory, times: Array) -> Array:
-    motion, ground = analysis.motion, np.zeros((len(times), 3))
+    motion = analysis.motion
+    ground = np.zeros((len(times), 3))
     for direction in range(len(motion.histories)):
         ground[:, direction] = np.interp(times, motion.time, motion.acceleration(direction))
     return ground

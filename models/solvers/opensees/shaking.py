@@ -18,7 +18,8 @@ def shake(domain: Domain, analysis: TimeHistory, omega: Array, time_step: float,
     add_excitation(domain, analysis, omega)
     stepper = time_stepper(domain, tolerance)
     forces = MemberForces(domain.mesh) if analysis.detailed else None
-    history, collapse = [stepper.distances.max()], ""
+    history = [stepper.distances.max()]
+    collapse = ""
     try:
         for _ in range(steps_through(analysis.motion, time_step)):
             stepper.advance(time_step)
@@ -33,8 +34,10 @@ def shake(domain: Domain, analysis: TimeHistory, omega: Array, time_step: float,
 
 
 def add_excitation(domain: Domain, analysis: TimeHistory, omega: Array) -> None:
-    ops, motion = domain.ops, analysis.motion
-    add_damping(ops, domain.mesh, *rayleigh_coefficients(omega, analysis.structure.damping))
+    ops = domain.ops
+    motion = analysis.motion
+    on_mass, on_stiffness = rayleigh_coefficients(omega, analysis.structure.damping)
+    add_damping(ops, domain.mesh, on_mass, on_stiffness)
     for direction in range(len(motion.histories)):
         tag = FIRST_PATTERN + direction
         values = motion.acceleration(direction).tolist()

@@ -38,7 +38,14 @@ VERSION = "2"  # raise it when any outcome changes, so that cached ones are comp
 
 @options
 class OpenSeesSolver(Accuracy):
-    """Corotational fibre beams and trusses. It uses the process's one OpenSees model, so not from threads."""
+    """Corotational fibre beams and trusses. It uses the process's one OpenSees model, so not from threads.
+
+    Attributes:
+        time_step: Of a time history that names none (s). None takes 1/25 of the first period, and at most 0.02 s.
+        tolerance: A step has converged when the correction of its displacements is shorter than this (m and rad).
+        load_tolerance: How closely a limit load is found, as a share of it.
+        audit: Zero turns off the repeats with a finer time step and mesh that end a run.
+    """
 
     @property
     def version(self) -> str:
@@ -48,6 +55,15 @@ class OpenSeesSolver(Accuracy):
         return SelfCheck(self, self.audit)
 
     def solve(self, analysis: Any) -> Outcome:
+        """Run one analysis.
+
+        Args:
+            analysis: One of the structural analyses in `models.analysis`, in SI units.
+
+        Returns:
+            The outcome, with the values and arrays that the analysis' class lists. A collapse, or a step that does
+            not converge, is told by its status and raises nothing.
+        """
         procedures: dict[type, Callable[[Mesh, Any, list[str]], Outcome]] = {
             Modal: self._modal,
             Static: self._static,
@@ -76,8 +92,9 @@ class OpenSeesSolver(Accuracy):
         if leaves_mechanism(mesh, analysis.losses):
             return outcomes.as_a_mechanism(analysis)
         domain = Domain(mesh, analysis.structure.geometry == "large")
-        has_mass = analysis.structure.moving_masses.any()
-        period = 2 * math.pi / lowest_frequencies(domain)[0] if has_mass else None
+        period = None
+        if analysis.structure.moving_masses.any():
+            period = 2 * math.pi / lowest_frequencies(domain)[0]
         domain = under_load(domain, analysis.load_factor, self, period)
         return outcomes.loaded(
             mesh, domain.displacements(), domain.reactions(), domain.basic_forces(), domain.yielded()
@@ -88,7 +105,9 @@ class OpenSeesSolver(Accuracy):
         if leaves_mechanism(mesh, analysis.losses):
             return outcomes.as_a_mechanism(analysis)
         outcome = limit_load(mesh, self.tolerance, self.load_tolerance)
-        return outcome if analysis.detailed else replace(outcome, arrays={})
+        if analysis.detailed:
+            return outcome
+        return replace(outcome, arrays={})
 
     def _time_history(self, mesh: Mesh, analysis: TimeHistory, warnings: list[str]) -> Outcome:
         domain = Domain(mesh, analysis.structure.geometry == "large")

@@ -24,7 +24,8 @@ class SteeredDomain:
     """A mesh whose trial state can be set at will, and committed. Vectors are over the free freedoms."""
 
     def __init__(self, mesh: Mesh) -> None:
-        self.domain, self._assembler = Domain(mesh, steered=True), TangentAssembler(mesh)
+        self.domain = Domain(mesh, steered=True)
+        self._assembler = TangentAssembler(mesh)
         self._springs = linear.spring_stiffness(mesh)
         self._spring_loads = linear.on_free_freedoms(mesh, spring_loads(mesh.structure))
         self._freedoms = (np.argwhere(~mesh.fixed) + 1).tolist()

@@ -13,7 +13,9 @@ class Stepper:
     """Advances the current analysis, and watches the joints after every converged piece."""
 
     def __init__(self, domain: Domain, tolerance: float, analyse: Callable[[float], int], algorithm: str) -> None:
-        self._domain, self._analyse, self._algorithm = domain, analyse, algorithm
+        self._domain = domain
+        self._analyse = analyse
+        self._algorithm = algorithm
         self.distances = domain.joint_distances()
         self.peaks = self.distances
         domain.ops.test("NormDispIncr", tolerance, 30)
@@ -27,7 +29,9 @@ class Stepper:
 
     def _in_halves(self, step: float, halvings: int) -> None:
         for _ in range(2):
-            if self._attempt(step / 2, "Newton") or (halvings < 4 and self._attempt(step / 2, "NewtonLineSearch")):
+            if self._attempt(step / 2, "Newton"):
+                continue
+            if halvings < 4 and self._attempt(step / 2, "NewtonLineSearch"):
                 continue
             if halvings == 1:
                 raise Stalled(f"no convergence on a step of {step / 2:.2g} from {self._domain.ops.getTime():.4g}")

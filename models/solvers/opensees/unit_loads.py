@@ -17,7 +17,8 @@ def linear_responses(domain: Domain, cases: Iterable[Array], read: Callable[[], 
     Each case is a pulse at its own whole time. They are all defined beforehand, because a change to the model
     would make OpenSees factorise again. The first step, with no load, takes up any rounding in the prestress.
     """
-    ops, count = domain.ops, 0
+    ops = domain.ops
+    count = 0
     for count, loads in enumerate(cases, 1):
         ops.timeSeries("Rectangular", count, count + 0.5, count + 1.5)
         domain.add_pattern(count, loads)

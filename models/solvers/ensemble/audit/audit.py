@@ -24,33 +24,50 @@ class EnsembleAudit(SelfCheck):
 
     def __init__(self, replayer: Replayer, samples: int | None, share: float) -> None:
         super().__init__(replayer.solver, samples, extremes=2)  # the lanes run them side by side
-        self._replayer, self._reference, self._share = replayer, replayer.solver.reference, share
+        self._replayer = replayer
+        self._reference = replayer.solver.reference
+        self._share = share
 
     def _against_opensees(self, analyse: Analyse) -> Findings:
-        own = {
-            kind: [seen for seen in self._ledger.kept.get(kind, ()) if not seen.outcome.handed_over]
-            for kind in costs.SPEED_UP
-        }
+        own = {kind: self._own(kind) for kind in costs.SPEED_UP}
         kinds = [kind for kind in own if own[kind] and kind is not Modal]
-        kinds = kinds or [Modal] * bool(own[Modal])  # any other analysis tests the stiffness too
+        if not kinds and own[Modal]:  # any other analysis tests the stiffness too
+            kinds = [Modal]
+        parts = []
         try:
-            found = joined([part for kind in kinds for part in self._of_one_kind(kind, own[kind], analyse)])
+            for kind in kinds:
+                parts += self._of_one_kind(kind, own[kind], analyse)
         except AnalysisError as error:
             return Findings(warnings=[f"The audit could not run, so these results are unchecked: {error}"])
-        return replace(found, metrics={**_gaps(found.rows), **found.metrics}) if kinds else found
+        found = joined(parts)
+        if not kinds:
+            return found
+        return replace(found, metrics={**_gaps(found.rows), **found.metrics})
+
+    def _own(self, kind: type) -> list[Seen]:
+        """Those that the ensemble solver did not hand to OpenSees."""
+        return [seen for seen in self._ledger.kept.get(kind, ()) if not seen.outcome.handed_over]
 
     def _of_one_kind(self, kind: type, candidates: list[Seen], analyse: Analyse) -> list[Findings]:
         total = self._ledger.counts[kind]
         shaken = [seen for seen in candidates if len(seen.outcome.arrays.get("displacement", ())) > 1]
-        if kind is not TimeHistory or not shaken:
-            count = self._samples or int(np.clip(round(self._share * total / costs.SPEED_UP[kind]), FEWEST, MOST))
-            return [repeat(spread(candidates, count), total, self._reference, analyse)]
+        if kind is TimeHistory and shaken:
+            return self._of_histories(candidates, shaken, analyse)
+        affordable = round(self._share * total / costs.SPEED_UP[kind])
+        count = self._samples or int(np.clip(affordable, FEWEST, MOST))
+        return [repeat(spread(candidates, count), total, self._reference, analyse)]
+
+    def _of_histories(self, candidates: list[Seen], shaken: list[Seen], analyse: Analyse) -> list[Findings]:
+        """Replay the worst of those that were shaken. The time that is left pays for repeats in full."""
+        total = self._ledger.counts[TimeHistory]
         standing = governing(shaken, 1)[0]
         worst = once([*spread(shaken, 1), standing])  # two, where the most yielded has collapsed
         seconds = self._share * (costs.START_UP + total * costs.history_cost(standing, costs.IN_A_LANE))
         budget = int(seconds / len(worst) / costs.REPLAYED[standing.analysis.structure.geometry])
-        left = max(0.0, seconds - sum(costs.history_cost(seen, costs.REPLAYED) for seen in worst))
-        count = self._samples or min(MOST, int(left / costs.history_cost(standing, costs.IN_OPENSEES)))
+        replay_seconds = sum(costs.history_cost(seen, costs.REPLAYED) for seen in worst)
+        seconds_left = max(0.0, seconds - replay_seconds)
+        affordable = int(seconds_left / costs.history_cost(standing, costs.IN_OPENSEES))
+        count = self._samples or min(MOST, affordable)
         return [
             replay_histories(worst, total, budget, self._replayer, analyse),
             repeat(spread(candidates, count), total, self._reference, analyse),

@@ -51,7 +51,8 @@ def _largest_end_turns(mesh: Mesh, states: Array) -> Array:
     lengths, axes = linear.element_axes(mesh)
     start, end = states[:, mesh.ends[:, 0]], states[:, mesh.ends[:, 1]]
     sway = np.cross(axes[:, 0], end[..., :3] - start[..., :3]) / lengths[:, None]
-    roll = np.einsum("sei,ei->se", start[..., 3:] + end[..., 3:], axes[:, 0])[..., None] / 2 * axes[:, 0]
+    mean_twist = np.einsum("sei,ei->se", start[..., 3:] + end[..., 3:], axes[:, 0]) / 2
+    roll = mean_twist[..., None] * axes[:, 0]
     turns = [np.linalg.norm(node[..., 3:] - sway - roll, axis=2) for node in (start, end)]
     return np.max(turns, axis=(0, 1))
 

@@ -20,7 +20,8 @@ def repeat(chosen: list[Seen], total: int, reference: Solver, analyse: Analyse) 
     warnings = []
     if len(checked) < len(rows):
         warnings.append(f"OpenSees failed on {len(rows) - len(checked)} of the audit's {len(rows)} analyses.")
-    if wide := [row for row in checked if row["gap"] > LARGEST_GAP or row["yield_gap"] > LARGEST_GAP]:
+    wide = [row for row in checked if row["gap"] > LARGEST_GAP or row["yield_gap"] > LARGEST_GAP]
+    if wide:
         warnings.append(_too_wide(max(wide, key=lambda row: row["gap"])))
     summary = f"OpenSees repeated {len(checked)} of {total:,} {kind_of(chosen[0].analysis)} analyses in full"
     return Findings(summary=summary, rows=rows, warnings=warnings)
@@ -38,7 +39,9 @@ def _compared(seen: Seen, other: Outcome) -> dict[str, Any]:
 
 
 def _too_wide(row: dict[str, Any]) -> str:
-    in_yield = "" if math.isnan(row["yield_gap"]) else f", and of {row['yield_gap']:.3f} in the yielded share"
+    in_yield = ""
+    if not math.isnan(row["yield_gap"]):
+        in_yield = f", and of {row['yield_gap']:.3f} in the yielded share"
     advice = "Check the result with solver=opensees."
     if row["analysis"] == "time history":
         advice = "Where members buckle a response depends on the time step: halve solver.time_step."

@@ -1,13 +1,13 @@
 """The replay of one time history, as it runs in a worker: the ensemble solver traces it, and OpenSees follows.
 
-Where the whole structure through the whole record is too dear, there are two passes. The members around the most
+Where the whole structure through the whole record costs too much, there are two passes. The members around the most
 yielded ones go through the whole record, which checks the steel. The whole structure goes through a stretch of it,
 which checks every mass, load and damper.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -63,29 +63,52 @@ class Replayer:
 
     def _replayed(self, mesh: Mesh, history: TimeHistory, trace: Mapping[str, Array], budget: int) -> Outcome:
         times = trace["times"]
-        at_rest, last = int(np.count_nonzero(times <= 0)) - 1, len(times) - 1
+        at_rest = int(np.count_nonzero(times <= 0)) - 1
         furthest = np.array([np.linalg.norm(state[: mesh.joints, :3], axis=1).max() for state in trace["states"]])
-        everything = np.arange(len(mesh.structure.members))
-        passes: list[tuple[Indices, int, int]] = [(everything, at_rest, last)]
-        if len(mesh.member) * (last - at_rest) > budget:
-            watched = _around_the_most_yielded(mesh, trace, int(furthest.argmax()), budget // 2 // (last - at_rest))
-            steps = max(FEWEST_STEPS, budget // 2 // len(mesh.member))
-            middle = min(int(np.searchsorted(times, trace["first_yield"])), at_rest + int(furthest[at_rest:].argmax()))
-            first = max(at_rest, min(middle - steps // 2, last - steps))  # nothing has yielded since the rest
-            passes = [(watched, at_rest, last), (everything, first, min(last, first + steps))]
+        passes = _passes(mesh, trace, furthest, at_rest, budget)
 
-        imbalances, yielded = [], []
-        for members, first, end in passes:
+        imbalances = []
+        yielded = []
+        for members, first, last in passes:
             part = part_of(mesh, members)
-            passage = _passage(part, trace, at_rest, first, end)
+            passage = _passage(part, trace, at_rest, first, last)
             replayed = replay(part.mesh, history, lowest_frequencies(mesh), passage)
             imbalances.append(largest_imbalance(part, passage, replayed, self.solver.tolerance))
             yielded.append(replayed.yielded)
-        _, first, end = passes[-1]
-        values = {"max_displacement": furthest[at_rest:].max(), "seconds": times[-1]}
-        values |= {"start": times[first], "end": times[end]}
-        arrays = {"members": passes[0][0], "yielded": yielded[0], "imbalance": np.array(imbalances)}
-        return Outcome(Status.OK, {name: float(value) for name, value in values.items()}, arrays)
+        values = {
+            "max_displacement": float(furthest[at_rest:].max()),
+            "seconds": float(times[-1]),
+            "start": float(times[passes[-1].first]),
+            "end": float(times[passes[-1].last]),
+        }
+        arrays = {"members": passes[0].members, "yielded": yielded[0], "imbalance": np.array(imbalances)}
+        return Outcome(Status.OK, values, arrays)
+
+
+class Pass(NamedTuple):
+    """Some members, from one state of the trace to another."""
+
+    members: Indices
+    first: int
+    last: int
+
+
+def _passes(mesh: Mesh, trace: Mapping[str, Array], furthest: Array, at_rest: int, budget: int) -> list[Pass]:
+    """`furthest` is each state's largest displacement, and `at_rest` the state at which the shaking begins."""
+    times = trace["times"]
+    last = len(times) - 1
+    all_steps = last - at_rest
+    everything = np.arange(len(mesh.structure.members))
+    if len(mesh.member) * all_steps <= budget:
+        return [Pass(everything, at_rest, last)]
+
+    watched = _around_the_most_yielded(mesh, trace, int(furthest.argmax()), budget // 2 // all_steps)
+    steps = max(FEWEST_STEPS, budget // 2 // len(mesh.member))
+    first_yield = int(np.searchsorted(times, trace["first_yield"]))
+    peak = at_rest + int(furthest[at_rest:].argmax())
+    middle = min(first_yield, peak)
+    first = max(at_rest, min(middle - steps // 2, last - steps))  # nothing has yielded since the rest
+    return [Pass(watched, at_rest, last), Pass(everything, first, min(last, first + steps))]
 
 
 def _around_the_most_yielded(mesh: Mesh, trace: Mapping[str, Array], peak: int, elements: int) -> Indices:
@@ -107,13 +130,19 @@ def _around_the_most_yielded(mesh: Mesh, trace: Mapping[str, Array], peak: int, 
 
 def _passage(part: Part, trace: Mapping[str, Array], at_rest: int, first: int, last: int) -> Passage:
     """Under the loads, straight on to the state `first`, and from there step by step."""
-    states, times = trace["states"], trace["times"]
-    velocity = acceleration = np.zeros((len(part.nodes), 6))
+    states = trace["states"]
+    times = trace["times"]
+    velocity = np.zeros((len(part.nodes), 6))
+    acceleration = np.zeros_like(velocity)
     for state in range(at_rest, first):  # Newmark's average acceleration
         pair = states[state : state + 2, part.nodes]
-        (move,) = steps_between(pair) if part.mesh.structure.geometry == "large" else np.diff(pair, axis=0)
+        if part.mesh.structure.geometry == "large":
+            (move,) = steps_between(pair)
+        else:
+            move = pair[1] - pair[0]
         rate = 2 / (times[state + 1] - times[state])
         gain = rate * move - 2 * velocity
-        velocity, acceleration = velocity + gain, rate * gain - acceleration
+        velocity = velocity + gain
+        acceleration = rate * gain - acceleration
     visited = np.r_[0 : at_rest + 1, first : last + 1]
     return Passage(states[np.ix_(visited, part.nodes)], times[first : last + 1], velocity, acceleration)

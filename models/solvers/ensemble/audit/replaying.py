@@ -24,7 +24,10 @@ def replay_histories(chosen: list[Seen], total: int, budget: int, replayer: Repl
     names = f"the {first} of {total:,} time histories", "the worst that did not collapse"
     parts = [_findings(*one) for one in zip(chosen, outcomes, names, strict=False)]
     seconds = [part.metrics["audit_seconds"] for part in parts if part.metrics]
-    return replace(joined(parts), metrics={"audit_seconds": max(seconds)} if seconds else {})
+    metrics = {}
+    if seconds:
+        metrics["audit_seconds"] = max(seconds)
+    return replace(joined(parts), metrics=metrics)
 
 
 def _findings(seen: Seen, outcome: Outcome, name: str) -> Findings:
@@ -45,7 +48,9 @@ def _findings(seen: Seen, outcome: Outcome, name: str) -> Findings:
             f"{rows[-1]['yield_gap']:.3f} in the yielded share (see tables/audit.csv). Do not rely on this result: "
             "run it with solver=opensees."
         )
-    collapse = ", up to its collapse" * (seen.outcome.status is Status.COLLAPSED)
+    collapse = ""
+    if seen.outcome.status is Status.COLLAPSED:
+        collapse = ", up to its collapse"
     summary = (
         f"OpenSees replayed {name} (sample {worst['sample']}{collapse}), and checked the "
         f"balance of forces at every step for {', and for '.join(scopes)}"
@@ -55,7 +60,8 @@ def _findings(seen: Seen, outcome: Outcome, name: str) -> Findings:
 
 def _scopes(seen: Seen, outcome: Outcome) -> list[str]:
     """What each pass covered."""
-    values, total = outcome.values, len(seen.analysis.structure.members)
+    values = outcome.values
+    total = len(seen.analysis.structure.members)
     everything = f"all {total:,} members from {values['start']:.3g} to {values['end']:.3g} s"
     if len(outcome.arrays["imbalance"]) == 1:
         return [everything]
@@ -65,12 +71,14 @@ def _scopes(seen: Seen, outcome: Outcome) -> list[str]:
 
 def _reported_values(seen: Seen, outcome: Outcome) -> dict[str, Any]:
     """The study's own numbers against those of the history that was replayed."""
-    reported, replayed = seen.outcome.values["max_displacement"], outcome.values["max_displacement"]
+    reported = seen.outcome.values["max_displacement"]
+    replayed = outcome.values["max_displacement"]
     gap = abs(reported - replayed) / max(replayed, FLOORS["max_displacement"])
     yielded = seen.outcome.arrays["yielded"]
     disputed = np.count_nonzero(yielded[outcome.arrays["members"]] != outcome.arrays["yielded"])
     row = _row(seen, "replayed: the reported values", "max_displacement", reported, replayed, gap)
-    return row | {"yield_gap": disputed / len(yielded)}
+    row["yield_gap"] = disputed / len(yielded)
+    return row
 
 
 def _row(seen: Seen, check: str, quantity: str, ours: float, theirs: float, gap: float) -> dict[str, Any]:
