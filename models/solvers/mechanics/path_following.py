@@ -74,7 +74,7 @@ def softest_mode(solve: Callable[[Array], Array], last_move: Array) -> Array:
     Where the tangent is exactly singular, as when a bar yields with no hardening, `solve` gives numbers that are not
     finite. The shape is then `last_move`, from the committed state to the trial.
     """
-    mode = np.random.default_rng(0).normal(size=last_move.shape)
+    mode: Array = np.random.default_rng(0).normal(size=last_move.shape)
     for _ in range(INVERSE_ITERATIONS):
         mode = solve(mode)
         if not np.isfinite(mode).all():
