@@ -14,6 +14,8 @@ from models.structure import Structure
 
 
 class Status(StrEnum):
+    """How an analysis ended."""
+
     OK = "ok"
     COLLAPSED = "collapsed"  # a result, which counts against reliability
     FAILED = "failed"  # a numerical fault, a crash or a time-out: neither safe nor collapsed
@@ -21,21 +23,36 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The end of one analysis. Each kind of analysis lists the values and arrays that it gives."""
+    """The result of one analysis. Each kind of analysis lists the values and arrays that it gives.
+
+    Attributes:
+        status: Whether the analysis ended normally, the structure collapsed, or the analysis failed.
+        values: Single numbers by name, in SI units.
+        arrays: Arrays by name, in SI units.
+        message: Why it collapsed or failed. For a limit load, what ended the load path.
+        warnings: What the reader of the result should know about this analysis.
+        handed_over: Why the chosen solver left this analysis to its reference solver. Empty if it did not.
+    """
 
     status: Status
     values: Mapping[str, float] = field(default_factory=dict)
     arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
-    message: str = ""  # why it collapsed or failed
+    message: str = ""
     warnings: tuple[str, ...] = ()
-    handed_over: str = ""  # why the chosen solver left this analysis to its reference
+    handed_over: str = ""
 
 
 @dataclass(frozen=True)
 class Modal:
-    """The lowest modes of the unloaded structure.
+    """The lowest modes of vibration of the unloaded structure.
 
-    Arrays: `omega` [mode], and `shapes` [mode, node, 3].
+    Attributes:
+        structure: What is analysed.
+        modes: How many modes to find.
+
+    Outcome arrays:
+        omega: [mode], the circular frequencies in rad/s, lowest first.
+        shapes: [mode, node, 3], the translations of each mode along x, y and z.
     """
 
     structure: Structure
@@ -46,27 +63,56 @@ class Modal:
 class Static:
     """Stable equilibrium under the loads times a factor, with yielding and the structure's `geometry`.
 
-    Values: `max_displacement`, `yielded_fraction`. Arrays: `displacements`, `reactions` [node, 6],
-    `positions` [node, 3] before loading, `member_forces` [member, 5] (see `frame.stresses`) and
-    `yielded` [member]. A collapsed outcome has none of them.
+    A collapsed outcome has no values and no arrays.
+
+    Attributes:
+        structure: What is analysed.
+        load_factor: The factor on all of its loads.
+        losses: [member], the share of each member's section that is lost, as in `LimitLoad`.
+
+    Outcome values:
+        max_displacement: The largest movement of any joint, in m.
+        yielded_fraction: The share of the members that have yielded, from 0 to 1.
+
+    Outcome arrays:
+        displacements: [node, 6], translations in m and rotations in rad.
+        reactions: [node, 6], forces in N and moments in N m.
+        positions: [node, 3], before loading, in m.
+        member_forces: [member, 5], the least and the largest axial force (N, tension positive), the largest bending
+            moment and torsion (N m), and the stress over the yield stress.
+        yielded: [member], whether each has yielded.
     """
 
     structure: Structure
     load_factor: float = 1.0
-    losses: NDArray[Any] | None = None  # as in `LimitLoad`
+    losses: NDArray[Any] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class LimitLoad:
-    """The factor on the loads at the first critical point of the path, bifurcations included.
+    """The factor on the loads at the first critical point of the load path, bifurcations included.
 
-    `losses` is the share of each member's section that is lost; one removes it. The imperfection stays that of
-    the intact structure. The outcome is ok, and its message says what ends the path: `limit point`, `bifurcation`,
-    `displacement limit`, or `mechanism` where a removal leaves one.
+    The outcome is ok, and its message says what ends the path: `limit point`, `bifurcation`, `displacement limit`,
+    or `mechanism` where the removal of a member leaves one.
 
-    Values: `limit_load_factor`, and there `max_displacement` and `yielded_fraction`. With `detailed`, arrays:
-    `elements` and the failure `mode` [element, end, 3]; `member_mode` [member], its largest size along each; and
-    `load_factors`, the largest joint's `deflections`, and `critical_deflections` where the mode peaks, all [step].
+    Attributes:
+        structure: What is analysed.
+        losses: [member], the share of each member's section that is lost, from 0 to 1. A loss of 1 removes the member.
+            The imperfection stays that of the intact structure. None for no loss.
+        detailed: Whether the outcome has the arrays below.
+
+    Outcome values:
+        limit_load_factor: The load at the critical point, over the structure's loads.
+        max_displacement: The largest movement of any joint at that point, in m.
+        yielded_fraction: The share of the members that have yielded at that point, from 0 to 1.
+
+    Outcome arrays:
+        elements: [element, end, 3], the positions of each element's ends, in m.
+        mode: [element, end, 3], the failure mode at those ends, without a unit.
+        member_mode: [member], the largest size of the mode along each member.
+        load_factors: [step], the load factor along the path.
+        deflections: [step], the largest movement of any joint, in m.
+        critical_deflections: [step], the movement where the mode is largest, in m.
     """
 
     structure: Structure
@@ -79,6 +125,12 @@ class Motion:
     """Ground acceleration along x, y and z: one to three histories of equal length, each times a factor.
 
     The factors let many directions and samples share one stored array.
+
+    Attributes:
+        name: What tables and figures call it.
+        dt: The time between two values of a history, in s.
+        histories: A [step] array for each direction, from time zero. Times its factor, it is in m/s2.
+        factors: The factor on each history.
     """
 
     name: str
@@ -87,15 +139,17 @@ class Motion:
     factors: tuple[float, ...] = (1.0, 1.0, 1.0)
 
     def acceleration(self, direction: int = 0) -> Array:
-        """In m/s2, from time zero."""
+        """[step], in m/s2 from time zero. `direction` is 0 for x, 1 for y and 2 for z."""
         return self.factors[direction] * self.histories[direction]
 
     @property
     def time(self) -> Array:
+        """[step], in s."""
         return self.dt * np.arange(len(self.histories[0]))
 
     @property
     def duration(self) -> float:
+        """In s."""
         return self.dt * (len(self.histories[0]) - 1)
 
 
@@ -103,23 +157,43 @@ class Motion:
 class TimeHistory:
     """The response to one ground motion.
 
-    Values: `max_displacement`, `yielded_fraction`, `time_step`. Arrays: `displacement` [step], the largest
-    at any joint, from time zero, and `yielded` [member]. With `detailed` also `peak_displacements` [node] and the
-    envelope `member_forces` [member, 5]. A collapsed outcome holds what was reached when it was stopped,
-    or nothing if it collapsed under gravity.
+    A collapsed outcome holds what was reached when the analysis was stopped, or nothing if the structure collapsed
+    under gravity.
+
+    Attributes:
+        structure: What is analysed.
+        motion: The acceleration of all its supports.
+        detailed: Whether the outcome also has `peak_displacements` and `member_forces`.
+        time_step: The time step in s, in place of the solver's own. None keeps the solver's.
+
+    Outcome values:
+        max_displacement: The largest movement of any joint at any time, relative to the ground, in m.
+        yielded_fraction: The share of the members that have yielded, from 0 to 1.
+        time_step: The time between two values of `displacement`, in s.
+
+    Outcome arrays:
+        displacement: [step], the largest movement of any joint, from time zero, in m.
+        yielded: [member], whether each has yielded.
+        peak_displacements: [node], the largest movement of each, in m.
+        member_forces: [member, 5], the envelope over time, with the columns and units of `Static`.
     """
 
     structure: Structure
     motion: Motion
     detailed: bool = False
-    time_step: float | None = None  # s, in place of the solver's
+    time_step: float | None = None
 
 
 @dataclass(frozen=True)
 class Flexibility:
-    """First-order displacements at some freedoms, each a (node, 0 to 5), under a unit load at each in turn.
+    """First-order displacements at some degrees of freedom, under a unit load at each of them in turn.
 
-    Arrays: `flexibility` [freedom, freedom].
+    Attributes:
+        structure: What is analysed.
+        freedoms: Each is a node's index and a direction: 0 to 2 along x, y and z, and 3 to 5 about them.
+
+    Outcome arrays:
+        flexibility: [freedom, freedom], in m or rad for each N or N m.
     """
 
     structure: Structure
@@ -128,10 +202,16 @@ class Flexibility:
 
 @dataclass(frozen=True)
 class CableInfluence:
-    """How the force in each cable member follows each fabricated cable's length, about the prestressed state.
+    """How the force in each cable member changes with each fabricated cable's length, about the prestressed state.
 
-    Arrays: `influence` [cable member, cable], in N for each metre that the cable is too short. The order is that
-    of `cables.layout.Cables`.
+    Cables and cable members are in the order of `models.uncertainty.cables.layout.Cables`.
+
+    Attributes:
+        structure: What is analysed.
+        prestress_stiffness: Whether the geometric stiffness of the prestress is included.
+
+    Outcome arrays:
+        influence: [cable member, cable], in N for each metre that the cable is too short.
     """
 
     structure: Structure
@@ -140,9 +220,14 @@ class CableInfluence:
 
 @dataclass(frozen=True, eq=False)
 class CableErrors:
-    """The unloaded equilibrium, with large displacements and slack, when the cables are too short by `errors`.
+    """The unloaded equilibrium, with large displacements and slack, when the cables have errors in their lengths.
 
-    Arrays: `forces` [case, cable member], for `errors` [case, cable].
+    Attributes:
+        structure: What is analysed.
+        errors: [case, cable], how much too short each cable is, in m.
+
+    Outcome arrays:
+        forces: [case, cable member], the tension in N.
     """
 
     structure: Structure
@@ -154,7 +239,7 @@ StructuralAnalysis = Modal | Static | LimitLoad | TimeHistory | Flexibility | Ca
 
 
 def kind_of(analysis: Any) -> str:
-    """In words, such as `time history`."""
+    """The kind of an analysis in words: `time history` for a `TimeHistory`."""
     return re.sub(r"(?<!^)(?=[A-Z])", " ", type(analysis).__name__).lower()
 
 
@@ -162,7 +247,9 @@ def kind_of(analysis: Any) -> str:
 class Solver(Protocol):
     """Turns one analysis into its outcome. It is pickled to the workers."""
 
-    def solve(self, analysis: Any) -> Outcome: ...
+    def solve(self, analysis: Any) -> Outcome:
+        """Run one analysis, such as a `Static`. The outcome's status tells of a collapse or a numerical failure."""
+        ...
 
 
 @runtime_checkable
@@ -170,12 +257,18 @@ class Versioned(Protocol):
     """A solver that says when its outcomes have changed. The cache keeps those of each version apart."""
 
     @property
-    def version(self) -> str: ...
+    def version(self) -> str:
+        """A text that changes whenever the solver's outcomes do."""
+        ...
 
 
 @runtime_checkable
 class HasOptionsOutsideKey(Protocol):
-    """A solver with options that change no outcome, which the cache's key then leaves out."""
+    """A solver with options that change no outcome.
+
+    Attributes:
+        not_in_key: The names of those options, which the cache's key leaves out.
+    """
 
     not_in_key: ClassVar[tuple[str, ...]]
 
@@ -185,46 +278,64 @@ class HasOwnSolver(Protocol):
     """An analysis that goes to a solver of its own, whichever the user chose. A script's does."""
 
     @property
-    def solver(self) -> Solver: ...
+    def solver(self) -> Solver:
+        """The solver that runs this analysis."""
+        ...
 
 
 @dataclass(frozen=True)
 class Findings:
-    """What an audit adds to a run's result."""
+    """What an audit adds to a run's result.
+
+    Attributes:
+        metrics: Numbers by name, which join the result's metrics.
+        summary: What was checked and found, in words.
+        rows: The rows of the audit's table, each by column name.
+        warnings: What the reader of the result should know.
+        refinements: Rows that compare analyses with the same ones on a finer time step or mesh.
+    """
 
     metrics: Mapping[str, float] = field(default_factory=dict)
     summary: str = ""
     rows: Sequence[Mapping[str, Any]] = ()
     warnings: Sequence[str] = ()
-    refinements: Sequence[Mapping[str, Any]] = ()  # rows that compare analyses with those on a finer step or mesh
+    refinements: Sequence[Mapping[str, Any]] = ()
 
 
 def joined(parts: Sequence[Findings]) -> Findings:
+    """The findings of several audits as one."""
     return Findings(
-        {name: value for part in parts for name, value in part.metrics.items()},
-        ". ".join(part.summary for part in parts if part.summary),
-        [row for part in parts for row in part.rows],
-        [warning for part in parts for warning in part.warnings],
-        [row for part in parts for row in part.refinements],
+        metrics={name: value for part in parts for name, value in part.metrics.items()},
+        summary=". ".join(part.summary for part in parts if part.summary),
+        rows=[row for part in parts for row in part.rows],
+        warnings=[warning for part in parts for warning in part.warnings],
+        refinements=[row for part in parts for row in part.refinements],
     )
 
 
 Analyse = Callable[[Solver, Sequence[Any]], list[Outcome]]
+"""Runs a batch of analyses on a solver, and returns their outcomes in the same order."""
 
 
 class Audit(Protocol):
     """Watches a study's batches, and at its end has some of their analyses repeated."""
 
-    def observe(self, analyses: Sequence[Any], outcomes: Sequence[Outcome]) -> None: ...
+    def observe(self, analyses: Sequence[Any], outcomes: Sequence[Outcome]) -> None:
+        """Take note of one batch: its analyses, and their outcomes in the same order."""
+        ...
 
-    def findings(self, analyse: Analyse) -> Findings: ...
+    def findings(self, analyse: Analyse) -> Findings:
+        """Repeat some of the analyses through `analyse`, and return what the comparison shows."""
+        ...
 
 
 @runtime_checkable
 class AuditedSolver(Solver, Protocol):
-    """A solver that has a run end with checks of its results."""
+    """A solver whose results are checked at the end of a run."""
 
-    def new_audit(self) -> Audit: ...
+    def new_audit(self) -> Audit:
+        """An audit that has seen nothing yet, for one run."""
+        ...
 
 
 @runtime_checkable
@@ -232,14 +343,30 @@ class GroupSolver(AuditedSolver, Protocol):
     """A solver that is faster on many analyses at once. What it fails on goes to its `reference`."""
 
     @property
-    def reference(self) -> Solver: ...
+    def reference(self) -> Solver:
+        """The solver that takes over the analyses that this one cannot finish."""
+        ...
 
     def prepare(self, say: Callable[[str], None]) -> None:
-        """Do once, before the workers start, what each would otherwise do for itself."""
+        """Do once, before the workers start, what each would otherwise do for itself.
+
+        Args:
+            say: Shows a line of progress to the user.
+        """
         ...
 
     def groups(self, analyses: Sequence[Any], workers: int) -> list[range]:
-        """The shares of a batch that go to one worker at a time."""
+        """Split a batch into groups, each of which goes to one worker.
+
+        Args:
+            analyses: The whole batch.
+            workers: How many workers share it.
+
+        Returns:
+            The indices in `analyses` of each group.
+        """
         ...
 
-    def solve_group(self, analyses: Sequence[Any]) -> list[Outcome]: ...
+    def solve_group(self, analyses: Sequence[Any]) -> list[Outcome]:
+        """Run the analyses together, and return their outcomes in the same order."""
+        ...

@@ -10,6 +10,14 @@ CONDITION = re.compile(r"\s*([^\W\d][\w.]*)\s*(>=|<=|==|>|<)\s*([-+]?(?:\d+\.?\d
 
 @dataclass(frozen=True)
 class Condition:
+    """A named number against a limit.
+
+    Attributes:
+        metric: The name of a metric or of a response.
+        comparison: One of `COMPARISONS`.
+        limit: In the unit of the metric.
+    """
+
     metric: str
     comparison: str
     limit: float
@@ -19,5 +27,9 @@ class Condition:
 
 
 def condition_in(text: str) -> Condition | None:
+    """The condition that the text states, or None if it is not one."""
     match = CONDITION.fullmatch(text)
-    return Condition(match[1], match[2], float(match[3])) if match else None
+    if not match:
+        return None
+    metric, comparison, limit = match.groups()
+    return Condition(metric, comparison, float(limit))

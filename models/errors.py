@@ -18,11 +18,22 @@ class StudyWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Issue `message` as a `StudyWarning`, which the runner adds to the result."""
     warnings.warn(message, StudyWarning, stacklevel=3)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the known word nearest to a misspelt one, or nothing."""
-    by_case = {name.lower(): name for name in known}
-    nearest = difflib.get_close_matches(word.lower(), by_case, n=1)
-    return f" Did you mean {by_case[nearest[0]]}?" if nearest else ""
+    """Offer the known word that is nearest to a misspelt one.
+
+    Args:
+        word: What the user wrote. Its case does not matter.
+        known: The words that are allowed.
+
+    Returns:
+        A sentence with a space before it, to end a message with. Empty if no word is near.
+    """
+    by_lower_case = {name.lower(): name for name in known}
+    nearest = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
+    if not nearest:
+        return ""
+    return f" Did you mean {by_lower_case[nearest[0]]}?"

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Protocol, runtime_checkable
 import numpy as np
 
 from models.analysis import Motion, Outcome, Status
+from models.arrays import Array
 from models.installation import with_libraries
 
 MOTION = "ground_motion"
@@ -19,20 +20,28 @@ VERSION = "a3690f5a64d56c35 dbe7a1e552f0f5dc 959b0c9337e5a96a f2197eca2b6ca662"
 
 @runtime_checkable
 class Evaluable(Protocol):
-    """`evaluate` gets each variable by name, and a `Motion` as `ground_motion` if there is one.
+    """A model that is code. A frozen dataclass is cached by its fields and its module's text."""
 
-    It returns numbers and histories by name, or one number, which is `g`. `collapsed: True` reports a collapse.
-    A frozen dataclass is cached by its fields and its module's text.
-    """
+    def evaluate(self, **inputs: Any) -> Any:
+        """Compute the responses of one sample.
 
-    def evaluate(self, **inputs: Any) -> Any: ...
+        Args:
+            **inputs: Each variable's value by its name, and a `Motion` as `ground_motion` if there is one.
+
+        Returns:
+            Numbers and histories by name, or one number, which is the margin `g`. The entry `collapsed: True` reports
+            a collapse. With a ground motion, a history `displacement` is in m, at the motion's time step.
+        """
+        ...
 
 
 @runtime_checkable
 class Portable(Protocol):
     """An `Evaluable` that has a better form for the workers and the cache, such as a script's text for its path."""
 
-    def portable(self) -> Evaluable: ...
+    def portable(self) -> Evaluable:
+        """The same model, in the form that is sent to the workers and named in the cache's key."""
+        ...
 
 
 @runtime_checkable
@@ -45,7 +54,7 @@ class ChecksNames(Protocol):
 
 
 class EvaluationFailed(Exception):
-    """Its message is all that the user needs to see."""
+    """An evaluation has no result. The message is all that the user needs to see."""
 
 
 @dataclass(frozen=True)
@@ -57,9 +66,13 @@ class Evaluator:
         return with_libraries(VERSION)
 
     def solve(self, analysis: "Evaluation") -> Outcome:
-        motion = {MOTION: analysis.motion} if analysis.motion else {}
+        """Call the model. The outcome is failed if it raises `EvaluationFailed` or returns no usable number."""
+        motion: dict[str, Motion] = {}
+        if analysis.motion:
+            motion[MOTION] = analysis.motion
         try:
-            return _as_outcome(analysis.model.evaluate(**analysis.inputs, **motion), analysis.motion)
+            returned = analysis.model.evaluate(**analysis.inputs, **motion)
+            return _as_outcome(returned, analysis.motion)
         except EvaluationFailed as failure:
             if failure.__cause__:
                 traceback.print_exception(failure.__cause__)
@@ -68,7 +81,16 @@ class Evaluator:
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """Values and arrays: whatever the model returns. A history `displacement` also gives `max_displacement`."""
+    """One call of a model that is code.
+
+    The outcome's values and arrays are whatever the model returns. With a ground motion, a history `displacement`
+    also gives the values `max_displacement` (m) and `time_step` (s).
+
+    Attributes:
+        model: What is evaluated.
+        inputs: Each variable's value by its name, in the unit that the model expects.
+        motion: The ground motion, if there is one.
+    """
 
     solver: ClassVar[Evaluator] = Evaluator()
 
@@ -78,11 +100,29 @@ class Evaluation:
 
 
 def _as_outcome(returned: Any, motion: Motion | None) -> Outcome:
-    named = {"g": returned} if isinstance(returned, Real) else returned
-    if not isinstance(named, Mapping):
+    results = _by_name(returned)
+    collapsed = bool(results.get("collapsed"))
+    values, arrays = _values_and_arrays(results)
+    if motion and "displacement" in arrays:
+        values = _history_values(arrays["displacement"], motion) | values
+    if collapsed:
+        return Outcome(Status.COLLAPSED, values, arrays, "reported by the model")
+    _require_numbers(values)
+    return Outcome(Status.OK, values, arrays)
+
+
+def _by_name(returned: Any) -> Mapping[Any, Any]:
+    if isinstance(returned, Real):
+        return {"g": returned}
+    if not isinstance(returned, Mapping):
         raise EvaluationFailed(f"evaluate returned {type(returned).__name__}, where a dict of results is needed")
-    values, arrays, collapsed = {}, {}, bool(named.get("collapsed"))
-    for name, item in named.items():
+    return returned
+
+
+def _values_and_arrays(results: Mapping[Any, Any]) -> tuple[dict[str, float], dict[str, Array]]:
+    values = {}
+    arrays = {}
+    for name, item in results.items():
         try:
             numbers = np.array(item, dtype=float)
         except (TypeError, ValueError):
@@ -91,10 +131,18 @@ def _as_outcome(returned: Any, motion: Motion | None) -> Outcome:
             arrays[str(name)] = numbers
         elif name != "collapsed":
             values[str(name)] = float(numbers)
-    if motion and (history := arrays.get("displacement")) is not None and history.ndim == 1 and len(history):
-        values = {"max_displacement": float(np.abs(history).max()), "time_step": motion.dt} | values
-    if not collapsed and not any(map(math.isfinite, values.values())):
+    return values, arrays
+
+
+def _history_values(displacement: Array, motion: Motion) -> dict[str, float]:
+    if displacement.ndim != 1 or len(displacement) == 0:
+        return {}
+    return {"max_displacement": float(np.abs(displacement).max()), "time_step": motion.dt}
+
+
+def _require_numbers(values: Mapping[str, float]) -> None:
+    if not any(math.isfinite(value) for value in values.values()):
         raise EvaluationFailed("evaluate returned no finite number")
-    if not collapsed and (unknown := [name for name, value in values.items() if math.isnan(value)]):
-        raise EvaluationFailed(f"evaluate returned NaN or None for {unknown[0]}")
-    return Outcome(Status.COLLAPSED if collapsed else Status.OK, values, arrays, "reported by the model" * collapsed)
+    for name, value in values.items():
+        if math.isnan(value):
+            raise EvaluationFailed(f"evaluate returned NaN or None for {name}")

@@ -13,6 +13,7 @@ DISTRIBUTION = "structural-reliability-runner"
 
 
 def require_extra(module: str, extra: str, feature: str) -> None:
+    """Refuse `feature` if `module` is not installed, and name the `extra` that installs it."""
     if importlib.util.find_spec(module) is None:
         raise InputError(
             f"{feature} needs the extra {extra}. Install it with: pip install '{DISTRIBUTION}[{extra}]' "
@@ -27,8 +28,12 @@ def source_digest(path: Path) -> str:
 
 @functools.cache
 def _digest(path: Path, modified: int) -> str:
+    """`modified` is only a part of the cache's key, so that an edited file is read again."""
+    files = [path]
+    if path.is_dir():
+        files = sorted(path.rglob("*.py"), key=Path.as_posix)
     digest = hashlib.sha256()
-    for file in sorted(path.rglob("*.py"), key=Path.as_posix) if path.is_dir() else [path]:
+    for file in files:
         digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 

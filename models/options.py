@@ -28,7 +28,9 @@ def _no_boolean(value: Any) -> Any:
 
 
 def _as_sequence(value: Any) -> Any:
-    return [value] if isinstance(value, str | Real | PathLike) else value
+    if isinstance(value, str | Real | PathLike):
+        return [value]
+    return value
 
 
 Numeric = BeforeValidator(_no_boolean)
@@ -45,7 +47,9 @@ Count = Annotated[int, Field(ge=1), Numeric]
 
 
 def _as_range(value: Any) -> Any:
-    return [value, value] if isinstance(value, Real) else value
+    if isinstance(value, Real):
+        return [value, value]
+    return value
 
 
 def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:

@@ -27,27 +27,43 @@ ImperfectionShape = Literal["lowest", "joints", "vibration"]
 
 @dataclass(frozen=True)
 class Material:
-    """Bilinear with kinematic hardening, or elastic where the yield stress is infinite."""
+    """Bilinear with kinematic hardening, or elastic where the yield stress is infinite.
+
+    Attributes:
+        elastic_modulus: Young's modulus, in Pa.
+        poisson_ratio: Poisson's ratio, which gives the shear modulus.
+        yield_stress: In Pa.
+        hardening: The tangent modulus after yield, over the elastic modulus.
+    """
 
     elastic_modulus: float
     poisson_ratio: float = 0.3
     yield_stress: float = math.inf
-    hardening: float = 0.0  # tangent modulus after yield, over the elastic modulus
+    hardening: float = 0.0
 
     @property
     def shear_modulus(self) -> float:
+        """In Pa."""
         return self.elastic_modulus / (2 * (1 + self.poisson_ratio))
 
 
 @dataclass(frozen=True)
 class Tube:
-    """A circular hollow section, analysed with fibres."""
+    """A circular hollow section, analysed with fibres. It has the properties of a `GeneralSection`, in the same units.
+
+    Attributes:
+        diameter: The outer diameter, in m.
+        thickness: The wall thickness, in m.
+        remaining: The share of the wall that is left, from 0 to 1. The wall is thinned about its middle, so the area
+            and the second moment of area fall by the same factor.
+    """
 
     diameter: float
     thickness: float
-    remaining: float = 1.0  # of the wall, thinned about its middle so that area and inertia fall together
+    remaining: float = 1.0
 
     def thinned(self, loss: float) -> "Tube":
+        """The tube after it has lost the share `loss` (0 to 1) of its wall."""
         return replace(self, remaining=self.remaining * (1 - loss))
 
     @property
@@ -71,8 +87,13 @@ class Tube:
 class GeneralSection:
     """A section known by its properties alone. A beam of it stays elastic; a truss needs only the area.
 
-    Local z lies in the vertical plane through the member, so `inertia_y` resists gravity.
-    For a vertical member local z is global x.
+    Local z lies in the vertical plane through the member. For a vertical member local z is global x.
+
+    Attributes:
+        area: In m2.
+        inertia_y: The second moment of area about local y, in m4. It resists bending under gravity.
+        inertia_z: The second moment of area about local z, in m4.
+        torsion_constant: Saint-Venant's, in m4.
     """
 
     area: float
@@ -81,12 +102,19 @@ class GeneralSection:
     torsion_constant: float = 0.0
 
     def thinned(self, loss: float) -> "GeneralSection":
+        """The section after it has lost the share `loss` (0 to 1) of every property."""
         return GeneralSection(*((1 - loss) * value for value in astuple(self)))
 
 
 @dataclass(frozen=True)
 class Spring:
-    """An elastic support along a unit vector. `force` is its push on the node in the prestressed state."""
+    """An elastic support of a node.
+
+    Attributes:
+        direction: The unit vector along which it acts.
+        stiffness: In N/m.
+        force: Its push on the node along `direction` in the prestressed state, in N.
+    """
 
     direction: tuple[float, float, float]
     stiffness: float
@@ -95,7 +123,18 @@ class Spring:
 
 @dataclass(frozen=True)
 class Node:
-    """A joint. Its six freedoms are the translations along x, y, z (up) and the rotations about them."""
+    """A joint. Its six degrees of freedom are the translations along x, y and z (up), and the rotations about them.
+
+    Attributes:
+        name: What tables and messages call it.
+        position: x, y and z, in m.
+        fixed: Whether a support holds each of the six degrees of freedom, as in `FREE`, `PINNED` and `FIXED`.
+        load: The forces along x, y and z in N, and the moments about them in N m. A weight is negative along z.
+        mass: In kg, the same along x, y and z. It adds no weight to `load`.
+        springs: Its elastic supports.
+        load_position: In a load test, its distance along the path of the moving load, in m. None if it is not on it.
+        gauge_position: Its distance along the same path, in m, if it has a gauge.
+    """
 
     name: str
     position: tuple[float, float, float]
@@ -103,8 +142,8 @@ class Node:
     load: tuple[float, ...] = (0.0,) * 6
     mass: float = 0.0
     springs: tuple[Spring, ...] = ()
-    load_position: float | None = None  # in a load test: how far along the load's path this is, if it is on it
-    gauge_position: float | None = None  # the same, if it has a gauge
+    load_position: float | None = None
+    gauge_position: float | None = None
 
     @property
     def supported(self) -> bool:
@@ -112,33 +151,55 @@ class Node:
 
     @property
     def spring_stiffness(self) -> Array:
-        """[3, 3], of its springs together."""
-        return sum((s.stiffness * np.outer(s.direction, s.direction) for s in self.springs), np.zeros((3, 3)))
+        """[3, 3], the stiffness matrix of its springs together, in N/m."""
+        matrix = np.zeros((3, 3))
+        for spring in self.springs:
+            matrix += spring.stiffness * np.outer(spring.direction, spring.direction)
+        return matrix
 
 
 @dataclass(frozen=True)
 class Member:
-    """A straight member between two nodes, given by their places in `Structure.nodes`."""
+    """A straight member between two nodes.
+
+    Attributes:
+        name: What tables and messages call it.
+        start: The index of its first node in `Structure.nodes`, from zero.
+        end: The index of its second node.
+        section: Its cross-section.
+        material: What it is made of.
+        kind: A beam has rigid joints. A truss carries axial force only. A cable is elastic, and goes slack.
+        group: The name of the group that it belongs to, if any.
+        prestress: Its axial force with the nodes at their positions, in N. Tension is positive.
+        cable: The name of the fabricated cable that it is a part of, if that is longer than the member.
+        place: Where it is, in words.
+    """
 
     name: str
     start: int
     end: int
     section: Tube | GeneralSection
     material: Material
-    kind: Literal["beam", "truss", "cable"] = "beam"  # a cable is elastic, and goes slack
+    kind: Literal["beam", "truss", "cable"] = "beam"
     group: str = ""
-    prestress: float = 0.0  # N, tension, with the nodes at their positions
-    cable: str = ""  # the fabricated cable that it is a part of, if that is longer than the member
-    place: str = ""  # where it is, in words
+    prestress: float = 0.0
+    cable: str = ""
+    place: str = ""
 
     @property
     def axial_rigidity(self) -> float:
+        """E A, in N."""
         return self.material.elastic_modulus * self.section.area
 
 
 @dataclass(frozen=True)
 class Symmetry:
-    """The structure repeats `sectors` times about the z axis, and may mirror in the plane y = 0."""
+    """How the structure repeats itself.
+
+    Attributes:
+        sectors: How many times it repeats about the z axis.
+        mirror: Whether it is its own mirror image in the plane y = 0.
+    """
 
     sectors: int = 1
     mirror: bool = False
@@ -146,20 +207,35 @@ class Symmetry:
 
 @dataclass(frozen=True)
 class Structure:
-    """Everything that decides how a structure responds."""
+    """Everything that decides how a structure responds.
+
+    Attributes:
+        nodes: The joints, with their supports, loads and masses.
+        members: The members between them.
+        span: The length that displacement limits refer to, in m.
+        segments: How many elements each beam is divided into.
+        damping: The Rayleigh damping ratio at the first two distinct frequencies; 0.02 is 2%.
+        gravity: Whether the loads are applied before the ground shakes.
+        imperfection: The largest offset from the perfect shape, in m.
+        imperfection_shape: The mode that gives the imperfection its shape (see `ImperfectionShape`).
+        collapse_ratio: The structure has collapsed when a joint moves further than this share of the span.
+        symmetry: How the structure repeats itself.
+        yield_rule: When a member counts as yielded (see `YieldRule`).
+        geometry: Large or small displacements (see `Geometry`). A limit load always takes large ones.
+    """
 
     nodes: tuple[Node, ...]
     members: tuple[Member, ...]
-    span: float  # the length that displacement limits refer to
-    segments: int = 3  # elements in each beam
-    damping: float = 0.02  # Rayleigh, at the first two distinct frequencies
-    gravity: bool = True  # whether the loads are applied before shaking
-    imperfection: float = 0.0  # largest offset from the perfect shape
+    span: float
+    segments: int = 3
+    damping: float = 0.02
+    gravity: bool = True
+    imperfection: float = 0.0
     imperfection_shape: ImperfectionShape = "lowest"
-    collapse_ratio: float = 0.02  # a joint that moves further than this share of the span has collapsed
+    collapse_ratio: float = 0.02
     symmetry: Symmetry = field(default_factory=Symmetry)
     yield_rule: YieldRule = "any_fibre"
-    geometry: Geometry = "large"  # a limit load always takes large displacements
+    geometry: Geometry = "large"
 
     def __post_init__(self) -> None:
         """Refuse what would make OpenSees exit the interpreter."""
@@ -173,22 +249,26 @@ class Structure:
 
     @property
     def collapse_displacement(self) -> float:
+        """The movement of a joint that counts as collapse, in m."""
         return self.collapse_ratio * self.span
 
     @property
     def positions(self) -> Array:
+        """[node, 3], in m."""
         return np.array([node.position for node in self.nodes], dtype=float)
 
     @property
     def loads(self) -> Array:
+        """[node, 6], forces in N and moments in N m."""
         return np.array([node.load for node in self.nodes], dtype=float)
 
     @property
     def moving_masses(self) -> Array:
-        """The mass of each node in x, y and z; zero where a support holds it."""
+        """[node, 3], the mass of each node along x, y and z, in kg; zero where a support holds it."""
         return np.array([[0.0 if held else node.mass for held in node.fixed[:3]] for node in self.nodes])
 
     def length(self, member: Member) -> float:
+        """The distance between the member's nodes, in m."""
         return math.dist(self.nodes[member.start].position, self.nodes[member.end].position)
 
 
@@ -196,4 +276,6 @@ class Structure:
 class StructureModel(Protocol):
     """A model that is a frame or a truss."""
 
-    def structure(self) -> Structure: ...
+    def structure(self) -> Structure:
+        """Build the structure from the model's options."""
+        ...

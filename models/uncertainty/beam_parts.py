@@ -11,7 +11,12 @@ StiffnessRatio = Annotated[Positive, Field(ge=1e-3, le=1e3)]
 
 @options
 class Part:
-    """A stretch of the beam."""
+    """A stretch of the beam.
+
+    Attributes:
+        start: Where it begins along the beam, in m.
+        end: Where it ends, in m.
+    """
 
     start: Number
     end: Number

@@ -10,13 +10,18 @@ from models.uncertainty.beam_parts import Part, Step
 
 @options
 class Region(Part):
-    """A part of the beam whose stiffness has a factor of its own."""
+    """A part of the beam whose stiffness is uncertain by itself.
+
+    Attributes:
+        factor: The lower and upper bounds of the factor on its stiffness.
+    """
 
     factor: Range
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not 0.1 <= self.factor[0] <= self.factor[1] <= min(10, 10 * self.factor[0]):
+        low, high = self.factor
+        if not 0.1 <= low <= high <= min(10, 10 * low):
             raise ValueError("factor must lie within 0.1 to 10, with its bounds at most ten times apart")
 
     def at(self, factor: float) -> Step:
@@ -25,6 +30,16 @@ class Region(Part):
 
 @options
 class Bounds:
+    """Intervals on a beam's load and stiffness. Each is (lower, upper), or one number that is known exactly.
+
+    Attributes:
+        load: The test load P, in N.
+        inertia: The second moment of area I, in m4.
+        elastic_modulus: Young's modulus E, in Pa.
+        regions: Up to four parts of the beam whose stiffness is also uncertain by itself.
+        stiffness: Factors on the stiffness of a structure that has its own sections. None for the spread of E I.
+    """
+
     load: Range
     inertia: Range
     elastic_modulus: Range
@@ -36,26 +51,31 @@ class Bounds:
             raise ValueError(f"elastic_modulus {self.elastic_modulus[0]:g} is too low to be in Pa")
         if self.inertia[1] > 1e3:
             raise ValueError(f"inertia {self.inertia[1]:g} is too high to be in m4")
-        if all(
-            low == high
-            for low, high in (self.scale, self.stiffness or (1, 1), *(region.factor for region in self.regions))
-        ):
+        ranges = [self.scale, *(region.factor for region in self.regions)]
+        if self.stiffness:
+            ranges.append(self.stiffness)
+        if all(low == high for low, high in ranges):
             raise ValueError("load, inertia and elastic_modulus are all exact, which leaves no envelope")
 
     @property
     def scale(self) -> tuple[float, float]:
-        """The exact range of P / (E I), in which each input appears once."""
-        stiffness = [modulus * inertia for modulus, inertia in zip(self.elastic_modulus, self.inertia, strict=True)]
-        return self.load[0] / stiffness[1], self.load[1] / stiffness[0]
+        """The range of P / (E I), in 1/m2. It is exact, because each input appears once."""
+        softest, stiffest = self._rigidity
+        return self.load[0] / stiffest, self.load[1] / softest
+
+    @property
+    def _rigidity(self) -> tuple[float, float]:
+        """The range of E I, in N m2."""
+        return self.elastic_modulus[0] * self.inertia[0], self.elastic_modulus[1] * self.inertia[1]
 
     @property
     def stiffness_factor(self) -> tuple[float, float]:
         """On a structure that has its own sections: as stated, or else the range of E I over its middle value."""
+        if self.stiffness:
+            return self.stiffness
         middle = sum(self.elastic_modulus) * sum(self.inertia) / 4
-        low, high = (
-            modulus * inertia / middle for modulus, inertia in zip(self.elastic_modulus, self.inertia, strict=True)
-        )
-        return self.stiffness or (low, high)
+        softest, stiffest = self._rigidity
+        return softest / middle, stiffest / middle
 
     @property
     def middle_scale(self) -> float:

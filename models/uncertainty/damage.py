@@ -30,25 +30,40 @@ COLUMNS = (
 
 @options
 class Damage:
-    """Independent losses, uniform from zero to `max_loss`."""
+    """Each member has lost a share of its section. The losses are independent, and uniform from zero up.
+
+    Attributes:
+        max_loss: The largest loss, as a share of the section's area, under 1.
+    """
 
     max_loss: Annotated[Positive, Field(lt=1)] = 0.5
 
 
 def read_inspection(path: Path, structure: Structure) -> tuple[Indices, Array]:
-    """The measured members, as places in the structure's, and their losses."""
-    places = {fold(member.name): index for index, member in enumerate(structure.members)}
-    first, last = structure.members[0].name, structure.members[-1].name
+    """Read the section losses that an inspection measured.
+
+    Args:
+        path: A table with the columns `member` and `loss`.
+        structure: The structure whose members it names.
+
+    Returns:
+        The indices of the measured members in `structure.members`, and the loss of each, from 0 to 1.
+    """
+    index_of = {fold(member.name): index for index, member in enumerate(structure.members)}
+    allowed = f"{structure.members[0].name} to {structure.members[-1].name}"
 
     def key(name: str) -> str:
         """Programs that keep numbers as floats write member 31 as 31.0."""
-        return fold(name) if fold(name) in places else fold(name).removesuffix(".0")
+        folded = fold(name)
+        if folded in index_of:
+            return folded
+        return folded.removesuffix(".0")
 
     def check(frame: pd.DataFrame, problems: Problems) -> None:
         names = frame["member"].dropna()
         folded = names.map(key)
-        for row, name in names[~folded.isin(places)].items():
-            problems.add(row, "member", f"{name!r} is not a member (allowed: {first} to {last}, as in members.csv)")
+        for row, name in names[~folded.isin(index_of)].items():
+            problems.add(row, "member", f"{name!r} is not a member (allowed: {allowed}, as in members.csv)")
         for row in names.index[folded.duplicated()]:
             problems.add(row, "member", "it is in an earlier row too")
 
@@ -61,4 +76,5 @@ def read_inspection(path: Path, structure: Structure) -> tuple[Indices, Array]:
         )
     if len(losses) < 2:
         raise InputError(f"{table.source} has one member. The spread of the losses needs at least two.")
-    return np.array([places[key(name)] for name in table.frame["member"]]), losses
+    members = np.array([index_of[key(name)] for name in table.frame["member"]])
+    return members, losses

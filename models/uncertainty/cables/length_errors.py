@@ -31,12 +31,31 @@ COLUMNS = (
 
 
 def tolerance_by_length(lengths: Array) -> Array:
-    """Guo et al., table 2: 15 mm up to 50 m, 20 mm up to 100 m, and a 5000th of the length above."""
+    """The usual tolerance: 15 mm up to 50 m, 20 mm up to 100 m, and a 5000th of the length above (Guo et al., table 2).
+
+    Args:
+        lengths: The length of each cable, in m.
+
+    Returns:
+        The tolerance of each, in m.
+    """
     return np.select([lengths <= 50, lengths <= 100], [0.015, 0.020], lengths / 5000)
 
 
 @options
 class CableLength:
+    """Normal errors of zero mean in the cables' lengths. Give at most one of `tolerance`, `tolerances` and `table`.
+
+    Attributes:
+        pass_rate: The factory's one-sided probability that an error is within its tolerance.
+        cables: The names of the cables or groups that have an error. None for all.
+        correlation: Between the errors of two cables of one group.
+        correlation_between_groups: Between the errors of two cables of different groups.
+        tolerance: One tolerance to check for every cable, in m.
+        tolerances: The tolerances to check, by the name of a cable or a group, in m.
+        table: A file of them, with the columns `cable` and `tolerance`.
+    """
+
     pass_rate: Annotated[Number, Field(gt=0.5, lt=1)] = 0.9987
     cables: Annotated[tuple[Name, ...], Field(min_length=1), OneOrMore] | None = None
     correlation: Correlation = 0.0
@@ -60,31 +79,38 @@ class CableLength:
 
     def correlation_matrix(self, cables: Cables) -> Array:
         """[cable, cable], with zeros for the cables that have no error."""
-        groups, errs = np.array(cables.groups), cables.select(self.cables, "uncertainty.cables")
+        groups = np.array(cables.groups)
+        has_error = cables.select(self.cables, "uncertainty.cables")
         matrix = np.where(groups[:, None] == groups, self.correlation, self.correlation_between_groups)
         np.fill_diagonal(matrix, 1.0)
-        matrix *= np.outer(errs, errs)
+        matrix *= np.outer(has_error, has_error)
         if np.linalg.eigvalsh(matrix)[0] < -1e-9:
             raise InputError(
                 f"uncertainty.correlation={self.correlation:g} with uncertainty.correlation_between_groups="
-                f"{self.correlation_between_groups:g} is impossible among {errs.sum()} cables. Bring them nearer zero."
+                f"{self.correlation_between_groups:g} is impossible among {has_error.sum()} cables. "
+                "Bring them nearer zero."
             )
         return matrix
 
     def given_tolerances(self, cables: Cables) -> Array:
-        """Of each cable: as stated, and else by the rule on its length."""
+        """[cable], in m: as stated, or by `tolerance_by_length` if none is stated."""
         if self.table:
             return self._by_name(cables, _read_tolerances(self.table, cables), str(self.table))
         if self.tolerances:
             return self._by_name(cables, self.tolerances, "uncertainty.tolerances")
-        return np.full(len(cables.names), self.tolerance) if self.tolerance else tolerance_by_length(cables.lengths)
+        if self.tolerance:
+            return np.full(len(cables.names), self.tolerance)
+        return tolerance_by_length(cables.lengths)
 
     def _by_name(self, cables: Cables, stated: Mapping[str, float], source: str) -> Array:
-        """A cable's own entry wins over its group's."""
-        tolerances, groups = np.zeros(len(cables.names)), set(map(fold, cables.groups))
-        for name in sorted(stated, key=lambda name: fold(name) not in groups):
+        """Groups are applied first, so that a cable's own entry replaces its group's."""
+        groups = {fold(group) for group in cables.groups}
+        groups_first = sorted(stated, key=lambda name: fold(name) not in groups)
+        tolerances = np.zeros(len(cables.names))
+        for name in groups_first:
             tolerances[cables.select([name], source)] = stated[name]
-        lacking = np.array(cables.names)[cables.select(self.cables, "uncertainty.cables") & (tolerances == 0)]
+        has_error = cables.select(self.cables, "uncertainty.cables")
+        lacking = np.array(cables.names)[has_error & (tolerances == 0)]
         if len(lacking):
             raise InputError(f"{source} gives no tolerance for {', '.join(lacking[:10])}. Add them, or their group.")
         return tolerances

@@ -22,21 +22,34 @@ CHARACTERISTIC_PERIODS = {  # s, for design groups 1, 2 and 3
 
 
 def alpha_max(intensity: float, level: str) -> float:
+    """The largest seismic influence coefficient, in g, for one of `INTENSITIES` and a level of `ALPHA_MAX`."""
     return ALPHA_MAX[level][INTENSITIES.index(intensity)]
 
 
 def characteristic_period(site_class: str, group: int, level: str) -> float:
-    return CHARACTERISTIC_PERIODS[site_class][group - 1] + (0.05 if level == "rare" else 0.0)
+    """Tg in s, for a site class I0 to IV and a design group 1 to 3. A rare earthquake adds 0.05 s."""
+    period = CHARACTERISTIC_PERIODS[site_class][group - 1]
+    if level == "rare":
+        return period + 0.05
+    return period
 
 
 def spectrum_shape(periods: Array, corner: float, damping: float) -> Array:
-    """The seismic influence coefficient over its maximum; `corner` is Tg. NaN past 6 s, where the code stops."""
+    """The seismic influence coefficient over its maximum.
+
+    Args:
+        periods: In s.
+        corner: The characteristic period Tg, in s.
+        damping: The damping ratio; 0.05 is 5%.
+
+    Returns:
+        A value for each period. NaN past 6 s, where the code stops.
+    """
     decay = 0.9 + (0.05 - damping) / (0.3 + 6 * damping)
     slope = max(0.0, 0.02 + (0.05 - damping) / (4 + 32 * damping))
     plateau = max(0.55, 1 + (0.05 - damping) / (0.08 + 1.6 * damping))
-    branches = [
-        0.45 + (plateau - 0.45) * periods / 0.1,
-        plateau * (corner / np.maximum(periods, corner)) ** decay,
-        plateau * 0.2**decay - slope * (periods - 5 * corner),
-    ]
-    return np.select([periods < 0.1, periods <= 5 * corner, periods <= LONGEST_PERIOD], branches, np.nan)
+    rising = 0.45 + (plateau - 0.45) * periods / 0.1
+    flat_then_curved = plateau * (corner / np.maximum(periods, corner)) ** decay
+    straight_tail = plateau * 0.2**decay - slope * (periods - 5 * corner)
+    ranges = [periods < 0.1, periods <= 5 * corner, periods <= LONGEST_PERIOD]
+    return np.select(ranges, [rising, flat_then_curved, straight_tail], np.nan)

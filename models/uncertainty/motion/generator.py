@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import field
 from itertools import chain, islice
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -20,14 +20,39 @@ from models.uncertainty.motion.response_spectrum import pseudo_acceleration
 from models.uncertainty.motion.site import Site
 from models.uncertainty.variables.inputs import RandomInputs
 
-PAPER_POINTS, PAPER_DURATION = 610, 20.0
+PAPER_POINTS = 610
+PAPER_DURATION = 20.0  # s
 BLOCK = 1000  # random motions drawn at once
-FITTED_BLOCKS = 2  # that a fit on the samples takes
+FITTED_BLOCKS = 2  # how many blocks a fit on the samples uses
+
+
+class _Direction(NamedTuple):
+    """The motions along one axis."""
+
+    accelerations: Array  # [sample, step], m/s2
+    density: Array  # [frequency], their power spectrum in m2/s3
+    uncorrected: Array  # the samples that were fitted, as they were before the fit
 
 
 @options
 class GroundMotion(RandomInputs):
-    """Xu and Yuan's generator. The motions are fitted over `length`, and then cut to `duration`."""
+    """Simulated ground motions by Xu and Yuan's generator. It also takes the keys of `RandomInputs`.
+
+    Attributes:
+        site: The soil and the target spectrum.
+        points: How many motions. Fibonacci numbers give the most even lattices.
+        sampling: `lattice` for representative points, or `random` for the classical spectral representation.
+        duration: The leading part of each motion that is kept, in s.
+        directions: The factors on the motion along x, y and z; one to three of them.
+        independent_directions: Whether each direction has a history of its own, or all share one.
+        corrections: How many passes fit the power spectrum to the target spectrum.
+        mean_peak: The mean peak acceleration before that fit, in m/s2.
+        length: The time over which the motions are generated and fitted, in s.
+        dt: The time step, in s.
+        frequencies: How many harmonics make up a motion.
+        frequency_step: The step between them, in rad/s.
+        fitted_on: Whether the spectrum of random motions is fitted on the paper's `lattice` or on the `samples`.
+    """
 
     site: Site = field(default_factory=Site)
     points: Annotated[int, Field(ge=2, le=20_000), Numeric] = PAPER_POINTS
@@ -67,51 +92,79 @@ class GroundMotion(RandomInputs):
         return unused
 
     def motions(self, seed: int) -> MotionSet:
+        """Generate the motions.
+
+        Args:
+            seed: Decides every random draw.
+
+        Returns:
+            `points` equally likely motions, with how well they fit the site's spectrum.
+        """
         periods = synthesis.check_periods(self.site)
         steps = points_within(self.length, self.dt)
         harmonics = synthesis.Harmonics(self.site, self.frequencies, self.frequency_step, self.dt, steps)
-        first, density, uncorrected = self._direction(harmonics, np.random.default_rng([seed, 0]))
-        histories = [
-            self._direction(harmonics, np.random.default_rng([seed, k]))[0] if self.independent_directions else first
-            for k in range(1, len(self.directions))
-        ]
-        fit = SpectrumFit(
-            accelerations=first,
-            damping=self.site.damping,
-            periods=periods,
-            target=self.site.target(periods),
-            mean=pseudo_acceleration(first, self.dt, periods, self.site.damping).mean(axis=0),
-            uncorrected=pseudo_acceleration(uncorrected, self.dt, periods, self.site.damping).mean(axis=0),
-            std=first.std(axis=0),
-            target_std=harmonics.standard_deviation(density),
-        )
+        along_x = self._direction(harmonics, np.random.default_rng([seed, 0]))
+        others = self._other_directions(harmonics, along_x, seed)
+        fit = self._fit(harmonics, along_x, periods)
         self._warn(fit)
-        kept = points_within(self.duration, self.dt)
-        motions = tuple(
-            Motion(str(i + 1), self.dt, tuple(history[i, :kept] for history in (first, *histories)), self.directions)
-            for i in range(self.points)
-        )
+        motions = self._cut_to_duration([along_x.accelerations, *others])
         return MotionSet(motions, np.full(self.points, 1 / self.points), self.site, fit)
 
-    def _direction(self, harmonics: synthesis.Harmonics, random: np.random.Generator) -> tuple[Array, Array, Array]:
-        """The motions, their power spectrum, and the motions of the fit before its correction.
-
-        By default random sampling takes the spectrum fitted on the paper's lattice, so that it checks the same process.
-        """
-        theta, _ = lattice.lattice_points(self.points if self.sampling == "lattice" else PAPER_POINTS)
+    def _direction(self, harmonics: synthesis.Harmonics, random: np.random.Generator) -> _Direction:
+        """By default random sampling takes the spectrum fitted on the paper's lattice, to check the same process."""
         initial = clough_penzien(harmonics.omega, self.site, self.mean_peak)
-        indices = lattice.assign_indices(initial, len(theta), random)
-        coefficients = np.hstack([lattice.random_function(angle, indices) for angle in theta.T])
+        coefficients = self._lattice_coefficients(initial, random)
         blocks: Iterator[Array] = iter([coefficients])
         if self.sampling == "random":
-            sizes = np.diff(np.r_[0 : self.points : BLOCK, self.points])
-            blocks = (random.normal(size=(size, 2 * self.frequencies)) for size in sizes)
+            blocks = self._random_coefficients(random)
         if self.fitted_on == "samples":
             coefficients = np.vstack(list(islice(blocks, FITTED_BLOCKS)))
             blocks = chain([coefficients], blocks)
         density = synthesis.corrected_density(harmonics, initial, coefficients, self.site, self.corrections)
-        motions = np.vstack([harmonics.motions(density, block) for block in blocks])
-        return motions, density, harmonics.motions(initial, coefficients)
+        accelerations = np.vstack([harmonics.motions(density, block) for block in blocks])
+        return _Direction(accelerations, density, uncorrected=harmonics.motions(initial, coefficients))
+
+    def _lattice_coefficients(self, density: Array, random: np.random.Generator) -> Array:
+        count = self.points if self.sampling == "lattice" else PAPER_POINTS
+        theta, _ = lattice.lattice_points(count)
+        indices = lattice.assign_indices(density, count, random)
+        return np.hstack([lattice.random_function(angle, indices) for angle in theta.T])
+
+    def _random_coefficients(self, random: np.random.Generator) -> Iterator[Array]:
+        """In blocks, each drawn only when it is needed, to save memory."""
+        for start in range(0, self.points, BLOCK):
+            count = min(BLOCK, self.points - start)
+            yield random.normal(size=(count, 2 * self.frequencies))
+
+    def _other_directions(self, harmonics: synthesis.Harmonics, along_x: _Direction, seed: int) -> list[Array]:
+        """The accelerations along y and z, as far as `directions` has them."""
+        others = range(1, len(self.directions))
+        if not self.independent_directions:
+            return [along_x.accelerations for _ in others]
+        return [self._direction(harmonics, np.random.default_rng([seed, axis])).accelerations for axis in others]
+
+    def _fit(self, harmonics: synthesis.Harmonics, along_x: _Direction, periods: Array) -> SpectrumFit:
+        def mean_spectrum(accelerations: Array) -> Array:
+            return pseudo_acceleration(accelerations, self.dt, periods, self.site.damping).mean(axis=0)
+
+        return SpectrumFit(
+            accelerations=along_x.accelerations,
+            damping=self.site.damping,
+            periods=periods,
+            target=self.site.target(periods),
+            mean=mean_spectrum(along_x.accelerations),
+            uncorrected=mean_spectrum(along_x.uncorrected),
+            std=along_x.accelerations.std(axis=0),
+            target_std=harmonics.standard_deviation(along_x.density),
+        )
+
+    def _cut_to_duration(self, by_direction: list[Array]) -> tuple[Motion, ...]:
+        kept = points_within(self.duration, self.dt)
+        motions = []
+        for sample in range(self.points):
+            histories = tuple(accelerations[sample, :kept] for accelerations in by_direction)
+            motions.append(Motion(str(sample + 1), self.dt, histories, self.directions))
+        return tuple(motions)
 
     def _warn(self, fit: SpectrumFit) -> None:
         if self.points < 100 or self.duration < PAPER_DURATION:
@@ -119,7 +172,8 @@ class GroundMotion(RandomInputs):
                 f"This is a light study: {self.points} motions of {self.duration:g} s, where a full one has "
                 f"{PAPER_POINTS} of {PAPER_DURATION:g} s (uncertainty=ground_motion)."
             )
-        mean, largest = fit.metrics["spectrum_error_mean"], fit.metrics["spectrum_error_max"]
+        mean = fit.metrics["spectrum_error_mean"]
+        largest = fit.metrics["spectrum_error_max"]
         if mean > 0.05 or largest > 0.2:
             warn(
                 f"The motions miss the target spectrum by {mean:.0%} on average and {largest:.0%} at worst. "

@@ -17,15 +17,26 @@ def points_within(duration: float, dt: float) -> int:
 
 @dataclass(frozen=True, eq=False)
 class SpectrumFit:
-    """How well generated motions meet their targets in the first direction, over their whole length."""
+    """How well generated motions meet their targets in the first direction, over their whole length.
 
-    accelerations: Array  # [sample, step], before the cut
+    Attributes:
+        accelerations: [sample, step], before the cut to the duration, in m/s2.
+        damping: The damping ratio of the spectra.
+        periods: [period], in s. None of them was used in the fit.
+        target: [period], the target's pseudo-acceleration, in m/s2.
+        mean: [period], the motions' mean pseudo-acceleration, in m/s2.
+        uncorrected: [period], the same before the fit.
+        std: [step], the standard deviation of the accelerations, in m/s2.
+        target_std: [step], the one that their power spectrum gives, in m/s2.
+    """
+
+    accelerations: Array
     damping: float
-    periods: Array  # none of them was used in the fit
+    periods: Array
     target: Array
     mean: Array
     uncorrected: Array
-    std: Array  # [step]
+    std: Array
     target_std: Array
 
     @property
@@ -41,7 +52,14 @@ def spectrum_errors(spectrum: Array, target: Array) -> dict[str, float]:
 
 @dataclass(frozen=True, eq=False)
 class MotionSet:
-    """Motions with the probability of each. Only generated motions have a `site` and a `fit` to it."""
+    """Ground motions with the probability of each.
+
+    Attributes:
+        motions: The motions.
+        probabilities: [motion], which sum to 1.
+        site: The site that they were generated for. None for records.
+        fit: How well they meet its spectrum. None for records.
+    """
 
     motions: tuple[Motion, ...]
     probabilities: Array
@@ -53,4 +71,6 @@ class MotionSet:
 class MotionSource(Protocol):
     """An uncertainty that is a set of ground motions."""
 
-    def motions(self, seed: int) -> MotionSet: ...
+    def motions(self, seed: int) -> MotionSet:
+        """Generate or read the motions. The same `seed` gives the same ones."""
+        ...

@@ -13,11 +13,15 @@ def peak_responses(ground: Array, step: Array, substeps: int) -> Array:
     `step` [2, 4] advances the two states by one substep, from the states, the load and the load's change.
     Motions are the inner loop, so it runs on vector instructions.
     """
-    (uu, uv, up, ud), (vu, vv, vp, vd) = step[0], step[1]
+    uu, uv, up, ud = step[0]  # the new u, from u, v, the load p and its change d
+    vu, vv, vp, vd = step[1]  # the new v, from the same
     count = ground.shape[1]
-    u, v, peak = np.zeros(count), np.zeros(count), np.zeros(count)
+    u = np.zeros(count)
+    v = np.zeros(count)
+    peak = np.zeros(count)
     for time in range(ground.shape[0] - 1):
-        now, then = ground[time], ground[time + 1]
+        now = ground[time]
+        then = ground[time + 1]
         for substep in range(substeps):
             for i in range(count):
                 change = (then[i] - now[i]) * (1 / substeps)

@@ -9,8 +9,18 @@ from models.uncertainty.motion.site import Site
 
 
 def clough_penzien(omega: Array, site: Site, mean_peak: float) -> Array:
-    """The stationary two-sided density in m2/s3 (eqs. 5-6)."""
-    soil, damping = site.soil_frequency, site.soil_damping
+    """The stationary two-sided power spectral density of ground acceleration (eqs. 5-6).
+
+    Args:
+        omega: [frequency], in rad/s.
+        site: Gives the soil's frequency and damping, and the peak factor.
+        mean_peak: The mean peak ground acceleration, in m/s2.
+
+    Returns:
+        [frequency], in m2/s3.
+    """
+    soil = site.soil_frequency
+    damping = site.soil_damping
     cut_off = 0.1 * soil
     intensity = (mean_peak / site.peak_factor) ** 2 / (math.pi * soil * (2 * damping + 0.5 / damping))
     viscous = (2 * damping * soil * omega) ** 2
@@ -20,8 +30,18 @@ def clough_penzien(omega: Array, site: Site, mean_peak: float) -> Array:
 
 
 def envelope(time: Array, omega: Array, site: Site) -> Array:
-    """The modulation [frequency, time], which peaks at one for every frequency (eqs. 7-8)."""
+    """The modulation of each frequency over time (eqs. 7-8).
+
+    Args:
+        time: [time], in s.
+        omega: [frequency], in rad/s.
+        site: Gives the soil's frequency and the rate of decay.
+
+    Returns:
+        [frequency, time], which peaks at one for every frequency.
+    """
     slow = site.envelope_decay
     fast = (0.005 * np.abs(omega - site.soil_frequency) + slow + 0.001)[:, None]
     peak_time = np.log(fast / slow) / (fast - slow)
-    return (np.exp(-slow * time) - np.exp(-fast * time)) / (np.exp(-slow * peak_time) - np.exp(-fast * peak_time))
+    peak = np.exp(-slow * peak_time) - np.exp(-fast * peak_time)
+    return (np.exp(-slow * time) - np.exp(-fast * time)) / peak

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from models.analysis import Motion
+from models.arrays import Array
 from models.errors import InputError, warn
 from models.files.locating import InputFile
 from models.files.record import STRONGEST, Record, read_record
@@ -17,12 +18,24 @@ from models.options import OneOrMore, Positive, options
 from models.uncertainty.motion.motions import MotionSet, points_within
 from models.uncertainty.variables.inputs import RandomInputs
 
+MOST_FAULTS = 20  # rows of a suite that one message lists
+
 Peak = Annotated[Positive, Field(le=round(STRONGEST))]  # the cap catches cm/s2
 
 
 @options
 class Records(RandomInputs):
-    """Each component is scaled by the peak of its whole length, and then cut to `duration`."""
+    """Recorded ground motions, from either `files` or `table`. It also takes the keys of `RandomInputs`.
+
+    Attributes:
+        files: One set of components: the files along x, y and z; one to three of them.
+        table: A suite of sets: a table with the columns x, y, z, and optionally name, weight, scale, dt and units.
+        pga: The peak ground acceleration to scale each component to, in m/s2. The peak is that of the whole record,
+            before the cut to `duration`. None leaves the records as they are.
+        duration: The leading part to use, in s. None for all of it.
+        dt: The time step of a file that states none, in s.
+        units: The unit of acceleration of a file that states none, such as `g` or `cm/s2`.
+    """
 
     files: Annotated[tuple[InputFile, ...], Field(max_length=3), OneOrMore] | None = None
     table: InputFile | None = None
@@ -46,6 +59,7 @@ class Records(RandomInputs):
             raise ValueError(f"pga needs one peak for each of the {len(self.files)} files")
 
     def motions(self, seed: int) -> MotionSet:
+        """Read the records, with probabilities in proportion to their weights. `seed` is not used."""
         if self.files:
             records = [self._read(path, self.dt, self.units) for path in self.files]
             return MotionSet((self._combine(self.files[0].stem, records, 1.0),), np.ones(1))
@@ -55,20 +69,24 @@ class Records(RandomInputs):
     def _suite(self, table: Path) -> MotionSet:
         from models.files.suite import read_suite  # imports pandas
 
-        rows, read = read_suite(table), functools.cache(self._read)
+        rows = read_suite(table)
         if self.pga and any(row.scale != 1 for row in rows):
             raise InputError(f"{table} has a scale column and uncertainty.pga is set too. Keep one of them.")
-        motions, faults = [], []
+        read = functools.cache(self._read)  # rows may share a file
+        motions = []
+        faults = []
         for row in rows:
+            dt = row.dt or self.dt
+            units = row.units or self.units
             try:
-                records = [
-                    read(path, row.dt or self.dt, row.units or self.units) if path else None for path in row.files
-                ]
+                records = [read(path, dt, units) if path else None for path in row.files]
                 motions.append(self._combine(row.name, records, row.scale))
             except InputError as error:
                 faults.append(f"{row.place}: {error}")
+        if len(faults) > MOST_FAULTS:
+            faults = [*faults[:MOST_FAULTS], f"and {len(faults) - MOST_FAULTS} more rows"]
         if faults:
-            raise InputError("\n".join(faults[:20] + [f"and {len(faults) - 20} more rows"] * (len(faults) > 20)))
+            raise InputError("\n".join(faults))
         weights = np.array([row.weight for row in rows])
         return MotionSet(tuple(motions), weights / weights.sum())
 
@@ -86,16 +104,25 @@ class Records(RandomInputs):
         length = max(record.dt * (len(record.acceleration) - 1) for record in records if record)
         if self.duration and self.duration > length + 1.5 * dt:
             warn(f"{name} ends at {length:g} s, before uncertainty.duration; all of it was used.")
-        time = dt * np.arange(points_within(min(length, self.duration or length), dt))
+        duration = min(length, self.duration or length)
+        time = dt * np.arange(points_within(duration, dt))
         if len(time) < 2:
             raise InputError(f"uncertainty.duration is shorter than one step of {name}, {dt:g} s.")
-        histories, factors = [], []
-        for direction, record in enumerate(records):
-            if record is None:
-                record, size = Record(dt, np.zeros(2)), 0.0
-            else:
-                size = self.pga[direction] / record.peak if self.pga else scale
-            own_time = record.dt * np.arange(len(record.acceleration))
-            histories.append(np.interp(time, own_time, record.acceleration, right=0.0))
-            factors.append(size)
-        return Motion(name, dt, tuple(histories), tuple(factors))
+        histories = tuple(_resampled(record, time) for record in records)
+        factors = tuple(self._factor(record, direction, scale) for direction, record in enumerate(records))
+        return Motion(name, dt, histories, factors)
+
+    def _factor(self, record: Record | None, direction: int, scale: float) -> float:
+        if record is None:
+            return 0.0
+        if self.pga:
+            return self.pga[direction] / record.peak
+        return scale
+
+
+def _resampled(record: Record | None, time: Array) -> Array:
+    """The acceleration at these times; zero after the record's end, and where there is no record."""
+    if record is None:
+        return np.zeros(len(time))
+    own_time = record.dt * np.arange(len(record.acceleration))
+    return np.interp(time, own_time, record.acceleration, right=0.0)

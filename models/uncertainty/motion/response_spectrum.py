@@ -13,10 +13,18 @@ BLOCK = 64  # motions at once: few enough to stay in the processor's cache
 
 
 def pseudo_acceleration(accelerations: ArrayLike, dt: float, periods: ArrayLike, damping: float) -> Array:
-    """omega^2 times the peak displacement of each oscillator: [period], or [motion, period] for many.
+    """The response spectrum: omega^2 times the peak displacement of an oscillator of each period.
 
-    A period of zero gives the peak ground acceleration. The response is sampled at least ten times a period,
-    as in PEER's spectra.
+    The response is sampled ten times a period or more, as in PEER's spectra, but at most ten times in a step `dt`.
+
+    Args:
+        accelerations: Ground acceleration in m/s2: [step] for one motion, or [motion, step] for many.
+        dt: The time step, in s.
+        periods: The oscillators' periods, in s. A period of zero gives the peak ground acceleration.
+        damping: Their damping ratio; 0.05 is 5%.
+
+    Returns:
+        [period] for one motion, or [motion, period] for many, in m/s2.
     """
     from models.uncertainty.motion.oscillators import peak_responses
 
@@ -25,11 +33,14 @@ def pseudo_acceleration(accelerations: ArrayLike, dt: float, periods: ArrayLike,
     steps = {column: _exact_step(dt, periods[column], damping) for column in np.flatnonzero(periods)}
     spectra = np.empty((len(motions), len(periods)))
     for start in range(0, len(motions), BLOCK):
-        ground, block = motions[start : start + BLOCK].T.copy(), spectra[start : start + BLOCK]
-        block[:] = np.abs(ground).max(axis=0)[:, None]
+        ground = motions[start : start + BLOCK].T.copy()
+        block = spectra[start : start + BLOCK]
+        block[:] = np.abs(ground).max(axis=0)[:, None]  # stays only where the period is zero
         for column, (step, substeps) in steps.items():
             block[:, column] = peak_responses(ground, step, substeps)
-    return spectra if np.ndim(accelerations) == 2 else spectra[0]
+    if np.ndim(accelerations) == 2:
+        return spectra
+    return spectra[0]
 
 
 def _exact_step(dt: float, period: float, damping: float) -> tuple[Array, int]:

@@ -16,7 +16,19 @@ from models.uncertainty.motion import gb50011
 
 @options
 class Site:
-    """The target is GB 50011's spectrum, or the table in `spectrum`."""
+    """A site, whose target is the design spectrum of GB 50011-2010 or the table in `spectrum`.
+
+    Attributes:
+        name: The site class.
+        intensity: The seismic intensity: 6, 7, 7.5 (for 0.15 g), 8, 8.5 (for 0.30 g) or 9.
+        level: The earthquake level.
+        group: The design earthquake group, 1 to 3.
+        damping: The damping ratio of the target spectrum; 0.02 is 2%.
+        spectrum: A table of period and pseudo-acceleration that replaces the code's spectrum.
+        soil_damping: The damping ratio in the Clough-Penzien filters.
+        peak_factor: The mean peak of the ground acceleration over its standard deviation.
+        envelope_decay: The rate at which the motions die away, in 1/s.
+    """
 
     name: Literal["I0", "I1", "II", "III", "IV"] = "III"
     intensity: Positive = 8
@@ -37,14 +49,18 @@ class Site:
 
     @property
     def unused_keys(self) -> dict[str, str]:
-        return {"intensity": "site.spectrum replaces the code's spectrum"} if self.spectrum else {}
+        if self.spectrum:
+            return {"intensity": "site.spectrum replaces the code's spectrum"}
+        return {}
 
     @property
     def characteristic_period(self) -> float:
+        """Tg, in s."""
         return gb50011.characteristic_period(self.name, self.group, self.level)
 
     @property
     def soil_frequency(self) -> float:
+        """In rad/s."""
         return 2 * math.pi / self.characteristic_period
 
     @property
@@ -55,17 +71,30 @@ class Site:
 
     @property
     def period_range(self) -> tuple[float, float]:
-        """Where the target is defined."""
+        """The shortest and the longest period of the target, in s."""
         if self.spectrum:
-            return float(self._table[0][0]), float(self._table[0][-1])
+            periods, _ = self._table
+            return float(periods[0]), float(periods[-1])
         return 0.0, gb50011.LONGEST_PERIOD
 
     def target(self, periods: Array, damping: float | None = None) -> Array:
-        """Pseudo-acceleration in m/s2; NaN where undefined, as a table is at any damping but its own."""
-        damping = self.damping if damping is None else damping
+        """The target spectrum.
+
+        Args:
+            periods: In s.
+            damping: The damping ratio. None for the site's own.
+
+        Returns:
+            The pseudo-acceleration at each period, in m/s2. It is NaN outside `period_range`, and for a table at any
+            damping but the site's.
+        """
+        if damping is None:
+            damping = self.damping
         if self.spectrum:
             values = np.interp(periods, *self._table, left=np.nan, right=np.nan)
-            return values if math.isclose(damping, self.damping) else values * np.nan
+            if math.isclose(damping, self.damping):
+                return values
+            return values * np.nan
         shape = gb50011.spectrum_shape(np.asarray(periods), self.characteristic_period, damping)
         return GRAVITY * gb50011.alpha_max(self.intensity, self.level) * shape
 

@@ -16,25 +16,38 @@ class Harmonics:
     """The modulated sines and cosines that every motion of a site is a sum of."""
 
     def __init__(self, site: Site, frequencies: int, frequency_step: float, dt: float, steps: int) -> None:
-        self.dt, self.frequency_step = dt, frequency_step
+        self.dt = dt
+        self.frequency_step = frequency_step
         self.omega = frequency_step * np.arange(frequencies)
         time = dt * np.arange(steps)
-        modulation, phase = envelope(time, self.omega, site), np.outer(self.omega, time)
+        modulation = envelope(time, self.omega, site)
+        phase = np.outer(self.omega, time)
         self._waves = np.vstack([modulation * np.cos(phase), modulation * np.sin(phase)])
         self._squared_modulation = modulation**2
 
     def motions(self, density: Array, coefficients: Array) -> Array:
-        """[sample, step] from X then Y of each sample, [sample, 2 frequencies] (Xu and Yuan, eq. 1)."""
-        return (coefficients * np.tile(np.sqrt(2 * density * self.frequency_step), 2)) @ self._waves
+        """Ground accelerations by spectral representation (Xu and Yuan, eq. 1).
+
+        Args:
+            density: [frequency], the two-sided power spectral density, in m2/s3.
+            coefficients: [sample, 2 frequencies], each sample's factors X on the cosines, and then Y on the sines.
+
+        Returns:
+            [sample, step], in m/s2.
+        """
+        amplitudes = np.sqrt(2 * density * self.frequency_step)
+        return (coefficients * np.tile(amplitudes, 2)) @ self._waves
 
     def standard_deviation(self, density: Array) -> Array:
+        """[step], of the ground acceleration that has this power spectral density, in m/s2."""
         return np.sqrt(2 * self.frequency_step * density @ self._squared_modulation)
 
 
 def fitted_periods(site: Site) -> Array:
     """Log-spaced over the part of 0.04 to 6 s where the target is defined."""
     first, last = site.period_range
-    first, last = max(first, FITTED_RANGE[0]), min(last, FITTED_RANGE[1])
+    first = max(first, FITTED_RANGE[0])
+    last = min(last, FITTED_RANGE[1])
     if last < 2 * first:
         raise InputError(f"{site.spectrum}: the periods must cover at least an octave within 0.04 to 6 s.")
     return np.geomspace(first, last, FITTED_PERIODS)
@@ -54,5 +67,6 @@ def corrected_density(harmonics: Harmonics, density: Array, coefficients: Array,
     for _ in range(passes):
         motions = harmonics.motions(density, coefficients)
         mean = pseudo_acceleration(motions, harmonics.dt, periods, site.damping).mean(axis=0)
-        density = density * np.interp(np.log(harmonic_periods), np.log(periods), target / mean) ** 2
+        ratio = np.interp(np.log(harmonic_periods), np.log(periods), target / mean)
+        density = density * ratio**2
     return density

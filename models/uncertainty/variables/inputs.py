@@ -24,7 +24,15 @@ Pair = tuple[Name, Name, Annotated[Number, Field(gt=-1, lt=1)]]
 
 @options
 class RandomInputs:
-    """The keys that ground motion has too, so that variables can stand beside it."""
+    """Random variables, and what counts as failure. Ground motion has these keys too, so the two can be combined.
+
+    Attributes:
+        variables: Each variable by its name.
+        correlation: Pearson's correlations, each as (name, name, value). Other pairs are independent.
+        safe_if: The limit states, each a response against its limit in SI units, such as `max_displacement<0.05`.
+        system: A `series` system fails if any limit state does, and a `parallel` one if all do.
+        output: The response that a sensitivity method studies in place of the margin.
+    """
 
     variables: Annotated[dict[Name, Variable], Field(max_length=MOST_VARIABLES)] | None = None
     correlation: tuple[Pair, ...] = ()
@@ -37,9 +45,10 @@ class RandomInputs:
             if not NAME.fullmatch(name):
                 raise ValueError(f"variables: the name {name!r} must be a letter, and then letters, digits, _ or .")
         for text in self.safe_if:
-            if not (condition := condition_in(text)) or condition.comparison == "==":
+            condition = condition_in(text)
+            if condition is None or condition.comparison == "==":
                 raise ValueError(f"safe_if: {text!r} is not a response, one of < <= > >=, and a number")
-        _ = self._mixing
+        _ = self._cholesky_factor  # computed now, so that an impossible correlation is refused at once
 
     @property
     def by_name(self) -> dict[str, Variable]:
@@ -47,7 +56,9 @@ class RandomInputs:
 
     @property
     def unused_keys(self) -> dict[str, str]:
-        return {} if self.variables or self.safe_if else {"system": "there are no variables and no safe_if"}
+        if self.variables or self.safe_if:
+            return {}
+        return {"system": "there are no variables and no safe_if"}
 
     @property
     def names(self) -> list[str]:
@@ -55,7 +66,8 @@ class RandomInputs:
 
     @property
     def conditions(self) -> list[Condition]:
-        return [condition for text in self.safe_if if (condition := condition_in(text))]
+        parsed = [condition_in(text) for text in self.safe_if]
+        return [condition for condition in parsed if condition]
 
     @property
     def means(self) -> Array:
@@ -68,33 +80,53 @@ class RandomInputs:
     @cached_property
     def correlation_matrix(self) -> Array:
         """Pearson's, between the variables themselves."""
-        matrix, seen = np.eye(len(self.names)), set()
+        matrix = np.eye(len(self.names))
+        seen: set[frozenset[str]] = set()
         for first, second, value in self.correlation:
-            for name in {first, second} - set(self.names):
-                raise ValueError(f"correlation: {name} is not a variable.{suggestion(name, self.names)}")
-            if first == second or (pair := frozenset((first, second))) in seen:
-                raise ValueError(f"correlation: {first} with {second} is {'given twice' if first != second else '1'}")
-            if "interval" in (self.by_name[first].distribution, self.by_name[second].distribution):
-                raise ValueError(f"correlation: {first} with {second} has no meaning for an interval")
-            seen.add(pair)
+            self._check_pair(first, second, seen)
+            seen.add(frozenset((first, second)))
             i, j = self.names.index(first), self.names.index(second)
             matrix[i, j] = matrix[j, i] = value
         return matrix
 
+    def _check_pair(self, first: str, second: str, seen: set[frozenset[str]]) -> None:
+        for name in (first, second):
+            if name not in self.by_name:
+                raise ValueError(f"correlation: {name} is not a variable.{suggestion(name, self.names)}")
+        if first == second:
+            raise ValueError(f"correlation: {first} with {second} is 1")
+        if frozenset((first, second)) in seen:
+            raise ValueError(f"correlation: {first} with {second} is given twice")
+        if "interval" in (self.by_name[first].distribution, self.by_name[second].distribution):
+            raise ValueError(f"correlation: {first} with {second} has no meaning for an interval")
+
     def from_standard(self, u: Array) -> Array:
-        """Values [sample, variable] from independent standard normal ones."""
-        z, values = u if self._mixing is None else u @ self._mixing.T, np.empty(u.shape, order="F")
+        """The variables' values at points of standard normal space, by Nataf's model.
+
+        Args:
+            u: [sample, variable], independent standard normal values.
+
+        Returns:
+            [sample, variable], each variable in its own unit.
+        """
+        correlated = u
+        if self._cholesky_factor is not None:
+            correlated = u @ self._cholesky_factor.T
+        values = np.empty(u.shape, order="F")
         for index, variable in enumerate(self.by_name.values()):
-            values[:, index] = variable.from_standard(z[:, index])
+            values[:, index] = variable.from_standard(correlated[:, index])
         return values
 
     def importance(self, direction: Array) -> Array:
         """A direction in standard space, as each variable's own signed share of it (Der Kiureghian's gamma)."""
-        shares = direction if self._mixing is None else np.linalg.solve(self._mixing.T, direction)
+        shares = direction
+        if self._cholesky_factor is not None:
+            shares = np.linalg.solve(self._cholesky_factor.T, direction)
         return shares / np.linalg.norm(shares)
 
     @cached_property
-    def _mixing(self) -> Array | None:
+    def _cholesky_factor(self) -> Array | None:
+        """Of the correlation between the normal variables behind ours. None if no correlation is given."""
         if not self.correlation:
             return None
         matrix = self.correlation_matrix.copy()
@@ -104,16 +136,22 @@ class RandomInputs:
                 matrix[i, j] = matrix[j, i] = normal_correlation(self.by_name[first], self.by_name[second], value)
             except ValueError as fault:
                 raise ValueError(f"correlation: {first} with {second} cannot be {value:g}: {fault}") from fault
-        values, vectors = np.linalg.eigh(matrix)
-        if values[0] < 1e-10:
-            at_odds = ", ".join(np.array(self.names)[np.abs(vectors[:, 0]) > 0.1 * np.abs(vectors[:, 0]).max()])
+        eigenvalues, eigenvectors = np.linalg.eigh(matrix)
+        if eigenvalues[0] < 1e-10:
+            involvement = np.abs(eigenvectors[:, 0])
+            at_odds = ", ".join(np.array(self.names)[involvement > 0.1 * involvement.max()])
             raise ValueError(f"correlation among {at_odds} cannot be: the matrix is not positive definite")
         return np.linalg.cholesky(matrix)
 
 
 @options
 class Variables(RandomInputs):
-    """`example` stands in where there are no `variables`. Hydra would merge it with them under one key."""
+    """Random variables or intervals that the user names. It takes the keys of `RandomInputs`.
+
+    Attributes:
+        example: The variables to use where `variables` gives none. They have a key of their own because Hydra would
+            merge them with the user's.
+    """
 
     example: dict[Name, Variable] | None = None
 
@@ -133,9 +171,12 @@ class Variables(RandomInputs):
 
     @property
     def unused_keys(self) -> dict[str, str]:
-        return {"example": "uncertainty.variables replaces the example"} if self.variables else {}
+        if self.variables:
+            return {"example": "uncertainty.variables replaces the example"}
+        return {}
 
 
 def point_in_words(names: Iterable[str], values: Iterable[float]) -> str:
-    """For a message: the first few variables, each with its value."""
-    return ", ".join(f"{name}={value:.6g}" for name, value in islice(zip(names, values, strict=True), 8))
+    """For a message: the first eight `names` with their `values`, as in `R=4.2, S=3`."""
+    shown = islice(zip(names, values, strict=True), 8)
+    return ", ".join(f"{name}={value:.6g}" for name, value in shown)

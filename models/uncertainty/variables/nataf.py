@@ -21,12 +21,16 @@ def correlation_of(first: Variable, second: Variable, normal: float) -> float:
 
 
 def normal_correlation(first: Variable, second: Variable, wanted: float) -> float:
-    """Raises `ValueError` where these two distributions cannot be so correlated."""
+    """The correlation between two standard normal variables that gives `first` and `second` the `wanted` one.
+
+    Raises `ValueError` where these two distributions cannot be so correlated.
+    """
     from scipy.optimize import brentq
 
     if first.distribution == second.distribution == "normal" or not wanted:
         return wanted
-    least, most = (correlation_of(first, second, end) for end in (-1.0, 1.0))
+    least = correlation_of(first, second, -1.0)
+    most = correlation_of(first, second, 1.0)
     if not least < wanted < most:
         raise ValueError(f"their distributions allow only {least:.3f} to {most:.3f}")
     return float(brentq(lambda normal: correlation_of(first, second, normal) - wanted, -1, 1, xtol=1e-12))

@@ -8,22 +8,41 @@ from pydantic import ValidationError
 
 from models.errors import InputError, suggestion
 from models.uncertainty.variables.inputs import RandomInputs, point_in_words
+from models.uncertainty.variables.variable import Variable
 
 
 def keys_stood_for(inputs: RandomInputs, model: Any, by_name: bool) -> dict[str, str]:
-    """For each key under `model`, its variable. With `by_name`, a variable that names no key is named after one."""
+    """The name of the variable that stands for each varied key of `model`.
+
+    With `by_name`, a variable that has no `stands_for` stands for the key of its own name.
+    """
     known = list(_numbers_in(model))
     keys: dict[str, str] = {}
     for name, variable in inputs.by_name.items():
-        for written in variable.stands_for or ([name] if by_name or name.startswith("model.") else []):
+        for written in _written_keys(name, variable, by_name):
             key = written.removeprefix("model.")
             if key not in known:
-                hint = suggestion(key, known) or f" It has: {', '.join(known[:40])}."
-                way = "" if variable.stands_for else " Name it after one, or give it stands_for."
-                raise InputError(f"uncertainty.variables.{name}: the model has no number {key} to vary.{way}{hint}")
-            if keys.setdefault(key, name) != name:
+                raise _unknown_key(key, name, variable, known)
+            if key in keys and keys[key] != name:
                 raise InputError(f"uncertainty.variables: {keys[key]} and {name} both stand for model.{key}.")
+            keys[key] = name
     return keys
+
+
+def _written_keys(name: str, variable: Variable, by_name: bool) -> tuple[str, ...]:
+    if variable.stands_for:
+        return variable.stands_for
+    if by_name or name.startswith("model."):
+        return (name,)
+    return ()
+
+
+def _unknown_key(key: str, name: str, variable: Variable, known: list[str]) -> InputError:
+    message = f"uncertainty.variables.{name}: the model has no number {key} to vary."
+    if not variable.stands_for:
+        message += " Name it after one, or give it stands_for."
+    hint = suggestion(key, known) or f" It has: {', '.join(known[:40])}."
+    return InputError(message + hint)
 
 
 def varied(model: Any, keys: Mapping[str, str], values: Mapping[str, float]) -> Any:
@@ -31,11 +50,13 @@ def varied(model: Any, keys: Mapping[str, str], values: Mapping[str, float]) -> 
     if not keys:
         return model
     try:
-        return _with(model, {key: values[name] for key, name in keys.items()})
+        return _replaced(model, {key: values[name] for key, name in keys.items()})
     except (ValueError, TypeError) as error:
         reason = str(error)
         if isinstance(error, ValidationError):
-            reason = f"{'.'.join(map(str, error.errors()[0]['loc']))} {error.errors()[0]['msg']}".strip()
+            first = error.errors()[0]
+            location = ".".join(map(str, first["loc"]))
+            reason = f"{location} {first['msg']}".strip()
         used = {name: values[name] for name in keys.values()}
         at = point_in_words(used, used.values())
         raise InputError(
@@ -44,29 +65,50 @@ def varied(model: Any, keys: Mapping[str, str], values: Mapping[str, float]) -> 
         ) from error
 
 
-def _parts(node: Any) -> dict[str, Any]:
-    if is_dataclass(node):
-        return {field.name: getattr(node, field.name) for field in fields(node)}
-    if isinstance(node, Mapping):
-        return dict(node)
-    return {str(index): item for index, item in enumerate(node)} if isinstance(node, tuple | list) else {}
+def _parts(config: Any) -> dict[str, Any]:
+    """The fields, entries or items of a piece of config, by key. A plain value has none."""
+    if is_dataclass(config):
+        return {field.name: getattr(config, field.name) for field in fields(config)}
+    if isinstance(config, Mapping):
+        return dict(config)
+    if isinstance(config, tuple | list):
+        return {str(index): item for index, item in enumerate(config)}
+    return {}
 
 
-def _numbers_in(node: Any, prefix: str = "") -> Iterator[str]:
-    """Keys that hold a real number, or may. A count cannot vary."""
-    kinds = {field.name: str(field.type) for field in fields(node)} if is_dataclass(node) else {}
-    for name, part in _parts(node).items():
-        if isinstance(part, float) or ("float" in kinds.get(name, "") and (part is None or type(part) is int)):
+def _numbers_in(config: Any, prefix: str = "") -> Iterator[str]:
+    """The dotted keys that can vary."""
+    annotations = {}
+    if is_dataclass(config):
+        annotations = {field.name: str(field.type) for field in fields(config)}
+    for name, part in _parts(config).items():
+        if _can_vary(part, annotations.get(name, "")):
             yield prefix + name
         else:
             yield from _numbers_in(part, f"{prefix}{name}.")
 
 
-def _with(node: Any, changes: Mapping[str, float]) -> Any:
-    parts, changed = _parts(node), {}
+def _can_vary(value: Any, annotation: str) -> bool:
+    """Whether it is a real number, or its field may hold one. A count cannot vary."""
+    if isinstance(value, float):
+        return True
+    return "float" in annotation and (value is None or type(value) is int)
+
+
+def _replaced(config: Any, changes: Mapping[str, float]) -> Any:
+    """A copy of a piece of config, with new values at these dotted keys."""
+    parts = _parts(config)
+    changed = {}
     for name in dict.fromkeys(key.partition(".")[0] for key in changes):
-        below = {key.partition(".")[2]: value for key, value in changes.items() if key.startswith(f"{name}.")}
-        changed[name] = _with(parts[name], below) if below else changes[name]
-    if is_dataclass(node) and not isinstance(node, type):
-        return replace(node, **changed)
-    return parts | changed if isinstance(node, Mapping) else tuple((parts | changed).values())
+        prefix = f"{name}."
+        below = {key.removeprefix(prefix): value for key, value in changes.items() if key.startswith(prefix)}
+        if below:
+            changed[name] = _replaced(parts[name], below)
+        else:
+            changed[name] = changes[name]
+    if is_dataclass(config) and not isinstance(config, type):
+        return replace(config, **changed)
+    parts.update(changed)
+    if isinstance(config, Mapping):
+        return parts
+    return tuple(parts.values())

@@ -22,12 +22,24 @@ def _spelt_freely(kind: Any) -> Any:
     if not isinstance(kind, str):
         return kind
     word = kind.lower().replace("-", "").replace("_", "").replace(" ", "")
-    return "truncated_normal" if word in ("truncatednormal", "truncnormal", "truncnorm") else word
+    if word in ("truncatednormal", "truncnormal", "truncnorm"):
+        return "truncated_normal"
+    return word
 
 
 @options
 class Variable:
-    """`mean` and `std` are those of the variable itself; for a truncated normal, of the normal that is cut."""
+    """A random variable or an interval. Its numbers are in the unit of what it stands for.
+
+    Attributes:
+        distribution: Its kind. A Gumbel variable is of largest values, and a Weibull one has two parameters.
+        mean: The mean of the variable itself, not of its logarithm. For a truncated normal, that before the cut.
+        std: The standard deviation, in the same sense.
+        cov: The coefficient of variation, in place of `std`: the standard deviation over the size of the mean.
+        lower: The lower bound of a uniform variable, a truncated normal one or an interval.
+        upper: The upper bound.
+        stands_for: The keys of the model that take its value, such as `dead_load`.
+    """
 
     distribution: Annotated[Kind, BeforeValidator(_spelt_freely)]
     mean: Number | None = None
@@ -38,45 +50,68 @@ class Variable:
     stands_for: Annotated[tuple[Name, ...], OneOrMore] = ()
 
     def __post_init__(self) -> None:
-        kind, bounds = self.distribution, [bound is not None for bound in (self.lower, self.upper)]
-        spreads = (self.std is not None) + (self.cov is not None)
-        if any(bounds) and kind not in BOUNDED:
-            raise ValueError(f"{'lower' if bounds[0] else 'upper'} applies only to {', '.join(BOUNDED)}")
+        self._check_bounds()
+        if self.distribution == "interval" or (self.distribution == "uniform" and self._has_a_bound):
+            self._check_only_bounds_are_given()
+        else:
+            self._check_moments()
+
+    @property
+    def _has_a_bound(self) -> bool:
+        return self.lower is not None or self.upper is not None
+
+    def _check_bounds(self) -> None:
+        for key, bound in (("lower", self.lower), ("upper", self.upper)):
+            if bound is not None and self.distribution not in BOUNDED:
+                raise ValueError(f"{key} applies only to {', '.join(BOUNDED)}")
         if self.lower is not None and self.upper is not None and self.lower >= self.upper:
             raise ValueError(f"lower {self.lower:g} must be under upper {self.upper:g}")
-        if kind == "interval" or (kind == "uniform" and any(bounds)):
-            if not all(bounds) or spreads or self.mean is not None:
-                raise ValueError("lower and upper are both needed, with no mean, std or cov beside them")
-            return
+
+    def _check_only_bounds_are_given(self) -> None:
+        has_a_moment = any(value is not None for value in (self.mean, self.std, self.cov))
+        if self.lower is None or self.upper is None or has_a_moment:
+            raise ValueError("lower and upper are both needed, with no mean, std or cov beside them")
+
+    def _check_moments(self) -> None:
+        kind = self.distribution
         if self.mean is None:
             raise ValueError("mean needs a value")
         if kind in POSITIVE and self.mean <= 0:
             raise ValueError(f"mean must be above zero for a {kind} variable")
-        if spreads != 1 and (kind != "exponential" or spreads):
+        has_both = self.std is not None and self.cov is not None
+        has_neither = self.std is None and self.cov is None
+        if has_both or (has_neither and kind != "exponential"):
             raise ValueError("std or cov is needed, and not both")
         if self.cov and not self.mean:
             raise ValueError("cov needs a mean other than zero; give std")
-        if kind == "truncated_normal" and not any(bounds):
+        if kind == "truncated_normal" and not self._has_a_bound:
             raise ValueError("lower or upper is needed for a truncated normal")
         if kind == "weibull" and not 1e-3 <= self._spread / self.mean <= 10:
             raise ValueError("std must be from 0.001 to 10 times the mean for a Weibull variable")
 
     @property
     def _centre(self) -> float:
-        return self.mean if self.mean is not None else sum(self.bounds) / 2
+        """The stated mean, or the middle of the bounds."""
+        if self.mean is None:
+            return sum(self.bounds) / 2
+        return self.mean
 
     @property
     def _spread(self) -> float:
+        """The stated standard deviation, or that of a uniform variable between the bounds."""
         if self.mean is None:
             return (self.bounds[1] - self.bounds[0]) / math.sqrt(12)
         return self.std or abs(self.mean) * (self.cov or 1.0)
 
     @property
     def bounds(self) -> tuple[float, float]:
-        """Infinite where it has none."""
+        """The lower and the upper bound; infinite where none is given."""
         if self.distribution == "uniform" and self.mean is not None:
-            return self.mean - math.sqrt(3) * self._spread, self.mean + math.sqrt(3) * self._spread
-        return -math.inf if self.lower is None else self.lower, math.inf if self.upper is None else self.upper
+            half_width = math.sqrt(3) * self._spread
+            return self.mean - half_width, self.mean + half_width
+        lower = -math.inf if self.lower is None else self.lower
+        upper = math.inf if self.upper is None else self.upper
+        return lower, upper
 
     @cached_property
     def moments(self) -> tuple[float, float]:
@@ -86,7 +121,7 @@ class Variable:
         return self._centre, self._spread
 
     def from_standard(self, z: Array) -> Array:
-        """The value with the same probability below it, kept accurate in both tails."""
+        """The values that have the same probability below them as the standard normal `z`, accurate in both tails."""
         mean, std = self._centre, self._spread
         match self.distribution:
             case "normal":
@@ -102,19 +137,24 @@ class Variable:
             case "exponential":  # shifted, if its std is not its mean
                 return mean - std * (1 + log_ndtr(-z))
             case "uniform" | "interval":
-                return self.bounds[0] + (self.bounds[1] - self.bounds[0]) * ndtr(z)
-        values, upper = np.empty(z.shape), z > 0
-        values[upper], values[~upper] = self._law.isf(ndtr(-z[upper])), self._law.ppf(ndtr(z[~upper]))
+                lower, upper = self.bounds
+                return lower + (upper - lower) * ndtr(z)
+        above_median = z > 0
+        values = np.empty(z.shape)
+        values[above_median] = self._law.isf(ndtr(-z[above_median]))
+        values[~above_median] = self._law.ppf(ndtr(z[~above_median]))
         return values
 
     @cached_property
     def _law(self) -> Any:
+        """SciPy's distribution, for a gamma or a truncated normal variable."""
         from scipy import stats
 
         mean, std = self._centre, self._spread
         if self.distribution == "gamma":
             return stats.gamma((mean / std) ** 2, scale=std**2 / mean)
-        return stats.truncnorm(*((bound - mean) / std for bound in self.bounds), mean, std)
+        lower, upper = self.bounds
+        return stats.truncnorm((lower - mean) / std, (upper - mean) / std, mean, std)
 
     @cached_property
     def _weibull_power(self) -> float:
