@@ -6,6 +6,13 @@ from typing import NamedTuple, TypeAlias
 
 
 class Term(NamedTuple):
+    """What a name in a result means.
+
+    Attributes:
+        meaning: In a few words, which a report shows beside the name.
+        unit: Such as `m` or `rad/s`. Empty for a pure number.
+    """
+
     meaning: str = ""
     unit: str = ""
 
@@ -15,8 +22,21 @@ Terms: TypeAlias = Mapping[str, Term]
 
 
 def term_of(name: str, terms: Terms) -> Term:
-    """The name's own, or else that of the first pattern that it fits."""
-    return terms.get(name) or next((term for pattern, term in terms.items() if fnmatchcase(name, pattern)), Term())
+    """Look a name up.
+
+    Args:
+        name: A metric, a label, or `table.column`.
+        terms: The terms of a result.
+
+    Returns:
+        The name's own term, or else that of the first pattern that it fits, or else an empty one.
+    """
+    if name in terms:
+        return terms[name]
+    for pattern, term in terms.items():
+        if fnmatchcase(name, pattern):
+            return term
+    return Term()
 
 
 COUNTS = {

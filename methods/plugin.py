@@ -17,7 +17,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Needs:
-    """The classes or protocols that a method accepts; any one of them will do. `otherwise` is another pair."""
+    """The models and uncertainties that a method accepts. The runner refuses any other pair before it starts.
+
+    Attributes:
+        model: Classes or protocols. The model must be an instance of one of them.
+        uncertainty: The same for the uncertainty.
+        otherwise: Another pair that the method accepts too.
+    """
 
     model: tuple[type, ...] = (object,)
     uncertainty: tuple[type, ...] = (object,)
@@ -26,28 +32,46 @@ class Needs:
 
 @dataclass(frozen=True)
 class Study:
-    """What a method is given. `analyse` runs a batch and returns the outcomes in the same order.
+    """What a method is given.
 
     A method reads and checks all its input before the first batch, so that bad input costs no analysis.
+
+    Attributes:
+        model: What is analysed.
+        uncertainty: What is uncertain about it.
+        seed: Decides every random draw.
+        analyse: Runs a batch of analyses, and returns their outcomes in the same order.
+        plan: `plan(least, most)` tells the user how many analyses are to come.
+        tally: `tally(kind, done, failed, reason)` counts work that the method does by itself: its kind, how many
+            were done, how many failed, and why the first failed.
+        unused: `unused(keys, reason)` names keys that have no effect on this run, such as `method.fills` or the
+            whole of `model`, and says why.
+        stated: The keys that the user set, even if to their default values.
     """
 
     model: Any
     uncertainty: Any
     seed: int
     analyse: Callable[[Sequence[Any]], list[Outcome]]
-    plan: Callable[[int, int], None] = lambda least, most: None  # tells the user how many analyses are to come
-    # For work that a method does by itself: its kind, how many were done and failed, and why the first failed.
+    plan: Callable[[int, int], None] = lambda least, most: None
     tally: Callable[[str, int, int, str], None] = lambda kind, done, failed, reason: None
-    # Names keys that have no effect on this run, as "method.fills" or the whole "model", and says why.
     unused: Callable[[Collection[str], str], None] = lambda keys, reason: None
-    stated: Collection[str] = ()  # the keys that the user set, even if to their default values
+    stated: Collection[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A table of a result, which the runner checks and writes as a CSV file.
+
+    Attributes:
+        frame: Its rows.
+        schema: The columns and the values that they may hold (see `methods.reporting.schemas`).
+        sort_by: The column that decides which rows a report shows: the smallest, or with a leading minus the largest.
+    """
+
     frame: "pd.DataFrame"
     schema: "pa.DataFrameSchema"
-    sort_by: str = ""  # the column that decides which rows a report shows; with a leading minus, the largest
+    sort_by: str = ""
 
 
 Drawing = Callable[["Figure"], None]
@@ -56,7 +80,24 @@ Drawing = Callable[["Figure"], None]
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """What a method returns. `bounds` holds the range that failed analyses leave open for a metric."""
+    """What a method returns.
+
+    Attributes:
+        metrics: Numbers by name, in SI units.
+        labels: Short texts by name, such as the limit state that governs.
+        tables: Tables by the name of their file.
+        figures: Functions that draw, by the name of their file.
+        warnings: What the reader should know before trusting the result.
+        bounds: For a metric, the lowest and the highest value that failed analyses leave open.
+        headline: The metrics to show on the console; all of them if empty.
+        answer: The result in a sentence, with its margin of error.
+        assumptions: What the result rests on, in sentences.
+        structure: The structure to show and to export, where the model is not a `StructureModel`.
+        colours: What to colour the members by: under each title, a value or NaN for each member.
+        terms: What the metrics, labels and columns mean, and their units.
+        worst_when_low: The titles in `colours` whose least value is shown in red.
+        unshown: The metrics and labels that are stored, but left off the console and the report.
+    """
 
     metrics: Mapping[str, float]
     labels: Mapping[str, str] = field(default_factory=dict)
@@ -64,34 +105,55 @@ class Result:
     figures: Mapping[str, Drawing] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    headline: Sequence[str] = ()  # the metrics to show on the console; all if empty
-    answer: str = ""  # the result in a sentence, with its margin
+    headline: Sequence[str] = ()
+    answer: str = ""
     assumptions: Sequence[str] = ()
-    structure: Structure | None = None  # to show and to export, where the model is not a `StructureModel`
-    colours: Mapping[str, Array] = field(default_factory=dict)  # a value for each member, or NaN, under its title
-    terms: Terms = field(default_factory=dict)  # what its metrics, labels and columns mean, and their units
-    worst_when_low: Sequence[str] = ()  # the titles in `colours` whose least value is shown in red
-    unshown: Sequence[str] = ()  # metrics and labels that are stored, but left off the console and the report
+    structure: Structure | None = None
+    colours: Mapping[str, Array] = field(default_factory=dict)
+    terms: Terms = field(default_factory=dict)
+    worst_when_low: Sequence[str] = ()
+    unshown: Sequence[str] = ()
 
 
 def merged(*parts: Result) -> Result:
-    """One result from its parts. Where names clash, the later part wins."""
-    names = ("metrics", "labels", "tables", "figures", "bounds", "colours", "terms")
-    joined: dict[str, Any] = {
-        name: {key: value for part in parts for key, value in getattr(part, name).items()} for name in names
-    }
+    """Join results into one.
+
+    Args:
+        *parts: The results, in the order in which their contents are to appear.
+
+    Returns:
+        A result with all that they hold, but no `headline`. Where two parts use the same name, the later value is
+        kept. The structure is that of the first part that has one.
+    """
+    joined: dict[str, Any] = {}
+    for name in ("metrics", "labels", "tables", "figures", "bounds", "colours", "terms"):
+        joined[name] = {}
+        for part in parts:
+            joined[name].update(getattr(part, name))
     for name in ("warnings", "assumptions", "worst_when_low", "unshown"):
-        joined[name] = [text for part in parts for text in getattr(part, name)]
+        joined[name] = []
+        for part in parts:
+            joined[name].extend(getattr(part, name))
     answer = " ".join(part.answer for part in parts if part.answer)
-    return Result(**joined, answer=answer, structure=next((part.structure for part in parts if part.structure), None))
+    structure = next((part.structure for part in parts if part.structure), None)
+    return Result(**joined, answer=answer, structure=structure)
 
 
 @runtime_checkable
 class Method(Protocol):
+    """A reliability method. Its fields are its options.
+
+    Attributes:
+        name: What messages and results call it, as in `method=NAME`.
+        needs: The models and uncertainties that it accepts.
+    """
+
     name: ClassVar[str]
     needs: ClassVar[Needs]
 
-    def run(self, study: Study) -> Result: ...
+    def run(self, study: Study) -> Result:
+        """Check the study's input, ask for its analyses through `study.analyse`, and return what they show."""
+        ...
 
 
 @runtime_checkable

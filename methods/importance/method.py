@@ -5,10 +5,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from methods.limit_states.design_points import Search, StandardSpace, design_point_result
+from methods.limit_states.design_points import Search, design_point_result
 from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
 from methods.limit_states.mixture import Mixture
 from methods.limit_states.sampling import Stopping, sample
+from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import Needs, Result, Study, merged
 from models.options import options
 
@@ -17,6 +18,8 @@ AT_THE_MEDIAN = 0.1  # of the samples. It bounds the weights, and can meet a lik
 
 @options
 class ImportanceSampling(Search, Stopping):
+    """Importance sampling about the design points. Its options are those of `Search` and of `Stopping`."""
+
     name: ClassVar[str] = "importance"
     needs: ClassVar[Needs] = OR_ON_MOTIONS
 
@@ -24,9 +27,9 @@ class ImportanceSampling(Search, Stopping):
         state = LimitState(study)
         points = self.design_points(StandardSpace(state))
         mixture = Mixture.about(points, state.system, AT_THE_MEDIAN)
+        draw = partial(mixture.draw, state, np.random.default_rng(study.seed))
+        betas = np.array([point.beta for point in points])
         note = "The interval holds if failure has no likely region far from the design points that the search found."
         return merged(
-            sample(state, partial(mixture.draw, state, np.random.default_rng(study.seed)), self),
-            design_point_result(state, points, np.array([point.beta for point in points])),
-            Result({}, assumptions=[note]),
+            sample(state, draw, self), design_point_result(state, points, betas), Result({}, assumptions=[note])
         )

@@ -16,7 +16,11 @@ def require_openturns(method: str) -> None:
 
 @contextmanager
 def openturns() -> Iterator[tuple[Any, Wrap]]:
-    """The module, and a wrapper for callbacks. OpenTURNS turns their exceptions into its own, or swallows them."""
+    """Yields the OpenTURNS module, and a wrapper for the callbacks that are given to it.
+
+    OpenTURNS turns a callback's exception into its own, or swallows it. The wrapper keeps the first one, which is
+    raised again when the block ends.
+    """
     import openturns as ot
 
     raised: list[BaseException] = []
@@ -44,14 +48,19 @@ def openturns() -> Iterator[tuple[Any, Wrap]]:
 
 
 class _Stop(Exception):
-    pass
+    """Ends OpenTURNS' work after a callback has raised an exception."""
 
 
 @contextmanager
 def _no_traceback_of_stops() -> Iterator[None]:
     """OpenTURNS prints a callback's traceback through `sys.excepthook`."""
     usual = sys.excepthook
-    sys.excepthook = lambda kind, *rest: None if kind is _Stop else usual(kind, *rest)
+
+    def hook(kind: type[BaseException], *details: Any) -> None:
+        if kind is not _Stop:
+            usual(kind, *details)
+
+    sys.excepthook = hook
     try:
         yield
     finally:

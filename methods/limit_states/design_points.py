@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from hashlib import blake2b
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -12,11 +11,11 @@ from pydantic import Field
 from methods.limit_states import figures, tables
 from methods.limit_states.callbacks import openturns, require_openturns
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import Result
 from models.arrays import Array
 from models.errors import AnalysisError
 from models.options import Count, Positive, options
-from models.uncertainty.variables.inputs import point_in_words
 
 FURTHEST = 37.0  # in standard space, where the normal tail leaves the range of a float
 RESTARTS = 4
@@ -25,48 +24,34 @@ FAR_OFF = 1e6  # a margin that sends the line search back from a collapse or a f
 
 @dataclass(frozen=True, eq=False)
 class DesignPoint:
+    """The most likely point of failure of one limit state, in standard normal space.
+
+    Attributes:
+        beta: Its distance from the origin; negative where the origin itself fails.
+        direction: [variable], the unit vector towards failure.
+        slope: How fast the margin falls along it.
+        last: [variable], the search's last point, within its tolerance of `point`.
+    """
+
     beta: float
-    direction: Array  # the unit vector towards failure
-    slope: float  # of the margin along it
-    last: Array  # the search's last point, within its tolerance of `point`
+    direction: Array
+    slope: float
+    last: Array
 
     @property
     def point(self) -> Array:
         return self.beta * self.direction
 
 
-class StandardSpace:
-    """The margins at points of standard normal space. No point is analysed twice.
-
-    Points are remembered by their digests: one slope of n variables has n points of n numbers.
-    """
-
-    def __init__(self, state: LimitState) -> None:
-        self.state = state
-        self._known: dict[bytes, Array] = {}
-
-    def __call__(self, points: Array) -> Array:
-        keys = [blake2b((point + 0.0).tobytes(), digest_size=16).digest() for point in points]
-        if new := {key: point for key, point in zip(keys, points, strict=True) if key not in self._known}:
-            x = self.state.inputs.from_standard(np.array(list(new.values())))
-            self._known.update(zip(new, self.state.margins(x), strict=True))
-        return np.array([self._known[key] for key in keys])
-
-    def finite(self, points: Array, component: int) -> Array:
-        values = self(points)[:, component]
-        if not np.isfinite(values).all():
-            x = self.state.inputs.from_standard(points[~np.isfinite(values)])[0]
-            at = point_in_words(self.state.inputs.names, x)
-            fate = "fails" if np.isnan(values).any() else "collapses"
-            raise AnalysisError(
-                f"The limit state has no slope at {at}, where the model {fate}. Use method=mc or subset."
-            )
-        return values
-
-
 @options
 class Search:
-    """`step` and `tolerance` are in standard deviations."""
+    """The options of the search for design points.
+
+    Attributes:
+        step: The step of the finite differences, in standard deviations. None for what suits the model.
+        tolerance: The tolerance on the design point, in standard deviations. None for what suits the model.
+        iterations: The most iterations of one search. A search that needs more is an error.
+    """
 
     name: ClassVar[str]
 
@@ -78,11 +63,21 @@ class Search:
         require_openturns(self.name)
 
     def design_points(self, space: StandardSpace) -> list[DesignPoint]:
-        """An analysis is noisier than a formula, and a limit load noisier still, so their steps are longer."""
-        state = space.state
-        step, tolerance = (1e-6, 1e-3) if state.is_instant else (0.05, 0.05) if state.is_slow else (0.02, 0.02)
-        settings = self.step or step, self.tolerance or tolerance, self.iterations
-        return [_OneSearch(space, component, *settings).run() for component in range(len(state.conditions))]
+        """One for each limit state."""
+        default_step, default_tolerance = _default_step_and_tolerance(space.state)
+        step = self.step or default_step
+        tolerance = self.tolerance or default_tolerance
+        components = range(len(space.state.conditions))
+        return [_OneSearch(space, component, step, tolerance, self.iterations).run() for component in components]
+
+
+def _default_step_and_tolerance(state: LimitState) -> tuple[float, float]:
+    """An analysis is noisier than a formula, and a limit load noisier still, so their steps are longer."""
+    if state.is_instant:
+        return 1e-6, 1e-3
+    if state.is_slow:
+        return 0.05, 0.05
+    return 0.02, 0.02
 
 
 @dataclass(frozen=True)
@@ -98,10 +93,9 @@ class _OneSearch:
         last = self._start()
         for _ in range(RESTARTS):
             last = self._abdo_rackwitz(last)
-            if not (np.linalg.norm(last) < FURTHEST and (slope := float(np.linalg.norm(self._gradient(last))))):
+            found = self._linearised_at(last)
+            if found is None:
                 break
-            direction = -self._gradient(last) / slope
-            found = DesignPoint(float(direction @ last + self._margin(last) / slope), direction, slope, last)
             if np.linalg.norm(found.point - last) < 3 * self.tolerance:
                 return found
         raise AnalysisError(
@@ -113,8 +107,22 @@ class _OneSearch:
     def _name(self) -> str:
         return self.space.state.names[self.component]
 
+    def _linearised_at(self, u: Array) -> DesignPoint | None:
+        """The design point of the tangent plane at `u`. None where the search is lost, or the margin is flat."""
+        if not _within_reach(u):
+            return None
+        gradient = self._gradient(u)
+        slope = float(np.linalg.norm(gradient))
+        if slope == 0:
+            return None
+        direction = -gradient / slope
+        beta = float(direction @ u + self._margin(u) / slope)
+        return DesignPoint(beta, direction, slope, u)
+
     def _margin(self, u: Array) -> float:
-        return float(self.space(u[None])[0, self.component]) if np.linalg.norm(u) < FURTHEST else np.nan
+        if not _within_reach(u):
+            return np.nan
+        return float(self.space(u[None])[0, self.component])
 
     def _gradient(self, u: Array) -> Array:
         values = self.space.finite(np.vstack([u, u + self.step * np.eye(len(u))]), self.component)
@@ -129,13 +137,16 @@ class _OneSearch:
         raise AnalysisError(f"{self._name} does not change with the variables near their medians. Use mc or subset.")
 
     def _abdo_rackwitz(self, start: Array) -> Array:
+        """The last point of one search from `start`; NaN if it did not converge."""
         slope = np.linalg.norm(self._gradient(start))
         weight = max(1.0, abs(self._margin(start)) / slope)  # of the margin in the line search: enough for a whole step
         scale = slope / weight
 
         def margin(u: Any) -> list[float]:
             value = self._margin(np.array(u)) / scale
-            return [float(value) if np.isfinite(value) else -FAR_OFF]
+            if not np.isfinite(value):
+                return [-FAR_OFF]
+            return [float(value)]
 
         with openturns() as (ot, wrap):
             gradient = wrap(lambda u: self._gradient(np.array(u))[:, None] / scale)
@@ -154,10 +165,19 @@ class _OneSearch:
         return np.full(len(start), np.nan)
 
 
+def _within_reach(u: Array) -> bool:
+    """False for a point of NaN too."""
+    return bool(np.linalg.norm(u) < FURTHEST)
+
+
 def design_point_result(state: LimitState, points: list[DesignPoint], betas: Array) -> Result:
     """Each variable's value and importance at each design point. `betas` is each limit state's own index."""
     table = tables.design_points(state, [point.point for point in points], [point.direction for point in points], betas)
-    governing = state.names[int(np.argmin(betas) if state.system == "series" else np.argmax(betas))]
-    labels = {"system": state.system, "governing": governing} if len(points) > 1 else {}
+    governing_index = np.argmin(betas) if state.system == "series" else np.argmax(betas)
+    governing = state.names[int(governing_index)]
+    labels = {}
+    if len(points) > 1:
+        labels = {"system": state.system, "governing": governing}
     rows = table.frame[table.frame["limit_state"] == governing]
-    return Result({}, labels, {"design_point": table}, {"design_point": partial(figures.design_point, rows)})
+    drawing = partial(figures.design_point, rows)
+    return Result({}, labels, tables={"design_point": table}, figures={"design_point": drawing})

@@ -24,7 +24,9 @@ def yielding_fails(conditions: Sequence[Condition], system: str) -> bool:
         condition.metric == "max_stress_ratio" and "<" in condition.comparison and condition.limit <= 1
         for condition in conditions
     ]
-    return any(forbids_yield) if system == "series" else all(forbids_yield)
+    if system == "series":
+        return any(forbids_yield)
+    return all(forbids_yield)
 
 
 def kept_elastic(structure: Structure) -> Structure:

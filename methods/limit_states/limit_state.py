@@ -1,6 +1,7 @@
 """The margin `g` of a study's model, which is negative where it fails."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,7 @@ OR_ON_MOTIONS = Needs(MODELS, (Variables,), otherwise=Needs((Evaluable, Structur
 
 
 def refuse_intervals(inputs: RandomInputs) -> None:
+    """Raise an `InputError` if a variable of `inputs` is an interval, which a method of probabilities cannot use."""
     for name, variable in inputs.by_name.items():
         if variable.distribution == "interval":
             raise InputError(
@@ -32,30 +34,56 @@ def refuse_intervals(inputs: RandomInputs) -> None:
             )
 
 
-class LimitState:
-    """One limit state or a system of them. A collapse has the margin minus infinity, and a failed analysis NaN.
+def _what_is_safe(model: Any, inputs: RandomInputs, of_output: bool) -> tuple[Any, str, list[Condition]]:
+    """The model to run, the kind of system, and the conditions. A formula's min or max is split into its parts."""
+    if of_output and inputs.output:
+        return model, inputs.system, [_not_negative(inputs.output)]
+    if inputs.conditions:
+        return model, inputs.system, inputs.conditions
+    if isinstance(model, Formula):
+        split, system = model.as_a_system()
+        return split, system or inputs.system, [_not_negative(name) for name in split.expressions]
+    return model, inputs.system, [_not_negative("g")]
 
-    Only with `many_motions` may the ground motion be uncertain too, and only with `intervals` may a variable be one.
-    With `of_output` the margin is `uncertainty.output` itself, where that is given.
+
+def _not_negative(response: str) -> Condition:
+    return Condition(response, ">=", 0.0)
+
+
+def _name_of(condition: Condition) -> str:
+    """`g>=0` is just `g`."""
+    if condition == _not_negative(condition.metric):
+        return condition.metric
+    return str(condition)
+
+
+class LimitState:
+    """One limit state or a system of them. Calling it gives the margin, which is negative where the model fails.
+
+    A collapse has the margin minus infinity, and a failed analysis has NaN.
+
+    Args:
+        study: Gives the model, the variables, what is safe, and the means to analyse.
+        many_motions: Whether the uncertainty may hold more than one ground motion.
+        intervals: Whether a variable may be an interval.
+        of_output: Whether the margin is `uncertainty.output` itself, where that is given.
+
+    Attributes:
+        inputs: The variables.
+        conditions: What is safe, one condition for each limit state.
+        system: `series` if any limit state that fails is failure, and `parallel` if all must fail.
+        responses: Runs the model, and counts its analyses.
+        motions: The ground motions, if there are any.
     """
 
     def __init__(
         self, study: Study, *, many_motions: bool = False, intervals: bool = False, of_output: bool = False
     ) -> None:
-        model = study.model
-        self.inputs = inputs = study.uncertainty if isinstance(study.uncertainty, RandomInputs) else RandomInputs()
-        self.system, self.conditions = inputs.system, inputs.conditions
-        if of_output and inputs.output:
-            self.conditions = [Condition(inputs.output, ">=", 0.0)]
-        if not self.conditions and isinstance(model, Formula):
-            model, system = model.as_a_system()
-            self.system, self.conditions = (
-                system or self.system,
-                [Condition(name, ">=", 0.0) for name in model.expressions],
-            )
-        self.conditions = self.conditions or [Condition("g", ">=", 0.0)]
+        self.inputs = study.uncertainty if isinstance(study.uncertainty, RandomInputs) else RandomInputs()
+        model, self.system, self.conditions = _what_is_safe(study.model, self.inputs, of_output)
         wanted = [condition.metric for condition in self.conditions]
-        self.responses = Responses(study, model, wanted, first_yield.yielding_fails(self.conditions, self.system))
+        elastic = first_yield.yielding_fails(self.conditions, self.system)
+        self.responses = Responses(study, model, wanted, elastic)
         self.motions: MotionSet | None = None
         if isinstance(study.uncertainty, MotionSource):
             self.motions = study.uncertainty.motions(study.seed)
@@ -83,10 +111,12 @@ class LimitState:
 
     @property
     def size(self) -> int:
+        """How many variables there are."""
         return len(self.inputs.names)
 
     @property
     def is_instant(self) -> bool:
+        """Whether the model is a formula, which is evaluated on whole arrays."""
         return self.responses.is_instant
 
     @property
@@ -96,7 +126,8 @@ class LimitState:
 
     @property
     def names(self) -> list[str]:
-        return [c.metric if (c.comparison, c.limit) == (">=", 0) else str(c) for c in self.conditions]
+        """Of the limit states."""
+        return [_name_of(condition) for condition in self.conditions]
 
     @property
     def counts(self) -> dict[str, float]:
@@ -105,26 +136,49 @@ class LimitState:
 
     @property
     def assumptions(self) -> list[str]:
-        joined = " or " if self.system == "parallel" else " and "
-        found = [f"The structure is safe if {joined.join(map(str, self.conditions))}, and it has not collapsed."]
-        if structure := self.responses.variation.nominal:
+        conjunction = " or " if self.system == "parallel" else " and "
+        found = [f"The structure is safe if {conjunction.join(map(str, self.conditions))}, and it has not collapsed."]
+        structure = self.responses.variation.nominal
+        if structure:
             found += frame_assumptions(structure, self.motions is not None)
         if self.responses.elastic:
             found.append(first_yield.ASSUMPTION)
-        found += motion_assumptions(self.motions) if self.motions else []
+        if self.motions:
+            found += motion_assumptions(self.motions)
         if self.inputs.correlation:
             return [*found, "Correlations are Pearson's, and the variables are joined by Nataf's model."]
         return [*found, "The variables are independent."]
 
     def margins(self, x: Array, motions: Sequence[Motion] = ()) -> Array:
-        """[sample, limit state] from [sample, variable]."""
-        return self.margins_of(*self.responses(x, motions or (self.motions.motions * len(x) if self.motions else ())))
+        """The margin of each limit state.
+
+        Args:
+            x: [sample, variable], each variable in its own unit.
+            motions: The ground motion of each sample. It may be left out where the study has one motion or none.
+
+        Returns:
+            [sample, limit state], scaled as in `margins_of`.
+        """
+        if not motions and self.motions:
+            motions = self.motions.motions * len(x)  # the one motion, for every sample
+        values, collapsed = self.responses(x, motions)
+        return self.margins_of(values, collapsed)
 
     def margins_of(self, values: Array, collapsed: Array) -> Array:
-        """Each is a share of its limit, unless that is zero, so that limit states of different units compare."""
+        """The margins of responses that are already known.
+
+        Args:
+            values: [sample, limit state], the response that each condition names.
+            collapsed: [sample], whether the structure collapsed.
+
+        Returns:
+            [sample, limit state]. Each margin is a share of its limit, so that limit states of different units
+            compare. Where the limit is zero, it is in the response's own unit.
+        """
         limits = np.array([condition.limit for condition in self.conditions])
         signs = np.array([1.0 if ">" in condition.comparison else -1.0 for condition in self.conditions])
-        margins = (values - limits) * (signs / np.where(limits == 0, 1.0, np.abs(limits)))
+        scales = np.where(limits == 0, 1.0, np.abs(limits))
+        margins = (values - limits) * (signs / scales)
         for column, condition in enumerate(self.conditions):
             if "=" not in condition.comparison:  # on the limit is not safe
                 margins[margins[:, column] == 0, column] = -1e-300
@@ -132,7 +186,11 @@ class LimitState:
         return margins
 
     def combined(self, margins: Array) -> Array:
-        return margins.min(axis=1) if self.system == "series" else margins.max(axis=1)
+        """[sample], the system's margin, from [sample, limit state]."""
+        if self.system == "series":
+            return margins.min(axis=1)
+        return margins.max(axis=1)
 
     def __call__(self, x: Array, motions: Sequence[Motion] = ()) -> Array:
+        """[sample], the system's margin. The arguments are those of `margins`."""
         return self.combined(self.margins(x, motions))

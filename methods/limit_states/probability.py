@@ -10,19 +10,30 @@ from models.arrays import Array
 
 
 def beta_of(pf: float) -> float:
-    return float(-ndtri(pf)) + 0.0
+    """The reliability index of the failure probability `pf`."""
+    return float(-ndtri(pf)) + 0.0  # adding zero turns -0.0 into 0.0
 
 
 def probability_result(
     state: LimitState, pf: float, how: str, interval: tuple[float, float] | None = None, least: float | None = None
 ) -> Result:
-    """`pf` takes failed analyses as failures of the structure; `least` takes them as safe."""
+    """The metrics, the answer and the assumptions that go with a failure probability.
+
+    Args:
+        state: The limit state that it belongs to.
+        pf: The probability, with failed analyses taken as failures of the structure.
+        how: The words before it in the answer: `about` or `at most`.
+        interval: Its 95% confidence interval, if it has one.
+        least: The probability with failed analyses taken as safe, if that is known.
+    """
     metrics = {"pf": pf, "beta": beta_of(pf)}
     answer = f"The failure probability is {how} {pf:.3g} (beta {beta_of(pf):.3g})"
     if interval:
-        metrics |= {"pf_low": interval[0], "pf_high": interval[1]}
-        answer += f", and with 95% confidence from {interval[0]:.3g} to {interval[1]:.3g}"
-    bounds, warnings = {}, []
+        low, high = interval
+        metrics |= {"pf_low": low, "pf_high": high}
+        answer += f", and with 95% confidence from {low:.3g} to {high:.3g}"
+    bounds = {}
+    warnings = []
     if least is not None and state.responses.failed:
         bounds = {"pf": (least, pf), "beta": (beta_of(pf), beta_of(least))}
         warnings.append(f"Failed analyses leave pf between {least:.3g} and {pf:.3g}. The unfavourable end is reported.")
@@ -37,16 +48,26 @@ def probability_result(
 
 
 def system_probability(betas: Array, directions: Array, system: str) -> float:
-    """Of limit states that are planes in standard space, at distances `betas` along `directions` [state, variable].
+    """The failure probability of a system whose limit states are planes in standard normal space.
 
     A series system's is summed over "this one fails, and none likelier does", which keeps small values accurate.
+
+    Args:
+        betas: [limit state], each plane's distance from the origin.
+        directions: [limit state, variable], each plane's unit normal towards failure.
+        system: `series` or `parallel`.
+
+    Returns:
+        The probability that any of them fails (series), or that all do (parallel).
     """
     from scipy.stats import multivariate_normal
 
     order = np.argsort(betas if system == "series" else -betas)
-    betas, correlation = betas[order], (directions @ directions.T)[np.ix_(order, order)]
+    betas = betas[order]
+    correlation = (directions @ directions.T)[np.ix_(order, order)]
 
-    def within(signs: Array) -> float:
+    def probability_of(signs: Array) -> float:
+        """That each of the first limit states is safe (1) or fails (-1)."""
         count = len(signs)
         if count == 1:
             return float(ndtr(signs[0] * betas[0]))
@@ -55,5 +76,6 @@ def system_probability(betas: Array, directions: Array, system: str) -> float:
         return max(0.0, float(law.cdf(signs * betas[:count])))
 
     if system == "parallel":
-        return within(-np.ones(len(betas)))
-    return min(1.0, sum(within(np.r_[np.ones(count), -1.0]) for count in range(len(betas))))
+        return probability_of(-np.ones(len(betas)))
+    first_to_fail = [probability_of(np.r_[np.ones(safe), -1.0]) for safe in range(len(betas))]
+    return min(1.0, sum(first_to_fail))

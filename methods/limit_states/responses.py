@@ -8,8 +8,8 @@ import numpy as np
 from methods.limit_states.first_yield import STRONGER, kept_elastic
 from methods.limit_states.variation import ArrayModel, Variation
 from methods.plugin import Study
-from models.analysis import LimitLoad, Modal, Motion, Outcome, Static, Status, TimeHistory
-from models.arrays import Array
+from models.analysis import LimitLoad, Modal, Motion, Outcome, Static, Status, StructuralAnalysis, TimeHistory
+from models.arrays import Array, Mask
 from models.errors import AnalysisError, InputError, suggestion
 from models.structure import Structure
 from models.uncertainty.variables.inputs import point_in_words
@@ -34,17 +34,22 @@ class Responses:
     """
 
     def __init__(self, study: Study, model: Any, wanted: Sequence[str], elastic: bool = False) -> None:
-        self._study, self.wanted, self.variation = study, list(wanted), Variation(model, study.uncertainty)
+        self._study = study
+        self.wanted = list(wanted)
+        self.variation = Variation(model, study.uncertainty)
         self.elastic = elastic and self.variation.is_structure
         self.is_instant = isinstance(model, ArrayModel)
-        self.analyses = self.failed = self.collapsed = 0
+        self.analyses = 0
+        self.failed = 0
+        self.collapsed = 0
         if self.variation.is_structure:
             self._require(OF_A_STRUCTURE)
 
     def __call__(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
         """`motions` has one for each sample, or none at all."""
         if self.is_instant:
-            values, collapsed = self._on_arrays(x), np.zeros(len(x), dtype=bool)
+            values = self._on_arrays(x)
+            collapsed = np.zeros(len(x), dtype=bool)
         else:
             values, collapsed = self._in_batches(x, motions or [None] * len(x))
         self.failed += int(np.count_nonzero(np.isnan(values).any(axis=1) & ~collapsed))
@@ -58,7 +63,8 @@ class Responses:
         values = np.empty((len(x), len(self.wanted)), order="F")
         for column, name in enumerate(self.wanted):
             values[:, column] = found[name]
-        undefined, reason = np.isnan(values).any(axis=1), ""
+        undefined = np.isnan(values).any(axis=1)
+        reason = ""
         if undefined.any():
             reason = f"it has no value at {point_in_words(names, x[undefined.argmax()])}"
         if undefined.all() and not self.analyses:
@@ -69,45 +75,50 @@ class Responses:
 
     def _in_batches(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
         run = self._of_structures if self.variation.is_structure else self._of_code
-        values, collapsed = np.empty((len(x), len(self.wanted))), np.empty(len(x), dtype=bool)
+        values = np.empty((len(x), len(self.wanted)))
+        collapsed = np.empty(len(x), dtype=bool)
         for start in range(0, len(x), AT_ONCE):
             batch = slice(start, start + AT_ONCE)
             values[batch], collapsed[batch] = run(x[batch], motions[batch])
         return values, collapsed
 
     def _of_code(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
-        outcomes = self._analyse([self.variation.evaluation(*pair) for pair in zip(x, motions, strict=True)])
-        for outcome in outcomes:
+        evaluations = [self.variation.evaluation(row, motion) for row, motion in zip(x, motions, strict=True)]
+        outcomes = self._analyse(evaluations)
+        values = np.full((len(x), len(self.wanted)), np.nan)
+        for row, outcome in enumerate(outcomes):
             if outcome.status is Status.OK:
                 self._require(outcome.values)
-        values = [[o.values[name] if o.status is Status.OK else np.nan for name in self.wanted] for o in outcomes]
-        return np.array(values), np.array([outcome.status is Status.COLLAPSED for outcome in outcomes])
+                values[row] = [outcome.values[name] for name in self.wanted]
+        return values, _have_status(outcomes, Status.COLLAPSED)
 
     def _of_structures(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
-        structures = [self.variation.structure(row) for row in x]
-        make: dict[str, Callable[[Structure, Motion | None], Any]] = {
-            "loading": self._loading,
-            "limit load": lambda structure, _: LimitLoad(structure),
-            "modal": lambda structure, _: Modal(structure, 1),
-        }
-        kinds = dict.fromkeys(OF_A_STRUCTURE[name][0] for name in self.wanted)
-        outcomes = {kind: self._analyse(list(map(make[kind], structures, motions))) for kind in kinds}
-        values, collapsed = np.empty((len(x), len(self.wanted))), np.zeros(len(x), dtype=bool)
-        for column, (kind, read) in enumerate(map(OF_A_STRUCTURE.__getitem__, self.wanted)):
-            whole = np.array([outcome.status is Status.OK for outcome in outcomes[kind]])
-            values[:, column] = [
-                read(outcome) if ok else np.nan for outcome, ok in zip(outcomes[kind], whole, strict=True)
-            ]
-            collapsed |= [outcome.status is Status.COLLAPSED for outcome in outcomes[kind]]
-            if np.isnan(values[whole, column]).any():
-                raise InputError(
-                    f"This structure has no {self.wanted[column]}: it needs tubes or trusses with a yield stress."
-                )
-            if self.elastic and self.wanted[column] == "max_stress_ratio":
-                values[:, column] *= STRONGER  # over the real yield stress again
+        samples = [(self.variation.structure(row), motion) for row, motion in zip(x, motions, strict=True)]
+        outcomes = {}
+        collapsed = np.zeros(len(x), dtype=bool)
+        for kind in dict.fromkeys(OF_A_STRUCTURE[name][0] for name in self.wanted):
+            outcomes[kind] = self._analyse([self._analysis(kind, structure, motion) for structure, motion in samples])
+            collapsed |= _have_status(outcomes[kind], Status.COLLAPSED)
+        values = np.column_stack([self._response(name, outcomes) for name in self.wanted])
         return values, collapsed
 
-    def _loading(self, structure: Structure, motion: Motion | None) -> Static | TimeHistory:
+    def _response(self, name: str, outcomes: Mapping[str, list[Outcome]]) -> Array:
+        """[sample], one response of the structure, from the outcomes of each kind of analysis."""
+        kind, read = OF_A_STRUCTURE[name]
+        ok = _have_status(outcomes[kind], Status.OK)
+        values = np.full(len(ok), np.nan)
+        values[ok] = [read(outcome) for outcome in outcomes[kind] if outcome.status is Status.OK]
+        if np.isnan(values[ok]).any():
+            raise InputError(f"This structure has no {name}: it needs tubes or trusses with a yield stress.")
+        if self.elastic and name == "max_stress_ratio":
+            values *= STRONGER  # over the real yield stress again
+        return values
+
+    def _analysis(self, kind: str, structure: Structure, motion: Motion | None) -> StructuralAnalysis:
+        if kind == "limit load":
+            return LimitLoad(structure)
+        if kind == "modal":
+            return Modal(structure, 1)
         if self.elastic:
             structure = kept_elastic(structure)
         if motion:
@@ -119,8 +130,17 @@ class Responses:
         return self._study.analyse(analyses)
 
     def _require(self, known: Mapping[str, Any]) -> None:
-        for name in (name for name in self.wanted if name not in known):
-            way = " Say what is safe, as in 'uncertainty.safe_if=[max_displacement<0.05]'." if name == "g" else ""
-            raise InputError(
-                f"The model gives no response {name}, only {', '.join(known)}.{way or suggestion(name, known)}"
-            )
+        """Refuse a wanted response that is not among the `known` ones."""
+        missing = [name for name in self.wanted if name not in known]
+        if not missing:
+            return
+        name = missing[0]
+        if name == "g":
+            hint = " Say what is safe, as in 'uncertainty.safe_if=[max_displacement<0.05]'."
+        else:
+            hint = suggestion(name, known)
+        raise InputError(f"The model gives no response {name}, only {', '.join(known)}.{hint}")
+
+
+def _have_status(outcomes: Sequence[Outcome], status: Status) -> Mask:
+    return np.array([outcome.status is status for outcome in outcomes])

@@ -27,7 +27,8 @@ class UnitCube:
                 "uncertainty.correlation: these indices hold for independent variables only. Leave it out, or take "
                 "the importance factors of method=form."
             )
-        if intervals := [name for name, variable in inputs.by_name.items() if variable.distribution == "interval"]:
+        intervals = [name for name, variable in inputs.by_name.items() if variable.distribution == "interval"]
+        if intervals:
             warn(f"The intervals {', '.join(intervals[:10])} are taken as uniform distributions.")
         self.names = inputs.names
         self.response = self.state.names[0] if len(self.state.names) == 1 else "g"
@@ -38,7 +39,13 @@ class UnitCube:
         }
 
     def require_room(self, points: int, key: str, each: int | None = None) -> None:
-        """`key` is the option that asks for so many points, and `each` how many one unit of it costs."""
+        """Refuse more points than fit in memory.
+
+        Args:
+            points: How many points are asked for.
+            key: The option that asks for them, for the message.
+            each: How many points one unit of that option costs, so that the message can give its largest value.
+        """
         if points * len(self.names) <= MOST_VALUES:
             return
         message = f"{key} is too large: points times variables must stay under {MOST_VALUES:.0e}."
@@ -47,14 +54,19 @@ class UnitCube:
         raise InputError(message)
 
     def __call__(self, points: Array) -> Array:
-        """Leaving out the points that fail would bias the indices, so one such point is an error."""
+        """The response [point] at cumulative probabilities [point, variable].
+
+        Leaving out the points that fail would bias the indices, so one such point is an error.
+        """
         values = np.empty(len(points))
         size = min(POINTS_AT_ONCE, VALUES_AT_ONCE // len(self.names))
         for start in range(0, len(points), size):
-            values[start : start + size] = self.state(self._variables_at(points[start : start + size]))
+            batch = slice(start, start + size)
+            values[batch] = self.state(self._variables_at(points[batch]))
         lost = ~np.isfinite(values)
         if lost.any():
-            at = point_in_words(self.names, self._variables_at(points[[lost.argmax()]])[0])
+            first_lost = points[[lost.argmax()]]
+            at = point_in_words(self.names, self._variables_at(first_lost)[0])
             raise AnalysisError(
                 f"{lost.sum()} of {len(points)} analyses failed or collapsed (first at {at}), and indices from the "
                 "rest would be biased. Narrow the variables, or mend the model there."

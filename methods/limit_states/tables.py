@@ -27,15 +27,20 @@ def samples(state: LimitState, x: Array, margins: Array, weights: Array) -> Tabl
     """A variable whose name another column has gets an underscore."""
     statuses = np.select([np.isnan(margins), np.isneginf(margins)], ["failed", "collapsed"], "ok")
     own = {"g": np.where(np.isfinite(margins), margins, np.nan), "weight": weights, "status": statuses}
-    values = {name + "_" * (name in own): column for name, column in zip(state.inputs.names, x.T, strict=True)}
+    values = {}
+    for name, column in zip(state.inputs.names, x.T, strict=True):
+        header = f"{name}_" if name in own else name
+        values[header] = column
     schema = table(**dict.fromkeys(values, number()), g=number(gaps=True), weight=number(0), status=status())
     return Table(pd.DataFrame(values | own), schema, "g")
 
 
 def design_points(state: LimitState, points: Sequence[Array], directions: Sequence[Array], betas: Array) -> Table:
-    inputs, frames = state.inputs, []
+    inputs = state.inputs
+    frames = []
     for name, point, direction, beta in zip(state.names, points, directions, betas, strict=True):
-        shares, values = inputs.importance(direction), inputs.from_standard(point[None])[0]
+        shares = inputs.importance(direction)
+        values = inputs.from_standard(point[None])[0]
         columns = (name, beta, inputs.names, inputs.means, values, point, shares, shares**2)
         frames.append(frame_of(DESIGN_POINTS, *columns))
     return Table(pd.concat(frames, ignore_index=True), DESIGN_POINTS)

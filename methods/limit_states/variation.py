@@ -24,7 +24,14 @@ MODELS = (ArrayModel, Evaluable, StructureModel)
 
 
 class Variation:
-    """Turns values of the variables into a structure, or into an evaluation. It checks the names when it is made."""
+    """Turns values of the variables into a structure, or into an evaluation. It checks the names when it is made.
+
+    Attributes:
+        inputs: The variables.
+        is_structure: Whether the model is analysed as a structure, and not evaluated as a formula or as code.
+        passed: The variables that go to the model by name, because they stand for none of its keys.
+        nominal: The structure with the model's own values, if it is one.
+    """
 
     def __init__(self, model: Any, uncertainty: Any) -> None:
         self.model = model
@@ -36,9 +43,13 @@ class Variation:
         if isinstance(model, ArrayModel) and self._keys:
             raise InputError("uncertainty.variables: a formula takes its variables by name, with no stands_for.")
         if isinstance(model, ChecksNames):
-            shaken = isinstance(uncertainty, MotionSource) and isinstance(model, Evaluable)
-            model.check_names([*self.passed, *[MOTION] * shaken])
-        self.nominal: Structure | None = model.structure() if self.is_structure else None
+            names = list(self.passed)
+            if isinstance(uncertainty, MotionSource) and isinstance(model, Evaluable):
+                names.append(MOTION)
+            model.check_names(names)
+        self.nominal: Structure | None = None
+        if self.is_structure:
+            self.nominal = model.structure()
 
     def structure(self, x: Array) -> Structure:
         if self.nominal and not self._keys:

@@ -31,6 +31,14 @@ TERMS = SENSITIVITY | {
 
 @options
 class Morris:
+    """Morris' screening of which variables matter.
+
+    Attributes:
+        trajectories: How many. Each costs one analysis more than there are variables. None for 500 on a formula of
+            under 200 variables, and else 20.
+        levels: The equally likely slices of each variable, among which the trajectories' starts are shared; even.
+    """
+
     name: ClassVar[str] = "morris"
     needs: ClassVar[Needs] = OR_ON_MOTIONS
 
@@ -40,31 +48,45 @@ class Morris:
     def run(self, study: Study) -> Result:
         cube = UnitCube(study)
         variables = len(cube.names)
-        count = self.trajectories or (500 if cube.state.is_instant and variables < 200 else 20)
-        cube.require_room(total := count * (variables + 1), "method.trajectories", each=variables + 1)
+        count = self.trajectories or _default_trajectories(cube)
+        total = count * (variables + 1)
+        cube.require_room(total, "method.trajectories", each=variables + 1)
         study.plan(total, total)
+
         trajectories = Trajectories.drawn(count, variables, self.levels, study.seed)
         values = cube(trajectories.points())
         cube.require_spread(values)
-        rows = _indices(cube.names, trajectories.effects(values))
-        top = rows.loc[rows["mu_star"].idxmax()]
-        labels = {"sigma": "sigma: its spread", "mu_star": "mu*: its mean size"}
-        return Result(
-            {f"mu_star_{row.variable}": row.mu_star for row in rows.itertuples()} | cube.state.counts,
-            {"response": cube.response, "most_important": top["variable"]},
-            {"indices": Table(rows, INDICES)},
-            {"indices": partial(index_bars, rows, labels, f"Effect on {cube.response} over a variable's whole range")},
-            answer=(
-                f"{top['variable']} matters most: over its range it moves {cube.response} by {top['mu_star']:.3g} on "
-                f"average, give or take {top['mu_star_error']:.2g}."
-            ),
-            assumptions=["The variables are independent."],
-            terms=TERMS,
-        )
+        return _result(cube, _indices(cube.names, trajectories.effects(values)))
+
+
+def _default_trajectories(cube: UnitCube) -> int:
+    if cube.state.is_instant and len(cube.names) < 200:
+        return 500
+    return 20
 
 
 def _indices(names: list[str], effects: Array) -> pd.DataFrame:
     """From the effects [trajectory, variable]. The error of mu* is Student's, at 95%."""
-    count, sizes = len(effects), np.abs(effects)
+    count = len(effects)
+    sizes = np.abs(effects)
     error = stdtrit(count - 1, 0.975) * sizes.std(axis=0, ddof=1) / np.sqrt(count)
     return frame_of(INDICES, names, effects.mean(axis=0), effects.std(axis=0, ddof=1), sizes.mean(axis=0), error)
+
+
+def _result(cube: UnitCube, rows: pd.DataFrame) -> Result:
+    top = rows.loc[rows["mu_star"].idxmax()]
+    metrics = {f"mu_star_{row.variable}": row.mu_star for row in rows.itertuples()}
+    legend = {"sigma": "sigma: its spread", "mu_star": "mu*: its mean size"}
+    axis = f"Effect on {cube.response} over a variable's whole range"
+    return Result(
+        metrics | cube.state.counts,
+        labels={"response": cube.response, "most_important": top["variable"]},
+        tables={"indices": Table(rows, INDICES)},
+        figures={"indices": partial(index_bars, rows, legend, axis)},
+        answer=(
+            f"{top['variable']} matters most: over its range it moves {cube.response} by {top['mu_star']:.3g} on "
+            f"average, give or take {top['mu_star_error']:.2g}."
+        ),
+        assumptions=["The variables are independent."],
+        terms=TERMS,
+    )

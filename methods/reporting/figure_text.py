@@ -20,9 +20,13 @@ def fitted(name: str, width: int, lines: int = 2) -> str:
     cut = _letters_within(name, room)
     head, tail = name[:cut], name[cut:]
     if width_of(tail) > room:
-        tail = "…" + tail[len(tail) - _letters_within(reversed(tail), room - 1) :]
-    return f"{head}\n{tail}".strip() if lines > 1 else head + tail
+        kept = _letters_within(reversed(tail), room - 1)
+        tail = "…" + tail[len(tail) - kept :]
+    if lines > 1:
+        return f"{head}\n{tail}".strip()
+    return head + tail
 
 
 def _letters_within(letters: Iterable[str], width: int) -> int:
+    """How many of the leading letters fit in `width`."""
     return sum(reach <= width for reach in accumulate(map(width_of, letters)))

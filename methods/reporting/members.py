@@ -9,6 +9,5 @@ MEMBER = {"member": text(), "group": text(), "place": text()}
 
 
 def member_names(structure: Structure) -> pd.DataFrame:
-    return pd.DataFrame(
-        [(member.name, member.group, member.place) for member in structure.members], columns=list(MEMBER)
-    )
+    rows = [(member.name, member.group, member.place) for member in structure.members]
+    return pd.DataFrame(rows, columns=list(MEMBER))

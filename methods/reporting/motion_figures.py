@@ -25,7 +25,8 @@ def _sample_motions(motions: MotionSet, figure: "Figure") -> None:
     if len(every) == 1:
         shown = [(every[0], direction) for direction in range(len(every[0].histories))]
     else:
-        shown = [(every[i], 0) for i in np.unique(np.linspace(0, len(every) - 1, 3).astype(int))]
+        first_middle_last = np.unique(np.linspace(0, len(every) - 1, 3).astype(int))
+        shown = [(every[index], 0) for index in first_middle_last]
     figure.set_size_inches(8, 1 + 1.7 * len(shown))
     panels = figure.subplots(len(shown), sharex=True, sharey=True, squeeze=False)[:, 0]
     for axes, (motion, direction) in zip(panels, shown, strict=True):

@@ -20,15 +20,18 @@ def frame_of(schema: pa.DataFrameSchema, *columns: Any) -> pd.DataFrame:
 
 
 def number(low: float = -np.inf, high: float = np.inf, *, gaps: bool = False) -> pa.Column:
+    """A finite number from `low` to `high`. With `gaps` a cell may be empty."""
     checks = [pa.Check.in_range(low, high), pa.Check(np.isfinite, error="finite")]
     return pa.Column(float, checks, nullable=gaps, coerce=True)
 
 
 def share(*, gaps: bool = False) -> pa.Column:
+    """A number from 0 to 1, give or take rounding at the top."""
     return number(0, 1 + 1e-9, gaps=gaps)
 
 
 def count(low: int = 0) -> pa.Column:
+    """A whole number of at least `low`."""
     return pa.Column(int, pa.Check.ge(low))
 
 
@@ -37,7 +40,10 @@ def flag() -> pa.Column:
 
 
 def text(*choices: str) -> pa.Column:
-    return pa.Column(str, pa.Check.isin(choices) if choices else None, coerce=True)
+    """One of `choices`, or any text if there are none."""
+    if choices:
+        return pa.Column(str, pa.Check.isin(choices), coerce=True)
+    return pa.Column(str, coerce=True)
 
 
 def status() -> pa.Column:

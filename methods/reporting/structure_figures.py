@@ -12,14 +12,22 @@ if TYPE_CHECKING:
 
 
 def projected(structure: Structure, axes: "Axes") -> Array:
-    """The joints in plan, or in elevation for a structure that is taller than wide. It labels the axes."""
+    """The nodes [node, 2] in plan, or in elevation for a plane or a slender structure. It labels the axes."""
     positions = structure.positions
-    extent = np.ptp(positions, axis=0)
-    plane = [0, 1] if extent[:2].min() >= 0.5 * extent[2] and extent[:2].min() > 0 else [int(extent[:2].argmax()), 2]
+    plane = _plane(np.ptp(positions, axis=0))
     axes.set(xlabel=f"{'xyz'[plane[0]]} (m)", ylabel=f"{'xyz'[plane[1]]} (m)")
     axes.set_aspect("equal", adjustable="datalim")
     axes.grid(False)
     return positions[:, plane]
+
+
+def _plane(extent: Array) -> list[int]:
+    """The two axes to draw, for a structure of this extent along x, y and z."""
+    width = extent[:2].min()
+    height = extent[2]
+    if width > 0 and width >= 0.5 * height:
+        return [0, 1]
+    return [int(extent[:2].argmax()), 2]
 
 
 def draw_members(structure: Structure, axes: "Axes", **style: Any) -> Any:
@@ -29,7 +37,8 @@ def draw_members(structure: Structure, axes: "Axes", **style: Any) -> Any:
     points = projected(structure, axes)
     lines = LineCollection([points[[member.start, member.end]] for member in structure.members], **style)
     axes.add_collection(lines)
-    axes.plot(*points[[node.fixed[2] for node in structure.nodes]].T, "k^", markersize=3)
+    supports = points[[node.fixed[2] for node in structure.nodes]]
+    axes.plot(*supports.T, "k^", markersize=3)
     axes.autoscale_view()
     return lines
 

@@ -21,28 +21,46 @@ SHAPES = {
 
 
 def frame_assumptions(structure: Structure, dynamic: bool = False) -> list[str]:
-    elements = f"{structure.segments} element{'s' * (structure.segments > 1)}"
-    found = [
-        f"{DISPLACEMENTS[structure.geometry]} Each beam is {elements} "
-        "with rigid joints. Tubes and trusses are bilinear with kinematic hardening, and other beams elastic. Local "
-        "buckling and fracture are not modelled.",
-        f"The structure has collapsed if a joint moves {structure.collapse_displacement:.3g} m"
-        f"{CRITICAL_POINT[structure.geometry]}. A member has yielded if {YIELDED[structure.yield_rule]}.",
-        f"The imperfection is {structure.imperfection:g} m, in the shape of {SHAPES[structure.imperfection_shape]}."
-        if structure.imperfection
-        else "The structure has no imperfection.",
-    ]
+    found = [_elements(structure), _collapse_and_yield(structure), _imperfection(structure)]
     if dynamic:
-        found.append(
-            f"Mass is lumped at the joints, with {structure.damping:.1%} Rayleigh damping at the first two distinct "
-            f"frequencies. All supports move together. The loads {'act' if structure.gravity else 'do not act'} "
-            "during the shaking."
-        )
+        found.append(_dynamics(structure))
     return found
+
+
+def _elements(structure: Structure) -> str:
+    elements = "elements" if structure.segments > 1 else "element"
+    return (
+        f"{DISPLACEMENTS[structure.geometry]} Each beam is {structure.segments} {elements} "
+        "with rigid joints. Tubes and trusses are bilinear with kinematic hardening, and other beams elastic. Local "
+        "buckling and fracture are not modelled."
+    )
+
+
+def _collapse_and_yield(structure: Structure) -> str:
+    return (
+        f"The structure has collapsed if a joint moves {structure.collapse_displacement:.3g} m"
+        f"{CRITICAL_POINT[structure.geometry]}. A member has yielded if {YIELDED[structure.yield_rule]}."
+    )
+
+
+def _imperfection(structure: Structure) -> str:
+    if not structure.imperfection:
+        return "The structure has no imperfection."
+    return f"The imperfection is {structure.imperfection:g} m, in the shape of {SHAPES[structure.imperfection_shape]}."
+
+
+def _dynamics(structure: Structure) -> str:
+    act = "act" if structure.gravity else "do not act"
+    return (
+        f"Mass is lumped at the joints, with {structure.damping:.1%} Rayleigh damping at the first two distinct "
+        f"frequencies. All supports move together. The loads {act} during the shaking."
+    )
 
 
 def motion_assumptions(motions: MotionSet) -> list[str]:
     count = len(motions.motions)
     if motions.site:
         return [f"The {count} ground motions are simulated, and their mean spectrum is fitted to {motions.site.label}."]
-    return [f"The {count} sets of records, with their weights, stand for the earthquake."] * (count > 1)
+    if count > 1:
+        return [f"The {count} sets of records, with their weights, stand for the earthquake."]
+    return []

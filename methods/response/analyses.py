@@ -1,10 +1,11 @@
 """Each kind of analysis of a structure, as a part of the result."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 
-from methods.plugin import Result, Study, Table
+from methods.plugin import Result, Study, Table, merged
 from methods.reporting.motion_figures import motion_figures
 from methods.reporting.samples import outcome_counts, samples_table
 from methods.response import figures, tables
@@ -19,7 +20,8 @@ def modal(study: Study, structure: Structure, modes: int) -> Result:
     (outcome,) = study.analyse([Modal(structure, modes)])
     if outcome.status is not Status.OK:
         raise AnalysisError(f"The modal analysis failed: {outcome.message}.")
-    omega, shapes = outcome.arrays["omega"], outcome.arrays["shapes"]
+    omega = outcome.arrays["omega"]
+    shapes = outcome.arrays["shapes"]
     metrics = {"omega_1": omega[0], "period_1": 2 * np.pi / omega[0]}
     if len(distinct(omega)) > 1:
         metrics["omega_2_distinct"] = distinct(omega)[1]
@@ -33,36 +35,46 @@ def modal(study: Study, structure: Structure, modes: int) -> Result:
 
 def static(study: Study, structure: Structure, factor: float) -> Result:
     (outcome,) = study.analyse([Static(structure, factor)])
-    counts, labels = outcome_counts([outcome]), {"status": outcome.status.value}
+    counts = outcome_counts([outcome])
+    labels = {"status": outcome.status.value}
     if outcome.status is not Status.OK:
         warn(f"There is no equilibrium to report ({outcome.status}): {outcome.message}.")
         return Result(counts, labels, bounds=_open_ended([outcome], {}))
-    joints, members = (
-        tables.displacements(structure, outcome.arrays["displacements"]),
-        tables.members(structure, [outcome]),
-    )
-    balance, residual = tables.balance(structure, factor, outcome.arrays)
-    totals = {"total_load": -balance.frame["load"][2], "total_reaction": balance.frame["reaction"][2]}
+
+    displacements = tables.displacements(structure, outcome.arrays["displacements"])
+    members = tables.members(structure, [outcome])
     reactions = tables.reactions(structure, outcome.arrays["reactions"])
+    balance, residual = tables.balance(structure, factor, outcome.arrays)
+    metrics = {
+        **outcome.values,
+        **_largest_stress(members),
+        "total_load": -balance.frame["load"][2],
+        "total_reaction": balance.frame["reaction"][2],
+        "balance_error": residual,
+    }
+    drawing = partial(figures.displacements_and_stresses, structure, displacements.frame, members.frame)
     return Result(
-        {**outcome.values, **_largest_stress(members), **totals, "balance_error": residual, **counts},
+        metrics | counts,
         labels,
-        tables={"displacements": joints, "members": members, "reactions": reactions, "balance": balance},
-        figures={"response": partial(figures.displacements_and_stresses, structure, joints.frame, members.frame)},
+        tables={"displacements": displacements, "members": members, "reactions": reactions, "balance": balance},
+        figures={"response": drawing},
     )
 
 
 def limit_load(study: Study, structure: Structure) -> Result:
     (outcome,) = study.analyse([LimitLoad(structure, detailed=True)])
-    counts, labels = outcome_counts([outcome]), {"status": outcome.status.value}
+    counts = outcome_counts([outcome])
+    labels = {"status": outcome.status.value}
     if outcome.status is not Status.OK:
         return Result(counts, labels, bounds={"limit_load_factor": (0.0, np.inf)})
-    factor, arrays = outcome.values["limit_load_factor"], outcome.arrays
+    factor = outcome.values["limit_load_factor"]
     if factor < 1:
         warn(f"The structure cannot carry its loads: it fails at {factor:.3g} times them.")
     if outcome.message == "displacement limit":
         warn("The path has no critical point before model.collapse_ratio is reached. The factor is the load there.")
-    path, members = tables.load_path(arrays), tables.failure_mode(structure, arrays["member_mode"])
+    arrays = outcome.arrays
+    path = tables.load_path(arrays)
+    members = tables.failure_mode(structure, arrays["member_mode"])
     return Result(
         {**outcome.values, **counts},
         labels | {"peak": outcome.message, "critical_member": members.frame["member"].iloc[0]},
@@ -77,29 +89,55 @@ def limit_load(study: Study, structure: Structure) -> Result:
 def time_histories(study: Study, structure: Structure, motions: MotionSet) -> Result:
     """Metrics and tables are the worst over the motions."""
     outcomes = study.analyse([TimeHistory(structure, motion, detailed=True) for motion in motions.motions])
-    counts = {"samples": len(outcomes), **outcome_counts(outcomes)}
-    written, drawn = {"samples": samples_table(motions, outcomes)}, motion_figures(motions)
-    labels = {"status": "collapsed" if counts["collapsed"] else "failed" if counts["failed"] else "ok"}
-    if collapsed := [outcome for outcome in outcomes if outcome.status is Status.COLLAPSED]:
+    collapsed = [outcome for outcome in outcomes if outcome.status is Status.COLLAPSED]
+    if collapsed:
         warn(
             f"The structure collapsed in {len(collapsed)} of {len(outcomes)} motions ({collapsed[0].message}). "
             "Their displacements and forces are those reached when the analysis was stopped."
         )
+    samples = Result(
+        {},
+        labels={"status": _worst_status(outcomes).value},
+        tables={"samples": samples_table(motions, outcomes)},
+        figures=motion_figures(motions),
+    )
+    envelope = _envelope(structure, motions, outcomes)
+    counts = Result({"samples": len(outcomes), **outcome_counts(outcomes)})
+    bounds = Result({}, bounds=_open_ended(outcomes, envelope.metrics))
+    return merged(samples, envelope, counts, bounds)
+
+
+def _worst_status(outcomes: list[Outcome]) -> Status:
+    statuses = {outcome.status for outcome in outcomes}
+    if Status.COLLAPSED in statuses:
+        return Status.COLLAPSED
+    if Status.FAILED in statuses:
+        return Status.FAILED
+    return Status.OK
+
+
+def _envelope(structure: Structure, motions: MotionSet, outcomes: list[Outcome]) -> Result:
+    """The largest responses over the analyses that reached the shaking, and the history of the worst of them."""
     names = [motion.name for motion, outcome in zip(motions.motions, outcomes, strict=True) if outcome.values]
     shaken = [outcome for outcome in outcomes if outcome.values]
     if not shaken:
-        return Result(counts, labels, written, drawn, bounds=_open_ended(outcomes, {}))
+        return Result({})
     worst = int(np.argmax([outcome.values["max_displacement"] for outcome in shaken]))
-    joints, members = tables.peak_displacements(structure, names, shaken), tables.members(structure, shaken)
-    written |= {"displacements": joints, "members": members, "history": tables.history(names[worst], shaken[worst])}
-    drawn["response"] = partial(figures.displacements_and_stresses, structure, joints.frame, members.frame)
-    drawn["history"] = partial(figures.displacement_history, written["history"].frame)
-    metrics = {name: max(outcome.values[name] for outcome in shaken) for name in shaken[0].values}
-    metrics |= _largest_stress(members)
-    return Result(metrics | counts, labels, written, drawn, bounds=_open_ended(outcomes, metrics))
+    displacements = tables.peak_displacements(structure, names, shaken)
+    members = tables.members(structure, shaken)
+    history = tables.history(names[worst], shaken[worst])
+    largest = {name: max(outcome.values[name] for outcome in shaken) for name in shaken[0].values}
+    return Result(
+        largest | _largest_stress(members),
+        tables={"displacements": displacements, "members": members, "history": history},
+        figures={
+            "response": partial(figures.displacements_and_stresses, structure, displacements.frame, members.frame),
+            "history": partial(figures.displacement_history, history.frame),
+        },
+    )
 
 
-def _open_ended(outcomes: list[Outcome], reached: dict[str, float]) -> dict[str, tuple[float, float]]:
+def _open_ended(outcomes: list[Outcome], reached: Mapping[str, float]) -> dict[str, tuple[float, float]]:
     """After a collapse or a failure the true peaks are only known to be at least those reached."""
     if all(outcome.status is Status.OK for outcome in outcomes):
         return {}
@@ -109,4 +147,6 @@ def _open_ended(outcomes: list[Outcome], reached: dict[str, float]) -> dict[str,
 
 def _largest_stress(members: Table) -> dict[str, float]:
     ratios = members.frame["stress_ratio"].dropna()
-    return {"max_stress_ratio": ratios.max()} if len(ratios) else {}
+    if ratios.empty:
+        return {}
+    return {"max_stress_ratio": ratios.max()}

@@ -49,18 +49,19 @@ def _evaluate(study: Study) -> tuple[list[str], list[Outcome]]:
 
 
 def _rows(names: list[str], outcomes: list[Outcome]) -> pd.DataFrame:
-    return pd.DataFrame(
-        [
-            (name, o.status.value, *item)
-            for name, o in zip(names, outcomes, strict=True)
-            for item in o.values.items() or [("", np.nan)]
-        ],
-        columns=list(RESULTS.columns),
-    )
+    """A row for each response of each sample. A sample with no response has one empty row."""
+    rows = []
+    for name, outcome in zip(names, outcomes, strict=True):
+        responses = outcome.values or {"": np.nan}
+        for response, value in responses.items():
+            rows.append((name, outcome.status.value, response, value))
+    return pd.DataFrame(rows, columns=list(RESULTS.columns))
 
 
 def _worst_values(rows: pd.DataFrame) -> dict[str, float]:
-    by_name = rows[rows["response"].str.fullmatch(NAME.pattern)].groupby("response", sort=False)["value"]
+    """Of the responses whose names can be those of metrics."""
+    well_named = rows[rows["response"].str.fullmatch(NAME.pattern)]
+    by_name = well_named.groupby("response", sort=False)["value"]
     return {name: values.min() if name == "g" else values.max() for name, values in by_name}
 
 
@@ -73,16 +74,20 @@ def _history(names: list[str], outcomes: list[Outcome]) -> Result:
     ]
     if not shaken:
         return Result({})
-    history = tables.history(*max(shaken, key=lambda pair: pair[1].values.get("max_displacement", 0)))
-    return Result({}, {}, {"history": history}, {"history": partial(figures.displacement_history, history.frame)})
+    name, outcome = max(shaken, key=lambda pair: pair[1].values.get("max_displacement", 0))
+    history = tables.history(name, outcome)
+    drawing = partial(figures.displacement_history, history.frame)
+    return Result({}, tables={"history": history}, figures={"history": drawing})
 
 
 def _summary(metrics: dict[str, float], outcomes: list[Outcome]) -> Result:
-    whole = all(outcome.status is Status.OK for outcome in outcomes)
+    bounds = {}
+    if any(outcome.status is not Status.OK for outcome in outcomes):
+        bounds = dict.fromkeys(metrics, (-np.inf, np.inf))
     shown = ", ".join(f"{name} is {value:.4g}" for name, value in list(metrics.items())[:4])
     return Result(
         metrics | outcome_counts(outcomes),
-        bounds={} if whole else dict.fromkeys(metrics, (-np.inf, np.inf)),
+        bounds=bounds,
         answer=f"With every variable at its mean, {shown or 'the model gives no result'}.",
         terms=COUNTS | {"g": Term("the margin, which fails under zero")},
     )

@@ -1,5 +1,6 @@
 """The figures of a response result."""
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,13 +18,15 @@ if TYPE_CHECKING:
 def mode_shapes(structure: Structure, omega: Array, shapes: Array, figure: "Figure") -> None:
     """The first four distinct modes, each coloured by its movement in the direction that moves most."""
     modes = np.searchsorted(omega, distinct(omega)[:4])
-    figure.set_size_inches(9, 8 if len(modes) > 2 else 4.5)
+    rows = math.ceil(len(modes) / 2)
+    columns = min(2, len(modes))
+    figure.set_size_inches(9, 8 if rows > 1 else 4.5)
     for place, mode in enumerate(modes, 1):
-        axes = figure.add_subplot(1 + (len(modes) > 2), min(2, len(modes)), place)
+        axes = figure.add_subplot(rows, columns, place)
         draw_members(structure, axes, colors="0.7", linewidths=0.6)
         direction = int(np.abs(shapes[mode]).max(axis=0).argmax())
         movement = shapes[mode, :, direction] / np.abs(shapes[mode]).max()
-        order = np.argsort(np.abs(movement))  # of joints that are one above the other, the livelier shows
+        order = np.argsort(np.abs(movement))  # of nodes one above the other, the one that moves most is on top
         x, y = projected(structure, axes)[order].T
         dots = axes.scatter(x, y, c=movement[order], cmap="coolwarm", vmin=-1, vmax=1, zorder=3)
         axes.set_title(f"Mode {mode + 1}: {2 * np.pi / omega[mode]:.3g} s, along {'xyz'[direction]}")
@@ -56,7 +59,8 @@ def displacement_history(history: pd.DataFrame, figure: "Figure") -> None:
 
 
 def load_path(path: pd.DataFrame, peak: str, figure: "Figure") -> None:
-    axes, last = figure.subplots(), path.iloc[-1]
+    axes = figure.subplots()
+    last = path.iloc[-1]
     axes.plot(1000 * path["displacement"], path["load_factor"], ".-", label="The joint that moves most")
     axes.plot(1000 * path["critical_displacement"], path["load_factor"], ".-", label="The point that fails")
     axes.plot(
@@ -75,13 +79,14 @@ def failure_shape(elements: Array, mode: Array, span: float, figure: "Figure") -
     from matplotlib.collections import LineCollection
 
     figure.set_size_inches(12, 5.5)
-    size, moved = np.linalg.norm(mode, axis=2).mean(axis=1), elements + span / 40 * mode
+    size = np.linalg.norm(mode, axis=2).mean(axis=1)
+    moved = elements + span / 40 * mode
     order = np.argsort(size)
     for axes, up in zip(figure.subplots(1, 2), (1, 2), strict=True):
-        axes.add_collection(LineCollection(list(elements[:, :, [0, up]]), colors="0.85", linewidths=0.5))
-        lines = LineCollection(
-            list(moved[order][:, :, [0, up]]), array=size[order], cmap="YlOrRd", linewidths=3 * size[order]
-        )
+        plane = [0, up]
+        axes.add_collection(LineCollection(list(elements[:, :, plane]), colors="0.85", linewidths=0.5))
+        segments = list(moved[order][:, :, plane])
+        lines = LineCollection(segments, array=size[order], cmap="YlOrRd", linewidths=3 * size[order])
         lines.set_clim(0, 1)
         axes.add_collection(lines)
         axes.set(xlabel="x (m)", ylabel=f"{'xyz'[up]} (m)")

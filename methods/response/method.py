@@ -22,9 +22,21 @@ OF_PROBABILITY = [f"uncertainty.{key}" for key in ("correlation", "safe_if", "sy
 
 @options
 class Response:
+    """The response with every variable at its mean: one analysis, or one for each ground motion.
+
+    The options apply to a structure, and not to a formula or a script.
+
+    Attributes:
+        analysis: Its kind. `auto` is `time_history` with ground motion, and else `static`.
+        modes: How many modes of vibration to report.
+        load_factor: The factor on the loads of a static analysis.
+    """
+
     name: ClassVar[str] = "response"
     needs: ClassVar[Needs] = Needs(
-        (StructureModel, Evaluable), (NoUncertainty, MotionSource, Variables), Needs(MODELS, (NoUncertainty, Variables))
+        model=(StructureModel, Evaluable),
+        uncertainty=(NoUncertainty, MotionSource, Variables),
+        otherwise=Needs(model=MODELS, uncertainty=(NoUncertainty, Variables)),
     )
 
     analysis: Literal["auto", "modal", "static", "limit_load", "time_history"] = "auto"

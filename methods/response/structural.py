@@ -16,6 +16,14 @@ from models.errors import InputError
 from models.structure import Structure
 from models.uncertainty.motion.motions import MotionSet, MotionSource
 
+STATUS_IN_WORDS = {"collapsed": "the structure collapses", "failed": "an analysis failed"}
+METRICS_IN_WORDS = {
+    "limit_load_factor": "the structure reaches its limit at {:.4g} times its loads",
+    "max_displacement": "the largest displacement is {:.4g} m",
+    "max_stress_ratio": "the largest stress is {:.3g} of the yield stress",
+    "period_1": "the first period is {:.4g} s",
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class StructuralResponse:
@@ -30,18 +38,24 @@ class StructuralResponse:
         structure = variation.structure(variation.inputs.means)
         analysis = self._chosen_analysis(isinstance(study.uncertainty, MotionSource))
         _note_unused(study, variation, analysis)
-        motions = study.uncertainty.motions(study.seed) if analysis == "time_history" else None
+        motions = None
+        if analysis == "time_history":
+            motions = study.uncertainty.motions(study.seed)
 
         modes = self._modes(study, structure, analysis)
         response = self._response(study, structure, analysis, motions)
 
-        assumptions = frame_assumptions(structure, bool(motions)) + (motion_assumptions(motions) if motions else [])
+        assumptions = frame_assumptions(structure, dynamic=motions is not None)
+        if motions:
+            assumptions += motion_assumptions(motions)
         heading = Result({}, {"analysis": analysis}, assumptions=assumptions, structure=structure)
         result = merged(heading, modes, response)
         return replace(result, answer=_answer(result), colours=_colours(structure, result), terms=TERMS)
 
     def _chosen_analysis(self, shaken: bool) -> str:
-        analysis = self.analysis if self.analysis != "auto" else "time_history" if shaken else "static"
+        analysis = self.analysis
+        if analysis == "auto":
+            analysis = "time_history" if shaken else "static"
         if analysis == "time_history" and not shaken:
             raise InputError(
                 "method.analysis=time_history needs ground motion. Add uncertainty=records with "
@@ -80,28 +94,33 @@ def _note_unused(study: Study, variation: Variation, analysis: str) -> None:
 
 
 def _answer(result: Result) -> str:
-    metrics, status = result.metrics, result.labels.get("status", "ok")
-    said = [] if status == "ok" else ["the structure collapses" if status == "collapsed" else "an analysis failed"]
-    phrases = {
-        "limit_load_factor": "the structure reaches its limit at {:.4g} times its loads",
-        "max_displacement": "the largest displacement is {:.4g} m",
-        "max_stress_ratio": "the largest stress is {:.3g} of the yield stress",
-        "period_1": "the first period is {:.4g} s",
-    }
-    sentence = "; ".join(said + [phrase.format(metrics[name]) for name, phrase in phrases.items() if name in metrics])
+    clauses = []
+    status = result.labels.get("status", "ok")
+    if status != "ok":
+        clauses.append(STATUS_IN_WORDS[status])
+    for name, phrase in METRICS_IN_WORDS.items():
+        if name in result.metrics:
+            clauses.append(phrase.format(result.metrics[name]))
+    sentence = "; ".join(clauses)
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
 def _colours(structure: Structure, result: Result) -> dict[str, Array]:
+    """What the report can colour the members by."""
     if "failure_mode" in result.tables:
         return {"Movement at failure": result.tables["failure_mode"].frame["movement"].sort_index().to_numpy()}
     if "members" not in result.tables:
         return {}
-    members, moved = result.tables["members"].frame, result.tables["displacements"].frame["displacement"].to_numpy()
-    axial = members["axial_max"].where(members["axial_max"] > -members["axial_min"], members["axial_min"])
-    colours = {"Stress ratio": members["stress_ratio"].to_numpy()} if members["stress_ratio"].notna().any() else {}
-    ends = [(member.start, member.end) for member in structure.members]
-    return colours | {
-        "Axial force (kN)": axial.to_numpy() / 1000,
-        "Displacement (mm)": 1000 * moved[np.array(ends)].max(axis=1),
-    }
+    members = result.tables["members"].frame
+    colours = {}
+    if members["stress_ratio"].notna().any():
+        colours["Stress ratio"] = members["stress_ratio"].to_numpy()
+
+    tension_governs = members["axial_max"] > -members["axial_min"]
+    axial = members["axial_max"].where(tension_governs, members["axial_min"])
+    colours["Axial force (kN)"] = axial.to_numpy() / 1000
+
+    moved = result.tables["displacements"].frame["displacement"].to_numpy()
+    ends = np.array([(member.start, member.end) for member in structure.members])
+    colours["Displacement (mm)"] = 1000 * moved[ends].max(axis=1)
+    return colours

@@ -49,25 +49,18 @@ HISTORY = table(sample=text(), time=number(0), displacement=number(0))
 
 
 def modes(structure: Structure, omega: Array, shapes: Array) -> Table:
+    numbers = np.arange(1, len(omega) + 1)
+    frequencies = omega / (2 * np.pi)
+    periods = 2 * np.pi / omega
     shares = mass_participation(shapes, structure.moving_masses).round(12)
-    columns = (
-        np.arange(1, len(omega) + 1),
-        omega,
-        omega / (2 * np.pi),
-        2 * np.pi / omega,
-        *shares.T,
-        *shares.cumsum(axis=0).T,
-    )
-    return Table(frame_of(MODES, *columns), MODES)
+    cumulative = shares.cumsum(axis=0)
+    return Table(frame_of(MODES, numbers, omega, frequencies, periods, *shares.T, *cumulative.T), MODES)
 
 
 def displacements(structure: Structure, moved: Array) -> Table:
-    length = np.linalg.norm(moved[:, :3], axis=1)
-    return Table(
-        _joints(structure).assign(**dict(zip(MOVEMENTS, moved.T, strict=True)), displacement=length),
-        DISPLACEMENTS,
-        "-displacement",
-    )
+    frame = _joints(structure).assign(**dict(zip(MOVEMENTS, moved.T, strict=True)))
+    frame["displacement"] = np.linalg.norm(moved[:, :3], axis=1)
+    return Table(frame, DISPLACEMENTS, "-displacement")
 
 
 def peak_displacements(structure: Structure, names: list[str], outcomes: list[Outcome]) -> Table:
@@ -92,28 +85,30 @@ def balance(structure: Structure, factor: float, arrays: Mapping[str, Array]) ->
         positions = positions + arrays["displacements"][:, :3]
 
     def resultant(forces: Array) -> Array:
-        return np.r_[forces[:, :3].sum(axis=0), (forces[:, 3:] + np.cross(positions, forces[:, :3])).sum(axis=0)]
+        moments = forces[:, 3:] + np.cross(positions, forces[:, :3])
+        return np.r_[forces[:, :3].sum(axis=0), moments.sum(axis=0)]
 
-    load, reaction = resultant(factor * structure.loads), resultant(arrays["reactions"])
+    load = resultant(factor * structure.loads)
+    reaction = resultant(arrays["reactions"])
     frame = pd.DataFrame({"component": FORCES, "load": load, "reaction": reaction, "residual": load + reaction})
-    arms = np.repeat([1.0, structure.span], 3)
+    arms = np.repeat([1.0, structure.span], 3)  # a moment over the span compares with a force
     size = np.abs(factor * structure.loads / arms).sum()
-    return Table(frame, BALANCE), float(np.abs((load + reaction) / arms).max() / (size or 1.0))
+    unbalanced = np.abs((load + reaction) / arms).max()
+    return Table(frame, BALANCE), float(unbalanced / (size or 1.0))
 
 
 def members(structure: Structure, outcomes: list[Outcome]) -> Table:
-    """The envelope over the outcomes."""
-    forces = np.array([outcome.arrays["member_forces"] for outcome in outcomes])
-    envelope = np.column_stack([forces[:, :, 0].min(axis=0), forces[:, :, 1:].max(axis=0)])
+    """The envelope over the outcomes: the least of `axial_min`, and the largest of the other forces."""
     names = [node.name for node in structure.nodes]
-    rows = [(m.name, m.group, names[m.start], names[m.end], structure.length(m)) for m in structure.members]
-    frame = pd.DataFrame(rows, columns=list(MEMBERS.columns)[:5])
-    frame[list(MEMBER_FORCES)] = envelope
-    return Table(
-        frame.assign(yielded=np.any([outcome.arrays["yielded"] for outcome in outcomes], axis=0)),
-        MEMBERS,
-        "-stress_ratio",
-    )
+    rows = [
+        (member.name, member.group, names[member.start], names[member.end], structure.length(member))
+        for member in structure.members
+    ]
+    frame = pd.DataFrame(rows, columns=["member", "group", "start", "end", "length"])
+    forces = np.array([outcome.arrays["member_forces"] for outcome in outcomes])
+    frame[list(MEMBER_FORCES)] = np.column_stack([forces[:, :, 0].min(axis=0), forces[:, :, 1:].max(axis=0)])
+    frame["yielded"] = np.any([outcome.arrays["yielded"] for outcome in outcomes], axis=0)
+    return Table(frame, MEMBERS, "-stress_ratio")
 
 
 def history(name: str, outcome: Outcome) -> Table:
@@ -129,10 +124,8 @@ def load_path(arrays: Mapping[str, Array]) -> Table:
 
 def failure_mode(structure: Structure, movement: Array) -> Table:
     """The members by how far they move in the shape of failure, over the furthest."""
-    frame = member_names(structure)
-    return Table(
-        frame.assign(movement=movement.round(6)).sort_values("movement", ascending=False, kind="stable"), FAILURE_MODE
-    )
+    frame = member_names(structure).assign(movement=movement.round(6))
+    return Table(frame.sort_values("movement", ascending=False, kind="stable"), FAILURE_MODE)
 
 
 def _joints(structure: Structure) -> pd.DataFrame:

@@ -11,9 +11,15 @@ from models.arrays import Array
 
 
 def sobol_indices(responses: Array, variables: int) -> Array:
-    """[variable, 4]: the first-order index, its error at 95%, the total index, and its error.
+    """The first-order and total indices of each variable, with their errors.
 
-    `responses` is in SALib's order. For each sample: at A, at A with each variable in turn taken from B, and at B.
+    Args:
+        responses: [point], in SALib's order. For each sample: at A, at A with each variable in turn taken from B,
+            and at B.
+        variables: How many variables there are.
+
+    Returns:
+        [variable, 4]: the first-order index, its error at 95%, the total index, and its error.
     """
     from SALib.analyze.sobol import first_order, total_order
 

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Annotated, ClassVar
 
+import pandas as pd
 from pydantic import Field
 
 from methods.glossary import Term
@@ -13,12 +14,13 @@ from methods.limit_states.terms import SENSITIVITY
 from methods.plugin import Needs, Result, Study, Table
 from methods.reporting.schemas import frame_of, number, table, text
 from methods.sobol.indices import sobol_indices
+from models.arrays import Array
 from models.options import Count, options
 
 INDICES = table(
     variable=text(), first_order=number(), first_order_error=number(0), total=number(0), total_error=number(0)
 )
-ROUGH = 0.1
+ROUGH = 0.1  # the error of an index above which the result warns
 TERMS = SENSITIVITY | {
     "first_order_*": Term("share of the response's variance that this variable makes alone"),
     "total_*": Term("share of the variance that this variable makes with its interactions"),
@@ -30,6 +32,13 @@ TERMS = SENSITIVITY | {
 
 @options
 class SobolIndices:
+    """Sobol's variance-based sensitivity indices.
+
+    Attributes:
+        samples: How many, a power of two. Each costs two analyses more than there are variables. None for 16384 on a
+            formula of under 50 variables, 128 for limit loads and time histories, and else 256.
+    """
+
     name: ClassVar[str] = "sobol"
     needs: ClassVar[Needs] = OR_ON_MOTIONS
 
@@ -43,30 +52,57 @@ class SobolIndices:
         from SALib.sample.sobol import sample
 
         cube = UnitCube(study)
-        samples = self.samples or (
-            2**14 if cube.state.is_instant and len(cube.names) < 50 else 128 if cube.state.is_slow else 256
-        )
-        cube.require_room(total := samples * (len(cube.names) + 2), "method.samples", each=len(cube.names) + 2)
+        variables = len(cube.names)
+        samples = self.samples or _default_samples(cube)
+        total = samples * (variables + 2)
+        cube.require_room(total, "method.samples", each=variables + 2)
         study.plan(total, total)
+
         seed = study.seed + 1  # SALib takes zero for no seed
         values = cube(sample(cube.problem, samples, calc_second_order=False, seed=seed))
         cube.require_spread(values.reshape(samples, -1)[:, [0, -1]])  # the variance is taken from these two points
-        rows = frame_of(INDICES, cube.names, *sobol_indices(values, len(cube.names)).T)
-        top, error = rows.loc[rows["total"].idxmax()], rows.filter(like="_error").max(axis=None)
-        metrics = {
-            f"{kind}_{row['variable']}": row[kind] for kind in ("first_order", "total") for _, row in rows.iterrows()
-        }
-        labels = {"first_order": "First order: alone", "total": "Total: with its interactions"}
-        return Result(
-            metrics | {"mean": values.mean(), "std": values.std(ddof=1), **cube.state.counts},
-            {"response": cube.response, "most_important": top["variable"]},
-            {"indices": Table(rows, INDICES)},
-            {"indices": partial(index_bars, rows, labels, f"Share of the variance of {cube.response}")},
-            [f"The indices are rough: up to {error:.2f} either way. Raise method.samples."] * bool(error > ROUGH),
-            answer=(
-                f"{top['variable']} matters most: with its interactions it makes {top['total']:.0%} of the variance of "
-                f"{cube.response}, give or take {top['total_error']:.0%}."
-            ),
-            assumptions=["The variables are independent."],
-            terms=TERMS,
-        )
+        rows = frame_of(INDICES, cube.names, *sobol_indices(values, variables).T)
+        return _result(cube, rows, values)
+
+
+def _default_samples(cube: UnitCube) -> int:
+    if cube.state.is_instant and len(cube.names) < 50:
+        return 2**14
+    if cube.state.is_slow:
+        return 128
+    return 256
+
+
+def _result(cube: UnitCube, rows: pd.DataFrame, values: Array) -> Result:
+    top = rows.loc[rows["total"].idxmax()]
+    legend = {"first_order": "First order: alone", "total": "Total: with its interactions"}
+    return Result(
+        _metrics(rows, values) | cube.state.counts,
+        labels={"response": cube.response, "most_important": top["variable"]},
+        tables={"indices": Table(rows, INDICES)},
+        figures={"indices": partial(index_bars, rows, legend, f"Share of the variance of {cube.response}")},
+        warnings=_cautions(rows),
+        answer=(
+            f"{top['variable']} matters most: with its interactions it makes {top['total']:.0%} of the variance of "
+            f"{cube.response}, give or take {top['total_error']:.0%}."
+        ),
+        assumptions=["The variables are independent."],
+        terms=TERMS,
+    )
+
+
+def _metrics(rows: pd.DataFrame, values: Array) -> dict[str, float]:
+    metrics = {}
+    for kind in ("first_order", "total"):
+        for variable, index in zip(rows["variable"], rows[kind], strict=True):
+            metrics[f"{kind}_{variable}"] = index
+    metrics["mean"] = values.mean()
+    metrics["std"] = values.std(ddof=1)
+    return metrics
+
+
+def _cautions(rows: pd.DataFrame) -> list[str]:
+    error = rows.filter(like="_error").max(axis=None)
+    if error > ROUGH:
+        return [f"The indices are rough: up to {error:.2f} either way. Raise method.samples."]
+    return []

@@ -12,12 +12,24 @@ from models.arrays import Array
 
 
 def curvatures(margin: Callable[[Array], Array], point: DesignPoint, step: float) -> Array:
-    """Positive where the surface bends towards failure. Central differences in the tangent plane, in one batch."""
+    """The principal curvatures of a limit state, by central differences in its tangent plane, in one batch.
+
+    Args:
+        margin: Gives the margins [point] at points [point, variable] of standard normal space.
+        point: The design point.
+        step: The step of the differences, in standard deviations.
+
+    Returns:
+        One fewer than there are variables, in rising order. A curvature is positive where the surface bends away
+        from the safe side, which makes failure less likely.
+    """
     tangents = null_space(point.direction[None]).T
     pairs = list(combinations(range(len(tangents)), 2))
     moves = step * np.vstack([tangents, *(tangents[i] + tangents[j] for i, j in pairs)])
     values = margin(point.last + np.vstack([0 * point.last, moves, -moves]))
-    second = (values[1 : 1 + len(moves)] + values[1 + len(moves) :] - 2 * values[0]) / step**2
+    at_centre = values[0]
+    forward, backward = np.split(values[1:], 2)
+    second = (forward + backward - 2 * at_centre) / step**2  # the second derivative along each move
     hessian = np.diag(second[: len(tangents)])
     for (i, j), both in zip(pairs, second[len(tangents) :], strict=True):
         hessian[i, j] = hessian[j, i] = (both - second[i] - second[j]) / 2
@@ -25,16 +37,31 @@ def curvatures(margin: Callable[[Array], Array], point: DesignPoint, step: float
 
 
 def probabilities(beta: float, curvatures: Array) -> dict[str, float]:
-    """By Breitung (1984), Hohenbichler and Rackwitz (1988) and Tvedt (1983). NaN where a formula does not hold."""
+    """The second-order failure probability by Breitung (1984), Hohenbichler and Rackwitz (1988) and Tvedt (1983).
+
+    Args:
+        beta: The first-order reliability index.
+        curvatures: The principal curvatures at the design point, in standard normal space.
+
+    Returns:
+        The probabilities under `breitung`, `hohenbichler` and `tvedt`. NaN where a formula does not hold.
+    """
     if beta < 0:
         return {name: 1 - value for name, value in probabilities(-beta, -curvatures).items()}
-    tail, density = ndtr(-beta), np.exp(-(beta**2) / 2) / np.sqrt(2 * np.pi)
+    tail = ndtr(-beta)
+    density = np.exp(-(beta**2) / 2) / np.sqrt(2 * np.pi)
 
     def factor(distance: complex) -> float:
         terms = 1 + distance * curvatures + 0j
-        return float(np.prod(terms**-0.5).real) if (terms.real > 0).all() else np.nan
+        if not (terms.real > 0).all():
+            return np.nan
+        return float(np.prod(terms**-0.5).real)
 
-    shortfall, first = beta * tail - density, factor(beta)
-    tvedt = tail * first + shortfall * (first - factor(beta + 1)) + (beta + 1) * shortfall * (first - factor(beta + 1j))
-    found = {"breitung": tail * first, "hohenbichler": tail * factor(density / tail), "tvedt": tvedt}
+    shortfall = beta * tail - density
+    at_beta = factor(beta)
+    breitung = tail * at_beta
+    hohenbichler = tail * factor(density / tail)
+    second_term = shortfall * (at_beta - factor(beta + 1))
+    third_term = (beta + 1) * shortfall * (at_beta - factor(beta + 1j))
+    found = {"breitung": breitung, "hohenbichler": hohenbichler, "tvedt": breitung + second_term + third_term}
     return {name: float(value) if 0 < value < 1 else np.nan for name, value in found.items()}

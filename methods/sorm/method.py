@@ -8,8 +8,9 @@ import pandas as pd
 
 from methods.form import Form
 from methods.glossary import Term
-from methods.limit_states.design_points import DesignPoint, StandardSpace
+from methods.limit_states.design_points import DesignPoint
 from methods.limit_states.probability import beta_of, system_probability
+from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import Result, Table
 from methods.reporting.schemas import number, table, text
 from methods.sorm.curvature import curvatures, probabilities
@@ -31,7 +32,7 @@ TERMS = {
 
 @options
 class Sorm(Form):
-    """`pf` is Hohenbichler's."""
+    """The second-order reliability method (SORM). `pf` is Hohenbichler's. Its options are those of `Search`."""
 
     name: ClassVar[str] = "sorm"
 
@@ -43,21 +44,42 @@ class Sorm(Form):
         return Form.design_points(self, space)
 
     def _indices(self, space: StandardSpace, points: list[DesignPoint]) -> tuple[Array, Result]:
-        state, step = space.state, 1e-3 if space.state.is_instant else 0.25
-        bends = [curvatures(partial(space.finite, component=i), point, step) for i, point in enumerate(points)]
-        found = pd.DataFrame([probabilities(point.beta, bend) for point, bend in zip(points, bends, strict=True)])
-        if found["hohenbichler"].isna().any():
-            raise AnalysisError(
-                f"{state.names[found['hohenbichler'].isna().argmax()]} curves so strongly towards the median that the "
-                "point found is no single design point. Use method=subset or method=mc."
-            )
-        betas = {name: found[name].map(beta_of).to_numpy() for name in found.dropna(axis=1)}
-        betas["form"], directions = np.array([point.beta for point in points]), np.array([p.direction for p in points])
+        state = space.state
+        bends = _curvatures_at(space, points)
+        betas = _betas_by_formula(state.names, points, bends)
+        directions = np.array([point.direction for point in points])
         metrics = {f"pf_{name}": system_probability(own, directions, state.system) for name, own in betas.items()}
-        rows = [(name, value) for name, bend in zip(state.names, bends, strict=True) for value in bend]
-        return betas["hohenbichler"], Result(
-            metrics | {"beta_form": beta_of(metrics["pf_form"])},
-            tables={"curvatures": Table(pd.DataFrame(rows, columns=list(CURVATURES.columns)), CURVATURES)},
+        metrics["beta_form"] = beta_of(metrics["pf_form"])
+        result = Result(
+            metrics,
+            tables={"curvatures": _curvature_table(state.names, bends)},
             assumptions=["Each limit state is taken as a paraboloid at the one design point that the search found."],
             terms=TERMS,
         )
+        return betas["hohenbichler"], result
+
+
+def _curvatures_at(space: StandardSpace, points: list[DesignPoint]) -> list[Array]:
+    step = 1e-3 if space.state.is_instant else 0.25  # standard deviations; an analysis is noisier than a formula
+    return [curvatures(partial(space.finite, component=index), point, step) for index, point in enumerate(points)]
+
+
+def _betas_by_formula(names: list[str], points: list[DesignPoint], bends: list[Array]) -> dict[str, Array]:
+    """Each limit state's index, by FORM and by every second-order formula that holds for all of them."""
+    found = pd.DataFrame([probabilities(point.beta, bend) for point, bend in zip(points, bends, strict=True)])
+    too_curved = found["hohenbichler"].isna()
+    if too_curved.any():
+        raise AnalysisError(
+            f"{names[too_curved.argmax()]} curves so strongly towards the median that the "
+            "point found is no single design point. Use method=subset or method=mc."
+        )
+    betas = {formula: found[formula].map(beta_of).to_numpy() for formula in found.dropna(axis=1)}
+    betas["form"] = np.array([point.beta for point in points])
+    return betas
+
+
+def _curvature_table(names: list[str], bends: list[Array]) -> Table:
+    rows = []
+    for name, bend in zip(names, bends, strict=True):
+        rows += [(name, curvature) for curvature in bend]
+    return Table(pd.DataFrame(rows, columns=list(CURVATURES.columns)), CURVATURES)

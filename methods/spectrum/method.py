@@ -34,6 +34,15 @@ Period = Annotated[NonNegative, Field(le=100)]
 
 @options
 class Spectrum:
+    """Response spectra of recorded or generated ground motions, beside the site's target.
+
+    Attributes:
+        site: The site whose target is shown beside records. Generated motions bring their own.
+        damping: The oscillators' damping ratio; 0.05 is 5%. None for the site's with generated motions or
+            `site.spectrum`, and else 0.05.
+        periods: The oscillators' periods, in s. None for 0.02 to 10 s with records, and the fitted range otherwise.
+    """
+
     name: ClassVar[str] = "spectrum"
     needs: ClassVar[Needs] = Needs(uncertainty=(MotionSource,))
 
@@ -43,45 +52,42 @@ class Spectrum:
 
     def run(self, study: Study) -> Result:
         motions: MotionSet = study.uncertainty.motions(study.seed)
-        fit, site = motions.fit, motions.site or self.site
+        site = motions.site or self.site
         _note_unused(study, motions, site)
-        usual_damping = site.damping if fit or site.spectrum else RECORD_DAMPING
-        damping = usual_damping if self.damping is None else self.damping
-        periods = np.array(self.periods) if self.periods else fit.periods if fit else RECORD_PERIODS
+        damping = self._damping(motions, site)
+        periods = self._periods(motions)
         target = site.target(periods, damping)
 
-        if fit:
-            each = pseudo_acceleration(fit.accelerations, motions.motions[0].dt, periods, damping)
-            each *= motions.motions[0].factors[0]
-            means = [motions.probabilities @ each, np.nan, np.nan]
-        else:
-            each, *others = (_record_spectra(motions, direction, periods, damping) for direction in range(3))
-            means = [motions.probabilities @ spectra for spectra in (each, *others)]
+        along_x, means = _spectra(motions, periods, damping)
         frame = frame_of(SPECTRUM, periods, *means, target)
-
         listing = _listing(motions)
-        metrics = {"samples": len(motions.motions), "damping": damping, "psa_max": frame["psa"].max()}
-        metrics["pga"] = motions.probabilities @ listing["pga"][listing["direction"] == "x"]
-        if len(motions.motions) == 1:
-            metrics |= {"dt": listing["dt"][0], "npts": listing["npts"][0]}
-        known = np.isfinite(target)
-        if fit and known.any():
-            metrics |= fit.metrics | spectrum_errors(frame["psa"].to_numpy()[known], target[known])
+        metrics = _metrics(motions, frame, listing, damping)
         drawing = partial(
-            spectra_beside_target, frame.sort_values("period"), each[:, np.argsort(periods)], site.label, damping
+            spectra_beside_target, frame.sort_values("period"), along_x[:, np.argsort(periods)], site.label, damping
         )
         return Result(
             metrics,
             tables={"spectrum": Table(frame, SPECTRUM), "motions": Table(listing, MOTIONS)},
             figures={"spectrum": drawing, **motion_figures(motions)},
-            warnings=[] if known.any() else ["The target spectrum is not defined at this damping and these periods."],
-            answer=(
-                f"At {100 * damping:g}% damping the mean spectrum along x peaks at {metrics['psa_max']:.3g} m/s2, at "
-                f"{frame['period'][frame['psa'].idxmax()]:.3g} s. The mean PGA is {metrics['pga']:.3g} m/s2."
-            ),
+            warnings=_cautions(target),
+            answer=_answer(frame, metrics),
             assumptions=motion_assumptions(motions),
             terms=TERMS,
         )
+
+    def _damping(self, motions: MotionSet, site: Site) -> float:
+        if self.damping is not None:
+            return self.damping
+        if motions.fit or site.spectrum:
+            return site.damping
+        return RECORD_DAMPING
+
+    def _periods(self, motions: MotionSet) -> Array:
+        if self.periods:
+            return np.array(self.periods)
+        if motions.fit:
+            return motions.fit.periods
+        return RECORD_PERIODS
 
 
 def _note_unused(study: Study, motions: MotionSet, site: Site) -> None:
@@ -97,6 +103,20 @@ def _note_unused(study: Study, motions: MotionSet, site: Site) -> None:
         study.unused(["site.damping"], "the damping of the records' spectra is method.damping")
 
 
+def _spectra(motions: MotionSet, periods: Array, damping: float) -> tuple[Array, list[Array | float]]:
+    """Each motion's spectrum along x, [motion, period], and the mean spectra along x, y and z.
+
+    Generated motions are taken over their whole length, and along x only.
+    """
+    if motions.fit:
+        first = motions.motions[0]
+        along_x = pseudo_acceleration(motions.fit.accelerations, first.dt, periods, damping)
+        along_x *= first.factors[0]
+        return along_x, [motions.probabilities @ along_x, np.nan, np.nan]
+    by_direction = [_record_spectra(motions, direction, periods, damping) for direction in range(3)]
+    return by_direction[0], [motions.probabilities @ spectra for spectra in by_direction]
+
+
 def _record_spectra(motions: MotionSet, direction: int, periods: Array, damping: float) -> Array:
     """[motion, period]; NaN for a set that lacks this direction."""
     spectra = np.full((len(motions.motions), len(periods)), np.nan)
@@ -107,16 +127,38 @@ def _record_spectra(motions: MotionSet, direction: int, periods: Array, damping:
 
 
 def _listing(motions: MotionSet) -> pd.DataFrame:
-    rows = [
-        (
-            motion.name,
-            "xyz"[direction],
-            probability,
-            np.abs(motion.acceleration(direction)).max(),
-            motion.dt,
-            len(history),
-        )
-        for motion, probability in zip(motions.motions, motions.probabilities, strict=True)
-        for direction, history in enumerate(motion.histories)
-    ]
+    """A row for each component of each motion."""
+    rows = []
+    for motion, probability in zip(motions.motions, motions.probabilities, strict=True):
+        for direction, history in enumerate(motion.histories):
+            pga = np.abs(motion.acceleration(direction)).max()
+            rows.append((motion.name, "xyz"[direction], probability, pga, motion.dt, len(history)))
     return pd.DataFrame(rows, columns=list(MOTIONS.columns))
+
+
+def _metrics(motions: MotionSet, frame: pd.DataFrame, listing: pd.DataFrame, damping: float) -> dict[str, float]:
+    metrics = {"samples": len(motions.motions), "damping": damping, "psa_max": frame["psa"].max()}
+    metrics["pga"] = motions.probabilities @ listing["pga"][listing["direction"] == "x"]
+    if len(motions.motions) == 1:
+        metrics["dt"] = listing["dt"][0]
+        metrics["npts"] = listing["npts"][0]
+    with_target = frame[np.isfinite(frame["target"])]
+    if motions.fit and len(with_target):
+        metrics |= motions.fit.metrics
+        # The errors at this run's periods and damping replace those of the fit.
+        metrics |= spectrum_errors(with_target["psa"].to_numpy(), with_target["target"].to_numpy())
+    return metrics
+
+
+def _cautions(target: Array) -> list[str]:
+    if np.isfinite(target).any():
+        return []
+    return ["The target spectrum is not defined at this damping and these periods."]
+
+
+def _answer(frame: pd.DataFrame, metrics: dict[str, float]) -> str:
+    peak_period = frame["period"][frame["psa"].idxmax()]
+    return (
+        f"At {100 * metrics['damping']:g}% damping the mean spectrum along x peaks at {metrics['psa_max']:.3g} m/s2, "
+        f"at {peak_period:.3g} s. The mean PGA is {metrics['pga']:.3g} m/s2."
+    )

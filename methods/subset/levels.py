@@ -17,13 +17,25 @@ HUGE = 1e30  # stands for an infinite margin
 
 @dataclass(frozen=True, eq=False)
 class Levels:
+    """The levels of a subset simulation. Each array is [level].
+
+    Attributes:
+        thresholds: On the margin. The last is zero.
+        probabilities: Of a margin under each threshold.
+        covs: The coefficient of variation of each level's own conditional probability.
+    """
+
     thresholds: Array
-    probabilities: Array  # of a margin under each threshold
-    covs: Array  # of each level's own factor
+    probabilities: Array
+    covs: Array
+
+    @property
+    def pf(self) -> float:
+        return float(self.probabilities[-1])
 
     @property
     def cumulative_covs(self) -> Array:
-        """Between the levels' being independent and their being wholly correlated, which Au and Beck give as bounds."""
+        """Of each probability. Its square is midway between Au and Beck's bounds: independent and correlated levels."""
         return np.sqrt(np.cumsum(self.covs**2) / 2 + np.cumsum(self.covs) ** 2 / 2)
 
     @property
@@ -41,53 +53,88 @@ class OutOfBudget(Exception):
 
 
 def simulate(margin: Callable[[Array], Array], size: int, samples: int, budget: int, seed: int) -> Levels:
-    """`samples` for each level. The chains advance side by side, so each step is one batch."""
-    spent, lowest = 0, np.inf
-    level: list[Array] = []
+    """Go through levels until the threshold is zero. The chains advance side by side, so each step is one batch.
 
-    def evaluate(sample: Any) -> Array:
-        nonlocal spent, lowest
-        if spent + len(points := np.array(sample)) > budget // samples * samples:
-            raise OutOfBudget(spent // samples)
-        values = np.clip(margin(points), -HUGE, HUGE)
-        spent, lowest = spent + len(points), min(lowest, values.min())
-        level.append(np.column_stack([values, points.sum(axis=1)]))
-        if spent % samples == 0:
-            _refuse_steps(np.vstack(level))
-            level.clear()
+    Args:
+        margin: Gives the margins [point] at points [point, variable] of standard normal space.
+        size: How many variables there are.
+        samples: How many in each level; a multiple of `CHAIN`.
+        budget: The most samples in all.
+        seed: Decides every random draw.
+
+    Returns:
+        The levels. The last one's probability is that of failure.
+
+    Raises:
+        OutOfBudget: If the budget ends before failure is reached.
+    """
+    watched = _WatchedMargin(margin, samples, budget)
+    algorithm = _subset_sampling(watched, size, samples, seed)
+    thresholds = np.array(algorithm.getThresholdPerStep())
+    if thresholds[-1] != 0 or watched.lowest >= 0:  # OpenTURNS also stops where the thresholds stop falling
+        raise AnalysisError(f"The margin levels off at {thresholds[-1]:.4g} without reaching failure. Use method=mc.")
+    probabilities = np.array(algorithm.getProbabilityEstimatePerStep())
+    running_covs = np.array(algorithm.getCoefficientOfVariationPerStep())
+    return Levels(thresholds, probabilities, _own_covs(running_covs, probabilities[0], samples))
+
+
+class _WatchedMargin:
+    """The margin as OpenTURNS calls it. It keeps to the budget, and checks each level when that is complete."""
+
+    def __init__(self, margin: Callable[[Array], Array], samples: int, budget: int) -> None:
+        self._margin = margin
+        self._samples = samples
+        self._budget = budget // samples * samples  # whole levels only
+        self._spent = 0
+        self._level: list[Array] = []
+        self.lowest = np.inf
+
+    def __call__(self, sample: Any) -> Array:
+        points = np.array(sample)
+        if self._spent + len(points) > self._budget:
+            raise OutOfBudget(self._spent // self._samples)
+        values = np.clip(self._margin(points), -HUGE, HUGE)
+        self._spent += len(points)
+        self.lowest = min(self.lowest, values.min())
+        self._level.append(np.column_stack([values, points.sum(axis=1)]))
+        if self._spent % self._samples == 0:
+            _refuse_flat_margin(np.vstack(self._level))
+            self._level.clear()
         return values[:, None]
 
+
+def _subset_sampling(margin: _WatchedMargin, size: int, samples: int, seed: int) -> Any:
+    """OpenTURNS' algorithm, after its run."""
     with openturns() as (ot, wrap):
         ot.RandomGenerator.SetSeed(seed % 2**32)
-        function = ot.PythonFunction(size, 1, func_sample=wrap(evaluate))
-        event = ot.ThresholdEvent(ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(size))), ot.Less(), 0.0)
-        algorithm = ot.SubsetSampling(event)
+        function = ot.PythonFunction(size, 1, func_sample=wrap(margin))
+        output = ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(size)))
+        algorithm = ot.SubsetSampling(ot.ThresholdEvent(output, ot.Less(), 0.0))
         algorithm.setConditionalProbability(1 / CHAIN)
         algorithm.setBlockSize(samples // CHAIN)
         algorithm.setMaximumOuterSampling(CHAIN)
         algorithm.setMaximumCoefficientOfVariation(0.0)
         algorithm.run()
-    steps = (
-        algorithm.getThresholdPerStep(),
-        algorithm.getProbabilityEstimatePerStep(),
-        algorithm.getCoefficientOfVariationPerStep(),
-    )
-    thresholds, probabilities, cumulative = map(np.array, steps)
-    if thresholds[-1] != 0 or lowest >= 0:  # OpenTURNS also stops where the thresholds stop falling
-        raise AnalysisError(f"The margin levels off at {thresholds[-1]:.4g} without reaching failure. Use method=mc.")
-    # OpenTURNS leaves the first level's error out of its running total, or gives its square if that is the only one.
-    first = np.sqrt((1 - probabilities[0]) / (probabilities[0] * samples))
-    later = np.sqrt(np.maximum(np.diff(cumulative[1:] ** 2, prepend=0.0), 0.0))
-    return Levels(thresholds, probabilities, np.r_[first, later])
+    return algorithm
 
 
-def _refuse_steps(level: Array) -> None:
-    """From each sample's margin, and a number that tells its point from others.
+def _own_covs(running_covs: Array, first_probability: float, samples: int) -> Array:
+    """OpenTURNS leaves the first level's error out of its running total, or gives its square if it is the only one."""
+    first = np.sqrt((1 - first_probability) / (first_probability * samples))
+    later = np.sqrt(np.maximum(np.diff(running_covs[1:] ** 2, prepend=0.0), 0.0))
+    return np.r_[first, later]
+
+
+def _refuse_flat_margin(level: Array) -> None:
+    """`level` is [sample, 2]: each sample's margin, and a number that tells its point from others.
 
     A threshold on a flat stretch does not cut off the tenth that is assumed, and the estimate is then far out.
     """
-    values, counts = np.unique(np.unique(level, axis=0)[:, 0], return_counts=True)
-    flat = (counts > FLAT * len(level) + CHAIN) & (values >= 0) & (values <= np.median(level[:, 0]))
+    distinct_points = np.unique(level, axis=0)
+    values, counts = np.unique(distinct_points[:, 0], return_counts=True)
+    common = counts > FLAT * len(level) + CHAIN
+    still_to_cross = (values >= 0) & (values <= np.median(level[:, 0]))
+    flat = common & still_to_cross
     if flat.any():
         raise AnalysisError(
             f"The margin is flat at {values[flat][0]:.4g}, which subset simulation cannot cross. Use mc."

@@ -1,5 +1,6 @@
 """`method=subset`: reach a rare failure through a chain of likelier ones."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, ClassVar
 
@@ -33,6 +34,14 @@ TERMS = {
 
 @options
 class SubsetSimulation:
+    """Subset simulation, in which each level has a tenth of the probability of the one before.
+
+    Attributes:
+        samples: How many in each level, a multiple of 10. None for 10000 on a formula, 500 for limit loads and time
+            histories, and else 1000.
+        budget: The most samples in all. None for 12 levels on a formula, and else 6.
+    """
+
     name: ClassVar[str] = "subset"
     needs: ClassVar[Needs] = OR_ON_MOTIONS
 
@@ -44,14 +53,11 @@ class SubsetSimulation:
 
     def run(self, study: Study) -> Result:
         state = LimitState(study)
-        samples = self.samples or (10_000 if state.is_instant else 500 if state.is_slow else 1000)
-        budget = self.budget or samples * (MOST_LEVELS if state.is_instant else MOST_LEVELS // 2)
-        if budget < samples or samples * state.size > 5e7:
-            raise InputError(
-                f"method.samples, {samples}, must be within method.budget, and under 5e7 over the variables."
-            )
+        samples, budget = self._samples_and_budget(state)
 
         def levels(failed_as: float) -> Levels:
+            """A simulation in which a failed analysis has the margin `failed_as`."""
+
             def margin(u: Array) -> Array:
                 return np.nan_to_num(state(state.inputs.from_standard(u)), nan=failed_as)
 
@@ -61,30 +67,58 @@ class SubsetSimulation:
             found = levels(-HUGE)
         except OutOfBudget as spent:
             return _upper_bound(state, spent.args[0], samples, budget)
-        least = pf = float(found.probabilities[-1])
-        if state.responses.failed:  # again, with the failed analyses as safe
-            try:
-                least = min(pf, float(levels(HUGE).probabilities[-1]))
-            except (OutOfBudget, AnalysisError):
-                least = 0.0
-        factor = float(found.spreads[-1])
-        columns = (np.arange(1, len(found.covs) + 1), found.thresholds, found.probabilities, found.covs)
-        rows = frame_of(LEVELS, *columns)
-        return merged(
-            probability_result(state, pf, "about", (least / factor, min(1.0, pf * factor)), least),
-            Result(
-                {"cov": found.cov, "levels": len(rows)},
-                {"stopped": f"at failure, after {len(rows)} levels of {samples:,} samples"},
-                {"levels": Table(rows, LEVELS)},
-                {"convergence": partial(_draw_levels, found)},
-                terms=TERMS,
-            ),
-        )
+        least = found.pf
+        if state.responses.failed:
+            least = min(found.pf, _pf_with_failed_as_safe(levels))
+        return _estimate(state, found, least, samples)
+
+    def _samples_and_budget(self, state: LimitState) -> tuple[int, int]:
+        default_samples, default_levels = _default_samples_and_levels(state)
+        samples = self.samples or default_samples
+        budget = self.budget or samples * default_levels
+        if budget < samples or samples * state.size > 5e7:
+            raise InputError(
+                f"method.samples, {samples}, must be within method.budget, and under 5e7 over the variables."
+            )
+        return samples, budget
+
+
+def _default_samples_and_levels(state: LimitState) -> tuple[int, int]:
+    if state.is_instant:
+        return 10_000, MOST_LEVELS
+    if state.is_slow:
+        return 500, MOST_LEVELS // 2
+    return 1000, MOST_LEVELS // 2
+
+
+def _pf_with_failed_as_safe(levels: Callable[[float], Levels]) -> float:
+    """From a second simulation. Zero if that does not reach failure."""
+    try:
+        return levels(HUGE).pf
+    except (OutOfBudget, AnalysisError):
+        return 0.0
+
+
+def _estimate(state: LimitState, found: Levels, least: float, samples: int) -> Result:
+    """`least` is the probability with failed analyses taken as safe."""
+    factor = float(found.spreads[-1])
+    interval = (least / factor, min(1.0, found.pf * factor))
+    numbers = np.arange(1, len(found.covs) + 1)
+    rows = frame_of(LEVELS, numbers, found.thresholds, found.probabilities, found.covs)
+    details = Result(
+        {"cov": found.cov, "levels": len(rows)},
+        labels={"stopped": f"at failure, after {len(rows)} levels of {samples:,} samples"},
+        tables={"levels": Table(rows, LEVELS)},
+        figures={"convergence": partial(_draw_levels, found)},
+        terms=TERMS,
+    )
+    return merged(probability_result(state, found.pf, "about", interval, least), details)
 
 
 def _upper_bound(state: LimitState, passed: int, samples: int, budget: int) -> Result:
     """Each level that is passed leaves a tenth of the probability, give or take its error at 95%."""
-    bound = min(1.0, CHAIN**-passed * float(np.exp(1.96 * passed * np.sqrt(3 * (CHAIN - 1) / samples))))
+    spread = float(np.exp(1.96 * passed * np.sqrt(3 * (CHAIN - 1) / samples)))
+    bound = min(1.0, CHAIN**-passed * spread)
     labels = {"estimate": "upper bound", "stopped": f"at the budget of {budget:,} samples"}
     warning = f"{passed} levels did not reach failure, so pf is only an upper bound. Raise method.budget to go on."
     return merged(
@@ -94,7 +128,9 @@ def _upper_bound(state: LimitState, passed: int, samples: int, budget: int) -> R
 
 
 def _draw_levels(levels: Levels, figure: "Figure") -> None:
-    axes, probability, factor = figure.subplots(), levels.probabilities, levels.spreads
+    axes = figure.subplots()
+    probability = levels.probabilities
+    factor = levels.spreads
     errors = [probability - probability / factor, probability * factor - probability]
     axes.errorbar(levels.thresholds, probability, errors, fmt="o-", capsize=3, label="Levels, with 95% intervals")
     axes.axvline(0, color="C3", linestyle="--", label="Failure to the left")
