@@ -11,7 +11,7 @@ from methods.limit_states.variation import MODELS
 from methods.plugin import Needs, Study
 from methods.reporting.wording import frame_assumptions, motion_assumptions
 from models.analysis import Motion
-from models.arrays import Array
+from models.arrays import Array, Mask
 from models.catalog.formula import Formula
 from models.conditions import Condition
 from models.errors import InputError
@@ -164,7 +164,7 @@ class LimitState:
         values, collapsed = self.responses(x, motions)
         return self.margins_of(values, collapsed)
 
-    def margins_of(self, values: Array, collapsed: Array) -> Array:
+    def margins_of(self, values: Array, collapsed: Mask) -> Array:
         """The margins of responses that are already known.
 
         Args:

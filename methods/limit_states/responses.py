@@ -45,7 +45,7 @@ class Responses:
         if self.variation.is_structure:
             self._require(OF_A_STRUCTURE)
 
-    def __call__(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
+    def __call__(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
         """`motions` has one for each sample, or none at all."""
         if self.is_instant:
             values = self._on_arrays(x)
@@ -73,7 +73,7 @@ class Responses:
         self._study.tally("formula", len(x), int(np.count_nonzero(undefined)), reason)
         return values
 
-    def _in_batches(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
+    def _in_batches(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
         run = self._of_structures if self.variation.is_structure else self._of_code
         values = np.empty((len(x), len(self.wanted)))
         collapsed = np.empty(len(x), dtype=bool)
@@ -82,7 +82,7 @@ class Responses:
             values[batch], collapsed[batch] = run(x[batch], motions[batch])
         return values, collapsed
 
-    def _of_code(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
+    def _of_code(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
         evaluations = [self.variation.evaluation(row, motion) for row, motion in zip(x, motions, strict=True)]
         outcomes = self._analyse(evaluations)
         values = np.full((len(x), len(self.wanted)), np.nan)
@@ -92,7 +92,7 @@ class Responses:
                 values[row] = [outcome.values[name] for name in self.wanted]
         return values, _have_status(outcomes, Status.COLLAPSED)
 
-    def _of_structures(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Array]:
+    def _of_structures(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
         samples = [(self.variation.structure(row), motion) for row, motion in zip(x, motions, strict=True)]
         outcomes = {}
         collapsed = np.zeros(len(x), dtype=bool)
