@@ -18,7 +18,7 @@ from models.errors import AnalysisError
 from models.options import Count, Positive, options
 
 FURTHEST = 37.0  # in standard space, where the normal tail leaves the range of a float
-RESTARTS = 4
+RESTARTS = 12  # each may only halve the distance that is left
 FAR_OFF = 1e6  # a margin that sends the line search back from a collapse or a failed analysis
 
 

@@ -33,7 +33,7 @@ class Tracer:
     def loaded(self, share: float) -> None:
         """Under a share of the loads. Such states have times from -1 to 0, where the shaking begins."""
         self._strains_at_rest = self._lane.plastic_strains()
-        self._take(round(share - 1, 12))
+        self._take(round(share, 12) - 1)
 
     def shaken(self, time: float) -> None:
         if time < self._first_yield and not np.array_equal(self._lane.plastic_strains(), self._strains_at_rest):

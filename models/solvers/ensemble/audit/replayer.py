@@ -15,6 +15,7 @@ from models.analysis import Outcome, Status, TimeHistory
 from models.arrays import Array, Indices
 from models.solvers.ensemble.audit.imbalance import largest_imbalance
 from models.solvers.ensemble.tracing import TracedHistory
+from models.solvers.mechanics.frequencies import rayleigh_coefficients
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.modes import lowest_frequencies
 from models.solvers.mechanics.parts import Part, part_of
@@ -67,13 +68,15 @@ class Replayer:
         furthest = np.array([np.linalg.norm(state[: mesh.joints, :3], axis=1).max() for state in trace["states"]])
         passes = _passes(mesh, trace, furthest, at_rest, budget)
 
+        omega = lowest_frequencies(mesh)
+        _, stiffness_damping = rayleigh_coefficients(omega, history.structure.damping)
         imbalances = []
         yielded = []
         for members, first, last in passes:
             part = part_of(mesh, members)
             passage = _passage(part, trace, at_rest, first, last)
-            replayed = replay(part.mesh, history, lowest_frequencies(mesh), passage)
-            imbalances.append(largest_imbalance(part, passage, replayed, self.solver.tolerance))
+            replayed = replay(part.mesh, history, omega, passage)
+            imbalances.append(largest_imbalance(part, passage, replayed, self.solver.tolerance, stiffness_damping))
             yielded.append(replayed.yielded)
         values = {
             "max_displacement": float(furthest[at_rest:].max()),
