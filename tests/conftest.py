@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the tests already fill the cores
@@ -23,6 +23,7 @@ from hypothesis import settings  # noqa: E402
 
 from runner.cli.main import run_command  # noqa: E402
 from runner.garbage import collect_seldom  # noqa: E402
+from tests import remembering  # noqa: E402
 
 collect_seldom()
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -71,43 +72,79 @@ class Run:
         assert not (self.folder / "result.json").exists()
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """The command line in this process, in an empty folder, without MLflow.
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """`guard` marks a part of the slow tests."""
+    for item in items:
+        if item.get_closest_marker("guard"):
+            item.add_marker("slow")
 
-    Its workers come from a warm server. `shell` and `start` spawn theirs, as a user's run does.
-    """
+
+@pytest.fixture(scope="session", autouse=True)
+def shortcuts():
+    """Workers come from a warm server. `shell` and `start` spawn theirs, as a user's run does."""
     multiprocessing.set_forkserver_preload(["tests.warm"])
-    monkeypatch.setattr("runner.executors.slot._spawning", lambda: multiprocessing.get_context("forkserver"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("runner.executors.slot._spawning", lambda: multiprocessing.get_context("forkserver"))
+        remembering.remember_yaml(patch)
+        remembering.remember_templates(patch)
+        remembering.compose_once(patch)
+        yield
+
+
+@pytest.fixture
+def command(request, tmp_path, monkeypatch, capsys):
+    """What `shell` does, but in this process. Figures are built but their files stay empty, unless `rendered`."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "argv", sys.argv[:])
+    if "rendered" not in request.fixturenames:
+        monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda figure, path, **_: Path(path).touch())
+
+    def command(*arguments):
+        code = run_command(list(map(str, arguments)))
+        return Run(code, *capsys.readouterr(), latest_run(tmp_path))
+
+    return command
+
+
+def latest_run(working_folder):
+    return max(working_folder.glob("outputs/2*/*"), default=working_folder)
+
+
+@pytest.fixture
+def run(command, tmp_path):
+    """A study in this process, in an empty folder, without MLflow."""
 
     def run(*arguments):
         folder = tmp_path / f"run{len(list(tmp_path.glob('run*')))}"
         places = [f"hydra.run.dir={folder}", f"hydra.sweep.dir={folder}"]
-        code = run_command(["tracking.enabled=false", *places, *map(str, arguments)])
-        return Run(code, *capsys.readouterr(), folder)
+        return replace(command("tracking.enabled=false", *places, *arguments), folder=folder)
 
     return run
 
 
 @pytest.fixture
+def rendered():
+    """Has `run` and `command` write real images, which take longer than the rest of a small run."""
+
+
+@pytest.fixture
 def undrawn(monkeypatch):
-    """Most of a small run's time is its figures, which `test_reports.py` draws."""
+    """Has them build no figures at all."""
     monkeypatch.setattr("runner.output.run_folder.RunFolder.draw", lambda *_: None)
 
 
 @pytest.fixture
 def shell(tmp_path):
-    """`python -m runner` as a user types it, in an empty folder."""
+    """`python -m runner` as a user types it, in an empty folder. Its cold start takes seconds."""
 
     def shell(*arguments, python=(), **environment):
         command = [sys.executable, *python, "-m", "runner", *map(str, arguments)]
         done = subprocess.run(
             command, cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True, timeout=280
         )
-        return Run(done.returncode, done.stdout, done.stderr, max(tmp_path.glob("outputs/2*/*"), default=tmp_path))
+        return Run(done.returncode, done.stdout, done.stderr, latest_run(tmp_path))
 
     return shell
 

@@ -1,0 +1,62 @@
+"""Work that a user's run does once, but the tests' hundreds of runs in one process would do over and over.
+
+Each shortcut gives what the library itself would. The runs of `shell` and `start` take none of them.
+"""
+
+import copy
+import functools
+
+import jinja2
+import yaml
+from hydra._internal.hydra import Hydra
+from omegaconf import _utils as omegaconf_internals
+
+
+def remember_yaml(patch):
+    """Parse each text once. The key is the text, so a file that a test edits is parsed again."""
+    patch.setattr(omegaconf_internals, "get_yaml_loader", functools.cache(omegaconf_internals.get_yaml_loader))
+    patch.setattr(yaml, "load", _once_for_each_text(yaml.load, copy.deepcopy))
+    patch.setattr(yaml, "compose", _once_for_each_text(yaml.compose, lambda nodes: nodes))
+
+
+def _once_for_each_text(parse, handed_out):
+    parsed = {}
+
+    def remembered(stream, Loader=yaml.Loader):
+        text = stream
+        if hasattr(stream, "read"):
+            text = stream.read()
+            stream.seek(0)  # the parser reads the stream itself, so that its errors name the file
+        if (text, Loader) not in parsed:
+            parsed[text, Loader] = parse(stream, Loader)
+        return handed_out(parsed[text, Loader])
+
+    return remembered
+
+
+def remember_templates(patch):
+    """Compile the report's template once."""
+    compile_template = jinja2.Environment.compile
+    compiled = {}
+
+    def remembered(environment, source, name=None, filename=None, *options, **more):
+        if filename is None or options or more:
+            return compile_template(environment, source, name, filename, *options, **more)
+        if (filename, source) not in compiled:
+            compiled[filename, source] = compile_template(environment, source, name, filename)
+        return compiled[filename, source]
+
+    patch.setattr(jinja2.Environment, "compile", remembered)
+
+
+def compose_once(patch):
+    """Hydra composes a config twice, first to see whether it sets `hydra.mode`. Of ours, only an experiment does."""
+    get_mode = Hydra.get_mode
+
+    def mode(hydra, config_name, overrides):
+        may_set_it = any(override.lstrip("+").startswith(("experiment", "hydra.mode")) for override in overrides)
+        if may_set_it or config_name != "config":
+            return get_mode(hydra, config_name, overrides)
+        return None
+
+    patch.setattr(Hydra, "get_mode", mode)
