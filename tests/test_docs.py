@@ -139,6 +139,7 @@ def test_the_method_and_the_model_that_the_manual_adds(follow):
     assert follow("extending", [model]).analyses[0] > 0
 
 
+@pytest.mark.guard
 def test_the_workflow_passes_a_sound_design_and_fails_a_weakened_one(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_files("sweeps-and-ci")

@@ -74,18 +74,22 @@ def test_form_finds_the_design_points_and_says_where_it_is_far_off(run, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "error"),
-    [
-        ("linear", 1e-5),
-        ("bar", 0.002),
-        ("parabola", 0.02),
-        ("rare", 1e-4),
-        ("four branches", 0.02),
-        ("exponentials", 1),
-    ],
+    ("name", "error"), [("linear", 1e-5), ("bar", 0.002), ("parabola", 0.02), ("rare", 1e-4), ("four branches", 0.02)]
 )
 def test_sorm_is_within_its_known_error(run, name, error):
     assert run("method=sorm", *PROBLEMS[name].arguments).metrics["pf"] == pytest.approx(PROBLEMS[name].pf, rel=error)
+
+
+def test_sorm_on_twenty_exponentials_is_its_closed_form(run):
+    """The design point has them all equal, and so are its 19 curvatures. SORM itself is far from the true 9.9e-4."""
+    u = ndtri(1 - math.exp(-8.951 / 20))
+    beta = -math.sqrt(20) * u
+    curvature = (stats.norm.pdf(u) / ndtr(-u) - u) / math.sqrt(20)
+    breitung = ndtr(-beta) * (1 + beta * curvature) ** -9.5
+    hohenbichler = ndtr(-beta) * (1 + stats.norm.pdf(beta) / ndtr(-beta) * curvature) ** -9.5
+    found = run("method=sorm", *PROBLEMS["exponentials"].arguments).metrics
+    assert found["pf_breitung"] == pytest.approx(breitung, rel=0.005)
+    assert found["pf"] == found["pf_hohenbichler"] == pytest.approx(hohenbichler, rel=0.005)
 
 
 def test_form_and_sorm_match_openturns_own(run):
@@ -130,7 +134,7 @@ def test_correlated_lognormals(run):
 @pytest.mark.parametrize(("system", "pf"), [("series", 1 - ndtr(2) * ndtr(1.5)), ("parallel", ndtr(-2) * ndtr(-1.5))])
 def test_systems_of_independent_limit_states(run, method, system, pf):
     done = run(f"method={method}", *on_formula("[2 - x1, 1.5 + x2]", many(2, normal())), f"uncertainty.system={system}")
-    assert done.metrics["pf"] == pytest.approx(pf, rel=3.3 * done.metrics.get("cov", 1e-3))
+    assert abs(math.log(done.metrics["pf"] / pf)) < 3.3 * done.metrics.get("cov", 1e-3) < 0.5
 
 
 @pytest.mark.parametrize("method", ["fosm", "form", "sorm", "importance", "mc", "subset", "pdem"])
@@ -261,8 +265,8 @@ def test_variables_beside_the_ground_motion(run):
     assert counted.metrics["pf"] == pytest.approx(6 / 13, abs=0.02) and counted.analyses[0] == 0
 
 
-def test_five_methods_side_by_side_in_mlflow(shell, tmp_path):
-    done = shell("-m", "method=fosm,form,sorm,mc,subset", *PROBLEMS["linear"].arguments)
+def test_five_methods_side_by_side_in_mlflow(command, tmp_path):
+    done = command("-m", "method=fosm,form,sorm,mc,subset", *PROBLEMS["linear"].arguments)
     assert done.code == 0 and pd.read_csv(done.folder / "summary.csv")["beta"].tolist() == pytest.approx(
         [2**0.5] * 5, abs=0.06
     )

@@ -76,11 +76,11 @@ def evaluate(P):
     assert all(words in reasons for words in ("crashed", "line 6", "exited with 3", "no finite", "line 8", "chatter"))
 
 
-def test_a_script_that_always_fails_is_stopped_at_once_with_its_own_line(run, shell, write):
+def test_a_script_that_always_fails_is_stopped_at_once_with_its_own_line(run, command, write):
     write("def evaluate(P):\n    return helper(P)\n\ndef helper(x):\n    return x / 0\n")
     done = run("method=mc", *STUDY)
     assert done.code == 1 and "beam.py, line 5 (return x / 0): ZeroDivisionError" in done.err and done.analyses[0] < 64
-    assert "line 5" in shell("retry", done.folder / "failures/evaluation_1.zip").err
+    assert "line 5" in command("retry", done.folder / "failures/evaluation_1.zip").err
 
 
 @pytest.mark.parametrize(
@@ -133,8 +133,22 @@ class Tie:
     "roofs-1.dist-info/entry_points.txt": "[reliability_runner.configs]\nroofs = roofs.conf\n",
     "roofs-1.dist-info/RECORD": "",
 }
+TIE = (
+    "method=fosm",
+    "model=tie",
+    *on_variables({"force": normal(135e3, 32e3), "model.area": normal(1e-3, 24e3 / 235e6)}),
+)
 
 
+def test_a_package_on_the_path_adds_a_model(run, undrawn, tmp_path):
+    """Closed form: (235 - 135) / sqrt(24^2 + 32^2)."""
+    for name, text in PACKAGE.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert run(*TIE).metrics["beta"] == pytest.approx(2.5)
+
+
+@pytest.mark.guard
 def test_an_installed_package_adds_a_model(shell, tmp_path):
     """With the cache and MLflow, and a variable that stands for one of its options."""
     with zipfile.ZipFile(wheel := tmp_path / "roofs-1-py3-none-any.whl", "w") as archive:
@@ -143,11 +157,6 @@ def test_an_installed_package_adds_a_model(shell, tmp_path):
     uv = os.environ.get("UV") or shutil.which("uv")
     installer = [uv, "pip", "install", "--python", sys.executable] if uv else [sys.executable, "-m", "pip", "install"]
     subprocess.run([*installer, "--no-index", "--target", tmp_path / "site", wheel], check=True, timeout=120)
-    study = (
-        "method=fosm",
-        "model=tie",
-        *on_variables({"force": normal(135e3, 32e3), "model.area": normal(1e-3, 24e3 / 235e6)}),
-    )
-    first, second = (shell(*study, PYTHONPATH=str(tmp_path / "site")) for _ in range(2))
+    first, second = (shell(*TIE, PYTHONPATH=str(tmp_path / "site")) for _ in range(2))
     assert (first.analyses, second.analyses) == ((5, 0), (0, 5))
     assert [run.data.metrics["beta"] for run in runs_in(tmp_path / "mlflow.db")[1]] == pytest.approx([2.5, 2.5])

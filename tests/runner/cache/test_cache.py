@@ -86,26 +86,27 @@ def test_only_what_decides_an_analysis_costs_a_new_one(run, tmp_path):
     assert run(*study, "model.damping=0.03").analyses == run(*study, "cache=false").analyses == (3, 0)
 
 
-def test_a_change_to_the_users_solver_and_clearing_empty_the_cache(run, shell, plugin, tmp_path):
+def test_a_change_to_the_users_solver_and_clearing_empty_the_cache(run, shell, command, plugin, tmp_path):
     assert [run(*plugin, "method=naps").analyses for _ in range(2)] == [(20, 0), (0, 20)]
     with (tmp_path / "outside.py").open("a") as module:
         module.write("# changed\n")
     assert shell(*plugin, "method=naps", "tracking.enabled=false").analyses == (20, 0)
-    assert "Cleared 40" in shell("clear-cache").out and run(*plugin, "method=naps").analyses == (20, 0)
+    assert "Cleared 40" in command("clear-cache").out and run(*plugin, "method=naps").analyses == (20, 0)
 
 
-def test_a_failed_analysis_is_kept_and_tried_again(run, shell, plugin, tmp_path):
+def test_a_failed_analysis_is_kept_and_tried_again(run, command, plugin, tmp_path):
     (tmp_path / "spoiler").touch()
     first = run(*plugin, "method=naps", "method.spoilt=2")
     assert first.metrics["failed"] == 2 and "spoilt" in (first.folder / "failures/nap_2.log").read_text()
-    assert shell("retry", first.folder / "failures/nap_2.zip").code == 1
-    alone = shell("retry", first.folder / "failures/nap_2.zip", "solver.scale=2")
+    assert command("retry", first.folder / "failures/nap_2.zip").code == 1
+    alone = command("retry", first.folder / "failures/nap_2.zip", "solver.scale=2")
     assert alone.code == 0 and f"{2 * np.sin(1):.5g}" in alone.out
     (tmp_path / "spoiler").unlink()
     second = run(*plugin, "method=naps", "method.spoilt=2")
     assert second.analyses == (2, 18) and second.metrics["failed"] == 0
 
 
+@pytest.mark.guard
 def test_killed_at_twenty_random_moments(run, start, plugin, tmp_path):
     study = *plugin, "method=naps", "method.count=1500", "method.seconds=0.002"
     moments = random.Random(0)
@@ -121,6 +122,7 @@ def test_killed_at_twenty_random_moments(run, start, plugin, tmp_path):
     assert resumed.result == run(*study, "cache=false").result and resumed.analyses[1] > 20
 
 
+@pytest.mark.guard
 def test_processes_share_a_cache(run, start, plugin):
     study = *plugin, "method=naps", "tracking.enabled=false"
     processes = [start(*study, f"method.count={count}") for count in (300, 400, 500)]
@@ -143,6 +145,7 @@ def test_a_damaged_cache_costs_time_and_gives_a_warning(run, plugin, tmp_path, d
     assert damage in ("later", "folder") or run(*plugin, "method=naps").analyses == (0, 20)
 
 
+@pytest.mark.guard
 def test_a_full_disk_keeps_the_finished_work(run, plugin, tmp_path):
     """A limit on the size of files stands in for it."""
     study = *plugin, "method=naps", "method.count=9000", "tracking.enabled=false"

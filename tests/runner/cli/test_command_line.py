@@ -85,6 +85,7 @@ def test_bad_input_is_one_message_before_any_analysis(run, tmp_path, arguments, 
     assert not (refused.folder / "solver.log").exists()
 
 
+@pytest.mark.guard
 @pytest.mark.parametrize(("argument", "code"), [("--help", 0), ("method.displacement_limit=5", 2)])
 def test_help_and_refusals_do_not_import_mlflow(shell, argument, code):
     done = shell(argument, python=["-X", "importtime"])
@@ -136,8 +137,10 @@ def test_the_users_own_modules_do_not_hide_ours(shell, tmp_path):
     assert done.code == 0 and done.err == "" and "omega_1" in done.out
 
 
-def test_help_has_a_line_for_every_method_and_model(shell, plugin):
-    lines = shell(*plugin, "--help").out
+def test_help_has_a_line_for_every_method_and_model(command, plugin, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        command(*plugin, "--help")
+    lines = capsys.readouterr().out
     for path in [*ROOT.glob("conf/method/*.yaml"), *ROOT.glob("conf/model/*.yaml")]:
         assert re.search(rf"(?m)^  {path.stem} +\w.{{15}}", lines), path.stem
     assert "\n  echo\n" in lines and lines.count("\n  python -m runner ") == 3 and "_variables" not in lines
@@ -148,4 +151,4 @@ def test_each_assumption_changes_the_study_that_sweeps_them():
     names = [path.stem for path in ROOT.glob("conf/assumption/*.yaml")]
     with initialize_config_module("conf", version_base="1.3"):
         configs = [compose("config", [f"+assumption={name}", "+experiment=pdem_assumptions"]) for name in names]
-    assert len(set(map(str, configs))) == len(names)
+    assert len(set(map(str, configs))) == len(names) > 1

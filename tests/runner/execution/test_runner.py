@@ -9,7 +9,7 @@ import pytest
 from tests.examples import TINY_DOME, write_record
 
 
-def test_an_outside_method_runs_and_its_result_is_strict(run, plugin):
+def test_an_outside_method_runs_and_its_result_is_strict(run, rendered, plugin):
     done = run(*plugin, "method=echo", "method.text='=1+[red]$x^$'")
     assert done.code == 0 and list(done.result) == ["format_version", "method", "metrics", "labels", "warnings"]
     assert done.metrics == {"beta": 3.5} and "endless" in done.warnings
@@ -68,6 +68,7 @@ def test_too_many_failures_fail_the_run_but_keep_the_samples(run, plugin, tmp_pa
     assert done.table("samples")["status"].tolist() == ["failed", "ok"]
 
 
+@pytest.mark.guard
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_run_leaves_no_worker(plugin, tmp_path, stop):
     arguments = [*plugin, *suite_of(tmp_path, "a", "hang", "hang"), "tracking.enabled=false", "hydra.run.dir=out"]

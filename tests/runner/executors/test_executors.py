@@ -21,6 +21,7 @@ def busy_workers(process):
     return [child for child in family if "spawn_main" in " ".join(child.cmdline()) and not child.children()]
 
 
+@pytest.mark.guard
 def test_one_worker_two_workers_and_dask_give_the_same_numbers(run):
     """With the audit, so that both solvers run on each."""
     study = "method=pdem", *TINY_DOME, "uncertainty.points=13", "uncertainty.duration=2", "uncertainty.length=5"
@@ -32,6 +33,7 @@ def test_one_worker_two_workers_and_dask_give_the_same_numbers(run):
     assert run(*study, "executor=dask").analyses[0] == 0
 
 
+@pytest.mark.guard
 def test_killing_local_workers_changes_nothing(run, start, plugin, tmp_path):
     process = start(*plugin, *NAPS)
     for done in (5, 20, 35):
@@ -42,6 +44,7 @@ def test_killing_local_workers_changes_nothing(run, start, plugin, tmp_path):
     assert json.loads((tmp_path / "out/result.json").read_text()) == unbroken.result
 
 
+@pytest.mark.guard
 def test_a_users_cluster_with_no_shared_disk_survives_the_loss_of_a_worker(run, start, plugin, tmp_path):
     """The workers start in another folder, where the user's module is not."""
     port, elsewhere = free_port(), tmp_path / "elsewhere"

@@ -1,5 +1,6 @@
-"""The reports in a real browser."""
+"""The reports, as text and in a real browser."""
 
+import html
 import json
 import re
 import shlex
@@ -103,7 +104,24 @@ def hovered(page):
 
 
 @pytest.mark.parametrize("method", STUDIES)
-def test_each_methods_report(run, opened, method):
+def test_each_methods_report_has_its_answer_and_its_figures(run, method):
+    arguments, answer, _ = STUDIES[method]
+    done = run(f"method={method}", *arguments, "solver.audit=0")
+    report = html.unescape((done.folder / "report.html").read_text(encoding="utf-8"))
+    assert answer in report and answer in done.out
+    assert done.figures and "could not" not in done.warnings
+
+
+def test_markup_is_escaped(run, plugin):
+    done = run(*plugin, "method=echo", f"method.text='{MARKUP}'", f"tracking.run_name='{MARKUP}'")
+    report = (done.folder / "report.html").read_text(encoding="utf-8")
+    assert "<img src=x" not in report and "<b>屋架" not in report
+    assert html.escape(MARKUP) in report
+
+
+@pytest.mark.guard
+@pytest.mark.parametrize("method", STUDIES)
+def test_each_methods_report(run, rendered, opened, method):
     arguments, answer, colour = STUDIES[method]
     done = run(f"method={method}", *arguments)
     page = opened(done.folder)
@@ -130,7 +148,8 @@ def test_each_methods_report(run, opened, method):
         wait_until(lambda: page.evaluate("document.querySelector('canvas').toDataURL()") != before, 20)
 
 
-def test_markup_shows_as_text_and_inputs_have_units(run, opened, tmp_path):
+@pytest.mark.guard
+def test_markup_shows_as_text_and_inputs_have_units(run, rendered, opened, tmp_path):
     nodes, members = space_grid(1)
     (tmp_path / "<i>节点 & x.csv").write_text(nodes)
     (tmp_path / "members.csv").write_text(
@@ -146,6 +165,7 @@ def test_markup_shows_as_text_and_inputs_have_units(run, opened, tmp_path):
     assert "<i>节点 & x.csv" in page.inner_text("#inputs") and "model.span\t3\tm, that" in page.inner_text("#inputs")
 
 
+@pytest.mark.guard
 def test_a_reviewer_sees_units_and_only_the_inputs_that_count(run, undrawn, opened, tmp_path):
     page = opened(run("method=fosm").folder)
     assert re.search(r"\ntolerance\t0\.017\d+ m\ton the governing", page.inner_text("#findings"))
@@ -166,6 +186,7 @@ def test_a_reviewer_sees_units_and_only_the_inputs_that_count(run, undrawn, open
     assert "uncertainty.variables.R\t{distribution: normal, mean: 4, std: 1}" in inputs and "kN" not in inputs
 
 
+@pytest.mark.guard
 def test_a_sweeps_report_has_what_its_runs_share(run, undrawn, opened):
     page = opened(
         run("-m", "method=fosm", "model.top=10,15", "require=[tolerance>0.001]", "sweep_metric=tolerance").folder
@@ -177,6 +198,7 @@ def test_a_sweeps_report_has_what_its_runs_share(run, undrawn, opened):
     assert "require=['tolerance>0.001']" in shlex.split(page.inner_text("pre"))
 
 
+@pytest.mark.guard
 def test_a_sweep_of_one_part_of_a_row_keeps_the_rest_and_shows_a_structure(run, undrawn, opened):
     swept = "model.sections.rib.diameter=0.1,0.2", "sweep_metric=max_displacement"
     page = opened(run("-m", "method=response", *TINY_DOME, *swept).folder)
@@ -191,6 +213,7 @@ def test_a_sweep_of_one_part_of_a_row_keeps_the_rest_and_shows_a_structure(run, 
     assert "R\t{distribution: lognormal, std: 30}" in inputs
 
 
+@pytest.mark.guard
 @pytest.mark.parametrize(("method", "pick"), [("fosm", min), ("interval", min), ("response", max)])
 def test_the_worst_member_is_red(run, undrawn, opened, method, pick):
     page = opened(run(f"method={method}", *STUDIES[method][0]).folder)
@@ -232,7 +255,8 @@ def test_rounding_noise_is_hidden_but_a_small_probability_is_not():
     assert excerpt(frame, terms=terms).rows == [[1e4, 0, 0.1], [0, 0, 1e-14]]
 
 
-def test_a_sweeps_report_leads_to_its_runs(run, opened, plugin):
+@pytest.mark.guard
+def test_a_sweeps_report_leads_to_its_runs(run, rendered, opened, plugin):
     page = opened(run(*plugin, "-m", "method=echo", "seed=-1,2", "method.value=3,4").folder)
     assert (
         "beta goes from 3 (seed=2 method.value=3) to 4" in page.inner_text("#answer")
@@ -242,6 +266,7 @@ def test_a_sweeps_report_leads_to_its_runs(run, opened, plugin):
     assert page.inner_text("#answer") == "beta is 4."
 
 
+@pytest.mark.slow
 def test_mlflows_ui_shows_a_sweep_and_its_reports(browser, shell, start, tmp_path):
     port = free_port()
     assert shell("-m", "method=ahp", "model.failure_mode=ductile,brittle").code == 0

@@ -23,14 +23,16 @@ def runs_in(store):
     return client, client.search_runs(experiments, order_by=["start_time"])
 
 
-def test_a_sweep_over_sites_gives_three_whole_runs(shell, tmp_path):
-    done = shell(
+@pytest.mark.parametrize("way", ["command", pytest.param("shell", marks=pytest.mark.guard)])
+def test_a_sweep_over_sites_gives_three_whole_runs(request, way, tmp_path):
+    done = request.getfixturevalue(way)(
         "-m",
         "method=pdem",
         "site=II,III,IV",
         *TINY_DOME,
         "uncertainty.points=3",
         "uncertainty.duration=1",
+        "uncertainty.length=5",
         "solver.audit=0",
     )
     assert done.code == 0 and "Terminating" not in done.err
@@ -49,20 +51,21 @@ def test_a_sweep_over_sites_gives_three_whole_runs(shell, tmp_path):
         assert {"tables/samples.csv", "figures/density_surface.png"} <= logged
 
 
-def test_the_tracking_uri_input_hashes_and_a_failed_run(shell, plugin, tmp_path):
+def test_the_tracking_uri_input_hashes_and_a_failed_run(command, undrawn, plugin, tmp_path, monkeypatch):
     record = write_record(tmp_path / "地震 (1).AT2")
     (tmp_path / "elsewhere").mkdir()
     store = tmp_path / "elsewhere" / "runs.db"
     files = ["uncertainty=records", f"uncertainty.files=[{record.name}]", "method.fault=raise"]
-    environment = {"MLFLOW_TRACKING_URI": f"sqlite:///{store}"}
-    assert shell("method=spectrum", *files[:2], **environment).code == 0
-    assert shell(*plugin, "method=echo", *files, **environment).code == 1
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{store}")
+    assert command("method=spectrum", *files[:2]).code == 0
+    assert command(*plugin, "method=echo", *files).code == 1
     good, failed = runs_in(store)[1]
     assert hashlib.sha256(record.read_bytes()).hexdigest() in good.data.tags["input.1"]
     assert failed.info.status == "FAILED" and "own fault" in failed.data.tags["error"]
     assert not (tmp_path / "mlflow.db").exists()
 
 
+@pytest.mark.guard
 def test_a_server_that_is_down_loses_no_result_and_a_real_one_takes_it_later(shell, start, plugin, dead_port, tmp_path):
     from mlflow import MlflowClient
 
@@ -84,6 +87,7 @@ def test_a_server_that_is_down_loses_no_result_and_a_real_one_takes_it_later(she
     assert [item.path for item in client.list_artifacts(runs[0].info.run_id, "tables")] == ["tables/echo.csv"]
 
 
+@pytest.mark.guard
 def test_eight_first_runs_at_once(start, plugin, tmp_path):
     processes = [
         start(*plugin, "method=naps", "method.count=0", f"seed={n}", "tracking.experiment=new") for n in range(8)
@@ -95,12 +99,14 @@ def test_eight_first_runs_at_once(start, plugin, tmp_path):
     ]
 
 
+@pytest.mark.guard
 @pytest.mark.parametrize("sweep", [[], ["-m", "hydra/launcher=joblib", "seed=1,2"]], ids=["run", "joblib sweep"])
 def test_ctrl_c_marks_the_run_killed_and_leaves_no_worker(start, plugin, tmp_path, sweep):
     places = ["hydra.run.dir=out/0", "hydra.sweep.dir=out"]
     process = start(*plugin, "method=naps", "method.count=9999", "method.seconds=0.1", *places, *sweep)
     wait_until(lambda: analyses_logged(tmp_path / "out/0"))
     workers = psutil.Process(process.pid).children(recursive=True)
+    assert workers
     os.killpg(process.pid, signal.SIGINT)
     assert process.wait(60) == 130
     assert all(worker.status() == psutil.STATUS_ZOMBIE for worker in psutil.wait_procs(workers, timeout=10)[1])

@@ -16,7 +16,7 @@ def cases(folder):
     return [(case.get("name"), *(child.tag for child in case if child.tag != "system-out")) for case in found]
 
 
-def test_a_sweep_has_a_summary_and_a_bad_point_loses_no_other(run, plugin):
+def test_a_sweep_has_a_summary_and_a_bad_point_loses_no_other(run, rendered, plugin):
     done = run(*plugin, "-m", "method=echo", "seed=-1,2", "method.value=range(3,5)", "require=[beta>=3.2]")
     summary = pd.read_csv(done.folder / "summary.csv")
     assert done.code == 2 and summary["exit_code"].tolist() == [2, 2, 3, 0] and "seed=-1" in summary["error"][0]
@@ -26,6 +26,7 @@ def test_a_sweep_has_a_summary_and_a_bad_point_loses_no_other(run, plugin):
     assert cases(done.folder)[1:4] == [("the study runs", "error"), ("the study runs",), ("beta>=3.2", "failure")]
 
 
+@pytest.mark.guard
 def test_the_joblib_launcher(shell, plugin):
     sweep = "-m", "method=naps", "seed=3,-1,2", "hydra/launcher=joblib", "hydra.launcher.n_jobs=64"
     done = shell(*plugin, *sweep, "tracking.enabled=false", "require=[above>99]")
@@ -48,7 +49,7 @@ def test_the_files_for_ci_keep_text_as_text(run, plugin):
     assert r"## &lt;b>\*roof\* \| \[a\](b)?: FAILED" in summary and "off by 0.5" in summary
 
 
-def test_repeating_a_run_says_what_has_changed(run, shell, tmp_path):
+def test_repeating_a_run_says_what_has_changed(run, command, undrawn, tmp_path):
     folder = tmp_path / "studies/experiment"
     folder.mkdir(parents=True)
     write_record(folder / "a.AT2")
@@ -56,7 +57,7 @@ def test_repeating_a_run_says_what_has_changed(run, shell, tmp_path):
     (folder / "roof.yaml").write_text(choices + "uncertainty:\n  files: [a.AT2]\n")
     first = run("--config-dir", "studies", "+experiment=roof")
     (folder / "roof.yaml").unlink()
-    same = shell("repeat", first.folder)
+    same = command("repeat", first.folder)
     assert same.result == first.result and "same as before" in same.out
 
     record = json.loads((first.folder / "run.json").read_text())  # as the first release wrote it
@@ -64,13 +65,13 @@ def test_repeating_a_run_says_what_has_changed(run, shell, tmp_path):
     old = {key: value for key, value in record.items() if key not in ("homes", "analyses")} | {"config": config}
     (first.folder / "run.json").write_text(json.dumps(old))
     write_record(folder / "a.AT2", seed=1)
-    other = shell("repeat", first.folder, "require=[pga>99]")
+    other = command("repeat", first.folder, "require=[pga>99]")
     assert other.code == 3 and "a.AT2 has changed" in other.warnings and "pga from" in other.out
-    refused = shell("repeat", "studies")
+    refused = command("repeat", "studies")
     assert refused.code == 2 and "not a run's folder" in refused.err
 
 
-def test_a_sweep_over_every_option_of_a_group(run):
+def test_a_sweep_over_every_option_of_a_group(run, undrawn):
     done = run("-m", "method=ahp", "site=glob(*)")
     assert done.code == 0 and pd.read_csv(done.folder / "summary.csv")["site"].tolist() == [
         "I0",
@@ -81,15 +82,23 @@ def test_a_sweep_over_every_option_of_a_group(run):
     ]
 
 
-@pytest.mark.parametrize("launcher", ["basic", "joblib"])
+@pytest.mark.parametrize(
+    ("launcher", "way"),
+    [
+        ("basic", "command"),
+        ("joblib hydra.launcher.n_jobs=1", "command"),
+        pytest.param("joblib", "shell", marks=pytest.mark.guard),
+    ],
+)
 @pytest.mark.parametrize(
     ("points", "codes"),
     [("method.value=1,4,2,5", [3, 0, 3, 0]), ("method.fault=raise,a,schema,b", [1, 0, 1, 0])],
     ids=["unmet", "failed"],
 )
-def test_every_batch_of_a_sweep_runs(shell, plugin, launcher, points, codes):
-    batches = f"hydra/launcher={launcher}", "hydra.sweeper.max_batch_size=2"
-    done = shell(*plugin, "-m", "method=echo", points, *batches, "require=[beta>=3.2]", "tracking.enabled=false")
+def test_every_batch_of_a_sweep_runs(request, plugin, launcher, way, points, codes):
+    batches = *f"hydra/launcher={launcher}".split(), "hydra.sweeper.max_batch_size=2"
+    launch = request.getfixturevalue(way)
+    done = launch(*plugin, "-m", "method=echo", points, *batches, "require=[beta>=3.2]", "tracking.enabled=false")
     assert pd.read_csv(done.folder / "summary.csv")["exit_code"].tolist() == codes
     assert done.code == codes[0] and "Error executing job" not in done.err
 

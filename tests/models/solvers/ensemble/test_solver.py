@@ -60,7 +60,7 @@ def test_a_collapse_frees_its_lane(mixed, monkeypatch):
         SOLVER.solve_group([long] * 7 + [last])
         counts.append(turns.count(ensemble.Task.FACTORISE))
         turns.clear()
-    assert counts[1] == counts[0]
+    assert counts[1] == counts[0] > 0
 
 
 @pytest.mark.parametrize(("rule", "index"), [("mid_element", 3), ("whole_section", 6)])
@@ -94,6 +94,7 @@ def test_a_model_that_it_does_not_cover_goes_to_opensees_and_the_run_says_so(run
     )
 
 
+@pytest.mark.guard
 def test_only_the_first_run_compiles_until_the_code_changes(shell, tmp_path):
     """On a copy of the code, with its compiled kernels."""
     compile_kernels(print)
