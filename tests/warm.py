@@ -9,7 +9,7 @@ import models.catalog.script.script  # noqa: F401
 import runner.executors.worker  # noqa: F401
 from models.analysis import LimitLoad, Modal, Motion, Static, TimeHistory
 from models.solvers.ensemble.solver import EnsembleSolver, compile_kernels
-from models.solvers.opensees.library import silenced
+from models.solvers.opensees.library import opensees, silenced
 from models.solvers.opensees.solver import OpenSeesSolver
 from models.structure import FIXED, Material, Member, Node, Structure, Tube
 
@@ -22,6 +22,7 @@ def solve_a_post():
     for solver in (OpenSeesSolver(), EnsembleSolver()):
         for analysis in (Modal(post, 1), Static(post), LimitLoad(post), TimeHistory(post, still)):
             solver.solve(analysis)
+    opensees().wipe()
 
 
 compile_kernels(print)
