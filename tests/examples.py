@@ -1,6 +1,7 @@
 """Small structures and files that several tests use."""
 
 import csv
+import functools
 import io
 import math
 
@@ -16,7 +17,9 @@ TUBE = Tube(0.1, 0.005)
 TINY_DOME = ("model=dome_light", "model.rings=2", "model.span=16", "model.rise=8", "solver.time_step=0.02")
 
 
+@functools.cache
 def configured(group, option, *overrides):
+    """Options are frozen, so the tests can share them."""
     with initialize_config_module("conf", version_base="1.3"):
         return instantiate(compose("config", [f"{group}={option}", *overrides])[group], _convert_="all")
 

@@ -104,6 +104,7 @@ def test_beta_stops_at_what_the_points_resolve():
     assert reliability_index(1.0, resolution(np.full(610, 1 / 610))) == pytest.approx(stats.norm.isf(1 / 610))
 
 
+@pytest.mark.slow
 def test_nonlinear_oscillator_against_monte_carlo():
     """610 points against 10,000 classical motions, at the threshold where those give 0.9."""
 
@@ -114,5 +115,4 @@ def test_nonlinear_oscillator_against_monte_carlo():
     threshold = np.quantile(peaks(points=10_000, sampling="random")[0], 0.9)
     assert threshold > 3 * 0.01  # well past yield
     reliability = extreme_values(*peaks(points=610), threshold).reliability(threshold)
-    print(f"reliability {reliability:.4f}")
     assert reliability == pytest.approx(0.9, abs=0.03)

@@ -48,6 +48,7 @@ def test_a_function_with_known_effects(seed):
     found = effects.screen(counted, effects.base_points(6, 200, 0.5, seed), 20, np.arange(5), 0.5)
     assert found.important.tolist() == found.observed.tolist() == [True, False, True, True, False]
     assert found.mean == pytest.approx([0.3, 0.01, 0.2, 0.2, 0], abs=0.003)
+    assert found.mean[[0, 1, 4]] == pytest.approx([0.3, 0.01, 0])  # linear effects have no sampling error
     assert found.std == pytest.approx([0, 0, 0.4 / 12**0.5, 0.4 / 12**0.5, 0], abs=0.003)
     assert sizes == [20 * (1 + 5), 180 * (1 + 3)]  # each block's base point once
 

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -45,7 +46,7 @@ def test_truss_matches_the_force_method_for_any_geometry(half_span, top, bottom)
     stress = np.repeat([upper / top, lower / bottom], 2)
     compliance = stress**2 @ np.repeat([upper, lower], 2) / 206e5 + 4 * (top + bottom) / 206e7
     compliance += 2 * (half_span / top + half_span / bottom) ** 2 / 4.692e7
-    structure = built("cable_truss", f"model.half_span={half_span}", f"model.top={top}", f"model.bottom={bottom}")
+    structure = replace(configured("model", "cable_truss"), half_span=half_span, top=top, bottom=bottom).structure()
     assert influence(structure, prestress_stiffness=False) == pytest.approx(
         np.outer(stress, stress) / compliance, rel=1e-4
     )
@@ -108,7 +109,6 @@ def test_beta_against_monte_carlo_on_the_nonlinear_truss(run):
     forces = solve(CableErrors(built("cable_truss"), errors)).arrays["forces"]
     outside = np.abs(forces / rows["force"].to_numpy() - 1) > 0.05
     sampled = stats.norm.isf(outside.mean(axis=0) / 2)
-    print(rows["beta"].to_numpy(), sampled)
     assert 1.5 < done.metrics["beta"] < 2 and done.result["labels"]["verdict"] == "fail"
     assert rows["beta"].to_numpy() == pytest.approx(sampled, abs=0.05)  # three standard errors
     assert done.metrics["pf_system_low"] - 0.01 < outside.any(axis=1).mean() < done.metrics["pf_system_high"]
