@@ -17,17 +17,18 @@ def with_imperfection(mesh: Mesh) -> Mesh:
     structure = mesh.structure
     if not structure.imperfection:
         return mesh
+    if structure.imperfection_shape == "lowest":
+        _, shape = lowest_buckling_mode(mesh)
+        return replace(mesh, positions=mesh.positions + structure.imperfection * shape)
+    return subdivide(structure, structure.positions + structure.imperfection * _shape_of_nodes(mesh))
+
+
+def _shape_of_nodes(mesh: Mesh) -> Array:
+    """The offset of each of the structure's own nodes. The members stay straight between them."""
+    structure = mesh.structure
     if structure.imperfection_shape == "joints":  # with one element a member, no member buckles by itself
         _, shape = lowest_buckling_mode(subdivide(replace(structure, segments=1)))
-        return subdivide(structure, structure.positions + structure.imperfection * shape)
-    if structure.imperfection_shape == "vibration":
-        shape = _first_vibration(mesh)
-    else:
-        _, shape = lowest_buckling_mode(mesh)
-    return replace(mesh, positions=mesh.positions + structure.imperfection * shape)
-
-
-def _first_vibration(mesh: Mesh) -> Array:
+        return shape
     omega, shapes = Vibration(mesh).lowest(MOST_REPEATS)
-    repeated = shapes[omega < omega[0] * (1 + 1e-6)]
+    repeated = shapes[omega < omega[0] * (1 + 1e-6), : len(structure.nodes)]
     return furthest_mix(np.moveaxis(repeated, 0, 2))

@@ -86,8 +86,10 @@ def test_a_wrong_buckling_load_is_not_used(monkeypatch, factor):
 
 
 def test_an_imperfection_can_take_the_first_mode_of_vibration():
-    """Closed form: a massless cantilever bends as under a load on its tip. It needs no loads."""
-    structure = columns(1, segments=4, imperfection=0.02, imperfection_shape="vibration")
+    """Closed form: a massless cantilever bends as under a load on its tip. Its members stay straight."""
+    nodes = (Node("foot", (0, 0, 0), FIXED), Node("middle", (0, 0, 2)), Node("tip", (0, 0, 4), mass=500.0))
+    members = tuple(Member(str(start), start, start + 1, TUBE, STEEL) for start in (0, 1))
+    structure = Structure(nodes, members, span=4, imperfection=0.02, imperfection_shape="vibration")
     mesh = with_imperfection(subdivide(structure))
-    height = mesh.positions[:, 2] / 4
-    assert np.hypot(*mesh.positions[:, :2].T) == pytest.approx(0.02 * height**2 * (3 - height) / 2, abs=1e-9)
+    expected = np.interp(mesh.positions[:, 2], [0, 2, 4], [0, 0.02 * 5 / 16, 0.02])
+    assert np.hypot(*mesh.positions[:, :2].T) == pytest.approx(expected, abs=1e-9)
