@@ -53,6 +53,10 @@ class Modal:
     Outcome arrays:
         omega: [mode], the circular frequencies in rad/s, lowest first.
         shapes: [mode, node, 3], the translations of each mode along x, y and z.
+        participation: [mode, 3], the effective mass of each mode, over the mass that can move along x, y and z.
+        moving_mass: [3], that mass, in kg.
+        elements: [element, end, 3], the positions of each element's ends, in m. Only if members have their own mass.
+        element_shapes: [mode, element, end, 3], the translations of those ends. It comes with `elements`.
     """
 
     structure: Structure
@@ -63,7 +67,9 @@ class Modal:
 class Static:
     """Stable equilibrium under the loads times a factor, with yielding and the structure's `geometry`.
 
-    A collapsed outcome has no values and no arrays.
+    A collapsed outcome has no values and no arrays. Truss bars may buckle, as long as the structure carries the loads.
+    Wherever an outcome gives the largest movement of any joint, the points along a beam that has a load or a mass of
+    its own count as joints.
 
     Attributes:
         structure: What is analysed.
@@ -81,6 +87,9 @@ class Static:
         member_forces: [member, 5], the least and the largest axial force (N, tension positive), the largest bending
             moment and torsion (N m), and the stress over the yield stress.
         yielded: [member], whether each has yielded.
+        member_displacements: [member], the largest movement of any point along each, in m.
+        load_resultant: [6], all the loads summed about the origin, in N and N m. With large displacements they act on
+            the deformed shape.
     """
 
     structure: Structure
@@ -100,11 +109,14 @@ class LimitLoad:
         losses: [member], the share of each member's section that is lost, from 0 to 1. A loss of 1 removes the member.
             The imperfection stays that of the intact structure. None for no loss.
         detailed: Whether the outcome has the arrays below.
+        ultimate: Whether the path is followed further, through snaps and the buckling of members, to collapse.
 
     Outcome values:
         limit_load_factor: The load at the critical point, over the structure's loads.
         max_displacement: The largest movement of any joint at that point, in m.
         yielded_fraction: The share of the members that have yielded at that point, from 0 to 1.
+        ultimate_load_factor: With `ultimate`, the largest factor at which the structure comes to rest before it
+            collapses. It is missing, with a warning, if the path could not be followed that far.
 
     Outcome arrays:
         elements: [element, end, 3], the positions of each element's ends, in m.
@@ -113,11 +125,17 @@ class LimitLoad:
         load_factors: [step], the load factor along the path.
         deflections: [step], the largest movement of any joint, in m.
         critical_deflections: [step], the movement where the mode is largest, in m.
+        member_forces: [member, 5], at the critical point, with the columns and units of `Static`.
+        ultimate_load_factors: With `ultimate`: [state], the load factor of each stable state, from zero to the last.
+        ultimate_deflections: [state], the largest movement of any joint, in m.
+        yields_at: [member], the load factor at which its stress ratio first reaches 1. Infinite if it never does.
+        buckles_at: [member], the load factor at which it buckles. Infinite if it never does.
     """
 
     structure: Structure
     losses: NDArray[Any] | None = None
     detailed: bool = False
+    ultimate: bool = False
 
 
 @dataclass(frozen=True, eq=False)

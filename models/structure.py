@@ -1,19 +1,29 @@
 """A structure as plain immutable data, in SI units. Generators make it and solvers read it."""
 
 import math
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal, Protocol, runtime_checkable
 
 import numpy as np
 
 from models.arrays import Array
 from models.errors import InputError
+from models.sections.general import GeneralSection as GeneralSection
+from models.sections.section import Section
+from models.sections.tube import Tube as Tube
 
 GRAVITY = 9.80665  # m/s2
 
 FREE = (False,) * 6
 PINNED = (True, True, True, False, False, False)
 FIXED = (True,) * 6
+
+Release = tuple[bool, bool, bool]
+"""Whether a member's end passes no moment about its local x (the torque), about y and about z."""
+RIGID: Release = (False, False, False)
+HINGED: Release = (False, True, True)
+
+Plane = Literal["xy", "xz", "yz"]
 
 YieldRule = Literal["any_fibre", "mid_element", "whole_section"]
 """When a member counts as yielded: a fibre anywhere, a fibre at an element's middle, or every fibre of a section."""
@@ -45,65 +55,6 @@ class Material:
     def shear_modulus(self) -> float:
         """In Pa."""
         return self.elastic_modulus / (2 * (1 + self.poisson_ratio))
-
-
-@dataclass(frozen=True)
-class Tube:
-    """A circular hollow section, analysed with fibres. It has the properties of a `GeneralSection`, in the same units.
-
-    Attributes:
-        diameter: The outer diameter, in m.
-        thickness: The wall thickness, in m.
-        remaining: The share of the wall that is left, from 0 to 1. The wall is thinned about its middle, so the area
-            and the second moment of area fall by the same factor.
-    """
-
-    diameter: float
-    thickness: float
-    remaining: float = 1.0
-
-    def thinned(self, loss: float) -> "Tube":
-        """The tube after it has lost the share `loss` (0 to 1) of its wall."""
-        return replace(self, remaining=self.remaining * (1 - loss))
-
-    @property
-    def area(self) -> float:
-        return self.remaining * math.pi * self.thickness * (self.diameter - self.thickness)
-
-    @property
-    def inertia_y(self) -> float:
-        return self.remaining * math.pi / 64 * (self.diameter**4 - (self.diameter - 2 * self.thickness) ** 4)
-
-    @property
-    def inertia_z(self) -> float:
-        return self.inertia_y
-
-    @property
-    def torsion_constant(self) -> float:
-        return 2 * self.inertia_y
-
-
-@dataclass(frozen=True)
-class GeneralSection:
-    """A section known by its properties alone. A beam of it stays elastic; a truss needs only the area.
-
-    Local z lies in the vertical plane through the member. For a vertical member local z is global x.
-
-    Attributes:
-        area: In m2.
-        inertia_y: The second moment of area about local y, in m4. It resists bending under gravity.
-        inertia_z: The second moment of area about local z, in m4.
-        torsion_constant: Saint-Venant's, in m4.
-    """
-
-    area: float
-    inertia_y: float = 0.0
-    inertia_z: float = 0.0
-    torsion_constant: float = 0.0
-
-    def thinned(self, loss: float) -> "GeneralSection":
-        """The section after it has lost the share `loss` (0 to 1) of every property."""
-        return GeneralSection(*((1 - loss) * value for value in astuple(self)))
 
 
 @dataclass(frozen=True)
@@ -162,29 +113,43 @@ class Node:
 class Member:
     """A straight member between two nodes.
 
+    Its local x runs from its start to its end. With no roll, local z lies in the vertical plane through it, and points
+    up. For a column, which is within 1/20 of vertical, local z is along global x.
+
     Attributes:
         name: What tables and messages call it.
         start: The index of its first node in `Structure.nodes`, from zero.
         end: The index of its second node.
         section: Its cross-section.
         material: What it is made of.
-        kind: A beam has rigid joints. A truss carries axial force only. A cable is elastic, and goes slack.
+        kind: A beam has rigid joints, unless it is released. A truss bar is pinned at both ends, and buckles if its
+            inertia is known. A cable is elastic, and goes slack.
         group: The name of the group that it belongs to, if any.
         prestress: Its axial force with the nodes at their positions, in N. Tension is positive.
         cable: The name of the fabricated cable that it is a part of, if that is longer than the member.
         place: Where it is, in words.
+        angle: Its roll in degrees, right-handed about local x.
+        release_start: The moments that a beam does not pass to its first node (see `Release`).
+        release_end: The same at its second node.
+        line_load: A uniform load along global x, y and z, in N for each metre of its length.
+        line_mass: In kg for each metre of its length. It adds no weight to `line_load`.
     """
 
     name: str
     start: int
     end: int
-    section: Tube | GeneralSection
+    section: Section
     material: Material
     kind: Literal["beam", "truss", "cable"] = "beam"
     group: str = ""
     prestress: float = 0.0
     cable: str = ""
     place: str = ""
+    angle: float = 0.0
+    release_start: Release = RIGID
+    release_end: Release = RIGID
+    line_load: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    line_mass: float = 0.0
 
     @property
     def axial_rigidity(self) -> float:
@@ -213,7 +178,7 @@ class Structure:
         nodes: The joints, with their supports, loads and masses.
         members: The members between them.
         span: The length that displacement limits refer to, in m.
-        segments: How many elements each beam is divided into.
+        segments: How many equal elements each beam is divided into, or `auto` for a mesh whose error is under 2%.
         damping: The Rayleigh damping ratio at the first two distinct frequencies; 0.02 is 2%.
         gravity: Whether the loads are applied before the ground shakes.
         imperfection: The largest offset from the perfect shape, in m.
@@ -222,12 +187,19 @@ class Structure:
         symmetry: How the structure repeats itself.
         yield_rule: When a member counts as yielded (see `YieldRule`).
         geometry: Large or small displacements (see `Geometry`). A limit load always takes large ones.
+        bow: Each member's crookedness at its middle, as a share of its length. Cables have none.
+        lean_x: How far the whole structure leans along x, for each metre of height.
+        lean_y: The same along y.
+        residual_stress: The largest residual stress of the sections that have a pattern, over the yield stress.
+        plane: The plane out of which no joint and no beam moves. None for a structure in space.
+        refinement: Into how many parts each element of the mesh is divided again.
+        straight_bars: Whether truss bars with no bow, load or mass along them are kept from buckling.
     """
 
     nodes: tuple[Node, ...]
     members: tuple[Member, ...]
     span: float
-    segments: int = 3
+    segments: int | Literal["auto"] = 3
     damping: float = 0.02
     gravity: bool = True
     imperfection: float = 0.0
@@ -236,6 +208,13 @@ class Structure:
     symmetry: Symmetry = field(default_factory=Symmetry)
     yield_rule: YieldRule = "any_fibre"
     geometry: Geometry = "large"
+    bow: float = 0.0
+    lean_x: float = 0.0
+    lean_y: float = 0.0
+    residual_stress: float = 0.0
+    plane: Plane | None = None
+    refinement: int = 1
+    straight_bars: bool = False
 
     def __post_init__(self) -> None:
         """Refuse what would make OpenSees exit the interpreter."""
@@ -259,8 +238,30 @@ class Structure:
 
     @property
     def loads(self) -> Array:
-        """[node, 6], forces in N and moments in N m."""
+        """[node, 6], forces in N and moments in N m. The members' line loads are not in it."""
         return np.array([node.load for node in self.nodes], dtype=float)
+
+    @property
+    def total_load(self) -> Array:
+        """The sum of the forces on nodes and members along x, y and z, in N."""
+        on_members = [np.multiply(member.line_load, self.length(member)) for member in self.members]
+        return self.loads[:, :3].sum(axis=0) + np.sum(on_members, axis=0)
+
+    @property
+    def total_mass(self) -> float:
+        """Of the nodes and the members, in kg."""
+        of_members = sum(member.line_mass * self.length(member) for member in self.members)
+        return sum(node.mass for node in self.nodes) + of_members
+
+    @property
+    def is_loaded(self) -> bool:
+        """Whether any load acts on a member, or on a node in a direction that is free."""
+        free = ~np.array([node.fixed for node in self.nodes])
+        return bool(self.loads[free].any()) or any(any(member.line_load) for member in self.members)
+
+    @property
+    def has_moving_mass(self) -> bool:
+        return bool(self.moving_masses.any()) or any(member.line_mass for member in self.members)
 
     @property
     def moving_masses(self) -> Array:

@@ -1,0 +1,1 @@
+"""Cross-sections: their properties, their fibres and their names."""

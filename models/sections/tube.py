@@ -1,0 +1,61 @@
+"""The round tube."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from models.sections.section import Fibres, Outline
+
+FIBRES = 24  # around the wall, which gives the plastic moment within 0.6% about any axis
+COARSE_FIBRES = 8  # which leaves it up to 5% low
+
+
+@dataclass(frozen=True)
+class Tube:
+    """A circular hollow section. `Section` documents its properties.
+
+    Attributes:
+        diameter: The outer diameter, in m.
+        thickness: The wall thickness, in m.
+        remaining: The share of the wall that is left, from 0 to 1. The wall is thinned about its middle, so the area
+            and the second moment of area fall by the same factor.
+    """
+
+    principal_angle: ClassVar[float] = 0.0
+
+    diameter: float
+    thickness: float
+    remaining: float = 1.0
+
+    def thinned(self, loss: float) -> "Tube":
+        """The tube after it has lost the share `loss` (0 to 1) of its wall."""
+        return replace(self, remaining=self.remaining * (1 - loss))
+
+    @property
+    def area(self) -> float:
+        return self.remaining * math.pi * self.thickness * (self.diameter - self.thickness)
+
+    @property
+    def inertia_y(self) -> float:
+        return self.remaining * math.pi / 64 * (self.diameter**4 - (self.diameter - 2 * self.thickness) ** 4)
+
+    @property
+    def inertia_z(self) -> float:
+        return self.inertia_y
+
+    @property
+    def torsion_constant(self) -> float:
+        return 2 * self.inertia_y
+
+    def fibres(self, coarse: bool = False) -> Fibres:
+        """One ring, on the radius that gives the exact area and inertia."""
+        count = COARSE_FIBRES if coarse else FIBRES
+        angles = 2 * np.pi * np.arange(count) / count
+        radius = math.sqrt(2 * self.inertia_y / self.area)
+        areas = np.full(count, self.area / count)
+        return Fibres(radius * np.cos(angles), radius * np.sin(angles), areas, residual=np.zeros(count))
+
+    def outline(self) -> Outline:
+        return Outline(self.area, self.inertia_y, self.inertia_z, np.zeros((1, 2)), self.diameter / 2)
