@@ -9,6 +9,7 @@ from models.analysis import Outcome, Status
 
 # A change is relative to no less than this, so that rounding in a response of zero is no change.
 FLOORS = {"max_displacement": 1e-5, "max_stress_ratio": 1e-3, "yielded_fraction": 1.0}
+LOAD_FACTORS = ("limit_load_factor", "ultimate_load_factor")
 MATRICES = ("influence", "flexibility", "forces")  # each is compared by its entry that changes most
 
 
@@ -29,7 +30,7 @@ def differences(outcome: Outcome, other: Outcome) -> list[Difference]:
             size = math.nan
         name = next(iter(values or others), "max_displacement")
         return [Difference(name, values.get(name, math.nan), others.get(name, math.nan), size)]
-    found = [_of_numbers(name, value, others[name]) for name, value in values.items()]
+    found = [_of_numbers(name, value, others[name]) for name, value in values.items() if name in others]
     return found + [_of_matrices(name, outcome, other) for name in MATRICES if name in outcome.arrays]
 
 
@@ -37,7 +38,7 @@ def _quantities(outcome: Outcome) -> dict[str, float]:
     if "omega" in outcome.arrays:
         return {"omega_1": float(outcome.arrays["omega"][0])}
     if "limit_load_factor" in outcome.values:
-        return {"limit_load_factor": outcome.values["limit_load_factor"]}
+        return {name: outcome.values[name] for name in LOAD_FACTORS if name in outcome.values}
     found = {name: outcome.values[name] for name in ("max_displacement", "yielded_fraction") if name in outcome.values}
     if "member_forces" in outcome.arrays:
         found["max_stress_ratio"] = float(np.fmax.reduce(outcome.arrays["member_forces"][:, 4]))

@@ -8,9 +8,12 @@ from models.analysis import Analyse, Findings, Outcome, Solver, Status, TimeHist
 from models.errors import AnalysisError, InputError
 from models.solvers.checks.differences import differences
 from models.solvers.checks.ledger import Seen
+from models.solvers.mechanics.bars import can_buckle
+from models.structure import Structure
 
 LARGEST_ERROR = 0.05
 MOST_SEGMENTS = 20  # that a model takes
+MOST_REFINEMENT = 4
 NAMES = {"step": "time step", "mesh": "mesh"}
 WORDS = {"step": "half the time step", "mesh": "twice the elements"}
 
@@ -29,7 +32,7 @@ def measure_discretisation(governing: list[Seen], solver: Solver, analyse: Analy
         refinements += _refinements(seen)
     metrics = {}
     if not any(finer.refined == "mesh" for finer in refinements):
-        metrics["mesh_error"] = 0.0  # bars are not cut
+        metrics["mesh_error"] = 0.0  # cables, and bars that cannot buckle, are not cut
     if not refinements:
         return Findings(metrics, warnings=[], refinements=[])
     try:
@@ -76,13 +79,20 @@ def _refinements(seen: Seen) -> list[Refinement]:
         half = seen.outcome.values["time_step"] / 2
         found.append(Refinement("step", seen, replace(analysis, time_step=half), f"solver.time_step={half:.2g}"))
     structure = analysis.structure
-    if any(member.kind == "beam" for member in structure.members):
-        finer = replace(analysis, structure=replace(structure, segments=2 * structure.segments))
-        advice = f"model.segments={min(2 * structure.segments, MOST_SEGMENTS)}"
-        if structure.segments >= MOST_SEGMENTS:
-            advice = "more nodes along the members"
-        found.append(Refinement("mesh", seen, finer, advice))
+    has_beams = any(member.kind == "beam" for member in structure.members)
+    if has_beams or any(map(can_buckle, structure.members)):
+        finer = replace(analysis, structure=replace(structure, refinement=2 * structure.refinement))
+        found.append(Refinement("mesh", seen, finer, _finer_mesh(structure, has_beams)))
     return found
+
+
+def _finer_mesh(structure: Structure, has_beams: bool) -> str:
+    """What the user can set."""
+    if has_beams and structure.segments != "auto" and structure.segments < MOST_SEGMENTS:
+        return f"model.segments={min(2 * structure.segments, MOST_SEGMENTS)}"
+    if structure.refinement < MOST_REFINEMENT:
+        return f"model.refinement={min(2 * structure.refinement, MOST_REFINEMENT)}"
+    return "more nodes along the members"
 
 
 def _rows(finer: Refinement, outcome: Outcome) -> list[dict[str, Any]]:

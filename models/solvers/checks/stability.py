@@ -2,8 +2,6 @@
 
 from models.analysis import Analyse, Findings, LimitLoad, Solver, Static, Status
 from models.solvers.checks.ledger import Seen
-from models.solvers.mechanics.linear import free_loads
-from models.solvers.mechanics.mesh import subdivide
 
 SAFE_FACTOR = 10  # from which a first-order analysis will do, as for elastic analysis in EN 1993-1-1, 5.2.1
 LEFT_OUT = "Small displacements (model.geometry=small) leave out buckling"
@@ -12,7 +10,7 @@ LEFT_OUT = "Small displacements (model.geometry=small) leave out buckling"
 def check_stability(governing: list[Seen], solver: Solver, analyse: Analyse) -> Findings:
     """Of the first analysis with small displacements and a load."""
     small = (seen.analysis for seen in governing if seen.analysis.structure.geometry == "small")
-    analysis = next((one for one in small if free_loads(subdivide(one.structure)).any()), None)
+    analysis = next((one for one in small if one.structure.is_loaded), None)
     if analysis is None:
         return Findings()
     loading = analysis

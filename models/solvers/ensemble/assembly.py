@@ -61,9 +61,9 @@ def assemble_tangent(
         j = elements.ends[index, 1]
         element = at(elements.constants, index)
         pose = pose_of(element, at(nodes.trial, i), at(nodes.trial, j))
-        section.elastic_stiffness(element, 1.0 + order[RATE] * order[STIFFNESS_DAMPING], basic)
-        if needs_fibres(elements, index, pose.deformation):
-            section.soften(element, at(elements.plastic, index), pose.deformation, basic)
+        section.elastic_stiffness(elements, index, 1.0 + order[RATE] * order[STIFFNESS_DAMPING], basic)
+        if section.needs_relief(elements, index, pose.deformation):
+            section.soften(elements, index, pose.deformation, basic)
         stiffness.material_stiffness(pose, basic, at(work, 2), tangent)
         forces = _basic_forces(elements, index, pose.deformation, pose.deformation)
         stiffness.add_geometric_stiffness(pose, forces, tangent)
@@ -88,23 +88,15 @@ def commit_elements(elements: Elements, nodes: Nodes, orders: Array) -> None:
         deformation = pose_of(element, at(nodes.trial, i), at(nodes.trial, j)).deformation
         kept = at(elements.forces, index)
         kept[0] = where(asked, _basic_forces(elements, index, deformation, deformation), read(kept, 0, 6))
-        if elements.touched[index] or in_any_lane(asked * section.may_yield(element, deformation)):
-            elements.touched[index] = True
-            section.commit_fibres(element, at(elements.plastic, index), deformation, asked)
-
-
-@inlined
-def needs_fibres(elements: Elements, index: int, deformation: Numbers) -> bool:
-    return elements.touched[index] or in_any_lane(section.may_yield(at(elements.constants, index), deformation))
+        section.commit_fibres(elements, index, deformation, asked)
 
 
 @inlined
 def _basic_forces(elements: Elements, index: int, deformation: Numbers, with_damping: Numbers) -> Numbers:
-    element = at(elements.constants, index)
     relief = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    if needs_fibres(elements, index, deformation):
-        relief = section.relief(element, at(elements.plastic, index), deformation)
-    return section.elastic_forces(element, with_damping) - relief
+    if section.needs_relief(elements, index, deformation):
+        relief = section.relief(elements, index, deformation)
+    return section.elastic_forces(elements, index, with_damping) - relief
 
 
 @inlined

@@ -12,7 +12,7 @@ import numpy as np
 
 from models.solvers.ensemble.compiling import inlined
 from models.solvers.ensemble.lanes import Numbers, Row, read, vector
-from models.solvers.ensemble.layout import CHORD, FRAME, LENGTH, TURN
+from models.solvers.ensemble.layout import CHORD, FRAME, LENGTH, PRESTRETCH, TURN
 from models.solvers.ensemble.rotations import Axes, axes_of, composed, cross, inverse, normalised
 
 
@@ -35,6 +35,7 @@ def pose_of(element: Row, node_i: Row, node_j: Row) -> Pose:
     length = np.sqrt(chord @ chord)
     per_length = 1.0 / length
     elongation = shift @ (chord + initial_chord) / (length + element[LENGTH])  # free of cancellation
+    elongation += element[PRESTRETCH]
 
     # The frame is halfway between the two ends' frames, and then turned the shortest way onto the chord.
     frame_i = composed(read(node_i, TURN, 4), initial_frame)

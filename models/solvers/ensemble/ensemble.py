@@ -13,17 +13,17 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from models.arrays import Array, Mask
-from models.solvers.ensemble import assembly, factorisation, layout, newmark
+from models.solvers.ensemble import assembly, factorisation, layout, links, newmark, plasticity
 from models.solvers.ensemble.lanes import LANES, lane_array
-from models.solvers.ensemble.layout import Elements, Nodes
+from models.solvers.ensemble.layout import Elements, Links, Nodes
 from models.solvers.ensemble.pattern import pattern_of
 from models.solvers.ensemble.sample import Sample
-from models.solvers.mechanics.fibres import FIBRES, SECTION_POINTS, YIELDED, members_yielded
-from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.fibres import SECTION_POINTS, YIELDED, members_yielded
 
 T = TypeVar("T")
 
-LARGEST_FACTORS = 1e9  # bytes, which a dome of about 20,000 members reaches at three segments
+LARGEST_FACTORS = 1e9  # bytes, which a dome of about 20,000 members reaches at three elements a member
+MOST_ROOM = 6  # times that, for a finer mesh of the same structure
 
 
 class Task(IntEnum):
@@ -46,14 +46,19 @@ class Reading(NamedTuple):
 class Ensemble:
     ORDER = (Task.ITERATE, Task.COMMIT, Task.FACTORISE)  # in which the tasks are served
 
-    def __init__(self, mesh: Mesh) -> None:
+    def __init__(self, sample: Sample) -> None:
+        """For the samples that have the topology of this one."""
+        mesh = sample.mesh
         self.pattern = pattern_of(mesh)
-        room = LARGEST_FACTORS * max(1, mesh.structure.segments / 3)  # so that a mesh that fits can be refined
+        elements_a_member = len(mesh.member) / len(mesh.structure.members)
+        room = LARGEST_FACTORS * np.clip(elements_a_member / 3, 1, MOST_ROOM)
         if len(self.pattern.rows) * 36 * LANES * 8 > room:
             raise MemoryError(f"its factors would take over {room / 1e9:.3g} GB")
         node_count = len(mesh.positions)
-        self.elements = _empty_elements(mesh)
-        self.nodes = _empty_nodes(mesh)
+        self.elements = _empty_elements(sample)
+        self.links = Links(sample.sprung, lane_array(len(sample.sprung), 36), sample.prestressed)
+        self._has_links = len(sample.sprung) + len(sample.prestressed) > 0
+        self.nodes = _empty_nodes(sample)
         self.blocks = lane_array(len(self.pattern.rows), 36)  # the tangent, and then its factors
         self.distances = lane_array(node_count, 1)  # how far each node has moved
         self.orders = lane_array(1, layout.ORDER_SLOTS)
@@ -107,6 +112,8 @@ class Ensemble:
             newmark.commit_nodes(nodes, orders, self.distances)
             return
         assembly.subtract_forces(elements, nodes, orders)
+        if self._has_links:
+            links.subtract_forces(self.links, elements, nodes, orders)
         if task is Task.FACTORISE:
             self._factorise(elements, orders)
         self._solved[:] = nodes.residual
@@ -117,26 +124,33 @@ class Ensemble:
         places = self.pattern.places
         diagonals = self.pattern.diagonals
         assembly.assemble_tangent(elements, self.nodes, orders, places, diagonals, self.blocks, self._matrices)
+        if self._has_links:
+            links.add_tangent(self.links, elements, orders, places, diagonals, self.blocks)
         factorisation.factorise(self.pattern, self.blocks, self._column, self.stable)
 
 
-def _empty_elements(mesh: Mesh) -> Elements:
-    count = len(mesh.ends)
+def _empty_elements(sample: Sample) -> Elements:
+    count = len(sample.mesh.ends)
+    forms = sample.forms
     return Elements(
-        np.ascontiguousarray(mesh.ends, dtype=np.int64),
+        np.ascontiguousarray(sample.mesh.ends, dtype=np.int64),
         constants=lane_array(count, layout.ELEMENT_SLOTS),
-        plastic=lane_array(count, FIBRES * SECTION_POINTS),
+        indices=forms.indices,
+        forms=forms.forms,
+        fibres=forms.fibres,
+        plastic=lane_array(forms.strain_counts.sum(), 1),  # only what is touched takes up memory
         touched=np.zeros(count, dtype=bool),
         forces=lane_array(count, 6),
     )
 
 
-def _empty_nodes(mesh: Mesh) -> Nodes:
-    count = len(mesh.positions)
+def _empty_nodes(sample: Sample) -> Nodes:
+    count = len(sample.mesh.positions)
     return Nodes(
-        mass=lane_array(mesh.joints, 1),
-        load=lane_array(mesh.joints, 6),
-        acceleration=lane_array(mesh.joints, 3),
+        mass=lane_array(sample.loaded_nodes, 1),
+        load=lane_array(sample.loaded_nodes, 6),
+        preload=lane_array(len(sample.preload), 6),
+        acceleration=lane_array(sample.loaded_nodes, 3),
         committed=lane_array(count, layout.NODE_SLOTS),
         trial=lane_array(count, layout.NODE_SLOTS),
         increment=lane_array(count, 6),
@@ -156,12 +170,14 @@ class Lane:
         self.mesh = sample.mesh
         elements = ensemble.elements
         nodes = ensemble.nodes
-        for array in (*nodes, elements.plastic, elements.forces, ensemble.orders, ensemble.distances):
+        for array in (*nodes, elements.forces, ensemble.orders, ensemble.distances):
             array[..., index] = 0.0
+        plasticity.forget(elements, index)
         self.of(elements.constants)[:] = sample.constants
-        elements.touched[elements.touched] = elements.plastic[elements.touched].any(axis=(1, 2))
-        self.of(nodes.mass)[:, 0] = [node.mass for node in self.mesh.structure.nodes]
-        self.of(nodes.load)[:] = self.mesh.structure.loads
+        self.of(ensemble.links.springs)[:] = sample.springs.reshape(-1, 36)
+        self.of(nodes.mass)[:, 0] = self.mesh.masses[: len(nodes.mass)]
+        self.of(nodes.load)[:] = self.mesh.loads[: len(nodes.load)]
+        self.of(nodes.preload)[:] = sample.preload
         self.of(nodes.committed)[:, layout.TURN] = 1.0
         self.order = self.of(ensemble.orders)[0]
         self.distances = self.of(ensemble.distances)[:, 0]
@@ -210,21 +226,17 @@ class Lane:
         return np.hstack([state[:, :3], turns.as_rotvec()])
 
     def unbalanced(self) -> Array:
-        """[joint, 6]: the static loads less the elements' forces, which is what the supports take."""
+        """[joint, 6]: the static loads less the forces of elements and springs, which is what the supports take."""
         return self.of(self.ensemble.nodes.residual)[: self.mesh.joints]
 
     def plastic_strains(self) -> Array:
-        """[element, fibre]: the size of each, over the yield strain."""
+        """[element, point, 2]: the largest and the least size among a section's fibres, over the yield strain."""
         elements = self.ensemble.elements
-        constants = self.sample.constants[elements.touched]
-        strains = np.zeros(elements.plastic.shape[:2])
-        centres = np.abs(self.of(elements.plastic)[elements.touched])
-        strains[elements.touched] = centres * constants[:, [layout.SOFTENING]] / constants[:, [layout.YIELD_STRAIN]]
+        strains = np.zeros((len(elements.ends), SECTION_POINTS, 2))
+        plasticity.extremes(elements, self.index, strains)
         return strains
 
-    def plastic_fibres(self) -> Mask:
-        """[element, point, fibre]: whether each has yielded so far."""
-        return (self.plastic_strains() > YIELDED).reshape(-1, SECTION_POINTS, FIBRES)
-
     def yielded(self) -> Mask:
-        return members_yielded(self.mesh, self.plastic_fibres())
+        """Whether each member has so far."""
+        some, every = (self.plastic_strains() > YIELDED).transpose(2, 0, 1)
+        return members_yielded(self.mesh, some, every)

@@ -11,9 +11,8 @@ import numpy as np
 
 from models.arrays import Array
 from models.solvers.ensemble import section
-from models.solvers.ensemble.assembly import needs_fibres
 from models.solvers.ensemble.compiling import inlined, kernel
-from models.solvers.ensemble.lanes import Numbers, Row, at, in_any_lane, read, vector, where
+from models.solvers.ensemble.lanes import Numbers, Row, at, read, vector, where
 from models.solvers.ensemble.layout import (
     ASKED,
     FRAME,
@@ -21,6 +20,7 @@ from models.solvers.ensemble.layout import (
     LENGTH,
     LOAD_FACTOR,
     MASS_DAMPING,
+    PRESTRETCH,
     RATE,
     SHARE,
     STIFFNESS_DAMPING,
@@ -59,6 +59,8 @@ def gather_loads(nodes: Nodes, state: State, orders: Array, loads: Array) -> Non
         inertia = at(nodes.mass, node)[0] * (acceleration + read(order, GROUND, 3) + order[MASS_DAMPING] * velocity)
         applied = order[LOAD_FACTOR] * read(at(nodes.load, node), 0, 6)
         at(loads, node)[0] = read(at(loads, node), 0, 6) + applied - vector(inertia, 0.0, 0.0, 0.0)
+    for node in range(len(nodes.preload)):
+        at(loads, node)[0] = read(at(loads, node), 0, 6) + read(at(nodes.preload, node), 0, 6)
 
 
 @kernel
@@ -78,9 +80,8 @@ def find_relief(elements: Elements, state: State, orders: Array, solved: Array, 
 
     for index in range(len(elements.ends)):
         deformation = _deformation(elements, index, state.trial)
-        if needs_fibres(elements, index, deformation):
-            relief = section.relief(at(elements.constants, index), at(elements.plastic, index), deformation)
-            _add_to_nodes(elements, index, relief, state.found)
+        if section.needs_relief(elements, index, deformation):
+            _add_to_nodes(elements, index, section.relief(elements, index, deformation), state.found)
 
     push = vector(0.0)
     mismatch = vector(0.0)
@@ -93,7 +94,7 @@ def find_relief(elements: Elements, state: State, orders: Array, solved: Array, 
 
 @kernel
 def commit_nodes(nodes: Nodes, state: State, orders: Array, distances: Array) -> None:
-    """Keep the trial state in the lanes that ask, and give how far each joint has moved."""
+    """Keep the trial state in the lanes that ask, and give how far each node with a load or a mass has moved."""
     order = at(orders, 0)
     for node in range(len(state.trial)):
         trial = read(at(state.trial, node), 0, 6)
@@ -112,16 +113,13 @@ def commit_elements(elements: Elements, state: State, orders: Array) -> None:
     """Keep the trial state's plastic strains and forces, in the lanes that ask."""
     asked = at(orders, 0)[ASKED]
     for index in range(len(elements.ends)):
-        element = at(elements.constants, index)
-        centres = at(elements.plastic, index)
         kept = at(elements.forces, index)
         deformation = _deformation(elements, index, state.trial)
-        forces = section.elastic_forces(element, deformation)
+        section.commit_fibres(elements, index, deformation, asked)
+        forces = section.elastic_forces(elements, index, deformation)
         relief = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-        if elements.touched[index] or in_any_lane(asked * section.may_yield(element, deformation)):
-            elements.touched[index] = True
-            section.commit_fibres(element, centres, deformation, asked)
-            relief = section.relief(element, centres, deformation)
+        if section.needs_relief(elements, index, deformation):
+            relief = section.relief(elements, index, deformation)
         kept[0] = where(asked, forces - relief, read(kept, 0, 6))
 
 
@@ -163,7 +161,8 @@ def _deformation(elements: Elements, index: int, displacements: Array) -> Number
     shift = to_local(axes, read(node_j, 0, 3) - read(node_i, 0, 3))
     i, j = to_local(axes, read(node_i, 3, 3)), to_local(axes, read(node_j, 3, 3))
     slope = shift[1:] * (1.0 / element[LENGTH])
-    return vector(shift[0], vector(i[2], j[2]) - slope[0], vector(i[1], j[1]) + slope[1], j[0] - i[0])
+    elongation = shift[0] + element[PRESTRETCH]
+    return vector(elongation, vector(i[2], j[2]) - slope[0], vector(i[1], j[1]) + slope[1], j[0] - i[0])
 
 
 @inlined

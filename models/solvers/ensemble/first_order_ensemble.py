@@ -10,6 +10,7 @@ from models.solvers.ensemble.ensemble import Ensemble, Lane, Program, Task
 from models.solvers.ensemble.lanes import LANES, lane_array
 from models.solvers.ensemble.sample import Sample
 from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.prestress import spring_forces
 
 
 class Iteration(NamedTuple):
@@ -26,8 +27,9 @@ class FirstOrderEnsemble(Ensemble):
 
     ORDER = (Task.COMMIT, Task.FACTORISE, Task.ITERATE)  # so that every lane takes part in every solution
 
-    def __init__(self, mesh: Mesh) -> None:
-        super().__init__(mesh)
+    def __init__(self, sample: Sample) -> None:
+        super().__init__(sample)
+        mesh = sample.mesh
         self.state = first_order.State(*(lane_array(len(mesh.positions), 6) for _ in first_order.State._fields))
         self.readings = lane_array(1, len(Iteration._fields))
         self.elements_due = [True] * LANES  # whether a lane's next commit has strains or forces to keep
@@ -59,8 +61,9 @@ class FirstOrderEnsemble(Ensemble):
     def _factors_for(self, lanes: list[int]) -> Array:
         """Lanes with equal matrices share one copy, which fits the processor's cache. That changes no result."""
         rigidities = self.elements.constants[:, : layout.TORSION + 1]
+        prestretch = self.elements.constants[:, layout.PRESTRETCH]
         step_and_damping = self.orders[:, layout.RATE :]
-        ingredients = (rigidities, self.nodes.mass, step_and_damping)
+        ingredients = (rigidities, prestretch, self.links.springs, self.nodes.mass, step_and_damping)
         if all((part[..., lanes] == part[..., lanes[:1]]).all() for part in ingredients):
             return np.ascontiguousarray(self.blocks[..., lanes[0]])
         return self.blocks
@@ -74,6 +77,8 @@ class FirstOrderLane(Lane):
         self.of(ensemble.nodes.trial)[:, layout.TURN] = 1.0
         for array in ensemble.state:
             self.of(array)[:] = 0.0
+        if len(sample.prestressed):  # the elastic stiffness acts on the displacements alone
+            self.of(ensemble.nodes.preload)[:] += _pull_of_prestress(self.mesh)
 
     def iterate(self, share: float) -> Program[Iteration]:
         """Solve with the assumed relief taken this share of the way to the one that was found."""
@@ -93,5 +98,27 @@ class FirstOrderLane(Lane):
     def unbalanced(self) -> Array:
         total = lane_array(len(self.mesh.positions), 6)
         first_order.sum_forces(self.ensemble.elements, total)
-        loads = self.order[layout.LOAD_FACTOR] * self.of(self.ensemble.nodes.load)
-        return loads - self.of(total)[: self.mesh.joints]
+        mesh = self.mesh
+        moved = self.displacements()
+        unbalanced = self.order[layout.LOAD_FACTOR] * mesh.loads - self.of(total) + _pull_of_strings(mesh, moved)
+        return unbalanced[: mesh.joints] + spring_forces(mesh.structure, moved[: mesh.joints])
+
+
+def _pull_of_prestress(mesh: Mesh) -> Array:
+    """On the nodes [node, 6], before they move."""
+    return _on_nodes(mesh, mesh.prestress[:, None] * mesh.axes[:, 0])
+
+
+def _pull_of_strings(mesh: Mesh, displacements: Array) -> Array:
+    """What the prestress adds to that as the elements turn."""
+    shifts = np.diff(displacements[mesh.ends, :3], axis=1)[:, 0]
+    along = mesh.axes[:, 0]
+    across = shifts - along * np.einsum("ei,ei->e", along, shifts)[:, None]
+    return _on_nodes(mesh, (mesh.prestress / mesh.lengths)[:, None] * across)
+
+
+def _on_nodes(mesh: Mesh, pulls_on_starts: Array) -> Array:
+    forces = np.zeros(mesh.fixed.shape)
+    np.add.at(forces[:, :3], mesh.ends[:, 0], pulls_on_starts)
+    np.subtract.at(forces[:, :3], mesh.ends[:, 1], pulls_on_starts)
+    return forces

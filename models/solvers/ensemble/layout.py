@@ -12,10 +12,32 @@ AXIAL = 8  # EA over the length
 BENDING_Z = 9  # EIz over the length
 BENDING_Y = 10  # EIy over the length
 TORSION = 11  # GJ over the length
-RADIUS = 12  # of the ring of fibres
+RADIUS = 12  # from the axis to the furthest fibre
 YIELD_STRAIN = 13
 SOFTENING = 14  # the share of the modulus that yielding takes away
-ELEMENT_SLOTS = 15
+PRESTRETCH = 15  # the elongation that gives the prestress
+GAUGE = 16  # the length over which its stretch counts, where that limits a move
+ELEMENT_SLOTS = 17
+
+# An element's form, which the lanes share. Values about z come before those about y.
+END_STIFFNESS = 0  # for each axis, the moments at i and j for a unit rotation of i, and then of j: eight slots
+REACH = 8  # the furthest fibre along y, and along z, over the radius
+INTACT = 10  # the share of the yield strain that residual stress leaves in every fibre
+POINTS = 11  # for each section: its weight, and its curvatures times the length for unit rotations of the ends
+POINT_SLOTS = 5
+
+# Where an element's form and fibres are.
+FORM = 0
+FIRST_FIBRE = 1
+FIBRE_COUNT = 2
+FIRST_STRAIN = 3  # in `Elements.plastic`
+IS_CABLE = 4
+
+# A fibre, which the lanes share.
+PLACE = 0  # -y and z, over the radius
+AREA_SHARE = 2
+RESIDUAL = 3  # its residual strain, over the yield strain
+FIBRE_SLOTS = 4
 
 # A node's state. Its translation is in the first three slots.
 TURN = 3  # its rotation, a quaternion
@@ -37,14 +59,24 @@ ORDER_SLOTS = 10
 class Elements(NamedTuple):
     ends: Indices  # [element, 2]
     constants: Array
-    plastic: Array  # a strain for each fibre, as committed
+    indices: Indices  # [element, 5]
+    forms: Array  # [form, slot]
+    fibres: Array  # [fibre, slot]
+    plastic: Array  # an item for each fibre of each section of each element: a strain, as committed
     touched: Mask  # [element]: whether any lane may have such a strain
     forces: Array  # basic, as committed
 
 
+class Links(NamedTuple):
+    sprung: Indices  # the joints that have springs
+    springs: Array  # the stiffness [6 x 6] at each
+    prestressed: Indices  # elements
+
+
 class Nodes(NamedTuple):
-    mass: Array
+    mass: Array  # this, `load` and `acceleration` stop after the joints, unless members carry load or mass
     load: Array
+    preload: Array  # what does not grow with the load factor; it has no items where there is none
     committed: Array
     acceleration: Array  # as committed
     trial: Array

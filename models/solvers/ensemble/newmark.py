@@ -43,6 +43,8 @@ def move_nodes(nodes: Nodes, orders: Array) -> None:
         inertia = at(nodes.mass, node)[0] * (_acceleration(nodes, node, order) + read(order, GROUND, 3) + drag)
         load = order[LOAD_FACTOR] * read(at(nodes.load, node), 0, 6)
         at(nodes.residual, node)[0] = load - vector(inertia, 0.0, 0.0, 0.0)
+    for node in range(len(nodes.preload)):
+        at(nodes.residual, node)[0] = read(at(nodes.residual, node), 0, 6) + read(at(nodes.preload, node), 0, 6)
 
 
 @kernel

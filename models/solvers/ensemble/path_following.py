@@ -1,13 +1,14 @@
 """The limit load: a lane's side of `mechanics.path_following`."""
 
-import numpy as np
+from functools import partial
 
 from models.arrays import Array, Mask
 from models.solvers.ensemble import factorisation, layout
 from models.solvers.ensemble.ensemble import Lane, Program, Task
 from models.solvers.ensemble.lanes import lane_array
 from models.solvers.ensemble.safeguards import MovableLane
-from models.solvers.mechanics.path_following import softest_mode
+from models.solvers.mechanics.fibres import YIELDED
+from models.solvers.mechanics.path_following import softest_mode, unstable_direction
 
 
 class LaneEquilibrium(MovableLane):
@@ -39,6 +40,12 @@ class LaneEquilibrium(MovableLane):
     def is_stable(self) -> bool:
         return self._lane.stable
 
+    def leave_unstable_state(self) -> None:
+        lane = self._lane
+        direction = unstable_direction(self.mesh, self._solve, partial(self._solve, downhill=True))
+        lane.of(lane.ensemble.nodes.correction)[:] = direction
+        lane.ensemble.measures.clear()
+
     def trial_translations(self) -> Array:
         return self._lane.of(self._lane.ensemble.nodes.trial)[:, :3]
 
@@ -48,14 +55,20 @@ class LaneEquilibrium(MovableLane):
         self._committed_factor = float(lane.order[layout.LOAD_FACTOR])
         self._factors_fit = True
         if not self.yielding:
-            self.yielding = bool(lane.plastic_fibres().any())
+            self.yielding = bool(lane.plastic_strains().max() > YIELDED)
 
-    def distances(self) -> Array:
-        return self._lane.distances.copy()
+    def displacements(self) -> Array:
+        return self._lane.displacements()
 
-    def committed_displacements(self) -> Array:
-        translations = self._lane.of(self._lane.ensemble.nodes.committed)[:, :3]
-        return np.hstack([translations, np.zeros_like(translations)])[~self.mesh.fixed]
+    def translations(self) -> Array:
+        return self._lane.of(self._lane.ensemble.nodes.committed)[:, :3].copy()
+
+    def basic_forces(self) -> Array:
+        return self._lane.of(self._lane.ensemble.elements.forces)
+
+    def unbalanced(self) -> Program[Array]:
+        yield from self._lane.move(Task.ITERATE, share=0.0)
+        return self._lane.unbalanced()
 
     def failure_mode(self) -> Array:
         last_move = self._lane.of(self._lane.ensemble.nodes.increment)
@@ -64,10 +77,10 @@ class LaneEquilibrium(MovableLane):
     def yielded(self) -> Mask:
         return self._lane.yielded()
 
-    def _solve(self, forces: Array) -> Array:
+    def _solve(self, forces: Array, downhill: bool = False) -> Array:
         """From forces [node, 6] to displacements, with the factors as they are."""
         lane = self._lane
         vectors = lane_array(len(self.mesh.positions), 6)
         lane.of(vectors)[:] = forces
-        factorisation.solve(lane.ensemble.pattern, lane.ensemble.blocks, vectors, False)
+        factorisation.solve(lane.ensemble.pattern, lane.ensemble.blocks, vectors, downhill)
         return lane.of(vectors)

@@ -2,12 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from models.analysis import LimitLoad, Modal, Outcome, Static, Status, TimeHistory
 from models.solvers.ensemble.ensemble import Ensemble, Lane, Program
@@ -20,11 +18,11 @@ from models.solvers.ensemble.stepping import Stepper, apply_loads
 from models.solvers.ensemble.tracing import TracedHistory, Tracer
 from models.solvers.mechanics import outcomes, preparation
 from models.solvers.mechanics.accuracy import Accuracy
+from models.solvers.mechanics.buckled_bars import PastBuckling, past_buckling, second_try
+from models.solvers.mechanics.limit_load import limit_load
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.modes import lowest_frequencies, natural_modes
-from models.solvers.mechanics.path_following import follow
 from models.solvers.mechanics.stepping import Collapsed, Stalled
-from models.structure import Structure
 
 
 class Kinematics(NamedTuple):
@@ -43,21 +41,25 @@ KINEMATICS = {
 
 def solve_group(analyses: Sequence[Any], accuracy: Accuracy) -> list[Outcome]:
     """An analysis that this solver does not cover, or cannot finish, is `failed`."""
+    found = _solve_once(analyses, accuracy)
+    tries = map(second_try, analyses, found)
+    again = {index: analysis for index, analysis in enumerate(tries) if analysis}
+    for index, outcome in zip(again, _solve_once(list(again.values()), accuracy), strict=True):
+        found[index] = outcome
+    return found
+
+
+def _solve_once(analyses: Sequence[Any], accuracy: Accuracy) -> list[Outcome]:
     found: dict[int, Outcome] = {}
-    meshes: dict[int, tuple[Mesh, str]] = {}
+    meshes: dict[tuple[int, type], Mesh] = {}
     alike: dict[tuple[Kinematics, object], dict[int, Sample]] = defaultdict(dict)
     for index, analysis in enumerate(analyses):
-        if type(analysis) not in (Modal, Static, LimitLoad, TimeHistory, TracedHistory):
+        if type(analysis) not in (Modal, *PROGRAMS):
             found[index] = Outcome(Status.FAILED, message=f"it has no {type(analysis).__name__} analysis")
             continue
-        structure = analysis.structure
-        if id(structure) not in meshes:
-            meshes[id(structure)] = preparation.prepared_mesh(structure), _not_covered(structure)
-        mesh, not_covered = meshes[id(structure)]
-        if not_covered:
-            found[index] = Outcome(Status.FAILED, message=not_covered)
-            continue
-        start = _start(mesh, analysis)
+        if _mesh_key(analysis) not in meshes:
+            meshes[_mesh_key(analysis)] = preparation.mesh_for(analysis)
+        start = _start(meshes[_mesh_key(analysis)], analysis)
         if isinstance(start, Sample):
             alike[_kinematics(analysis), start.topology][index] = start
         else:
@@ -66,10 +68,13 @@ def solve_group(analyses: Sequence[Any], accuracy: Accuracy) -> list[Outcome]:
         found.update(_side_by_side(analyses, samples, kinematics, accuracy))
     for index, analysis in enumerate(analyses):
         if found[index].status is not Status.FAILED:
-            mesh, _ = meshes[id(analysis.structure)]
-            warnings = preparation.mesh_warnings(mesh)
+            warnings = preparation.mesh_warnings(meshes[_mesh_key(analysis)])
             found[index] = replace(found[index], warnings=warnings + found[index].warnings)
     return [found[index] for index in range(len(analyses))]
+
+
+def _mesh_key(analysis: Any) -> tuple[int, type]:
+    return id(analysis.structure), type(analysis)
 
 
 def _kinematics(analysis: Static | LimitLoad | TimeHistory) -> Kinematics:
@@ -78,22 +83,13 @@ def _kinematics(analysis: Static | LimitLoad | TimeHistory) -> Kinematics:
     return KINEMATICS[analysis.structure.geometry]
 
 
-def _not_covered(structure: Structure) -> str:
-    """What this structure has that the solver has not."""
-    if any(member.kind == "cable" or member.prestress for member in structure.members):
-        return "it has no cables or prestress"
-    if any(node.springs for node in structure.nodes):
-        return "it has no elastic supports"
-    return ""
-
-
 def _start(mesh: Mesh, analysis: Any) -> Sample | Outcome:
     """The sample for a lane, or the outcome if it needs none."""
     if isinstance(analysis, Modal):
         omega, shapes = natural_modes(mesh, analysis.modes + outcomes.SPARE_MODES)
         return outcomes.vibrating(mesh, omega, shapes, analysis.modes)
     losses = None if isinstance(analysis, TimeHistory) else analysis.losses
-    sample = sample_of(mesh, losses)
+    sample = sample_of(mesh, losses, with_stresses=isinstance(analysis, Static) or analysis.detailed)
     if sample is None:
         return outcomes.as_a_mechanism(analysis)
     return sample
@@ -103,7 +99,7 @@ def _side_by_side(
     analyses: Sequence[Any], samples: dict[int, Sample], kinematics: Kinematics, accuracy: Accuracy
 ) -> Iterator[tuple[int, Outcome]]:
     try:
-        ensemble = kinematics.ensemble(next(iter(samples.values())).mesh)
+        ensemble = kinematics.ensemble(next(iter(samples.values())))
     except MemoryError as error:
         yield from ((index, Outcome(Status.FAILED, message=str(error))) for index in samples)
         return
@@ -111,8 +107,7 @@ def _side_by_side(
     def job(index: int, place: int) -> Program[tuple[int, Outcome]]:
         analysis = analyses[index]
         lane = kinematics.lane(ensemble, place, samples[index])
-        program: Any = {Static: _static, LimitLoad: _limit_load}.get(type(analysis), _time_history)
-        outcome = yield from program(lane, analysis, accuracy)
+        outcome = yield from PROGRAMS[type(analysis)](lane, analysis, accuracy)
         return index, outcome
 
     yield from ensemble.run(partial(job, index) for index in samples)
@@ -124,20 +119,16 @@ def _static(lane: Lane, analysis: Static, accuracy: Accuracy) -> Program[Outcome
         yield from apply_loads(lane, analysis.load_factor, new_stepper)
     except (Collapsed, Stalled) as reason:
         return outcomes.stopped(reason)
-    mesh = lane.mesh
-    held = np.array([node.fixed for node in mesh.structure.nodes])
-    reactions = np.where(held, -lane.unbalanced(), 0.0)
-    forces = lane.of(lane.ensemble.elements.forces)
-    return outcomes.loaded(mesh, lane.displacements()[: mesh.joints], reactions, forces, lane.yielded())
+    state = lane.displacements(), lane.unbalanced(), lane.of(lane.ensemble.elements.forces), lane.yielded()
+    return outcomes.loaded(lane.mesh, analysis.load_factor, *state)
+
+
+def _past_buckling(lane: Lane, analysis: PastBuckling, accuracy: Accuracy) -> Program[Outcome]:
+    return past_buckling(LaneEquilibrium(lane), analysis, accuracy)
 
 
 def _limit_load(lane: Lane, analysis: LimitLoad, accuracy: Accuracy) -> Program[Outcome]:
-    preparation.require_loads(lane.mesh)
-    limit = yield from follow(LaneEquilibrium(lane), accuracy.tolerance, accuracy.load_tolerance)
-    outcome = outcomes.at_its_limit(lane.mesh, limit)
-    if analysis.detailed:
-        return outcome
-    return replace(outcome, arrays={})
+    return limit_load(LaneEquilibrium(lane), analysis, accuracy)
 
 
 def _time_history(lane: Lane, analysis: TimeHistory, accuracy: Accuracy) -> Program[Outcome]:
@@ -159,4 +150,13 @@ def _time_history(lane: Lane, analysis: TimeHistory, accuracy: Accuracy) -> Prog
             outcome = replace(outcome, arrays={**outcome.arrays, **tracer.arrays()})
     except (Collapsed, Stalled) as reason:
         outcome = outcomes.stopped(reason)
-    return replace(outcome, warnings=preparation.shaking_warnings(lane.mesh, time_step, period))
+    return replace(outcome, warnings=preparation.shaking_warnings(lane.mesh, time_step, period) + outcome.warnings)
+
+
+PROGRAMS: dict[type, Callable[[Lane, Any, Accuracy], Program[Outcome]]] = {
+    Static: _static,
+    PastBuckling: _past_buckling,
+    LimitLoad: _limit_load,
+    TimeHistory: _time_history,
+    TracedHistory: _time_history,
+}

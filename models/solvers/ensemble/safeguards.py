@@ -7,7 +7,7 @@ from models.solvers.ensemble import factorisation
 from models.solvers.ensemble.compiling import kernel
 from models.solvers.ensemble.ensemble import Lane, Program, Reading, Task
 from models.solvers.ensemble.lanes import at, read, vector
-from models.solvers.ensemble.layout import FRAME, LENGTH, YIELD_STRAIN, Elements
+from models.solvers.ensemble.layout import FRAME, GAUGE, LENGTH, YIELD_STRAIN, Elements
 from models.solvers.ensemble.rotations import axes_of, to_local
 from models.solvers.mechanics.critical_point import NODE_TURNS
 
@@ -43,9 +43,10 @@ def size_of(elements: Elements, change: Array, largest_turn: float, largest_stra
         node_i = at(change, elements.ends[index, 0])
         node_j = at(change, elements.ends[index, 1])
         axes = axes_of(read(element, FRAME, 4))
-        shift = abs(to_local(axes, read(node_j, 0, 3) - read(node_i, 0, 3))) * (1.0 / element[LENGTH])
-        stretch = np.maximum(stretch, shift[0] / np.minimum(largest_strain * element[YIELD_STRAIN], largest_turn))
-        turn = np.maximum(turn, np.maximum(shift[1], shift[2]))
+        shift = abs(to_local(axes, read(node_j, 0, 3) - read(node_i, 0, 3)))
+        allowed = element[GAUGE] * np.minimum(largest_strain * element[YIELD_STRAIN], largest_turn)
+        stretch = np.maximum(stretch, shift[0] / allowed)
+        turn = np.maximum(turn, np.maximum(shift[1], shift[2]) / element[LENGTH])
         spin = np.maximum(spin, np.maximum(abs(read(node_i, 3, 3)), abs(read(node_j, 3, 3))))
     node_turn = np.maximum(spin[0], np.maximum(spin[1], spin[2]))
     turn = np.maximum(turn, (1 / NODE_TURNS) * node_turn)

@@ -1,110 +1,192 @@
-"""From basic deformations to basic forces: a ring of fibres at each of three Lobatto points.
+"""From basic deformations to basic forces: the fibres of three sections along an element.
 
 The steel is bilinear with kinematic hardening. A fibre's whole state is the `centre` of its elastic range, which its
 strain drags along, and its stress is E (strain - softening * centre). So a force is the elastic one less the `relief`
-of the fibres that have yielded, and an element that has not yielded needs no fibres at all.
+of the fibres that have yielded, and an element that has not yielded needs no fibres at all. A slack cable is relieved
+of its compression in the same way.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
+from models.solvers.ensemble import layout
 from models.solvers.ensemble.compiling import inlined
-from models.solvers.ensemble.lanes import Numbers, Row, read, vector, where
-from models.solvers.ensemble.layout import AXIAL, BENDING_Y, BENDING_Z, LENGTH, RADIUS, SOFTENING, TORSION, YIELD_STRAIN
-from models.solvers.mechanics.fibres import FIBRES, SECTION_POINTS
+from models.solvers.ensemble.lanes import Numbers, Row, at, in_any_lane, read, vector, where
+from models.solvers.ensemble.layout import (
+    AREA_SHARE,
+    AXIAL,
+    BENDING_Y,
+    BENDING_Z,
+    END_STIFFNESS,
+    LENGTH,
+    PLACE,
+    RADIUS,
+    SOFTENING,
+    TORSION,
+    YIELD_STRAIN,
+    Elements,
+)
+from models.solvers.mechanics.fibres import SECTION_POINTS
 
-ANGLES = 2 * np.pi * np.arange(FIBRES) / FIBRES
-COSINES = np.cos(ANGLES).round(16)
-SINES = np.sin(ANGLES).round(16)
-WEIGHTS = np.array([1, 4, 1]) / 6
-# The curvature times the length at each point, for a unit rotation of an end.
-FROM_I = np.array([-4.0, -1.0, 2.0])
-FROM_J = np.array([-2.0, 1.0, 4.0])
 ON_THE_EDGE = 1 - 1e-9  # of the elastic range: a fibre that ended a step yielding begins the next so
 
 
-@inlined
-def elastic_forces(element: Row, deformation: Numbers) -> Numbers:
-    about_z = deformation[1:3]
-    about_y = deformation[3:5]
-    return vector(
-        element[AXIAL] * deformation[0],
-        (2.0 * element[BENDING_Z]) * (about_z + (about_z[0] + about_z[1])),
-        (2.0 * element[BENDING_Y]) * (about_y + (about_y[0] + about_y[1])),
-        element[TORSION] * deformation[5],
-    )
+class Point(NamedTuple):
+    """One section of an element."""
+
+    weight: Numbers
+    shape: Numbers  # the strains at the radius, times the length, for a unit of each of the four end rotations
+    strains: Numbers  # on the axis, and at the radius from the curvature about z and about y
+    fibres: Row  # from the first on
+    centres: Row
 
 
 @inlined
-def may_yield(element: Row, deformation: Numbers) -> Numbers:
-    """False where no fibre with an untouched elastic range can be outside it. Curvature is largest at an end."""
-    at_i = _section_strains(element, deformation, 0)
-    at_j = _section_strains(element, deformation, 2)
-    bending = np.sqrt(np.maximum(at_i[1:] @ at_i[1:], at_j[1:] @ at_j[1:]))
-    return abs(at_i[0]) + bending > 0.999 * element[YIELD_STRAIN]
+def elastic_forces(elements: Elements, index: int, deformation: Numbers) -> Numbers:
+    element = at(elements.constants, index)
+    ends = read(_form(elements, index), END_STIFFNESS, 8)
+    about_z = ends[0:2] * deformation[1] + ends[2:4] * deformation[2]
+    about_y = ends[4:6] * deformation[3] + ends[6:8] * deformation[4]
+    axial = element[AXIAL] * deformation[0]
+    return vector(axial, element[BENDING_Z] * about_z, element[BENDING_Y] * about_y, element[TORSION] * deformation[5])
 
 
 @inlined
-def relief(element: Row, centres: Row, deformation: Numbers) -> Numbers:
-    """The basic forces that yielding has taken off the elastic ones."""
+def may_yield(elements: Elements, index: int, deformation: Numbers) -> Numbers:
+    """False where no fibre with an untouched elastic range can be outside it.
+
+    The curvature is largest at the first or the last point. The fibres lie within a circle, and within a rectangle.
+    """
+    form = _form(elements, index)
+    first = _point(elements, index, deformation, 0).strains
+    last = _point(elements, index, deformation, SECTION_POINTS - 1).strains
+    reach = read(form, layout.REACH, 2)
+    in_circle = np.sqrt(np.maximum(first[1:] @ first[1:], last[1:] @ last[1:]))
+    in_rectangle = np.maximum(abs(first[1:]) @ reach, abs(last[1:]) @ reach)
+    elastic_range = 0.999 * form[layout.INTACT] * at(elements.constants, index)[YIELD_STRAIN]
+    return abs(first[0]) + np.minimum(in_circle, in_rectangle) > elastic_range
+
+
+@inlined
+def needs_fibres(elements: Elements, index: int, deformation: Numbers) -> bool:
+    return elements.touched[index] or in_any_lane(may_yield(elements, index, deformation))
+
+
+@inlined
+def needs_relief(elements: Elements, index: int, deformation: Numbers) -> bool:
+    return elements.indices[index, layout.IS_CABLE] != 0 or needs_fibres(elements, index, deformation)
+
+
+@inlined
+def relief(elements: Elements, index: int, deformation: Numbers) -> Numbers:
+    """The basic forces that yielding, or going slack, has taken off the elastic ones."""
+    element = at(elements.constants, index)
+    if elements.indices[index, layout.IS_CABLE]:
+        return vector(element[AXIAL] * np.minimum(deformation[0], 0.0), 0.0, 0.0, 0.0, 0.0, 0.0)
     total = vector(0.0, 0.0, 0.0, 0.0, 0.0)
     reach = element[YIELD_STRAIN]
-    for point in range(SECTION_POINTS):
-        strains = _section_strains(element, deformation, point)
+    for number in range(SECTION_POINTS):
+        point = _point(elements, index, deformation, number)
         section = vector(0.0, 0.0, 0.0)
-        for fibre in range(FIBRES):
-            section += _place(fibre) * _dragged(centres[FIBRES * point + fibre], _place(fibre) @ strains, reach)
-        total += WEIGHTS[point] * _to_basic(element, section, point)
-    return vector(total * (element[AXIAL] * element[LENGTH] * element[SOFTENING] * (1 / FIBRES)), 0.0)
+        for fibre in range(elements.indices[index, layout.FIBRE_COUNT]):
+            centre = _dragged(point.centres[fibre], _strain(point, fibre, reach), reach)
+            section += _place(point, fibre) * (_share(point, fibre) * centre)
+        total += point.weight * _to_basic(point, section)
+    return vector(total * (element[AXIAL] * element[LENGTH] * element[SOFTENING]), 0.0)
 
 
 @inlined
-def commit_fibres(element: Row, centres: Row, deformation: Numbers, asked: Numbers) -> None:
-    for point in range(SECTION_POINTS):
-        strains = _section_strains(element, deformation, point)
-        for fibre in range(FIBRES):
-            centre = centres[FIBRES * point + fibre]
-            dragged = _dragged(centre, _place(fibre) @ strains, element[YIELD_STRAIN])
-            centres[FIBRES * point + fibre] = where(asked, dragged, centre)
+def commit_fibres(elements: Elements, index: int, deformation: Numbers, asked: Numbers) -> None:
+    """In the lanes that ask. An element whose fibres are elastic in all of them is passed over."""
+    if not (elements.touched[index] or in_any_lane(asked * may_yield(elements, index, deformation))):
+        return
+    reach = at(elements.constants, index)[YIELD_STRAIN]
+    moved = vector(0.0)
+    for number in range(SECTION_POINTS):
+        point = _point(elements, index, deformation, number)
+        for fibre in range(elements.indices[index, layout.FIBRE_COUNT]):
+            before = point.centres[fibre]
+            centre = where(asked, _dragged(before, _strain(point, fibre, reach), reach), before)
+            point.centres[fibre] = centre
+            moved = np.maximum(moved, abs(centre))
+    elements.touched[index] = in_any_lane(moved)
 
 
 @inlined
-def elastic_stiffness(element: Row, factor: Numbers, stiffness: Row) -> None:
+def elastic_stiffness(elements: Elements, index: int, factor: Numbers, stiffness: Row) -> None:
     """Fill the basic `stiffness` [6 x 6]."""
-    axial = factor * element[AXIAL]
-    z = factor * element[BENDING_Z]
-    y = factor * element[BENDING_Y]
-    torsion = factor * element[TORSION]
-    stiffness[0] = vector(axial, 0.0, 0.0, 0.0, 0.0, 0.0)
-    stiffness[6] = vector(0.0, 4.0 * z, 2.0 * z, 0.0, 0.0, 0.0)
-    stiffness[12] = vector(0.0, 2.0 * z, 4.0 * z, 0.0, 0.0, 0.0)
-    stiffness[18] = vector(0.0, 0.0, 0.0, 4.0 * y, 2.0 * y, 0.0)
-    stiffness[24] = vector(0.0, 0.0, 0.0, 2.0 * y, 4.0 * y, 0.0)
-    stiffness[30] = vector(0.0, 0.0, 0.0, 0.0, 0.0, torsion)
+    element = at(elements.constants, index)
+    ends = read(_form(elements, index), END_STIFFNESS, 8)
+    z = (factor * element[BENDING_Z]) * ends[:4]
+    y = (factor * element[BENDING_Y]) * ends[4:]
+    stiffness[0] = vector(factor * element[AXIAL], 0.0, 0.0, 0.0, 0.0, 0.0)
+    stiffness[6] = vector(0.0, z[:2], 0.0, 0.0, 0.0)
+    stiffness[12] = vector(0.0, z[2:], 0.0, 0.0, 0.0)
+    stiffness[18] = vector(0.0, 0.0, 0.0, y[:2], 0.0)
+    stiffness[24] = vector(0.0, 0.0, 0.0, y[2:], 0.0)
+    stiffness[30] = vector(0.0, 0.0, 0.0, 0.0, 0.0, factor * element[TORSION])
 
 
 @inlined
-def soften(element: Row, centres: Row, deformation: Numbers, stiffness: Row) -> None:
-    """Take off the basic `stiffness` what the fibres that are yielding have lost."""
-    edge = ON_THE_EDGE * element[YIELD_STRAIN]
-    radius = element[RADIUS]
-    for point in range(SECTION_POINTS):
-        strains = _section_strains(element, deformation, point)
+def soften(elements: Elements, index: int, deformation: Numbers, stiffness: Row) -> None:
+    """Take off the basic `stiffness` what a slack cable, or the fibres that are yielding, have lost."""
+    element = at(elements.constants, index)
+    if elements.indices[index, layout.IS_CABLE]:
+        stiffness[0] = stiffness[0] - element[AXIAL] * (deformation[0] < 0.0)
+        return
+    reach = element[YIELD_STRAIN]
+    for number in range(SECTION_POINTS):
+        point = _point(elements, index, deformation, number)
         axial = vector(0.0, 0.0, 0.0)
         about_z = vector(0.0, 0.0, 0.0)
         about_y = vector(0.0, 0.0, 0.0)
-        for fibre in range(FIBRES):
-            place = _place(fibre)
-            yielding = abs(place @ strains - centres[FIBRES * point + fibre]) > edge  # one or zero
-            lost = yielding * place
+        for fibre in range(elements.indices[index, layout.FIBRE_COUNT]):
+            place = _place(point, fibre)
+            yielding = abs(_strain(point, fibre, reach) - point.centres[fibre]) > ON_THE_EDGE * reach  # one or zero
+            lost = (yielding * _share(point, fibre)) * place
             axial = axial + lost
             about_z = about_z + lost * place[1]
             about_y = about_y + lost * place[2]
-        scale = element[AXIAL] * element[SOFTENING] * (WEIGHTS[point] / FIBRES)
-        stiffness[0] = read(stiffness, 0, 5) - scale * _to_basic(element, axial, point)
-        for row, moments in ((6, about_z), (18, about_y)):
-            lost = (scale * radius) * _to_basic(element, moments, point)
-            stiffness[row] = read(stiffness, row, 5) - FROM_I[point] * lost
-            stiffness[row + 6] = read(stiffness, row + 6, 5) - FROM_J[point] * lost
+        scale = element[AXIAL] * element[SOFTENING] * point.weight
+        stiffness[0] = read(stiffness, 0, 5) - scale * _to_basic(point, axial)
+        for row, moments in ((1, about_z), (3, about_y)):
+            lost = scale * _to_basic(point, moments)
+            stiffness[6 * row] = read(stiffness, 6 * row, 5) - point.shape[row - 1] * lost
+            stiffness[6 * row + 6] = read(stiffness, 6 * row + 6, 5) - point.shape[row] * lost
+
+
+@inlined
+def _form(elements: Elements, index: int) -> Row:
+    return at(elements.forms, elements.indices[index, layout.FORM])
+
+
+@inlined
+def _point(elements: Elements, index: int, deformation: Numbers, number: int) -> Point:
+    element = at(elements.constants, index)
+    form = _form(elements, index)
+    start = layout.POINTS + number * layout.POINT_SLOTS
+    shape = read(form, start + 1, 4) * element[RADIUS]
+    strains = vector(deformation[0], shape[:2] @ deformation[1:3], shape[2:] @ deformation[3:5])
+    fibres = at(elements.fibres, elements.indices[index, layout.FIRST_FIBRE])
+    first_strain = elements.indices[index, layout.FIRST_STRAIN] + number * elements.indices[index, layout.FIBRE_COUNT]
+    return Point(form[start], shape, strains * (1.0 / element[LENGTH]), fibres, at(elements.plastic, first_strain))
+
+
+@inlined
+def _place(point: Point, fibre: int) -> Numbers:
+    return vector(1.0, read(point.fibres, fibre * layout.FIBRE_SLOTS + PLACE, 2))
+
+
+@inlined
+def _share(point: Point, fibre: int) -> Numbers:
+    return point.fibres[fibre * layout.FIBRE_SLOTS + AREA_SHARE]
+
+
+@inlined
+def _strain(point: Point, fibre: int, yield_strain: Numbers) -> Numbers:
+    residual = point.fibres[fibre * layout.FIBRE_SLOTS + layout.RESIDUAL] * yield_strain
+    return point.strains[0] + residual + _place(point, fibre)[1:] @ point.strains[1:]
 
 
 @inlined
@@ -113,19 +195,5 @@ def _dragged(centre: Numbers, strain: Numbers, reach: Numbers) -> Numbers:
 
 
 @inlined
-def _place(fibre: int) -> Numbers:
-    """A fibre's strain is this, dotted with the section's strains."""
-    return vector(1.0, -COSINES[fibre], SINES[fibre])
-
-
-@inlined
-def _section_strains(element: Row, deformation: Numbers, point: int) -> Numbers:
-    """At the axis, and at the fibres' radius from the curvature about z and about y."""
-    shape = vector(FROM_I[point], FROM_J[point]) * element[RADIUS]
-    return vector(deformation[0], shape @ deformation[1:3], shape @ deformation[3:5]) * (1.0 / element[LENGTH])
-
-
-@inlined
-def _to_basic(element: Row, section: Numbers, point: int) -> Numbers:
-    shape = vector(FROM_I[point], FROM_J[point]) * element[RADIUS]
-    return vector(section[0], shape * section[1], shape * section[2])
+def _to_basic(point: Point, section: Numbers) -> Numbers:
+    return vector(section[0], point.shape[:2] * section[1], point.shape[2:] * section[2])

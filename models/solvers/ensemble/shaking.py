@@ -42,9 +42,9 @@ def shake(
             yield from stepper.advance(time_step)
             history.append(stepper.distances.max())
             if forces:
-                forces.add(basic_forces)
+                forces.add(basic_forces, order[layout.LOAD_FACTOR])
     except Collapsed as reason:
         collapse = f"{reason} at {stepper.time:.2f} s"
     if forces:
-        forces.add(basic_forces)
-    return shaken(history, stepper.peaks, lane.yielded(), time_step, forces, collapse)
+        forces.add(basic_forces, order[layout.LOAD_FACTOR])
+    return shaken(lane.mesh, history, stepper.peaks, lane.yielded(), time_step, forces, collapse)

@@ -15,9 +15,9 @@ from models.solvers.ensemble.audit.audit import EnsembleAudit
 from models.solvers.ensemble.audit.replayer import Replayer
 from models.solvers.mechanics.accuracy import Accuracy
 from models.solvers.opensees.solver import OpenSeesSolver
-from models.structure import FIXED, GeneralSection, Material, Member, Node, Structure
+from models.structure import FIXED, GeneralSection, Material, Member, Node, Spring, Structure
 
-VERSION = "2"  # raise it when any outcome changes, so that cached ones are computed again
+VERSION = "3"  # raise it when any outcome changes, so that cached ones are computed again
 # Turns of the lanes in one group. More keep the lanes fuller; fewer lose less when a study is interrupted.
 WAVES = {TimeHistory: 5, LimitLoad: 16, Static: 32}
 
@@ -108,6 +108,7 @@ def compile_kernels(say: Callable[[str], None]) -> None:
 
     from models.solvers.ensemble import factorisation
     from models.solvers.ensemble.ensemble import Ensemble
+    from models.solvers.ensemble.sample import intact_sample
     from models.solvers.mechanics.mesh import subdivide
 
     once = functools.cache(lambda: say("Compiling the ensemble solver. This takes some seconds, the first time only."))
@@ -119,11 +120,12 @@ def compile_kernels(say: Callable[[str], None]) -> None:
         def on_end(self, _: Any) -> None:
             pass
 
-    nodes = (Node("a", (0, 0, 0), FIXED), Node("b", (1, 0, 0), (False, *FIXED[1:]), load=(1.0, 0, 0, 0, 0, 0)))
+    end = Node("b", (1, 0, 0), (False, *FIXED[1:]), load=(1.0, 0, 0, 0, 0, 0), springs=(Spring((1, 0, 0), 1.0),))
+    nodes = (Node("a", (0, 0, 0), FIXED), end)
     bar = Structure(nodes, (Member("1", 0, 1, GeneralSection(1.0), Material(1.0), "truss"),), span=1.0)
     with event.install_listener("numba:compile", Announcer()):
         EnsembleSolver().solve_group([LimitLoad(bar)])
         small = replace(bar, geometry="small")
         EnsembleSolver().solve_group([Static(small)])
-        empty = Ensemble(subdivide(bar))
+        empty = Ensemble(intact_sample(subdivide(bar)))
         factorisation.stiffness_along(empty.pattern, empty.blocks, empty.nodes.direction, empty.scalar)

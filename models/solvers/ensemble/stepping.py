@@ -33,7 +33,7 @@ class Stepper:
         self._movable = MovableLane(lane)
         self._factors_fit: float | None = None  # the length of step that the lane's factors were made for
         self.time = 0.0
-        self.distances = lane.distances[: lane.mesh.joints]
+        self.distances = lane.distances[lane.mesh.watched]
         self.peaks = self.distances.copy()
 
     def advance(self, step: float, halvings: int = HALVINGS) -> Program[None]:
@@ -43,8 +43,9 @@ class Stepper:
             self.time += step
             if self._on_commit:
                 self._on_commit(self.time)
+            self.distances = self._lane.distances[self._lane.mesh.watched]
             np.maximum(self.peaks, self.distances, out=self.peaks)
-            require_standing(self._lane.mesh.structure, self.distances)
+            require_standing(self._lane.mesh, self.distances)
         elif halvings:
             self._lane.revert()
             for _ in range(2):

@@ -46,7 +46,7 @@ class Tracer:
         with self._file:
             self._file.flush()
             states = np.memmap(self._file, float, "r", shape=(len(self._times), len(mesh.positions), 6))
-        ductility = np.maximum.reduceat(self._lane.plastic_strains().max(axis=1), mesh.first_elements)
+        ductility = np.maximum.reduceat(self._lane.plastic_strains().max(axis=(1, 2)), mesh.first_elements)
         first_yield = np.array(self._first_yield)
         return {"times": np.array(self._times), "states": states, "first_yield": first_yield, "ductility": ductility}
 

@@ -11,8 +11,14 @@ critical point if the structure is elastic and has lost nearly all its stiffness
 import math
 from enum import Enum
 
+import numpy as np
+
+from models.arrays import Array
+from models.solvers.mechanics.mesh import Mesh
+
 LARGEST_TURN = 0.005  # rad, of an element's chord in one iteration, so that no unstable stretch is jumped
 LARGEST_STRAIN = 0.5  # of the yield strain, in one iteration
+SHORTEST_GAUGE = 1 / 4  # of a member, over which that strain is measured; the short element at a hinge strains far more
 NODE_TURNS = 4  # how many times further than a chord a node may turn
 PLASTIC_STEP = 0.02  # of the load, once anything has yielded
 ITERATIONS = 25  # in one step
@@ -30,18 +36,26 @@ class Ending(Enum):
     STALLED = "stalled"
 
 
+def gauge_lengths(mesh: Mesh) -> Array:
+    """[element], in m: what an element's elongation is divided by, to hold it against `LARGEST_STRAIN`."""
+    shares = np.diff(mesh.stations, axis=1)[:, 0]
+    return mesh.lengths * np.maximum(1.0, SHORTEST_GAUGE / shares)
+
+
 class LoadSearch:
     """Which load to try next, from how the trials so far have ended. It is over once it has an `ending`."""
 
-    def __init__(self, load_tolerance: float) -> None:
-        self.factors = [0.0]  # of the stable states
+    def __init__(self, load_tolerance: float, start: float = 0.0, target: float = math.inf) -> None:
+        """It starts at a critical point if `start` is above zero, and ends as converged if it reaches `target`."""
+        self.factors = [start]  # of the stable states
         self.ending: Ending | None = None
         self._load_tolerance = load_tolerance
-        self._step = math.inf
+        self._target = target
+        self._step = load_tolerance * start or math.inf
         self._failed_factor = math.inf  # of the last trial that failed
         self._successes = 0  # since that trial
         self._trials = 0
-        self._at_finest_step = False
+        self.at_finest_step = False
         self._all_but_singular = False
         self._longest_at_rest = 0.0
 
@@ -56,23 +70,25 @@ class LoadSearch:
             longest_step = min(longest_step, PLASTIC_STEP * factor)
         step = min(self._step, max(finest_step, longest_step))
         self._step = 2.0 ** math.floor(math.log2(step))  # so that like structures meet the same loads
-        self._at_finest_step = self._step <= finest_step
-        return factor + self._step
+        self.at_finest_step = self._step <= finest_step
+        return min(factor + self._step, self._target)
 
     @property
     def iterations(self) -> int:
         """The most that the next trial may take."""
-        return LAST_ITERATIONS if self._at_finest_step else ITERATIONS
+        return LAST_ITERATIONS if self.at_finest_step else ITERATIONS
 
     def record(self, ending: Ending) -> None:
         """Take in how the trial of the last `next_factor` ended."""
-        tried = self.factors[-1] + self._step
+        tried = min(self.factors[-1] + self._step, self._target)
         self._trials += 1
         if ending is Ending.CONVERGED:
             self.factors.append(tried)
             self._successes += 1
             self._step = self._step_after_success()
-        elif not self._at_finest_step:
+            if tried == self._target:
+                self.ending = ending
+        elif not self.at_finest_step:
             self._failed_factor = tried
             self._successes = 0
             self._step /= 2
@@ -88,6 +104,6 @@ class LoadSearch:
         gap = self._failed_factor - self.factors[-1]
         if gap <= 0 or math.isinf(gap):
             return 2 * self._step
-        if self._successes > 2 or self._at_finest_step:
+        if self._successes > 2 or self.at_finest_step:
             return gap
         return gap / 2

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.arrays import Array
+from models.arrays import Array, Mask
 from models.errors import InputError
 from models.solvers.mechanics.linear import refuse_mechanism
-from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.mesh import Mesh, skeleton, subdivide
+from models.structure import Structure
 
 
 def checked_losses(mesh: Mesh, losses: Array) -> Array:
@@ -18,37 +19,45 @@ def checked_losses(mesh: Mesh, losses: Array) -> Array:
     return loss
 
 
-def damaged(mesh: Mesh, losses: Array | None) -> Mesh:
-    """The same geometry, imperfection included, with thinner walls. A loss of one removes the member."""
+def damaged(mesh: Mesh, losses: Array | None) -> Mesh | None:
+    """The same geometry, imperfection included, with thinner walls. A loss of one removes the member.
+
+    Returns:
+        None if the removals leave a mechanism.
+    """
     if losses is None:
         return mesh
     loss = checked_losses(mesh, losses)
+    kept = loss < 1
+    if not kept.all():
+        structure = _without(mesh.structure, ~kept)
+        if _is_mechanism(structure):
+            return None
+        nodes = np.r_[np.ones(mesh.joints, dtype=bool), kept[mesh.member[mesh.inner_elements]]]
+        mesh = replace(subdivide(structure, bars=mesh.bars), positions=mesh.positions[nodes])
+    pairs = zip(mesh.structure.members, loss[kept].tolist(), strict=True)
+    members = tuple(replace(member, section=member.section.thinned(share)) for member, share in pairs)
+    return replace(mesh, structure=replace(mesh.structure, members=members))
+
+
+def _without(structure: Structure, removed: Mask) -> Structure:
+    """The line load of a removed member stays on the structure, at that member's joints."""
+    loads = structure.loads
     members = []
-    for member, share in zip(mesh.structure.members, loss.tolist(), strict=True):
-        if share < 1:
-            members.append(replace(member, section=member.section.thinned(share)))
-    kept = loss[mesh.member] < 1  # [element]
-    new_indices = np.cumsum(loss < 1) - 1
-    owners = new_indices[mesh.member[kept]]
-    ends = mesh.ends[kept]
-
-    # Hold the inner nodes of removed members, and the rotations of joints that have lost their last beam.
-    beams = np.array([members[index].kind == "beam" for index in owners], dtype=bool)
-    fixed = mesh.fixed.copy()
-    fixed[np.setdiff1d(np.arange(mesh.joints, len(fixed)), ends)] = True
-    fixed[np.setdiff1d(np.arange(mesh.joints), ends[beams]), 3:] = True
-    structure = replace(mesh.structure, members=tuple(members))
-    return Mesh(structure, mesh.positions, fixed, ends, owners, mesh.up[kept])
+    for member, is_removed in zip(structure.members, removed, strict=True):
+        if is_removed:
+            loads[[member.start, member.end], :3] += np.multiply(member.line_load, structure.length(member) / 2)
+        else:
+            members.append(member)
+    nodes = [replace(node, load=tuple(load)) for node, load in zip(structure.nodes, loads.tolist(), strict=True)]
+    return replace(structure, nodes=tuple(nodes), members=tuple(members))
 
 
-def leaves_mechanism(mesh: Mesh, losses: Array | None) -> bool:
-    """Whether a mesh that `damaged` made with these losses is one. Only a removal can make it so."""
-    if losses is None or np.max(losses) < 1:
-        return False
-    if not len(mesh.member):
+def _is_mechanism(structure: Structure) -> bool:
+    if not structure.members:
         return True
     try:
-        refuse_mechanism(mesh)
+        refuse_mechanism(skeleton(structure))
     except InputError:
         return True
     return False

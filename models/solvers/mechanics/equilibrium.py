@@ -2,6 +2,7 @@
 
 A solver keeps a *committed* state, which is in equilibrium, and a *trial* state. The *residual* is the load that the
 trial state leaves unbalanced. The *correction* is the displacement that the tangent stiffness gives for the residual.
+Where the tangent has negative pivots they count as positive, so the correction always leads to less energy.
 
 A method that may have to wait is a generator, and is called with `yield from`. The ensemble solver yields there until
 its other samples need the same work. OpenSees never waits.
@@ -64,23 +65,32 @@ class Equilibrium(Movable[Reading], Protocol):
     def is_stable(self) -> bool:
         """Whether the tangent is positive definite."""
 
+    def leave_unstable_state(self) -> None:
+        """Make the correction a direction, of any length, in which the tangent's stiffness is negative."""
+
     def trial_translations(self) -> Array:
         """[node, 3]."""
 
     def commit(self) -> Waiting[None]:
         """Keep the trial state, which has converged."""
 
-    def distances(self) -> Array:
-        """How far each node has moved in the committed state, as a new array."""
+    def displacements(self) -> Array:
+        """[node, 6] in the committed state, with rotation vectors, as a new array."""
 
-    def committed_displacements(self) -> Array:
-        """Over the free freedoms. Only the translations are used."""
+    def translations(self) -> Array:
+        """[node, 3], the same without the rotations. It is quicker."""
+
+    def basic_forces(self) -> Array:
+        """[element, 6] in the committed state."""
+
+    def unbalanced(self) -> Waiting[Array]:
+        """[joint, 6], just after a commit: the loads less the forces of elements and springs. The supports take it."""
 
     def failure_mode(self) -> Array:
         """Over the free freedoms: the `path_following.softest_mode` of the trial state."""
 
     def yielded(self) -> Mask:
-        """Whether each member has yielded in the committed state. It is asked last of all."""
+        """Whether each member has yielded in the committed state."""
 
 
 def without_waiting(result: T) -> Waiting[T]:

@@ -6,10 +6,11 @@ OpenSees has no buckling analysis and does not report a mechanism, so both are f
 import numpy as np
 from scipy import sparse
 
-from models.arrays import Array, Indices
+from models.arrays import Array, Indices, Mask
 from models.errors import InputError
 from models.solvers.mechanics.factors import Factors
 from models.solvers.mechanics.factors import factorise as factorise
+from models.solvers.mechanics.fibres import makeups
 from models.solvers.mechanics.geometric import AXIAL, SECOND_ORDER
 from models.solvers.mechanics.mesh import Mesh
 
@@ -18,34 +19,21 @@ SPRING = np.array([[1.0, -1.0], [-1.0, 1.0]])
 
 
 class Mechanism(InputError):
-    """`node` is one that can move freely."""
+    """`node` is a joint that can move freely, or at which a member starts that can."""
 
     node = 0
 
 
 def element_axes(mesh: Mesh) -> tuple[Array, Array]:
     """Each element's length, and its local axes as rows."""
-    chord = mesh.positions[mesh.ends[:, 1]] - mesh.positions[mesh.ends[:, 0]]
-    length = np.linalg.norm(chord, axis=1)
-    x = chord / length[:, None]
-    y = np.cross(mesh.up, x)
-    y /= np.linalg.norm(y, axis=1, keepdims=True)
-    return length, np.stack([x, y, np.cross(x, y)], axis=1)
+    return mesh.lengths, mesh.axes
 
 
 def rigidities(mesh: Mesh) -> Array:
     """EA, GJ, EIy and EIz of each element, as rows."""
-    rows = []
-    for member in mesh.structure.members:
-        section = member.section
-        modulus = member.material.elastic_modulus
-        axial = modulus * section.area
-        if member.kind == "beam":
-            torsion = member.material.shear_modulus * section.torsion_constant
-            rows.append([axial, torsion, modulus * section.inertia_y, modulus * section.inertia_z])
-        else:
-            rows.append([axial, 0.0, 0.0, 0.0])
-    return np.array(rows)[mesh.member].T
+    by_element = np.array([makeup.rigidities for makeup in makeups(mesh)])[mesh.member]
+    by_element[mesh.released[:, :, 0].any(axis=1), 1] = 0.0
+    return by_element.T
 
 
 def elastic_stiffness(mesh: Mesh) -> sparse.csc_array:
@@ -55,11 +43,19 @@ def elastic_stiffness(mesh: Mesh) -> sparse.csc_array:
     local = np.zeros((len(length), 12, 12))
     _place(local, [0, 6], np.multiply.outer(axial / length, SPRING))
     _place(local, [3, 9], np.multiply.outer(torsion / length, SPRING))
-    cubic = np.array([[12, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [6, 2, -6, 4]])
-    for freedoms, rigidity, sign in (([1, 5, 7, 11], bending_z, 1), ([2, 4, 8, 10], bending_y, -1)):
-        arm = np.stack([np.ones_like(length), sign * length] * 2, axis=1)
-        _place(local, freedoms, np.einsum("e,ei,ij,ej->eij", rigidity / length**3, arm, cubic, arm))
+    for freedoms, rigidity, axis, sign in (([1, 5, 7, 11], bending_z, 2, 1), ([2, 4, 8, 10], bending_y, 1, -1)):
+        slope = sign / length
+        none = np.zeros_like(length)
+        from_chord = np.array([[slope, none + 1, -slope, none], [slope, none, -slope, none + 1]]).transpose(2, 0, 1)
+        basic = (rigidity / length)[:, None, None] * end_stiffness(mesh.released[:, :, axis])
+        _place(local, freedoms, from_chord.transpose(0, 2, 1) @ basic @ from_chord)
     return _assemble(mesh, local) + spring_stiffness(mesh)
+
+
+def end_stiffness(released: Mask) -> Array:
+    """[element, 2, 2]: the end moments for unit end rotations, over EI / L. `released` is [element, end]."""
+    propped = 3.0 * ~released[:, :, None] * np.eye(2)
+    return np.where(released.any(axis=1)[:, None, None], propped, [[4.0, 2.0], [2.0, 4.0]])
 
 
 def initial_stiffness(mesh: Mesh) -> sparse.csc_array:
@@ -79,11 +75,8 @@ def refuse_mechanism(mesh: Mesh) -> None:
     if loose is None:
         return
     node, freedom = np.argwhere(~mesh.fixed)[loose]
-    place = "a point inside a member"
-    if node < mesh.joints:
-        place = f"joint {mesh.structure.nodes[node].name}"
-    error = Mechanism(f"The structure is a mechanism: nothing holds {place} {FREEDOMS[freedom]}.")
-    error.node = int(node)
+    error = Mechanism(f"The structure is a mechanism: nothing holds {mesh.place_of(node)} {FREEDOMS[freedom]}.")
+    error.node = int(node) if node < mesh.joints else mesh.member_at(node).start
     raise error
 
 
@@ -105,8 +98,10 @@ def _loose_freedom(mesh: Mesh) -> int | None:
     shape = factors.solve(factors.solve(start))
     if shape @ (scaled @ shape) > 1e-13 * (shape @ shape):
         return None
-    freedoms_at_joints = max(1, np.count_nonzero(~mesh.fixed[: mesh.joints]))
-    return int(np.argmax(np.abs(shape[:freedoms_at_joints])))
+    at_joints = np.abs(shape[: np.count_nonzero(~mesh.fixed[: mesh.joints])])
+    if at_joints.max(initial=0.0) > 1e-3 * np.abs(shape).max():
+        return int(np.argmax(at_joints))
+    return int(np.argmax(np.abs(shape)))
 
 
 def on_all_freedoms(mesh: Mesh, free_values: Array) -> Array:
@@ -124,24 +119,37 @@ def on_free_freedoms(mesh: Mesh, joint_values: Array) -> Array:
 
 
 def free_loads(mesh: Mesh) -> Array:
-    return on_free_freedoms(mesh, mesh.structure.loads)
+    return mesh.loads[~mesh.fixed]
+
+
+def linear_displacements(mesh: Mesh) -> Array:
+    """[node, 6] under the loads, by first-order analysis."""
+    return on_all_freedoms(mesh, Factors.of(mesh, initial_stiffness(mesh)).solve(free_loads(mesh)))
 
 
 def linear_tension(mesh: Mesh) -> Array:
     """The axial force that the loads add to each element, by first-order analysis."""
-    factors = Factors.of(mesh, initial_stiffness(mesh))
-    moved = on_all_freedoms(mesh, factors.solve(free_loads(mesh)))[:, :3]
+    moved = linear_displacements(mesh)[:, :3]
     length, axes = element_axes(mesh)
     stretch = np.einsum("ei,ei->e", moved[mesh.ends[:, 1]] - moved[mesh.ends[:, 0]], axes[:, 0])
     axial_rigidity = rigidities(mesh)[0]
     return axial_rigidity * stretch / length
 
 
+def spring_blocks(mesh: Mesh) -> tuple[Indices, Array]:
+    """The joints that have springs, and the stiffness [joint, 6, 6] of those."""
+    nodes = mesh.structure.nodes
+    sprung = sorted({joint for joint, node in enumerate(nodes) if node.springs} | set(mesh.hinge_springs))
+    blocks = np.zeros((len(sprung), 6, 6))
+    for block, joint in zip(blocks, sprung, strict=True):
+        block[:3, :3] = nodes[joint].spring_stiffness
+        block[3:, 3:] = mesh.hinge_springs.get(joint, 0.0)
+    return np.array(sprung, dtype=np.int64), blocks
+
+
 def spring_stiffness(mesh: Mesh) -> sparse.csc_array:
-    blocks = np.zeros((len(mesh.positions), 6, 6))
-    for block, node in zip(blocks, mesh.structure.nodes, strict=False):
-        block[:3, :3] = node.spring_stiffness
-    return _sum_blocks(mesh, blocks, np.arange(mesh.fixed.size).reshape(-1, 6))
+    sprung, blocks = spring_blocks(mesh)
+    return _sum_blocks(mesh, blocks, 6 * sprung[:, None] + np.arange(6))
 
 
 def _place(local: Array, freedoms: list[int], block: Array) -> None:

@@ -1,16 +1,21 @@
 """A structure cut into elements."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from models.arrays import Array, Indices, Mask
-from models.structure import Structure
+from models.solvers.mechanics import hinges, line_loads, stations
+from models.solvers.mechanics.bars import Bars, is_divided, straight_strengths
+from models.solvers.mechanics.orientation import axes_along, member_axes, plane_normal
+from models.structure import Member, Structure
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """The structure's joints come first among the nodes, and each member's elements are consecutive."""
+    """The structure's joints come first among the nodes. Each member's elements and inner nodes are consecutive."""
 
     structure: Structure
     positions: Array  # [node, 3]
@@ -18,6 +23,10 @@ class Mesh:
     ends: Indices  # [element, 2]
     member: Indices  # [element]
     up: Array  # [element, 3], a vector in the local x-z plane
+    stations: Array  # [element, 2], where its ends are, as shares of its member's length
+    released: Mask  # [element, end, axis], of the elements that bend
+    hinge_springs: Mapping[int, Array]  # see `hinges.hinge_springs`
+    bars: Bars
 
     @property
     def joints(self) -> int:
@@ -29,40 +38,179 @@ class Mesh:
         """The axial force of each element before any load."""
         return np.array([member.prestress for member in self.structure.members], dtype=float)[self.member]
 
-    @property
+    @cached_property
     def first_elements(self) -> Indices:
         """Where each member's elements begin."""
         return np.searchsorted(self.member, np.arange(len(self.structure.members)))
 
+    @cached_property
+    def divided(self) -> Mask:
+        """[member]: whether it has more than one element."""
+        return np.bincount(self.member, minlength=len(self.structure.members)) > 1
 
-def subdivide(structure: Structure, joints: Array | None = None) -> Mesh:
-    """Straight members between the joints, or between these positions of them.
+    @cached_property
+    def is_beam(self) -> Mask:
+        """[member]"""
+        return np.array([member.kind == "beam" for member in self.structure.members], dtype=bool)
 
-    A joint that no beam touches has its rotations held.
+    @cached_property
+    def bends(self) -> Mask:
+        """[element]: whether it is part of a beam or of a divided bar. The others carry axial force alone."""
+        return (self.is_beam | self.divided)[self.member]
+
+    @cached_property
+    def inner_elements(self) -> Indices:
+        """For each node inside a member, the element that ends there."""
+        return np.flatnonzero(self.ends[:, 1] >= self.joints)
+
+    @cached_property
+    def lengths(self) -> Array:
+        """[element], in m."""
+        return np.linalg.norm(self._chords, axis=1)
+
+    @cached_property
+    def axes(self) -> Array:
+        """[element, axis, 3]"""
+        return axes_along(self._chords, self.up)
+
+    @cached_property
+    def line_loads(self) -> Array:
+        """[element, 3], in N/m along the element's own axes."""
+        on_members = np.array([member.line_load for member in self.structure.members], dtype=float).reshape(-1, 3)
+        return np.einsum("eij,ej->ei", self.axes, on_members[self.member])
+
+    @cached_property
+    def fixed_end_moments(self) -> Array:
+        """[element, 4], of the line loads."""
+        return line_loads.fixed_end_moments(self.lengths, self.line_loads, self.released) * self.bends[:, None]
+
+    @cached_property
+    def loads(self) -> Array:
+        """[node, 6], with the line loads carried to the nodes."""
+        loads = np.zeros(self.fixed.shape)
+        loads[: self.joints] = self.structure.loads
+        if self.line_loads.any():
+            on_ends = line_loads.end_loads(self.lengths, self.axes, self.line_loads, self.fixed_end_moments)
+            np.add.at(loads, self.ends, on_ends)
+        return loads
+
+    @cached_property
+    def masses(self) -> Array:
+        """[node], with half the mass of each element that ends there."""
+        masses = np.zeros(len(self.positions))
+        masses[: self.joints] = [node.mass for node in self.structure.nodes]
+        per_length = np.array([member.line_mass for member in self.structure.members], dtype=float)[self.member]
+        np.add.at(masses, self.ends, (per_length * self.lengths / 2)[:, None])
+        return masses
+
+    @property
+    def moving_masses(self) -> Array:
+        """[node, 3], zero where the node is held."""
+        return self.masses[:, None] * ~self.fixed[:, :3]
+
+    @cached_property
+    def watched(self) -> Indices:
+        """The nodes whose movement is reported: the joints, and those inside a beam with its own load or mass."""
+        carrying = np.array([any(one.line_load) or one.line_mass > 0 for one in self.structure.members], dtype=bool)
+        inside = (carrying & self.is_beam)[self.member[self.inner_elements]]
+        return np.r_[np.arange(self.joints), self.joints + np.flatnonzero(inside)]
+
+    @cached_property
+    def strengths(self) -> Array:
+        """[member], see `bars.straight_strengths`."""
+        return straight_strengths(self.structure)
+
+    def member_at(self, inner_node: int) -> Member:
+        return self.structure.members[self.member[self.inner_elements[inner_node - self.joints]]]
+
+    def place_of(self, node: int) -> str:
+        """A node, in the words of a message."""
+        if node < self.joints:
+            return f"joint {self.structure.nodes[node].name}"
+        return f"member {self.member_at(node).name}"
+
+    def along_chords(self, at_joints: Array) -> Array:
+        """[node, 3]: values at the joints, with those at the inner nodes on a straight line between them."""
+        inner = self.inner_elements
+        member_ends = np.array([(member.start, member.end) for member in self.structure.members]).reshape(-1, 2)
+        starts, ends = at_joints[member_ends[self.member[inner]]].transpose(1, 0, 2)
+        return np.vstack([at_joints, starts + self.stations[inner, 1:] * (ends - starts)])
+
+    @property
+    def _chords(self) -> Array:
+        return self.positions[self.ends[:, 1]] - self.positions[self.ends[:, 0]]
+
+
+def subdivide(structure: Structure, joints: Array | None = None, bars: Bars = "if_bent") -> Mesh:
+    """Straight members between the joints, which lean as the structure does.
+
+    Args:
+        structure: Its `segments` and `refinement` say how its beams are cut.
+        joints: [joint, 3], positions in m to use in place of the structure's own.
+        bars: Which truss bars are cut.
     """
+    by_member = [_stations(structure, member, bars) for member in structure.members]
+    ends, owners, element_stations = _elements(structure, by_member)
+    axes = member_axes(structure)
+    releases = hinges.member_releases(structure)
+    fixed = _held(structure, owners[ends[:, 1] >= len(structure.nodes)])
+    springs = hinges.hinge_springs(structure, axes, releases, fixed[: len(structure.nodes), 3:])
+    at_member_ends = np.column_stack([element_stations[:, 0] == 0, element_stations[:, 1] == 1])
+    released = releases[owners] & at_member_ends[:, :, None] & ~at_member_ends.all(axis=1)[:, None, None]
     if joints is None:
         joints = structure.positions
-    positions = list(joints)
-    rotates = np.zeros(len(joints), dtype=bool)
-    elements = []
-    for index, member in enumerate(structure.members):
-        chain = [member.start]
-        if member.kind == "beam":
-            rotates[[member.start, member.end]] = True
-            chain += range(len(positions), len(positions) + structure.segments - 1)
-            positions += list(np.linspace(joints[member.start], joints[member.end], structure.segments + 1)[1:-1])
-        elements += [(i, j, index) for i, j in zip(chain, [*chain[1:], member.end], strict=True)]
-
-    fixed = np.zeros((len(positions), 6), dtype=bool)
-    fixed[: len(joints)] = [node.fixed for node in structure.nodes]
-    fixed[np.flatnonzero(~rotates), 3:] = True
-    table = np.array(elements)
-    points = np.array(positions)
-    up = _up_vectors(chords=points[table[:, 1]] - points[table[:, 0]])
-    return Mesh(structure, points, fixed, ends=table[:, :2], member=table[:, 2], up=up)
+    unplaced = Mesh(structure, joints, fixed, ends, owners, axes[owners, 2], element_stations, released, springs, bars)
+    return replace(unplaced, positions=unplaced.along_chords(leaning(structure, joints)))
 
 
-def _up_vectors(chords: Array) -> Array:
-    """Global z, or global x for a vertical element."""
-    vertical = np.hypot(chords[:, 0], chords[:, 1]) < 1e-3 * np.abs(chords[:, 2])
-    return np.where(vertical[:, None], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0])
+def skeleton(structure: Structure) -> Mesh:
+    """The fewest elements that keep the structure's joints and hinges as they are."""
+    return subdivide(replace(structure, segments=1, refinement=1), bars="whole")
+
+
+def _stations(structure: Structure, member: Member, bars: Bars) -> tuple[float, ...]:
+    if member.kind == "beam":
+        return stations.beam_stations(structure, member)
+    if is_divided(structure, member, bars):
+        return stations.refined(stations.BAR, structure.refinement)
+    return stations.WHOLE
+
+
+def _elements(structure: Structure, by_member: list[tuple[float, ...]]) -> tuple[Indices, Indices, Array]:
+    """Each element's two nodes, its member, and its two stations."""
+    starts: list[int] = []
+    ends: list[int] = []
+    near: list[float] = []
+    far: list[float] = []
+    next_node = len(structure.nodes)
+    for member, own in zip(structure.members, by_member, strict=True):
+        inner = range(next_node, next_node + len(own) - 2)
+        next_node = inner.stop
+        starts += [member.start, *inner]
+        ends += [*inner, member.end]
+        near += own[:-1]
+        far += own[1:]
+    owners = np.repeat(np.arange(len(by_member)), [len(own) - 1 for own in by_member])
+    return np.column_stack([starts, ends]), owners, np.column_stack([near, far])
+
+
+def _held(structure: Structure, inner_owners: Indices) -> Mask:
+    """[node, 6]: the supports, the rotations of joints that nothing turns, and what leaves the structure's plane.
+
+    A truss bar may still buckle out of the plane between its joints.
+    """
+    joints = len(structure.nodes)
+    fixed = np.zeros((joints + len(inner_owners), 6), dtype=bool)
+    fixed[:joints] = [node.fixed for node in structure.nodes]
+    fixed[np.flatnonzero(~hinges.turning_joints(structure)), 3:] = True
+    if structure.plane:
+        normal = plane_normal(structure.plane) > 0
+        is_beam = np.array([member.kind == "beam" for member in structure.members])
+        fixed[np.r_[np.ones(joints, dtype=bool), is_beam[inner_owners]]] |= np.r_[normal, ~normal]
+    return fixed
+
+
+def leaning(structure: Structure, joints: Array) -> Array:
+    """Positions [joint, 3], moved sideways by the structure's lean. Its lowest joint stays where it is."""
+    heights = joints[:, 2] - joints[:, 2].min()
+    return joints + np.outer(heights, [structure.lean_x, structure.lean_y, 0.0])

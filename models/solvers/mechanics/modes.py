@@ -28,12 +28,12 @@ class Vibration:
     """
 
     def __init__(self, mesh: Mesh) -> None:
-        masses = mesh.structure.moving_masses
+        masses = mesh.moving_masses
         self.size = modes_available(masses)
         self._mesh = mesh
         self._stiffness = linear.initial_stiffness(mesh)
         self._factors = Factors.of(mesh, self._stiffness)
-        self._masses = linear.on_free_freedoms(mesh, np.hstack([masses, 0 * masses]))
+        self._masses = np.hstack([masses, 0 * masses])[~mesh.fixed]
         self._with_mass = np.flatnonzero(self._masses)
         self._roots = np.sqrt(self._masses[self._with_mass])
 
@@ -48,10 +48,10 @@ class Vibration:
         return rounded(values**-0.5), np.array(shapes)
 
     def confirms(self, omega: Array, shapes: Array) -> bool:
-        """Whether these frequencies and translations [mode, joint, 3] are modes, and none below them is missing."""
+        """Whether these frequencies and translations [mode, node, 3] are modes, and none below them is missing."""
         if not (np.isfinite(shapes).all() and np.isfinite(omega).all() and (omega > 0).all()):
             return False
-        scaled = (shapes[:, self._mesh.structure.moving_masses > 0] * self._roots).T
+        scaled = (shapes[:, self._mesh.moving_masses > 0] * self._roots).T
         sizes = np.linalg.norm(scaled, axis=0)
         return bool(sizes.all()) and self._are_lowest(omega**-2.0, scaled / sizes)
 
@@ -122,10 +122,9 @@ def natural_modes(mesh: Mesh, count: int) -> tuple[Array, Array]:
         count: How many modes. Fewer are given if the mesh has fewer.
 
     Returns:
-        The circular frequencies (rad/s), ascending, and the joints' translations [mode, joint, 3] in each.
+        The circular frequencies (rad/s), ascending, and the translations [mode, node, 3] in each.
     """
-    omega, shapes = Vibration(mesh).lowest(count)
-    return omega, shapes[:, : mesh.joints]
+    return Vibration(mesh).lowest(count)
 
 
 @functools.lru_cache(maxsize=1)

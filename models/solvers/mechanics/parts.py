@@ -42,5 +42,9 @@ def part_of(mesh: Mesh, members: Indices) -> Part:
         place[mesh.ends[elements]],
         np.searchsorted(members, mesh.member[elements]),
         mesh.up[elements],
+        mesh.stations[elements],
+        mesh.released[elements],
+        {int(place[joint]): spring for joint, spring in mesh.hinge_springs.items() if place[joint] >= 0},
+        mesh.bars,
     )
     return Part(own, nodes, complete)

@@ -8,40 +8,58 @@ from models.arrays import Array
 from models.solvers.mechanics import critical_point
 from models.solvers.mechanics.critical_point import Ending, LoadSearch
 from models.solvers.mechanics.equilibrium import Equilibrium, Movable, R, Waiting
-from models.solvers.mechanics.outcomes import Limit
+from models.solvers.mechanics.mesh import Mesh
 
 LINE_SEARCHES = 8  # the most moves along one direction
 INVERSE_ITERATIONS = 8
 
+Watcher = Callable[[float], None]
+"""Is told the load factor of each state that is committed."""
+Step = Callable[[float, LoadSearch], Waiting[Ending]]
+"""Tries a load factor from the committed state."""
 
-def follow(equilibrium: Equilibrium, tolerance: float, load_tolerance: float) -> Waiting[Limit]:
+
+def unwatched(_: float) -> None:
+    """The `Watcher` of a path whose states are not wanted."""
+
+
+def follow(
+    equilibrium: Equilibrium, tolerance: float, load_tolerance: float, watch: Watcher, target: float = np.inf
+) -> Waiting[LoadSearch]:
     """Raise the load from zero to the first critical point.
 
     Args:
         equilibrium: The unloaded structure, in either solver.
         tolerance: A step has converged when its correction is shorter than this (m and rad).
         load_tolerance: How closely the critical load is found, as a share of it.
+        watch: Is called after each commit.
+        target: A load factor at which to stop, if the path gets so far.
 
     Returns:
-        The stable states that were met, and what ended the path.
+        The search, with the load factors of the stable states and what ended the path.
     """
-    search = LoadSearch(load_tolerance)
-    distances = [equilibrium.distances()]
+
+    def step(load_factor: float, search: LoadSearch) -> Waiting[Ending]:
+        return stable_step(equilibrium, load_factor, search.iterations, tolerance)
+
+    return (yield from climb(equilibrium, LoadSearch(load_tolerance, target=target), step, watch))
+
+
+def climb(equilibrium: Equilibrium, search: LoadSearch, step: Step, watch: Watcher) -> Waiting[LoadSearch]:
+    """Try the loads that the search asks for, until it has an ending."""
     while not search.ending:
         yield from equilibrium.restart()
         size_per_load = _correction_size(equilibrium)
         if not 0 < size_per_load < np.inf:
+            search.ending = Ending.STALLED
             break
         load_factor = search.next_factor(1 / size_per_load, equilibrium.yielding)
-        ending = yield from _step(equilibrium, load_factor, search.iterations, tolerance)
+        ending = yield from step(load_factor, search)
         search.record(ending)
         if ending is Ending.CONVERGED:
             yield from equilibrium.commit()
-            distances.append(equilibrium.distances())
-
-    ending = search.ending or Ending.STALLED
-    mode = equilibrium.failure_mode() if ending is Ending.UNSTABLE else equilibrium.committed_displacements()
-    return Limit(np.array(search.factors), np.array(distances), ending, mode, equilibrium.yielded())
+            watch(load_factor)
+    return search
 
 
 def line_search(structure: Movable[R], share: float, initial_push: float) -> Waiting[R]:
@@ -83,8 +101,17 @@ def softest_mode(solve: Callable[[Array], Array], last_move: Array) -> Array:
     return mode
 
 
-def _step(equilibrium: Equilibrium, load_factor: float, iterations: int, tolerance: float) -> Waiting[Ending]:
-    """Newton's method, from the committed state to this load."""
+def unstable_direction(mesh: Mesh, solve: Callable[[Array], Array], downhill: Callable[[Array], Array]) -> Array:
+    """[node, 6], along which the tangent's stiffness is negative.
+
+    The two solutions, both from forces [node, 6] to displacements, differ only by what the negative pivots give.
+    """
+    forces = np.random.default_rng(0).normal(size=mesh.fixed.shape) * ~mesh.fixed
+    return downhill(forces) - solve(forces)
+
+
+def stable_step(equilibrium: Equilibrium, load_factor: float, iterations: int, tolerance: float) -> Waiting[Ending]:
+    """Newton's method, from the committed state to this load. It gives up at the first tangent that is not stable."""
     ending = Ending.STALLED
     full_share, work = equilibrium.raise_load(load_factor)
     for _ in range(iterations):
@@ -99,12 +126,16 @@ def _step(equilibrium: Equilibrium, load_factor: float, iterations: int, toleran
             break
         full_share = 1.0
         work = reading.work
-
-    mesh = equilibrium.mesh
-    furthest = np.linalg.norm(equilibrium.trial_translations()[: mesh.joints], axis=1).max()
-    if furthest > mesh.structure.collapse_displacement:
+    if has_gone_too_far(equilibrium):
         return Ending.TOO_FAR
     return ending
+
+
+def has_gone_too_far(equilibrium: Equilibrium) -> bool:
+    """Whether the trial state is past the displacement that counts as collapse."""
+    mesh = equilibrium.mesh
+    furthest = np.linalg.norm(equilibrium.trial_translations()[mesh.watched], axis=1).max()
+    return bool(furthest > mesh.structure.collapse_displacement)
 
 
 def _correction_size(equilibrium: Equilibrium) -> float:

@@ -4,27 +4,45 @@ import functools
 
 import numpy as np
 
+from models.analysis import LimitLoad, StructuralAnalysis, TimeHistory
 from models.errors import InputError
+from models.solvers.mechanics.bars import Bars, can_buckle
+from models.solvers.mechanics.buckled_bars import PastBuckling
 from models.solvers.mechanics.buckling import lowest_buckling_mode, unstable_modes
-from models.solvers.mechanics.imperfection import with_imperfection
+from models.solvers.mechanics.imperfection import with_bow, with_imperfection
 from models.solvers.mechanics.linear import free_loads, refuse_mechanism
-from models.solvers.mechanics.mesh import Mesh, subdivide
+from models.solvers.mechanics.mesh import Mesh, leaning, skeleton, subdivide
 from models.solvers.mechanics.prestress import refuse_unbalanced
-from models.structure import Structure, Tube
+from models.structure import Structure
 
 LONGEST_STEP = 0.02  # s
 STEPS_PER_PERIOD = 25
+BOW_IN_SHAKING = 1e-4  # the least that a truss bar has there. Nothing would disturb one that is exactly straight.
+
+
+def mesh_for(analysis: StructuralAnalysis) -> Mesh:
+    """The mesh on which both solvers run this analysis."""
+    structure = analysis.structure
+    if not any(map(can_buckle, structure.members)):
+        return prepared_mesh(structure)
+    if isinstance(analysis, LimitLoad | PastBuckling):
+        return prepared_mesh(structure, "divided")
+    if isinstance(analysis, TimeHistory) and structure.geometry == "large":
+        return prepared_mesh(structure, "divided", BOW_IN_SHAKING)
+    return prepared_mesh(structure)
 
 
 @functools.lru_cache(maxsize=1)  # the analyses of a batch share their structure
-def prepared_mesh(structure: Structure) -> Mesh:
-    """Subdivided, checked for equilibrium and mechanisms, and offset by the imperfection."""
-    mesh = subdivide(structure)
+def prepared_mesh(structure: Structure, bars: Bars = "if_bent", least_bow_of_bars: float = 0.0) -> Mesh:
+    """Subdivided, checked for equilibrium and mechanisms, and offset by the imperfection and the bow."""
+    if structure.bow and structure.segments == 1 and any(member.kind == "beam" for member in structure.members):
+        raise InputError("model.bow needs nodes inside the beams. Set model.segments to auto, or to 2 or more.")
     refuse_unbalanced(structure)
-    refuse_mechanism(mesh)
+    refuse_mechanism(skeleton(structure))
+    mesh = subdivide(structure, bars=bars)
     if mesh.prestress.any() and unstable_modes(mesh, mesh.prestress):
         raise InputError("The structure buckles under its own prestress. Lower it, or stiffen what it compresses.")
-    return with_imperfection(mesh)
+    return with_bow(with_imperfection(mesh), least_bow_of_bars)
 
 
 def require_loads(mesh: Mesh) -> None:
@@ -40,13 +58,14 @@ def default_time_step(first_period: float) -> float:
 def mesh_warnings(mesh: Mesh) -> tuple[str, ...]:
     structure = mesh.structure
     found = []
-    tubes = any(member.kind == "beam" and isinstance(member.section, Tube) for member in structure.members)
-    if structure.segments < 3 and tubes:
+    shaped = any(member.kind == "beam" and member.section.outline() for member in structure.members)
+    if structure.segments != "auto" and structure.segments * structure.refinement < 3 and shaped:
         found.append(
             f"The mesh is coarse: with model.segments={structure.segments}, buckling and yielding between the "
             "joints are missed or come late, which overstates the strength. Use 3 or more for a real structure."
         )
-    joint_offset = np.linalg.norm(mesh.positions[: mesh.joints] - structure.positions, axis=1).max()
+    perfect = leaning(structure, structure.positions)
+    joint_offset = np.linalg.norm(mesh.positions[: mesh.joints] - perfect, axis=1).max()
     if structure.imperfection_shape == "lowest" and joint_offset < structure.imperfection / 2:
         found.append(
             f"The lowest buckling mode bows members: the imperfection of {structure.imperfection:.3g} m moves the "
@@ -62,7 +81,7 @@ def shaking_warnings(mesh: Mesh, time_step: float, first_period: float) -> tuple
             f"The time step is coarse: {time_step:g} s against a first period of {first_period:.3g} s. "
             f"Set solver.time_step to {first_period / STEPS_PER_PERIOD:.2g} or less, or leave it null."
         )
-    if not mesh.structure.gravity and mesh.structure.loads.any():
+    if not mesh.structure.gravity and mesh.loads.any():
         found.append(
             "Gravity is off (model.gravity=false): the roof load acts as mass alone, so this result overstates "
             f"the safety of a real roof.{_buckling_margin(mesh.structure)}"
@@ -73,7 +92,7 @@ def shaking_warnings(mesh: Mesh, time_step: float, first_period: float) -> tuple
 @functools.lru_cache(maxsize=1)
 def _buckling_margin(structure: Structure) -> str:
     try:
-        factor, _ = lowest_buckling_mode(subdivide(structure))
+        factor, _ = lowest_buckling_mode(subdivide(structure, bars="divided"))
     except ValueError:  # the loads buckle nothing
         return ""
     return f" The perfect structure buckles at {factor:.3g} times that load."

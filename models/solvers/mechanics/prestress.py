@@ -29,8 +29,18 @@ def spring_loads(structure: Structure) -> Array:
     """What the springs put on the nodes [node, 6] in the prestressed state."""
     loads = np.zeros((len(structure.nodes), 6))
     for load, node in zip(loads, structure.nodes, strict=True):
-        load[:3] = sum(spring.force * np.array(spring.direction) for spring in node.springs)
+        for spring in node.springs:
+            load[:3] += spring.force * np.array(spring.direction)
     return loads
+
+
+def spring_forces(structure: Structure, displacements: Array) -> Array:
+    """What the springs put on the joints [joint, 6], once those have moved by `displacements` [joint, 6]."""
+    forces = spring_loads(structure)
+    for force, node, moved in zip(forces, structure.nodes, displacements, strict=True):
+        if node.springs:
+            force[:3] -= node.spring_stiffness @ moved[:3]
+    return forces
 
 
 def refuse_unbalanced(structure: Structure) -> None:

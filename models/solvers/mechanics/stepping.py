@@ -6,7 +6,7 @@ import numpy as np
 
 from models.analysis import Motion
 from models.arrays import Array
-from models.structure import Structure
+from models.solvers.mechanics.mesh import Mesh
 
 HALVINGS = 7  # of a step that does not converge
 LOAD_STEPS = 10
@@ -20,14 +20,14 @@ class Collapsed(Exception):
     """The structure met the criterion of collapse."""
 
 
-def require_standing(structure: Structure, distances: Array) -> None:
-    """`distances` says how far each joint has moved."""
+def require_standing(mesh: Mesh, distances: Array) -> None:
+    """`distances` says how far each of the mesh's `watched` nodes has moved."""
     furthest = distances.max()
     if not math.isfinite(furthest):
         raise Stalled("the displacements are not finite")
-    if furthest > structure.collapse_displacement:
-        name = structure.nodes[int(np.argmax(distances))].name
-        raise Collapsed(f"joint {name} moved more than {structure.collapse_displacement:.3g} m")
+    allowed = mesh.structure.collapse_displacement
+    if furthest > allowed:
+        raise Collapsed(f"{mesh.place_of(mesh.watched[np.argmax(distances)])} moved more than {allowed:.3g} m")
 
 
 def steps_through(motion: Motion, time_step: float) -> int:

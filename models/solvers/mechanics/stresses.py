@@ -1,10 +1,13 @@
 """Member forces and stress ratios from the forces of their elements."""
 
+import functools
+import math
+
 import numpy as np
 
 from models.arrays import Array
+from models.sections.section import Section
 from models.solvers.mechanics.mesh import Mesh
-from models.structure import Member, Tube
 
 MEMBER_FORCES = ("axial_min", "axial_max", "moment", "torsion", "stress_ratio")
 """Columns of `member_forces`. Tension is positive; `moment` is the largest resultant along the member."""
@@ -12,22 +15,29 @@ MEMBER_FORCES = ("axial_min", "axial_max", "moment", "torsion", "stress_ratio")
 ROUNDING = 1e-9
 """A bar that yields with no hardening has a ratio of 1, to within this. It is put just over 1, never under or on it."""
 
+ENDS = np.array([0.0, 1.0])
+UNDER_A_LINE_LOAD = np.linspace(0, 1, 9)  # the places along an element at which its forces are read
+
 
 class MemberForces:
     """The envelope of each member's forces, over its elements and over every state that is added."""
 
     def __init__(self, mesh: Mesh) -> None:
         self._mesh = mesh
-        self._capacities = np.array([_first_yield(member) for member in mesh.structure.members])[mesh.member]
+        self._places = UNDER_A_LINE_LOAD if mesh.line_loads.any() else ENDS
+        self._of_line_loads = self._line_load_forces()
+        self._corners, self._round = _stress_factors(mesh)
         self._largest = np.full((len(mesh.member), 5), -np.inf)
 
-    def add(self, basic_forces: Array) -> None:
-        """Take in N, Mz at both ends, My at both ends and T of each element."""
-        axial = basic_forces[:, 0]
-        moment = np.hypot(basic_forces[:, 1:3], basic_forces[:, 3:5]).max(axis=1)
-        ratio = np.abs(axial) / self._capacities[:, 0] + moment / self._capacities[:, 1]
+    def add(self, basic_forces: Array, load_factor: float = 1.0) -> None:
+        """Take in N, Mz at both ends, My at both ends and T of each element, under the loads times a factor."""
+        forces = self._along(basic_forces) + load_factor * self._of_line_loads
+        axial, about_y, about_z = forces.transpose(1, 0, 2)
+        at_corners = np.abs(self._corners @ forces).max(axis=1)
+        ratio = (at_corners + np.hypot(about_y * self._round[:, :1], about_z * self._round[:, 1:])).max(axis=1)
         ratio[np.abs(ratio - 1) < ROUNDING] = 1 + ROUNDING
-        state = np.column_stack([-axial, axial, moment, np.abs(basic_forces[:, 5]), ratio])
+        moment = np.hypot(about_y, about_z).max(axis=1)
+        state = np.column_stack([-axial.min(axis=1), axial.max(axis=1), moment, np.abs(basic_forces[:, 5]), ratio])
         self._largest = np.maximum(self._largest, state)
 
     def envelope(self) -> Array:
@@ -35,16 +45,51 @@ class MemberForces:
         largest = np.maximum.reduceat(self._largest, self._mesh.first_elements)
         return largest * [-1, 1, 1, 1, 1]  # the least axial force was kept as the largest compression
 
+    def _along(self, basic_forces: Array) -> Array:
+        """[element, 3, place]: N, My and Mz within each element."""
+        from_ends = np.array([self._places - 1, self._places])
+        axial = np.outer(basic_forces[:, 0], np.ones_like(self._places))
+        return np.stack([axial, basic_forces[:, 3:5] @ from_ends, basic_forces[:, 1:3] @ from_ends], axis=1)
 
-def _first_yield(member: Member) -> tuple[float, float]:
-    """The axial force and the moment that each bring the outer surface to yield; NaN where unknown."""
-    section = member.section
-    stress = member.material.yield_stress
-    if np.isinf(stress):
-        return np.nan, np.nan
-    if member.kind != "beam":
-        return stress * section.area, np.inf
-    if not isinstance(section, Tube):
-        return stress * section.area, np.nan
-    section_modulus = 2 * section.inertia_y / section.diameter
-    return stress * section.area, stress * section_modulus
+    def _line_load_forces(self) -> Array:
+        """What the line loads add to `_along`: the forces in an element whose nodes are held."""
+        mesh = self._mesh
+        places = self._places
+        along_x, along_y, along_z = (mesh.line_loads * mesh.lengths[:, None]).T
+        parabola = np.outer(mesh.lengths * mesh.bends, places * (1 - places) / 2)
+        axial = np.outer(along_x, 0.5 - places)
+        simply_supported = np.stack([axial, along_z[:, None] * parabola, -along_y[:, None] * parabola], axis=1)
+        return simply_supported + self._along(np.column_stack([np.zeros(len(axial)), mesh.fixed_end_moments]))
+
+
+@functools.lru_cache(maxsize=1)
+def _stress_factors(mesh: Mesh) -> tuple[Array, Array]:
+    """The stress ratio for a unit of N, My and Mz at each corner [element, corner, 3], and for My and Mz on a circle.
+
+    They are NaN where the yield stress or the shape of a beam is not known.
+    """
+    members = mesh.structure.members
+    by_member = [_factors(member.section, member.kind == "beam") for member in members]
+    most = max(len(corners) for corners, _ in by_member)
+    corners = np.array([np.resize(corners, (most, 3)) for corners, _ in by_member])
+    on_circle = np.array([on_circle for _, on_circle in by_member])
+    stresses = np.array([member.material.yield_stress for member in members], dtype=float)
+    stresses[np.isinf(stresses)] = np.nan
+    return (corners / stresses[:, None, None])[mesh.member], (on_circle / stresses[:, None])[mesh.member]
+
+
+@functools.lru_cache(maxsize=4096)
+def _factors(section: Section, is_beam: bool) -> tuple[Array, tuple[float, float]]:
+    outline = section.outline()
+    if outline:
+        y, z = outline.corners.T
+        corners = np.column_stack([np.full(len(y), 1 / outline.area), z / outline.inertia_y, -y / outline.inertia_z])
+        return corners, (outline.radius / outline.inertia_y, outline.radius / outline.inertia_z)
+    axial_alone = np.array([[1 / section.area, 0.0, 0.0]])
+    if is_beam:
+        return axial_alone, (math.nan, math.nan)
+    inertias = (section.inertia_y or section.inertia_z, section.inertia_z or section.inertia_y)
+    if not any(inertias):
+        return axial_alone, (0.0, 0.0)
+    about_y, about_z = (math.sqrt(2 / (section.area * inertia)) for inertia in inertias)  # as for a thin ring
+    return axial_alone, (about_y, about_z)

@@ -5,6 +5,7 @@ element's own stiffness by its end rotations, which stay small in a subdivided m
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -33,13 +34,26 @@ DEFORMATIONS = np.array(
 class Tangent(Factors):
     """The tangent stiffness of one state."""
 
-    @property
+    @cached_property
     def stable(self) -> bool:
         """By Sylvester's law of inertia: the factors are made without row exchanges."""
         try:
             return bool(self.factors.U.diagonal().min() > 0)
         except RuntimeError:  # exactly singular
             return False
+
+    def downhill(self, loads: Array) -> Array:
+        """As `solve`, with each negative pivot counted as positive."""
+        moved = self.solve(loads)
+        if self.stable:
+            return moved
+        factors = self.factors
+        in_factors = np.empty_like(moved)
+        in_factors[factors.perm_c] = moved[self.order]
+        reflected = factors.L @ (np.sign(factors.U.diagonal()) * (factors.U @ in_factors))
+        other_loads = np.empty_like(loads)
+        other_loads[self.order] = reflected[factors.perm_r]
+        return self.solve(other_loads)
 
     def along(self, direction: Array) -> float:
         """The stiffness in one direction."""

@@ -1,17 +1,16 @@
 """A mesh in OpenSees: starting analyses on it, and reading its state."""
 
-import math
 import sys
 from functools import partial
 
 import numpy as np
 
 from models.arrays import Array, Mask
-from models.solvers.mechanics.fibres import FIBRES, SECTION_POINTS, YIELDED, members_yielded
+from models.solvers.mechanics.fibres import SECTION_POINTS, YIELDED, Makeup, makeups, members_yielded
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.opensees.commands import build_model
 from models.solvers.opensees.library import opensees
-from models.structure import Member, Tube
+from models.structure import Member
 
 # SparseGeneral is as fast, but corrupts the heap when wiped. The macOS build is made without MPI, which Mumps needs.
 SYSTEM = "UmfPack" if sys.platform == "darwin" else "Mumps"
@@ -24,7 +23,7 @@ class Domain:
         self.mesh = mesh
         self.large_displacements = large_displacements
         self.ops = opensees()
-        self._beams = np.array([steered or member.kind == "beam" for member in mesh.structure.members])[mesh.member]
+        self._beams = mesh.bends | steered
         build_model(self.ops, mesh, large_displacements, beams_only=steered)
 
     def new_analysis(self, kind: str, *integrator: str | float) -> None:
@@ -49,21 +48,14 @@ class Domain:
         """[node, 6] relative to the ground: of the joints, or of the first so many nodes."""
         return np.array([self.ops.nodeDisp(tag + 1) for tag in range(nodes or self.mesh.joints)])
 
-    def joint_distances(self) -> Array:
-        """How far each joint has moved."""
-        return np.linalg.norm(self.displacements()[:, :3], axis=1)
+    def distances(self) -> Array:
+        """How far each of the mesh's `watched` nodes has moved."""
+        return np.linalg.norm([self.ops.nodeDisp(node + 1)[:3] for node in self.mesh.watched.tolist()], axis=1)
 
-    def reactions(self) -> Array:
-        """[joint, 6], of supports and springs."""
+    def unbalanced(self) -> Array:
+        """[joint, 6]: the loads less the forces of the elements, which is what the supports take."""
         self.ops.reactions()
-        nodes = self.mesh.structure.nodes
-        forces = np.array([self.ops.nodeReaction(tag + 1) for tag in range(len(nodes))])
-        forces = np.where([node.fixed for node in nodes], forces, 0.0)
-        for force, node, moved in zip(forces, nodes, self.displacements(), strict=True):
-            for spring in node.springs:
-                along = spring.force - spring.stiffness * moved[:3] @ spring.direction
-                force[:3] += along * np.array(spring.direction)
-        return forces
+        return -np.array([self.ops.nodeReaction(joint + 1) for joint in range(self.mesh.joints)])
 
     def basic_forces(self) -> Array:
         """[element, 6]: N, Mz at both ends, My at both ends, T."""
@@ -82,7 +74,7 @@ class Domain:
         stiffnesses[self._beams] = np.reshape(beams, (-1, 6, 6))
         for element in np.flatnonzero(~self._beams).tolist():
             area = self.mesh.structure.members[self.mesh.member[element]].section.area
-            length = math.dist(*self.mesh.positions[self.mesh.ends[element]])
+            length = self.mesh.lengths[element]
             stiffnesses[element, 0, 0] = respond(element + 1, "material", "tangent")[0] * area / length
         return stiffnesses
 
@@ -91,25 +83,26 @@ class Domain:
 
         Yielding leaves plastic strain behind, so one reading at the end replaces one at every step.
         """
-        members = self.mesh.structure.members
-        fibres = np.zeros((len(self.mesh.member), SECTION_POINTS, FIBRES), dtype=bool)
-        for element, member in enumerate(self.mesh.member):
-            fibres[element] = self._has_plastic_strain(element, members[member])
-        return members_yielded(self.mesh, fibres)
+        mesh = self.mesh
+        of_members = makeups(mesh)
+        some = np.zeros((len(mesh.member), SECTION_POINTS), dtype=bool)
+        every = some.copy()
+        for element, member in enumerate(mesh.member):
+            if of_members[member].fibres is not None:
+                fibres = self._has_plastic_strain(element, mesh.structure.members[member], of_members[member])
+                some[element] = fibres.any(axis=-1)
+                every[element] = fibres.all(axis=-1)
+        return members_yielded(mesh, some, every)
 
-    def _has_plastic_strain(self, element: int, member: Member) -> Mask | bool:
+    def _has_plastic_strain(self, element: int, member: Member, makeup: Makeup) -> Mask:
         """[point, fibre], or what stands for them all."""
-        material = member.material
+        material = makeup.material
         respond = partial(self.ops.eleResponse, element + 1)
-        elastic_beam = member.kind == "beam" and not isinstance(member.section, Tube)
-        if math.isinf(material.yield_stress) or member.kind == "cable" or elastic_beam:
-            return False
         if self._beams[element]:
             fibres = [respond("section", point + 1, "fiberData") for point in range(SECTION_POINTS)]
             stress, strain = np.reshape(fibres, (SECTION_POINTS, -1, 5))[:, :, 3:].transpose(2, 0, 1)
         else:
-            length = math.dist(*self.mesh.positions[self.mesh.ends[element]])
             stress = np.array(respond("basicForce")) / member.section.area
-            strain = np.array(respond("basicDeformation")) / length
-        stress -= member.prestress / member.section.area  # both strains are from the prestressed state
+            strain = np.array(respond("basicDeformation")) / self.mesh.lengths[element]
+        strain += member.prestress / member.axial_rigidity + makeup.residual_strains  # OpenSees gives it without these
         return np.abs(material.elastic_modulus * strain - stress) > YIELDED * material.yield_stress

@@ -1,29 +1,22 @@
 """The limit load: OpenSees' side of `mechanics.path_following`. Vectors are over the free freedoms."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from models.analysis import Outcome
 from models.arrays import Array, Mask
 from models.solvers.mechanics import linear
-from models.solvers.mechanics.critical_point import NODE_TURNS
-from models.solvers.mechanics.equilibrium import Waiting, finish, without_waiting
+from models.solvers.mechanics.critical_point import NODE_TURNS, gauge_lengths
+from models.solvers.mechanics.equilibrium import Waiting, without_waiting
+from models.solvers.mechanics.fibres import makeups
 from models.solvers.mechanics.mesh import Mesh
-from models.solvers.mechanics.outcomes import ORTHOGONAL as ORTHOGONAL
-from models.solvers.mechanics.outcomes import at_its_limit
-from models.solvers.mechanics.path_following import follow, softest_mode
-from models.solvers.mechanics.preparation import require_loads
+from models.solvers.mechanics.path_following import softest_mode, unstable_direction
+from models.solvers.mechanics.prestress import spring_forces
 from models.solvers.mechanics.tangent import Tangent
 from models.solvers.opensees.steering import SteeredDomain
-
-
-def limit_load(mesh: Mesh, tolerance: float, load_tolerance: float) -> Outcome:
-    require_loads(mesh)
-    limit = finish(follow(SteeredEquilibrium(mesh), tolerance, load_tolerance))
-    return at_its_limit(mesh, limit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +28,14 @@ class State:
     tangent: Tangent
     residual: Array
     direction: Array  # of the move that led here
+    basic_forces: Array
 
     @cached_property
     def correction(self) -> Array:
-        return self.tangent.solve(self.residual)
+        try:
+            return self.tangent.downhill(self.residual)
+        except RuntimeError:  # exactly singular
+            return np.full_like(self.residual, np.nan)
 
     @property
     def norm(self) -> float:
@@ -62,7 +59,8 @@ class SteeredEquilibrium:
         self._steered = SteeredDomain(mesh)
         self._unit_loads = linear.free_loads(mesh)
         self._lengths, self._axes = linear.element_axes(mesh)
-        materials = [member.material for member in mesh.structure.members]
+        self._gauges = gauge_lengths(mesh)
+        materials = [makeup.material for makeup in makeups(mesh)]
         self._yield_strains = np.array([one.yield_stress / one.elastic_modulus for one in materials])[mesh.member]
 
         self._load_factor = 0.0
@@ -98,14 +96,19 @@ class SteeredEquilibrium:
         change = linear.on_all_freedoms(self.mesh, self._trial.correction)
         starts, ends = self.mesh.ends.T
         shift = np.einsum("eij,ej->ei", self._axes, change[ends, :3] - change[starts, :3])
-        per_length = np.abs(shift / self._lengths[:, None])
-        stretch = per_length[:, 0] / np.minimum(largest_strain * self._yield_strains, largest_turn)
-        chord_turn = per_length[:, 1:] / largest_turn
+        stretch = np.abs(shift[:, 0]) / self._gauges / np.minimum(largest_strain * self._yield_strains, largest_turn)
+        chord_turn = np.abs(shift[:, 1:]) / self._lengths[:, None] / largest_turn
         node_turn = np.abs(change[:, 3:]) / (NODE_TURNS * largest_turn)
         return max(stretch.max(), chord_turn.max(), node_turn.max())
 
     def is_stable(self) -> bool:
         return self._trial.tangent.stable
+
+    def leave_unstable_state(self) -> None:
+        tangent = self._trial.tangent
+        direction = unstable_direction(self.mesh, self._on_nodes(tangent.solve), self._on_nodes(tangent.downhill))
+        self._trial = replace(self._trial)
+        vars(self._trial)["correction"] = direction[~self.mesh.fixed]  # in place of the one that it would compute
 
     def trial_translations(self) -> Array:
         return linear.on_all_freedoms(self.mesh, self._trial.moved)[:, :3]
@@ -116,11 +119,21 @@ class SteeredEquilibrium:
         self.yielding = self._steered.yielding
         return without_waiting(None)
 
-    def distances(self) -> Array:
-        return np.linalg.norm(linear.on_all_freedoms(self.mesh, self._committed.moved)[:, :3], axis=1)
+    def displacements(self) -> Array:
+        return linear.on_all_freedoms(self.mesh, self._committed.moved)
 
-    def committed_displacements(self) -> Array:
-        return self._committed.moved
+    def translations(self) -> Array:
+        return self.displacements()[:, :3]
+
+    def basic_forces(self) -> Array:
+        return self._committed.basic_forces
+
+    def unbalanced(self) -> Waiting[Array]:
+        """The steered domain has neither the loads nor the springs."""
+        joints = self.mesh.joints
+        springs = spring_forces(self.mesh.structure, self.displacements()[:joints])
+        loads = self._load_factor * self.mesh.loads[:joints]
+        return without_waiting(loads + springs + self._steered.domain.unbalanced())
 
     def failure_mode(self) -> Array:
         return softest_mode(self._solve, last_move=self._trial.moved - self._committed.moved)
@@ -130,9 +143,9 @@ class SteeredEquilibrium:
         return self._steered.domain.yielded()
 
     def _state(self, moved: Array, direction: Array) -> State:
-        forces, tangent = self._steered.trial(moved)
+        forces, tangent, basic_forces = self._steered.trial(moved)
         residual = self._load_factor * self._unit_loads - forces
-        return State(moved, forces, tangent, residual, direction)
+        return State(moved, forces, tangent, residual, direction, basic_forces)
 
     def _advanced(self, moved: Array, change: Array) -> Array:
         """Rotations are composed, not added."""
@@ -140,6 +153,9 @@ class SteeredEquilibrium:
         more = linear.on_all_freedoms(self.mesh, change)
         turned = Rotation.from_rotvec(more[:, 3:]) * Rotation.from_rotvec(before[:, 3:])
         return np.hstack([before[:, :3] + more[:, :3], turned.as_rotvec()])[~self.mesh.fixed]
+
+    def _on_nodes(self, solve: Callable[[Array], Array]) -> Callable[[Array], Array]:
+        return lambda forces: linear.on_all_freedoms(self.mesh, solve(forces[~self.mesh.fixed]))
 
     def _solve(self, forces: Array) -> Array:
         try:

@@ -3,12 +3,15 @@
 import math
 
 from models.solvers.mechanics.accuracy import Accuracy
+from models.solvers.mechanics.critical_point import Ending
+from models.solvers.mechanics.equilibrium import finish
 from models.solvers.mechanics.linear import free_loads
 from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.path_following import follow, unwatched
 from models.solvers.mechanics.stepping import LOAD_STEPS, Collapsed, Stalled
 from models.solvers.mechanics.tangent import TangentAssembler
 from models.solvers.opensees.domain import Domain
-from models.solvers.opensees.limit_load import limit_load
+from models.solvers.opensees.limit_load import SteeredEquilibrium
 from models.solvers.opensees.stepping import load_stepper, time_stepper
 
 LOAD_PATTERN = 1
@@ -40,8 +43,8 @@ def under_load(domain: Domain, factor: float, accuracy: Accuracy, first_period: 
 def _carries(mesh: Mesh, factor: float, accuracy: Accuracy) -> bool:
     if factor <= 0 or not free_loads(mesh).any():
         return False
-    limit = limit_load(mesh, accuracy.tolerance, accuracy.load_tolerance)
-    return limit.values.get("limit_load_factor", 0.0) > factor
+    path = follow(SteeredEquilibrium(mesh), accuracy.tolerance, accuracy.load_tolerance, unwatched, target=factor)
+    return finish(path).ending is Ending.CONVERGED
 
 
 def apply_loads(
@@ -54,7 +57,7 @@ def apply_loads(
     """
     ops = domain.ops
     ops.timeSeries("Linear", LOAD_PATTERN)
-    domain.add_pattern(LOAD_PATTERN, factor * domain.mesh.structure.loads)
+    domain.add_pattern(LOAD_PATTERN, factor * domain.mesh.loads)
     stepper = load_stepper(domain, tolerance)
     assembler = TangentAssembler(domain.mesh)
     try:
@@ -82,7 +85,7 @@ def _ramp_on(domain: Domain, factor: float, tolerance: float, period: float) -> 
     ops = domain.ops
     ops.loadConst("-time", 0.0)
     ops.timeSeries("Path", RAMP_PATTERN, "-dt", RAMP_PERIODS * period, "-values", 0.0, 1.0, 1.0, "-useLast")
-    domain.add_pattern(RAMP_PATTERN, factor * domain.mesh.structure.loads)
+    domain.add_pattern(RAMP_PATTERN, factor * domain.mesh.loads)
     omega = 2 * math.pi / period
     ops.rayleigh(omega / 4, 0.0, 0.1 / omega, 0.0)
     stepper = time_stepper(domain, tolerance)

@@ -11,7 +11,7 @@ DENSE_LIMIT = 600  # freedoms
 
 
 def natural_modes(domain: Domain, count: int) -> tuple[Array, Array]:
-    """Up to `count` circular frequencies, and the joints' translations [mode, joint, 3] in each.
+    """Up to `count` circular frequencies, and the translations [mode, node, 3] in each.
 
     With few masses or many equal modes, OpenSees' eigensolver reports success on wrong ones. SciPy's then stands in.
     """
@@ -20,8 +20,7 @@ def natural_modes(domain: Domain, count: int) -> tuple[Array, Array]:
     found = _from_opensees(domain, count, vibration.size)
     if found and vibration.confirms(*found):
         return found
-    omega, shapes = vibration.lowest(count)
-    return omega, shapes[:, : domain.mesh.joints]
+    return vibration.lowest(count)
 
 
 def lowest_frequencies(domain: Domain) -> Array:
@@ -44,5 +43,5 @@ def _from_opensees(domain: Domain, count: int, available: int) -> tuple[Array, A
         return None
     shapes = []
     for mode in range(count):
-        shapes.append([ops.nodeEigenvector(node + 1, mode + 1)[:3] for node in range(mesh.joints)])
+        shapes.append([ops.nodeEigenvector(node + 1, mode + 1)[:3] for node in range(len(mesh.positions))])
     return rounded(np.sqrt(eigenvalues)), np.array(shapes)

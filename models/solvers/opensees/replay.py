@@ -47,7 +47,7 @@ def replay(mesh: Mesh, analysis: TimeHistory, omega: Array, passage: Passage) ->
     _lead_in(domain, passage)
     if analysis.structure.gravity:
         domain.ops.timeSeries("Constant", LOAD_PATTERN)
-        domain.add_pattern(LOAD_PATTERN, mesh.structure.loads)
+        domain.add_pattern(LOAD_PATTERN, mesh.loads)
     add_excitation(domain, analysis, omega)
     _set_in_motion(domain, passage)
     return _followed(domain, analysis, passage.times)
@@ -91,15 +91,16 @@ def _followed(domain: Domain, analysis: TimeHistory, times: Array) -> Replayed:
     ops = domain.ops
     mesh = domain.mesh
     tags = range(1, len(mesh.positions) + 1)
-    masses = np.array([[node.mass] for node in mesh.structure.nodes]) * ~mesh.fixed[: mesh.joints, :3]
+    massive = np.flatnonzero(mesh.masses)
+    masses = mesh.moving_masses[massive]
     unbalanced = np.zeros(mesh.fixed.shape)
     inertia = np.zeros(len(tags))
     for step, ground in zip(np.diff(times), _ground(analysis, times[1:]), strict=True):
         _require(ops.analyze(1, float(step)))
         ops.reactions("-dynamic")
         unbalanced = np.maximum(unbalanced, np.abs([ops.nodeReaction(tag) for tag in tags]))
-        absolute = np.array([ops.nodeAccel(tag)[:3] for tag in tags[: mesh.joints]]) + ground
-        inertia[: mesh.joints] = np.maximum(inertia[: mesh.joints], np.linalg.norm(masses * absolute, axis=1))
+        absolute = np.reshape([ops.nodeAccel(node + 1)[:3] for node in massive.tolist()], (-1, 3)) + ground
+        inertia[massive] = np.maximum(inertia[massive], np.linalg.norm(masses * absolute, axis=1))
     unbalanced[mesh.fixed] = 0.0
     return Replayed(unbalanced, inertia, domain.yielded())
 

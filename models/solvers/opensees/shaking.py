@@ -18,6 +18,7 @@ def shake(domain: Domain, analysis: TimeHistory, omega: Array, time_step: float,
     add_excitation(domain, analysis, omega)
     stepper = time_stepper(domain, tolerance)
     forces = MemberForces(domain.mesh) if analysis.detailed else None
+    load_factor = float(analysis.structure.gravity)
     history = [stepper.distances.max()]
     collapse = ""
     try:
@@ -25,12 +26,12 @@ def shake(domain: Domain, analysis: TimeHistory, omega: Array, time_step: float,
             stepper.advance(time_step)
             history.append(stepper.distances.max())
             if forces:
-                forces.add(domain.basic_forces())
+                forces.add(domain.basic_forces(), load_factor)
     except Collapsed as reason:
         collapse = f"{reason} at {domain.ops.getTime():.2f} s"
     if forces:
-        forces.add(domain.basic_forces())
-    return shaken(history, stepper.peaks, domain.yielded(), time_step, forces, collapse)
+        forces.add(domain.basic_forces(), load_factor)
+    return shaken(domain.mesh, history, stepper.peaks, domain.yielded(), time_step, forces, collapse)
 
 
 def add_excitation(domain: Domain, analysis: TimeHistory, omega: Array) -> None:

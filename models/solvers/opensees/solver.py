@@ -22,18 +22,21 @@ from models.options import options
 from models.solvers.checks.self_check import SelfCheck
 from models.solvers.mechanics import outcomes, preparation
 from models.solvers.mechanics.accuracy import Accuracy
-from models.solvers.mechanics.damage import damaged, leaves_mechanism
+from models.solvers.mechanics.buckled_bars import PastBuckling, past_buckling, second_try
+from models.solvers.mechanics.damage import damaged
+from models.solvers.mechanics.equilibrium import finish
+from models.solvers.mechanics.limit_load import limit_load
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.stepping import Collapsed, Stalled
 from models.solvers.opensees.cables import cable_influence, forces_with_errors
 from models.solvers.opensees.domain import Domain
-from models.solvers.opensees.limit_load import limit_load
+from models.solvers.opensees.limit_load import SteeredEquilibrium
 from models.solvers.opensees.loading import under_load
 from models.solvers.opensees.modes import lowest_frequencies, natural_modes
 from models.solvers.opensees.shaking import shake
 from models.solvers.opensees.unit_loads import flexibility
 
-VERSION = "2"  # raise it when any outcome changes, so that cached ones are computed again
+VERSION = "3"  # raise it when any outcome changes, so that cached ones are computed again
 
 
 @options
@@ -64,9 +67,15 @@ class OpenSeesSolver(Accuracy):
             The outcome, with the values and arrays that the analysis' class lists. A collapse, or a step that does
             not converge, is told by its status and raises nothing.
         """
+        outcome = self._solve_once(analysis)
+        again = second_try(analysis, outcome)
+        return self._solve_once(again) if again else outcome
+
+    def _solve_once(self, analysis: Any) -> Outcome:
         procedures: dict[type, Callable[[Mesh, Any, list[str]], Outcome]] = {
             Modal: self._modal,
             Static: self._static,
+            PastBuckling: self._past_buckling,
             LimitLoad: self._limit_load,
             TimeHistory: self._time_history,
             Flexibility: lambda mesh, analysis, _: flexibility(mesh, analysis),
@@ -75,39 +84,37 @@ class OpenSeesSolver(Accuracy):
         }
         if type(analysis) not in procedures:
             raise InputError(f"solver=opensees cannot run a {type(analysis).__name__} analysis.")
-        mesh = preparation.prepared_mesh(analysis.structure)
+        mesh = preparation.mesh_for(analysis)
         warnings = list(preparation.mesh_warnings(mesh))
+        if isinstance(analysis, Static | LimitLoad):
+            left = damaged(mesh, analysis.losses)
+            if left is None:
+                return replace(outcomes.as_a_mechanism(analysis), warnings=tuple(warnings))
+            mesh = left
         try:
             outcome = procedures[type(analysis)](mesh, analysis, warnings)
         except (Collapsed, Stalled) as reason:
             outcome = outcomes.stopped(reason)
-        return replace(outcome, warnings=tuple(warnings))
+        return replace(outcome, warnings=(*warnings, *outcome.warnings))
 
     def _modal(self, mesh: Mesh, analysis: Modal, warnings: list[str]) -> Outcome:
         omega, shapes = natural_modes(Domain(mesh), analysis.modes + outcomes.SPARE_MODES)
         return outcomes.vibrating(mesh, omega, shapes, analysis.modes)
 
     def _static(self, mesh: Mesh, analysis: Static, warnings: list[str]) -> Outcome:
-        mesh = damaged(mesh, analysis.losses)
-        if leaves_mechanism(mesh, analysis.losses):
-            return outcomes.as_a_mechanism(analysis)
         domain = Domain(mesh, analysis.structure.geometry == "large")
         period = None
-        if analysis.structure.moving_masses.any():
+        if mesh.moving_masses.any():
             period = 2 * math.pi / lowest_frequencies(domain)[0]
         domain = under_load(domain, analysis.load_factor, self, period)
-        return outcomes.loaded(
-            mesh, domain.displacements(), domain.reactions(), domain.basic_forces(), domain.yielded()
-        )
+        state = domain.displacements(len(mesh.positions)), domain.unbalanced(), domain.basic_forces(), domain.yielded()
+        return outcomes.loaded(mesh, analysis.load_factor, *state)
+
+    def _past_buckling(self, mesh: Mesh, analysis: PastBuckling, warnings: list[str]) -> Outcome:
+        return finish(past_buckling(SteeredEquilibrium(mesh), analysis, self))
 
     def _limit_load(self, mesh: Mesh, analysis: LimitLoad, warnings: list[str]) -> Outcome:
-        mesh = damaged(mesh, analysis.losses)
-        if leaves_mechanism(mesh, analysis.losses):
-            return outcomes.as_a_mechanism(analysis)
-        outcome = limit_load(mesh, self.tolerance, self.load_tolerance)
-        if analysis.detailed:
-            return outcome
-        return replace(outcome, arrays={})
+        return finish(limit_load(SteeredEquilibrium(mesh), analysis, self))
 
     def _time_history(self, mesh: Mesh, analysis: TimeHistory, warnings: list[str]) -> Outcome:
         domain = Domain(mesh, analysis.structure.geometry == "large")

@@ -5,7 +5,7 @@ both. So the nodes are moved from here. OpenSees gives the internal forces and e
 the plastic state.
 
 The only command that evaluates elements without committing them is `updateElementDomain`. It passes over truss and
-spring elements, so trusses are built as beams of one fibre, and springs are added here. It also turns each
+spring elements, so trusses are built as beams with no bending stiffness, and springs are added here. It also turns each
 corotational element back to its undeformed frame, and then by the change in its nodes' rotations since the last
 call. So a node's stored rotation is the running sum of the total rotations that were wanted.
 """
@@ -43,8 +43,8 @@ class SteeredDomain:
         ops.analysis("Static")
         self.commit()
 
-    def trial(self, displacements: Array) -> tuple[Array, Tangent]:
-        """The internal forces and the tangent there, reached from the committed state."""
+    def trial(self, displacements: Array) -> tuple[Array, Tangent, Array]:
+        """The internal forces, the tangent and the elements' basic forces there, reached from the committed state."""
         ops = self.domain.ops
         move = ops.setNodeDisp
         self._stored = displacements + self._stored * self._is_rotation
@@ -54,7 +54,8 @@ class SteeredDomain:
         forces = self._springs @ displacements - self._spring_loads - np.array(ops.printB("-ret"))
         self._stiffnesses = self.domain.basic_stiffnesses()
         moved = linear.on_all_freedoms(self.domain.mesh, displacements)
-        return forces, self._assembler.tangent(moved, self.domain.basic_forces(), self._stiffnesses)
+        basic_forces = self.domain.basic_forces()
+        return forces, self._assembler.tangent(moved, basic_forces, self._stiffnesses), basic_forces
 
     def commit(self) -> None:
         self.domain.ops.initialize()  # commits the present state, with no step

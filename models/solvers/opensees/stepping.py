@@ -16,7 +16,7 @@ class Stepper:
         self._domain = domain
         self._analyse = analyse
         self._algorithm = algorithm
-        self.distances = domain.joint_distances()
+        self.distances = domain.distances()
         self.peaks = self.distances
         domain.ops.test("NormDispIncr", tolerance, 30)
         domain.ops.algorithm(algorithm)
@@ -42,9 +42,9 @@ class Stepper:
             self._domain.ops.algorithm(algorithm)
         if self._analyse(step) != 0:
             return False
-        self.distances = self._domain.joint_distances()
+        self.distances = self._domain.distances()
         self.peaks = np.maximum(self.peaks, self.distances)
-        require_standing(self._domain.mesh.structure, self.distances)
+        require_standing(self._domain.mesh, self.distances)
         return True
 
 

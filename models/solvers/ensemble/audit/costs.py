@@ -2,6 +2,7 @@
 
 from models.analysis import LimitLoad, Modal, Static, TimeHistory
 from models.solvers.checks.ledger import Seen
+from models.solvers.mechanics.preparation import mesh_for
 
 START_UP = 6.0  # of any run, with its report
 # How many analyses of a study, with its share of the run's other work, take as long as one in OpenSees.
@@ -16,9 +17,7 @@ STEP_OVERHEAD = 5  # elements that would cost as much as a step's own work in Op
 
 def size_of(seen: Seen) -> tuple[int, int]:
     """A time history's elements and steps."""
-    structure = seen.analysis.structure
-    elements = sum(structure.segments if member.kind == "beam" else 1 for member in structure.members)
-    return elements, len(seen.outcome.arrays["displacement"]) - 1
+    return len(mesh_for(seen.analysis).member), len(seen.outcome.arrays["displacement"]) - 1
 
 
 def history_cost(seen: Seen, rates: dict[str, float]) -> float:

@@ -60,8 +60,7 @@ def _turning_rates(mesh: Mesh, passage: Passage) -> Array:
     shifts = (translations[:, mesh.ends[:, 1]] - translations[:, mesh.ends[:, 0]]) / lengths[:, None]
     turns = np.linalg.norm(np.cross(axes[:, 0], shifts), axis=2)
     rates = np.linalg.norm(np.diff(shifts, axis=0), axis=2) / np.diff(passage.times)[:, None]
-    is_truss = np.array([member.kind != "beam" for member in mesh.structure.members])[mesh.member]
-    return 2 * is_truss * (turns[1:] * rates).max(axis=0)
+    return 2 * ~mesh.bends * (turns[1:] * rates).max(axis=0)
 
 
 def _largest_end_turns(mesh: Mesh, states: Array) -> Array:

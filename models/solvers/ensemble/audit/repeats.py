@@ -29,7 +29,10 @@ def repeat(chosen: list[Seen], total: int, reference: Solver, analyse: Analyse) 
 
 def _compared(seen: Seen, other: Outcome) -> dict[str, Any]:
     own = seen.outcome
-    main = differences(own, other)[0]
+    main, *others = differences(own, other)
+    for one in others:
+        if one.quantity == "ultimate_load_factor" and one.size > main.size:
+            main = one
     yield_gap = math.nan
     if own.status == other.status == "ok":
         yield_gap = abs(own.values.get("yielded_fraction", 0.0) - other.values.get("yielded_fraction", 0.0))

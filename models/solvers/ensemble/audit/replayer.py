@@ -19,14 +19,14 @@ from models.solvers.mechanics.frequencies import rayleigh_coefficients
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.modes import lowest_frequencies
 from models.solvers.mechanics.parts import Part, part_of
-from models.solvers.mechanics.preparation import prepared_mesh
+from models.solvers.mechanics.preparation import mesh_for
 from models.solvers.mechanics.stepping import Stalled
 from models.solvers.opensees.replay import Passage, replay, steps_between
 
 if TYPE_CHECKING:
     from models.solvers.ensemble.solver import EnsembleSolver
 
-VERSION = "1"  # raise it when any outcome changes, so that cached ones are computed again
+VERSION = "2"  # raise it when any outcome changes, so that cached ones are computed again
 FEWEST_STEPS = 10  # of the whole structure
 
 
@@ -58,14 +58,14 @@ class Replayer:
         if "states" not in traced.arrays:
             return Outcome(Status.FAILED, message=f"the history did not run again: {traced.message}")
         try:
-            return self._replayed(prepared_mesh(history.structure), history, traced.arrays, analysis.budget)
+            return self._replayed(mesh_for(history), history, traced.arrays, analysis.budget)
         except Stalled as reason:
             return Outcome(Status.FAILED, message=str(reason))
 
     def _replayed(self, mesh: Mesh, history: TimeHistory, trace: Mapping[str, Array], budget: int) -> Outcome:
         times = trace["times"]
         at_rest = int(np.count_nonzero(times <= 0)) - 1
-        furthest = np.array([np.linalg.norm(state[: mesh.joints, :3], axis=1).max() for state in trace["states"]])
+        furthest = np.array([np.linalg.norm(state[mesh.watched, :3], axis=1).max() for state in trace["states"]])
         passes = _passes(mesh, trace, furthest, at_rest, budget)
 
         omega = lowest_frequencies(mesh)

@@ -19,8 +19,9 @@ def one_element(end=(2.0, 1.0, 0.5), section=TUBE, material=STEEL, kind="beam"):
 class Rig:
     def __init__(self, structure, lane=3):
         self.mesh = subdivide(structure)
-        self.ensemble = Ensemble(self.mesh)
-        self.lane = Lane(self.ensemble, lane, sample_of(self.mesh))
+        sample = sample_of(self.mesh)
+        self.ensemble = Ensemble(sample)
+        self.lane = Lane(self.ensemble, lane, sample)
 
     def _perform(self, task, increment):
         self.lane.of(self.ensemble.nodes.increment)[:] = increment

@@ -1,0 +1,66 @@
+"""A `Static` analysis in which truss bars buckle, for both solvers.
+
+A static analysis first keeps the straight bars whole, which is exact as long as none reaches its strength. If one
+does, the bars are divided, and the load path is followed through their buckling.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from models.analysis import Outcome, Static, Status
+from models.solvers.mechanics import caveats, outcomes
+from models.solvers.mechanics.accuracy import Accuracy
+from models.solvers.mechanics.bars import can_buckle, is_divided, straight_strengths
+from models.solvers.mechanics.critical_point import Ending
+from models.solvers.mechanics.equilibrium import Equilibrium, Waiting
+from models.solvers.mechanics.path_following import follow, unwatched
+from models.solvers.mechanics.snapping import follow_on
+from models.solvers.mechanics.stepping import Collapsed, Stalled
+
+
+@dataclass(frozen=True, eq=False)
+class PastBuckling(Static):
+    """The second try. It never leaves a solver."""
+
+
+def second_try(analysis: object, outcome: Outcome) -> PastBuckling | None:
+    """The analysis to run in place of one whose `outcome` the buckling of bars may change."""
+    if type(analysis) is not Static or analysis.structure.geometry == "small":
+        return None
+    structure = analysis.structure
+    if not any(map(can_buckle, structure.members)):
+        return None
+    bent = np.array([is_divided(structure, member, "if_bent") for member in structure.members])
+    again = PastBuckling(structure, analysis.load_factor, analysis.losses)
+    if outcome.status is not Status.OK:  # which may be the buckling of one bent bar, that others can relieve
+        return again if bent.any() else None
+
+    whole = np.array([is_divided(structure, member, "divided") for member in structure.members]) & ~bent
+    left = np.ones(len(whole)) if analysis.losses is None else 1 - np.asarray(analysis.losses)
+    strengths = (left * straight_strengths(structure))[left > 0]
+    compression = -outcome.arrays["member_forces"][:, 0]
+    if (whole[left > 0] & (compression >= (1 - 1e-9) * strengths)).any():
+        return again
+    return None
+
+
+def past_buckling(equilibrium: Equilibrium, analysis: PastBuckling, accuracy: Accuracy) -> Waiting[Outcome]:
+    """From the unloaded structure, whose mesh has the losses in its sections."""
+    target = analysis.load_factor
+    if target <= 0:
+        return outcomes.stopped(Stalled("a bar buckles, which is followed only under a load factor above zero"))
+    search = yield from follow(equilibrium, accuracy.tolerance, accuracy.load_tolerance, unwatched, target)
+    critical = search.factors[-1]
+    if search.ending in (Ending.UNSTABLE, Ending.STALLED) and critical > 0:
+        search = yield from follow_on(equilibrium, critical, accuracy.tolerance, unwatched, target)
+    reached = search.factors[-1]
+    if search.ending is Ending.TOO_FAR:
+        collapse = outcomes.stopped(Collapsed(f"bars buckle, and it carries only {reached / target:.1%} of the load"))
+        return replace(collapse, warnings=caveats.of_straight_bars(equilibrium.mesh))
+    if search.ending is not Ending.CONVERGED:
+        return outcomes.stopped(Stalled(f"no convergence at a load factor of {reached:.6g}, after bars have buckled"))
+    unbalanced = yield from equilibrium.unbalanced()
+    state = equilibrium.displacements(), unbalanced, equilibrium.basic_forces(), equilibrium.yielded()
+    outcome = outcomes.loaded(equilibrium.mesh, target, *state)
+    return replace(outcome, warnings=(*outcome.warnings, caveats.BARS_HAVE_BUCKLED))

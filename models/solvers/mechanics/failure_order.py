@@ -1,0 +1,38 @@
+"""The load at which each member first yields, and that at which it buckles, along a load path."""
+
+import numpy as np
+
+from models.arrays import Array
+from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.stresses import MemberForces
+
+AT_ITS_STRENGTH = 0.995  # of the Euler load of a truss bar
+HEAVILY_COMPRESSED = 0.3  # of a straight member's strength
+BENT = 1 / 200  # of a member's length, from its chord
+
+
+class FailureOrder:
+    """A member has buckled once it is both heavily compressed and bent. So has a truss bar at its Euler load."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        structure = mesh.structure
+        self._mesh = mesh
+        self._forces = MemberForces(mesh)
+        self._lengths = np.array([structure.length(member) for member in structure.members])
+        self.yields_at = np.full(len(self._lengths), np.inf)
+        self.buckles_at = np.full(len(self._lengths), np.inf)
+
+    def add(self, load_factor: float, basic_forces: Array, translations: Array) -> None:
+        self._forces.add(basic_forces, load_factor)
+        envelope = self._forces.envelope()
+        compression = -envelope[:, 0] / self._mesh.strengths
+        bent = self._from_chords(translations) > BENT * self._lengths
+        is_bar = self._mesh.divided & ~self._mesh.is_beam
+        buckled = (bent & (compression > HEAVILY_COMPRESSED)) | (is_bar & (compression > AT_ITS_STRENGTH))
+        self.yields_at[np.isinf(self.yields_at) & (envelope[:, 4] >= 1)] = load_factor
+        self.buckles_at[np.isinf(self.buckles_at) & buckled] = load_factor
+
+    def _from_chords(self, translations: Array) -> Array:
+        mesh = self._mesh
+        sideways = translations - mesh.along_chords(translations[: mesh.joints])
+        return np.maximum.reduceat(np.linalg.norm(sideways, axis=1)[mesh.ends].max(axis=1), mesh.first_elements)

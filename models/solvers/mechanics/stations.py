@@ -1,0 +1,88 @@
+"""Where a member is cut into elements.
+
+An element's frame follows its chord, so it misses the bending that the axial force adds between its ends. That asks
+for many elements in a slender member. Its curvature is linear, so a plastic hinge forms a third of an element from
+where it should. That asks for short elements where hinges form.
+"""
+
+import functools
+import math
+
+import numpy as np
+from scipy import linalg
+
+from models.arrays import Array
+from models.structure import Member, Structure
+
+LONGEST_ELEMENT = 5  # radii of gyration
+FEWEST_ELEMENTS = 6
+MOST_ELEMENTS = 16  # with which a strut that is fixed at both ends is about 1% too strong
+AT_A_HINGE = 1 / 64  # of the member: a column with a hinge at each end is then 1% too strong
+SHORTEST_ELEMENT = 1 / 3  # radii of gyration, to keep the equations well conditioned
+GROWTH = 4  # from one station to the next, away from a hinge
+
+WHOLE = (0.0, 1.0)
+BAR = (0.0, 0.2, 0.36, 0.46, 0.5, 0.54, 0.64, 0.8, 1.0)  # it buckles with one hinge, at its middle
+
+
+def beam_stations(structure: Structure, member: Member) -> tuple[float, ...]:
+    """The ends of a beam's elements, as shares of its length from 0 to 1."""
+    if structure.segments != "auto":
+        released = any(member.release_start + member.release_end)
+        count = max(structure.segments, 2 if released else 1)  # an element has at most one released end
+        return refined(_equal(count), structure.refinement)
+    section = member.section
+    slenderness = structure.length(member) / math.sqrt(min(section.inertia_y, section.inertia_z) / section.area)
+    pairs = math.ceil(round(slenderness / LONGEST_ELEMENT / 2, 6))
+    count = min(max(2 * pairs, FEWEST_ELEMENTS), MOST_ELEMENTS)
+    stations = list(_equal(count))
+    if yields_in_bending(member):
+        near_end = _towards_a_hinge(max(AT_A_HINGE, SHORTEST_ELEMENT / slenderness), 1 / count)
+        if not all(member.release_start[1:]):
+            stations += near_end
+        if not all(member.release_end[1:]):
+            stations += [1 - station for station in near_end]
+    return refined(tuple(sorted(stations)), structure.refinement)
+
+
+def yields_in_bending(member: Member) -> bool:
+    return math.isfinite(member.material.yield_stress) and member.section.outline() is not None
+
+
+def refined(stations: tuple[float, ...], parts: int) -> tuple[float, ...]:
+    """With each element cut into so many equal parts."""
+    if parts == 1:
+        return stations
+    places = np.arange(parts * (len(stations) - 1) + 1) / parts
+    return tuple(np.interp(places, np.arange(len(stations)), stations).tolist())
+
+
+@functools.cache
+def excess_of_buckling_load(stations: tuple[float, ...]) -> float:
+    """The load at which a pin-ended chain of these elements buckles, over Euler's load.
+
+    It is solved by the force method, with the moments at the inner nodes as the unknowns.
+    """
+    lengths = np.diff(stations)
+    flexibility = _tridiagonal((lengths[:-1] + lengths[1:]) / 3, lengths[1:-1] / 6)
+    kinks = _tridiagonal(1 / lengths[:-1] + 1 / lengths[1:], -1 / lengths[1:-1])
+    return float(linalg.eigvalsh(kinks, flexibility)[0] / math.pi**2)
+
+
+def _tridiagonal(diagonal: Array, beside: Array) -> Array:
+    return np.diag(diagonal) + np.diag(beside, 1) + np.diag(beside, -1)
+
+
+@functools.cache
+def _equal(count: int) -> tuple[float, ...]:
+    return tuple(np.linspace(0, 1, count + 1).tolist())
+
+
+def _towards_a_hinge(shortest: float, usual: float) -> list[float]:
+    """The stations inside the first element of the `usual` length."""
+    stations = []
+    station = shortest
+    while station < 0.6 * usual:
+        stations.append(station)
+        station *= GROWTH
+    return stations

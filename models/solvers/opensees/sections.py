@@ -1,0 +1,98 @@
+"""The materials, sections and integration rules of a mesh's elements, as OpenSees commands."""
+
+import functools
+import itertools
+from typing import Any
+
+from models.arrays import Mask
+from models.solvers.mechanics.fibres import LOBATTO, SECTION_POINTS, Makeup, integration_points
+from models.structure import Member
+
+Hinge = tuple[bool, bool]  # whether a section has no bending stiffness about y, and about z
+
+
+class Sections:
+    """Defines each of them once, and gives its tag."""
+
+    def __init__(self, ops: Any) -> None:
+        self._ops = ops
+        self._tags = itertools.count(1)
+        self._rules: dict[object, int] = {}
+        self._section = functools.cache(self._add_section)
+        self._steel = functools.cache(self._add_steel)
+
+    def of_a_bar(self, member: Member, makeup: Makeup) -> int:
+        """The material of an element that carries axial force alone."""
+        return self._steel(makeup, member.kind == "cable", member.prestress / member.axial_rigidity)
+
+    def of_a_beam(self, member: Member, makeup: Makeup, released: Mask) -> int:
+        """The integration rule, with its sections, of an element that has these releases [end, axis]."""
+        key = (makeup, member.kind, member.prestress, released.tobytes())
+        if key not in self._rules:
+            self._rules[key] = self._add_rule(member, makeup, released)
+        return self._rules[key]
+
+    def elastic(self, stiffness: float, strain: float = 0.0) -> int:
+        """A material that starts at this strain."""
+        tag = next(self._tags)
+        self._ops.uniaxialMaterial("Elastic", tag, float(stiffness))
+        return self._strained(tag, strain)
+
+    def _add_rule(self, member: Member, makeup: Makeup, released: Mask) -> int:
+        points = integration_points(released)
+        twists = not released[:, 0].any()
+        strain = member.prestress / member.axial_rigidity
+        sections = []
+        for place, _ in points:
+            about_y, about_z = released[[place == 0, place == 1], 1:].any(axis=0).tolist()
+            sections.append(self._section(makeup, member.kind == "cable", strain, twists, (about_y, about_z)))
+        tag = next(self._tags)
+        if points == LOBATTO:
+            self._ops.beamIntegration("Lobatto", tag, sections[0], SECTION_POINTS)
+        else:
+            places, weights = zip(*points, strict=True)
+            self._ops.beamIntegration("UserDefined", tag, SECTION_POINTS, *sections, *places, *weights)
+        return tag
+
+    def _add_section(self, makeup: Makeup, is_cable: bool, strain: float, twists: bool, hinge: Hinge) -> int:
+        """At a hinge the fibres are moved onto its axis."""
+        ops = self._ops
+        axial, torsion, bending_y, bending_z = makeup.rigidities
+        tag = next(self._tags)
+        twist = self.elastic(torsion * twists)
+        fibres = makeup.fibres
+        if fibres is not None:
+            steels = [self._steel(makeup, False, strain + residual) for residual in makeup.residual_strains.tolist()]
+            ops.section("Fiber", tag, "-torsion", twist)
+            places = zip((fibres.y * (not hinge[1])).tolist(), (fibres.z * (not hinge[0])).tolist(), strict=True)
+            for (y, z), area, steel in zip(places, fibres.area.tolist(), steels, strict=True):
+                ops.fiber(y, z, area, steel)
+            return tag
+        along = self._strained(self._add_cable(axial), strain) if is_cable else self.elastic(axial, strain)
+        about_z = self.elastic(bending_z * (not hinge[1]))
+        about_y = self.elastic(bending_y * (not hinge[0]))
+        ops.section("Aggregator", tag, along, "P", about_z, "Mz", about_y, "My", twist, "T")
+        return tag
+
+    def _add_steel(self, makeup: Makeup, is_cable: bool, strain: float) -> int:
+        material = makeup.material
+        modulus = float(material.elastic_modulus)
+        if is_cable:
+            return self._strained(self._add_cable(modulus), strain)
+        if makeup.fibres is None:
+            return self.elastic(modulus, strain)
+        tag = next(self._tags)
+        self._ops.uniaxialMaterial("Steel01", tag, float(material.yield_stress), modulus, float(material.hardening))
+        return self._strained(tag, strain)
+
+    def _add_cable(self, stiffness: float) -> int:
+        tag = next(self._tags)
+        self._ops.uniaxialMaterial("Elastic", tag, float(stiffness), 0.0, 0.0)  # no stiffness in compression
+        return tag
+
+    def _strained(self, material: int, strain: float) -> int:
+        if not strain:
+            return material
+        tag = next(self._tags)
+        self._ops.uniaxialMaterial("InitStrainMaterial", tag, material, float(strain))
+        return tag
