@@ -6,15 +6,20 @@ from typing import ClassVar
 
 import numpy as np
 
+from models.arrays import Array
 from models.sections.section import Fibres, Outline
 
 FIBRES = 24  # around the wall, which gives the plastic moment within 0.6% about any axis
 COARSE_FIBRES = 8  # which leaves it up to 5% low
+# The wall's thickness over its mean radius, past which it takes a second ring of fibres, and a third.
+THICK_WALLS = (0.3, 1.0)
 
 
 @dataclass(frozen=True)
 class Tube:
-    """A circular hollow section. `Section` documents its properties.
+    """A circular hollow section, or a round bar if its wall is half its diameter.
+
+    `Section` documents its properties.
 
     Attributes:
         diameter: The outer diameter, in m.
@@ -23,6 +28,7 @@ class Tube:
             and the second moment of area fall by the same factor.
     """
 
+    name: ClassVar[str] = "tube"
     principal_angle: ClassVar[float] = 0.0
 
     diameter: float
@@ -50,12 +56,22 @@ class Tube:
         return 2 * self.inertia_y
 
     def fibres(self, coarse: bool = False) -> Fibres:
-        """One ring, on the radius that gives the exact area and inertia."""
         count = COARSE_FIBRES if coarse else FIBRES
         angles = 2 * np.pi * np.arange(count) / count
-        radius = math.sqrt(2 * self.inertia_y / self.area)
-        areas = np.full(count, self.area / count)
-        return Fibres(radius * np.cos(angles), radius * np.sin(angles), areas, residual=np.zeros(count))
+        radii, shares = self._rings(coarse)
+        y = np.outer(radii, np.cos(angles)).ravel()
+        z = np.outer(radii, np.sin(angles)).ravel()
+        return Fibres(y, z, np.repeat(shares * self.area / count, count), residual=np.zeros(len(y)))
+
+    def _rings(self, coarse: bool) -> tuple[Array, Array]:
+        """Their radii and their shares of the area, which give the exact inertia."""
+        middle = (self.diameter - self.thickness) / 2
+        rings = 1 + sum(self.thickness > limit * middle for limit in THICK_WALLS)
+        if coarse or rings == 1:
+            return np.array([math.sqrt(2 * self.inertia_y / self.area)]), np.ones(1)
+        places, weights = np.polynomial.legendre.leggauss(rings)
+        radii = middle + places * self.thickness / 2
+        return radii, weights * radii / (2 * middle)
 
     def outline(self) -> Outline:
         return Outline(self.area, self.inertia_y, self.inertia_z, np.zeros((1, 2)), self.diameter / 2)

@@ -1,0 +1,100 @@
+"""Boxes and solid rectangles."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from models.sections.pieces import Bend, Piece, Plate, Square
+from models.sections.section import Outline
+from models.sections.shape import Shape
+
+QUARTERS = tuple(product((-1, 1), repeat=2))
+
+
+@dataclass(frozen=True)
+class Box(Shape):
+    """A rectangular hollow section.
+
+    Attributes:
+        depth: Overall, along z, in m.
+        width: Overall, along y, in m.
+        web_thickness: Of the two walls along z, in m.
+        flange_thickness: Of the two walls along y, in m.
+        radius: Of the corners' outside, in m. Zero for sharp corners.
+    """
+
+    name = "box"
+
+    depth: float
+    width: float
+    web_thickness: float
+    flange_thickness: float
+    radius: float = 0.0
+
+    def rules(self) -> dict[str, bool]:
+        hollow = 2 * self.web_thickness < self.width and 2 * self.flange_thickness < self.depth
+        fits = self.web_thickness <= self.radius < min(self.depth, self.width) / 2
+        return {
+            "its walls leave no hollow": hollow,
+            "round corners need walls of one thickness": not self.radius or self.web_thickness == self.flange_thickness,
+            "its outer corner radius must be from its wall's thickness to under half its side": not self.radius or fits,
+        }
+
+    def pieces(self) -> list[Piece]:
+        web = self.web_thickness
+        flange = self.flange_thickness
+        y = (self.width - web) / 2
+        z = (self.depth - flange) / 2
+        pieces: list[Piece] = []
+        for side in (-1, 1):
+            pieces.append(Plate(side * y, 0, web, self.depth - 2 * (self.radius or flange)))
+            pieces.append(Plate(0, side * z, self.width - 2 * (self.radius or web), flange))
+        for (side_y, side_z), centre in zip(QUARTERS, self._arc_centres, strict=True):
+            if self.radius:
+                pieces.append(Bend(*centre, self.radius, web, side_y, side_z))
+            else:
+                pieces.append(Square(side_y * y, side_z * z, web, flange))
+        return pieces
+
+    @property
+    def _arc_centres(self) -> list[tuple[float, float]]:
+        return [(y * (self.width / 2 - self.radius), z * (self.depth / 2 - self.radius)) for y, z in QUARTERS]
+
+    def outline(self) -> Outline:
+        return replace(super().outline(), corners=np.array(self._arc_centres), radius=self.radius)
+
+    def whole_torsion_constant(self) -> float:
+        """Bredt's formula on the wall's middle line, and the walls' own share, as in EN 10219-2."""
+        web = self.web_thickness
+        flange = self.flange_thickness
+        bend = max(self.radius - web / 2, 0.0)
+        enclosed = (self.width - web) * (self.depth - flange) - (4 - math.pi) * bend**2
+        webs = 2 * (self.depth - flange) - (4 - math.pi) * bend
+        flanges = 2 * (self.width - web) - (4 - math.pi) * bend
+        return 4 * enclosed**2 / (webs / web + flanges / flange) + (webs * web**3 + flanges * flange**3) / 3
+
+
+@dataclass(frozen=True)
+class Rectangle(Shape):
+    """A solid bar.
+
+    Attributes:
+        depth: Along z, in m.
+        width: Along y, in m.
+    """
+
+    name = "rectangle"
+
+    depth: float
+    width: float
+
+    def pieces(self) -> list[Piece]:
+        return [Square(0, 0, self.width, self.depth)]
+
+    def whole_torsion_constant(self) -> float:
+        """Roark's approximation to Saint-Venant's series."""
+        short, long = sorted((self.depth, self.width))
+        ratio = short / long
+        return long * short**3 * (1 / 3 - 0.21 * ratio * (1 - ratio**4 / 12))

@@ -1,0 +1,126 @@
+"""Sections as engineers name them: `HEB300`, `W14x132`, `HN400x200x8x13`, `Φ114×4`."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from models.errors import InputError, suggestion
+from models.sections.closed_shapes import Box, Rectangle
+from models.sections.open_shapes import Angle, Channel, ISection, Tee
+from models.sections.rolled import nearest_rolled, rolled_sections
+from models.sections.shape import Shape
+from models.sections.tube import Tube
+
+# A section that is smaller overall, in mm, was written in inches or metres. A larger one is a slip.
+SMALLEST = 13
+SMALLEST_BAR = 4
+LARGEST = 5000
+
+SPELLINGS = (
+    (r"[\s_\u200b]+|MM$", ""),
+    (r"(?<=\d)[×*✕✖Х]", "X"),
+    (r"(?<=\d),(?=\d{1,2}(?!\d))", "."),
+    (r"^[ΦØ⌀∅Ф]", "Φ"),
+    (r"^[□口☐▢◻]", "□"),
+    (r"^[∠∟]", "L"),
+    (r"(?<=[^\d])[-\u2010-\u2015]|[-\u2010-\u2015](?=[ABM]$)", ""),
+    (r"^HE(\d+)([ABM])$", r"HE\2\1"),
+)
+
+
+def checked_tube(diameter: float, thickness: float) -> Tube:
+    """A tube of these sizes in m, if there can be one."""
+    if not 0 < thickness <= diameter / 2:
+        raise InputError("its wall must be above zero, and at most half its diameter")
+    return Tube(diameter, thickness)
+
+
+def _square_box(side: float, wall: float) -> Box:
+    if wall > side / 5:
+        raise InputError("its wall's thickness is missing")
+    return Box(side, side, wall, wall)
+
+
+def _equal_angle(leg: float, thickness: float) -> Angle:
+    if thickness > leg / 4:
+        raise InputError("its thickness is missing")
+    return Angle(leg, leg, thickness)
+
+
+def _box(depth: float, width: float, wall: float) -> Box:
+    return Box(depth, width, wall, wall)
+
+
+@dataclass(frozen=True)
+class Family:
+    """Designations that are a prefix and sizes in mm. `forms` makes the shape from each count of sizes, in m."""
+
+    prefixes: tuple[str, ...]
+    forms: dict[int, Callable[..., Shape | Tube]]
+    example: str
+    smallest: float = SMALLEST
+
+
+FAMILIES = (
+    Family(("H", "HN", "HW", "HM", "HT", "BH", "I"), {4: ISection, 5: ISection}, "H400x200x8x13"),
+    Family(("Φ", "P", "CHS", "D", "PIPE", "○"), {2: checked_tube}, "Φ114x4", smallest=10),
+    Family(("Φ", "RB", "ROUND"), {1: lambda size: checked_tube(size, size / 2)}, "RB20", SMALLEST_BAR),
+    Family(("□", "B", "RHS", "SHS", "BOX"), {2: _square_box, 3: _box, 4: Box}, "RHS200x100x8"),
+    Family(("L",), {2: _equal_angle, 3: Angle, 4: Angle}, "L100x8"),
+    Family(("T", "TN", "TW", "TM"), {4: Tee, 5: Tee}, "T200x200x8x13"),
+    Family(("U", "[", "PFC"), {4: Channel, 5: Channel}, "U200x75x6x12"),
+    Family(("FL", "FB", "PL", "RECT"), {2: Rectangle}, "FL100x10"),
+    Family(("SQ",), {1: lambda size: Rectangle(size, size)}, "SQ40", SMALLEST_BAR),
+)
+
+
+def section_named(designation: str) -> Shape | Tube:
+    """The section that a designation stands for.
+
+    Args:
+        designation: A rolled section's name, or a prefix and sizes in mm, in any letter case.
+
+    Raises:
+        InputError: If it is unknown or impossible. The message offers the nearest known one.
+    """
+    name = _standard_form(designation)
+    if rolled := rolled_sections().get(name.replace("X", "x")):
+        return rolled
+    parts = re.fullmatch(r"(\D+)(\d+(?:\.\d+)?(?:X\d+(?:\.\d+)?)*)", name, re.ASCII)
+    if not parts:
+        raise _unknown(designation, name)
+    prefix = parts[1]
+    sizes = [float(size) for size in parts[2].split("X")]
+    families = [family for family in FAMILIES if prefix in family.prefixes]
+    for family in families:
+        if len(sizes) in family.forms:
+            return _sized(designation, family, sizes)
+    if families:
+        raise InputError(f"{designation!r} is not a known section. Give all its sizes in mm, as {families[0].example}")
+    if nearest := nearest_rolled(re.escape(prefix), sizes):
+        raise InputError(f"{designation!r} is not a known section. Did you mean {nearest}?")
+    raise _unknown(designation, name)
+
+
+def _standard_form(designation: str) -> str:
+    name = unicodedata.normalize("NFKC", designation).upper()
+    for pattern, replacement in SPELLINGS:
+        name = re.sub(pattern, replacement, name)
+    return name
+
+
+def _sized(designation: str, family: Family, sizes: list[float]) -> Shape | Tube:
+    try:
+        if not family.smallest <= max(sizes) <= LARGEST:
+            raise InputError("its sizes must be in mm")
+        return family.forms[len(sizes)](*(round(size / 1000, 9) for size in sizes))
+    except InputError as fault:
+        raise InputError(f"{designation!r} cannot be: {fault}. An example is {family.example}") from fault
+
+
+def _unknown(designation: str, name: str) -> InputError:
+    examples = [family.example for family in FAMILIES]
+    hint = suggestion(name[:40], [*rolled_sections(), *examples])
+    hint = hint or f" Examples are HEB300, W14x132, {', '.join(examples[:5])}"
+    return InputError(f"{designation!r} is not a known section.{hint}")

@@ -1,0 +1,93 @@
+"""What all the shapes share."""
+
+import functools
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, fields, replace
+from typing import ClassVar, Self
+
+from models.errors import InputError
+from models.sections.geometry import Geometry
+from models.sections.pieces import Piece
+from models.sections.section import Fibres, Outline
+
+
+@dataclass(frozen=True)
+class Shape(ABC):
+    """A section made of plates. A subclass has its dimensions as fields, in m. `Section` documents its properties.
+
+    Attributes:
+        remaining: The share of the steel that is left. It scales the area and every other property alike.
+    """
+
+    name: ClassVar[str]  # in the column `shape`
+    strips: ClassVar[int] = 4  # at least so many strips of two fibres lie across the width, and the depth
+
+    remaining: float = field(default=1.0, kw_only=True)
+
+    @abstractmethod
+    def pieces(self) -> list[Piece]:
+        """Its plates and fillets, in the member's local y and z, from any origin."""
+
+    @abstractmethod
+    def whole_torsion_constant(self) -> float:
+        """Saint-Venant's, before any loss, in m4."""
+
+    def rules(self) -> dict[str, bool]:
+        """Whether its dimensions keep each rule, under the words for breaking it."""
+        return {}
+
+    def __post_init__(self) -> None:
+        for name, size in dimensions_of(self).items():
+            if not (size > 0 or (name == "radius" and size == 0)):
+                raise InputError(f"its {name} must be above zero")
+        for fault, kept in self.rules().items():
+            if not kept:
+                raise InputError(fault)
+
+    def thinned(self, loss: float) -> Self:
+        return replace(self, remaining=self.remaining * (1 - loss))
+
+    @property
+    def area(self) -> float:
+        return self.remaining * _geometry(self).area
+
+    @property
+    def inertia_y(self) -> float:
+        return self.remaining * _geometry(self).inertia_y
+
+    @property
+    def inertia_z(self) -> float:
+        return self.remaining * _geometry(self).inertia_z
+
+    @property
+    def torsion_constant(self) -> float:
+        return self.remaining * self.whole_torsion_constant()
+
+    @property
+    def principal_angle(self) -> float:
+        return _geometry(self).principal_angle
+
+    def fibres(self, coarse: bool = False) -> Fibres:
+        whole = _geometry(self).fibres
+        return replace(whole, area=self.remaining * whole.area)
+
+    def outline(self) -> Outline:
+        return Outline(self.area, self.inertia_y, self.inertia_z, _geometry(self).corners)
+
+
+@functools.lru_cache(maxsize=4096)
+def _geometry(shape: Shape) -> Geometry:
+    """Of the shape before any loss. All its thinned copies share it."""
+    if shape.remaining != 1:
+        return _geometry(replace(shape, remaining=1.0))
+    return Geometry(shape.pieces(), shape.strips)
+
+
+@functools.cache
+def dimension_names(kind: type) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind) if field.name != "remaining")
+
+
+def dimensions_of(shape: object) -> dict[str, float]:
+    """Those of a `Shape` or a `Tube` by name, in m."""
+    return {name: getattr(shape, name) for name in dimension_names(type(shape))}

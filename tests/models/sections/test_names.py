@@ -1,0 +1,89 @@
+import pytest
+
+from models.errors import InputError
+from models.sections.closed_shapes import Box, Rectangle
+from models.sections.designations import section_named
+from models.sections.grades import grade_named
+from models.sections.open_shapes import Angle, Channel, ISection, Tee
+from models.sections.rolled import POUND_PER_FOOT, rolled_sections
+from models.sections.tube import Tube
+
+
+@pytest.mark.parametrize(
+    ("names", "section"),
+    [
+        ("HEB300|HE 300 B|he300b|HE-300-B|HE-B 300|ＨＥＢ３００", ISection(0.3, 0.3, 0.011, 0.019, 0.027)),
+        ("HEA340", ISection(0.33, 0.3, 0.0095, 0.0165, 0.027)),
+        ("IPE 300|ipe300", ISection(0.3, 0.15, 0.0071, 0.0107, 0.015)),
+        ("W14x132|W14X132|w 14 × 132", ISection(0.37338, 0.37338, 0.016383, 0.026162, 0.01524)),
+        ("H400x200x8x13|HN400×200×8×13|hw400*200*8*13|H-400X200X8X13", ISection(0.4, 0.2, 0.008, 0.013)),
+        ("HN400x200x8x13x13", ISection(0.4, 0.2, 0.008, 0.013, 0.013)),
+        ("Φ114×4|φ114x4|ϕ114x4|Ø114*4|ø114X4.0|P114x4|CHS 114 x 4 mm|Φ１１４ｘ４", Tube(0.114, 0.004)),
+        ("CHS 114,3x3,6", Tube(0.1143, 0.0036)),
+        ("□200x100x8|B200x100x8|RHS200x100x8|口200*100*8*8", Box(0.2, 0.1, 0.008, 0.008)),
+        ("SHS100x5|□100x100x5", Box(0.1, 0.1, 0.005, 0.005)),
+        ("L100x8|l100x100x8|∠100×8", Angle(0.1, 0.1, 0.008)),
+        ("T200x150x8x13", Tee(0.2, 0.15, 0.008, 0.013)),
+        ("PFC200x75x6x12", Channel(0.2, 0.075, 0.006, 0.012)),
+        ("Φ20|RB20", Tube(0.02, 0.01)),
+        ("FL100x10", Rectangle(0.1, 0.01)),
+    ],
+)
+def test_a_designation_is_read_however_it_is_typed(names, section):
+    assert {section_named(name) for name in names.split("|")} == {section}
+
+
+def test_every_w_shape_weighs_what_its_name_says():
+    """The name's second number is the weight in lb/ft, of steel at 490 lb/ft3."""
+    shapes = {name: section for name, section in rolled_sections().items() if name.startswith("W")}
+    assert len(shapes) == 289
+    for name, section in shapes.items():
+        assert 7849 * section.area / POUND_PER_FOOT == pytest.approx(float(name.split("x")[1]), rel=0.035), name
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("HEB305", "Did you mean HEB300"),
+        ("HBE300", "Did you mean HE"),
+        ("W14x130", "Did you mean W14x132"),
+        ("W360x196", "Did you mean W14x132"),
+        ("HN400x200", "all its sizes"),
+        ("H400x200x250x13", "its web is as thick"),
+        ("H400x200x8x0", "above zero"),
+        ("Φ114x60", "half its diameter"),
+        ("Φ0.114x0.004", "in mm"),
+        ("L4x4x0.5", "in mm"),
+        ("L100x80", "thickness is missing"),
+        ("RHS200x80", "thickness is missing"),
+        ("C200x75x20x2.5", "not a known section"),
+        ("(", "Examples are"),
+    ],
+)
+def test_an_unknown_or_impossible_designation_is_refused(name, words):
+    with pytest.raises(InputError, match=words):
+        section_named(name)
+
+
+@pytest.mark.parametrize(
+    ("names", "modulus", "stress"),
+    [
+        ("Q235|q235b|Q235-B|Q235AF|Q235钢", 206e9, 235e6),
+        ("Q355|Q355B|Ｑ３５５Ｃ|Q355ND|Q355GJC-Z15", 206e9, 355e6),
+        ("S355|S355J2|s 355 jr|S355J2+N|S355J2H|S355NL|S355J0W", 210e9, 355e6),
+        ("A992|ASTM A992|A572 Gr 50|A572 Gr. 50|A572-50|A572 Grade 50|A992M", 200e9, 345e6),
+        ("A36", 200e9, 250e6),
+        ("A500|A500 Gr B", 200e9, 290e6),
+    ],
+)
+def test_a_grade_is_read_however_it_is_typed(names, modulus, stress):
+    grades = map(grade_named, names.split("|"))
+    assert {(grade.elastic_modulus, grade.yield_stress) for grade in grades} == {(modulus, stress)}
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("Q356", "Q355"), ("S3555", "S355"), ("A572", "A572 Gr 50"), ("A993", "A992"), ("C30", "known")]
+)
+def test_an_unknown_grade_is_refused_with_the_nearest(name, words):
+    with pytest.raises(InputError, match=words):
+        grade_named(name)
