@@ -8,12 +8,11 @@ from models.solvers.ensemble import layout
 from models.solvers.ensemble.ensemble import Lane, Program, Reading, Task
 from models.solvers.ensemble.safeguards import MovableLane
 from models.solvers.mechanics.path_following import line_search
-from models.solvers.mechanics.stepping import HALVINGS, LOAD_STEPS, Collapsed, Stalled, require_standing
+from models.solvers.mechanics.stepping import HALVINGS, LARGEST_TURN, LOAD_STEPS, Collapsed, Stalled, require_standing
 
 FACTORISATIONS = 40  # in one step
 REUSES = 3  # further iterations on each
 SLOW = 0.5  # a correction that is over this share of the last asks for a new tangent
-LARGEST_TURN = 0.02  # rad, of an element's chord in one iteration
 
 Apply = Callable[[float, float], None]
 Watcher = Callable[[float], None]

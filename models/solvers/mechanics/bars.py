@@ -22,6 +22,11 @@ def can_buckle(member: Member) -> bool:
     return member.kind == "truss" and max(member.section.inertia_y, member.section.inertia_z) > 0
 
 
+def is_pin_ended(member: Member) -> bool:
+    """Whether it passes no bending moment to either joint."""
+    return member.kind != "beam" or all(member.release_start[1:] + member.release_end[1:])
+
+
 def is_divided(structure: Structure, member: Member, bars: Bars) -> bool:
     if bars == "whole" or not can_buckle(member):
         return False

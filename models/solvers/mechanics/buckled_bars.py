@@ -11,12 +11,14 @@ import numpy as np
 from models.analysis import Outcome, Static, Status
 from models.solvers.mechanics import caveats, outcomes
 from models.solvers.mechanics.accuracy import Accuracy
-from models.solvers.mechanics.bars import can_buckle, is_divided, straight_strengths
+from models.solvers.mechanics.bars import can_buckle, is_divided, is_pin_ended, straight_strengths
 from models.solvers.mechanics.critical_point import Ending
 from models.solvers.mechanics.equilibrium import Equilibrium, Waiting
 from models.solvers.mechanics.path_following import follow, unwatched
 from models.solvers.mechanics.snapping import follow_on
 from models.solvers.mechanics.stepping import Collapsed, Stalled
+from models.solvers.mechanics.stresses import member_forces
+from models.structure import Member, Structure
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +31,13 @@ def second_try(analysis: object, outcome: Outcome) -> PastBuckling | None:
     if type(analysis) is not Static or analysis.structure.geometry == "small":
         return None
     structure = analysis.structure
+    again = PastBuckling(structure, analysis.load_factor, analysis.losses)
+    if outcome.status is not Status.OK:  # which may be the buckling of one brace, that other members can relieve
+        return again if any(_is_divided_brace(structure, member) for member in structure.members) else None
     if not any(map(can_buckle, structure.members)):
         return None
-    bent = np.array([is_divided(structure, member, "if_bent") for member in structure.members])
-    again = PastBuckling(structure, analysis.load_factor, analysis.losses)
-    if outcome.status is not Status.OK:  # which may be the buckling of one bent bar, that others can relieve
-        return again if bent.any() else None
 
+    bent = np.array([is_divided(structure, member, "if_bent") for member in structure.members])
     whole = np.array([is_divided(structure, member, "divided") for member in structure.members]) & ~bent
     left = np.ones(len(whole)) if analysis.losses is None else 1 - np.asarray(analysis.losses)
     strengths = (left * straight_strengths(structure))[left > 0]
@@ -45,6 +47,13 @@ def second_try(analysis: object, outcome: Outcome) -> PastBuckling | None:
     return None
 
 
+def _is_divided_brace(structure: Structure, member: Member) -> bool:
+    """Whether it is pinned at both ends, and could already buckle in the first try."""
+    if member.kind == "beam":
+        return is_pin_ended(member)
+    return is_divided(structure, member, "if_bent")
+
+
 def past_buckling(equilibrium: Equilibrium, analysis: PastBuckling, accuracy: Accuracy) -> Waiting[Outcome]:
     """From the unloaded structure, whose mesh has the losses in its sections."""
     target = analysis.load_factor
@@ -52,15 +61,18 @@ def past_buckling(equilibrium: Equilibrium, analysis: PastBuckling, accuracy: Ac
         return outcomes.stopped(Stalled("a bar buckles, which is followed only under a load factor above zero"))
     search = yield from follow(equilibrium, accuracy.tolerance, accuracy.load_tolerance, unwatched, target)
     critical = search.factors[-1]
+    warnings: tuple[str, ...] = ()
     if search.ending in (Ending.UNSTABLE, Ending.STALLED) and critical > 0:
         search = yield from follow_on(equilibrium, critical, accuracy.tolerance, unwatched, target)
+        warnings = (caveats.PAST_A_CRITICAL_POINT,)
     reached = search.factors[-1]
     if search.ending is Ending.TOO_FAR:
-        collapse = outcomes.stopped(Collapsed(f"bars buckle, and it carries only {reached / target:.1%} of the load"))
-        return replace(collapse, warnings=caveats.of_straight_bars(equilibrium.mesh))
+        collapse = outcomes.stopped(Collapsed(f"the structure buckles or yields at {reached / target:.1%} of the load"))
+        forces = member_forces(equilibrium.mesh, equilibrium.basic_forces(), reached)
+        return replace(collapse, warnings=caveats.under_load(equilibrium.mesh, forces))
     if search.ending is not Ending.CONVERGED:
-        return outcomes.stopped(Stalled(f"no convergence at a load factor of {reached:.6g}, after bars have buckled"))
+        return outcomes.stopped(Stalled(f"no convergence at a load factor of {reached:.6g}"))
     unbalanced = yield from equilibrium.unbalanced()
     state = equilibrium.displacements(), unbalanced, equilibrium.basic_forces(), equilibrium.yielded()
     outcome = outcomes.loaded(equilibrium.mesh, target, *state)
-    return replace(outcome, warnings=(*outcome.warnings, caveats.BARS_HAVE_BUCKLED))
+    return replace(outcome, warnings=(*outcome.warnings, *warnings))

@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 
 from models.arrays import Array, Mask
-from models.solvers.mechanics.bars import can_buckle
+from models.solvers.mechanics.bars import can_buckle, is_pin_ended
 from models.solvers.mechanics.mesh import Mesh
 from models.structure import Member
 
@@ -27,7 +27,10 @@ AREA_ALONE = (
     "Truss bars that are known by their area alone are compressed, and cannot buckle in this model, so the result "
     "may overstate their strength. Give them a section, or an inertia."
 )
-BARS_HAVE_BUCKLED = "Truss bars have buckled, and the other members carry what they shed. See their buckling_ratio."
+PAST_A_CRITICAL_POINT = (
+    "The loads are past the first critical point: members have buckled, and others carry what they shed. "
+    "See each member's buckling_ratio."
+)
 NO_ULTIMATE_LOAD = "The load path could not be followed to collapse, so there is no ultimate_load_factor."
 
 
@@ -35,9 +38,9 @@ def under_load(mesh: Mesh, member_forces: Array) -> tuple[str, ...]:
     """From the envelope [member, 5] of a static analysis, or of a time history."""
     compression = -member_forces[:, 0]
     found = _of_bars_without_inertia(mesh, compression > COMPRESSED * np.abs(member_forces[:, :2]).max())
-    bars = np.array([can_buckle(member) for member in mesh.structure.members])
-    if bars.any() and (bars & (compression > NEAR_BUCKLING * mesh.strengths)).any():
-        found += of_straight_bars(mesh)
+    braces = np.array([is_pin_ended(member) for member in mesh.structure.members])
+    if not mesh.structure.bow and braces.any() and (braces & (compression > NEAR_BUCKLING * mesh.strengths)).any():
+        found += (STRAIGHT,)
     return found
 
 
@@ -61,10 +64,6 @@ def at_a_critical_point(mesh: Mesh, member_forces: Array, critical_member: int, 
     if mesh.divided[critical_member] and (near_buckling or evidence == "bifurcation"):
         found += (STRAIGHT,)
     return found
-
-
-def of_straight_bars(mesh: Mesh) -> tuple[str, ...]:
-    return () if mesh.structure.bow else (STRAIGHT,)
 
 
 def _of_bars_without_inertia(mesh: Mesh, compressed: Mask) -> tuple[str, ...]:

@@ -7,7 +7,8 @@ such a rotation is held. Nothing is attached to it, and holding it changes no re
 import numpy as np
 
 from models.arrays import Array, Mask
-from models.structure import HINGED, Member, Structure
+from models.solvers.mechanics.bars import is_pin_ended
+from models.structure import HINGED, Structure
 
 UNATTACHED = 1e-3  # the sum of the squared cosines to the attached axes, under which a direction counts as free
 
@@ -16,7 +17,7 @@ def turning_joints(structure: Structure) -> Mask:
     """[joint]: whether a beam that bends with its joints meets there."""
     turning = np.zeros(len(structure.nodes), dtype=bool)
     for member in structure.members:
-        if member.kind == "beam" and not _is_link(member):
+        if not is_pin_ended(member):
             turning[[member.start, member.end]] = True
     return turning
 
@@ -69,8 +70,3 @@ def hinge_springs(structure: Structure, axes: Array, releases: Mask, held: Mask)
         free = directions[joint][:, values[joint] < UNATTACHED]
         springs[joint] = stiffness[joint] * free @ free.T
     return springs
-
-
-def _is_link(member: Member) -> bool:
-    """Whether a beam is hinged at both ends."""
-    return all(member.release_start[1:] + member.release_end[1:])

@@ -27,11 +27,13 @@ def with_imperfection(mesh: Mesh) -> Mesh:
     return replace(mesh, positions=mesh.positions + structure.imperfection * shape)
 
 
-def with_bow(mesh: Mesh, least_in_bars: float = 0.0) -> Mesh:
-    """Each divided member bent to half a sine wave, about its weak axis and the way that the loads bend it."""
+def with_bow(mesh: Mesh, bows: Array) -> Mesh:
+    """Each divided member bent to half a sine wave, about its weak axis and the way that the loads bend it.
+
+    `bows` [member] are shares of their lengths.
+    """
     structure = mesh.structure
-    bows = np.where(mesh.is_beam, structure.bow, max(structure.bow, least_in_bars)) * mesh.divided
-    if not bows.any():
+    if not bows[mesh.divided].any():
         return mesh
     owners = mesh.member[mesh.inner_elements]
     lengths = np.array([structure.length(member) for member in structure.members])

@@ -15,7 +15,7 @@ from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.path_following import follow
 from models.solvers.mechanics.preparation import require_loads
 from models.solvers.mechanics.snapping import follow_on
-from models.solvers.mechanics.stresses import MemberForces
+from models.solvers.mechanics.stresses import member_forces
 
 ORTHOGONAL = 1e-6  # cosine between the loads and a bifurcation's mode
 
@@ -67,8 +67,6 @@ def _at_the_critical_point(equilibrium: Equilibrium, path: Path, search: LoadSea
     shape /= np.linalg.norm(shape, axis=1).max() or 1.0
     movement = np.linalg.norm(shape, axis=1)[mesh.ends]  # [element, end]
     critical_node = mesh.ends.flat[movement.argmax()]
-    forces = MemberForces(mesh)
-    forces.add(equilibrium.basic_forces(), path.load_factors[-1])
     deflections = path.deflections
     values = {
         "limit_load_factor": float(path.load_factors[-1]),
@@ -82,7 +80,7 @@ def _at_the_critical_point(equilibrium: Equilibrium, path: Path, search: LoadSea
         "elements": mesh.positions[mesh.ends],
         "mode": shape[mesh.ends],
         "member_mode": np.maximum.reduceat(movement.max(axis=1), mesh.first_elements),
-        "member_forces": forces.envelope(),
+        "member_forces": member_forces(mesh, equilibrium.basic_forces(), path.load_factors[-1]),
     }
     critical_member = int(arrays["member_mode"].argmax())
     warnings = caveats.at_a_critical_point(mesh, arrays["member_forces"], critical_member, evidence)

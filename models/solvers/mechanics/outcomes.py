@@ -9,7 +9,7 @@ from models.solvers.mechanics.frequencies import aligned_modes, mass_participati
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.prestress import spring_forces
 from models.solvers.mechanics.stepping import Collapsed, Stalled
-from models.solvers.mechanics.stresses import MemberForces
+from models.solvers.mechanics.stresses import MemberForces, member_forces
 
 SPARE_MODES = 4  # found beyond those wanted, so that the last is not half of a pair
 
@@ -34,8 +34,6 @@ def loaded(
     mesh: Mesh, load_factor: float, displacements: Array, unbalanced: Array, basic_forces: Array, yielded: Mask
 ) -> Outcome:
     """`displacements` is [node, 6]. `unbalanced` [joint, 6] is the loads less the forces of elements and springs."""
-    forces = MemberForces(mesh)
-    forces.add(basic_forces, load_factor)
     distances = np.linalg.norm(displacements[:, :3], axis=1)
     at_joints = displacements[: mesh.joints]
     supported = np.array([node.fixed for node in mesh.structure.nodes])
@@ -43,7 +41,7 @@ def loaded(
         "positions": mesh.positions[: mesh.joints],
         "displacements": at_joints,
         "reactions": np.where(supported, -unbalanced, 0.0) + spring_forces(mesh.structure, at_joints),
-        "member_forces": forces.envelope(),
+        "member_forces": member_forces(mesh, basic_forces, load_factor),
         "yielded": yielded,
         "member_displacements": np.maximum.reduceat(distances[mesh.ends].max(axis=1), mesh.first_elements),
         "load_resultant": load_factor * _resultant(mesh, displacements),

@@ -5,8 +5,9 @@ import functools
 import numpy as np
 
 from models.analysis import LimitLoad, StructuralAnalysis, TimeHistory
+from models.arrays import Mask
 from models.errors import InputError
-from models.solvers.mechanics.bars import Bars, can_buckle
+from models.solvers.mechanics.bars import Bars, is_pin_ended
 from models.solvers.mechanics.buckled_bars import PastBuckling
 from models.solvers.mechanics.buckling import lowest_buckling_mode, unstable_modes
 from models.solvers.mechanics.imperfection import with_bow, with_imperfection
@@ -17,14 +18,12 @@ from models.structure import Structure
 
 LONGEST_STEP = 0.02  # s
 STEPS_PER_PERIOD = 25
-BOW_IN_SHAKING = 1e-4  # the least that a truss bar has there. Nothing would disturb one that is exactly straight.
+BOW_IN_SHAKING = 1e-5  # the least that a member has there, since nothing would disturb one that is exactly straight
 
 
 def mesh_for(analysis: StructuralAnalysis) -> Mesh:
     """The mesh on which both solvers run this analysis."""
     structure = analysis.structure
-    if not any(map(can_buckle, structure.members)):
-        return prepared_mesh(structure)
     if isinstance(analysis, LimitLoad | PastBuckling):
         return prepared_mesh(structure, "divided")
     if isinstance(analysis, TimeHistory) and structure.geometry == "large":
@@ -32,8 +31,18 @@ def mesh_for(analysis: StructuralAnalysis) -> Mesh:
     return prepared_mesh(structure)
 
 
+def buckles_between_joints(mesh: Mesh) -> Mask:
+    """[member]: the divided bars, the beams that are hinged at both ends, and all beams of an automatic mesh.
+
+    Any other beam has rigid joints and few elements, as in the built-in domes, and is bent by its neighbours.
+    """
+    structure = mesh.structure
+    hinged = np.array([is_pin_ended(member) for member in structure.members])
+    return mesh.divided & (hinged | (structure.segments == "auto"))
+
+
 @functools.lru_cache(maxsize=1)  # the analyses of a batch share their structure
-def prepared_mesh(structure: Structure, bars: Bars = "if_bent", least_bow_of_bars: float = 0.0) -> Mesh:
+def prepared_mesh(structure: Structure, bars: Bars = "if_bent", least_bow: float = 0.0) -> Mesh:
     """Subdivided, checked for equilibrium and mechanisms, and offset by the imperfection and the bow."""
     if structure.bow and structure.segments == 1 and any(member.kind == "beam" for member in structure.members):
         raise InputError("model.bow needs nodes inside the beams. Set model.segments to auto, or to 2 or more.")
@@ -42,7 +51,7 @@ def prepared_mesh(structure: Structure, bars: Bars = "if_bent", least_bow_of_bar
     mesh = subdivide(structure, bars=bars)
     if mesh.prestress.any() and unstable_modes(mesh, mesh.prestress):
         raise InputError("The structure buckles under its own prestress. Lower it, or stiffen what it compresses.")
-    return with_bow(with_imperfection(mesh), least_bow_of_bars)
+    return with_bow(with_imperfection(mesh), np.maximum(structure.bow, least_bow * buckles_between_joints(mesh)))
 
 
 def require_loads(mesh: Mesh) -> None:

@@ -10,6 +10,7 @@ from models.solvers.mechanics.mesh import Mesh
 
 HALVINGS = 7  # of a step that does not converge
 LOAD_STEPS = 10
+LARGEST_TURN = 0.02  # rad, of an element's chord in one iteration
 
 
 class Stalled(Exception):

@@ -62,6 +62,13 @@ class MemberForces:
         return simply_supported + self._along(np.column_stack([np.zeros(len(axial)), mesh.fixed_end_moments]))
 
 
+def member_forces(mesh: Mesh, basic_forces: Array, load_factor: float) -> Array:
+    """[member, 5] of a single state. See `MemberForces`."""
+    forces = MemberForces(mesh)
+    forces.add(basic_forces, load_factor)
+    return forces.envelope()
+
+
 @functools.lru_cache(maxsize=1)
 def _stress_factors(mesh: Mesh) -> tuple[Array, Array]:
     """The stress ratio for a unit of N, My and Mz at each corner [element, corner, 3], and for My and Mz on a circle.

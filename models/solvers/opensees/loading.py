@@ -7,6 +7,7 @@ from models.solvers.mechanics.critical_point import Ending
 from models.solvers.mechanics.equilibrium import finish
 from models.solvers.mechanics.linear import free_loads
 from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.modes import lowest_frequencies
 from models.solvers.mechanics.path_following import follow, unwatched
 from models.solvers.mechanics.stepping import LOAD_STEPS, Collapsed, Stalled
 from models.solvers.mechanics.tangent import TangentAssembler
@@ -20,21 +21,21 @@ RAMP_PERIODS = 10
 STEPS_PER_PERIOD = 20
 
 
-def under_load(domain: Domain, factor: float, accuracy: Accuracy, first_period: float | None) -> Domain:
+def under_load(domain: Domain, factor: float, accuracy: Accuracy) -> Domain:
     """The domain, or a new one of its mesh, with the loads on. Raises `Collapsed` or `Stalled`.
 
     Once steel yields, a long step of load can end on an unstable equilibrium that is not on the structure's path.
     So a collapse counts only if the limit load confirms it. Otherwise the loads go on again, in shorter steps.
     """
     try:
-        apply_loads(domain, factor, accuracy.tolerance, first_period)
+        apply_loads(domain, factor, accuracy.tolerance)
         return domain
     except Collapsed:
         if not (domain.large_displacements and _carries(domain.mesh, factor, accuracy)):
             raise
     domain = Domain(domain.mesh)
     try:
-        apply_loads(domain, factor, accuracy.tolerance, first_period, steps=20 * LOAD_STEPS)
+        apply_loads(domain, factor, accuracy.tolerance, steps=20 * LOAD_STEPS)
     except Collapsed as reason:
         raise Stalled(f"load control left the stable path below the limit load: {reason}") from reason
     return domain
@@ -47,13 +48,11 @@ def _carries(mesh: Mesh, factor: float, accuracy: Accuracy) -> bool:
     return finish(path).ending is Ending.CONVERGED
 
 
-def apply_loads(
-    domain: Domain, factor: float, tolerance: float, first_period: float | None, steps: int = LOAD_STEPS
-) -> None:
+def apply_loads(domain: Domain, factor: float, tolerance: float, steps: int = LOAD_STEPS) -> None:
     """Leave the loads on and the clock at zero, or raise `Collapsed` or `Stalled`.
 
     Where load control stalls, the rest of the load is ramped on dynamically, which tells a structure that
-    cannot carry it from one that merely troubles Newton's method. That needs mass, and so a first period.
+    cannot carry it from one that merely troubles Newton's method. That needs mass.
     """
     ops = domain.ops
     ops.timeSeries("Linear", LOAD_PATTERN)
@@ -65,8 +64,9 @@ def apply_loads(
             stepper.advance(1 / steps)
             _require_stability(domain, assembler)
     except Stalled:
-        if first_period is None:
+        if not domain.mesh.moving_masses.any():
             raise
+        first_period = 2 * math.pi / float(lowest_frequencies(domain.mesh)[0])
         _ramp_on(domain, factor * (1 - ops.getTime()), tolerance, first_period)
         _require_stability(domain, assembler)
     ops.loadConst("-time", 0.0)

@@ -7,7 +7,7 @@ from models.solvers.mechanics.frequencies import rounded, with_two_distinct
 from models.solvers.mechanics.modes import Vibration
 from models.solvers.opensees.domain import Domain
 
-DENSE_LIMIT = 600  # freedoms
+DENSE_LIMIT = 250  # freedoms
 
 
 def natural_modes(domain: Domain, count: int) -> tuple[Array, Array]:

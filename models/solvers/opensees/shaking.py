@@ -1,23 +1,44 @@
 """A time history under uniform ground motion."""
 
+from typing import Protocol
+
 from models.analysis import Outcome, TimeHistory
-from models.arrays import Array
+from models.arrays import Array, Mask
 from models.solvers.mechanics.frequencies import rayleigh_coefficients
+from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.outcomes import shaken
 from models.solvers.mechanics.stepping import Collapsed, steps_through
 from models.solvers.mechanics.stresses import MemberForces
 from models.solvers.opensees.commands import add_damping
 from models.solvers.opensees.domain import Domain
-from models.solvers.opensees.stepping import time_stepper
 
 FIRST_PATTERN = 11
 
 
-def shake(domain: Domain, analysis: TimeHistory, omega: Array, time_step: float, tolerance: float) -> Outcome:
-    """Run from the domain's present state to the end of the motion, or to collapse."""
-    add_excitation(domain, analysis, omega)
-    stepper = time_stepper(domain, tolerance)
-    forces = MemberForces(domain.mesh) if analysis.detailed else None
+class Shaken(Protocol):
+    """A structure whose ground has begun to move."""
+
+    mesh: Mesh
+    distances: Array  # how far each of the mesh's `watched` nodes has moved
+    peaks: Array  # the largest of those so far
+
+    @property
+    def time(self) -> float:
+        """In s."""
+
+    def advance(self, step: float) -> None:
+        """By so many seconds. Raises `Collapsed` or `Stalled`."""
+
+    def basic_forces(self) -> Array:
+        """[element, 6]"""
+
+    def yielded(self) -> Mask:
+        """Whether each member has so far."""
+
+
+def shake(stepper: Shaken, analysis: TimeHistory, time_step: float) -> Outcome:
+    """Run to the end of the motion, or to collapse."""
+    forces = MemberForces(stepper.mesh) if analysis.detailed else None
     load_factor = float(analysis.structure.gravity)
     history = [stepper.distances.max()]
     collapse = ""
@@ -26,12 +47,12 @@ def shake(domain: Domain, analysis: TimeHistory, omega: Array, time_step: float,
             stepper.advance(time_step)
             history.append(stepper.distances.max())
             if forces:
-                forces.add(domain.basic_forces(), load_factor)
+                forces.add(stepper.basic_forces(), load_factor)
     except Collapsed as reason:
-        collapse = f"{reason} at {domain.ops.getTime():.2f} s"
+        collapse = f"{reason} at {stepper.time:.2f} s"
     if forces:
-        forces.add(domain.basic_forces(), load_factor)
-    return shaken(domain.mesh, history, stepper.peaks, domain.yielded(), time_step, forces, collapse)
+        forces.add(stepper.basic_forces(), load_factor)
+    return shaken(stepper.mesh, history, stepper.peaks, stepper.yielded(), time_step, forces, collapse)
 
 
 def add_excitation(domain: Domain, analysis: TimeHistory, omega: Array) -> None:

@@ -16,6 +16,7 @@ from models.analysis import (
     Static,
     TimeHistory,
 )
+from models.arrays import Array
 from models.errors import InputError
 from models.installation import with_libraries
 from models.options import options
@@ -25,6 +26,7 @@ from models.solvers.mechanics.accuracy import Accuracy
 from models.solvers.mechanics.buckled_bars import PastBuckling, past_buckling, second_try
 from models.solvers.mechanics.damage import damaged
 from models.solvers.mechanics.equilibrium import finish
+from models.solvers.mechanics.frequencies import rayleigh_coefficients
 from models.solvers.mechanics.limit_load import limit_load
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.stepping import Collapsed, Stalled
@@ -33,7 +35,9 @@ from models.solvers.opensees.domain import Domain
 from models.solvers.opensees.limit_load import SteeredEquilibrium
 from models.solvers.opensees.loading import under_load
 from models.solvers.opensees.modes import lowest_frequencies, natural_modes
-from models.solvers.opensees.shaking import shake
+from models.solvers.opensees.shaking import add_excitation, shake
+from models.solvers.opensees.steered_stepping import SteeredStepper
+from models.solvers.opensees.stepping import time_stepper
 from models.solvers.opensees.unit_loads import flexibility
 
 VERSION = "3"  # raise it when any outcome changes, so that cached ones are computed again
@@ -103,10 +107,7 @@ class OpenSeesSolver(Accuracy):
 
     def _static(self, mesh: Mesh, analysis: Static, warnings: list[str]) -> Outcome:
         domain = Domain(mesh, analysis.structure.geometry == "large")
-        period = None
-        if mesh.moving_masses.any():
-            period = 2 * math.pi / lowest_frequencies(domain)[0]
-        domain = under_load(domain, analysis.load_factor, self, period)
+        domain = under_load(domain, analysis.load_factor, self)
         state = domain.displacements(len(mesh.positions)), domain.unbalanced(), domain.basic_forces(), domain.yielded()
         return outcomes.loaded(mesh, analysis.load_factor, *state)
 
@@ -122,6 +123,16 @@ class OpenSeesSolver(Accuracy):
         period = float(2 * math.pi / omega[0])
         time_step = analysis.time_step or self.time_step or preparation.default_time_step(period)
         warnings += preparation.shaking_warnings(mesh, time_step, period)
+        if analysis.structure.geometry == "large" and preparation.buckles_between_joints(mesh).any():
+            return shake(self._steered(mesh, analysis, omega), analysis, time_step)
         if analysis.structure.gravity:
-            domain = under_load(domain, 1.0, self, period)
-        return shake(domain, analysis, omega, time_step, self.tolerance)
+            domain = under_load(domain, 1.0, self)
+        add_excitation(domain, analysis, omega)
+        return shake(time_stepper(domain, self.tolerance), analysis, time_step)
+
+    def _steered(self, mesh: Mesh, analysis: TimeHistory, omega: Array) -> SteeredStepper:
+        stepper = SteeredStepper(mesh, self.tolerance)
+        if analysis.structure.gravity:
+            stepper.apply_loads()
+        stepper.begin_shaking(analysis.motion, *rayleigh_coefficients(omega, analysis.structure.damping))
+        return stepper

@@ -11,6 +11,7 @@ call. So a node's stored rotation is the running sum of the total rotations that
 """
 
 import numpy as np
+from scipy import sparse
 
 from models.arrays import Array
 from models.solvers.mechanics import linear
@@ -56,6 +57,11 @@ class SteeredDomain:
         moved = linear.on_all_freedoms(self.domain.mesh, displacements)
         basic_forces = self.domain.basic_forces()
         return forces, self._assembler.tangent(moved, basic_forces, self._stiffnesses), basic_forces
+
+    def elastic_matrix(self, displacements: Array) -> sparse.csc_array:
+        """The initial stiffness of elements and springs, in the elements' present axes and in a `Tangent`'s order."""
+        moved = linear.on_all_freedoms(self.domain.mesh, displacements)
+        return self._assembler.tangent(moved, np.zeros((len(self._elastic), 6)), self._elastic).matrix
 
     def commit(self) -> None:
         self.domain.ops.initialize()  # commits the present state, with no step

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from models.arrays import Array, Mask
 from models.solvers.mechanics.stepping import HALVINGS, Stalled, require_standing
 from models.solvers.mechanics.stepping import Collapsed as Collapsed
 from models.solvers.opensees.domain import Domain
@@ -13,6 +14,7 @@ class Stepper:
     """Advances the current analysis, and watches the joints after every converged piece."""
 
     def __init__(self, domain: Domain, tolerance: float, analyse: Callable[[float], int], algorithm: str) -> None:
+        self.mesh = domain.mesh
         self._domain = domain
         self._analyse = analyse
         self._algorithm = algorithm
@@ -20,6 +22,16 @@ class Stepper:
         self.peaks = self.distances
         domain.ops.test("NormDispIncr", tolerance, 30)
         domain.ops.algorithm(algorithm)
+
+    @property
+    def time(self) -> float:
+        return self._domain.ops.getTime()
+
+    def basic_forces(self) -> Array:
+        return self._domain.basic_forces()
+
+    def yielded(self) -> Mask:
+        return self._domain.yielded()
 
     def advance(self, step: float) -> None:
         if self._attempt(step):
@@ -34,7 +46,7 @@ class Stepper:
             if halvings < 4 and self._attempt(step / 2, "NewtonLineSearch"):
                 continue
             if halvings == 1:
-                raise Stalled(f"no convergence on a step of {step / 2:.2g} from {self._domain.ops.getTime():.4g}")
+                raise Stalled(f"no convergence on a step of {step / 2:.2g} from {self.time:.4g}")
             self._in_halves(step / 2, halvings - 1)
 
     def _attempt(self, step: float, algorithm: str = "") -> bool:
@@ -44,7 +56,7 @@ class Stepper:
             return False
         self.distances = self._domain.distances()
         self.peaks = np.maximum(self.peaks, self.distances)
-        require_standing(self._domain.mesh, self.distances)
+        require_standing(self.mesh, self.distances)
         return True
 
 

@@ -47,8 +47,8 @@ def dome_study(geometry):
 
 def with_wrong_constant(slot, change):
     def plant(monkeypatch):
-        def sample_of(*given, true=programs.sample_of):
-            sample = true(*given)
+        def sample_of(*given, true=programs.sample_of, **more):
+            sample = true(*given, **more)
             constants = sample.constants.copy()
             constants[:, slot] = change(constants[:, slot])
             return replace(sample, constants=constants)

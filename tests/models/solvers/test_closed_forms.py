@@ -106,10 +106,8 @@ def geometry(request):
 @pytest.fixture(params=[OpenSeesSolver, EnsembleSolver])
 def solved(request):
     def solved(analysis):
-        outcome, structure = request.param(tolerance=1e-10).solve(analysis), analysis.structure
-        uncovered = any(m.prestress for m in structure.members) or any(node.springs for node in structure.nodes)
-        assert outcome.status is Status.OK
-        assert bool(outcome.handed_over) == (uncovered and request.param is EnsembleSolver)
+        outcome = request.param(tolerance=1e-10).solve(analysis)
+        assert outcome.status is Status.OK and not outcome.handed_over
         return outcome
 
     return solved

@@ -87,11 +87,27 @@ def test_what_it_cannot_finish_goes_to_opensees(monkeypatch):
     assert "would take over" in SOLVER.solve(Static(cantilever())).handed_over
 
 
-def test_a_model_that_it_does_not_cover_goes_to_opensees_and_the_run_says_so(run):
-    done, direct = (run("method=response", "model=cable_truss", f"solver={name}") for name in ("ensemble", "opensees"))
-    assert (
-        done.metrics == direct.metrics and "OpenSees ran 1 of 1 static" in done.warnings and "cables" in done.warnings
-    )
+def test_an_analysis_that_it_does_not_cover_goes_to_opensees_and_the_run_says_so(run):
+    done, direct = (run("+experiment=fosm_truss", f"solver={name}") for name in ("ensemble", "opensees"))
+    assert done.metrics == direct.metrics and "OpenSees ran 1 of 1 cable influence" in done.warnings
+
+
+@pytest.mark.parametrize("model", ["cable_truss", "spoke_roof"])
+def test_cable_roofs_run_in_it_and_match_opensees(model):
+    """Under loads and shaking that make cables go slack."""
+    roof = dome(model)
+    pull = max(member.prestress for member in roof.members)
+    nodes = tuple(replace(node, load=(0, 0, -0.02 * pull, 0, 0, 0), mass=0.01 * pull) for node in roof.nodes)
+    time = np.linspace(0, 0.6, 61)
+    motion = Motion("sine", 0.01, (np.sin(9 * time),) * 3, (1, 0.5, 12))
+    for geometry in ("large", "small"):
+        loaded = replace(roof, nodes=nodes, geometry=geometry, collapse_ratio=0.2)
+        for analysis in (Static(loaded, 8), TimeHistory(loaded, motion, detailed=True, time_step=0.01)):
+            (ours,), theirs = EnsembleSolver().solve_group([analysis]), OpenSeesSolver().solve(analysis)
+            assert ours.status is Status.OK and ours.values == pytest.approx(theirs.values, rel=2e-3)
+            forces = theirs.arrays["member_forces"][:, :2]
+            assert ours.arrays["member_forces"][:, :2] == pytest.approx(forces, abs=5e-3 * pull)
+        assert (forces[[member.kind == "cable" for member in roof.members], 0] == 0).any()
 
 
 @pytest.mark.guard
