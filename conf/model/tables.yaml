@@ -2,7 +2,7 @@
 # A key that is null leaves the tables' value, and any other replaces it.
 _target_: models.catalog.tables.model.TableModel
 nodes: ??? # CSV or XLSX: node, x, y, z, support, mass, loads
-members: ??? # member, start, end, kind, group, section, material
+members: ??? # member, start, end, kind, group, section, material, releases, line loads
 loads: null # more loads and masses by node
 sections: null # that members name in their column section
 elastic_modulus: null # Pa
@@ -12,10 +12,10 @@ hardening: null # kinematic; tangent modulus over elastic modulus; else 0
 load_factor: 1.0 # on the tables' loads
 mass_factor: 1.0 # on the tables' masses
 area_factors: null # on the sections of groups, as {rib: 1.2}
-self_weight: false # add the members' own weight and mass
+self_weight: false # add the members' own weight and mass, along their length
 density: 7850.0 # kg/m3, for that
 span: null # m, that displacement limits refer to; else the largest extent
-segments: null # elements in each beam; else 3
+segments: null # elements in each beam; else auto, a mesh whose error is under 2%
 damping: null # Rayleigh ratio; else 0.02
 gravity: null # apply the loads before shaking; else true
 imperfection: null # m; else 0
@@ -25,3 +25,9 @@ yield_rule: null # any_fibre, mid_element or whole_section
 geometry: null # large or small displacements; else large
 measurements: null # for method=interval: your readings, one file a state
 downward: positive # the sign of a downward reading
+bow: null # each member's crookedness over its length, such as 0.001; else 0
+lean_x: null # m along x for each metre of height, such as 0.005; else 0
+lean_y: null # the same along y
+residual_stress: null # in I-sections, as a share of the yield stress; else 0
+plane: null # xy, xz or yz, for a plane model; else in space
+refinement: null # 1 to 4, the parts that each element is cut into again; else 1

@@ -26,6 +26,11 @@ SUPPORTS = {
 BELIEVED = {
     "diameter": (0, 5, "mm"),
     "thickness": (0, 0.5, "mm"),
+    "depth": (0, 10, "mm"),
+    "width": (0, 10, "mm"),
+    "web_thickness": (0, 0.5, "mm"),
+    "flange_thickness": (0, 0.5, "mm"),
+    "radius": (0, 1, "mm"),
     "area": (0, 30, "mm2"),
     "inertia_y": (0, 500, "mm4"),
     "inertia_z": (0, 500, "mm4"),
@@ -97,28 +102,10 @@ def check_lengths(frame: pd.DataFrame, joints: pd.DataFrame, problems: Problems)
     _flag(frame["length"] <= 1e-6 * extent, "end", "the member has no length", problems)
 
 
-def check_sections(frame: pd.DataFrame, problems: Problems) -> None:
-    """Each member needs either a tube or section properties, and all that its kind requires."""
+def check_prestress(frame: pd.DataFrame, problems: Problems) -> None:
     readable = ~frame.index.isin(problems.rows_outside("member", "start", "end"))
-    given = frame.notna()
-    tube = given["diameter"] | given["thickness"]
-    whole_tube = given["diameter"] & given["thickness"]
-    general = given[list(columns.PROPERTIES)].any(axis=1)
-    only_general = general & ~tube
-    beam = frame["kind"].fillna("beam") == "beam"
-    cable = frame["kind"] == "cable"
-    bends = (frame[list(columns.PROPERTIES[1:])] > 0).all(axis=1)
-    faults = [
-        (~tube & ~general, "section", "no section: give diameter and thickness, or area, or model.sections"),
-        (tube & general, "area", "give a tube's diameter and thickness, or properties, and not both"),
-        (tube & ~whole_tube, "thickness", "a tube needs a diameter and a thickness"),
-        (frame["thickness"] > frame["diameter"] / 2, "thickness", "it is over half the diameter"),
-        (only_general & ~given["area"], "area", "the cell is empty"),
-        (only_general & beam & ~bends, "kind", "a beam needs inertia_y, inertia_z and torsion_constant; or say truss"),
-        (cable & ~(frame["prestress"] > 0), "prestress", "a cable needs a prestress above zero"),
-    ]
-    for rows, column, fault in faults:
-        _flag(rows & readable, column, fault, problems)
+    slack = (frame["kind"] == "cable") & ~(frame["prestress"] > 0)
+    _flag(slack & readable, "prestress", "a cable needs a prestress above zero", problems)
 
 
 def check_whole(joints: pd.DataFrame, bars: pd.DataFrame, source: str) -> None:
@@ -131,7 +118,8 @@ def check_whole(joints: pd.DataFrame, bars: pd.DataFrame, source: str) -> None:
 
 
 def _check_scale(coordinates: pd.DataFrame, members: pd.DataFrame, problems: Problems) -> None:
-    gyration_radius = (members["diameter"] / 8**0.5).fillna(np.sqrt(members["inertia_y"] / members["area"]))
+    radii = {section: np.sqrt(section.inertia_y / section.area) for section in set(members["cross_section"])}
+    gyration_radius = members["cross_section"].map(radii.get)
     beams = members["kind"].fillna("beam") == "beam"
     slenderness = (members["length"] / gyration_radius)[beams].median()
     length = members["length"].median()

@@ -1,16 +1,22 @@
 """The columns of a structure's tables."""
 
+import math
 from itertools import chain
 from typing import get_args
 
 from models.files.columns import Column, optional
 from models.files.units import LENGTH
-from models.structure import Geometry, ImperfectionShape, YieldRule
+from models.sections.shape import dimension_names
+from models.sections.shapes import SHAPES
+from models.structure import Geometry, ImperfectionShape, Plane, YieldRule
 
 FORCE = {"N": 1.0, "kN": 1e3, "MN": 1e6}
 MOMENT = {"Nm": 1.0, "kNm": 1e3, "Nmm": 1e-3}
 STRESS = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "N/m2": 1.0, "N/mm2": 1e6}
 STIFFNESS = {"N/m": 1.0, "kN/m": 1e3, "N/mm": 1e3, "kN/mm": 1e6}
+LINE_LOAD = {"N/m": 1.0, "kN/m": 1e3, "N/mm": 1e3, "kN/mm": 1e6}
+LINE_MASS = {"kg/m": 1.0, "t/m": 1e3}
+DEGREES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0, "度": 1.0, "rad": 180 / math.pi}
 AREA = {f"{unit}2": LENGTH[unit] ** 2 for unit in ("m", "cm", "mm", "in")}
 INERTIA = {f"{unit}4": LENGTH[unit] ** 4 for unit in ("m", "cm", "mm", "in")}
 SHARE = {"share": 1.0, "%": 0.01}
@@ -22,6 +28,25 @@ FREEDOMS = ("x", "y", "z", "rx", "ry", "rz")
 SPRINGS = (1, 2, 3)
 SPRING_PARTS = ("x", "y", "z", "stiffness", "force")
 PROPERTIES = ("area", "inertia_y", "inertia_z", "torsion_constant")
+DIMENSIONS = tuple(dict.fromkeys(chain.from_iterable(map(dimension_names, SHAPES))))
+MATERIAL = ("elastic_modulus", "poisson_ratio", "yield_stress", "hardening")
+LINE_LOADS = ("wx", "wy", "wz")
+RELEASES = ("release_start", "release_end")
+
+# Beyond these a value is a slip, such as 200 for 1/200.
+MOST_BOW = 0.05
+MOST_LEAN = 0.1
+MOST_REFINEMENT = 4
+
+DIMENSION_ALIASES = {
+    "diameter": ("d", "直径", "外径"),
+    "thickness": ("t", "壁厚", "厚度"),
+    "depth": ("h", "height", "高度", "截面高度"),
+    "width": ("b", "bf", "flange width", "宽度", "截面宽度", "翼缘宽度"),
+    "web_thickness": ("tw", "腹板厚度", "腹板厚"),
+    "flange_thickness": ("tf", "翼缘厚度", "翼缘厚"),
+    "radius": ("r", "root radius", "fillet radius", "corner radius", "圆角半径"),
+}
 
 
 def _choice(name: str, *values: str) -> Column:
@@ -33,7 +58,21 @@ def _spring(number: int) -> list[Column]:
     return [optional(f"spring{number}_{part}", units=units.get(part, {})) for part in SPRING_PARTS]
 
 
+def _dimension(name: str) -> Column:
+    """Zero is no dimension, as in a table of several shapes. A tube's two must be above it."""
+    limit = {"above": 0} if name in ("diameter", "thickness") else {"at_least": 0}
+    return optional(name, *DIMENSION_ALIASES.get(name, ()), units=LENGTH, **limit)
+
+
+def _release(end: str, letter: str, chinese: str) -> Column:
+    words = [f"{word} {place}" for word in ("release", "releases", "hinge") for place in (end, letter)]
+    turned = [" ".join(reversed(name.split())) for name in words]
+    in_chinese = [f"{place}{word}" for place in (chinese, f"{letter}端") for word in ("释放", "铰接")]
+    return optional(f"release_{end}", *words, *turned, *in_chinese, kind="text")
+
+
 _NODE_ALIASES = ("joint", "id", "name", "node id", "节点", "节点号", "节点编号", "编号")
+_ANGLE_ALIASES = ("roll", "roll angle", "beta", "beta angle", "β", "β角", "beta角", "转角", "截面转角")
 _FORCES = tuple(optional(name, units=FORCE) for name in LOADS[:3])
 _MOMENTS = tuple(optional(name, units=MOMENT) for name in LOADS[3:])
 _MASS = optional("mass", "质量", units={"kg": 1.0, "t": 1e3}, at_least=0)
@@ -49,10 +88,15 @@ NODE_SETTINGS = (
     optional("collapse_ratio", above=0, at_most=1),
     optional("sectors", kind="integer", at_least=1),
     optional("mirror", kind="text", choices=YES_OR_NO),
+    *(optional(f"lean_{axis}", units=SHARE, at_least=-MOST_LEAN, at_most=MOST_LEAN) for axis in "xy"),
+    _choice("plane", *get_args(Plane)),
 )
 MEMBER_SETTINGS = (
-    optional("segments", kind="integer", at_least=1, at_most=20),
+    optional("segments", kind="integer", at_least=1, at_most=20, gaps=("auto",)),
     _choice("yield_rule", *get_args(YieldRule)),
+    optional("bow", "初弯曲", units=SHARE, at_least=0, at_most=MOST_BOW),
+    optional("residual_stress", "残余应力", units=SHARE, at_least=0, below=1),
+    optional("refinement", kind="integer", at_least=1, at_most=MOST_REFINEMENT),
 )
 
 NODES = (
@@ -71,16 +115,21 @@ NODES = (
 LOAD_ROWS = (Column("node", "text", _NODE_ALIASES), *_FORCES, *_MOMENTS, _MASS)
 
 SECTION = (
-    optional("diameter", "d", "直径", "外径", units=LENGTH, above=0),
-    optional("thickness", "t", "壁厚", units=LENGTH, above=0),
+    optional(
+        "shape", "designation", "profile", "形状", "截面形状", "截面类型", "规格", "截面规格", "型号", kind="text"
+    ),
+    *map(_dimension, DIMENSIONS),
+    optional("remaining", units=SHARE, above=0, at_most=10),
     optional("area", "a", "面积", "截面面积", units=AREA, above=0),
     optional("inertia_y", "iy", units=INERTIA, at_least=0),
     optional("inertia_z", "iz", units=INERTIA, at_least=0),
     optional("torsion_constant", "扭转常数", units=INERTIA, at_least=0),
+    optional("material", "grade", "steel", "steel grade", "材料", "材质", "钢号", "牌号", "钢材", kind="text"),
     optional("elastic_modulus", "e", "弹性模量", units=STRESS, above=0),
     optional("poisson_ratio", "泊松比", at_least=0, below=0.5),
     optional("yield_stress", "fy", "屈服强度", units=STRESS, above=0, gaps=("inf",)),
     optional("hardening", units=SHARE, at_least=0, below=1),
+    optional("line_mass", "added mass", "additional mass", "线质量", "附加质量", units=LINE_MASS, at_least=0),
 )
 MEMBERS = (
     Column("member", "text", ("id", "name", "element", "杆件", "构件", "单元", "杆件编号", "编号"), unique=True),
@@ -90,6 +139,10 @@ MEMBERS = (
     optional("group", "分组", "组", kind="text"),
     optional("section", "截面", kind="text"),
     *SECTION,
+    optional("angle", *_ANGLE_ALIASES, units=DEGREES, at_least=-360, at_most=360),
+    _release("start", "i", "起点"),
+    _release("end", "j", "终点"),
+    *(optional(f"w{axis}", f"q{axis}", f"line load {axis}", f"线荷载{axis}", units=LINE_LOAD) for axis in "xyz"),
     optional("prestress", "预应力", "预张力", units=FORCE),
     optional("cable", "索号", kind="text"),
     optional("place", "位置", kind="text"),

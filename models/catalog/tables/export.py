@@ -8,10 +8,17 @@ from typing import Any
 import pandas as pd
 
 from models.catalog.tables import columns
+from models.catalog.tables.releases import release_in_words
 from models.files.columns import Column
-from models.structure import FIXED, FREE, PINNED, GeneralSection, Member, Node, Structure, Tube
+from models.sections.section import Section
+from models.sections.shape import dimensions_of
+from models.sections.shapes import shape_of
+from models.sections.stated import StatedSection
+from models.structure import FIXED, FREE, PINNED, Member, Node, Structure, Tube
 
 WORDS: dict[tuple[bool, ...], str] = {FREE: "", PINNED: "pinned", FIXED: "fixed"}
+# These settings are written only where they are not as here.
+UNSAID = {"bow": 0, "lean_x": 0, "lean_y": 0, "residual_stress": 0, "refinement": 1}
 
 
 def tables_of(structure: Structure) -> dict[str, pd.DataFrame]:
@@ -28,6 +35,7 @@ def tables_of(structure: Structure) -> dict[str, pd.DataFrame]:
     nodes = pd.DataFrame(map(_node_row, structure.nodes))
     members = pd.DataFrame([_member_row(member, names) for member in structure.members])
     settings = vars(structure) | asdict(structure.symmetry)
+    settings.update({name: None for name, usual in UNSAID.items() if settings[name] == usual})
     nodes = nodes.assign(**{column.name: settings[column.name] for column in columns.NODE_SETTINGS})
     members = members.assign(**{column.name: settings[column.name] for column in columns.MEMBER_SETTINGS})
     return {"nodes": _in_order(nodes, columns.NODES), "members": _in_order(members, columns.MEMBERS)}
@@ -58,26 +66,37 @@ def _node_row(node: Node) -> dict[str, Any]:
 
 
 def _member_row(member: Member, node_names: list[str]) -> dict[str, Any]:
-    """None makes an empty cell. It stands for no text, a size or prestress of zero, and an infinite yield stress."""
+    """None makes an empty cell. It stands for no text, a value of zero, and an infinite yield stress."""
     row: dict[str, Any] = {
         "member": member.name,
         "start": node_names[member.start],
         "end": node_names[member.end],
         "kind": member.kind,
     }
-    for key in ("group", "prestress", "cable", "place"):
+    for key in ("group", "prestress", "cable", "place", "angle", "line_mass"):
         row[key] = getattr(member, key) or None
-    for key, size in _sizes(member.section).items():
-        row[key] = size or None
+    for key in columns.RELEASES:
+        row[key] = release_in_words(getattr(member, key)) or None
+    for key, value in (
+        *_section_cells(member.section).items(),
+        *zip(columns.LINE_LOADS, member.line_load, strict=True),
+    ):
+        row[key] = value or None
     row.update(vars(member.material))
     if math.isinf(member.material.yield_stress):
         row["yield_stress"] = None
     return row
 
 
-def _sizes(section: Tube | GeneralSection) -> dict[str, float]:
-    if not isinstance(section, Tube):
-        return vars(section)
-    wall = section.remaining * section.thickness
-    diameter = section.diameter - (section.thickness - wall)  # a thinned wall keeps its middle
-    return {"diameter": diameter, "thickness": wall}
+def _section_cells(section: Section) -> dict[str, Any]:
+    shape = shape_of(section)
+    if shape is None:
+        return {name: getattr(section, name) for name in columns.PROPERTIES}
+    cells: dict[str, Any] = dimensions_of(shape)
+    if not isinstance(shape, Tube):  # which its dimensions tell
+        cells["shape"] = shape.name
+    if shape.remaining != 1:
+        cells["remaining"] = shape.remaining
+    if isinstance(section, StatedSection):
+        cells.update({name: getattr(section, f"stated_{name}") for name in columns.PROPERTIES})
+    return cells

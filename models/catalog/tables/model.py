@@ -6,13 +6,13 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from models.catalog.tables.columns import MATERIAL, MOST_BOW, MOST_LEAN, MOST_REFINEMENT
 from models.errors import InputError
 from models.files.locating import InputFile, once_in_a_run
-from models.options import Count, Name, NonNegative, Numeric, OneOrMore, Positive, Ratio, options
-from models.structure import Geometry, ImperfectionShape, Node, Structure, Symmetry, YieldRule
+from models.options import Count, Name, NonNegative, Number, Numeric, OneOrMore, Positive, Ratio, options
+from models.structure import Geometry, ImperfectionShape, Node, Plane, Structure, Symmetry, YieldRule
 from models.uncertainty.cables.layout import CableModel
 
-MATERIAL = ("elastic_modulus", "poisson_ratio", "yield_stress", "hardening")
 SETTINGS = (
     "span",
     "segments",
@@ -23,7 +23,15 @@ SETTINGS = (
     "collapse_ratio",
     "yield_rule",
     "geometry",
+    "bow",
+    "lean_x",
+    "lean_y",
+    "residual_stress",
+    "plane",
+    "refinement",
 )
+
+Lean = Annotated[Number, Field(ge=-MOST_LEAN, le=MOST_LEAN)]
 
 
 @options
@@ -41,13 +49,13 @@ class TableModel(CableModel):
         poisson_ratio: No unit.
         yield_stress: In Pa.
         hardening: Tangent modulus after yield, over the elastic modulus.
-        load_factor: Multiplies the tables' loads.
+        load_factor: Multiplies the tables' loads, on nodes and on members.
         mass_factor: Multiplies the tables' masses.
         area_factors: By group, a factor on the members' area and inertias.
-        self_weight: Whether the members' own weight and mass are added.
+        self_weight: Whether the members' own weight and mass are added, along their length.
         density: In kg/m3, for the members' own weight.
         span: The length that displacement limits refer to, in m. If the tables give none, the largest extent.
-        segments: Number of elements in each beam.
+        segments: Number of elements in each beam, or `auto` for a mesh whose error is under 2%.
         damping: Rayleigh damping ratio at the first two distinct frequencies.
         gravity: Whether the loads are applied before shaking.
         imperfection: Largest offset from the perfect shape, in m. At most span/50.
@@ -58,6 +66,12 @@ class TableModel(CableModel):
         measurements: For the interval method: files of readings, one for each state.
         downward: The sign of a downward reading.
         geometry: `large` displacements, or `small` for a first-order analysis.
+        bow: Each member's crookedness at its middle, as a share of its length, such as 0.001.
+        lean_x: How far the structure leans along x for each metre of height, such as 0.005.
+        lean_y: The same along y.
+        residual_stress: The largest residual stress in I-sections, as a share of the yield stress.
+        plane: `xy`, `xz` or `yz`, for a plane model.
+        refinement: Into how many parts each element of the mesh is cut again.
     """
 
     nodes: InputFile
@@ -74,7 +88,7 @@ class TableModel(CableModel):
     self_weight: bool = False
     density: Positive = 7850.0
     span: Positive | None = None
-    segments: Annotated[Count, Field(le=20), Numeric] | None = None
+    segments: Annotated[Count, Field(le=20), Numeric] | Literal["auto"] | None = None
     damping: Ratio | None = None
     gravity: bool | None = None
     imperfection: NonNegative | None = None
@@ -84,6 +98,12 @@ class TableModel(CableModel):
     measurements: Annotated[tuple[InputFile, ...], Field(max_length=100), OneOrMore] | None = None
     downward: Literal["positive", "negative"] = "positive"
     geometry: Geometry | None = None
+    bow: Annotated[NonNegative, Field(le=MOST_BOW)] | None = None
+    lean_x: Lean | None = None
+    lean_y: Lean | None = None
+    residual_stress: Ratio | None = None
+    plane: Plane | None = None
+    refinement: Annotated[Count, Field(le=MOST_REFINEMENT), Numeric] | None = None
 
     @property
     def unused_keys(self) -> list[str]:
@@ -96,15 +116,18 @@ class TableModel(CableModel):
 
     def structure(self) -> Structure:
         """Read and check the tables, once in a run, and build their structure."""
-        from models.catalog.tables.nodes_and_members import members_of, nodes_of
+        from models.catalog.tables.nodes_and_members import Loading, members_of, nodes_of
+        from models.catalog.tables.plane import refuse_lean_out_of_plane
         from models.catalog.tables.reading import read_sheets_of
         from models.catalog.tables.soundness import check_structure
+        from models.solvers.mechanics.symmetry import left_by_imperfections
 
         paths = self.nodes, self.members, self.loads, self.sections
-        sheets = once_in_a_run(paths, lambda: read_sheets_of(*paths))
-        members = members_of(sheets, self._given(MATERIAL), self.area_factors or {})
-        density = self.density if self.self_weight else 0.0
-        nodes = nodes_of(sheets, members, self.load_factor, self.mass_factor, density)
+        material = self._given(MATERIAL)
+        sheets = once_in_a_run((*paths, *material), lambda: read_sheets_of(*paths, replaced=list(material)))
+        loading = Loading(self.load_factor, self.mass_factor, self.density if self.self_weight else 0.0)
+        members = members_of(sheets, material, self.area_factors or {}, loading)
+        nodes = nodes_of(sheets, loading)
         if not any(node.supported for node in nodes):
             raise InputError(f"{sheets.node_source}, column support: no node has one. Write pinned or fixed there.")
         settings = self._settings(nodes, sheets.settings)
@@ -112,15 +135,15 @@ class TableModel(CableModel):
         structure = Structure(nodes, members, **settings)
         if structure.imperfection > structure.span / 50:
             raise InputError(f"model.imperfection {structure.imperfection:g} must be at most span/50; it is in metres.")
-        once_in_a_run((*paths, "checked"), lambda: check_structure(structure, sheets))
-        if structure.imperfection:  # which breaks the symmetry
-            return structure
-        return replace(structure, symmetry=symmetry)
+        refuse_lean_out_of_plane(structure)
+        checked = *paths, "checked", structure.plane, self.self_weight
+        once_in_a_run(checked, lambda: check_structure(structure, sheets))
+        return replace(structure, symmetry=left_by_imperfections(structure, symmetry))
 
     def _settings(self, nodes: tuple[Node, ...], in_tables: dict[str, Any]) -> dict[str, Any]:
         """The settings of the whole structure. This model's keys replace those in the tables."""
         extent = float(np.ptp([node.position for node in nodes], axis=0).max())
-        settings: dict[str, Any] = {"span": extent}
+        settings: dict[str, Any] = {"span": extent, "segments": "auto"}
         settings.update(in_tables)
         settings.update(self._given(SETTINGS))
         return settings

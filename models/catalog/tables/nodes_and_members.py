@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,9 @@ from models.catalog.tables import columns
 from models.catalog.tables.checks import support_of
 from models.catalog.tables.reading import Sheets
 from models.errors import InputError, suggestion, warn
-from models.structure import FREE, GRAVITY, GeneralSection, Material, Member, Node, Spring, Tube
+from models.sections.section import Section
+from models.sections.shapes import shape_of
+from models.structure import FREE, GRAVITY, Material, Member, Node, Spring
 
 EMPTY_MEMBER_CELLS = {  # what an empty cell of each column stands for
     "kind": "beam",
@@ -24,23 +27,39 @@ EMPTY_MEMBER_CELLS = {  # what an empty cell of each column stands for
     "poisson_ratio": 0.3,
     "yield_stress": math.inf,
     "hardening": 0.0,
-    "diameter": 0.0,
-    "thickness": 0.0,
-    **dict.fromkeys(columns.PROPERTIES, 0.0),
+    "angle": 0.0,
 }
+# In the order of the fields of `Member`
+AS_THEY_ARE = ("start", "end", "kind", "group", "prestress", "cable", "place", "angle", *columns.RELEASES)
 
 
-def members_of(sheets: Sheets, material: Mapping[str, float], area_factors: Mapping[str, float]) -> tuple[Member, ...]:
+@dataclass(frozen=True)
+class Loading:
+    """Factors on the tables' loads and masses, and the density in kg/m3 of the members' own weight on top of them."""
+
+    load_factor: float = 1.0
+    mass_factor: float = 1.0
+    density: float = 0.0
+
+
+TABLES_ALONE = Loading()
+
+
+def members_of(
+    sheets: Sheets, material: Mapping[str, float], area_factors: Mapping[str, float], loading: Loading = TABLES_ALONE
+) -> tuple[Member, ...]:
     """`material` replaces the table's values. A factor on a group's area scales its inertias too."""
-    frame = sheets.members.assign(**material).fillna(EMPTY_MEMBER_CELLS)
+    frame = sheets.members[["member", "cross_section", *AS_THEY_ARE, *columns.MATERIAL]]
+    frame = frame.assign(**material).fillna(EMPTY_MEMBER_CELLS)
     _require_modulus(frame, sheets.member_source)
     _require_groups(frame, area_factors)
     sections = _sections(frame, area_factors)
     materials = _materials(frame)
-    rows = _cells(frame, "member", "start", "end", "kind", "group", "prestress", "cable", "place")
+    loads, masses = _line_loads_and_masses(sheets, sections, loading)
+    rows = zip(_cells(frame, "member", *AS_THEY_ARE), sections, materials, loads.tolist(), masses.tolist(), strict=True)
     return tuple(
-        Member(name, start, end, sections[i], materials[i], kind, group, prestress, cable, place)
-        for i, (name, start, end, kind, group, prestress, cable, place) in enumerate(rows)
+        Member(name, start, end, section, made_of, *cells, tuple(load), mass)
+        for (name, start, end, *cells), section, made_of, load, mass in rows
     )
 
 
@@ -54,7 +73,7 @@ def _require_modulus(frame: pd.DataFrame, source: str) -> None:
     if len(lacking):
         raise InputError(
             f"{source}, row {lacking[0]}, column elastic_modulus: {len(lacking)} members have none. "
-            "Fill it in, or set model.elastic_modulus."
+            "Fill it in, give a grade in the column material, or set model.elastic_modulus."
         )
 
 
@@ -65,57 +84,51 @@ def _require_groups(frame: pd.DataFrame, area_factors: Mapping[str, float]) -> N
         raise InputError(f"model.area_factors: {group!r} is no group ({', '.join(groups)}).{suggestion(group, groups)}")
 
 
-def _sections(frame: pd.DataFrame, area_factors: Mapping[str, float]) -> list[Tube | GeneralSection]:
+def _sections(frame: pd.DataFrame, area_factors: Mapping[str, float]) -> list[Section]:
     """Each member's section. Equal sections are one object."""
 
     @functools.cache
-    def section(factor: float, diameter: float, thickness: float, *properties: float) -> Tube | GeneralSection:
-        if diameter:
-            return Tube(diameter, thickness, factor)
-        return GeneralSection(*(factor * size for size in properties))
+    def scaled(section: Section, factor: float) -> Section:
+        return section.thinned(1 - factor)
 
-    rows = _cells(frame, "group", "diameter", "thickness", *columns.PROPERTIES)
-    return [section(area_factors.get(group, 1.0), *sizes) for group, *sizes in rows]
+    rows = _cells(frame, "cross_section", "group")
+    return [scaled(section, area_factors[group]) if group in area_factors else section for section, group in rows]
 
 
 def _materials(frame: pd.DataFrame) -> list[Material]:
     """Each member's material. Equal materials are one object."""
     material = functools.cache(Material)
-    return [material(*row) for row in _cells(frame, "elastic_modulus", "poisson_ratio", "yield_stress", "hardening")]
+    return [material(*row) for row in _cells(frame, *columns.MATERIAL)]
 
 
-def nodes_of(
-    sheets: Sheets, members: tuple[Member, ...], load_factor: float, mass_factor: float, density: float
-) -> tuple[Node, ...]:
-    """The factors apply to the tables' loads and masses. The members' own weight, at this `density`, comes on top."""
-    loads, masses = _loads_and_masses(sheets)
-    loads = load_factor * loads
-    masses = mass_factor * masses
-    if density:
-        own_masses = _own_masses(sheets, members, density)
-        masses = masses + own_masses
+def _line_loads_and_masses(sheets: Sheets, sections: list[Section], loading: Loading) -> tuple[Array, Array]:
+    """[member, 3] in N/m, and [member] in kg/m."""
+    loads = np.nan_to_num(sheets.members[list(columns.LINE_LOADS)].to_numpy())
+    masses = np.nan_to_num(sheets.members["line_mass"].to_numpy())
+    if _gives_no_mass(sheets) and (loads[:, 2] < 0).any():
+        warn(f"{sheets.member_source} gives no mass, so each member has that of its downward load.")
+        masses = np.maximum(-loads[:, 2], 0.0) / GRAVITY
+    loads = loading.load_factor * loads
+    masses = loading.mass_factor * masses
+    if loading.density:
+        own_masses = loading.density * np.array([(shape_of(section) or section).area for section in sections])
+        masses += own_masses
         loads[:, 2] -= GRAVITY * own_masses
-    return _nodes(sheets.nodes, loads.tolist(), masses.tolist())
+    return loads, masses
 
 
-def _loads_and_masses(sheets: Sheets) -> tuple[Array, Array]:
-    """The tables' loads [node, 6] and masses [node]."""
+def _gives_no_mass(sheets: Sheets) -> bool:
+    return bool(sheets.nodes["mass"].isna().all() and sheets.members["line_mass"].isna().all())
+
+
+def nodes_of(sheets: Sheets, loading: Loading = TABLES_ALONE) -> tuple[Node, ...]:
     frame = sheets.nodes
-    loads = frame[list(columns.LOADS)].fillna(0.0).to_numpy(copy=True)
-    if frame["mass"].isna().all() and (loads[:, 2] < 0).any():
+    loads = np.nan_to_num(frame[list(columns.LOADS)].to_numpy())
+    masses = np.nan_to_num(frame["mass"].to_numpy())
+    if _gives_no_mass(sheets) and (loads[:, 2] < 0).any():
         warn(f"{sheets.node_source} gives no mass, so each node has that of its downward load.")
-        return loads, np.maximum(-loads[:, 2], 0.0) / GRAVITY
-    return loads, frame["mass"].fillna(0.0).to_numpy()
-
-
-def _own_masses(sheets: Sheets, members: tuple[Member, ...], density: float) -> Array:
-    """At each node, half the mass of every member that ends there."""
-    areas = [member.section.area for member in members]
-    halves = density * sheets.members["length"].to_numpy() * areas / 2
-    masses = np.zeros(len(sheets.nodes))
-    for end in ("start", "end"):
-        masses += np.bincount(sheets.members[end], halves, len(masses))
-    return masses
+        masses = np.maximum(-loads[:, 2], 0.0) / GRAVITY
+    return _nodes(frame, (loading.load_factor * loads).tolist(), (loading.mass_factor * masses).tolist())
 
 
 def _nodes(frame: pd.DataFrame, loads: list[list[float]], masses: list[float]) -> tuple[Node, ...]:

@@ -1,6 +1,6 @@
 """A structure's tables, checked cell by cell and against each other."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,19 +8,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from models.catalog.tables import checks, columns
+from models.catalog.tables import checks, columns, materials, releases, unmodelled
 from models.catalog.tables.checks import BELIEVED, LONGEST_MEMBERS, SUPPORTS, WIDEST, support_of  # noqa: F401 (public here)
+from models.catalog.tables.cross_sections import add_cross_sections
 from models.errors import InputError, suggestion
+from models.files.cells import read_sheets
 from models.files.columns import Column
 from models.files.problems import Problems
-from models.files.table import RowCheck, read_table
+from models.files.table import RowCheck, choose_sheet, parse_table
+from models.sections.designations import section_named
 
 MOST_ROWS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
 class Sheets:
-    """Both tables by spreadsheet row, with every column. Loads and sections are merged in; ends are node numbers."""
+    """Both tables by spreadsheet row, with every column.
+
+    Loads, sections and grades are merged in. A member's ends are node numbers, its releases are `Release`s, and it
+    also has its `length` and its `cross_section`.
+    """
 
     nodes: pd.DataFrame
     members: pd.DataFrame
@@ -29,23 +36,36 @@ class Sheets:
     settings: dict[str, Any]
 
 
-def read_sheets_of(nodes: Path, members: Path, loads: Path | None, sections: Path | None) -> Sheets:
-    """Read a structure's tables from these files, and refuse any fault in them."""
+def read_sheets_of(
+    nodes: Path, members: Path, loads: Path | None, sections: Path | None, replaced: Collection[str] = ()
+) -> Sheets:
+    """Read a structure's tables from these files, and refuse any fault in them.
+
+    `replaced` names the columns of the material that the model's keys replace.
+    """
     node_source, node_rows = _read(nodes, columns.NODES, checks.check_nodes)
     node_indices = _indices_by_name(node_rows["node"])
+
+    def check_sections(frame: pd.DataFrame, problems: Problems) -> None:
+        checks.check_magnitudes(frame, problems)
+        materials.take_grades(frame, replaced, problems)
+
     section_rows = None
     if sections:
-        _, section_rows = _read(sections, columns.SECTIONS, checks.check_magnitudes)
+        _, section_rows = _read(sections, columns.SECTIONS, check_sections)
 
     def check_members(frame: pd.DataFrame, problems: Problems) -> None:
-        checks.check_magnitudes(frame, problems)
+        check_sections(frame, problems)
         checks.check_settings(frame, columns.MEMBER_SETTINGS, problems)
         for end in ("start", "end"):
             frame[end] = _looked_up(frame[end], node_indices, end, f"a node of {node_source}", problems)
+        frame["section_row"] = None
         if section_rows is not None:
             _take_sections(frame, section_rows, str(sections), problems)
         checks.check_lengths(frame, node_rows, problems)
-        checks.check_sections(frame, problems)
+        add_cross_sections(frame, problems)
+        checks.check_prestress(frame, problems)
+        releases.read_releases(frame, problems)
 
     member_source, member_rows = _read(members, columns.MEMBERS, check_members)
     member_rows = member_rows.astype({"start": int, "end": int})
@@ -67,7 +87,9 @@ def _read(path: Path, wanted: Sequence[Column], check: RowCheck) -> tuple[str, p
                 frame[column.name] = pd.Series(np.nan, frame.index, dtype=column.dtype)
         check(frame, problems)
 
-    table = read_table(path, wanted, with_every_column)
+    sheet = choose_sheet(read_sheets(path), wanted, path)
+    unmodelled.refuse_columns(sheet, wanted)
+    table = parse_table(sheet, wanted, with_every_column)
     return table.source, table.frame
 
 
@@ -117,12 +139,29 @@ def _settings(frame: pd.DataFrame, settings: Sequence[Column]) -> dict[str, Any]
 
 
 def _take_sections(frame: pd.DataFrame, section_rows: pd.DataFrame, source: str, problems: Problems) -> None:
-    """Fill each member's empty cells from the section that it names."""
+    """Fill each member's empty cells from the section that it names. A name that is no row must be a designation."""
     indices = _indices_by_name(section_rows["section"])
-    found = _looked_up(frame["section"], indices, "section", f"a section of {source}", problems)
+    others = [name for name in frame["section"].dropna().unique() if name not in indices]
+    faults = {name: _fault_of_designation(name) for name in others}
+    near_a_row = {name for name, fault in faults.items() if fault and suggestion(name, list(indices)[:5000])}
+    for row, name in frame["section"].items():
+        if faults.get(name) and name not in near_a_row:
+            problems.add(row, "section", f"it is no row of {source}, and {faults[name]}")
+    names = frame["section"].mask(frame["section"].isin(faults.keys() - near_a_row))
+    found = _looked_up(names, indices, "section", f"a section of {source}", problems)
     for column in columns.SECTION:
         by_index = section_rows[column.name].reset_index(drop=True)
-        frame[column.name] = frame[column.name].fillna(found.map(by_index))
+        frame[column.name] = frame[column.name].where(frame[column.name].notna(), found.map(by_index))
+    frame["section_row"] = found.map(dict(enumerate(f"{source}, row {row}" for row in section_rows.index)))
+
+
+def _fault_of_designation(designation: str) -> str:
+    """Empty if it is one."""
+    try:
+        section_named(designation)
+    except InputError as fault:
+        return str(fault)
+    return ""
 
 
 def _add_loads(node_rows: pd.DataFrame, path: Path, node_indices: dict[str, int], node_source: str) -> None:

@@ -1,22 +1,25 @@
 """Faults that show only in a table model's structure as a whole, each traced to its row."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from models.arrays import Array
+from models.catalog.tables.member_warnings import warn_of_members
+from models.catalog.tables.plane import refuse_out_of_plane
 from models.catalog.tables.reading import Sheets
 from models.errors import InputError, warn
 from models.solvers.mechanics.linear import Mechanism, refuse_mechanism
 from models.solvers.mechanics.mesh import Mesh, subdivide
 from models.solvers.mechanics.prestress import refuse_unbalanced
-from models.structure import Structure, Tube
+from models.structure import RIGID, Structure
 
 
 def check_structure(structure: Structure, sheets: Sheets) -> None:
     """Refuse a structure that cannot stand, and warn of what the user may not have meant."""
-    mesh = subdivide(replace(structure, segments=1))  # a mechanism does not depend on the segments
+    refuse_out_of_plane(structure, sheets)
+    mesh = _coarsest(structure)
     try:
         refuse_unbalanced(structure)
     except InputError as error:
@@ -24,11 +27,45 @@ def check_structure(structure: Structure, sheets: Sheets) -> None:
     try:
         refuse_mechanism(mesh)
     except Mechanism as error:
-        raise InputError(f"{sheets.node_source}, row {sheets.nodes.index[error.node]}: {error}") from error
+        raise InputError(_traced(error, mesh, sheets)) from error
     _refuse_moments_on_hinges(structure, mesh, sheets)
     _warn_of_coincident_nodes(structure, sheets)
     _warn_of_doubled_members(structure, sheets)
-    _warn_of_elastic_beams(structure, sheets)
+    warn_of_members(structure, sheets)
+
+
+def _coarsest(structure: Structure) -> Mesh:
+    """A mechanism does not depend on the mesh."""
+    return subdivide(replace(structure, segments=1, refinement=1))
+
+
+def _traced(mechanism: Mechanism, mesh: Mesh, sheets: Sheets) -> str:
+    """The message, with the row of the loose node, or those of the released members that let it move."""
+    structure = mesh.structure
+    rigid = tuple(replace(member, release_start=RIGID, release_end=RIGID) for member in structure.members)
+    try:
+        refuse_mechanism(_coarsest(replace(structure, members=rigid)))
+    except Mechanism as without_releases:
+        return f"{sheets.node_source}, row {sheets.nodes.index[without_releases.node]}: {without_releases}"
+    suspects = _released_near(structure, mesh.positions[mechanism.node])
+    rows = ", ".join(f"row {sheets.members.index[index]}" for index in suspects)
+    names = ", ".join(structure.members[index].name for index in suspects)
+    return (
+        f"{sheets.member_source}, {rows}, columns release_start and release_end: {mechanism} "
+        f"It stands without its releases. The released members nearest to that place are: {names}."
+    )
+
+
+def _released_near(structure: Structure, place: Array) -> list[int]:
+    """The released beams that have an end at this place, or else nearest to it."""
+    distances = np.linalg.norm(structure.positions - place, axis=1)
+    by_member = {
+        index: min(distances[member.start], distances[member.end])
+        for index, member in enumerate(structure.members)
+        if member.kind == "beam" and any(member.release_start + member.release_end)
+    }
+    nearest = min(by_member.values()) + 1e-6 * structure.span
+    return [index for index, distance in by_member.items() if distance <= nearest][:10]
 
 
 def _refuse_moments_on_hinges(structure: Structure, mesh: Mesh, sheets: Sheets) -> None:
@@ -56,9 +93,3 @@ def _warn_of_doubled_members(structure: Structure, sheets: Sheets) -> None:
     if len(doubled):
         place = f"{sheets.member_source}, row {sheets.members.index[doubled[0]]}"
         warn(f"{place}: an earlier member joins the same nodes, and both act ({len(doubled)} such).")
-
-
-def _warn_of_elastic_beams(structure: Structure, sheets: Sheets) -> None:
-    beams = [member for member in structure.members if member.kind == "beam" and not isinstance(member.section, Tube)]
-    if any(math.isfinite(member.material.yield_stress) for member in beams):
-        warn(f"{sheets.member_source}: beams given by their properties stay elastic. Only tubes and trusses yield.")

@@ -1,5 +1,6 @@
 """Members that a structure's symmetry makes alike."""
 
+import functools
 import math
 
 import numpy as np
@@ -7,11 +8,14 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from models.arrays import Array, Indices
+from models.arrays import Array, Indices, Mask
 from models.errors import InputError
+from models.sections.section import Section
+from models.solvers.mechanics.orientation import member_axes, plane_normal
 from models.structure import Member, Node, Structure, Symmetry
 
 TOLERANCE = 1e-5  # of the span, and of the largest load
+TURN_TOLERANCE = 3e-3  # rad, between the axes of a member and of its counterpart
 
 
 def representatives(structure: Structure, symmetry: Symmetry) -> Indices:
@@ -23,7 +27,9 @@ def representatives(structure: Structure, symmetry: Symmetry) -> Indices:
     images: list[Indices] = [np.arange(count)]
     for name, matrix in _operations(symmetry).items():
         try:
-            images.append(_member_images(structure, _node_images(structure, matrix)))
+            if reason := _broken_by_settings(structure, matrix):
+                raise ValueError(reason)
+            images.append(_member_images(structure, _node_images(structure, matrix), matrix))
         except ValueError as fault:
             raise InputError(
                 f"The structure lacks the claimed symmetry, {name}: {fault}. Set method.sectors=1, "
@@ -34,6 +40,32 @@ def representatives(structure: Structure, symmetry: Symmetry) -> Indices:
     _, orbit = connected_components(links, directed=False)
     _, first_members = np.unique(orbit, return_index=True)
     return first_members[orbit]
+
+
+def left_by_imperfections(structure: Structure, symmetry: Symmetry) -> Symmetry:
+    """As much of `symmetry` as the structure's imperfection, bow, lean and plane leave."""
+
+    def is_left(part: Symmetry) -> bool:
+        return not any(_broken_by_settings(structure, matrix) for matrix in _operations(part).values())
+
+    sectors = symmetry.sectors if is_left(Symmetry(sectors=symmetry.sectors)) else 1
+    return Symmetry(sectors, symmetry.mirror and is_left(Symmetry(mirror=True)))
+
+
+def _broken_by_settings(structure: Structure, matrix: Array) -> str:
+    """Why the settings of the whole structure lack this symmetry. Empty if they have it."""
+    lean = np.array([structure.lean_x, structure.lean_y, 0.0])
+    if structure.imperfection:
+        return "its imperfection need not have it"
+    if structure.bow and any(member.kind == "beam" for member in structure.members):
+        return "the bow of its beams need not have it"  # a pinned bar is as strong whichever way it is bowed
+    if not np.allclose(matrix @ lean, lean, rtol=0, atol=1e-12):
+        return "its lean does not have it"
+    if structure.plane:
+        normal = plane_normal(structure.plane)
+        if not math.isclose(abs(normal @ matrix @ normal), 1):
+            return "its plane does not have it"
+    return ""
 
 
 def _operations(symmetry: Symmetry) -> dict[str, Array]:
@@ -50,8 +82,6 @@ def _operations(symmetry: Symmetry) -> dict[str, Array]:
 
 
 def _node_images(structure: Structure, matrix: Array) -> Indices:
-    if structure.imperfection:
-        raise ValueError("its imperfection need not have it")
     positions = structure.positions
     loads = structure.loads
     distance, image = KDTree(positions).query(positions @ matrix.T)
@@ -75,7 +105,7 @@ def _restraints(node: Node) -> Array:
     return np.array([np.diag(node.fixed[:3]), np.diag(node.fixed[3:]), node.spring_stiffness], dtype=float)
 
 
-def _member_images(structure: Structure, node_images: Indices) -> Indices:
+def _member_images(structure: Structure, node_images: Indices, matrix: Array) -> Indices:
     places = {_identity(member, member.start, member.end): index for index, member in enumerate(structure.members)}
     images = []
     for member in structure.members:
@@ -84,10 +114,65 @@ def _member_images(structure: Structure, node_images: Indices) -> Indices:
         if image is None:
             raise ValueError(f"member {member.name} has no counterpart of its section and material")
         images.append(image)
+    _compare_members(structure, np.array(images), node_images, matrix)
     return np.array(images)
+
+
+def _compare_members(structure: Structure, images: Indices, node_images: Indices, matrix: Array) -> None:
+    """Raise unless what has a direction turns with each member onto its image."""
+    members = structure.members
+    axes = member_axes(structure)
+    loads = np.array([member.line_load for member in members])
+    load_gap = np.abs(loads[images] - loads @ matrix.T).max(axis=1)
+    starts = np.array([member.start for member in members])
+    hinges = _hinges(structure, axes)
+    image_hinges = hinges[images]
+    is_reversed = node_images[starts] != starts[images]
+    image_hinges[is_reversed] = image_hinges[is_reversed, ::-1]
+    hinge_gap = np.abs(image_hinges - matrix @ hinges @ matrix.T).max(axis=(1, 2, 3))
+    faults = {
+        "has another line load than its counterpart": load_gap > TOLERANCE * np.abs(loads).max(),
+        "has other releases than its counterpart": hinge_gap > TURN_TOLERANCE,
+        "has its section turned another way than its counterpart": _misturned(structure, axes, images, matrix),
+    }
+    for fault, where in faults.items():
+        if where.any():
+            raise ValueError(f"member {members[int(where.argmax())].name} {fault}")
+
+
+def _hinges(structure: Structure, axes: Array) -> Array:
+    """[member, end, 3, 3], the axes about which a beam is released, as tensors that turn with the structure."""
+    released = np.array([(member.release_start, member.release_end) for member in structure.members])
+    released[:, :, 0] = released[:, :, 0].any(axis=1, keepdims=True)  # a torque that one end frees is gone from both
+    released[[member.kind != "beam" for member in structure.members]] = False
+    return np.einsum("mea,mai,maj->meij", released, axes, axes)
+
+
+def _misturned(structure: Structure, axes: Array, images: Indices, matrix: Array) -> Mask:
+    """[member]: whether its section, carried onto its image, does not cover the image's section."""
+    turns = axes[images, 1:] @ matrix @ axes[:, 1:].transpose(0, 2, 1)
+    covers = functools.cache(_covers_itself)
+    misturned = []
+    for member, turn in zip(structure.members, turns.round(4).reshape(-1, 4).tolist(), strict=True):
+        matters = member.kind == "beam" or (member.kind == "truss" and any(member.line_load))
+        misturned.append(matters and not covers(member.section, tuple(turn)))
+    return np.array(misturned)
+
+
+def _covers_itself(section: Section, flat_turn: tuple[float, ...]) -> bool:
+    """Whether a turn or a mirror [2, 2] of y and z leaves the section as it is."""
+    turn = np.reshape(flat_turn, (2, 2))
+    inertia = np.diag([section.inertia_z, section.inertia_y])
+    if np.abs(turn @ inertia @ turn.T - inertia).max() > TURN_TOLERANCE * inertia.max():
+        return False
+    outline = section.outline()
+    if outline is None:
+        return True
+    distances, _ = KDTree(outline.corners).query(outline.corners @ turn.T)
+    return bool(distances.max() <= TURN_TOLERANCE * np.abs(outline.corners).max())
 
 
 def _identity(member: Member, start: int, end: int) -> tuple[object, ...]:
     """What a member between these nodes must have, to be this one's counterpart."""
     prestress = float(f"{member.prestress:.5g}")
-    return frozenset((start, end)), member.kind, member.section, member.material, prestress
+    return frozenset((start, end)), member.kind, member.section, member.material, prestress, member.line_mass

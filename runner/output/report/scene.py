@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from models.arrays import Array
-from models.structure import Member, Structure, Tube
+from models.sections.shapes import in_words
+from models.structure import Member, Structure
 
 MOST_MEMBERS = 50_000  # past which only so many are drawn, to keep the page under 10 MB
 LONGEST_NAME = 40
@@ -64,16 +65,12 @@ def facts_of(structure: Structure) -> dict[str, str]:
     }
     if len(structure.members) > MOST_MEMBERS:
         facts["Members"] += f", of which the first {MOST_MEMBERS:,} are drawn"
-    if structure.loads.any():
-        facts["Downward load"] = f"{-structure.loads[:, 2].sum() / 1000:.5g} kN"
-    if mass := sum(node.mass for node in structure.nodes):
+    if structure.loads.any() or structure.total_load.any():
+        facts["Downward load"] = f"{-structure.total_load[2] / 1000:.5g} kN"
+    if mass := structure.total_mass:
         facts["Mass"] = f"{mass / 1000:.5g} t"
     return facts
 
 
 def _described(member: Member) -> str:
-    section = member.section
-    size = f"{1e6 * section.area:.4g} mm2"
-    if isinstance(section, Tube):
-        size = f"tube {1000 * section.diameter:.4g} x {1000 * section.thickness * section.remaining:.3g} mm"
-    return ", ".join(filter(None, (member.group[:LONGEST_NAME], member.kind, size)))
+    return ", ".join(filter(None, (member.group[:LONGEST_NAME], member.kind, in_words(member.section))))

@@ -1,0 +1,58 @@
+"""The moments that a member's ends do not pass on, in the words of a table."""
+
+import re
+from itertools import compress
+
+import pandas as pd
+
+from models.catalog.tables import columns
+from models.errors import suggestion
+from models.files.problems import Problems
+from models.files.text import fold
+from models.structure import HINGED, RIGID, Release
+
+MOMENTS = ("mx", "my", "mz")
+NOTHING = ("", "0", "0.0", "no", "none", "无", "否")
+WORDS = {
+    **dict.fromkeys(("pinned", "pin", "hinged", "hinge", "铰接", "铰"), HINGED),
+    **dict.fromkeys(("rigid", "fixed", "刚接", "固接", *NOTHING), RIGID),
+}
+
+
+def release_of(text: str) -> Release | None:
+    """From a word, or a list of moments. None for other text."""
+    word = re.sub(r"[,;/+|、]", "", fold(text))
+    if re.fullmatch("([mr][xyz])+", word):
+        return "x" in word, "y" in word, "z" in word
+    return WORDS.get(word)
+
+
+def release_in_words(release: Release) -> str:
+    if release == HINGED:
+        return "pinned"
+    return " ".join(compress(MOMENTS, release))
+
+
+def read_releases(frame: pd.DataFrame, problems: Problems) -> None:
+    """Replace the texts in the members' two columns by releases."""
+    is_beam = frame["kind"].fillna("beam") == "beam"
+    for column in columns.RELEASES:
+        texts = frame[column].fillna("")
+        for row, text in texts[texts != ""].items():
+            if fault := _fault(text, is_beam[row]):
+                problems.add(row, column, fault)
+        releases = {text: release_of(text) or RIGID for text in texts.unique()}
+        frame[column] = [releases[text] for text in texts]
+    for row, start, end in frame.loc[is_beam, list(columns.RELEASES)].itertuples():
+        if start[0] and end[0]:
+            problems.add(row, "release_end", "with mx free at both ends the member is a mechanism: it can spin")
+
+
+def _fault(text: str, is_beam: bool) -> str:
+    release = release_of(text)
+    if release is None:
+        hint = suggestion(text, ["pinned", "rigid", *MOMENTS])
+        return f"{text!r} is not known (allowed: pinned, rigid, or what is free of mx my mz).{hint}".rstrip(".")
+    if not is_beam and fold(text) not in NOTHING and not all(release[1:]):
+        return f"a truss bar or a cable is always pinned, so it cannot be {text!r}; empty the cell, or make it a beam"
+    return ""

@@ -1,0 +1,249 @@
+"""The columns that describe members: sections, grades, rolls, releases and line loads."""
+
+import math
+import re
+import warnings
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pydantic import ValidationError
+
+from models.catalog.tables.model import TableModel
+from models.errors import InputError
+from models.sections.closed_shapes import Box
+from models.sections.designations import section_named
+from models.sections.open_shapes import Angle, ISection
+from models.sections.stated import StatedSection
+from models.structure import FIXED, GRAVITY, HINGED, RIGID, GeneralSection, Material, Member, Node, Structure, Tube
+from models.uncertainty.variables.standing_for import _numbers_in
+from runner.output.report.scene import scene_of
+from tests.models.catalog.test_table_model import read_back
+from tests.models.sections.any_section import SECTIONS
+
+NODES = "node,x,y,z,support\nA,0,0,0,fixed\nB,4,0,0,\n"
+HEB300 = section_named("HEB300")
+PROPERTIES = {"A": 0.01, "Iy": 2e-4, "Iz": 1e-4, "torsion_constant": 1e-6}
+
+
+@pytest.fixture
+def build(tmp_path):
+    """A cantilever of HEB300 in S355, with these cells changed. Gives its structure and its warnings."""
+
+    def build(cells=None, nodes=NODES, sections=None, **keys):
+        row = {"member": "m", "start": "A", "end": "B", "section": "HEB300", "material": "S355"} | (cells or {})
+        texts = {"nodes": nodes, "members": f"{','.join(row)}\n{','.join(map(str, row.values()))}\n"}
+        if sections:
+            texts["sections"] = sections
+        for name, text in texts.items():
+            (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            structure = TableModel(**{name: tmp_path / f"{name}.csv" for name in texts}, **keys).structure()
+        return structure, " ".join(str(warning.message) for warning in caught)
+
+    return build
+
+
+@pytest.mark.parametrize(
+    ("cells", "section"),
+    [
+        ({}, HEB300),
+        ({"section": "", "shape": "HE 300 B"}, HEB300),
+        (
+            {"section": "C1", "shape": "H", "d (mm)": 500, "bf": 0.25, "tw": 0.01, "tf": 0.02},
+            ISection(0.5, 0.25, 0.01, 0.02),
+        ),
+        ({"section": "", "截面形状": "箱形", "h": 0.2, "b": 0.1, "t": 0.008, "tw": 0}, Box(0.2, 0.1, 0.008, 0.008)),
+        ({"section": "RHS200x100x8", "radius": 0.02}, Box(0.2, 0.1, 0.008, 0.008, 0.02)),
+        ({"section": "", "shape": "round", "diameter": 0.03}, Tube(0.03, 0.015)),
+        ({"section": "P1", "diameter": 0.1, "thickness": 0.005}, Tube(0.1, 0.005)),
+        ({"remaining": "80%"}, replace(HEB300, remaining=0.8)),
+        ({"Iy": 2.5e-4}, StatedSection(HEB300, stated_inertia_y=2.5e-4)),
+        ({"section": "", "d": 0.1, "t": 0.005, "A": 0.0015}, StatedSection(Tube(0.1, 0.005), 0.0015)),
+    ],
+)
+def test_a_section_is_read_from_a_designation_or_from_columns(build, cells, section):
+    structure, said = build(cells)
+    assert (structure.members[0].section, said) == (section, "")
+    assert structure.segments == "auto"
+
+
+def test_the_nearest_cell_wins_among_members_sections_and_grades(build):
+    sections = "section,shape,material,fy (MPa),line_mass\ncolumn,HEB300,Q235,215,7\nIPE300,,A992,,\n"
+
+    def member(**cells):
+        return build({"material": ""} | cells, sections=sections)[0].members[0]
+
+    assert member(section="column").material == Material(206e9, yield_stress=215e6)
+    assert (member(section="column").section, member(section="column").line_mass) == (HEB300, 7)
+    assert member(section="column", material="S355J2").material == Material(210e9, yield_stress=355e6)
+    assert member(section="IPE300", E=190e9).material == Material(190e9, yield_stress=345e6)
+    assert member(section="IPE300").section == section_named("IPE300")
+    assert member(section="L100x8", material="Q355").section == Angle(0.1, 0.1, 0.008)
+    for name, words in (("colunm", "mean column"), ("HEB305", "mean HEB300")):
+        with pytest.raises(InputError, match=f"row 2, column section.*{words}"):
+            member(section=name)
+
+
+def test_rolls_releases_and_line_loads_are_read_with_their_units(build):
+    cells = {"beta angle (rad)": math.pi / 2, "j端释放": "My Mz", "wz (kN/m)": -2, "qy": 50, "line mass (t/m)": 0.1}
+    structure, _ = build(
+        cells, load_factor=3, mass_factor=2, nodes=NODES.replace("4,0,0,", "4,0,0,x"), geometry="small"
+    )
+    member = structure.members[0]
+    assert (member.angle, member.release_start, member.release_end) == (90, RIGID, HINGED)
+    assert (member.line_load, member.line_mass) == ((0, 150, -6000), 200)
+
+
+def test_self_weight_lies_along_the_member_and_is_the_shapes(build):
+    """HEB300 weighs 117 kg/m in the catalogue."""
+    structure, _ = build({"A": 0.02}, self_weight=True, load_factor=2, mass_factor=2)
+    assert structure.members[0].line_mass == pytest.approx(117, abs=0.1)
+    assert structure.members[0].line_load == (0, 0, -GRAVITY * structure.members[0].line_mass)
+    assert not structure.loads.any() and not structure.moving_masses.any()
+    scene = scene_of(structure, {})
+    assert dict(scene["facts"])["Mass"] == "0.4681 t" and dict(scene["facts"])["Downward load"] == "4.5905 kN"
+    assert scene["kinds"] == ["beam, I 300 x 300 x 11 x 19 mm with stated properties"]
+
+
+def test_line_loads_give_mass_only_where_the_tables_give_none(build):
+    structure, said = build({"wz": -100 * GRAVITY})
+    assert structure.total_mass == pytest.approx(400) and "gives no mass" in said
+    with_mass = "node,x,y,z,support,mass\nA,0,0,0,fixed,\nB,4,0,0,,5\n"
+    assert build({"wz": -100 * GRAVITY}, with_mass)[0].total_mass == 5
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [
+        ({"section": "HEB305"}, "row 2, column section.*HEB300"),
+        ({"section": "H400x200x250x13"}, "row 2, column section.*web"),
+        ({"section": "", "shape": "chanel"}, "row 2, column shape.*mean channel"),
+        ({"section": "", "shape": "I", "h": 0.3, "b": 0.2, "tw": 0.01}, "row 2, column flange_thickness"),
+        ({"section": "", "shape": "I", "h": 300, "b": 0.2, "t": 0.01}, r"row 2, column h.*\(mm\)"),
+        ({"section": "", "h": 0.3, "b": 0.2, "t": 0.01}, "row 2, column shape"),
+        ({"shape": "box"}, "row 2, column shape.*HEB300"),
+        ({"diameter": 0.1}, "row 2, column diameter"),
+        ({"section": "L100x8", "Iy (cm4)": 145, "Iz (cm4)": 145}, "row 2, column Iz.*principal"),
+        ({"material": "Q356"}, "row 2, column material.*Q355"),
+        ({"material": "Q356", "E": 2e11}, "row 2, column material.*Q355"),
+        ({"material": "steel"}, "row 2, column material"),
+        ({"release_end": "pined"}, "row 2, column release_end.*mean pinned"),
+        ({"kind": "truss", "release_end": "rigid"}, "row 2, column release_end.*always pinned"),
+        ({"kind": "truss", "release_start": "my"}, "row 2, column release_start.*always pinned"),
+        ({"release_start": "mx", "release_end": "mx"}, "row 2, column release_end.*spin"),
+        ({"bow": 3}, "row 2, column bow"),
+    ],
+)
+def test_a_bad_member_is_refused_with_its_row(build, cells, words):
+    with pytest.raises(InputError, match=f"members.csv, {words}"):
+        build(cells)
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [
+        ({"Iz (cm4)": 12000}, "row 2: .*plastic moment about z is 18% too high"),
+        ({"A (cm2)": 100}, "row 2: .*squash load is 18% too low"),
+        ({"material": "Q355B"}, "row 2: Q355B .* 19 mm.*above 16 mm"),
+        ({"section": "I20", **PROPERTIES}, "only a label.*stay elastic"),
+        ({"material": "steel", "E": 2e11}, "row 2: 'steel' .* no yield stress"),
+        ({"section": "RHS200x100x8"}, "row 2: .*sharp corners"),
+        ({"colour": "red", "load notes": "x", "offset": 0, "modifier": 1, "case": "dead"}, "not used: colour"),
+    ],
+)
+def test_what_may_not_be_meant_is_warned_of(build, cells, words):
+    assert re.search(words, build(cells)[1])
+
+
+def test_a_members_own_yield_stress_ends_the_warning_of_a_thick_plate(build):
+    assert build({"material": "Q355B", "fy": 345e6})[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("lean", "cells", "warned"),
+    [
+        (0.19, {}, False),
+        (0.3, {}, True),
+        (0.3, {"angle": 0}, False),
+        (0.3, {"section": "P89x4"}, False),
+        (2, {}, False),
+    ],
+)
+def test_a_member_a_little_past_a_column_is_warned_of(build, lean, cells, warned):
+    assert ("give its angle" in build(cells, NODES.replace("4,0,0", f"0,{lean},4"))[1]) == warned
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        *("offset_z (mm)", "Eccentricity", "RigidZone", "hinges", "Temperature", "stiffness modifier", "Ky", "偏心"),
+        *("effective length", "tension only", "UDL", "w", "dead load", "mass", "local axis", "pretension", "计算长度"),
+    ],
+)
+def test_a_members_column_that_would_change_the_structure_is_refused(build, header):
+    with pytest.raises(InputError, match=r"members.csv, row 1: the column .* would change the structure"):
+        build({header: 0.5})
+
+
+@pytest.mark.parametrize("header", ["settlement", "diaphragm", "load case", "krx", "mass_x", "ux", "Pz", "支座沉降"])
+def test_a_nodes_column_that_would_change_the_structure_is_refused(build, header):
+    with pytest.raises(InputError, match=r"nodes.csv, row 1: the column .* would change the structure"):
+        build(nodes=f"node,x,y,z,support,{header}\nA,0,0,0,fixed,1\nB,4,0,0,,2\n")
+
+
+@pytest.mark.parametrize(
+    ("cells", "nodes", "keys", "words"),
+    [
+        ({}, NODES.replace("4,0,0", "4,0.1,0"), {}, "nodes.csv, row 3, column y"),
+        ({}, "node,x,y,z,support,mx\nA,0,0,0,fixed,\nB,4,0,0,,1\n", {}, "nodes.csv, row 3, column mx"),
+        ({"wy": 1}, NODES, {}, "members.csv, row 2, column wy"),
+        ({}, NODES, {"lean_y": 0.005}, "model.lean_y"),
+        ({}, NODES, {"plane": "xy", "self_weight": True}, "model.self_weight"),
+    ],
+)
+def test_what_leaves_the_plane_is_refused(build, cells, nodes, keys, words):
+    with pytest.raises(InputError, match=words):
+        build(cells, nodes, **{"plane": "xz"} | keys)
+
+
+def test_keys_replace_columns_and_can_be_variables(build, tmp_path):
+    keys = {"bow": 0.001, "lean_x": -0.005, "residual_stress": 0.5, "plane": "xz", "refinement": 2, "segments": "auto"}
+    structure, said = build({"segments": 3, "bow": 0.002}, **keys)
+    assert {key: getattr(structure, key) for key in keys} == keys and said == ""
+    assert build({"segments": 3})[0].segments == 3
+    model = TableModel(nodes=tmp_path / "nodes.csv", members=tmp_path / "members.csv")
+    assert {"bow", "lean_x", "lean_y", "residual_stress"} <= set(_numbers_in(model))
+
+
+@pytest.mark.parametrize("keys", [{"bow": 3}, {"lean_x": 200}, {"residual_stress": 70e6}, {"refinement": 5}])
+def test_an_unbelievable_key_is_refused(build, keys):
+    with pytest.raises(ValidationError, match=next(iter(keys))):
+        build(**keys)
+
+
+@st.composite
+def members(draw):
+    section = draw(SECTIONS | st.just(GeneralSection(0.01, 2e-4, 1e-4, 1e-6)))
+    kind = draw(st.sampled_from(["beam", "truss"]))
+    if isinstance(section, StatedSection):
+        section = replace(section, axial=kind == "truss")
+    size = st.integers(-999, 999).map(lambda number: number / 7)
+    release = st.sampled_from([RIGID, HINGED] + [(False, True, False)] * (kind == "beam"))
+    more = {"angle": draw(size), "release_start": draw(release), "line_mass": abs(draw(size))}
+    more["line_load"] = draw(st.tuples(size, size, size))
+    return Member("", 0, 1, section, Material(2e11, yield_stress=3e8), kind, **more)
+
+
+@settings(max_examples=10)
+@given(st.lists(members(), min_size=3, max_size=8), st.booleans())
+def test_any_members_come_back_from_their_export(tmp_path_factory, drawn, imperfect):
+    nodes = Node("A", (0, 0, 0), FIXED), Node("B", (3, 1, 2))
+    holding = Member("", 0, 1, HEB300, Material(2e11))
+    named = tuple(replace(member, name=f"m{number}") for number, member in enumerate([holding, *drawn]))
+    structure = Structure(nodes, named, span=3.0, segments="auto")
+    if imperfect:
+        structure = replace(structure, bow=0.001, lean_x=-0.004, lean_y=0.002, residual_stress=0.3, refinement=2)
+    assert read_back(structure, tmp_path_factory.mktemp("members")) == structure
