@@ -15,6 +15,7 @@ from models.sections.stated import StatedSection
 from models.sections.tube import Tube
 from runner.cache.serialisation import packed, unpacked
 from tests.models.sections.any_section import SECTIONS
+from tests.test_docs import blocks
 
 HEB300 = section_named("HEB300")
 
@@ -129,6 +130,14 @@ def test_a_loss_scales_every_property_alike(section, loss):
     for name in ("area", "inertia_y", "inertia_z", "torsion_constant"):
         assert getattr(thinned, name) == pytest.approx((1 - loss) * getattr(section, name), rel=1e-12)
     assert moduli(thinned) == pytest.approx((1 - loss) * moduli(section), rel=1e-9)
+
+
+def test_the_shape_that_the_manual_adds_has_its_closed_forms():
+    defined = {"__name__": __name__}
+    exec(next(block for block in blocks("extending", "python") if "class Cross" in block), defined)
+    cross = defined["Cross"](0.2, 0.02)
+    assert cross.area == pytest.approx(0.02 * 0.38)
+    assert moduli(cross) == pytest.approx([(0.02 * 0.2**2 + 0.18 * 0.02**2) / 4] * 2, rel=0.01)
 
 
 def test_a_coarse_tube_is_one_ring_of_eight_however_thick():
