@@ -170,8 +170,8 @@ class Bend:
         return joined(map(_lumped, self._cells(count, min(grid.flange_layers, grid.web_layers))))
 
     def _cells(self, count: int, layers: int) -> Iterable[Fibres]:
-        angles = np.linspace(0, math.pi / 2, count + 1)
-        radii = np.linspace(self.radius - self.thickness, self.radius, layers + 1)
+        angles = np.linspace(0, math.pi / 2, count + 1).tolist()
+        radii = np.linspace(self.radius - self.thickness, self.radius, layers + 1).tolist()
         for i, j in np.ndindex(count, layers):
             angle, distance, area = _sector(angles[i], angles[i + 1], radii[j], radii[j + 1])
             y = self.y + self.side_y * distance * np.cos(angle)

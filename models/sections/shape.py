@@ -83,7 +83,6 @@ def _geometry(shape: Shape) -> Geometry:
     return Geometry(shape.pieces(), shape.strips)
 
 
-@functools.cache
 def dimension_names(kind: type) -> tuple[str, ...]:
     return tuple(field.name for field in fields(kind) if field.name != "remaining")
 

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -22,7 +22,7 @@ def warn_of_members(structure: Structure, sheets: Sheets) -> None:
     members = structure.members
     grades = sheets.members["material"].fillna("")
     has_angle = sheets.members["angle"].notna()
-    of_stated = functools.cache(_of_stated_properties)
+    of_stated: Callable[..., str] = functools.cache(_of_stated_properties)
     _warn(sheets, map(_of_elastic_beam, members))
     _warn(sheets, (of_stated(member.section) for member in members))
     _warn(sheets, map(_of_thick_plate, members, grades))

@@ -29,7 +29,6 @@ EMPTY_MEMBER_CELLS = {  # what an empty cell of each column stands for
     "hardening": 0.0,
     "angle": 0.0,
 }
-# In the order of the fields of `Member`
 AS_THEY_ARE = ("start", "end", "kind", "group", "prestress", "cable", "place", "angle", *columns.RELEASES)
 
 
@@ -56,11 +55,10 @@ def members_of(
     sections = _sections(frame, area_factors)
     materials = _materials(frame)
     loads, masses = _line_loads_and_masses(sheets, sections, loading)
-    rows = zip(_cells(frame, "member", *AS_THEY_ARE), sections, materials, loads.tolist(), masses.tolist(), strict=True)
-    return tuple(
-        Member(name, start, end, section, made_of, *cells, tuple(load), mass)
-        for (name, start, end, *cells), section, made_of, load, mass in rows
-    )
+    cells = {name: frame[name].tolist() for name in AS_THEY_ARE}
+    cells.update(name=frame["member"].tolist(), section=sections, material=materials)
+    cells.update(line_load=map(tuple, loads.tolist()), line_mass=masses.tolist())
+    return tuple(Member(**dict(zip(cells, row, strict=True))) for row in zip(*cells.values(), strict=True))
 
 
 def _cells(frame: pd.DataFrame, *names: str) -> Iterator[tuple[Any, ...]]:

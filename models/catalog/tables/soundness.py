@@ -11,7 +11,7 @@ from models.catalog.tables.plane import refuse_out_of_plane
 from models.catalog.tables.reading import Sheets
 from models.errors import InputError, warn
 from models.solvers.mechanics.linear import Mechanism, refuse_mechanism
-from models.solvers.mechanics.mesh import Mesh, subdivide
+from models.solvers.mechanics.mesh import Mesh, skeleton
 from models.solvers.mechanics.prestress import refuse_unbalanced
 from models.structure import RIGID, Structure
 
@@ -19,7 +19,7 @@ from models.structure import RIGID, Structure
 def check_structure(structure: Structure, sheets: Sheets) -> None:
     """Refuse a structure that cannot stand, and warn of what the user may not have meant."""
     refuse_out_of_plane(structure, sheets)
-    mesh = _coarsest(structure)
+    mesh = skeleton(structure)
     try:
         refuse_unbalanced(structure)
     except InputError as error:
@@ -27,27 +27,21 @@ def check_structure(structure: Structure, sheets: Sheets) -> None:
     try:
         refuse_mechanism(mesh)
     except Mechanism as error:
-        raise InputError(_traced(error, mesh, sheets)) from error
+        raise InputError(_traced(error, structure, sheets)) from error
     _refuse_moments_on_hinges(structure, mesh, sheets)
     _warn_of_coincident_nodes(structure, sheets)
     _warn_of_doubled_members(structure, sheets)
     warn_of_members(structure, sheets)
 
 
-def _coarsest(structure: Structure) -> Mesh:
-    """A mechanism does not depend on the mesh."""
-    return subdivide(replace(structure, segments=1, refinement=1))
-
-
-def _traced(mechanism: Mechanism, mesh: Mesh, sheets: Sheets) -> str:
+def _traced(mechanism: Mechanism, structure: Structure, sheets: Sheets) -> str:
     """The message, with the row of the loose node, or those of the released members that let it move."""
-    structure = mesh.structure
     rigid = tuple(replace(member, release_start=RIGID, release_end=RIGID) for member in structure.members)
     try:
-        refuse_mechanism(_coarsest(replace(structure, members=rigid)))
+        refuse_mechanism(skeleton(replace(structure, members=rigid)))
     except Mechanism as without_releases:
         return f"{sheets.node_source}, row {sheets.nodes.index[without_releases.node]}: {without_releases}"
-    suspects = _released_near(structure, mesh.positions[mechanism.node])
+    suspects = _released_near(structure, structure.positions[mechanism.node])
     rows = ", ".join(f"row {sheets.members.index[index]}" for index in suspects)
     names = ", ".join(structure.members[index].name for index in suspects)
     return (
@@ -69,14 +63,18 @@ def _released_near(structure: Structure, place: Array) -> list[int]:
 
 
 def _refuse_moments_on_hinges(structure: Structure, mesh: Mesh, sheets: Sheets) -> None:
-    """The mesh holds the rotations of a node that no beam reaches, so a moment there would be lost."""
-    supported = np.array([node.fixed for node in structure.nodes])
-    hinges = mesh.fixed & ~supported
-    loaded = np.argwhere(hinges & (structure.loads != 0))
+    """The mesh holds each rotation of a node that no member resists, so a moment about it would be lost."""
+    supported = np.array([node.fixed[3:] for node in structure.nodes])
+    moments = structure.loads[:, 3:]
+    lost = np.where(mesh.fixed[: mesh.joints, 3:] & ~supported, moments, 0.0)
+    for joint, spring in mesh.hinge_springs.items():
+        lost[joint] += spring @ moments[joint] / np.trace(spring)
+    loaded = np.flatnonzero(np.abs(lost).max(axis=1) > 1e-3 * np.abs(moments).max(axis=1))
     if len(loaded):
-        node, freedom = loaded[0]
-        place = f"{sheets.node_source}, row {sheets.nodes.index[node]}, column m{'xyz'[freedom - 3]}"
-        raise InputError(f"{place}: only trusses and cables meet at this node, so nothing can carry a moment.")
+        node = loaded[0]
+        axis = "xyz"[np.abs(lost[node] * moments[node]).argmax()]
+        place = f"{sheets.node_source}, row {sheets.nodes.index[node]}, column m{axis}"
+        raise InputError(f"{place}: only trusses, cables and released ends meet here, so nothing can carry a moment.")
 
 
 def _warn_of_coincident_nodes(structure: Structure, sheets: Sheets) -> None:

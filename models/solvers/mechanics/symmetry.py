@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
@@ -151,7 +152,7 @@ def _hinges(structure: Structure, axes: Array) -> Array:
 def _misturned(structure: Structure, axes: Array, images: Indices, matrix: Array) -> Mask:
     """[member]: whether its section, carried onto its image, does not cover the image's section."""
     turns = axes[images, 1:] @ matrix @ axes[:, 1:].transpose(0, 2, 1)
-    covers = functools.cache(_covers_itself)
+    covers: Callable[..., bool] = functools.cache(_covers_itself)
     misturned = []
     for member, turn in zip(structure.members, turns.round(4).reshape(-1, 4).tolist(), strict=True):
         matters = member.kind == "beam" or (member.kind == "truss" and any(member.line_load))

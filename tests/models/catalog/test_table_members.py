@@ -224,6 +224,31 @@ def test_an_unbelievable_key_is_refused(build, keys):
         build(**keys)
 
 
+PORTAL = "node,x,y,z,support,my\nA,0,0,0,{base},\nB,0,0,3,,{moment}\nC,4,0,3,,\nD,4,0,0,{base},\n"
+
+
+def portal(folder, base, column_top="", beam_ends="", moment=""):
+    (folder / "nodes.csv").write_text(PORTAL.format(base=base, moment=moment))
+    rows = [f"left,A,B,,{column_top}", f"beam,B,C,{beam_ends},{beam_ends}", f"right,D,C,,{column_top}"]
+    header = "member,start,end,release_start,release_end,section,material\n"
+    (folder / "members.csv").write_text(header + "".join(f"{row},HEB200,S235\n" for row in rows))
+    return TableModel(nodes=folder / "nodes.csv", members=folder / "members.csv", plane="xz").structure()
+
+
+def test_a_release_that_makes_a_mechanism_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"members.csv, row 3, columns release_start .*mechanism.*: beam\.$"):
+        portal(tmp_path, "pinned", beam_ends="pinned")
+    with pytest.raises(InputError, match=r"nodes.csv, row \d: The structure is a mechanism"):
+        portal(tmp_path, "z", beam_ends="pinned")
+
+
+def test_a_joint_where_every_beam_is_pinned_stands_but_takes_no_moment(tmp_path):
+    assert portal(tmp_path, "fixed", "pinned", "pinned").members[0].release_end == HINGED
+    assert portal(tmp_path, "fixed", "", "pinned", moment=5).loads.any()
+    with pytest.raises(InputError, match=r"nodes.csv, row 3, column my: .*nothing can carry a moment"):
+        portal(tmp_path, "fixed", "pinned", "pinned", moment=5)
+
+
 @st.composite
 def members(draw):
     section = draw(SECTIONS | st.just(GeneralSection(0.01, 2e-4, 1e-4, 1e-6)))
