@@ -85,22 +85,36 @@ def section_named(designation: str) -> Shape | Tube:
         InputError: If it is unknown or impossible. The message offers the nearest known one.
     """
     name = _standard_form(designation)
+    section = _found(designation, name)
+    if section is None:
+        raise InputError(f"{designation!r} is not a known section.{_hint(name)}")
+    return section
+
+
+def is_designation(text: str) -> bool:
+    """Whether `section_named` knows it. This is quick, as it looks for no nearest name."""
+    try:
+        return _found(text, _standard_form(text)) is not None
+    except InputError:
+        return False
+
+
+def _found(designation: str, name: str) -> Shape | Tube | None:
     if rolled := rolled_sections().get(name.replace("X", "x")):
         return rolled
+    prefix, sizes = _parts(name)
+    for family in FAMILIES:
+        if prefix in family.prefixes and len(sizes) in family.forms:
+            return _sized(designation, family, sizes)
+    return None
+
+
+def _parts(name: str) -> tuple[str, list[float]]:
+    """The prefix and the sizes. Both are empty if the name has another form."""
     parts = re.fullmatch(r"(\D+)(\d+(?:\.\d+)?(?:X\d+(?:\.\d+)?)*)", name, re.ASCII)
     if not parts:
-        raise _unknown(designation, name)
-    prefix = parts[1]
-    sizes = [float(size) for size in parts[2].split("X")]
-    families = [family for family in FAMILIES if prefix in family.prefixes]
-    for family in families:
-        if len(sizes) in family.forms:
-            return _sized(designation, family, sizes)
-    if families:
-        raise InputError(f"{designation!r} is not a known section. Give all its sizes in mm, as {families[0].example}")
-    if nearest := nearest_rolled(re.escape(prefix), sizes):
-        raise InputError(f"{designation!r} is not a known section. Did you mean {nearest}?")
-    raise _unknown(designation, name)
+        return "", []
+    return parts[1], [float(size) for size in parts[2].split("X")]
 
 
 def _standard_form(designation: str) -> str:
@@ -119,8 +133,13 @@ def _sized(designation: str, family: Family, sizes: list[float]) -> Shape | Tube
         raise InputError(f"{designation!r} cannot be: {fault}. An example is {family.example}") from fault
 
 
-def _unknown(designation: str, name: str) -> InputError:
+def _hint(name: str) -> str:
+    prefix, sizes = _parts(name)
+    for family in FAMILIES:
+        if prefix in family.prefixes:
+            return f" Give all its sizes in mm, as {family.example}"
+    if nearest := nearest_rolled(re.escape(prefix), sizes):
+        return f" Did you mean {nearest}?"
     examples = [family.example for family in FAMILIES]
-    hint = suggestion(name[:40], [*rolled_sections(), *examples])
-    hint = hint or f" Examples are HEB300, W14x132, {', '.join(examples[:5])}"
-    return InputError(f"{designation!r} is not a known section.{hint}")
+    nearest = suggestion(name[:40], [*rolled_sections(), *examples])
+    return nearest or f" Examples are HEB300, W14x132, {', '.join(examples[:5])}"

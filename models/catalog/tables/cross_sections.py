@@ -10,7 +10,7 @@ from models.catalog.tables import columns
 from models.errors import InputError, suggestion, warn
 from models.files.problems import Problems
 from models.files.text import by_spelling, fold
-from models.sections.designations import checked_tube, section_named
+from models.sections.designations import checked_tube, is_designation, section_named
 from models.sections.general import GeneralSection
 from models.sections.section import Section
 from models.sections.shape import Shape, dimension_names, dimensions_of
@@ -130,18 +130,18 @@ def _designated(cells: Cells, word: str | None, remarks: list[str]) -> Shape | T
     has_sizes = not cells.keys().isdisjoint(("area", *columns.DIMENSIONS))
     if column not in cells or (column == "section" and "section_row" in cells and has_sizes):
         return None
-    try:
-        named = section_named(cells[column])
-    except InputError as fault:
-        if column == "shape" and not any(map(str.isdigit, cells["shape"])):
-            hint = suggestion(cells["shape"], KINDS)
-            allowed = ", ".join([*KINDS, SOLID_ROUND])
-            raise BadCell("shape", f"{cells['shape']!r} is not known (allowed: {allowed}).{hint}".rstrip(".")) from None
-        if column == "shape" or not has_sizes:
-            raise BadCell(column, str(fault)) from None
+    if column == "section" and has_sizes and not is_designation(cells[column]):
         if cells.keys().isdisjoint(columns.DIMENSIONS) and cells.get("kind") != "cable":
             remarks.append("a section's name that is no known designation is only a label, and its properties are used")
         return None
+    if column == "shape" and not any(map(str.isdigit, cells[column])):
+        allowed = ", ".join([*KINDS, SOLID_ROUND])
+        hint = suggestion(cells[column], KINDS)
+        raise BadCell(column, f"{cells[column]!r} is not known (allowed: {allowed}).{hint}".rstrip("."))
+    try:
+        named = section_named(cells[column])
+    except InputError as fault:
+        raise BadCell(column, str(fault)) from None
     if fold(cells[column]).startswith(("rhs", "shs")) and "radius" not in cells:
         remarks.append("an RHS or SHS has sharp corners here, and a real one has a few percent less steel; give radius")
     return named

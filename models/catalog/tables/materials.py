@@ -10,10 +10,15 @@ from models.files.problems import Problems
 from models.sections.grades import grade_named
 
 FROM_GRADE = ("elastic_modulus", "yield_stress")
+MOST_MATERIALS = 1000
 
 
 def take_grades(frame: pd.DataFrame, replaced: Collection[str], problems: Problems) -> None:
     """Fill each row's empty cells from its grade. `replaced` names the columns that the model's keys fill."""
+    if frame["material"].nunique() > MOST_MATERIALS:
+        raise InputError(
+            f"{problems.source}, column material: it has over {MOST_MATERIALS:,} names, which is the limit."
+        )
     for name, rows in frame.groupby("material").groups.items():
         try:
             grade = grade_named(name)

@@ -16,7 +16,7 @@ from models.files.cells import read_sheets
 from models.files.columns import Column
 from models.files.problems import Problems
 from models.files.table import RowCheck, choose_sheet, parse_table
-from models.sections.designations import section_named
+from models.sections.designations import is_designation, section_named
 
 MOST_ROWS = 200_000
 
@@ -141,13 +141,7 @@ def _settings(frame: pd.DataFrame, settings: Sequence[Column]) -> dict[str, Any]
 def _take_sections(frame: pd.DataFrame, section_rows: pd.DataFrame, source: str, problems: Problems) -> None:
     """Fill each member's empty cells from the section that it names. A name that is no row must be a designation."""
     indices = _indices_by_name(section_rows["section"])
-    others = [name for name in frame["section"].dropna().unique() if name not in indices]
-    faults = {name: _fault_of_designation(name) for name in others}
-    near_a_row = {name for name, fault in faults.items() if fault and suggestion(name, list(indices)[:5000])}
-    for row, name in frame["section"].items():
-        if faults.get(name) and name not in near_a_row:
-            problems.add(row, "section", f"it is no row of {source}, and {faults[name]}")
-    names = frame["section"].mask(frame["section"].isin(faults.keys() - near_a_row))
+    names = _names_of_rows(frame["section"], indices, source, problems)
     found = _looked_up(names, indices, "section", f"a section of {source}", problems)
     for column in columns.SECTION:
         by_index = section_rows[column.name].reset_index(drop=True)
@@ -155,13 +149,20 @@ def _take_sections(frame: pd.DataFrame, section_rows: pd.DataFrame, source: str,
     frame["section_row"] = found.map(dict(enumerate(f"{source}, row {row}" for row in section_rows.index)))
 
 
-def _fault_of_designation(designation: str) -> str:
-    """Empty if it is one."""
-    try:
-        section_named(designation)
-    except InputError as fault:
-        return str(fault)
-    return ""
+def _names_of_rows(names: pd.Series, indices: dict[str, int], source: str, problems: Problems) -> pd.Series:
+    """Without the designations. A name that is near no row is taken for a mistyped designation, and refused as one."""
+    others = [name for name in names.dropna().unique() if name not in indices]
+    settled = set(filter(is_designation, others))
+    for name in [name for name in others if name not in settled][:5]:
+        if suggestion(name, list(indices)[:5000]):
+            continue
+        settled.add(name)
+        try:
+            section_named(name)
+        except InputError as fault:
+            for row in names.index[names == name]:
+                problems.add(row, "section", f"it is not a section of {source}, and {fault}")
+    return names.mask(names.isin(settled))
 
 
 def _add_loads(node_rows: pd.DataFrame, path: Path, node_indices: dict[str, int], node_source: str) -> None:
