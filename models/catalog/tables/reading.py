@@ -78,17 +78,17 @@ def read_sheets_of(
 
 def _read(path: Path, wanted: Sequence[Column], check: RowCheck) -> tuple[str, pd.DataFrame]:
     """How messages refer to a table, and its rows. A column that the file lacks is there, but empty."""
+    sheet = choose_sheet(read_sheets(path), wanted, path)
 
     def with_every_column(frame: pd.DataFrame, problems: Problems) -> None:
         if len(frame) > MOST_ROWS:
             raise InputError(f"{problems.source} has {len(frame):,} rows; the limit for a structure is {MOST_ROWS:,}.")
+        unmodelled.refuse_columns(sheet, wanted, set(frame.index))
         for column in wanted:
             if column.name not in frame:
                 frame[column.name] = pd.Series(np.nan, frame.index, dtype=column.dtype)
         check(frame, problems)
 
-    sheet = choose_sheet(read_sheets(path), wanted, path)
-    unmodelled.refuse_columns(sheet, wanted)
     table = parse_table(sheet, wanted, with_every_column)
     return table.source, table.frame
 

@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from models.errors import InputError
 from models.files.cells import Sheet, as_text
-from models.files.columns import Column, find_header, with_units_row
+from models.files.columns import Column, find_header
 from models.files.text import fold
 from models.files.units import split_unit
 
@@ -115,23 +115,26 @@ FEATURES = (
 )
 
 
-def refuse_columns(sheet: Sheet, columns: Sequence[Column]) -> None:
+def refuse_columns(sheet: Sheet, columns: Sequence[Column], data_rows: Collection[int]) -> None:
     """Refuse each header that names none of `columns` but one of the `FEATURES`, unless its cells ask for nothing."""
     index, found = find_header(sheet, columns)
-    if not found:
-        return
-    number, headers = sheet.rows[index]
-    rows = [cells for _, cells in sheet.rows[index + 1 :] if cells != headers]
-    if rows and with_units_row(found, rows[0]):
-        rows = rows[1:]
     taken = {placed.position for placed in found}
-    faults = []
-    for position, header in enumerate(map(as_text, headers[:200])):
+    rows = [cells for number, cells in sheet.rows if number in data_rows]
+    faults = {}
+    for position, header in _headers(sheet, index):
         feature = None if position in taken else _feature(header, columns[0].name)
         if feature and _asks(feature, {as_text(cells[position]) for cells in rows if position < len(cells)}):
-            faults.append(f"the column {header!r} would change the structure, but is not read. {feature.advice}.")
+            faults[position] = f"the column {header!r} would change the structure, but is not read. {feature.advice}."
     if faults:
-        raise InputError(f"{sheet.name}, row {number}: {' Also '.join(faults)} To go on without a column, delete it.")
+        place = f"{sheet.name}, row {sheet.rows[index][0]}"
+        raise InputError(f"{place}: {' Also '.join(faults.values())} To go on without a column, delete it.")
+
+
+def _headers(sheet: Sheet, index: int) -> list[tuple[int, str]]:
+    """Each text with its position, in the header's row and in the row above it, unless that is a title."""
+    rows = [cells[:500] for _, cells in sheet.rows[max(index - 1, 0) : index + 1]]
+    wide = [cells for cells in rows if sum(cell != "" for cell in cells) > 1]
+    return [(position, as_text(cell)) for cells in wide for position, cell in enumerate(cells) if cell != ""]
 
 
 def _feature(header: str, table: str) -> Feature | None:
