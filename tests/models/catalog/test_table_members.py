@@ -188,7 +188,7 @@ def test_a_members_column_that_would_change_the_structure_is_refused(build, head
         build({header: 0.5})
 
 
-@pytest.mark.parametrize("header", ["settlement", "diaphragm", "load case", "krx", "mass_x", "ux", "Pz", "支座沉降"])
+@pytest.mark.parametrize("header", ["settlement", "diaphragm", "load case", "krx", "rotary mass", "ux", "Pz", "支座沉降"])
 def test_a_nodes_column_that_would_change_the_structure_is_refused(build, header):
     with pytest.raises(InputError, match=r"nodes.csv, row 1: the column .* would change the structure"):
         build(nodes=f"node,x,y,z,support,{header}\nA,0,0,0,fixed,1\nB,4,0,0,,2\n")
