@@ -88,7 +88,13 @@ def test_the_nearest_cell_wins_among_members_sections_and_grades(build):
 
 
 def test_rolls_releases_and_line_loads_are_read_with_their_units(build):
-    cells = {"beta angle (rad)": math.pi / 2, "j端释放": "My Mz", "wz (kN/m)": -2, "qy": 50, "line mass (t/m)": 0.1}
+    cells = {
+        "beta angle (rad)": math.pi / 2,
+        "j端释放": "My Mz",
+        "wz (kN/m)": -2,
+        "qy (N/m)": 50,
+        "line mass (t/m)": 0.1,
+    }
     structure, _ = build(
         cells, load_factor=3, mass_factor=2, nodes=NODES.replace("4,0,0,", "4,0,0,x"), geometry="small"
     )
@@ -188,7 +194,9 @@ def test_a_members_column_that_would_change_the_structure_is_refused(build, head
         build({header: 0.5})
 
 
-@pytest.mark.parametrize("header", ["settlement", "diaphragm", "load case", "krx", "rotary mass", "ux", "Pz", "支座沉降"])
+@pytest.mark.parametrize(
+    "header", ["settlement", "diaphragm", "load case", "krx", "rotary mass", "ux", "Pz", "支座沉降"]
+)
 def test_a_nodes_column_that_would_change_the_structure_is_refused(build, header):
     with pytest.raises(InputError, match=r"nodes.csv, row 1: the column .* would change the structure"):
         build(nodes=f"node,x,y,z,support,{header}\nA,0,0,0,fixed,1\nB,4,0,0,,2\n")
