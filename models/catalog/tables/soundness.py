@@ -1,22 +1,25 @@
 """Faults that show only in a table model's structure as a whole, each traced to its row."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from models.arrays import Array
+from models.catalog.tables.member_warnings import warn_of_members
+from models.catalog.tables.plane import refuse_out_of_plane
 from models.catalog.tables.reading import Sheets
 from models.errors import InputError, warn
 from models.solvers.mechanics.linear import Mechanism, refuse_mechanism
-from models.solvers.mechanics.mesh import Mesh, subdivide
+from models.solvers.mechanics.mesh import Mesh, skeleton
 from models.solvers.mechanics.prestress import refuse_unbalanced
-from models.structure import Structure, Tube
+from models.structure import RIGID, Structure
 
 
 def check_structure(structure: Structure, sheets: Sheets) -> None:
     """Refuse a structure that cannot stand, and warn of what the user may not have meant."""
-    mesh = subdivide(replace(structure, segments=1))  # a mechanism does not depend on the segments
+    refuse_out_of_plane(structure, sheets)
+    mesh = skeleton(structure)
     try:
         refuse_unbalanced(structure)
     except InputError as error:
@@ -24,22 +27,54 @@ def check_structure(structure: Structure, sheets: Sheets) -> None:
     try:
         refuse_mechanism(mesh)
     except Mechanism as error:
-        raise InputError(f"{sheets.node_source}, row {sheets.nodes.index[error.node]}: {error}") from error
+        raise InputError(_traced(error, structure, sheets)) from error
     _refuse_moments_on_hinges(structure, mesh, sheets)
     _warn_of_coincident_nodes(structure, sheets)
     _warn_of_doubled_members(structure, sheets)
-    _warn_of_elastic_beams(structure, sheets)
+    warn_of_members(structure, sheets)
+
+
+def _traced(mechanism: Mechanism, structure: Structure, sheets: Sheets) -> str:
+    """The message, with the row of the loose node, or those of the released members that let it move."""
+    rigid = tuple(replace(member, release_start=RIGID, release_end=RIGID) for member in structure.members)
+    try:
+        refuse_mechanism(skeleton(replace(structure, members=rigid)))
+    except Mechanism as without_releases:
+        return f"{sheets.node_source}, row {sheets.nodes.index[without_releases.node]}: {without_releases}"
+    suspects = _released_near(structure, structure.positions[mechanism.node])
+    rows = ", ".join(f"row {sheets.members.index[index]}" for index in suspects)
+    names = ", ".join(structure.members[index].name for index in suspects)
+    return (
+        f"{sheets.member_source}, {rows}, columns release_start and release_end: {mechanism} "
+        f"It stands without its releases. The released members nearest to that place are: {names}."
+    )
+
+
+def _released_near(structure: Structure, place: Array) -> list[int]:
+    """The released beams that have an end at this place, or else nearest to it."""
+    distances = np.linalg.norm(structure.positions - place, axis=1)
+    by_member = {
+        index: min(distances[member.start], distances[member.end])
+        for index, member in enumerate(structure.members)
+        if member.kind == "beam" and any(member.release_start + member.release_end)
+    }
+    nearest = min(by_member.values()) + 1e-6 * structure.span
+    return [index for index, distance in by_member.items() if distance <= nearest][:10]
 
 
 def _refuse_moments_on_hinges(structure: Structure, mesh: Mesh, sheets: Sheets) -> None:
-    """The mesh holds the rotations of a node that no beam reaches, so a moment there would be lost."""
-    supported = np.array([node.fixed for node in structure.nodes])
-    hinges = mesh.fixed & ~supported
-    loaded = np.argwhere(hinges & (structure.loads != 0))
+    """The mesh holds each rotation of a node that no member resists, so a moment about it would be lost."""
+    supported = np.array([node.fixed[3:] for node in structure.nodes])
+    moments = structure.loads[:, 3:]
+    lost = np.where(mesh.fixed[: mesh.joints, 3:] & ~supported, moments, 0.0)
+    for joint, spring in mesh.hinge_springs.items():
+        lost[joint] += spring @ moments[joint] / np.trace(spring)
+    loaded = np.flatnonzero(np.abs(lost).max(axis=1) > 1e-3 * np.abs(moments).max(axis=1))
     if len(loaded):
-        node, freedom = loaded[0]
-        place = f"{sheets.node_source}, row {sheets.nodes.index[node]}, column m{'xyz'[freedom - 3]}"
-        raise InputError(f"{place}: only trusses and cables meet at this node, so nothing can carry a moment.")
+        node = loaded[0]
+        axis = "xyz"[np.abs(lost[node] * moments[node]).argmax()]
+        place = f"{sheets.node_source}, row {sheets.nodes.index[node]}, column m{axis}"
+        raise InputError(f"{place}: only trusses, cables and released ends meet here, so nothing can carry a moment.")
 
 
 def _warn_of_coincident_nodes(structure: Structure, sheets: Sheets) -> None:
@@ -56,9 +91,3 @@ def _warn_of_doubled_members(structure: Structure, sheets: Sheets) -> None:
     if len(doubled):
         place = f"{sheets.member_source}, row {sheets.members.index[doubled[0]]}"
         warn(f"{place}: an earlier member joins the same nodes, and both act ({len(doubled)} such).")
-
-
-def _warn_of_elastic_beams(structure: Structure, sheets: Sheets) -> None:
-    beams = [member for member in structure.members if member.kind == "beam" and not isinstance(member.section, Tube)]
-    if any(math.isfinite(member.material.yield_stress) for member in beams):
-        warn(f"{sheets.member_source}: beams given by their properties stay elastic. Only tubes and trusses yield.")
