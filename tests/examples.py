@@ -1,9 +1,11 @@
 """Small structures and files that several tests use."""
 
+import contextlib
 import csv
 import functools
 import io
 import math
+from pathlib import Path
 
 import numpy as np
 from hydra import compose, initialize_config_module
@@ -12,6 +14,7 @@ from openpyxl import Workbook
 
 from models.structure import FIXED, GeneralSection, Material, Member, Node, Structure, Tube
 
+CONF = Path(__file__).parents[1] / "conf"
 STEEL = Material(206e9, 0.3, 235e6, 0.02)
 TUBE = Tube(0.1, 0.005)
 TINY_DOME = ("model=dome_light", "model.rings=2", "model.span=16", "model.rise=8", "solver.time_step=0.02")
@@ -25,7 +28,9 @@ def configured(group, option, *overrides):
 
 
 def dome(name, *overrides):
-    return configured("model", name, *overrides).structure()
+    """Or any other built-in structure."""
+    with contextlib.chdir(CONF / "model"):  # from where its tables are named
+        return configured("model", name, *overrides).structure()
 
 
 def loaded(fx=0.0, fy=0.0, fz=0.0):
