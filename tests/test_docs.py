@@ -135,7 +135,8 @@ def test_the_script_of_the_tutorial_gets_a_reliability(follow):
 def test_the_method_and_the_model_that_the_manual_adds(follow):
     """`dome24` buckles between 2 and 20 times its load."""
     method, model = commands("extending")
-    assert follow("extending", [method]).metrics == {"carried": 2}
+    metrics = follow("extending", [method]).metrics
+    assert set(metrics) == {"carried", "mesh_error"} and metrics["carried"] == 2
     assert follow("extending", [model]).analyses[0] > 0
 
 

@@ -53,7 +53,7 @@ class MeasuredCapacity:
         capacities = intact * ratios[np.isfinite(ratios)]
         if len(capacities) < 2:
             raise AnalysisError("Too many analyses failed to estimate a capacity.")
-        mean = capacities.mean()
+        mean = float(capacities.mean())
         std = capacities.std(ddof=1)
         fills = np.arange(1, self.fills + 1)
         frame = pd.DataFrame({"fill": fills, "capacity": intact * ratios, "capacity_ratio": ratios})

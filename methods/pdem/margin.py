@@ -87,7 +87,7 @@ def _scale_and_reach(margins: Array) -> tuple[float, float]:
     if len(finite):
         lower, upper = np.quantile(finite, [0.25, 0.75])
         spread = float(upper - lower or np.ptp(finite) or 1.0)  # the first that is not zero
-        centre = abs(np.median(finite))
+        centre = abs(float(np.median(finite)))
     return 8 * spread, FURTHEST * spread + centre
 
 

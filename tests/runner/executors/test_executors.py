@@ -25,6 +25,7 @@ def busy_workers(process):
 def test_one_worker_two_workers_and_dask_give_the_same_numbers(run):
     """With the audit, so that both solvers run on each."""
     study = "method=pdem", *TINY_DOME, "uncertainty.points=13", "uncertainty.duration=2", "uncertainty.length=5"
+    study += ("solver.audit=2",)
     runs = [run(*study, "cache=false", f"executor.workers={count}") for count in (1, 2)] + [
         run(*study, "executor=dask")
     ]

@@ -1,0 +1,63 @@
+"""FORM on curved limit states, where one Abdo-Rackwitz search stops short of the design point."""
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+from methods.form import Form
+from methods.limit_states import design_points
+from methods.plugin import Study
+from models.catalog.formula import Formula
+from models.errors import AnalysisError
+from models.uncertainty.variables.inputs import Variables
+from tests.problems import many, normal
+
+# Each is (height, curvature, shift) of the limit state x1 = height + curvature (x2 - shift)^2.
+PARABOLAS = [(3, -0.1, 0.5), (3, 0.1, 1), (5, -0.1, 0.5), (5, 0.5, 0.5)]
+
+
+def margin(height, curvature, shift, side="-"):
+    return f"{height} {side} x1 + {curvature}*(x2 - {shift})^2"
+
+
+def form(expression):
+    return Form().run(Study(Formula(expression=expression), Variables(variables=many(2, normal())), 0, None))
+
+
+def nearest_point(height, curvature, shift):
+    """Closed form: the square of the distance is a quartic in x2, which is least at a root of its derivative."""
+    x2 = np.polynomial.Polynomial([0, 1])
+    x1 = height + curvature * (x2 - shift) ** 2
+    roots = (x1**2 + x2**2).deriv().roots()
+    points = [(x1(root), root) for root in roots[np.isreal(roots)].real]
+    return np.array(min(points, key=np.linalg.norm))
+
+
+@pytest.mark.parametrize("parabola", PARABOLAS, ids=str)
+def test_restarts_reach_the_design_point_of_a_parabola(parabola):
+    result = form(margin(*parabola))
+    expected = nearest_point(*parabola)
+    assert result.metrics["beta"] == pytest.approx(np.linalg.norm(expected), abs=1e-4)
+    assert result.tables["design_point"].frame["value"].tolist() == pytest.approx(expected, abs=0.02)
+
+
+@pytest.mark.parametrize("parabola", PARABOLAS, ids=str)
+def test_too_few_restarts_are_an_error_and_not_a_number(monkeypatch, parabola):
+    monkeypatch.setattr(design_points, "RESTARTS", 4)
+    with pytest.raises(AnalysisError, match="did not converge"):
+        form(margin(*parabola))
+
+
+def test_a_series_system_of_two_parabolas():
+    """They open away from each other, so their probabilities add up. The true one is a quadrature over x2."""
+    right, left = (3, 0.1, 1), (3, -0.1, 0.5)
+
+    def failing_at(x2):
+        tails = [stats.norm.sf(height + curvature * (x2 - shift) ** 2) for height, curvature, shift in (right, left)]
+        return stats.norm.pdf(x2) * min(1, sum(tails))
+
+    true, _ = integrate.quad(failing_at, -9, 9)
+    of_planes = sum(stats.norm.sf(np.linalg.norm(nearest_point(*parabola))) for parabola in (right, left))
+    found = form([margin(*right), margin(*left, side="+")]).metrics
+    assert found["pf"] == pytest.approx(of_planes, rel=1e-3)
+    assert found["pf_sampled"] == pytest.approx(true, rel=0.05)
