@@ -87,6 +87,9 @@ def shortcuts():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("runner.executors.slot._spawning", lambda: multiprocessing.get_context("forkserver"))
         remembering.remember_yaml(patch)
+        remembering.remember_grammars(patch)
+        remembering.remember_versions(patch)
+        remembering.remember_points(patch)
         remembering.remember_templates(patch)
         remembering.compose_once(patch)
         yield

@@ -5,11 +5,16 @@ Each shortcut gives what the library itself would. The runs of `shell` and `star
 
 import copy
 import functools
+from importlib import metadata
 
 import jinja2
 import yaml
 from hydra._internal.hydra import Hydra
+from hydra.core.override_parser import overrides_parser
 from omegaconf import _utils as omegaconf_internals
+from omegaconf import base as omegaconf_base
+
+from methods.pdem import margin
 
 
 def remember_yaml(patch):
@@ -32,6 +37,32 @@ def _once_for_each_text(parse, handed_out):
         return handed_out(parsed[text, Loader])
 
     return remembered
+
+
+def remember_grammars(patch):
+    """Parse each override and each interpolation once. An interpolation's value is still worked out every time."""
+    parse_rule = overrides_parser.OverridesParser.parse_rule
+    parsed = {}
+
+    def remembered(parser, s, rule_name):
+        if (s, rule_name) not in parsed:
+            parsed[s, rule_name] = parse_rule(parser, s, rule_name)
+        return copy.deepcopy(parsed[s, rule_name])
+
+    patch.setattr(overrides_parser.OverridesParser, "parse_rule", remembered)
+    patch.setattr(overrides_parser, "create_functions", functools.cache(overrides_parser.create_functions))
+    patch.setattr(omegaconf_base, "parse", functools.cache(omegaconf_base.parse))
+
+
+def remember_versions(patch):
+    """Read each library's version once."""
+    patch.setattr(metadata, "version", functools.cache(metadata.version))
+
+
+def remember_points(patch):
+    """Weigh each set of PDEM's points once."""
+    weighed = functools.cache(margin.voronoi_points)
+    patch.setattr(margin, "voronoi_points", lambda *given: copy.deepcopy(weighed(*given)))
 
 
 def remember_templates(patch):

@@ -57,14 +57,16 @@ def write_users_files():
 
 def lighter(arguments):
     line = " ".join(arguments)
+    fewer_members = ["model.rings=2"] * ("=pdem" in line and "model=" not in line)
     if re.search("=pdem", line) and "records" not in line:
-        return ["uncertainty.points=3", "uncertainty.duration=0.2", "uncertainty.length=5", "solver.audit=0"]
+        motions = ["uncertainty.points=3", "uncertainty.duration=0.2", "uncertainty.length=5"]
+        return [*motions, "solver.audit=0", *fewer_members]
     if re.search("=ee", line):
         counts = ("trial_blocks", "formal_blocks", "fills", "check_states")
         return ["model.segments=1", "method.candidates=1", "solver.audit=0", *(f"method.{key}=2" for key in counts)]
-    return ["solver.audit=0"] * bool(re.search("=pdem|=ensemble", line)) + ["uncertainty.points=5"] * (
-        "spectrum site" in line
-    )
+    if re.search("=pdem|=ensemble|=response|=dome", line):
+        return ["solver.audit=0", *fewer_members]
+    return ["uncertainty.points=5"] * ("spectrum site" in line)
 
 
 @pytest.fixture
@@ -93,7 +95,7 @@ def follow(run, capsys, undrawn):
     return follow
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if commands(page) and page not in ("extending", "own-script")])
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page) and page != "extending"])
 def test_the_commands_of_a_page(follow, page):
     follow(page)
 
@@ -120,10 +122,11 @@ def test_the_edit_of_the_tutorial_stiffens_the_dome(follow):
 
 def test_the_pyramid_of_the_readme(follow):
     """Statics of a pin-jointed apex. Its rigid joints carry a little by bending."""
-    done = follow("README", commands("README")[1:])
+    done = follow("README", commands("README")[1:], lighten=False)
     assert done.table("members")["axial_min"].tolist() == pytest.approx([-10e3 * math.sqrt(22) / 2] * 4, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_script_of_the_tutorial_gets_a_reliability(follow):
     done = follow("own-script", lighten=False)
     assert 0.5 < done.metrics["reliability"] < 1 and done.metrics["failed"] == 0
@@ -135,7 +138,7 @@ def test_the_script_of_the_tutorial_gets_a_reliability(follow):
 def test_the_method_and_the_model_that_the_manual_adds(follow):
     """`dome24` buckles between 2 and 20 times its load."""
     method, model = commands("extending")
-    metrics = follow("extending", [method]).metrics
+    metrics = follow("extending", [method], lighten=False).metrics
     assert set(metrics) == {"carried", "mesh_error"} and metrics["carried"] == 2
     assert follow("extending", [model]).analyses[0] > 0
 

@@ -155,7 +155,8 @@ def scaling():
     analyses = [cut(analysis, 0, 10) for analysis in default_study()]
     one, two = (seconds(lambda count=count: solved(SOLVER, analyses, count)) for count in (1, 2))
     report("two workers over one, starting them included", one / two, ">= 1.8", f"{one:.1f} s, {two:.1f} s")
-    study = "method=pdem", "solver.audit=0", "uncertainty.duration=2", "uncertainty.length=5", "tracking.enabled=false"
+    study = "method=pdem", "model=dome60", "solver.audit=0", "tracking.enabled=false"
+    study += "uncertainty.duration=2", "uncertainty.length=5"
     (base, _), (few, small), (many, large) = (command_cost(*study, f"uncertainty.points={n}") for n in (2, 144, 1440))
     detail = f"{few - base:.0f} s, {many - base:.0f} s; {small:.2f} GB, {large:.2f} GB"
     report("time of ten times the samples, start-up aside", (many - base) / (few - base), "<= 11", detail)

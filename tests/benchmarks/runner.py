@@ -23,6 +23,7 @@ from tests.examples import dome
 from tests.own_structures import space_grid
 
 NAPS = "--config-dir", ROOT / "tests/plugin/conf", "method=naps", "tracking.enabled=false"
+PDEM = "method=pdem", "model=dome60"
 
 
 def cached():
@@ -57,8 +58,8 @@ def overhead():
 
 
 def dask():
-    local, cluster = (command_cost("method=pdem", f"executor={name}")[0] for name in ("local", "dask"))
-    report("the default PDEM study on Dask, over local", cluster / local, "<= 1.15", f"{cluster:.0f} s, {local:.0f} s")
+    local, cluster = (command_cost(*PDEM, f"executor={name}")[0] for name in ("local", "dask"))
+    report("PDEM of dome60 on Dask, over local", cluster / local, "<= 1.15", f"{cluster:.0f} s, {local:.0f} s")
 
 
 def reports(folder=None):
@@ -68,9 +69,9 @@ def reports(folder=None):
     writing, write = [], job.write_report
     job.write_report = lambda *arguments: writing.append(seconds(lambda: write(*arguments)))
     with tempfile.TemporaryDirectory() as scratch, chdir(folder or scratch), sync_playwright() as driver:
-        whole = seconds(lambda: run_command(["method=pdem", "site=III", "hydra.run.dir=pdem"]))
+        whole = seconds(lambda: run_command([*PDEM, "hydra.run.dir=pdem"]))
         size = Path("pdem/report.html").stat().st_size / 1e6
-        report("the report over the default PDEM run", writing[0] / whole, "<= 0.1", f"{size:.1f} MB, {whole:.0f} s")
+        report("the report over the PDEM run of dome60", writing[0] / whole, "<= 0.1", f"{size:.1f} MB, {whole:.0f} s")
         for name, text in zip(("nodes", "members"), space_grid(50, depth=3.0), strict=True):
             Path(f"{name}.csv").write_text(text)
         grid = "model=tables", "model.nodes=nodes.csv", "model.members=members.csv", "model.load_factor=0.002"

@@ -101,6 +101,7 @@ def test_prestress_is_at_rest_and_influence_matches_finite_differences(name):
     assert influence(structure) @ errors == pytest.approx((up - down) / 2, abs=1e-5 * np.abs(up - down).max())
 
 
+@pytest.mark.slow
 def test_beta_against_monte_carlo_on_the_nonlinear_truss(run):
     done = run("method=fosm", "uncertainty.tolerance=0.045", "uncertainty.correlation=0.3")
     rows, sigma = done.table("cables"), 0.045 / stats.norm.ppf(0.9987)

@@ -12,7 +12,7 @@ from methods.plugin import Study
 from methods.subset import SubsetSimulation
 from models.catalog.formula import Formula
 from models.uncertainty.variables.inputs import Variables
-from tests.examples import TINY_DOME
+from tests.examples import TINY_DOME, configured
 from tests.problems import ISHIGAMI, PROBLEMS, Problem, flow, lognormal, many, normal, on_formula, on_variables
 from tests.runner.output.test_tracking import runs_in
 
@@ -20,20 +20,24 @@ pytestmark = pytest.mark.usefixtures("undrawn")
 
 
 def studied(method, problem, seed):
-    inputs = Variables(variables=problem.variables)
-    return method.run(Study(Formula(expression=problem.expression), inputs, seed, None)).metrics
+    return result_of(method, problem, seed).metrics
+
+
+def result_of(method, problem, seed=0, **more):
+    inputs = Variables(variables=problem.variables, **more)
+    return method.run(Study(Formula(expression=problem.expression), inputs, seed, None))
 
 
 @pytest.mark.parametrize("method", ["mc", "mc method.sampling=lhs", "mc method.sampling=sobol", "importance", "subset"])
 @pytest.mark.parametrize("name", PROBLEMS)
-def test_sampling_meets_the_reference_problems(run, name, method):
+def test_sampling_meets_the_reference_problems(name, method):
     """Within 3.3 of its own standard errors, so that one of these thirty is not outside by chance."""
     rare = name == "rare" and method.startswith("mc")
-    done = run(*f"method={method}".split(), *PROBLEMS[name].arguments, *["method.budget=50000"] * rare)
+    done = result_of(configured("method", *method.split(), *["method.budget=50000"] * rare), PROBLEMS[name])
     found = done.metrics
     if rare:
         assert found["pf"] == found["pf_high"] == pytest.approx(1 - 0.025 ** (1 / 50000)) and found["pf_low"] == 0
-        assert "upper bound" in done.warnings and "budget" in done.result["labels"]["stopped"]
+        assert "upper bound" in " ".join(done.warnings) and "budget" in done.labels["stopped"]
     else:
         assert (
             abs(math.log(found["pf"] / PROBLEMS[name].pf)) < 3.3 * found["cov"] < (0.8 if method == "subset" else 0.166)
@@ -76,8 +80,9 @@ def test_form_finds_the_design_points_and_says_where_it_is_far_off(run, name):
 @pytest.mark.parametrize(
     ("name", "error"), [("linear", 1e-5), ("bar", 0.002), ("parabola", 0.02), ("rare", 1e-4), ("four branches", 0.02)]
 )
-def test_sorm_is_within_its_known_error(run, name, error):
-    assert run("method=sorm", *PROBLEMS[name].arguments).metrics["pf"] == pytest.approx(PROBLEMS[name].pf, rel=error)
+def test_sorm_is_within_its_known_error(name, error):
+    found = result_of(configured("method", "sorm"), PROBLEMS[name]).metrics
+    assert found["pf"] == pytest.approx(PROBLEMS[name].pf, rel=error)
 
 
 def test_sorm_on_twenty_exponentials_is_its_closed_form(run):
@@ -132,8 +137,10 @@ def test_correlated_lognormals(run):
 
 @pytest.mark.parametrize("method", ["fosm", "form", "sorm", "importance", "mc", "subset"])
 @pytest.mark.parametrize(("system", "pf"), [("series", 1 - ndtr(2) * ndtr(1.5)), ("parallel", ndtr(-2) * ndtr(-1.5))])
-def test_systems_of_independent_limit_states(run, method, system, pf):
-    done = run(f"method={method}", *on_formula("[2 - x1, 1.5 + x2]", many(2, normal())), f"uncertainty.system={system}")
+def test_systems_of_independent_limit_states(method, system, pf):
+    done = result_of(
+        configured("method", method), Problem(["2 - x1", "1.5 + x2"], many(2, normal()), pf), system=system
+    )
     assert abs(math.log(done.metrics["pf"] / pf)) < 3.3 * done.metrics.get("cov", 1e-3) < 0.5
 
 
@@ -230,12 +237,14 @@ def test_subset_simulation_that_never_meets_failure_gives_a_bound(run):
 
 def test_variables_stand_for_a_structures_numbers(run):
     """The limit load is in inverse proportion to the load, and a lognormal load's probability is a closed form."""
-    factor = run("method=response", *TINY_DOME, "method.analysis=limit_load").metrics["limit_load_factor"]
+    factor = run("method=response", *TINY_DOME, "method.analysis=limit_load", "solver.audit=0").metrics[
+        "limit_load_factor"
+    ]
     load = {"q": lognormal(2700, 800) | {"stands_for": "model.dead_load"}}
     study = *TINY_DOME, *on_variables(load), f"uncertainty.safe_if=[limit_load_factor>{factor / 1.5}]"
     spread = math.sqrt(math.log1p((800 / 2700) ** 2))
     beta = math.log(1.5) / spread + spread / 2
-    assert run("method=form", *study).metrics["beta"] == pytest.approx(beta, abs=0.005)
+    assert run("method=form", *study, "solver.audit=0").metrics["beta"] == pytest.approx(beta, abs=0.005)
     sampled = run("method=mc", *study, "method.budget=128", "method.sampling=sobol")
     assert sampled.metrics["pf"] == pytest.approx(ndtr(-beta), abs=1 / 128) and sampled.metrics["audit_gap"] < 1e-4
 

@@ -36,15 +36,15 @@ def test_a_slow_vertical_pull_acts_like_more_gravity(run, tmp_path):
     np.savetxt(tmp_path / "up.txt", np.c_[time, 0.25 * (1 - np.cos(np.pi * time / 6))])
     np.savetxt(tmp_path / "still.txt", np.c_[time, 0 * time])
     files = ["uncertainty.files=[still.txt,still.txt,up.txt]", "uncertainty.units=g"]
-    shaken = run("method=response", *TINY_DOME, "uncertainty=records", *files)
-    static = run("method=response", *TINY_DOME, "method.load_factor=1.5")
+    shaken = run("method=response", *TINY_DOME, "uncertainty=records", *files, "solver.audit=0")
+    static = run("method=response", *TINY_DOME, "method.load_factor=1.5", "solver.audit=0")
     for name in ("max_displacement", "max_stress_ratio"):
         assert shaken.metrics[name] == pytest.approx(static.metrics[name], rel=0.002)
     assert shaken.figures == {"modes", "motions", "response", "history"}
 
 
 def test_static_tables_balance(run):
-    done = run("method=response")
+    done = run("method=response", "solver.audit=0")
     weight = -dome("dome24").loads[:, 2].sum()
     assert done.table("reactions")["fz"].sum() == pytest.approx(weight) == done.metrics["total_load"]
     assert done.metrics["balance_error"] < 1e-9
@@ -57,7 +57,7 @@ def test_static_tables_balance(run):
 
 
 def test_a_collapsed_structure_cannot_pass_a_gate(run):
-    done = run("method=response", "method.load_factor=20", "require=[max_displacement<1]")
+    done = run("method=response", "method.load_factor=20", "solver.audit=0", "require=[max_displacement<1]")
     assert done.code == 3 and done.metrics["collapsed"] == 1 and "max_displacement" not in done.metrics
 
 

@@ -82,7 +82,7 @@ FAULTS = {
 }
 
 
-@pytest.mark.parametrize("geometry", ["large", "small"])
+@pytest.mark.parametrize("geometry", [pytest.param("large", marks=pytest.mark.guard), "small"])
 @pytest.mark.parametrize("share", [0.25, 0.01], ids=["by default", "on a budget that needs two passes"])
 @pytest.mark.parametrize("fault", [None, *FAULTS])
 def test_the_audit_catches_a_fault_in_the_ensemble_solver(monkeypatch, geometry, share, fault):
@@ -135,6 +135,7 @@ def buckling_dome(scale):
     return TimeHistory(structure, Motion("strong", 0.02, waves))
 
 
+@pytest.mark.guard
 def test_the_solvers_agree_where_members_yield_and_buckle_once_the_step_is_short():
     analysis = replace(buckling_dome(2.2), time_step=0.004)
     (ours,), theirs = EnsembleSolver().solve_group([analysis]), OpenSeesSolver().solve(analysis)

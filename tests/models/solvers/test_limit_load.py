@@ -47,12 +47,12 @@ def test_the_star_dome(solve):
     assert outcome.message == "limit point"
 
 
-@pytest.mark.parametrize("solver", [["solver=opensees"], ["solver=ensemble", "solver.audit=0"]], ids=lambda s: s[0])
+@pytest.mark.parametrize("solver", [pytest.param("opensees", marks=pytest.mark.slow), "ensemble"])
 @pytest.mark.parametrize("name", ["dome40", "dome70", "dome60"])
 def test_domes(run, solver, name):
     """From the independent OpenSeesPy script in `tests/references`."""
     (expected,) = VALUES[f"{name}_limit_load"].used
-    done = run("method=response", f"model={name}", "method.analysis=limit_load", *solver)
+    done = run("method=response", f"model={name}", "method.analysis=limit_load", f"solver={solver}", "solver.audit=0")
     assert "in place of" not in done.warnings
     assert done.metrics["limit_load_factor"] == pytest.approx(expected, rel=0.02)
     assert (
@@ -102,6 +102,7 @@ def test_a_path_with_no_peak_says_so(solve):
     assert outcome.values["limit_load_factor"] == pytest.approx(0.04 * 3 * 206e9 * TUBE.inertia_y / 8, rel=1e-3)
 
 
+@pytest.mark.parametrize("solve", [pytest.param("opensees", marks=pytest.mark.guard), "ensemble"], indirect=True)
 def test_a_stall_is_not_a_limit_load(solve):
     """No iteration can meet this tolerance."""
     assert solve(LimitLoad(cantilever(loaded(fz=-1.0))), tolerance=1e-30).status is Status.FAILED

@@ -86,6 +86,7 @@ def test_only_what_decides_an_analysis_costs_a_new_one(run, tmp_path):
     assert run(*study, "model.damping=0.03").analyses == run(*study, "cache=false").analyses == (3, 0)
 
 
+@pytest.mark.guard
 def test_a_change_to_the_users_solver_and_clearing_empty_the_cache(run, shell, command, plugin, tmp_path):
     assert [run(*plugin, "method=naps").analyses for _ in range(2)] == [(20, 0), (0, 20)]
     with (tmp_path / "outside.py").open("a") as module:

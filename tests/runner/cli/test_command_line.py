@@ -129,6 +129,7 @@ def test_paths_are_found_beside_the_users_yaml(run, tmp_path):
     assert run("--config-dir", "my studies", "+experiment=roof", "uncertainty.files=[a.AT2]").metrics["npts"] == 70
 
 
+@pytest.mark.guard
 def test_the_users_own_modules_do_not_hide_ours(shell, tmp_path):
     (tmp_path / "methods").mkdir()
     for name in ("models.py", "conf.py", "methods/__init__.py"):

@@ -52,6 +52,7 @@ def suite_of(tmp_path, *fates):
     return "method=pdem", "solver=unreliable", *TINY_DOME, "uncertainty=records", "uncertainty.table=suite.csv"
 
 
+@pytest.mark.guard
 def test_a_crash_or_a_hang_costs_that_sample_only(run, plugin, tmp_path):
     study = suite_of(tmp_path, "hang", "a", "crash", "b", "raise", "collapse", "c", "d")
     done = run(*plugin, *study, "executor.time_limit=6", "max_failed_share=0.5")
