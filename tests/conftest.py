@@ -86,12 +86,21 @@ def shortcuts():
     multiprocessing.set_forkserver_preload(["tests.warm"])
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("runner.executors.slot._spawning", lambda: multiprocessing.get_context("forkserver"))
+        patch.setattr("pebble.CONSTS.sleep_unit", 0.01)  # s, that a pool takes to notice that it is stopped
         remembering.remember_yaml(patch)
         remembering.remember_grammars(patch)
         remembering.remember_versions(patch)
         remembering.remember_points(patch)
         remembering.remember_templates(patch)
         remembering.compose_once(patch)
+        yield
+
+
+@pytest.fixture(scope="session")
+def quick_stores():
+    """For tests that make many MLflow stores. It is not among the shortcuts, since MLflow is slow to import."""
+    with pytest.MonkeyPatch.context() as patch:
+        remembering.remember_mlflow_tables(patch)
         yield
 
 

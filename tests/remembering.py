@@ -5,6 +5,7 @@ Each shortcut gives what the library itself would. The runs of `shell` and `star
 
 import copy
 import functools
+import sqlite3
 from importlib import metadata
 
 import jinja2
@@ -63,6 +64,27 @@ def remember_points(patch):
     """Weigh each set of PDEM's points once."""
     weighed = functools.cache(margin.voronoi_points)
     patch.setattr(margin, "voronoi_points", lambda *given: copy.deepcopy(weighed(*given)))
+
+
+def remember_mlflow_tables(patch):
+    """MLflow makes a new store's tables by dozens of migrations. Later stores get a copy of the first one's."""
+    from mlflow.store.db import utils
+
+    initialise = utils._initialize_tables
+    empty_store = sqlite3.connect(":memory:", check_same_thread=False)
+
+    def remembered(engine):
+        is_first = not empty_store.execute("select name from sqlite_master").fetchone()
+        if is_first:
+            initialise(engine)
+        with engine.connect() as connection:
+            new_store = connection.connection.driver_connection
+            if is_first:
+                new_store.backup(empty_store)
+            else:
+                empty_store.backup(new_store)
+
+    patch.setattr(utils, "_initialize_tables", remembered)
 
 
 def remember_templates(patch):

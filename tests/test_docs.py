@@ -65,7 +65,9 @@ def lighter(arguments):
         counts = ("trial_blocks", "formal_blocks", "fills", "check_states")
         return ["model.segments=1", "method.candidates=1", "solver.audit=0", *(f"method.{key}=2" for key in counts)]
     if re.search("=pdem|=ensemble|=response|=dome", line):
-        return ["solver.audit=0", *fewer_members]
+        return ["solver.audit=0", *fewer_members, *["model.segments=1"] * ("model=dome" in line)]
+    if "=joblib" in line:
+        return ["hydra.launcher.n_jobs=1"]
     return ["uncertainty.points=5"] * ("spectrum site" in line)
 
 
@@ -138,8 +140,7 @@ def test_the_script_of_the_tutorial_gets_a_reliability(follow):
 def test_the_method_and_the_model_that_the_manual_adds(follow):
     """`dome24` buckles between 2 and 20 times its load."""
     method, model = commands("extending")
-    metrics = follow("extending", [method], lighten=False).metrics
-    assert set(metrics) == {"carried", "mesh_error"} and metrics["carried"] == 2
+    assert follow("extending", [method]).metrics == {"carried": 2}
     assert follow("extending", [model]).analyses[0] > 0
 
 

@@ -55,7 +55,8 @@ def ready_to_shake(structure, motion):
     """Built, loaded and damped: all that is left is `analyze`."""
     ops = build(structure)
     analysis(ops, "Transient", "Newton", "Newmark", 0.5, 0.25)
-    first, second = np.sqrt(ops.eigen(4))[[0, 2]]
+    first, twin, second, *_ = np.sqrt(ops.eigen(12))  # asked for only four, ARPACK does not always converge
+    assert 0 < first < second and math.isclose(first, twin, rel_tol=1e-6), "a dome's lowest modes are a pair"
     analysis(ops, "Static", "Newton", "LoadControl", 0.1)
     assert ops.analyze(10) == 0
     ops.loadConst("-time", 0.0)

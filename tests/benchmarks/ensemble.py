@@ -111,13 +111,13 @@ def small_displacements():
     trials = {setting: bare(setting, cut(median, 3, 4)) for setting in SETTINGS}
     quickest = min(trials, key=trials.get)
     theirs = bare(quickest, median)
-    detail = f"{theirs:.0f} s by {' '.join(quickest)}, {whole / 144:.2f} s"
+    detail = f"{theirs:.1f} s by {' '.join(quickest)}, {whole / 144:.3f} s"
     report("dome60_paper, 20 s: bare OpenSees over ensemble", theirs / (whole / 144), ">= 100", detail)
 
 
-def audit():
+def audit(names=("dome60_paper", "dome60")):
     """OpenSees' share of the default PDEM study, leaving out the run's start-up, motions and report."""
-    for name in ("dome60_paper", "dome60"):
+    for name in names:
         structure, costs = dome(name), Counter()
         analyses = [replace(analysis, structure=structure) for analysis in default_study()]
 

@@ -80,7 +80,7 @@ def test_published_forces_and_the_spokes_own_coefficient():
     assert influence(built("spoke_roof"))[0, 0] == pytest.approx(3.09e5, abs=500)
 
 
-def test_the_stadium_has_the_papers_dimensions_and_tolerances(run):
+def test_the_stadium_has_the_papers_dimensions_and_tolerances(run, undrawn):
     """Guo et al., section 4 and table 2."""
     done = run("+experiment=fosm_stadium")
     assert done.table("influence").shape == (144, 1 + 74)
@@ -150,7 +150,7 @@ def test_the_weighted_optimum(seed, groups):
     assert weights @ np.log(best / design.equal_sigmas(forms, 3.0)) > -1e-7
 
 
-def test_designed_tolerances_pass_their_own_check(run):
+def test_designed_tolerances_pass_their_own_check(run, undrawn):
     weights = ["method.allocation=weighted", "method.weights={upper:3,lower:1}"]
     designed = run("method=fosm", "model=spoke_roof", *weights)
     upper, lower = designed.table("tolerances")["tolerance"]

@@ -20,6 +20,9 @@ from tests.examples import STEEL, TUBE, cantilever, column, dome, loaded
 from tests.references.values import VALUES
 
 in_opensees = OpenSeesSolver().solve
+slow_in_opensees = pytest.mark.parametrize(
+    "solve", [pytest.param("opensees", marks=pytest.mark.guard), "ensemble"], indirect=True
+)
 EULER = math.pi**2 * 206e9 * TUBE.inertia_y / 6.0**2
 
 
@@ -102,7 +105,7 @@ def test_a_path_with_no_peak_says_so(solve):
     assert outcome.values["limit_load_factor"] == pytest.approx(0.04 * 3 * 206e9 * TUBE.inertia_y / 8, rel=1e-3)
 
 
-@pytest.mark.parametrize("solve", [pytest.param("opensees", marks=pytest.mark.guard), "ensemble"], indirect=True)
+@slow_in_opensees
 def test_a_stall_is_not_a_limit_load(solve):
     """No iteration can meet this tolerance."""
     assert solve(LimitLoad(cantilever(loaded(fz=-1.0))), tolerance=1e-30).status is Status.FAILED
@@ -146,6 +149,7 @@ def test_opensees_own_analysis_follows_the_same_path_and_gets_no_further(monkeyp
     assert limit(in_opensees, structure, losses) == pytest.approx(ours, rel=3e-5)
 
 
+@slow_in_opensees
 def test_the_limit_load_is_smooth_in_the_damage(solve):
     structure, losses = dome("dome24"), np.random.default_rng(2).uniform(0, 0.4, 96)
     critical = solve(LimitLoad(structure, losses, detailed=True)).arrays["member_mode"].argmax()
@@ -155,6 +159,7 @@ def test_the_limit_load_is_smooth_in_the_damage(solve):
     assert np.polyval(np.polyfit(extra, loads, 2), extra) == pytest.approx(loads, rel=2e-5)
 
 
+@slow_in_opensees
 def test_even_thinning_scales_the_load(solve):
     """Area and inertia fall together, so every force falls in proportion."""
     structure = dome("dome24", "model.imperfection=0.02")

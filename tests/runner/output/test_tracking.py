@@ -14,6 +14,8 @@ from runner.output.tracking import Tracker
 from tests.conftest import analyses_logged, free_port, listens, wait_until
 from tests.examples import TINY_DOME, write_record
 
+pytestmark = pytest.mark.usefixtures("quick_stores")
+
 
 def runs_in(store):
     from mlflow import MlflowClient
