@@ -53,7 +53,7 @@ class MeasuredCapacity:
         capacities = intact * ratios[np.isfinite(ratios)]
         if len(capacities) < 2:
             raise AnalysisError("Too many analyses failed to estimate a capacity.")
-        mean = float(capacities.mean())
+        mean = capacities.mean()
         std = capacities.std(ddof=1)
         fills = np.arange(1, self.fills + 1)
         frame = pd.DataFrame({"fill": fills, "capacity": intact * ratios, "capacity_ratio": ratios})
@@ -61,7 +61,7 @@ class MeasuredCapacity:
             {
                 "capacity": mean,
                 "capacity_std": std,
-                "capacity_p05": np.quantile(capacities, 0.05),
+                "capacity_p05": float(np.quantile(capacities, 0.05)),
                 "capacity_ratio": mean / intact,
             },
             tables={"capacities": Table(frame, tables.CAPACITIES)},
