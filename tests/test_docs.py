@@ -97,7 +97,14 @@ def follow(run, capsys, undrawn):
     return follow
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if commands(page) and page != "extending"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.guard] * (page == "clusters"))  # Dask's workers start cold
+        for page in PAGES
+        if commands(page) and page != "extending"
+    ],
+)
 def test_the_commands_of_a_page(follow, page):
     follow(page)
 

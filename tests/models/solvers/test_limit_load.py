@@ -131,6 +131,7 @@ def test_the_tangent_matches_finite_differences_of_opensees_forces(seed, strain,
     )
 
 
+@pytest.mark.guard
 def test_opensees_own_analysis_follows_the_same_path_and_gets_no_further(monkeypatch):
     """A bare script in short load steps, on a damaged dome that yields. Our own shorter steps change nothing."""
     structure, losses = dome("dome24"), np.random.default_rng(1).uniform(0, 0.5, 96)
@@ -167,6 +168,7 @@ def test_even_thinning_scales_the_load(solve):
     assert limit(solve, structure) < 0.99 * limit(solve, dome("dome24"))
 
 
+@slow_in_opensees
 def test_a_removed_member_is_gone(solve):
     structure = dome("dome24")
     without = replace(structure, members=structure.members[1:])

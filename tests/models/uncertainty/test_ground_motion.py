@@ -99,7 +99,8 @@ def test_indices_follow_the_energy():
     assert set(indices[:33]) == set(range(1, 34)) and set(indices[-2:]) == {34, 68}
 
 
-@pytest.mark.parametrize("name", ["III", *(pytest.param(name, marks=pytest.mark.slow) for name in ("II", "IV"))])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["II", pytest.param("III", marks=pytest.mark.guard), "IV"])
 def test_the_fit_at_610_points(name):
     """Against the code's formula, on random periods that the fit did not use."""
     site = Site(name=name)

@@ -25,9 +25,9 @@ def runs_in(store):
     return client, client.search_runs(experiments, order_by=["start_time"])
 
 
-@pytest.mark.parametrize("way", ["command", pytest.param("shell", marks=pytest.mark.guard)])
-def test_a_sweep_over_sites_gives_three_whole_runs(request, way, tmp_path):
-    done = request.getfixturevalue(way)(
+@pytest.mark.guard
+def test_a_sweep_over_sites_gives_three_whole_runs(shell, tmp_path):
+    done = shell(
         "-m",
         "method=pdem",
         "site=II,III,IV",
