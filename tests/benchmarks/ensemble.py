@@ -111,13 +111,13 @@ def small_displacements():
     trials = {setting: bare(setting, cut(median, 3, 4)) for setting in SETTINGS}
     quickest = min(trials, key=trials.get)
     theirs = bare(quickest, median)
-    detail = f"{theirs:.0f} s by {' '.join(quickest)}, {whole / 144:.2f} s"
+    detail = f"{theirs:.1f} s by {' '.join(quickest)}, {whole / 144:.3f} s"
     report("dome60_paper, 20 s: bare OpenSees over ensemble", theirs / (whole / 144), ">= 100", detail)
 
 
-def audit():
+def audit(names=("dome60_paper", "dome60")):
     """OpenSees' share of the default PDEM study, leaving out the run's start-up, motions and report."""
-    for name in ("dome60_paper", "dome60"):
+    for name in names:
         structure, costs = dome(name), Counter()
         analyses = [replace(analysis, structure=structure) for analysis in default_study()]
 
@@ -155,7 +155,8 @@ def scaling():
     analyses = [cut(analysis, 0, 10) for analysis in default_study()]
     one, two = (seconds(lambda count=count: solved(SOLVER, analyses, count)) for count in (1, 2))
     report("two workers over one, starting them included", one / two, ">= 1.8", f"{one:.1f} s, {two:.1f} s")
-    study = "method=pdem", "solver.audit=0", "uncertainty.duration=2", "uncertainty.length=5", "tracking.enabled=false"
+    study = "method=pdem", "model=dome60", "solver.audit=0", "tracking.enabled=false"
+    study += "uncertainty.duration=2", "uncertainty.length=5"
     (base, _), (few, small), (many, large) = (command_cost(*study, f"uncertainty.points={n}") for n in (2, 144, 1440))
     detail = f"{few - base:.0f} s, {many - base:.0f} s; {small:.2f} GB, {large:.2f} GB"
     report("time of ten times the samples, start-up aside", (many - base) / (few - base), "<= 11", detail)
