@@ -79,8 +79,10 @@ class Static:
     Outcome values:
         max_displacement: The largest movement of any joint, in m.
         yielded_fraction: The share of the members that have yielded, from 0 to 1.
+        max_drift: The largest of `drifts`. Only a structure that has storeys has these two.
 
     Outcome arrays:
+        drifts: [storey, 2], each storey's largest drift over its height, along x and along y, from the lowest storey.
         displacements: [node, 6], translations in m and rotations in rad.
         reactions: [node, 6], forces in N and moments in N m.
         positions: [node, 3], before loading, in m.
@@ -181,18 +183,22 @@ class TimeHistory:
     Attributes:
         structure: What is analysed.
         motion: The acceleration of all its supports.
-        detailed: Whether the outcome also has `peak_displacements` and `member_forces`.
+        detailed: Whether the outcome also has the last three arrays.
         time_step: The time step in s, in place of the solver's own. None keeps the solver's.
 
     Outcome values:
         max_displacement: The largest movement of any joint at any time, relative to the ground, in m.
         yielded_fraction: The share of the members that have yielded, from 0 to 1.
         time_step: The time between two values of `displacement`, in s.
+        max_drift: The largest of `drifts`. Only a structure that has storeys has it, and the first two arrays.
 
     Outcome arrays:
+        drifts: [storey, 2], as in `Static`, and the largest at any time.
+        drift: [step], the largest drift of any storey, from time zero.
         displacement: [step], the largest movement of any joint, from time zero, in m.
         yielded: [member], whether each has yielded.
         peak_displacements: [node], the largest movement of each, in m.
+        peak_translations: [node, 3], the largest size of each one's movement along x, y and z, in m.
         member_forces: [member, 5], the envelope over time, with the columns and units of `Static`.
     """
 

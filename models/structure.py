@@ -73,6 +73,36 @@ class Spring:
 
 
 @dataclass(frozen=True)
+class PointLoad:
+    """A force on a member.
+
+    Attributes:
+        at: Where it acts, as a share of the member's length from its start.
+        force: Along global x, y and z, in N.
+    """
+
+    at: float
+    force: tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class PartLoad:
+    """A line load on a part of a member, which varies linearly from one end of that part to the other.
+
+    Attributes:
+        start: Where it begins, as a share of the member's length from its start.
+        end: Where it ends. It is more than `start`.
+        at_start: Along global x, y and z, in N for each metre of the member.
+        at_end: The same at its end.
+    """
+
+    start: float
+    end: float
+    at_start: tuple[float, float, float]
+    at_end: tuple[float, float, float]
+
+
+@dataclass(frozen=True)
 class Node:
     """A joint. Its six degrees of freedom are the translations along x, y and z (up), and the rotations about them.
 
@@ -85,6 +115,10 @@ class Node:
         springs: Its elastic supports.
         load_position: In a load test, its distance along the path of the moving load, in m. None if it is not on it.
         gauge_position: Its distance along the same path, in m, if it has a gauge.
+        diaphragm: The name of its rigid floor, if any. The nodes of a floor are at one height, and move together along
+            x and y and about z. One that no member touches has no other freedom.
+        mass_along: Its mass along x, y and z in kg, in place of `mass`. None if it is `mass` in all three.
+        mass_rz: Its moment of inertia about z, in kg m2.
     """
 
     name: str
@@ -95,6 +129,14 @@ class Node:
     springs: tuple[Spring, ...] = ()
     load_position: float | None = None
     gauge_position: float | None = None
+    diaphragm: str = ""
+    mass_along: tuple[float, float, float] | None = None
+    mass_rz: float = 0.0
+
+    @property
+    def masses(self) -> tuple[float, float, float]:
+        """Along x, y and z, in kg."""
+        return self.mass_along or (self.mass,) * 3
 
     @property
     def supported(self) -> bool:
@@ -133,6 +175,9 @@ class Member:
         release_end: The same at its second node.
         line_load: A uniform load along global x, y and z, in N for each metre of its length.
         line_mass: In kg for each metre of its length. It adds no weight to `line_load`.
+        point_loads: Forces along it.
+        part_loads: Line loads beside `line_load`, which do not cover it all or are not uniform.
+        bow: Its own crookedness, in place of the structure's. None keeps that.
     """
 
     name: str
@@ -150,6 +195,23 @@ class Member:
     release_end: Release = RIGID
     line_load: tuple[float, float, float] = (0.0, 0.0, 0.0)
     line_mass: float = 0.0
+    point_loads: tuple[PointLoad, ...] = ()
+    part_loads: tuple[PartLoad, ...] = ()
+    bow: float | None = None
+
+    @property
+    def is_loaded(self) -> bool:
+        """Whether any load acts between its ends."""
+        return any(self.line_load) or bool(self.point_loads or self.part_loads)
+
+    def total_load(self, length: float) -> Array:
+        """The sum of the loads along it, in N along x, y and z, given its length in m."""
+        total = np.multiply(self.line_load, length)
+        for point in self.point_loads:
+            total = total + point.force
+        for part in self.part_loads:
+            total = total + np.add(part.at_start, part.at_end) * (part.end - part.start) * length / 2
+        return total
 
     @property
     def axial_rigidity(self) -> float:
@@ -194,6 +256,8 @@ class Structure:
         plane: The plane out of which no joint and no beam moves. None for a structure in space.
         refinement: Into how many parts each element of the mesh is divided again.
         straight_bars: Whether truss bars with no bow, load or mass along them are kept from buckling.
+        collapse_drift: If given, and the structure has storeys, it has collapsed when a storey drifts by more than this
+            share of its height. `collapse_ratio` then limits only the vertical movement.
     """
 
     nodes: tuple[Node, ...]
@@ -215,6 +279,7 @@ class Structure:
     plane: Plane | None = None
     refinement: int = 1
     straight_bars: bool = False
+    collapse_drift: float | None = None
 
     def __post_init__(self) -> None:
         """Refuse what would make OpenSees exit the interpreter."""
@@ -244,29 +309,34 @@ class Structure:
     @property
     def total_load(self) -> Array:
         """The sum of the forces on nodes and members along x, y and z, in N."""
-        on_members = [np.multiply(member.line_load, self.length(member)) for member in self.members]
+        on_members = [member.total_load(self.length(member)) for member in self.members]
         return self.loads[:, :3].sum(axis=0) + np.sum(on_members, axis=0)
 
     @property
     def total_mass(self) -> float:
-        """Of the nodes and the members, in kg."""
+        """Of the nodes and the members, in kg, in the direction that has most."""
         of_members = sum(member.line_mass * self.length(member) for member in self.members)
-        return sum(node.mass for node in self.nodes) + of_members
+        return float(np.sum([node.masses for node in self.nodes], axis=0).max()) + of_members
 
     @property
     def is_loaded(self) -> bool:
         """Whether any load acts on a member, or on a node in a direction that is free."""
         free = ~np.array([node.fixed for node in self.nodes])
-        return bool(self.loads[free].any()) or any(any(member.line_load) for member in self.members)
+        return bool(self.loads[free].any()) or any(member.is_loaded for member in self.members)
 
     @property
     def has_moving_mass(self) -> bool:
-        return bool(self.moving_masses.any()) or any(member.line_mass for member in self.members)
+        turning = any(node.mass_rz and not node.fixed[5] for node in self.nodes)
+        return bool(self.moving_masses.any()) or turning or any(member.line_mass for member in self.members)
 
     @property
     def moving_masses(self) -> Array:
         """[node, 3], the mass of each node along x, y and z, in kg; zero where a support holds it."""
-        return np.array([[0.0 if held else node.mass for held in node.fixed[:3]] for node in self.nodes])
+        return np.where([node.fixed[:3] for node in self.nodes], 0.0, [node.masses for node in self.nodes])
+
+    def bow_of(self, member: Member) -> float:
+        """Its crookedness, as a share of its length. A negative one goes against the way that the loads bend it."""
+        return self.bow if member.bow is None else member.bow
 
     def length(self, member: Member) -> float:
         """The distance between the member's nodes, in m."""

@@ -222,6 +222,14 @@ def solve(request):
 
 
 @pytest.fixture
+def ensemble_solve():
+    """For what would take OpenSees many seconds."""
+    from models.solvers.ensemble.solver import EnsembleSolver
+
+    return lambda analysis: EnsembleSolver().solve_group([analysis])[0]
+
+
+@pytest.fixture
 def records():
     """Real accelerograms, which their data centres do not let us redistribute."""
     folder = Path(os.environ.get("RUNNER_TEST_RECORDS", ROOT.parent / "shared" / "records"))

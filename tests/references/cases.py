@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from tests.references import dynamics, stability, trusses
+from tests.references import dynamics, stability, steel_frames, trusses
 from tests.references.kiewitt import DOME24, DOME40, DOME60, DOME60_PAPER, DOME70, Dome
 
 EL_CENTRO = {  # along x, y and z, with the peak of each (m/s2)
@@ -34,6 +34,8 @@ CASES = {  # the quickest first
     "spoke_design_own_error": lambda: trusses.spoke_design(checked=FIRST_CABLE, erring=FIRST_CABLE),
     "spoke_design_upper_cables": lambda: trusses.spoke_design(checked=UPPER_CABLES, erring=ALL_CABLES),
     "spoke_design": lambda: trusses.spoke_design(checked=ALL_CABLES, erring=ALL_CABLES),
+    "vogel_portal": steel_frames.vogel_portal,
+    "vogel_six_storeys": steel_frames.vogel_six_storeys,
     "dome24_frequencies": lambda: dynamics.frequencies(DOME24),
     "dome60_frequencies": lambda: dynamics.frequencies(DOME60),
     "dome24_el_centro": lambda: el_centro(DOME24, duration=10),

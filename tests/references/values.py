@@ -18,6 +18,7 @@ class Reference:
 FREQUENCIES = "first two distinct frequencies, rad/s"
 SHAKING = "largest displacement, m, and yielded share"
 LIMIT_LOAD = "limit load over dead plus live load"
+NO_RESIDUAL_STRESS = "limit load factor, without residual stress"
 COEFFICIENTS = "a11, a12 and a22, 1e5 N/m"
 DESIGN = "standard deviation and tolerance of the cable lengths, m"
 
@@ -30,6 +31,8 @@ VALUES = {
     "spoke_design_own_error": Reference(DESIGN, (0.00340, 0.0102), script=(0.003394, 0.01022)),
     "spoke_design_upper_cables": Reference(DESIGN, (0.00329, 0.0099), script=(0.003282, 0.00988)),
     "spoke_design": Reference(DESIGN, (0.00259, 0.0078), script=(0.002583, 0.00778)),
+    "vogel_portal": Reference(NO_RESIDUAL_STRESS, (1.0415,), tolerance=1e-3),
+    "vogel_six_storeys": Reference(NO_RESIDUAL_STRESS, (1.128,), tolerance=1e-3),
     "dome24_frequencies": Reference(FREQUENCIES, (36.27, 40.51), tolerance=1e-3),
     "dome60_frequencies": Reference(FREQUENCIES, (9.52, 12.16), script=(9.527, 12.163), tolerance=1e-3),
     "dome24_el_centro": Reference(SHAKING, (0.00671, 0.0)),

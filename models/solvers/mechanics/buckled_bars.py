@@ -1,10 +1,12 @@
 """A `Static` analysis in which truss bars buckle, for both solvers.
 
 A static analysis first keeps the straight bars whole, which is exact as long as none reaches its strength. If one
-does, the bars are divided, and the load path is followed through their buckling.
+does, the bars are divided, and the load path is followed through their buckling. Following the path also settles an
+analysis whose steps of load did not converge.
 """
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -32,7 +34,9 @@ def second_try(analysis: object, outcome: Outcome) -> PastBuckling | None:
         return None
     structure = analysis.structure
     again = PastBuckling(structure, analysis.load_factor, analysis.losses)
-    if outcome.status is not Status.OK:  # which may be the buckling of one brace, that other members can relieve
+    if outcome.status is Status.FAILED:
+        return again if analysis.load_factor > 0 and structure.is_loaded else None
+    if outcome.status is Status.COLLAPSED:  # which may be the buckling of one brace, that other members can relieve
         return again if any(_is_divided_brace(structure, member) for member in structure.members) else None
     if not any(map(can_buckle, structure.members)):
         return None
@@ -62,17 +66,19 @@ def past_buckling(equilibrium: Equilibrium, analysis: PastBuckling, accuracy: Ac
     search = yield from follow(equilibrium, accuracy.tolerance, accuracy.load_tolerance, unwatched, target)
     critical = search.factors[-1]
     warnings: tuple[str, ...] = ()
-    if search.ending in (Ending.UNSTABLE, Ending.STALLED) and critical > 0:
+    mesh = equilibrium.mesh
+    has_braces = any(map(is_pin_ended, compress(mesh.structure.members, mesh.divided)))
+    if has_braces and search.ending in (Ending.UNSTABLE, Ending.STALLED) and critical > 0:
         search = yield from follow_on(equilibrium, critical, accuracy.tolerance, unwatched, target)
         warnings = (caveats.PAST_A_CRITICAL_POINT,)
     reached = search.factors[-1]
-    if search.ending is Ending.TOO_FAR:
+    if search.ending in (Ending.TOO_FAR, Ending.UNSTABLE):
         collapse = outcomes.stopped(Collapsed(f"the structure buckles or yields at {reached / target:.1%} of the load"))
-        forces = member_forces(equilibrium.mesh, equilibrium.basic_forces(), reached)
-        return replace(collapse, warnings=caveats.under_load(equilibrium.mesh, forces))
+        forces = member_forces(mesh, equilibrium.basic_forces(), reached)
+        return replace(collapse, warnings=caveats.under_load(mesh, forces))
     if search.ending is not Ending.CONVERGED:
         return outcomes.stopped(Stalled(f"no convergence at a load factor of {reached:.6g}"))
     unbalanced = yield from equilibrium.unbalanced()
     state = equilibrium.displacements(), unbalanced, equilibrium.basic_forces(), equilibrium.yielded()
-    outcome = outcomes.loaded(equilibrium.mesh, target, *state)
+    outcome = outcomes.loaded(mesh, target, *state)
     return replace(outcome, warnings=(*outcome.warnings, *warnings))

@@ -13,6 +13,7 @@ from models.solvers.mechanics.mesh import Mesh
 from models.structure import Member
 
 NEAR_BUCKLING = 0.5  # of a straight member's strength. A real one of middle slenderness fails from about 0.6.
+DEEP = 2  # the ratio of its inertias, from which a beam may buckle sideways
 COMPRESSED = 1e-3  # of the largest axial force in the structure
 
 STRAIGHT = (
@@ -22,6 +23,11 @@ STRAIGHT = (
 STRAIGHT_IN_SHAKING = (
     "The truss bars are perfectly straight. Such a bar buckles late in shaking, and a real one carries less. "
     "Set model.bow=0.001 to allow for that."
+)
+SIDEWAYS = (
+    "A beam fails by buckling sideways as it twists. Warping is not modelled, and nor is a floor or a purlin that "
+    "holds the beam, so its real strength differs, and is usually higher. Check that beam by your code. To hold it, "
+    "add nodes along it, or set model.plane."
 )
 AREA_ALONE = (
     "Truss bars that are known by their area alone are compressed, and cannot buckle in this model, so the result "
@@ -53,17 +59,30 @@ def in_shaking(mesh: Mesh) -> tuple[str, ...]:
     return found
 
 
-def at_a_critical_point(mesh: Mesh, member_forces: Array, critical_member: int, evidence: str) -> tuple[str, ...]:
-    """`critical_member` moves most in the shape of failure, and `evidence` is what ended the path."""
+def at_a_critical_point(mesh: Mesh, member_forces: Array, mode: Array, evidence: str) -> tuple[str, ...]:
+    """`mode` [node, 3] is the shape of failure, and `evidence` is what ended the path."""
     structure = mesh.structure
     found = under_load(mesh, member_forces)
+    element, end = np.unravel_index(np.linalg.norm(mode, axis=1)[mesh.ends].argmax(), mesh.ends.shape)
+    member = mesh.member[element]
+    near_buckling = -member_forces[member, 0] > NEAR_BUCKLING * mesh.strengths[member]
+    if not near_buckling and evidence != "displacement limit" and _bends_sideways(mesh, mode, element, end):
+        return (*found, SIDEWAYS)
     if structure.bow or structure.imperfection or STRAIGHT in found:
         return found
-    compression = -member_forces[critical_member, 0]
-    near_buckling = compression > NEAR_BUCKLING * mesh.strengths[critical_member]
-    if mesh.divided[critical_member] and (near_buckling or evidence == "bifurcation"):
+    if mesh.divided[member] and (near_buckling or evidence == "bifurcation"):
         found += (STRAIGHT,)
     return found
+
+
+def _bends_sideways(mesh: Mesh, mode: Array, element: int, end: int) -> bool:
+    """Whether this end of an element of a deep beam moves from its member's chord, and along the weak way."""
+    member = mesh.structure.members[mesh.member[element]]
+    if member.kind != "beam" or member.section.inertia_y < DEEP * member.section.inertia_z:
+        return False
+    node = mesh.ends[element, end]
+    from_chord = mode[node] - mesh.along_chords(mode[: mesh.joints])[node]
+    return bool(abs(from_chord @ mesh.axes[element, 1]) > np.linalg.norm(mode[node]) / 2)
 
 
 def _of_bars_without_inertia(mesh: Mesh, compressed: Mask) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from models.arrays import Array
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.stresses import MemberForces
 
-AT_ITS_STRENGTH = 0.995  # of the Euler load of a truss bar
+AT_ITS_STRENGTH = 0.998  # of a truss bar's Euler load, or of the yield stress
 HEAVILY_COMPRESSED = 0.3  # of a straight member's strength
 BENT = 1 / 200  # of a member's length, from its chord
 
@@ -23,13 +23,21 @@ class FailureOrder:
         self.buckles_at = np.full(len(self._lengths), np.inf)
 
     def add(self, load_factor: float, basic_forces: Array, translations: Array) -> None:
+        """Take in a stable state."""
         self._forces.add(basic_forces, load_factor)
+        self._note(load_factor, translations, yield_ratio=1.0)
+
+    def add_collapse(self, load_factor: float, translations: Array) -> None:
+        """Take in the collapsed shape. What fails in the collapse does so at the last stable state's load factor."""
+        self._note(load_factor, translations, yield_ratio=AT_ITS_STRENGTH)
+
+    def _note(self, load_factor: float, translations: Array, yield_ratio: float) -> None:
         envelope = self._forces.envelope()
         compression = -envelope[:, 0] / self._mesh.strengths
         bent = self._from_chords(translations) > BENT * self._lengths
         is_bar = self._mesh.divided & ~self._mesh.is_beam
         buckled = (bent & (compression > HEAVILY_COMPRESSED)) | (is_bar & (compression > AT_ITS_STRENGTH))
-        self.yields_at[np.isinf(self.yields_at) & (envelope[:, 4] >= 1)] = load_factor
+        self.yields_at[np.isinf(self.yields_at) & (envelope[:, 4] >= yield_ratio)] = load_factor
         self.buckles_at[np.isinf(self.buckles_at) & buckled] = load_factor
 
     def _from_chords(self, translations: Array) -> Array:

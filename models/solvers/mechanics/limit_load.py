@@ -55,6 +55,8 @@ def limit_load(equilibrium: Equilibrium, analysis: LimitLoad, accuracy: Accuracy
     if analysis.ultimate:
         if search.ending is Ending.UNSTABLE and search.factors[-1] > 0:
             search = yield from follow_on(equilibrium, search.factors[-1], accuracy.tolerance, path)
+        if path.failures and search.ending is Ending.TOO_FAR:
+            path.failures.add_collapse(search.factors[-1], equilibrium.trial_translations())
         outcome = _with_the_ultimate_load(outcome, path, search)
     if analysis.detailed:
         return outcome
@@ -82,8 +84,7 @@ def _at_the_critical_point(equilibrium: Equilibrium, path: Path, search: LoadSea
         "member_mode": np.maximum.reduceat(movement.max(axis=1), mesh.first_elements),
         "member_forces": member_forces(mesh, equilibrium.basic_forces(), path.load_factors[-1]),
     }
-    critical_member = int(arrays["member_mode"].argmax())
-    warnings = caveats.at_a_critical_point(mesh, arrays["member_forces"], critical_member, evidence)
+    warnings = caveats.at_a_critical_point(mesh, arrays["member_forces"], shape, evidence)
     return Outcome(Status.OK, values, arrays, evidence, warnings)
 
 

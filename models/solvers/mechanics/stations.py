@@ -22,7 +22,7 @@ SHORTEST_ELEMENT = 1 / 3  # radii of gyration, to keep the equations well condit
 GROWTH = 4  # from one station to the next, away from a hinge
 
 WHOLE = (0.0, 1.0)
-BAR = (0.0, 0.2, 0.36, 0.46, 0.5, 0.54, 0.64, 0.8, 1.0)  # it buckles with one hinge, at its middle
+BAR = (0.0, 0.16, 0.31, 0.44, 0.5, 0.56, 0.69, 0.84, 1.0)  # it buckles with one hinge, at its middle
 
 
 def beam_stations(structure: Structure, member: Member) -> tuple[float, ...]:

@@ -17,14 +17,14 @@ DASHPOTS = 200_000_000
 ALONG, ABOUT = 1, 4  # the freedoms of a spring along its own x axis, and about it
 
 
-def build_model(ops: Any, mesh: Mesh, large_displacements: bool, beams_only: bool) -> None:
-    """With `beams_only` a truss is a beam of one fibre, and springs are left out."""
+def build_model(ops: Any, mesh: Mesh, large_displacements: bool, beams_only: bool, springs: bool = True) -> None:
+    """With `beams_only`, an element that carries axial force alone is a beam with no bending stiffness."""
     ops.wipe()
     ops.model("basic", "-ndm", 3, "-ndf", 6)
     sections = Sections(ops)
     _add_nodes(ops, mesh)
     _add_elements(ops, mesh, sections, large_displacements, beams_only)
-    if not beams_only:
+    if springs:
         _add_springs(ops, mesh, sections)
     if not large_displacements:
         _add_strings(ops, mesh, STRINGS, stiffness=1.0, damping=0.0)

@@ -17,14 +17,16 @@ SYSTEM = "UmfPack" if sys.platform == "darwin" else "Mumps"
 
 
 class Domain:
-    """Replaces the process's OpenSees model with this mesh, unloaded and at rest."""
+    """Replaces the process's OpenSees model with this mesh, unloaded and at rest. See `build_model`."""
 
-    def __init__(self, mesh: Mesh, large_displacements: bool = True, steered: bool = False) -> None:
+    def __init__(
+        self, mesh: Mesh, large_displacements: bool = True, beams_only: bool = False, springs: bool = True
+    ) -> None:
         self.mesh = mesh
         self.large_displacements = large_displacements
         self.ops = opensees()
-        self._beams = mesh.bends | steered
-        build_model(self.ops, mesh, large_displacements, beams_only=steered)
+        self._beams = mesh.bends | beams_only
+        build_model(self.ops, mesh, large_displacements, beams_only, springs)
 
     def new_analysis(self, kind: str, *integrator: str | float) -> None:
         """Begin a `Static` or `Transient` analysis. Banded systems take minutes on a subdivided dome."""

@@ -43,7 +43,8 @@ class Replayed:
 
 def replay(mesh: Mesh, analysis: TimeHistory, omega: Array, passage: Passage) -> Replayed:
     """`mesh` may be a part of the analysed structure, whose frequencies are `omega`."""
-    domain = Domain(mesh, analysis.structure.geometry == "large")
+    # OpenSees damps a truss element along its initial axis, but a beam along its present one, as the ensemble does.
+    domain = Domain(mesh, analysis.structure.geometry == "large", beams_only=True)
     _lead_in(domain, passage)
     if analysis.structure.gravity:
         domain.ops.timeSeries("Constant", LOAD_PATTERN)

@@ -1,4 +1,4 @@
-"""The replay of a space grid. OpenSees damps a truss along its initial axis, and the ensemble solver does not."""
+"""The replay of a space grid, whose bars turn as it sags."""
 
 import pytest
 
@@ -56,8 +56,8 @@ def test_a_sound_history_raises_no_alarm(shaken_grid, depth):
         pytest.param(FAULTS["yield stress 5% high"], SHALLOW, id="yield stress"),
         pytest.param(FAULTS["hardening doubled"], SHALLOW, id="hardening"),
         pytest.param(with_a_wrong_mass_at_a_free_node, SHALLOW, id="mass"),
-        # On the shallow grid, the room that the replay leaves for turning bars hides this fault.
-        pytest.param(FAULTS["damping 20% high"], DEEP, id="damping"),
+        pytest.param(FAULTS["damping 20% high"], SHALLOW, id="damping, shallow"),
+        pytest.param(FAULTS["damping 20% high"], DEEP, id="damping, deep"),
     ],
 )
 def test_a_planted_fault_is_caught(monkeypatch, shaken_grid, plant, depth):

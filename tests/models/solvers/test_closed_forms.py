@@ -157,3 +157,11 @@ def test_a_prestressed_member_yields_when_its_whole_stress_does(kind, share, yie
     structure = two_spans(kind, TUBE, 0.6 * strength, sliding(X))
     outcome = solved(Static(at_the_mass(structure, geometry, load=(share * 0.8 * strength, 0, 0, 0, 0, 0))))
     assert outcome.values["yielded_fraction"] == yielded
+
+
+def test_a_cable_goes_slack(geometry, solved):
+    """The other one then carries all of the load."""
+    structure = at_the_mass(two_spans("cable", GENERAL, 2e4, sliding(X)), geometry, load=(9e4, 0, 0, 0, 0, 0))
+    outcome = solved(Static(structure))
+    assert outcome.arrays["member_forces"][:, 0] == pytest.approx([9e4, 0], abs=0.1)
+    assert outcome.values["max_displacement"] == pytest.approx(7e4 * L / (E * GENERAL.area))

@@ -15,7 +15,6 @@ from models.analysis import Outcome, Status, TimeHistory
 from models.arrays import Array, Indices
 from models.solvers.ensemble.audit.imbalance import largest_imbalance
 from models.solvers.ensemble.tracing import TracedHistory
-from models.solvers.mechanics.frequencies import rayleigh_coefficients
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.modes import lowest_frequencies
 from models.solvers.mechanics.parts import Part, part_of
@@ -54,7 +53,9 @@ class Replayer:
 
     def solve(self, analysis: Replay) -> Outcome:
         history = analysis.history
-        (traced,) = self.solver.solve_group([TracedHistory(history.structure, history.motion)])
+        (traced,) = self.solver.solve_group(
+            [TracedHistory(history.structure, history.motion, time_step=history.time_step)]
+        )
         if "states" not in traced.arrays:
             return Outcome(Status.FAILED, message=f"the history did not run again: {traced.message}")
         try:
@@ -69,14 +70,13 @@ class Replayer:
         passes = _passes(mesh, trace, furthest, at_rest, budget)
 
         omega = lowest_frequencies(mesh)
-        _, stiffness_damping = rayleigh_coefficients(omega, history.structure.damping)
         imbalances = []
         yielded = []
         for members, first, last in passes:
             part = part_of(mesh, members)
             passage = _passage(part, trace, at_rest, first, last)
             replayed = replay(part.mesh, history, omega, passage)
-            imbalances.append(largest_imbalance(part, passage, replayed, self.solver.tolerance, stiffness_damping))
+            imbalances.append(largest_imbalance(part, passage, replayed, self.solver.tolerance))
             yielded.append(replayed.yielded)
         values = {
             "max_displacement": float(furthest[at_rest:].max()),
