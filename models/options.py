@@ -1,5 +1,6 @@
 """Frozen, typed options that refuse unknown keys and values out of range."""
 
+import re
 from dataclasses import field
 from numbers import Real
 from os import PathLike
@@ -27,6 +28,12 @@ def _no_boolean(value: Any) -> Any:
     return value
 
 
+def _from_percent(value: Any) -> Any:
+    if isinstance(value, str) and (percent := re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*[%％]\s*", value)):
+        return float(percent[1]) / 100
+    return value
+
+
 def _as_sequence(value: Any) -> Any:
     if isinstance(value, str | Real | PathLike):
         return [value]
@@ -34,14 +41,16 @@ def _as_sequence(value: Any) -> Any:
 
 
 Numeric = BeforeValidator(_no_boolean)
+OrPercent = BeforeValidator(_from_percent)
+"""Lets `10%` stand for 0.1."""
 OneOrMore = BeforeValidator(_as_sequence)
 """Lets a single value stand for a list of one."""
 
 Number = Annotated[float, Numeric]
 Positive = Annotated[float, Field(gt=0), Numeric]
 NonNegative = Annotated[float, Field(ge=0), Numeric]
-Share = Annotated[float, Field(ge=0, le=1), Numeric]
-Ratio = Annotated[float, Field(ge=0, lt=1), Numeric]
+Share = Annotated[float, Field(ge=0, le=1), Numeric, OrPercent]
+Ratio = Annotated[float, Field(ge=0, lt=1), Numeric, OrPercent]
 Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 Count = Annotated[int, Field(ge=1), Numeric]
 

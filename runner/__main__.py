@@ -5,6 +5,7 @@ import os
 import sys
 from pathlib import Path
 
+from runner.exit_codes import ExitCode
 from runner.garbage import collect_seldom
 
 
@@ -13,8 +14,11 @@ def main() -> None:
     _search_working_folder_last()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a user's names may not fit the console's code page
-    from runner.cli.main import run_command
-
+    try:
+        from runner.cli.main import run_command
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        sys.exit(ExitCode.INTERRUPTED)
     sys.exit(run_command(sys.argv[1:]))
 
 

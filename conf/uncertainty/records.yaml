@@ -7,3 +7,4 @@ pga: null # m/s2, the peak to scale each component to, as [x, y, z]
 duration: null # s, the leading part to use; null for all
 dt: null # s, for a file that states no step
 units: null # g, m/s2, cm/s2, gal, mm/s2, in/s2 or ft/s2, for a file that states none
+channels: null # for a file of several channels: those along x, y and z, such as [1, 3, 2]; null to go by their directions

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ import numpy as np
 from models.errors import suggestion
 
 LONGEST = 20_000  # characters
+DEEPEST = 199  # brackets within brackets; Python's parser takes no more
+BRACKETS = {"(": 1, ")": -1}
 CONSTANTS = {"pi": math.pi, "e": math.e}
 OPERATORS = {ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power}
 FUNCTIONS: dict[str, Any] = {
@@ -114,9 +117,13 @@ def _syntax_tree(text: str) -> ast.expr:
     plain = " ".join(plain.split())
     if stray := re.search(r"[^\w\s.,()*/+-]", plain):
         raise ValueError(f"it may hold only {ALLOWED}, and not {stray[0]!r}")
+    if max(accumulate(BRACKETS.get(character, 0) for character in plain), default=0) > DEEPEST:
+        raise ValueError(f"its brackets are nested more than {DEEPEST} deep, which is the limit")
     try:
         return ast.parse(WORD.sub(r"_\g<0>", plain), mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+    except (RecursionError, MemoryError) as error:
+        raise ValueError("it has too many terms in one chain. Put brackets round groups of them") from error
+    except (SyntaxError, ValueError) as error:
         raise ValueError(
             f"{text[:200]!r} is not arithmetic. Check its brackets, and write each product with *"
         ) from error

@@ -3,57 +3,52 @@
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
 
 from models.errors import InputError
-from models.files.locating import read_bytes
+from models.files.locating import once_in_a_run, read_bytes
+from models.files.sheet import Cell, Row, Sheet, add_row
 from models.files.text import decode
+from models.files.workbook import Workbook
 
 MOST_ROWS = 1_000_000
 MOST_CELLS = 10_000_000
-LARGEST_WORKBOOK = 300 * 2**20  # bytes, unpacked
-
-Cell: TypeAlias = str | float  # a float only where a workbook holds a number
-Row: TypeAlias = tuple[int, list[Cell]]  # numbered as a spreadsheet does
+FULL_WIDTH = {",": "，", ";": "；"}  # what a Chinese keyboard types for each separator
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """The rows that hold anything, trimmed, without empty cells at their ends."""
-
-    name: str  # how messages refer to it
-    rows: list[Row]
-    delimiter: str = ""
-
-
-def read_sheets(path: Path) -> list[Sheet]:
-    return sheets_of(read_bytes(path), path)
+def read_sheets(path: Path, most_rows: int = MOST_ROWS) -> list[Sheet]:
+    return sheets_of(read_bytes(path), path, most_rows)
 
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def sheets_of(content: bytes, path: Path) -> list[Sheet]:
-    """The visible sheets of a workbook, or the one sheet of a text file."""
-    if is_workbook(content):
-        return _workbook(content, path)
-    return [split_text(decode(content, path), path)]
+def open_workbook(content: bytes, path: Path) -> Workbook:
+    """Once in a run, since one workbook may hold many tables."""
+    return once_in_a_run((Workbook, path, content), lambda: Workbook(content, path))
 
 
-def split_text(text: str, path: Path) -> Sheet:
+def sheets_of(content: bytes, path: Path, most_rows: int = MOST_ROWS) -> list[Sheet]:
+    """The visible sheets of a workbook that hold anything, or the one sheet of a text file."""
+    if not is_workbook(content):
+        return [split_text(decode(content, path), path, most_rows)]
+    book = open_workbook(content, path)
+    sheets = [book.sheet(title, most_rows) for title in book.titles]
+    return [sheet for sheet in sheets if sheet.rows] or [Sheet(str(path), [])]
+
+
+def split_text(text: str, path: Path, most_rows: int = MOST_ROWS) -> Sheet:
     """The cells of a text, split at the delimiter that it seems to use."""
-    if text.count("\n") > MOST_ROWS:
-        raise InputError(f"{path} has more than {MOST_ROWS:,} rows, the limit for a table.")
+    line_count = text.count("\n")
+    if line_count > most_rows:
+        raise InputError(f"{path} has {line_count:,} rows; the limit for this table is {most_rows:,}.")
     if hint := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint, which it does not show as a row
         delimiter = hint[1]
         text = text[hint.end() :]
     else:
+        text = _with_plain_separators(text)
         delimiter = _delimiter(text)
     if delimiter == " ":
         text = re.sub(r"(?m)^[ \t]+", "", text).replace("\t", " ")
@@ -70,16 +65,37 @@ def _split_rows(text: str, delimiter: str, path: Path) -> list[Row]:
         for number, cells in enumerate(reader, 1):
             if cells and "\n" in cells[-1] and text.count('"') % 2:
                 raise csv.Error("a quotation mark is never closed")
-            _add_row(rows, number, [cell.strip() for cell in cells])
+            add_row(rows, number, [cell.strip() for cell in cells])
     except csv.Error as error:
         raise InputError(f"{path}, near row {max(1, number)}: {error}.") from error
     return rows
 
 
+def _first_lines(text: str) -> list[str]:
+    """Those that show how a text is split, without what they have in quotation marks."""
+    unquoted = re.sub(r'"[^"]*"', "_", text[:100_000])
+    return [line for line in unquoted.split("\n") if line.strip(" \t;,") and not line.startswith("#")][:200]
+
+
+def _with_plain_separators(text: str) -> str:
+    """Full-width commas or semicolons are separators, if more rows split alike with them than by any plain one."""
+    for plain, wide in FULL_WIDTH.items():
+        if wide in text:
+            pieces = text.split('"')
+            pieces[::2] = [piece.replace(wide, plain) for piece in pieces[::2]]
+            changed = '"'.join(pieces)
+            if _rows_alike(changed, plain) > max(_rows_alike(text, mark) for mark in "\t;,|"):
+                return changed
+    return text
+
+
+def _rows_alike(text: str, mark: str) -> int:
+    return max(_lines_by_count(_first_lines(text), mark).values(), default=0)
+
+
 def _delimiter(text: str) -> str:
     """The one that splits most rows alike. A comma loses a tie, since it may be a decimal mark."""
-    unquoted = re.sub(r'"[^"]*"', "_", text[:100_000])
-    lines = [line for line in unquoted.split("\n") if line.strip(" \t;,") and not line.startswith("#")][:200]
+    lines = _first_lines(text)
     if _is_space_separated(lines):
         return " "
     # For each mark: how many lines hold it once, how many twice, and so on.
@@ -98,65 +114,12 @@ def _lines_by_count(lines: list[str], mark: str) -> Counter[int]:
 
 
 def _is_space_separated(lines: list[str]) -> bool:
-    """Whether most lines are numbers alone, with spaces between them. The last may be cut short."""
+    """Whether most lines are numbers alone, with spaces between them. Two may be counts, and the last cut short."""
     numeric = [line for line in lines if re.fullmatch(r"[\d\s.,eEdD+\-]+", line)]
     if len(numeric) <= len(lines) / 2:
         return False
-    return all(re.search(r"\d[ \t]* [ \t]*[-+.\d]", line) for line in numeric[:-1])
-
-
-def _add_row(rows: list[Row], number: int, cells: list[Cell]) -> None:
-    while cells and cells[-1] == "":
-        cells.pop()
-    if cells:
-        rows.append((number, cells))
-
-
-def _workbook(content: bytes, path: Path) -> list[Sheet]:
-    if not content.startswith(b"PK"):
-        raise InputError(f"{path} is an old (.xls) or password-protected workbook. Save it as plain XLSX or CSV.")
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > LARGEST_WORKBOOK:
-                raise InputError(f"{path} unpacks to over {LARGEST_WORKBOOK // 2**20} MB, the limit for a workbook.")
-        with warnings.catch_warnings(action="ignore"):  # about styles and other features that hold no data
-            return _visible_sheets(content, path)
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl raises whatever its parsers do
-        raise InputError(f"{path} is damaged, or is not an XLSX workbook ({error}). Save it again.") from error
-
-
-def _visible_sheets(content: bytes, path: Path) -> list[Sheet]:
-    from openpyxl import load_workbook
-
-    book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    sheets = []
-    cell_count = 0
-    for sheet in book.worksheets:
-        if sheet.sheet_state != "visible":
-            continue
-        name = str(path)
-        if len(book.worksheets) > 1:
-            name += f", sheet {sheet.title}"
-        rows: list[Row] = []
-        sheet.reset_dimensions()  # some programs write a wrong extent
-        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            cell_count += len(values)
-            if cell_count > MOST_CELLS or (number > MOST_ROWS and any(values)):
-                raise InputError(f"{name} is past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells.")
-            _add_row(rows, number, [_cell(value) for value in values])
-        if rows:
-            sheets.append(Sheet(name, rows))
-    return sheets or [Sheet(str(path), [])]
-
-
-def _cell(value: object) -> Cell:
-    if value is None:
-        return ""
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return str(value).strip()
+    spaced = [bool(re.search(r"[\d.][ \t]* [ \t]*[-+.\d]", line)) for line in numeric[:-1]]
+    return all(spaced) or (len(spaced) > 3 and all(spaced[2:]))
 
 
 def as_text(cell: Cell) -> str:

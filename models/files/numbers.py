@@ -5,10 +5,13 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from models.files.cells import Cell
+from models.files.sheet import Cell, Uncalculated
+from models.files.units import kind_of
 
 PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d+月\d+日|\d+-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d+")
+WITH_SUFFIX = re.compile(r"([-+−–]?[\d.,'’ ]*\d\.?(?:[eEdD][-+]?\d+)?+)\s*([%％]|[^\W\d].{0,15})")
 OTHER = {".": ",", ",": "."}
 
 
@@ -17,15 +20,26 @@ class Notation:
 
     def __init__(self, cells: Iterable[Cell], delimiter: str = "") -> None:
         self._decimal_marks: set[str] = set()  # those that some cell proves to be one
+        self._separators: set[str] = set()  # those that some cell proves to separate thousands
         for cell in cells:
             if not isinstance(cell, str):
                 continue
             may_prove_point = "." in cell and "." not in self._decimal_marks
-            if "," in cell or may_prove_point:
-                self._decimal_marks.update(mark for mark in ".," if _proves_decimal(_tidy(cell), mark))
+            if "," in cell or may_prove_point or cell.count(".") > 1:
+                self._learn(_tidy(split_suffix(cell)[0]))
+        if delimiter != ";" and "." in self._decimal_marks:
+            self._separators.add(",")
         # Semicolons are what spreadsheets write where the comma is the decimal mark.
         comma_is_likely = delimiter == ";" and "." not in self._decimal_marks
         self._points_may_group = "," in self._decimal_marks or comma_is_likely
+
+    def _learn(self, text: str) -> None:
+        for mark in ".,":
+            if _proves_decimal(text, mark):
+                self._decimal_marks.add(mark)
+                self._separators.update(OTHER[mark] if OTHER[mark] in text else "")
+            elif text.count(mark) > 1 and GROUPED[mark].fullmatch(text):
+                self._separators.add(mark)
 
     def number(self, cell: Cell) -> float:
         """The cell's value. Raises `ValueError` with the reason, in words for the user."""
@@ -43,11 +57,17 @@ class Notation:
             if self._decimal_marks == {mark}:
                 return _float(as_decimal)
             as_whole = text.replace(mark, "")
+            if mark in self._separators - self._decimal_marks:
+                return _float(as_whole)
             raise ValueError(f"{cell!r} is ambiguous: write {as_decimal}0 or {as_whole}")
         for mark in ".,":
             plain = _with_decimal_mark(text, mark)
             if plain is not None:
                 return _float(plain)
+        if isinstance(cell, Uncalculated):
+            raise ValueError(cell.fault)
+        if DATE.fullmatch(cell):
+            raise ValueError(f"{cell!r} is a date, and not a number")
         raise ValueError(f"{cell!r} is not a number")
 
     def _doubtful_mark(self, text: str) -> str | None:
@@ -61,6 +81,14 @@ class Notation:
 
 def looks_numeric(cell: Cell) -> bool:
     return isinstance(cell, float) or any(_with_decimal_mark(_tidy(cell), mark) for mark in ".,")
+
+
+def split_suffix(cell: str) -> tuple[str, str]:
+    """The number and the unit of `2%` or `40.5 kN`. A cell of any other form has no unit."""
+    parts = WITH_SUFFIX.fullmatch(cell[:60])
+    if parts and kind_of(parts[2]):
+        return parts[1], parts[2]
+    return cell, ""
 
 
 def _tidy(cell: str) -> str:

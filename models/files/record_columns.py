@@ -1,45 +1,104 @@
-"""An accelerogram as plain columns: acceleration, or time and acceleration, with or without a header."""
+"""An accelerogram as plain numbers: in a column or along the rows, with or without times and a header."""
 
+import math
 import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from models.errors import InputError
-from models.files.cells import Cell, Row, Sheet, as_text, first_filled
-from models.files.columns import Column, find_header
+from models.errors import InputError, warn
+from models.files.cells import as_text, first_filled
+from models.files.columns import Column
+from models.files.header import find_header
 from models.files.numbers import looks_numeric
-from models.files.record_formats import RawRecord
+from models.files.record_layout import along_rows, lead_of
+from models.files.record_statements import stated_counts, stated_step, stated_unit
+from models.files.record_values import RawRecord, is_truncated
+from models.files.sheet import Cell, Row, Sheet
 from models.files.table import parse_table
 from models.files.units import ACCELERATION, TIME, factor, split_unit
 
+FORMAT_NAMES = "PEER AT2, K-NET, KiK-net, ESM, CSMNC, CSMIP volume 2 or COSMOS"
 TIME_COLUMN = Column("time", aliases=("t", "时间", "时刻"), required=False, units=TIME)
 VALUE_COLUMN = Column("acceleration", aliases=("acc", "accel", "a", "ag", "加速度"), units=ACCELERATION)
 COLUMNS = (TIME_COLUMN, VALUE_COLUMN)
 
 
 def from_columns(sheet: Sheet) -> RawRecord:
-    """The record in a sheet, in the unit that its header states."""
+    """The record in a sheet, with the step and the unit that its header states."""
     start = _first_data_row(sheet)
-    rows = _without_footer(_with_header(sheet, start))
-    first_number, first_cells = sheet.rows[start]
-    if len(first_cells) == 1:
-        _refuse_gaps(sheet.name, [(number, cells) for number, cells in rows if number >= first_number])
-    table = parse_table(replace(sheet, rows=rows), COLUMNS)
+    above = replace(sheet, rows=sheet.rows[:start])
+    data = replace(sheet, rows=_without_footer(sheet.rows[start:]))
+    lead = lead_of(data)
+    data = replace(data, rows=data.rows[lead.rows :])
+    text = _text_of(above)
+    if lead.dt:
+        text += f"\ndt = {lead.dt}"
+    counts = [lead.count] if lead.count else stated_counts(text)
+    raw = _along_rows(above, data, counts) or _in_columns(above, data)
+    _check_count(raw, counts, sheet.name)
+    step = _one_step(raw.dt, stated_step(text, sheet.name), sheet.name)
+    return RawRecord(raw.values, step, raw.unit or stated_unit(text, sheet.name))
+
+
+def _text_of(above: Sheet) -> str:
+    """As it was before it was split into cells."""
+    separator = above.delimiter if above.delimiter in (",", ";") else " "
+    return "\n".join(separator.join(map(as_text, cells)) for _, cells in above.rows[-200:])
+
+
+def _along_rows(above: Sheet, data: Sheet, counts: list[int]) -> RawRecord | None:
+    """None unless the history runs along the rows."""
+    labels = above.rows[-1][1] if above.rows else []
+    is_short = all(len(as_text(label)) < 4 or "(" in as_text(label) for label in labels)  # as in EW NS UD
+    has_header = len(labels) == len(data.rows[0][1]) and (above.delimiter != " " or is_short)
+    numbers = along_rows(data, max(counts, default=None), has_header)
+    if numbers is None:
+        return None
+    *earlier, last = [as_text(cell) for _, cells in data.rows[-20:] for cell in cells]
+    if data.delimiter and re.fullmatch(r"[-+\d.eE]+", last) and is_truncated(last, earlier):
+        raise InputError(f"{data.name} is cut off inside its last number, {last!r}.")
+    if numbers.shape[1] == 1:
+        return RawRecord(numbers[:, 0], None, None)
+    rows = np.repeat([number for number, _ in data.rows], len(data.rows[0][1]) // 2)[: len(numbers)]
+    return RawRecord(numbers[:, 1], _even_step(pd.Series(numbers[:, 0], rows), data.name), None)
+
+
+def _in_columns(above: Sheet, data: Sheet) -> RawRecord:
+    if sum(cell != "" for cell in data.rows[0][1]) == 1:
+        _refuse_gaps(data.name, data.rows)
+    rows = _with_header(replace(data, rows=above.rows + data.rows), len(above.rows))
+    table = parse_table(replace(data, rows=rows), COLUMNS)
     dt = None
     if "time" in table.frame:
-        dt = _even_step(table.frame["time"], sheet.name)
+        dt = _even_step(table.frame["time"], data.name)
     unit = table.units["acceleration"]
     values = table.frame["acceleration"].to_numpy() / (factor(unit, ACCELERATION) or 1)
     return RawRecord(values, dt, unit or None)
+
+
+def _check_count(raw: RawRecord, counts: list[int], source: str) -> None:
+    """A header may count the steps, which are one fewer than the points."""
+    if not counts or any(abs(count - len(raw.values)) <= 1 for count in counts):
+        return
+    message = f"{source} has {len(raw.values)} points where its header promises {max(counts)}."
+    if len(raw.values) < max(counts):
+        raise InputError(f"{message} It is cut off. If you shortened it, correct the header.")
+    warn(message)
+
+
+def _one_step(of_times: float | None, stated: float | None, source: str) -> float | None:
+    if of_times and stated and not math.isclose(of_times, stated, rel_tol=1e-2):
+        raise InputError(f"{source}: its times have a step of {of_times:g} s, but its header states {stated:g} s.")
+    return of_times or stated
 
 
 def _first_data_row(sheet: Sheet) -> int:
     for index, (_, cells) in enumerate(sheet.rows):
         if _is_data(cells):
             return index
-    raise InputError(f"{sheet.name} is not a record: not PEER AT2, K-NET, KiK-net or ESM, nor columns of numbers.")
+    raise InputError(f"{sheet.name} is not a record: not {FORMAT_NAMES}, nor columns of numbers.")
 
 
 def _with_header(sheet: Sheet, start: int) -> list[Row]:
@@ -50,27 +109,37 @@ def _with_header(sheet: Sheet, start: int) -> list[Row]:
     if found:
         header_width = len(sheet.rows[index][1])
         data_width = len(first[1])
+        if header_width < data_width and index:  # the lower of two rows of headers may end early
+            header_width = max(header_width, *(placed.position + 1 for placed in found))
         just_above = index == start - 1
         if just_above and (header_width, data_width) == (1, 2) and sheet.delimiter == ",":
             raise InputError(f"{sheet.name}: one header over two columns. If the commas are decimal marks, use points.")
         splits_alike = header_width == data_width or (header_width > data_width and sheet.delimiter != " ")
         names_acceleration = any(placed.column is VALUE_COLUMN for placed in found)
         if splits_alike and (names_acceleration or len(found) == header_width):
-            return sheet.rows[index:]
+            return sheet.rows[_top_of_header(above, index) :]
         if splits_alike and found[0].position == header_width - 2:  # time, and a column under another name
             own_header = replace(sheet, rows=[sheet.rows[index]])
             return [_header_by_order(own_header, first), *sheet.rows[index + 1 :]]
     return [_header_by_order(above, first), *sheet.rows[start:]]
 
 
+def _top_of_header(above: Sheet, index: int) -> int:
+    """The index of the upper row, if the header that ends at `index` takes two."""
+    _, alone = find_header(replace(above, rows=[above.rows[index]]), COLUMNS)
+    _, whole = find_header(above, COLUMNS)
+    return index if len(alone) == len(whole) else index - 1
+
+
 def _is_data(cells: list[Cell]) -> bool:
     filled = [cell for cell in cells if cell != ""]
-    return looks_numeric(filled[0]) and 2 * sum(map(looks_numeric, filled)) >= len(filled)
+    is_a_count = len(filled) == 2 and as_text(filled[1]).lower() in ("points", "samples", "values")
+    return looks_numeric(filled[0]) and 2 * sum(map(looks_numeric, filled)) >= len(filled) + is_a_count
 
 
 def _without_footer(rows: list[Row]) -> list[Row]:
     end = len(rows)
-    while re.match(r"(?i)[^\W\d]{4}|#|\*|end", as_text(rows[end - 1][1][0])):
+    while end > 1 and re.match(r"(?i)[^\W\d]{4}|#|\*|end|[-=]{3}", as_text(rows[end - 1][1][0])):
         end -= 1
     return rows[:end]
 
@@ -97,11 +166,12 @@ def _labels(above: Sheet, width: int, count: int) -> list[str]:
     words = []
     if above.rows:
         words = [as_text(cell) for cell in above.rows[-1][1]]
-    if re.search(r"(?i)\b(vel|disp|psa|period)|速度(?<!加速度)|位移", " ".join(words)):
+    if re.search(r"(?i)\b(vel|disp|psa|(?<!sampling )period)|速度(?<!加速度)|位移", " ".join(words)):
         raise InputError(f"{above.name}: the header {' '.join(words)!r} does not describe an acceleration history.")
     if above.delimiter == " " or len(words) != width:  # a header that does not split as the data does
         words = re.findall(r"[^\s,;(\[]+(?:\s*[(\[][^)\]]*[)\]])?", " ".join(words).lstrip("#"))
-    if len(words) in (width, count):
+    is_a_statement = any(re.search(r"[=:：]|\s[\d.]+\b|^[\d.]+$", word) for word in words)
+    if len(words) in (width, count) and not is_a_statement:
         return words[-count:]
     return [""] * count
 

@@ -1,26 +1,14 @@
-"""Accelerograms in the data centres' formats: PEER AT2, K-NET and KiK-net, and ESM."""
+"""Accelerograms in the data centres' formats of one channel: PEER AT2, K-NET and KiK-net, ESM, and CSMNC."""
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from models.arrays import Array
 from models.errors import InputError
+from models.files.record_statements import stated_step, stated_unit
+from models.files.record_values import NUMBER, RawRecord, counted_values, header_field
 
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 HEADER_LINES = 100
-
-
-@dataclass(frozen=True, eq=False)
-class RawRecord:
-    """Values as the file has them, with the step and the unit where it states them."""
-
-    values: Array
-    dt: float | None
-    unit: str | None
 
 
 def peer(lines: list[str], path: Path) -> RawRecord | None:
@@ -31,9 +19,11 @@ def peer(lines: list[str], path: Path) -> RawRecord | None:
         size = re.search(new_style, line, re.I) or re.search(old_style, line, re.I)
         if size:
             count, step = size.groups()
-            unit = _peer_unit("\n".join(lines[: index + 1]), path)
-            values = _values(lines, index + 1, int(count), path)
-            return RawRecord(values, float(step) if step else None, unit)
+            start = _first_numbers(lines, index + 1)
+            header = "\n".join(lines[:start])
+            unit = _peer_unit(header, path)
+            values = counted_values(lines, start, int(count), path)
+            return RawRecord(values, float(step) if step else stated_step(header, str(path)), unit)
     return None
 
 
@@ -41,9 +31,9 @@ def _peer_unit(header: str, path: Path) -> str | None:
     """The unit of acceleration that the header states. A file of another quantity is refused."""
     if other := re.search(r"(VELOCITY|DISPLACEMENT) TIME", header, re.I):
         raise InputError(f"{path} holds {other[1].lower()}. Give the acceleration file, ending in .AT2.")
-    if unit := re.search(r"UNITS OF\s+([A-Z/^*2]+)", header, re.I):
+    if unit := re.search(r"UNITS OF\s+([A-Z][A-Z/^*\d]*)", header, re.I):
         return unit[1]
-    return None
+    return stated_unit(header, str(path))
 
 
 def knet(lines: list[str], path: Path) -> RawRecord | None:
@@ -51,12 +41,12 @@ def knet(lines: list[str], path: Path) -> RawRecord | None:
     if not lines[0].startswith("Origin Time"):
         return None
     header = "\n".join(lines[:HEADER_LINES])
-    rate = float(_field(rf"Sampling Freq\(Hz\)\s*({NUMBER})", header, "Sampling Freq(Hz)", path)[1])
-    duration = float(_field(rf"Duration Time\(s\)\s*({NUMBER})", header, "Duration Time(s)", path)[1])
-    scale = _field(rf"Scale Factor\s*({NUMBER})\s*\((\w+)\)\s*/\s*([1-9][\d.]*)", header, "Scale Factor", path)
-    memo = _field(r"(?m)^Memo", header, "Memo.", path)  # the last line of the header
+    rate = float(header_field(r"Sampling Freq\(Hz\)\s*([1-9]\d*\.?\d*)", header, "Sampling Freq(Hz)", path)[1])
+    duration = float(header_field(rf"Duration Time\(s\)\s*({NUMBER})", header, "Duration Time(s)", path)[1])
+    scale = header_field(rf"Scale Factor\s*({NUMBER})\s*\((\w+)\)\s*/\s*([1-9][\d.]*)", header, "Scale Factor", path)
+    memo = header_field(r"(?m)^Memo", header, "Memo.", path)  # the last line of the header
     start = header[: memo.start()].count("\n") + 1
-    counts = _values(lines, start, round(rate * duration), path, more_allowed=True)
+    counts = counted_values(lines, start, round(rate * duration), path, more_allowed=True)
     if _ends_inside_a_count(lines[start:]):
         raise InputError(f"{path} is cut off inside its last number. Download it again.")
     numerator, unit, denominator = scale.groups()
@@ -73,72 +63,34 @@ def esm(lines: list[str], path: Path) -> RawRecord | None:
     data_type = fields.get("DATA_TYPE", "ACC")
     if not data_type.upper().startswith("ACC") or "SPECTR" in data_type:
         raise InputError(f"{path} holds {data_type.lower()}. Give the acceleration file, with ACC in its name.")
-    count = int(_field(r"^\d+$", fields.get("NDATA", ""), "NDATA", path)[0])
+    count = int(header_field(r"^\d+$", fields.get("NDATA", ""), "NDATA", path)[0])
     dt = None
     if step := re.fullmatch(NUMBER, fields.get("SAMPLING_INTERVAL_S", "")):
         dt = float(step[0])
     start = max(index for index, match in enumerate(keyed) if match) + 1
-    return RawRecord(_values(lines, start, count, path), dt, fields.get("UNITS") or None)
+    return RawRecord(counted_values(lines, start, count, path), dt, fields.get("UNITS") or None)
 
 
-FORMATS: tuple[Callable[[list[str], Path], RawRecord | None], ...] = (knet, esm, peer)
+def csmnc(lines: list[str], path: Path) -> RawRecord | None:
+    """The format of the China Strong Motion Networks Center."""
+    size = rf"NO\. OF POINTS:\s*(\d+)\s+EQUALLY SPACED INTERVALS OF:\s*({NUMBER})"
+    for index, line in enumerate(lines[:HEADER_LINES]):
+        if found := re.search(size, line, re.I):
+            start = _first_numbers(lines, index + 1)
+            quantity = header_field(r"(?im)^(.*)\bUNITS?:\s*(\S+)", "\n".join(lines[:start]), "UNIT", path)
+            if other := re.search("VELOCITY|DISPLACEMENT", quantity[1], re.I):
+                raise InputError(f"{path} holds {other[0].lower()}. Give the acceleration file.")
+            return RawRecord(counted_values(lines, start, int(found[1]), path), float(found[2]), quantity[2])
+    return None
 
 
-def _field(pattern: str, text: str, name: str, path: Path) -> re.Match[str]:
-    if match := re.search(pattern, text):
-        return match
-    raise InputError(f"{path} has no readable {name} in its header: it is cut off or damaged. Download it again.")
+FORMATS: tuple[Callable[[list[str], Path], RawRecord | None], ...] = (knet, esm, csmnc, peer)
 
 
-def _values(lines: list[str], start: int, count: int, path: Path, more_allowed: bool = False) -> Array:
-    """The `count` numbers from line `start` on. Zeros may pad them; other numbers follow only if `more_allowed`."""
-    words = _numeric_words(lines, start, count, path)
-    if len(words) < count or count < 2:
-        raise InputError(
-            f"{path} is cut off: its header promises {count} points and it has {len(words)}. Download it again."
-        )
-    if _is_truncated(words[count - 1], words[max(0, count - 200) : count - 1]):
-        raise InputError(f"{path} is cut off inside its last number, {words[count - 1]!r}. Download it again.")
-    values = np.array([_float(word) for word in words])
-    if more_allowed:
-        return values
-    if values[count:].any():
-        raise InputError(f"{path} has {len(values)} points where its header promises {count}. Correct the header.")
-    return values[:count]
-
-
-def _numeric_words(lines: list[str], start: int, count: int, path: Path) -> list[str]:
-    """The numbers as written, up to the first text. Fixed-width fields may touch, and text may follow the data."""
-    words: list[str] = []
-    for number, line in enumerate(lines[start:], start + 1):
-        parts = re.sub(r"(?<=[\d.])-", " -", line).replace(",", " ").split()
-        bad = next((part for part in parts if not re.fullmatch(NUMBER, part)), None)
-        if bad is None:
-            words += parts
-            continue
-        if len(words) < count:
-            words += parts[: parts.index(bad)]
-        if len(words) < count and "".join(lines[number:]).strip():
-            raise InputError(f"{path}, line {number}: {bad!r} is not a number. Mend it, or download the file again.")
-        break
-    return words
-
-
-def _float(word: str) -> float:
-    """Fortran may write the exponent with a D."""
-    return float(word.upper().replace("D", "E"))
-
-
-def _is_truncated(last: str, earlier: list[str]) -> bool:
-    """A file written in one format ends in a shorter number only if it was cut: .5E-04 would read as .5."""
-    decimals = {_decimal_places(word) for word in earlier}
-    one_format = len(decimals) == 1 and len(earlier) > 4
-    return one_format and _float(last) != 0 and _decimal_places(last) < min(decimals)
-
-
-def _decimal_places(word: str) -> int:
-    """The number of characters after the point, the exponent included."""
-    return len(word.partition(".")[2])
+def _first_numbers(lines: list[str], start: int) -> int:
+    """The index of the first line from `start` on that begins with a number."""
+    indices = range(start, min(len(lines), start + HEADER_LINES))
+    return next((index for index in indices if re.match(r"\s*[-+]?\.?\d", lines[index])), start)
 
 
 def _ends_inside_a_count(data: list[str]) -> bool:

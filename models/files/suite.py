@@ -53,7 +53,7 @@ def read_suite(path: Path) -> list[SuiteRow]:
         _check_files(frame, path.parent, problems)
         _check_units(frame, problems)
 
-    table = read_table(path, COLUMNS, check)
+    table = read_table(path, COLUMNS, check, ("suite", "records", "地震波"), 10 * MOST_SETS)
     return [
         _suite_row(row.dropna(), f"{table.source}, row {number}", path.parent) for number, row in table.frame.iterrows()
     ]

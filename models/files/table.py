@@ -1,7 +1,7 @@
 """The one reader of users' tables: cells to typed SI columns, then a pandera schema over them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -10,44 +10,74 @@ import pandas as pd
 import pandera.pandas as pa
 
 from models.errors import InputError
-from models.files.cells import Cell, Row, Sheet, as_text, read_sheets
-from models.files.columns import Column, Placed, check_header, find_header, with_units_row
+from models.files.body import Body, body_of
+from models.files.captions import captions_of, with_caption_units
+from models.files.cells import MOST_ROWS, is_workbook, open_workbook, sheets_of
+from models.files.columns import Column, Placed
+from models.files.header import HEADER_SEARCH, check_header, find_header
+from models.files.locating import read_bytes
 from models.files.numbers import Notation
 from models.files.problems import Problems
-from models.files.text import by_spelling, fold
+from models.files.sheet import Row, Sheet
+from models.files.text import fold
+from models.files.units import split_unit
+from models.files.values import converted, has_bare_number, with_unit_of_cells
 
 
 @dataclass(frozen=True, eq=False)
 class InputTable:
     source: str  # how messages refer to it
     frame: pd.DataFrame  # the columns that the file has, in SI units, indexed by spreadsheet row
-    units: dict[str, str]  # as each header states it; empty for none
+    units: dict[str, str]  # as the file states it for each column; empty for none
 
 
 RowCheck = Callable[[pd.DataFrame, Problems], None]
 
 
-def read_table(path: Path, columns: Sequence[Column], check: RowCheck | None = None) -> InputTable:
+def read_table(
+    path: Path,
+    columns: Sequence[Column],
+    check: RowCheck | None = None,
+    titles: Collection[str] = (),
+    most_rows: int = MOST_ROWS,
+) -> InputTable:
     """Read a table and validate it. One `InputError` reports all its bad cells.
 
     Args:
         path: A CSV, TSV or XLSX file.
         columns: The columns that it may have.
         check: Adds faults that span cells. The frame that it sees has gaps where a cell could not be read.
+        titles: What its sheet may be called in a workbook. If none is, the sheet is found by its columns.
+        most_rows: A file that is much longer is refused before its cells are read.
 
     Returns:
         The table, in SI units.
     """
-    return parse_table(choose_sheet(read_sheets(path), columns, path), columns, check)
+    content = read_bytes(path)
+    most_rows = min(most_rows + HEADER_SEARCH, MOST_ROWS)
+    sheets = []
+    if is_workbook(content):
+        book = open_workbook(content, path)
+        sheets = [book.sheet(title, most_rows) for title in book.titles if is_called(title, titles)]
+    sheets = [sheet for sheet in sheets if sheet.rows] or sheets_of(content, path, most_rows)
+    return parse_table(choose_sheet(sheets, columns, path), columns, check)
+
+
+def is_called(title: str, titles: Collection[str]) -> bool:
+    """Whether a sheet's title is one of these. It may have a number before it, and units after it: `2 Loads (kN)`."""
+    name, _ = split_unit(title, {})
+    return fold(name).lstrip("0123456789.、").removesuffix("table").removesuffix("表") in map(fold, titles)
 
 
 def choose_sheet(sheets: list[Sheet], columns: Sequence[Column], path: Path) -> Sheet:
     """The only sheet that has the required columns. If none has, the one with most columns, to report its faults."""
+    if len(sheets) == 1:
+        return sheets[0]
     required = {column.name for column in columns if column.required}
-    names = [_column_names(sheet, columns) for sheet in sheets]
+    names = [column_names(sheet, columns) for sheet in sheets]
     fitting = [sheet for sheet, found in zip(sheets, names, strict=True) if found and required <= found]
     if len(fitting) > 1:
-        listed = "; ".join(sheet.name for sheet in fitting)
+        listed = ", ".join(sheet.title for sheet in fitting)
         raise InputError(f"{path} has several sheets that could be the table ({listed}). Hide all but one.")
     if fitting:
         return fitting[0]
@@ -55,7 +85,8 @@ def choose_sheet(sheets: list[Sheet], columns: Sequence[Column], path: Path) -> 
     return sheets[counts.index(max(counts))]
 
 
-def _column_names(sheet: Sheet, columns: Sequence[Column]) -> set[str]:
+def column_names(sheet: Sheet, columns: Sequence[Column]) -> set[str]:
+    """Those of the columns that the sheet has."""
     _, found = find_header(sheet, columns)
     return {placed.column.name for placed in found}
 
@@ -64,30 +95,44 @@ def parse_table(sheet: Sheet, columns: Sequence[Column], check: RowCheck | None 
     """As `read_table`, for a sheet that has been read."""
     index, found = find_header(sheet, columns)
     check_header(sheet, index, found, columns)
-    found, rows = _body(sheet, index, found)
+    body = body_of(sheet, index, found)
+    found = _with_all_units(sheet, index, body)
     problems = Problems(sheet.name, {placed.column.name: placed.header for placed in found})
     if sheet.delimiter:
-        _check_widths(rows, len(sheet.rows[index][1]), problems)
-    frame = _frame(found, rows, sheet.delimiter, problems)
+        width = max(len(sheet.rows[index][1]), *(placed.position + 1 for placed in found))
+        _check_widths(body.rows, width, problems)
+    frame = _frame(found, body.rows, sheet.delimiter, problems)
     _validate(frame, found, problems)
     if check:
         check(frame, problems)
     problems.raise_if_any()
-    return InputTable(sheet.name, frame, {placed.column.name: placed.unit for placed in found})
+    units = {placed.column.name: with_unit_of_cells(placed, body.rows).unit for placed in found}
+    return InputTable(sheet.name, frame, units)
 
 
-def _body(sheet: Sheet, header_index: int, found: list[Placed]) -> tuple[list[Placed], list[Row]]:
-    """The columns, with the units of a row under the header, and the rows of data."""
-    _, header = sheet.rows[header_index]
-    rows = [row for row in sheet.rows[header_index + 1 :] if row[1] != header and not _is_comment(row)]
-    if rows:
-        with_units = with_units_row(found, rows[0][1])
-        if with_units:
-            found = with_units
-            rows = rows[1:]
-    if not rows:
-        raise InputError(f"{sheet.name} has a header but no rows.")
-    return found, rows
+def _with_all_units(sheet: Sheet, header_index: int, body: Body) -> list[Placed]:
+    """The columns, with the units that the captions give to those that state none."""
+    bare = [placed for placed in body.found if placed.column.units and not placed.unit]
+    bare = [placed for placed in bare if has_bare_number(placed, body.rows)]
+    captions = captions_of(sheet, header_index, body.notes, body.found)
+    settled = {placed.position: placed for placed in with_caption_units(sheet.name, bare, captions)}
+    found = [settled.get(placed.position, placed) for placed in body.found]
+    for placed in settled.values():
+        if not placed.unit:
+            _check_other_axes(sheet.name, placed, found)
+    return found
+
+
+def _check_other_axes(source: str, bare: Placed, found: list[Placed]) -> None:
+    """In `fx, fy, fz (kN)` the unit may be meant for all three."""
+    name = bare.column.name
+    for other in found:
+        is_other_axis = other.column.name[:-1] == name[:-1] and {other.column.name[-1], name[-1]} <= set("xyz")
+        if is_other_axis and other.factor != 1:
+            raise InputError(
+                f"{source}, column {bare.header}: it has no unit, and {other.header!r} beside it is in {other.unit}, "
+                f"which is ambiguous. Write the unit in each header, as {bare.header} ({other.unit})."
+            )
 
 
 def _check_widths(rows: list[Row], width: int, problems: Problems) -> None:
@@ -101,59 +146,13 @@ def _frame(found: list[Placed], rows: list[Row], delimiter: str, problems: Probl
     cells_at = {}
     for placed in found:
         cells_at[placed.position] = [placed.cell_in(cells) for _, cells in rows]
-    numeric_columns = [cells_at[placed.position] for placed in found if placed.column.kind != "text"]
+    numeric_columns = [cells_at[placed.position] for placed in found if placed.column.kind == "number"]
     notation = Notation(chain.from_iterable(numeric_columns), delimiter)
     row_numbers = [number for number, _ in rows]
     values = {}
     for placed in found:
-        values[placed.column.name] = _convert(placed, row_numbers, cells_at[placed.position], notation, problems)
+        values[placed.column.name] = converted(placed, row_numbers, cells_at[placed.position], notation, problems)
     return pd.DataFrame(values)
-
-
-def _is_comment(row: Row) -> bool:
-    return len(row[1]) == 1 and as_text(row[1][0]).startswith("# ")
-
-
-def _convert(placed: Placed, rows: list[int], cells: list[Cell], notation: Notation, problems: Problems) -> pd.Series:
-    """The values of one column. A bad cell leaves a gap, and is added to `problems`."""
-    column = placed.column
-    scale = placed.factor
-    spellings = by_spelling(column.choices)
-    allowed = ""
-    if column.choices:
-        allowed = f" (allowed: {', '.join(column.choices)})"
-
-    def value_of(cell: Cell) -> float | str | None:
-        if cell == "" or (column.gaps and as_text(cell).casefold() in column.gaps):
-            if not column.blanks:
-                raise ValueError(f"the cell is empty{allowed}")
-            return None
-        if isinstance(cell, str) and cell.endswith("%") and "%" in column.units:
-            return notation.number(cell[:-1].strip()) / 100
-        if column.kind != "text":
-            return scale * notation.number(cell)
-        text = as_text(cell)
-        if not column.choices:
-            return _unescaped(text)
-        if fold(text) not in spellings:
-            raise ValueError(f"{text!r} is not known{allowed}")
-        return spellings[fold(text)]
-
-    known: dict[Cell, float | str | None] = {}
-    for row, cell in zip(rows, cells, strict=True):
-        if cell not in known:
-            try:
-                known[cell] = value_of(cell)
-            except ValueError as fault:
-                problems.add(row, placed.header, str(fault))
-    return pd.Series([known.get(cell) for cell in cells], rows, dtype=column.dtype)
-
-
-def _unescaped(text: str) -> str:
-    """Without the apostrophe that keeps text from being a formula in the CSV files that we write."""
-    if text.startswith(("'=", "'+", "'-", "'@")):
-        return text[1:]
-    return text
 
 
 def _schema(column: Column) -> pa.Column:

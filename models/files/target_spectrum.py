@@ -29,7 +29,7 @@ def read_target_spectrum(path: Path) -> tuple[Array, Array]:
     Returns:
         The periods in s, in ascending order, and their pseudo-accelerations in m/s2.
     """
-    table = read_table(path, COLUMNS)
+    table = read_table(path, COLUMNS, titles=("spectrum", "target spectrum", "反应谱"))
     frame = table.frame.sort_values("period")
     if len(frame) < 2:
         raise InputError(f"{table.source} has one row. A spectrum needs at least two periods.")

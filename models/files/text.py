@@ -1,6 +1,7 @@
 """Bytes to text, and the form in which words are compared."""
 
 import codecs
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
@@ -31,6 +32,7 @@ def decode(content: bytes, path: Path) -> str:
     return re.sub(r"\r*\n|\r", "\n", text).replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a\0")
 
 
+@functools.lru_cache(maxsize=10_000)
 def fold(word: str) -> str:
     """Without letter case, full-width forms, spaces, hyphens and underscores."""
     return re.sub(r"[\s_\-\u2010-\u2015\u200b\ufeff]+", "", unicodedata.normalize("NFKC", word)).casefold()

@@ -3,16 +3,16 @@
 from pathlib import Path
 from typing import Annotated
 
-import numpy as np
 import pandas as pd
 from pydantic import Field
 
 from models.arrays import Array, Indices
 from models.errors import InputError
 from models.files.columns import Column
+from models.files.names import Names
 from models.files.problems import Problems
 from models.files.table import read_table
-from models.files.text import fold
+from models.files.units import SHARE
 from models.options import Positive, options
 from models.structure import Structure
 
@@ -21,7 +21,7 @@ COLUMNS = (
     Column(
         "loss",
         aliases=("area loss", "section loss", "损失", "截面损失", "截面损失率", "削弱程度"),
-        units={"share": 1.0, "%": 0.01},
+        units=SHARE,
         at_least=0,
         below=1,
     ),
@@ -49,25 +49,18 @@ def read_inspection(path: Path, structure: Structure) -> tuple[Indices, Array]:
     Returns:
         The indices of the measured members in `structure.members`, and the loss of each, from 0 to 1.
     """
-    index_of = {fold(member.name): index for index, member in enumerate(structure.members)}
+    known = Names(member.name for member in structure.members)
     allowed = f"{structure.members[0].name} to {structure.members[-1].name}"
 
-    def key(name: str) -> str:
-        """Programs that keep numbers as floats write member 31 as 31.0."""
-        folded = fold(name)
-        if folded in index_of:
-            return folded
-        return folded.removesuffix(".0")
+    def unknown(name: str) -> str:
+        return f"{name!r} is not a member (allowed: {allowed}, as in members.csv)"
 
     def check(frame: pd.DataFrame, problems: Problems) -> None:
-        names = frame["member"].dropna()
-        folded = names.map(key)
-        for row, name in names[~folded.isin(index_of)].items():
-            problems.add(row, "member", f"{name!r} is not a member (allowed: {allowed}, as in members.csv)")
-        for row in names.index[folded.duplicated()]:
+        frame["index"] = known.look_up(frame["member"], "member", problems, unknown)
+        for row in frame.index[frame["index"].notna() & frame["index"].duplicated()]:
             problems.add(row, "member", "it is in an earlier row too")
 
-    table = read_table(path, COLUMNS, check)
+    table = read_table(path, COLUMNS, check, ("inspection", "losses", "loss", "检测"))
     losses = table.frame["loss"].to_numpy()
     if table.units["loss"] == "%" and 0 < losses.max() < 0.01:
         raise InputError(
@@ -76,5 +69,4 @@ def read_inspection(path: Path, structure: Structure) -> tuple[Indices, Array]:
         )
     if len(losses) < 2:
         raise InputError(f"{table.source} has one member. The spread of the losses needs at least two.")
-    members = np.array([index_of[key(name)] for name in table.frame["member"]])
-    return members, losses
+    return table.frame["index"].to_numpy(int), losses

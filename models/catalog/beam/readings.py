@@ -12,12 +12,16 @@ import pandas as pd
 from models.arrays import Array
 from models.catalog.beam.gauged import Tested
 from models.errors import InputError
-from models.files.cells import Cell, Row, Sheet, as_text, first_filled, read_sheets
-from models.files.columns import Column, find_header
+from models.files.body import NOTE
+from models.files.cells import as_text, first_filled, read_sheets
+from models.files.columns import Column
+from models.files.header import HEADER_SEARCH, find_header
 from models.files.numbers import Notation, looks_numeric
 from models.files.problems import Problems
+from models.files.sheet import Cell, Row, Sheet, cell_at
 from models.files.table import choose_sheet, parse_table
-from models.files.units import LENGTH, factor
+from models.files.units import LENGTH, factor, standard_form
+from models.files.values import is_blank
 
 MOST_READINGS = 250_000
 MISSING = ("-", "--", "—", "/", "na", "n/a", "#n/a", "nan")
@@ -54,20 +58,34 @@ class Readings:
 
 def read_readings(path: Path, beam: Tested) -> Readings:
     """The readings in one file. Their positions must lie on `beam`."""
-    sheets = read_sheets(path)
+    sheets = read_sheets(path, MOST_READINGS + HEADER_SEARCH)
     if any(map(_is_long_table, sheets)):
         frame, unit = _long_table(choose_sheet(sheets, COLUMNS, path), beam)
     else:
         frame, unit = _matrix(_only_matrix(sheets, path), beam)
     known = frame.dropna()
     load, gauge, deflection = (known[column.name].to_numpy() for column in COLUMNS)
+    _check_spread(np.concatenate([load, gauge]), beam, path)
     sign = 1 if beam.downward == "positive" else -1
     return Readings(path.stem, load, gauge, sign * deflection, unit_stated=bool(unit), missing=len(frame) - len(known))
 
 
+def _check_spread(positions: Array, beam: Tested, path: Path) -> None:
+    """A title's `units: mm` may be meant for the deflections alone."""
+    if len(positions) and 0 < positions.max() < beam.length / 50:
+        raise InputError(
+            f"{path}: every position is within {positions.max():g} m of the beam's end. "
+            "State the unit of the positions apart from that of the deflections, as position (m)."
+        )
+
+
 def _is_long_table(sheet: Sheet) -> bool:
-    _, found = find_header(sheet, COLUMNS)
-    return len({placed.column.name for placed in found}) > 1
+    """A matrix may name the loads and the gauges too, but it has the gauges' positions under that."""
+    index, found = find_header(sheet, COLUMNS)
+    names = {placed.column.name for placed in found}
+    if len(names) != 2 or index + 1 == len(sheet.rows):
+        return len(names) > 1
+    return looks_numeric(found[0].cell_in(sheet.rows[index + 1][1]))
 
 
 def _only_matrix(sheets: list[Sheet], path: Path) -> Sheet:
@@ -120,20 +138,23 @@ def _matrix(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
     """Loads go down and gauges across. By reciprocity the other way round gives the same index."""
     start = _header_row(sheet) or 0
     top, header = sheet.rows[start]
-    rows = sheet.rows[start + 1 :]
-    margin = min(first_filled(cells) for _, cells in rows)
+    notes = [row for row in sheet.rows[start + 1 :] if NOTE.match(as_text(row[1][0]))]
+    rows = [(row[0], sheet.spread(row)) for row in sheet.rows[start + 1 :] if row not in notes]
+    if not rows:
+        raise InputError(f"{sheet.name} has a header but no rows.")
+    margin, labels = _margin(rows)
     gauge_columns = range(margin + 1, len(header))
     _refuse_size(len(gauge_columns) * len(rows), sheet.name)
-    if looks_numeric(header[margin]) and as_text(header[margin]) != "0":
+    if looks_numeric(cell_at(header, margin)) and as_text(header[margin]) != "0":
         raise InputError(
             f"{sheet.name}, row {top}: the corner must be empty or a label, with the gauges' positions after it."
         )
-    to_metres, unit = _matrix_units([*sheet.rows[:start], (top, header[: margin + 1])], sheet.name)
+    to_metres, unit = _matrix_units([*sheet.rows[:start], (top, header[: margin + 1]), *labels, *notes], sheet.name)
 
     notation = Notation(chain.from_iterable(cells for _, cells in sheet.rows[start:]), sheet.delimiter)
     reader = _MatrixReader(notation, Problems(sheet.name))
     gauges = reader.positions([(header[column], top, column) for column in gauge_columns], to_metres, beam)
-    loads = reader.positions([(cells[margin], row, margin) for row, cells in rows], to_metres, beam)
+    loads = reader.positions([(cell_at(cells, margin), row, margin) for row, cells in rows], to_metres, beam)
     deflections = reader.deflections(rows, gauge_columns)
     reader.problems.raise_if_any()
 
@@ -143,6 +164,15 @@ def _matrix(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
         "deflection": (factor(unit, LENGTH) or 1.0) * deflections.ravel(),
     }
     return pd.DataFrame(long_table), unit
+
+
+def _margin(rows: list[Row]) -> tuple[int, list[Row]]:
+    """The index of the column of load positions, and the label that may stand to the left of it."""
+    margin = min(first_filled(cells) for _, cells in rows)
+    words = {cell_at(cells, margin) for _, cells in rows} - {""}
+    if len(words) == 1 and len(rows) > 1 and POSITION_WORDS.search(as_text(*words)):
+        return margin + 1, [(rows[0][0], list(words))]
+    return margin, []
 
 
 @dataclass(frozen=True)
@@ -172,7 +202,7 @@ class _MatrixReader:
             if len(cells) > columns.stop:
                 self.problems.add(row, str(columns.stop + 1), "a reading with no gauge position above it")
             for gauge, cell in enumerate(cells[columns.start : columns.stop]):
-                if cell != "" and as_text(cell).casefold() not in MISSING:
+                if not is_blank(cell) and as_text(cell).casefold() not in MISSING:
                     values[load, gauge] = self._number(cell, row, columns[gauge])
         return values
 
@@ -189,7 +219,7 @@ def _matrix_units(labels: list[Row], source: str) -> tuple[float, str]:
 
     A unit belongs to the positions if the words just before it speak of them alone, and else to the deflections.
     """
-    label_cells = chain.from_iterable(cells for _, cells in labels)
+    label_cells = dict.fromkeys(chain.from_iterable(cells for _, cells in labels))  # a merged cell counts once
     text = unicodedata.normalize("NFKC", " ".join(map(as_text, label_cells))).replace("_", " ")
     of_positions: set[str] = set()
     of_deflections: set[str] = set()
@@ -197,9 +227,9 @@ def _matrix_units(labels: list[Row], source: str) -> tuple[float, str]:
     for match in UNIT.finditer(text):
         words_before = DEFLECTION_WORDS.split(text[start : match.start()])[-1]
         if POSITION_WORDS.search(words_before):
-            of_positions.add(match[0].lower())
+            of_positions.add(standard_form(match[0]))
         else:
-            of_deflections.add(match[0].lower())
+            of_deflections.add(standard_form(match[0]))
         start = match.end()
     if len(of_positions) > 1 or len(of_deflections) > 1:
         raise InputError(f"{source}: the units in {text!r} are ambiguous. Write position (m), deflection (mm).")

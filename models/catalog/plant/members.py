@@ -9,7 +9,7 @@ from models.errors import InputError, warn
 from models.files.columns import Column, optional
 from models.files.problems import Problems
 from models.files.table import InputTable, read_table
-from models.files.units import standard_form
+from models.files.units import SHARE, kind_of
 from models.uncertainty.grades import GRADES
 
 TYPES = {
@@ -28,7 +28,7 @@ def _statistics(name: str, chinese: str) -> tuple[Column, ...]:
     return (
         optional(f"{name}_mean", f"{chinese}均值", units=EFFECTS, above=0),
         optional(f"{name}_std", f"{chinese}标准差", units=EFFECTS, above=0),
-        optional(f"{name}_cov", f"{chinese}变异系数", above=0, at_most=2),
+        optional(f"{name}_cov", f"{chinese}变异系数", units=SHARE, above=0, at_most=2),
         optional(f"{name}_distribution", f"{chinese}分布", kind="text", choices=DISTRIBUTIONS),
     )
 
@@ -82,8 +82,9 @@ def read_members(path: Path, types: Collection[str], whose: str, failure_mode: s
         _check_types(frame["type"], types, whose, problems)
         _check_ratings(frame, problems)
 
-    table = read_table(path, COLUMNS, check)
+    table = read_table(path, COLUMNS, check, ("members", "plant", "构件"))
     _check_units(table)
+    _warn_of_missing_modes(table, failure_mode)
     frame = table.frame.reindex(columns=names).astype({"id": object, "failure_mode": object})
     frame = frame.fillna({"count": 1, "id": "", "failure_mode": failure_mode}).astype({"count": int})
     if not frame["count"].any():
@@ -115,7 +116,20 @@ def _check_ratings(frame: pd.DataFrame, problems: Problems) -> None:
 
 
 def _check_units(table: InputTable) -> None:
-    units = [unit for name, unit in table.units.items() if name.endswith(("_mean", "_std"))]
-    without_prefix = {standard_form(unit).lstrip("km") for unit in units}
-    if len(without_prefix) > 1:
+    filled = table.frame.dropna(axis="columns", how="all")
+    kinds = {kind_of(table.units[name]) for name in filled if name.endswith(("_mean", "_std"))}
+    if len(kinds) > 1:
         raise InputError(f"{table.source}: the means and stds need units of one kind in every header, or in none.")
+
+
+def _warn_of_missing_modes(table: InputTable, default: str) -> None:
+    """A merged cell that was saved as CSV is left in its first row alone."""
+    if "failure_mode" not in table.frame:
+        return
+    modes = table.frame["failure_mode"]
+    after_another = modes.index[modes.isna() & (modes.ffill().fillna(default) != default)]
+    if len(after_another):
+        warn(
+            f"{table.source}: {len(after_another)} rows have no failure_mode (first: row {after_another[0]}). "
+            f"They were taken as {default}, and not as the row above."
+        )

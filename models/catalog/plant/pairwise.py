@@ -1,5 +1,7 @@
 """A matrix of pairwise judgements: how many times more a member of the row's type matters than the column's."""
 
+import re
+import unicodedata
 from itertools import chain
 from pathlib import Path
 
@@ -8,14 +10,18 @@ import pandas as pd
 
 from models.arrays import Array
 from models.catalog.plant.members import TYPES
-from models.errors import InputError
-from models.files.cells import Cell, Row, Sheet, as_text, first_filled, read_sheets
+from models.errors import InputError, warn
+from models.files.cells import as_text, read_sheets
 from models.files.numbers import Notation
 from models.files.problems import Problems
+from models.files.sheet import Cell, Row, Sheet, Uncalculated, cell_at
 from models.files.text import by_spelling, fold
+from models.files.values import is_blank
 
 SPELLINGS = by_spelling(TYPES)
 ROUNDING = 0.05  # lets 0.33 stand for 1/3, and 0.13 for 1/8
+STRONGEST = 100  # far past the usual scale of 1 to 9, and far under the serial number of a date
+DATE_HINT = "if a spreadsheet made a date of a fraction, type it as =1/3"
 ALLOWED = f"(allowed: {', '.join(TYPES)})"
 
 
@@ -29,41 +35,61 @@ def read_pairwise(path: Path) -> pd.DataFrame:
         An exactly reciprocal matrix, with the types as index and columns.
     """
     sheet, header_index = _find_matrix(path)
+    header = sheet.rows[header_index]
     rows = sheet.rows[header_index + 1 :]
-    margin = min((first_filled(cells) for _, cells in rows), default=0)
+    margin = _column_of_types(rows)
     problems = Problems(sheet.name)
-    types, rows = _in_header_order(sheet.rows[header_index], rows, margin, problems)
-    matrix = _judgements(rows, types, margin, sheet.delimiter, problems)
+    positions, rows = _paired(header, rows, margin, problems)
+    types = list(positions)
+    matrix = _judgements(rows, positions, len(header[1]), sheet.delimiter, problems)
     _check_reciprocal(matrix, types, [number for number, _ in rows], problems)
     problems.raise_if_any()
     return pd.DataFrame(_exactly_reciprocal(matrix), types, types)
 
 
-def _in_header_order(header: Row, rows: list[Row], margin: int, problems: Problems) -> tuple[list[str], list[Row]]:
-    """The types that the header names, and the row of each. `margin` is the index of the column of types."""
+def _type_of(cell: Cell) -> str | None:
+    return SPELLINGS.get(fold(as_text(cell)))
+
+
+def _column_of_types(rows: list[Row]) -> int:
+    return min((index for _, cells in rows[:50] for index, cell in enumerate(cells) if _type_of(cell)), default=0)
+
+
+def _paired(header: Row, rows: list[Row], margin: int, problems: Problems) -> tuple[dict[str, int], list[Row]]:
+    """The position of each type in the header, and their rows in that order.
+
+    Columns and rows that follow the matrix, such as the weights and the consistency ratio, are left out.
+    """
     header_number, names = header
-    header_cells = [(header_number, str(i + 1), names[i]) for i in range(margin + 1, len(names))]
-    types = _types(header_cells, problems)
-    row_types = _types([(number, str(margin + 1), cells[margin]) for number, cells in rows], problems)
+    across = [(header_number, index, names[index]) for index in range(margin + 1, len(names))]
+    down = [(number, margin, cell_at(cells, margin)) for number, cells in rows]
+    in_both = {fold(as_text(cell)) for *_, cell in across} & {fold(as_text(cell)) for *_, cell in down}
+    in_both -= {"", "sum", "total", "weight", "合计", "权重"}
+    types = _types(across, in_both, problems)
+    row_types = _types(down, in_both, problems)
     problems.raise_if_any()
     if unpaired := set(types) ^ set(row_types):
-        raise InputError(f"{problems.source}: {', '.join(unpaired)} needs both a row and a column.")
-    return types, [rows[row_types.index(name)] for name in types]
+        raise InputError(f"{problems.source}: {', '.join(sorted(unpaired))} needs both a row and a column.")
+    left_out = [as_text(cell) for *_, cell in across[len(types) :] + down[len(types) :] if cell != ""]
+    if left_out:
+        warn(f"{problems.source}: these columns and rows after the matrix were not used: {', '.join(left_out[:10])}.")
+    positions = {name: margin + 1 + index for index, name in enumerate(types)}
+    return positions, [rows[row_types.index(name)] for name in types]
 
 
-def _judgements(rows: list[Row], types: list[str], margin: int, delimiter: str, problems: Problems) -> Array:
-    """The matrix as it is written, with NaN for an empty or a bad cell."""
-    notation = Notation(chain.from_iterable(cells[margin + 1 :] for _, cells in rows), delimiter)
-    matrix = np.full((len(types), len(types)), np.nan)
+def _judgements(rows: list[Row], positions: dict[str, int], width: int, delimiter: str, problems: Problems) -> Array:
+    """The matrix as it is written, with NaN for an empty or a bad cell. `width` is that of the header."""
+    written = [[cell_at(cells, position) for position in positions.values()] for _, cells in rows]
+    notation = Notation(chain.from_iterable(written), delimiter)
+    matrix = np.full((len(rows), len(rows)), np.nan)
     for i, (number, cells) in enumerate(rows):
-        for j, cell in enumerate(cells[margin + 1 :]):
-            if j >= len(types):
-                problems.add(number, str(margin + j + 2), "a value with no header")
-                continue
+        if len(cells) > width:
+            problems.add(number, str(width + 1), "a value with no header")
+        for j, name in enumerate(positions):
             try:
-                matrix[i, j] = _judgement(cell, notation)
+                matrix[i, j] = _judgement(written[i][j], notation)
             except ValueError as fault:
-                problems.add(number, types[j], str(fault))
+                problems.add(number, name, str(fault))
     return matrix
 
 
@@ -75,7 +101,7 @@ def _exactly_reciprocal(matrix: Array) -> Array:
 
 
 def _count_types(cells: list[Cell]) -> int:
-    return sum(fold(as_text(cell)) in SPELLINGS for cell in cells)
+    return sum(_type_of(cell) is not None for cell in cells)
 
 
 def _find_matrix(path: Path) -> tuple[Sheet, int]:
@@ -90,35 +116,48 @@ def _find_matrix(path: Path) -> tuple[Sheet, int]:
     return found[0]
 
 
-def _types(cells: list[tuple[int, str, Cell]], problems: Problems) -> list[str]:
+def _types(cells: list[tuple[int, int, Cell]], in_both: set[str], problems: Problems) -> list[str]:
+    """Up to the last label that is a type, or that heads both a row and a column. Each has its row and position."""
+    in_matrix = [index for index, (*_, cell) in enumerate(cells) if _type_of(cell) or fold(as_text(cell)) in in_both]
     types: list[str] = []
-    for row, column, cell in cells:
-        text = as_text(cell)
-        name = SPELLINGS.get(fold(text), "")
+    for row, position, cell in cells[: max(in_matrix, default=-1) + 1]:
+        name = _type_of(cell) or ""
         if not name:
-            problems.add(row, column, f"{text!r} is not known {ALLOWED}")
+            problems.add(row, str(position + 1), f"{as_text(cell)!r} is not known {ALLOWED}")
         elif name in types:
-            problems.add(row, column, f"{text!r} is repeated")
+            problems.add(row, str(position + 1), f"{as_text(cell)!r} is repeated")
         types.append(name)
     return types
 
 
 def _judgement(cell: Cell, notation: Notation) -> float:
-    if cell == "":
+    if is_blank(cell):
         return np.nan
-    parts: list[Cell] = [cell]
-    if isinstance(cell, str):
-        text = fold(cell.replace("-", "−"))  # folding drops a hyphen, but keeps a minus sign
-        parts = list(text.lstrip("'").replace("⁄", "/").split("/"))
+    if isinstance(cell, Uncalculated):
+        raise ValueError(cell.fault)
     try:
-        numbers = [notation.number(part) for part in parts]
+        value = cell if isinstance(cell, float) else _fraction(cell, notation)
     except ValueError as fault:
-        raise ValueError(f"{fault}; if a spreadsheet made a date of a fraction, type it as =1/3") from None
-    if len(numbers) > 2 or min(numbers) <= 0:
+        raise ValueError(f"{fault}; {DATE_HINT}") from None
+    if not value > 0:
         raise ValueError(f"{as_text(cell)!r} must be a number or a fraction above 0")
-    if len(numbers) == 2:
-        return numbers[0] / numbers[1]
-    return numbers[0]
+    if not 1 / STRONGEST <= value <= STRONGEST:
+        raise ValueError(f"{as_text(cell)!r} is outside 1/{STRONGEST} to {STRONGEST}; {DATE_HINT}")
+    return value
+
+
+def _fraction(text: str, notation: Notation) -> float:
+    """The value of `3`, `1/3`, `=1/3`, `1 1/2` or `1½`. NaN for a division by zero."""
+    text = re.sub("(?=[¼-¾⅐-⅞])", " ", text)
+    text = unicodedata.normalize("NFKC", text).replace("⁄", "/").lstrip("'= ")
+    whole = 0
+    if mixed := re.fullmatch(r"(\d+)\s+(\d+\s*/\s*\d+)", text):
+        whole = int(mixed[1])
+        text = mixed[2]
+    numerator, slash, denominator = text.partition("/")
+    if not slash:
+        return notation.number(text)
+    return whole + notation.number(numerator.strip()) / (notation.number(denominator.strip()) or np.nan)
 
 
 def _check_reciprocal(matrix: Array, types: list[str], rows: list[int], problems: Problems) -> None:

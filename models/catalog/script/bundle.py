@@ -1,6 +1,7 @@
 """Running a script from its text, so that it needs no disk in common with the user's."""
 
 import contextlib
+import os
 import sys
 import tempfile
 import traceback
@@ -10,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from models.catalog.script.messages import Messages, listening
+from models.errors import InputError
 from models.evaluation import EvaluationFailed
 from models.solvers.opensees.library import opensees
 
@@ -30,18 +33,24 @@ class Bundle:
         uses_opensees = any(b"opensees" in text for name, text in self.files.items() if name.endswith(".py"))
         if uses_opensees:
             opensees().wipe()
-        with self._own_folder() as folder:
+        with self._own_folder() as folder, listening() as said:
             module = types.ModuleType("user_script")
             module.__file__ = str(self._home(folder) / self.name)
             sys.modules["user_script"] = module
             try:
                 exec(compile(self.files[self.name], str(folder / self.name), "exec"), vars(module))
-                return module.evaluate(**{**self.constants, **inputs})
+                has_function = callable(getattr(module, "evaluate", None))
+                results = module.evaluate(**{**self.constants, **inputs}) if has_function else None
             except (Exception, SystemExit, KeyboardInterrupt) as error:
-                raise EvaluationFailed(self._explained(error, folder)) from _with_its_lines(error)
+                raise EvaluationFailed(self._explained(error, folder, said)) from _with_its_lines(error)
             finally:
                 if uses_opensees:
                     opensees().wipe()  # which closes its recorders' files
+        if not has_function:
+            raise no_function(self.name)
+        if said.unread_file:  # OpenSees may go on without it, with no load
+            raise EvaluationFailed(f"{self.name}: OpenSees could not read its input{self._hint(said.unread_file)}")
+        return results
 
     def _home(self, folder: Path) -> Path:
         """The folder that the script's `__file__` names."""
@@ -56,8 +65,9 @@ class Bundle:
         for _ in range(depth):
             folder /= "in"
         for name, content in self.files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(content)
+            (folder / name.rpartition("/")[0]).mkdir(parents=True, exist_ok=True)
+            if not name.endswith("/"):
+                (folder / name).write_bytes(content)
         return folder
 
     def _own_modules(self) -> set[str]:
@@ -82,7 +92,7 @@ class Bundle:
                 _forget(own)
                 sys.modules.update(hidden)
 
-    def _explained(self, error: BaseException, folder: Path) -> str:
+    def _explained(self, error: BaseException, folder: Path, said: Messages) -> str:
         frames = [
             frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.startswith(str(folder))
         ]
@@ -92,9 +102,31 @@ class Bundle:
         if isinstance(error, SystemExit):
             return f"{place}: it exited with {error.code}"
         message = f"{place}: {type(error).__name__}: {error}"
-        if isinstance(error, FileNotFoundError):
-            message += "; name the files that it reads in model.files"
+        if type(error).__name__ == "OpenSeesError" and said.last_words:
+            message = f"{place}: OpenSees says: {said.last_words}"
+        if missing := said.unread_file or _missing_file(error):
+            message += self._hint(missing)
         return message
+
+    def _hint(self, name: str) -> str:
+        """What to do about a file that the script did not find."""
+        if self.origin and os.path.isfile(Path(self.origin, name)):
+            return f". The script runs in a folder of its own, which lacks {name}: list it in model.files"
+        return (
+            f". There is no {name}. If the script reads it, list it in model.files; "
+            "if it writes it, make its folder first with os.makedirs"
+        )
+
+
+def no_function(script: object) -> InputError:
+    return InputError(f"{script} has no function evaluate. Put its analysis in `def evaluate(**inputs):`.")
+
+
+def _missing_file(error: BaseException) -> str:
+    """The name of the file, if the error is that of a missing one. NumPy has it in the text alone."""
+    if not isinstance(error, FileNotFoundError):
+        return ""
+    return str(error.filename or str(error).removesuffix(" not found."))
 
 
 def _with_its_lines(error: BaseException) -> BaseException:

@@ -2,7 +2,8 @@
 
 import ast
 import os
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,16 +11,18 @@ from models.errors import InputError
 from models.files.locating import LARGEST_FILE, read_bytes, working_folder
 
 WRITING = ("recorder", "write", "save", "to_csv", "logFile", "touch")
+OUTPUT_FILE = re.compile(r"[\w./-]+/[\w.-]+\.[a-zA-Z]+")
 WRITING_MODES = {"w", "a", "wb", "ab", "w+", "a+", "x"}
 
 
 def gathered(script: Path, listed: Sequence[Path]) -> dict[str, bytes]:
     """The content of the script, its modules beside it, the data files that they name, and the `listed` files.
 
-    The keys are the relative paths that the script knows them by.
+    The keys are the relative paths that the script knows them by. One that ends in a slash is an empty folder.
     """
     home = script.parent
     files = {script.name: read_bytes(script)}
+    folders: set[str] = set()
     waiting = [script]
     while waiting:
         path = waiting.pop()
@@ -30,10 +33,14 @@ def gathered(script: Path, listed: Sequence[Path]) -> dict[str, bytes]:
                 waiting.append(module)
         for name, content in _data_files(tree, home):
             files.setdefault(name, content)
+        folders.update(_folders(tree, home))
     for path in listed:
         beside_script = path.resolve().is_relative_to(home.resolve())
         folder = home if beside_script else working_folder()
         files[_name(path, folder)] = _content(path)
+    for folder_name in sorted(folders):
+        if not any(f"{name}/".startswith(folder_name) for name in files):
+            files[folder_name] = b""
     if sum(map(len, files.values())) > LARGEST_FILE:
         raise InputError(
             f"{script} and its files are over {LARGEST_FILE // 2**20} MB together, the limit for a script."
@@ -88,32 +95,55 @@ def _data_files(tree: ast.Module, home: Path) -> Iterator[tuple[str, bytes]]:
 
 def _names_read(tree: ast.Module) -> Iterator[str]:
     """The strings that could be relative paths, less those of files that the code writes."""
-    written = _used_in_writing(tree)
+    written = _used_in(tree, _writes)
     for text in _constants(tree):
         if isinstance(text, str) and text not in written and not os.path.isabs(text):
             yield text
 
 
-def _used_in_writing(tree: ast.Module) -> set[object]:
-    """The constants and variable names in calls that write, and the constants assigned to those variables."""
-    written: set[object] = set()
+def _folders(tree: ast.Module, home: Path) -> Iterator[str]:
+    """Those that the code expects and does not make: the folders of the files that it writes, and any that it names."""
+    written = _used_in(tree, _writes)
+    made = {Path(text) for text in _used_in(tree, _makes_folder) if isinstance(text, str)}
+    for text in _constants(tree):
+        if not isinstance(text, str) or os.path.isabs(text) or len(text) > 200:
+            continue
+        for folder in (Path(text), Path(text).parent):
+            exists = any(os.path.isdir(place / folder) for place in (home, working_folder()))
+            holds_output = text in written and folder != Path(text) and OUTPUT_FILE.fullmatch(text)
+            is_made = not made.isdisjoint((folder, *folder.parents))
+            if folder.name not in ("", "..") and (exists or holds_output) and not is_made:
+                yield f"{folder.as_posix()}/"
+
+
+def _used_in(tree: ast.Module, is_wanted: Callable[[ast.Call], bool]) -> set[object]:
+    """The constants and variable names in some of the calls, and the constants assigned to those variables."""
+    used: set[object] = set()
     for node in ast.walk(tree):
-        if isinstance(node, ast.Call) and _writes(node):
-            written.update(_constants(node))
-            written.update(part.id for part in ast.walk(node) if isinstance(part, ast.Name))
+        if isinstance(node, ast.Call) and is_wanted(node):
+            used.update(_constants(node))
+            used.update(part.id for part in ast.walk(node) if isinstance(part, ast.Name))
     for node in ast.walk(tree):
         if isinstance(node, ast.Assign):
             names = [target.id for target in node.targets if isinstance(target, ast.Name)]
-            if not written.isdisjoint(names):
-                written.update(_constants(node))
-    return written
+            if not used.isdisjoint(names):
+                used.update(_constants(node))
+    return used
 
 
 def _writes(call: ast.Call) -> bool:
-    function = getattr(call.func, "attr", getattr(call.func, "id", ""))
+    function = _function_name(call)
     if function == "open":
         return not WRITING_MODES.isdisjoint(_constants(call))
     return function.startswith(WRITING)
+
+
+def _makes_folder(call: ast.Call) -> bool:
+    return _function_name(call) in ("mkdir", "makedirs")
+
+
+def _function_name(call: ast.Call) -> str:
+    return str(getattr(call.func, "attr", getattr(call.func, "id", "")))
 
 
 def _constants(tree: ast.AST) -> list[object]:

@@ -5,12 +5,14 @@ from collections.abc import Collection
 from functools import cached_property
 from typing import Annotated, Any
 
-from models.catalog.script.bundle import Bundle
+from models.catalog.script.bundle import Bundle, no_function
 from models.catalog.script.gathering import gathered, syntax_tree
 from models.errors import InputError, suggestion
 from models.evaluation import MOTION
 from models.files.locating import InputFile
 from models.options import Name, OneOrMore, options
+
+WITHOUT_EVALUATE = ("openseespy", "opensees", "numpy", "scipy", "math", "matplotlib", "pylab")
 
 
 @options
@@ -47,7 +49,7 @@ class Script:
         if not defined:
             if _may_bind_evaluate(tree):
                 return
-            raise InputError(f"{self.path} has no function evaluate. Put its analysis in `def evaluate(**inputs):`.")
+            raise no_function(self.path)
         function = defined[-1]
         if function.decorator_list:  # a decorator may change the arguments
             return
@@ -58,8 +60,12 @@ class Script:
 def _may_bind_evaluate(tree: ast.Module) -> bool:
     """Whether the name could come from an import, an assignment or a nested definition."""
     for node in ast.walk(tree):
-        if any(getattr(node, key, None) in ("evaluate", "*") for key in ("id", "name", "asname")):
+        if any(getattr(node, key, None) == "evaluate" for key in ("id", "name", "asname")):
             return True
+        if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
+            package = (node.module or "").partition(".")[0]
+            if package not in WITHOUT_EVALUATE:
+                return True
     return False
 
 

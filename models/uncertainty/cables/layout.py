@@ -3,12 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from models.arrays import Array, Indices, Mask
 from models.errors import InputError, suggestion
-from models.files.text import fold
+from models.files.names import Names
 from models.structure import Structure
 
 
@@ -74,18 +75,25 @@ class Cables:
         """
         return self.rigidity * (errors / self.lengths)[..., self.owner]
 
+    @cached_property
+    def _known(self) -> Names:
+        return Names([*self.groups, *self.names])
+
     def named(self, name: str) -> Mask:
         """The cable, or the group of cables, of this name. Raises `ValueError` with the names that exist."""
-        wanted = fold(name)
-        pairs = zip(self.names, self.groups, strict=True)
-        chosen = np.array([wanted in (fold(cable), fold(group)) for cable, group in pairs])
-        if not chosen.any():
+        wanted = self.exact_name(name)
+        return np.array([wanted in pair for pair in zip(self.names, self.groups, strict=True)])
+
+    def exact_name(self, name: str) -> str:
+        """How the structure spells this cable or group. Raises `ValueError` with the names that exist."""
+        wanted = self._known.find(name)
+        if wanted is None:
             known = [*dict.fromkeys(self.groups), *self.names]
             listed = ", ".join(known[:8])
             if len(known) > 8:
                 listed += ", ..."
             raise ValueError(f"{name!r} is no cable and no group (allowed: {listed}).{suggestion(name, known)}")
-        return chosen
+        return wanted
 
     def select(self, names: Sequence[str] | None, key: str) -> Mask:
         """The cables that the option `key` names, or all of them if it names none."""

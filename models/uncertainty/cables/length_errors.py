@@ -15,7 +15,6 @@ from models.files.columns import Column
 from models.files.locating import InputFile
 from models.files.problems import Problems
 from models.files.table import read_table
-from models.files.text import fold
 from models.files.units import LENGTH
 from models.options import Name, Number, OneOrMore, Positive, options
 from models.uncertainty.cables.layout import Cables
@@ -104,11 +103,11 @@ class CableLength:
 
     def _by_name(self, cables: Cables, stated: Mapping[str, float], source: str) -> Array:
         """Groups are applied first, so that a cable's own entry replaces its group's."""
-        groups = {fold(group) for group in cables.groups}
-        groups_first = sorted(stated, key=lambda name: fold(name) not in groups)
+        selected = {name: cables.select([name], source) for name in stated}
+        groups_first = sorted(stated, key=lambda name: cables.exact_name(name) not in cables.groups)
         tolerances = np.zeros(len(cables.names))
         for name in groups_first:
-            tolerances[cables.select([name], source)] = stated[name]
+            tolerances[selected[name]] = stated[name]
         has_error = cables.select(self.cables, "uncertainty.cables")
         lacking = np.array(cables.names)[has_error & (tolerances == 0)]
         if len(lacking):
@@ -119,17 +118,18 @@ class CableLength:
 def _read_tolerances(path: Path, cables: Cables) -> dict[str, float]:
     def check(frame: pd.DataFrame, problems: Problems) -> None:
         names = frame["cable"].dropna()
-        for row, name in names.items():
+        seen = set()
+        for row, name in names[~names.duplicated()].items():
             try:
-                cables.named(name)
+                if cables.exact_name(name) in seen:
+                    raise ValueError("it is in an earlier row too")
+                seen.add(cables.exact_name(name))
             except ValueError as fault:
                 problems.add(row, "cable", str(fault).rstrip("."))
-        for row in names.index[names.map(fold).duplicated() & ~names.duplicated()]:
-            problems.add(row, "cable", "it is in an earlier row too")
         for row in frame.index[frame["tolerance"] > LOOSEST]:
             problems.add(
                 row, "tolerance", f"over {LOOSEST} m; if it is in millimetres, write the header tolerance (mm)"
             )
 
-    frame = read_table(path, COLUMNS, check).frame
+    frame = read_table(path, COLUMNS, check, ("tolerances", "tolerance", "误差限值")).frame
     return dict(zip(frame["cable"], frame["tolerance"], strict=True))

@@ -12,15 +12,16 @@ from models.analysis import Motion
 from models.arrays import Array
 from models.errors import InputError, warn
 from models.files.locating import InputFile
-from models.files.record import STRONGEST, Record, read_record
+from models.files.record import STRONGEST, Record, listed, numbered, read_channels
 from models.files.units import ACCELERATION, factor
-from models.options import OneOrMore, Positive, options
+from models.options import Count, OneOrMore, Positive, options
 from models.uncertainty.motion.motions import MotionSet, points_within
 from models.uncertainty.variables.inputs import RandomInputs
 
 MOST_FAULTS = 20  # rows of a suite that one message lists
 
 Peak = Annotated[Positive, Field(le=round(STRONGEST))]  # the cap catches cm/s2
+Channels = tuple[Path, list[Record]]  # a file, and all that it holds
 
 
 @options
@@ -35,6 +36,8 @@ class Records(RandomInputs):
         duration: The leading part to use, in s. None for all of it.
         dt: The time step of a file that states none, in s.
         units: The unit of acceleration of a file that states none, such as `g` or `cm/s2`.
+        channels: For files of several channels: the places in the file, from 1, of those to use along x, y and z.
+            None takes the horizontal channels in their order, and the vertical one for z.
     """
 
     files: Annotated[tuple[InputFile, ...], Field(max_length=3), OneOrMore] | None = None
@@ -43,6 +46,7 @@ class Records(RandomInputs):
     duration: Positive | None = None
     dt: Positive | None = None
     units: str | None = None
+    channels: Annotated[tuple[Count, ...], Field(min_length=1, max_length=3), OneOrMore] | None = None
 
     @field_validator("units")
     @classmethod
@@ -55,13 +59,16 @@ class Records(RandomInputs):
         RandomInputs.__post_init__(self)
         if bool(self.files) == bool(self.table):
             raise ValueError("files=[x,y,z] or uncertainty.table=suite.csv is needed, and not both")
-        if self.files and self.pga and len(self.pga) != len(self.files):
+        if self.files and self.pga and len(self.files) not in (1, len(self.pga)):
             raise ValueError(f"pga needs one peak for each of the {len(self.files)} files")
 
     def motions(self, seed: int) -> MotionSet:
         """Read the records, with probabilities in proportion to their weights. `seed` is not used."""
         if self.files:
-            records = [self._read(path, self.dt, self.units) for path in self.files]
+            read = functools.cache(read_channels)
+            records = self._components([(path, read(path, self.dt, self.units)) for path in self.files])
+            if self.pga and len(self.pga) > len(records):
+                raise InputError(f"uncertainty.pga needs one peak for each of the {len(records)} components.")
             return MotionSet((self._combine(self.files[0].stem, records, 1.0),), np.ones(1))
         assert self.table is not None
         return self._suite(self.table)
@@ -72,14 +79,14 @@ class Records(RandomInputs):
         rows = read_suite(table)
         if self.pga and any(row.scale != 1 for row in rows):
             raise InputError(f"{table} has a scale column and uncertainty.pga is set too. Keep one of them.")
-        read = functools.cache(self._read)  # rows may share a file
+        read = functools.cache(read_channels)  # rows may share a file
         motions = []
         faults = []
         for row in rows:
             dt = row.dt or self.dt
             units = row.units or self.units
             try:
-                records = [read(path, dt, units) if path else None for path in row.files]
+                records = self._components([(path, read(path, dt, units)) if path else None for path in row.files])
                 motions.append(self._combine(row.name, records, row.scale))
             except InputError as error:
                 faults.append(f"{row.place}: {error}")
@@ -90,16 +97,37 @@ class Records(RandomInputs):
         weights = np.array([row.weight for row in rows])
         return MotionSet(tuple(motions), weights / weights.sum())
 
-    def _read(self, path: Path, dt: float | None, units: str | None) -> Record:
-        record = read_record(path, dt, units)
-        if self.pga and not record.peak:
+    def _components(self, files: Sequence[Channels | None]) -> list[Record | None]:
+        """The records along x, y and z. A single file of several channels gives them all."""
+        if len(files) == 1 and files[0] and len(files[0][1]) > 1:
+            path, channels = files[0]
+            files = [files[0]] * len(self.channels or _by_direction(path, channels))
+            if self.files and not self.channels:
+                warn(
+                    f"{path} has {listed(channels)}. The horizontal ones act along x and y, in that order, and a "
+                    "vertical one along z. uncertainty.channels chooses others."
+                )
+        if self.channels and len(self.channels) < len(files):
+            raise InputError(f"uncertainty.channels needs one channel for each of the {len(files)} files.")
+        return [self._along(direction, *file) if file else None for direction, file in enumerate(files)]
+
+    def _along(self, direction: int, path: Path, channels: list[Record]) -> Record | None:
+        record: Record | None = channels[0]
+        if self.channels:
+            record = numbered(channels, self.channels[direction], path)
+        elif len(channels) > 1:
+            usual = _by_direction(path, channels)
+            if direction >= len(usual):
+                raise InputError(f"{path} has {listed(channels)}, and none for z. Set uncertainty.channels.")
+            record = usual[direction]
+        if record and self.pga and not record.peak:
             raise InputError(f"{path} is all zeros, so it cannot be scaled to uncertainty.pga.")
         return record
 
     def _combine(self, name: str, records: Sequence[Record | None], scale: float) -> Motion:
         """On the finest of the components' steps, with zeros after the end of the shorter ones."""
         if self.pga and len(self.pga) < len(records):
-            raise InputError(f"uncertainty.pga needs one peak for each of the {len(records)} components.")
+            raise InputError(f"uncertainty.pga needs one peak for each of the {len(records)} components of {name}.")
         dt = min(record.dt for record in records if record)
         length = max(record.dt * (len(record.acceleration) - 1) for record in records if record)
         if self.duration and self.duration > length + 1.5 * dt:
@@ -118,6 +146,19 @@ class Records(RandomInputs):
         if self.pga:
             return self.pga[direction] / record.peak
         return scale
+
+
+def _by_direction(path: Path, channels: list[Record]) -> list[Record | None]:
+    """The channels of one sensor along x, y and z, up to the last that it has."""
+    horizontal = [record for record in channels if not record.vertical]
+    vertical = [record for record in channels if record.vertical]
+    if len(horizontal) not in (1, 2) or len(vertical) > 1:
+        raise InputError(
+            f"{path} has {listed(channels)}. Choose those along x, y and z, as uncertainty.channels=[1,3,2]."
+        )
+    if vertical and len(horizontal) == 1:
+        return [*horizontal, None, *vertical]
+    return [*horizontal, *vertical]
 
 
 def _resampled(record: Record | None, time: Array) -> Array:

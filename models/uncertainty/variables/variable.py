@@ -9,7 +9,7 @@ from pydantic import BeforeValidator
 from scipy.special import gammaln, log_ndtr, ndtr
 
 from models.arrays import Array
-from models.options import Name, Number, OneOrMore, Positive, options
+from models.options import Name, Number, OneOrMore, OrPercent, Positive, options
 
 Kind = Literal[
     "normal", "lognormal", "gumbel", "weibull", "uniform", "exponential", "gamma", "truncated_normal", "interval"
@@ -44,7 +44,7 @@ class Variable:
     distribution: Annotated[Kind, BeforeValidator(_spelt_freely)]
     mean: Number | None = None
     std: Positive | None = None
-    cov: Positive | None = None
+    cov: Annotated[Positive, OrPercent] | None = None
     lower: Number | None = None
     upper: Number | None = None
     stands_for: Annotated[tuple[Name, ...], OneOrMore] = ()

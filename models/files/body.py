@@ -1,0 +1,86 @@
+"""Telling a table's rows of data from its units, repeated headers, notes and totals."""
+
+import re
+from dataclasses import dataclass
+
+from models.errors import InputError, warn
+from models.files.cells import as_text, first_filled
+from models.files.columns import Placed
+from models.files.header import with_units_row
+from models.files.numbers import looks_numeric
+from models.files.sheet import Cell, Row, Sheet
+from models.files.text import fold
+from models.files.values import is_blank
+
+TOTAL = re.compile(
+    r"((grand|sub)?totals?|sum|summe|gesamt|average|mean|[合总小共]计|总和|平均值?|σ|∑)(\(.*\))?:?|total(loads?|mass|count)"
+)
+NOTE = re.compile(
+    r"(?i)#\s|\*+\s|(notes?|remarks?|source|units?|n\.?b\.?|注释?|备注|说明|单位|制表人?|审核人?)\s*\d?\s*[:：]|all\s.*\sin\s"
+)
+
+
+@dataclass(frozen=True)
+class Body:
+    found: list[Placed]  # with the units of a row under the header
+    rows: list[Row]  # with each merged cell in all of its columns
+    notes: list[Row]
+
+
+def body_of(sheet: Sheet, header_index: int, found: list[Placed]) -> Body:
+    """What is under the header. A warning names the rows that are left out, unless they are plainly notes."""
+    header = sheet.rows[header_index][1]
+    rest = sheet.rows[header_index + 1 :]
+    repeated = [header]  # as on each page of a printed table
+    if rest and (with_units := with_units_row(found, sheet.spread(rest[0]), header)):
+        found = with_units
+        repeated.append(rest[0][1])
+    if header_index:
+        repeated += [cells for _, cells in sheet.rows[header_index - 1 : header_index] if _is_text(cells)]
+    rows, notes, left_out = [], [], []
+    for row in rest:
+        number, cells = row
+        if cells in repeated:
+            continue
+        first = cells[first_filled(cells)]
+        if isinstance(first, str) and _is_note(first, cells, found):
+            notes.append(row)
+        elif isinstance(first, str) and (_is_total(first, cells, found) or _is_heading(sheet, row, found)):
+            left_out.append(row)
+        else:
+            rows.append((number, sheet.spread(row)))
+    if not rows:
+        raise InputError(f"{sheet.name} has a header but no rows.")
+    if left_out:
+        listed = ", ".join(f"row {number} ({cells[first_filled(cells)]!r:.40})" for number, cells in left_out[:5])
+        warn(f"{sheet.name}: {len(left_out)} of its rows hold totals or headings, and were left out: {listed}.")
+    return Body(found, rows, notes + [row for row in left_out if _is_text(row[1])])
+
+
+def _is_text(cells: list[Cell]) -> bool:
+    return not any(map(looks_numeric, cells))
+
+
+def _is_note(first: str, cells: list[Cell], found: list[Placed]) -> bool:
+    """In a text file, the separators in a note split it into cells."""
+    if not NOTE.match(first):
+        return False
+    is_alone = sum(cell != "" for cell in cells) == 1
+    return is_alone or (_is_text(cells) and any(placed.column.kind != "text" for placed in found))
+
+
+def _is_total(first: str, cells: list[Cell], found: list[Placed]) -> bool:
+    """A member that is called `total` still has the names of its ends."""
+    if len(first) > 30 or not TOTAL.fullmatch(fold(first)):
+        return False
+    texts = [placed.cell_in(cells) for placed in found if placed.column.kind == "text"]
+    return all(cell == first or is_blank(cell) for cell in texts)
+
+
+def _is_heading(sheet: Sheet, row: Row, found: list[Placed]) -> bool:
+    """One text that is merged across the table."""
+    number, cells = row
+    if number not in sheet.merged or len(found) < 2 or first_filled(cells) != len(cells) - 1:
+        return False
+    columns = sheet.columns_of(number, len(cells) - 1)
+    return all(placed.position in columns for placed in found) and not looks_numeric(as_text(cells[-1]))

@@ -1,0 +1,74 @@
+"""Finding a member, a node or a cable by the name that another table gives it."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from models.files.problems import Problems
+from models.files.text import fold
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _as_number(name: str) -> str:
+    """A spreadsheet makes 1 of 001, and a program that keeps numbers as floats makes 1.0 of it."""
+    name = unicodedata.normalize("NFKC", name).strip()
+    if whole := re.fullmatch(r"0*(\d+)(?:\.0)?", name):
+        return whole[1]
+    return name
+
+
+def _as_word(name: str) -> str:
+    """Folded, but a separator before a digit stays unless a letter precedes it: 1-12 is neither 11-2 nor 112."""
+    separator = r"(?<![^\W\d_])[\s_\-\u2010-\u2015]+(?=\d)"
+    return "\0".join(map(fold, re.split(separator, _as_number(name))))
+
+
+LOOSER_FORMS: tuple[Callable[[str], str], ...] = (_as_number, _as_word)
+
+
+class Names:
+    """A name matches exactly first, and loosely only where that leaves one."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.indices = {name: index for index, name in enumerate(names)}
+
+    @cached_property
+    def _by_form(self) -> list[dict[str, list[str]]]:
+        tables: list[dict[str, list[str]]] = [{} for _ in LOOSER_FORMS]
+        for form, table in zip(LOOSER_FORMS, tables, strict=True):
+            for name in self.indices:
+                table.setdefault(form(name), []).append(name)
+        return tables
+
+    def find(self, name: str) -> str | None:
+        """The known name that `name` stands for, or None. Raises `ValueError` if it could stand for several."""
+        if name in self.indices:
+            return name
+        for form, table in zip(LOOSER_FORMS, self._by_form, strict=True):
+            matches = table.get(form(name), [])
+            if len(matches) > 1:
+                raise ValueError(f"{name!r} could be {' or '.join(map(repr, matches[:5]))}; write the name exactly")
+            if matches:
+                return matches[0]
+        return None
+
+    def look_up(
+        self, names: "pd.Series", column: str, problems: Problems, unknown: Callable[[str], str]
+    ) -> "pd.Series":
+        """The index of each name in a table's column. One that has none gives NaN, and the fault `unknown(name)`."""
+        found = names.map(self.indices).astype(float)
+        loose = {}
+        for row, name in names[found.isna() & names.notna()].items():
+            try:
+                match = self.find(name)
+                if match is None:
+                    raise ValueError(unknown(name))
+                loose[row] = self.indices[match]
+            except ValueError as fault:
+                problems.add(row, column, str(fault))
+        found.loc[list(loose)] = list(loose.values())
+        return found
