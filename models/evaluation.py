@@ -3,7 +3,7 @@
 import math
 import traceback
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, ClassVar, Protocol, runtime_checkable
 
@@ -83,8 +83,8 @@ class Evaluator:
 class Evaluation:
     """One call of a model that is code.
 
-    The outcome's values and arrays are whatever the model returns. With a ground motion, a history `displacement`
-    also gives the values `max_displacement` (m) and `time_step` (s).
+    The outcome's values and arrays are whatever the model returns. A history `displacement` also gives the value
+    `max_displacement` (m), and with a ground motion `time_step` (s).
 
     Attributes:
         model: What is evaluated.
@@ -103,8 +103,7 @@ def _as_outcome(returned: Any, motion: Motion | None) -> Outcome:
     results = _by_name(returned)
     collapsed = bool(results.get("collapsed"))
     values, arrays = _values_and_arrays(results)
-    if motion and "displacement" in arrays:
-        values = _history_values(arrays["displacement"], motion) | values
+    values = _history_values(arrays, motion) | values
     if collapsed:
         return Outcome(Status.COLLAPSED, values, arrays, "reported by the model")
     _require_numbers(values)
@@ -134,10 +133,21 @@ def _values_and_arrays(results: Mapping[Any, Any]) -> tuple[dict[str, float], di
     return values, arrays
 
 
-def _history_values(displacement: Array, motion: Motion) -> dict[str, float]:
+def _history_values(arrays: Mapping[str, Array], motion: Motion | None) -> dict[str, float]:
+    displacement = arrays.get("displacement", np.empty(0))
     if displacement.ndim != 1 or len(displacement) == 0:
         return {}
-    return {"max_displacement": float(np.abs(displacement).max()), "time_step": motion.dt}
+    values = {"max_displacement": float(np.abs(displacement).max())}
+    if motion:
+        values["time_step"] = motion.dt
+    return values
+
+
+def with_peak(outcome: Outcome) -> Outcome:
+    """With `max_displacement`, which an outcome that an earlier release cached lacks if it had no ground motion."""
+    if "displacement" not in outcome.arrays:
+        return outcome
+    return replace(outcome, values={**_history_values(outcome.arrays, None), **outcome.values})
 
 
 def _require_numbers(values: Mapping[str, float]) -> None:

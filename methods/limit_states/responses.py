@@ -11,6 +11,7 @@ from methods.plugin import Study
 from models.analysis import LimitLoad, Modal, Motion, Outcome, Static, Status, StructuralAnalysis, TimeHistory
 from models.arrays import Array, Mask
 from models.errors import AnalysisError, InputError, suggestion
+from models.evaluation import with_peak
 from models.structure import Structure
 from models.uncertainty.variables.inputs import point_in_words
 
@@ -84,7 +85,7 @@ class Responses:
 
     def _of_code(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
         evaluations = [self.variation.evaluation(row, motion) for row, motion in zip(x, motions, strict=True)]
-        outcomes = self._analyse(evaluations)
+        outcomes = [with_peak(outcome) for outcome in self._analyse(evaluations)]
         values = np.full((len(x), len(self.wanted)), np.nan)
         for row, outcome in enumerate(outcomes):
             if outcome.status is Status.OK:

@@ -14,6 +14,7 @@ from methods.reporting.samples import outcome_counts
 from methods.reporting.schemas import number, status, table, text
 from methods.response import figures, tables
 from models.analysis import Outcome, Status
+from models.evaluation import with_peak
 from models.uncertainty.motion.motions import MotionSource
 from models.uncertainty.variables.inputs import NAME
 
@@ -42,7 +43,7 @@ def _evaluate(study: Study) -> tuple[list[str], list[Outcome]]:
         found = study.model.responses(dict(zip(variation.inputs.names, means, strict=True)))
         return ["nominal"], [Outcome(Status.OK, {name: float(value) for name, value in found.items()})]
     if not isinstance(study.uncertainty, MotionSource):
-        return ["nominal"], study.analyse([variation.evaluation(means, None)])
+        return ["nominal"], list(map(with_peak, study.analyse([variation.evaluation(means, None)])))
     motions = study.uncertainty.motions(study.seed).motions
     outcomes = study.analyse([variation.evaluation(means, motion) for motion in motions])
     return [motion.name for motion in motions], outcomes

@@ -14,6 +14,8 @@ from omegaconf import OmegaConf
 from models.errors import suggestion
 from runner.cli.commands import COMMANDS
 from runner.config.flatten import flatten
+from runner.config.option_errors import NO_PACKAGE_LINE
+from runner.config.overrides import is_sweep
 
 
 def explain(error: Exception, arguments: Sequence[str]) -> str:
@@ -24,12 +26,15 @@ def explain(error: Exception, arguments: Sequence[str]) -> str:
         return f"{group}={option} is not known.{suggestion(option, options)} The options are: {', '.join(options)}."
     if text.startswith("Could not override 'experiment'"):
         return "An experiment is added with a plus sign, as in +experiment=NAME."
+    if misplaced := re.match(r"In '(experiment/[^']+)'.*@experiment\.|Could not find '(experiment)/\w+/", text):
+        return f"{misplaced[1] or misplaced[2]}: {NO_PACKAGE_LINE}"
     if unknown := re.match(r"Could not override '([^']+)'", text):
         return _unknown_key(unknown[1], arguments)
     if several := re.match(r"Ambiguous value for argument '(.*)'", text):
         return f"{several[1]} has several values. Add -m to sweep over them, or write a list as [a,b]."
     if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}. Run in a folder that can be written to, or set hydra.run.dir."
+        key = "hydra.sweep.dir" if is_sweep(arguments) else "hydra.run.dir"
+        return f"{error.filename}: {error.strerror}. Run in a folder that can be written to, or set {key}."
     stray = next((word for word in arguments if f"'{word}'" in text and "=" not in word), None)
     if stray:
         return f"{stray!r} is not of the form key=value. Quote a value that has spaces.{suggestion(stray, COMMANDS)}"
@@ -47,6 +52,8 @@ def _in_one_line(error: Exception) -> str:
 
 def _unknown_key(key: str, arguments: Sequence[str]) -> str:
     keys = _known_keys(arguments)
+    if key in keys:
+        return f"{key} is a key of only some of the options that are swept. Run those in a sweep of their own."
     group = key.partition(".")[0]
     if owners := _options_that_have(key, group):
         return f"{key} is not a key of the chosen {group}. It belongs to {group}={' or '.join(owners)}."

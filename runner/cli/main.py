@@ -16,7 +16,7 @@ from runner.cli import help as help_lists
 from runner.cli.commands import COMMANDS, run_named
 from runner.cli.composition_errors import explain
 from runner.config import installed_plugins
-from runner.config.overrides import hydra_arguments
+from runner.config.overrides import hydra_arguments, with_first_choices
 from runner.exit_codes import ExitCode, RunEnded
 from runner.sweep.point import left_its_ending, run_point
 from runner.sweep.watcher import Watcher
@@ -40,7 +40,7 @@ def run_command(arguments: Sequence[str]) -> int:
 def _run_studies(arguments: Sequence[str]) -> int:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra prints its own errors and exits with 1
     typed = hydra_arguments(arguments)
-    sys.argv = ["runner", *typed]
+    sys.argv = ["runner", *with_first_choices(typed)]
     installed_plugins.register()
     help_lists.register()
     codes: list[int] = []
@@ -60,7 +60,7 @@ def _run_studies(arguments: Sequence[str]) -> int:
         except RunEnded as ended:
             codes.append(ended.args[0])
         except (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, ValueError) as error:
-            console.error(explain(error, sys.argv[1:]))
+            console.error(explain(error, typed))
             codes.append(ExitCode.BAD_INPUT)
         interrupted = False
     finally:

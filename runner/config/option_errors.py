@@ -8,6 +8,11 @@ from pydantic import ValidationError
 
 from models.errors import InputError, suggestion
 
+NO_PACKAGE_LINE = (
+    "An experiment's YAML file must have `# @package _global_` as its very first line: before any `---`, "
+    "and saved as UTF-8 without a byte-order mark."
+)
+
 
 def explain(error: ValidationError, group: str, target: Any) -> str:
     """`target` is the class whose options were refused, and `group` the key that they are under."""
@@ -34,6 +39,8 @@ def _line(fault: Mapping[str, Any], group: str, target: Any) -> str:
     parts = [str(part) for part in fault["loc"] if not _is_union_branch(part)]
     key = ".".join([group, *parts]).strip(".")
     if fault["type"] == "unexpected_keyword_argument":
+        if key == "experiment":  # under which Hydra puts the keys of such a file
+            return NO_PACKAGE_LINE
         known = [field.name for field in fields(target)] if is_dataclass(target) else []
         return f"{key} is not a known key.{suggestion(str(fault['loc'][-1]), known)}"
     if fault["type"] == "missing":

@@ -15,12 +15,13 @@ from runner.config.spellings import in_override, plain_text, rewritten
 from runner.config.text_options import KEY_MARK, TextOptions
 
 OVERRIDE = re.compile(r"([+~]*\w[\w./@-]*)=(.*)|~.+", re.DOTALL)
+SWEPT_GROUP = re.compile(r"(method|model|uncertainty|solver|executor)=(?:choice\()?([\w-]+),.+")
 QUOTED_TEXT_OR_CHARACTER = re.compile(r"""(?<![\w)])(?:'[^']*'|"[^"]*")|.""", re.DOTALL)
 
 
 def hydra_arguments(arguments: Sequence[str]) -> list[str]:
     """The overrides, quoted where needed, and then the flags: Hydra's parser cannot take them mixed."""
-    sweep = bool({"-m", "--multirun", "hydra.mode=MULTIRUN"} & set(arguments))
+    sweep = is_sweep(arguments)
     overrides = []
     flags = []
     for argument in arguments:
@@ -33,6 +34,31 @@ def hydra_arguments(arguments: Sequence[str]) -> list[str]:
         else:
             overrides.append(argument)  # ~key, which deletes it
     return overrides + flags
+
+
+def is_sweep(arguments: Sequence[str]) -> bool:
+    return not {"-m", "--multirun", "hydra.mode=MULTIRUN"}.isdisjoint(arguments)
+
+
+def with_first_choices(arguments: Sequence[str]) -> list[str]:
+    """With `method=mc` before `method=mc,form`.
+
+    Hydra checks a sweep's keys against the default option of a swept group, unless another is chosen. The sweep
+    itself follows the last override of each key.
+    """
+    with_choices = []
+    for argument in arguments:
+        swept = SWEPT_GROUP.fullmatch(argument)
+        if swept and is_sweep(arguments):
+            with_choices.append(f"{swept[1]}={swept[2]}")
+        with_choices.append(argument)
+    return with_choices
+
+
+def without_first_choices(arguments: Sequence[str]) -> list[str]:
+    """The arguments as they were before `with_first_choices`."""
+    added = {f"{swept[1]}={swept[2]}" for swept in map(SWEPT_GROUP.fullmatch, arguments) if swept}
+    return [argument for argument in arguments if argument not in added]
 
 
 def with_changes(config: dict[str, Any], changes: Sequence[str]) -> dict[str, Any]:

@@ -42,6 +42,15 @@ class Limits:
     retries: Annotated[int, Field(ge=0, le=10), Numeric] = 2
 
 
+def _crash_message(crash: Exception, printed: str) -> str:
+    """OpenSees ends its process on some faults of a model, after it has printed the reason."""
+    message = f"the worker crashed with exit code {getattr(crash, 'exitcode', 'unknown')}"
+    lines = [" ".join(line.split()) for line in printed.splitlines() if line.strip()]
+    if lines:
+        message += f", after it printed: {'; '.join(lines[-3:])[-400:]}"
+    return message
+
+
 class Slot:
     """Each has a pool of its own: a worker that is killed can leave its pool's pipes locked, and so costs the pool."""
 
@@ -65,8 +74,9 @@ class Slot:
                 message = f"stopped after executor.time_limit, {self._limits.time_limit:g} s"
                 return Outcome(Status.FAILED, message=message), log + self._dismiss()
             except (ProcessExpired, BrokenProcessPool) as crash:
-                message = f"the worker crashed with exit code {getattr(crash, 'exitcode', 'unknown')}"
-                log += f"{self._dismiss()}{message}\n"
+                printed = self._dismiss()
+                message = _crash_message(crash, printed)
+                log += f"{printed}{message}\n"
             else:
                 if self._is_spent(process):
                     return outcome, log + self._dismiss()

@@ -4,13 +4,14 @@ import math
 import shutil
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 from hydra.core.override_parser.types import ValueType
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
 from runner import console
+from runner.config.overrides import without_first_choices
 from runner.config.settings import Tracking
 from runner.config.sources import Sources, config_dir_flags
 from runner.config.text_options import TextOptions
@@ -30,9 +31,9 @@ class Sweep:
 
     def __init__(self, config: DictConfig) -> None:
         hydra = config.hydra
-        typed = OmegaConf.to_container(hydra.overrides.task)
+        typed = without_first_choices(cast(list[str], OmegaConf.to_container(hydra.overrides.task)))
         written = [f"{key}={values}" for key, values in (hydra.sweeper.get("params") or {}).items()]
-        overrides = by_key([*written, *typed])  # type: ignore[misc]
+        overrides = by_key([*written, *typed])
         swept = [key for key, override in overrides.items() if override.is_sweep_override()]
         tracking = _tracking(config)
 
