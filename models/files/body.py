@@ -40,7 +40,7 @@ def body_of(sheet: Sheet, header_index: int, found: list[Placed]) -> Body:
     rows, notes, left_out = [], [], []
     for row in rest:
         number, cells = row
-        if cells in repeated:
+        if cells in repeated or _goes_on_with(header, cells, found):
             continue
         first = cells[first_filled(cells)]
         if isinstance(first, str) and _is_note(first, cells, found):
@@ -59,6 +59,11 @@ def body_of(sheet: Sheet, header_index: int, found: list[Placed]) -> Body:
 
 def _is_text(cells: list[Cell]) -> bool:
     return not any(map(looks_numeric, cells))
+
+
+def _goes_on_with(header: list[Cell], cells: list[Cell], found: list[Placed]) -> bool:
+    """The second row of a header, where only columns that are not used have two."""
+    return all(placed.cell_in(cells) == placed.cell_in(header) for placed in found)
 
 
 def _is_note(first: str, cells: list[Cell], found: list[Placed]) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from models.errors import InputError
 from models.files.locating import once_in_a_run, read_bytes
-from models.files.sheet import Cell, Row, Sheet, add_row
+from models.files.sheet import SPARE_ROWS, Cell, Row, Sheet, add_row
 from models.files.text import decode
 from models.files.workbook import Workbook
 
@@ -42,7 +42,7 @@ def sheets_of(content: bytes, path: Path, most_rows: int = MOST_ROWS) -> list[Sh
 def split_text(text: str, path: Path, most_rows: int = MOST_ROWS) -> Sheet:
     """The cells of a text, split at the delimiter that it seems to use."""
     line_count = text.count("\n")
-    if line_count > most_rows:
+    if line_count > most_rows + SPARE_ROWS:
         raise InputError(f"{path} has {line_count:,} rows; the limit for this table is {most_rows:,}.")
     if hint := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint, which it does not show as a row
         delimiter = hint[1]

@@ -27,6 +27,7 @@ COLUMNS = (TIME_COLUMN, VALUE_COLUMN)
 
 def from_columns(sheet: Sheet) -> RawRecord:
     """The record in a sheet, with the step and the unit that its header states."""
+    sheet = _with_lead_split(sheet)
     start = _first_data_row(sheet)
     above = replace(sheet, rows=sheet.rows[:start])
     data = replace(sheet, rows=_without_footer(sheet.rows[start:]))
@@ -42,10 +43,22 @@ def from_columns(sheet: Sheet) -> RawRecord:
     return RawRecord(raw.values, step, raw.unit or stated_unit(text, sheet.name))
 
 
+def _with_lead_split(sheet: Sheet) -> Sheet:
+    """A line of a count and a step, as in `1500 0.02`, need not have the separator of the rows below."""
+    rows = list(sheet.rows)
+    for index, (number, cells) in enumerate(rows[:100]):
+        if _is_data(cells):
+            break
+        if len(cells) == 1 and re.fullmatch(r"[\d.]+[\s,;]+[\d.]+", as_text(cells[0])):
+            rows[index] = number, list(re.split(r"[\s,;]+", as_text(cells[0])))
+    return replace(sheet, rows=rows)
+
+
 def _text_of(above: Sheet) -> str:
     """As it was before it was split into cells."""
-    separator = above.delimiter if above.delimiter in (",", ";") else " "
-    return "\n".join(separator.join(map(as_text, cells)) for _, cells in above.rows[-200:])
+    separator = ", " if above.delimiter in (",", ";") else " "
+    text = "\n".join(separator.join(map(as_text, cells)) for _, cells in above.rows[-200:])
+    return re.sub(r"(?<![\d.])0, (?=\d)", "0.", text)  # a decimal comma
 
 
 def _along_rows(above: Sheet, data: Sheet, counts: list[int]) -> RawRecord | None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from models.files.problems import Problems
 from models.files.sheet import Cell, Row, Sheet
 
 LONGEST_STEP = 0.25  # s
+FEWEST = 20  # points, for a first number to be taken for their count
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,16 @@ def lead_of(data: Sheet) -> Lead:
         return Lead()
     notation = Notation([cell for cells in first for cell in cells], data.delimiter)
     numbers = [[_number(cell, notation) for cell in cells] for cells in first]
+    value_count = sum(len(_filled(cells)) for _, cells in data.rows)
     for rows in (1, 2):
-        lead = _as_lead([number for row in numbers[:rows] for number in row], rows)
-        rest = data.rows[rows:]
-        if lead and lead.count in (len(rest), sum(len(_filled(cells)) for _, cells in rest)):
-            is_like_the_data = len(first[0]) == len(first[-1]) and _is_among(lead.count, numbers[rows:])
-            if not is_like_the_data:
-                return lead
+        leading = list(chain.from_iterable(numbers[:rows]))
+        lead = _as_lead(leading, rows)
+        if lead is None or lead.count not in (len(data.rows) - rows, value_count - len(leading)):
+            continue
+        is_narrower = len(first[0]) < len(first[-1])
+        has_fractions = not all(map(float.is_integer, chain.from_iterable(numbers[rows:])))
+        if is_narrower or _stands_out(max(leading), numbers[rows:]) or (has_fractions and max(leading) >= FEWEST):
+            return lead
     _refuse_wrong_count(data, first, numbers)
     return Lead()
 
@@ -55,16 +60,21 @@ def _as_lead(numbers: list[float], rows: int) -> Lead | None:
     return None
 
 
-def _is_among(value: float, rows: list[list[float]]) -> bool:
-    return any(abs(number) > value / 2 for row in rows for number in row)
+def _stands_out(value: float, rows: list[list[float]]) -> bool:
+    """Whether it is a long way from the values that follow it, compared with their own changes."""
+    following = np.array(list(chain.from_iterable(rows))[:6])
+    return bool(value >= FEWEST and abs(value - following[0]) > 3 * np.abs(np.diff(following)).max())
 
 
 def _refuse_wrong_count(data: Sheet, first: list[list[Cell]], numbers: list[list[float]]) -> None:
     for index in (0, 1):
         count = max(numbers[index])
         is_whole = as_text(first[index][numbers[index].index(count)]).isdigit()
-        stands_out = count >= 20 and not _is_among(count / 5, numbers[index + 1 :])
-        if is_whole and stands_out and (len(first[index]) == 1 or (len(first[index]) == 2 != len(first[-1]))):
+        is_alone = len(first[index]) == 1 or len(first[index]) == 2 != len(first[-1])
+        follows_a_step = index == 0 or 0 < numbers[0][0] <= LONGEST_STEP
+        has_fractions = not all(map(float.is_integer, chain.from_iterable(numbers[index + 1 :])))
+        could_be_count = is_whole and is_alone and follows_a_step and (has_fractions or index == 0)
+        if could_be_count and _stands_out(count, numbers[index + 1 :]):
             raise InputError(
                 f"{data.name}, row {data.rows[index][0]}: {count:.0f} looks like the count of points, but another "
                 "number of points follows. The file may be cut off. If it is whole, delete that row."

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+SPARE_ROWS = 50  # beyond a limit, for titles and headers
+
 Cell: TypeAlias = str | float  # a float only where a workbook holds a number
 Row: TypeAlias = tuple[int, list[Cell]]  # numbered as a spreadsheet does
 

@@ -14,7 +14,7 @@ from models.files.body import Body, body_of
 from models.files.captions import captions_of, with_caption_units
 from models.files.cells import MOST_ROWS, is_workbook, open_workbook, sheets_of
 from models.files.columns import Column, Placed
-from models.files.header import HEADER_SEARCH, check_header, find_header
+from models.files.header import check_header, find_header
 from models.files.locating import read_bytes
 from models.files.numbers import Notation
 from models.files.problems import Problems
@@ -48,13 +48,12 @@ def read_table(
         columns: The columns that it may have.
         check: Adds faults that span cells. The frame that it sees has gaps where a cell could not be read.
         titles: What its sheet may be called in a workbook. If none is, the sheet is found by its columns.
-        most_rows: A file that is much longer is refused before its cells are read.
+        most_rows: A longer file is refused before its cells are read. Titles and empty rows may be more.
 
     Returns:
         The table, in SI units.
     """
     content = read_bytes(path)
-    most_rows = min(most_rows + HEADER_SEARCH, MOST_ROWS)
     sheets = []
     if is_workbook(content):
         book = open_workbook(content, path)

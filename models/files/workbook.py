@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from models.errors import InputError
-from models.files.sheet import Cell, Row, Sheet, Uncalculated, add_row, cell_at
+from models.files.sheet import SPARE_ROWS, Cell, Row, Sheet, Uncalculated, add_row, cell_at
 from models.files.sheet_xml import SheetXml
 from models.files.units import kind_of
 
@@ -93,7 +93,7 @@ class Workbook:
 
 
 def _check_rows(name: str, last_row: int, most_rows: int, what: str) -> None:
-    if last_row > most_rows:
+    if last_row > most_rows + SPARE_ROWS:
         raise InputError(f"{name} has {last_row:,} rows; the limit for {what} is {most_rows:,}.")
 
 

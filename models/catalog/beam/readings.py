@@ -15,7 +15,7 @@ from models.errors import InputError
 from models.files.body import NOTE
 from models.files.cells import as_text, first_filled, read_sheets
 from models.files.columns import Column
-from models.files.header import HEADER_SEARCH, find_header
+from models.files.header import find_header
 from models.files.numbers import Notation, looks_numeric
 from models.files.problems import Problems
 from models.files.sheet import Cell, Row, Sheet, cell_at
@@ -58,7 +58,7 @@ class Readings:
 
 def read_readings(path: Path, beam: Tested) -> Readings:
     """The readings in one file. Their positions must lie on `beam`."""
-    sheets = read_sheets(path, MOST_READINGS + HEADER_SEARCH)
+    sheets = read_sheets(path, MOST_READINGS)
     if any(map(_is_long_table, sheets)):
         frame, unit = _long_table(choose_sheet(sheets, COLUMNS, path), beam)
     else:

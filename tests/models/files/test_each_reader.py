@@ -1,0 +1,107 @@
+"""What only one of the tables can hold. The expected values are those that the files were made of."""
+
+from dataclasses import replace
+
+import pytest
+
+from models.catalog.beam.beam import Beam
+from models.catalog.beam.readings import read_readings
+from models.catalog.plant.members import TYPES, read_members
+from models.catalog.plant.pairwise import read_pairwise
+from models.errors import InputError, StudyWarning
+from models.uncertainty.cables.layout import Cables
+from models.uncertainty.damage import read_inspection
+from tests.examples import dome
+from tests.models.files.books import book
+
+MATRIX = "type,side_column,purlin\nside_column,1,{}\npurlin,,1\n"
+GAUGES = [[0.5, 5.7, 6.97], [1, 6.97, 10.14]]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def saved(content):
+        (tmp_path / "t").write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / "t"
+
+    return saved
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *map(MATRIX.format, ("1 1/2", "1½", "3 / 2", "=3/2", "１．５")),
+        "type,side_column,purlin,Weight\nside_column,1,1.5,0.6\npurlin,2/3,1,0.4\nSum,1.67,2.5,1\nCR,0\n",
+        "Judgements\n,边柱,檩条,,权重\n边柱,1,1.5,,60%\n檩条,—,1,,40%\n",
+    ],
+)
+def test_a_judgement_as_it_is_typed(saved, text):
+    assert read_pairwise(saved(text)).to_numpy().ravel() == pytest.approx([1, 1.5, 1 / 1.5, 1])
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (MATRIX.format(46025), "row 2, column purlin: '46025' is outside 1/100 to 100; if a spreadsheet made a date"),
+        (MATRIX.format("1月3日"), "is a date"),
+        (MATRIX.format("1 3"), "not a number"),
+        (MATRIX.format("1/0"), "above 0"),
+        (book([["", "side_column", "purlin"], ["side_column", 1, "=1/3"], ["purlin", None, 1]]), "no stored result"),
+        (",side_column,purlin,wall\nside_column,1,2,3\npurlin,,1,2\nwall,,,1\n", "'wall' is not known"),
+        (",side_column,purlin,roof_trus\nside_column,1,2,3\npurlin,,1,2\nroof_truss,,,1\n", "needs both"),
+    ],
+)
+def test_a_doubtful_judgement_is_refused(saved, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read_pairwise(saved(content))
+
+
+def test_a_merged_failure_mode_holds_for_its_rows(saved):
+    rows = [["type", "beta", "failure_mode"], ["side_column", 3.6, "brittle"], ["purlin", 3.5], ["合计"]]
+    assert read_members(saved(book(rows, ["C2:C3"])), TYPES, "", "ductile")["failure_mode"].tolist() == ["brittle"] * 2
+    with pytest.warns(StudyWarning, match="first: row 3.*taken as ductile"):
+        read_members(saved(book(rows[:3])), TYPES, "", "ductile")
+
+
+def test_statistics_under_two_rows_of_headers(saved):
+    text = "构件类型,抗力（千牛）,,荷载效应（千牛）,\n,均值,变异系数,均值,变异系数(%)\n边柱,300,10%,180,20\n"
+    found = read_members(saved(text), TYPES, "", "ductile").filter(regex="_(mean|cov)")
+    assert found.to_numpy().ravel() == pytest.approx([3e5, 0.1, 1.8e5, 0.2])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        book([["挠度（mm）"], ["荷载位置（m）", "测点位置（m）"], [None, 0.5, 1], *GAUGES], ["A2:A3", "B2:C2"]),
+        "Deflection (mm)\nload (m),gauge (m),\n,0.5,1\n0.5,5.7,6.97\n1,6.97,10.14\n",
+        book([["Deflection (mm)"], [None, None, 0.5, 1], ["Load (m)", *GAUGES[0]], [None, *GAUGES[1]]], ["A3:A4"]),
+        ",0.5,1\n0.5,5.7,6.97\n1,6.97,10.14\nNote: readings in mm\n",
+        "Deflections in mm\nload,gauge,deflection\n0.5,0.5,5.7\n0.5,1,6.97\n1,0.5,6.97\n1,1,10.14\n",
+        book(
+            [["load", "gauge", "reading/mm"], [0.5, 0.5, 5.7], [0, 1, 6.97], [1, 0.5, 6.97], [0, 1, 10.14]],
+            ["A2:A3", "A4:A5"],
+        ),
+    ],
+    ids=range(6),
+)
+def test_readings_as_a_laboratory_lays_them_out(saved, content):
+    found = read_readings(saved(content), Beam(length=2))
+    assert (found.load.tolist(), found.gauge.tolist()) == ([0.5, 0.5, 1, 1], [0.5, 1, 0.5, 1])
+    assert 1000 * found.deflection == pytest.approx([5.7, 6.97, 6.97, 10.14])
+
+
+def test_a_unit_that_cannot_be_meant_for_the_positions_is_refused(saved):
+    with pytest.raises(InputError, match="unit of the positions"):
+        read_readings(saved("Units: mm\nload,gauge,deflection\n0.5,0.5,5.7\n0.5,1,6.97\n"), Beam(length=2))
+
+
+def test_names_that_differ_by_a_hyphen_stay_apart(saved):
+    truss = dome("cable_truss")
+    names = ["1-12", "11-2", *(f"{number:03}" for number in range(2, len(truss.members)))]
+    members = tuple(replace(member, name=name, cable=name) for member, name in zip(truss.members, names, strict=True))
+    renamed = replace(truss, members=members)
+    indices, losses = read_inspection(saved("member,loss\n1-12,0.8\n3,5%\nAverage,0.425\n"), renamed)
+    assert (indices.tolist(), losses.tolist()) == ([0, 3], [0.8, 0.05])
+    assert Cables.of(renamed).named("1-12").sum() == 1
+    with pytest.raises(InputError, match="row 2, column member: '112' is not a member"):
+        read_inspection(saved("member,loss\n112,0.8\n3,0.05\n"), renamed)
