@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+RULE = "-–—=`: "
 SPARE_ROWS = 50  # beyond a limit, for titles and headers
 
 Cell: TypeAlias = str | float  # a float only where a workbook holds a number
@@ -46,10 +47,10 @@ class Sheet:
 
 
 def add_row(rows: list[Row], number: int, cells: list[Cell]) -> None:
-    """Add a row without the empty cells at its end, if it has any others."""
+    """Add a row without the empty cells at its end, unless it is empty or only a rule of dashes."""
     while cells and cells[-1] == "":
         cells.pop()
-    if cells:
+    if not all(isinstance(cell, str) and not cell.strip(RULE) for cell in cells):
         rows.append((number, cells))
 
 

@@ -32,6 +32,7 @@ def stated_units(text: str) -> list[StatedUnit]:
     """The units in a text, in their order. That of a single value, as in `span 30 m`, is not among them."""
     quote = " ".join(text.split())[:300]
     text = unicodedata.normalize("NFKC", text[:2000]).replace("_", " ")
+    text = re.sub(r"(?<=[(\[])[^()\[\]]{1,20}(?=[)\]])", _closed_up, text)
     text = re.sub(r"(?i)\b(c?m|mm)\s+s\^?[-−]2", r"\1/s2", text)
     found = []
     start = 0
@@ -47,6 +48,14 @@ def stated_units(text: str) -> list[StatedUnit]:
             found.append(StatedUnit(unit, kind, to_si, text[start : token.start()], announced, quote))
         start = token.end()
     return found
+
+
+def _closed_up(in_brackets: re.Match[str]) -> str:
+    """`(kN m)` is one unit."""
+    text = in_brackets[0]
+    if kind_of(text) and not text.lower().startswith("in "):
+        return text.replace(" ", "")
+    return text
 
 
 def _units_in(token: str) -> Iterator[tuple[str, str]]:

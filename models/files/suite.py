@@ -1,5 +1,7 @@
 """A suite of record sets, as a table with one set a row."""
 
+import os
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -60,7 +62,11 @@ def read_suite(path: Path) -> list[SuiteRow]:
 
 
 def _find(name: str, home: Path) -> Path:
-    return locate(name.replace("\\", "/"), home)
+    name = name.replace("\\", "/")
+    with_accents_apart = unicodedata.normalize("NFD", name)
+    if with_accents_apart != name and os.path.isfile(home / with_accents_apart):
+        name = with_accents_apart
+    return locate(name, home)
 
 
 def _check_files(frame: pd.DataFrame, home: Path, problems: Problems) -> None:

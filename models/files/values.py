@@ -1,6 +1,7 @@
 """The cells of one column as its values: numbers in SI units, names, or words from a list."""
 
 import re
+import unicodedata
 from dataclasses import replace
 
 import pandas as pd
@@ -112,7 +113,7 @@ class _ColumnReader:
         if text in DITTO:
             raise ValueError(f"{text!r} is not a value; write it out")
         if not self._column.choices:
-            return _unescaped(text)
+            return _unescaped(unicodedata.normalize("NFC", text))  # macOS stores accents apart
         if fold(text) not in self._spellings:
             raise ValueError(f"{text!r} is not known{self._allowed}")
         return self._spellings[fold(text)]

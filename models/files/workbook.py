@@ -121,7 +121,7 @@ def _shown(cell: Any) -> Cell:
     if value is None:
         return ""
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value).strip()
+        return str(value).replace("\xa0", " ").strip()
     scale, unit = _unit_of_format(_number_format(cell))
     if unit:
         return f"{scale * value:.15g}{unit}"

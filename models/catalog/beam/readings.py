@@ -12,7 +12,7 @@ import pandas as pd
 from models.arrays import Array
 from models.catalog.beam.gauged import Tested
 from models.errors import InputError
-from models.files.body import NOTE
+from models.files.body import NOTE, TOTAL
 from models.files.cells import as_text, first_filled, read_sheets
 from models.files.columns import Column
 from models.files.header import find_header
@@ -20,6 +20,7 @@ from models.files.numbers import Notation, looks_numeric
 from models.files.problems import Problems
 from models.files.sheet import Cell, Row, Sheet, cell_at
 from models.files.table import choose_sheet, parse_table
+from models.files.text import fold
 from models.files.units import LENGTH, factor, standard_form
 from models.files.values import is_blank
 
@@ -138,7 +139,7 @@ def _matrix(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
     """Loads go down and gauges across. By reciprocity the other way round gives the same index."""
     start = _header_row(sheet) or 0
     top, header = sheet.rows[start]
-    notes = [row for row in sheet.rows[start + 1 :] if NOTE.match(as_text(row[1][0]))]
+    notes = [row for row in sheet.rows[start + 1 :] if _is_note_or_total(as_text(row[1][0]))]
     rows = [(row[0], sheet.spread(row)) for row in sheet.rows[start + 1 :] if row not in notes]
     if not rows:
         raise InputError(f"{sheet.name} has a header but no rows.")
@@ -164,6 +165,10 @@ def _matrix(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
         "deflection": (factor(unit, LENGTH) or 1.0) * deflections.ravel(),
     }
     return pd.DataFrame(long_table), unit
+
+
+def _is_note_or_total(label: str) -> bool:
+    return bool(NOTE.match(label) or TOTAL.fullmatch(fold(label)))
 
 
 def _margin(rows: list[Row]) -> tuple[int, list[Row]]:

@@ -6,9 +6,13 @@ import subprocess
 import sys
 import zipfile
 
+import numpy as np
 import pytest
 from scipy.special import ndtr
 
+from models.analysis import Outcome, Status
+from models.catalog.script.script import Script
+from models.evaluation import EvaluationFailed, with_peak
 from tests.examples import write_record
 from tests.problems import lognormal, normal, on_variables
 from tests.runner.output.test_tracking import runs_in
@@ -88,6 +92,8 @@ def test_a_script_that_always_fails_is_stopped_at_once_with_its_own_line(run, co
     [
         ("x = (\n", ["beam.py, line 1"]),
         ("def run(P): ...", ["no function evaluate"]),
+        ("from openseespy.opensees import *\nmodel('basic', '-ndm', 1)", ["no function evaluate"]),
+        ("from os.path import *", ["no function evaluate"]),
         ("\ndef evaluate(P, Q): ...", ["beam.py, line 2", "needs Q"]),
         ("def evaluate(p=1): ...", ["no argument P"]),
         ("def evaluate(P): return {'drift': P}", ["no response g", "drift", "safe_if"]),
@@ -96,6 +102,69 @@ def test_a_script_that_always_fails_is_stopped_at_once_with_its_own_line(run, co
 def test_a_script_that_does_not_fit_is_refused(run, write, text, words):
     write(text)
     run("method=form", *STUDY).assert_refused(*words)
+
+
+@pytest.mark.parametrize(
+    ("start", "name"),
+    [
+        ("", '"Data/tip.out"'),
+        ("import os", 'os.path.join("Data", "%d.out" % P)'),
+        ("", '"Absent/deep/tip.out"'),
+        ("import os; os.mkdir('Data')", '"Data/tip.out"'),
+    ],
+)
+def test_a_recorder_finds_its_folder(write, tmp_path, start, name):
+    """Closed form: the tip moves P L^3 / 3 E I."""
+    (tmp_path / "own/Data").mkdir()
+    write(start + CANTILEVER.replace('"tip.out"', name)), write("LENGTH = 2.0", "models.py")
+    write("200e9", "modulus.txt")
+    assert Script(path=tmp_path / "own/beam.py").evaluate(P=750)["g"] == pytest.approx(0.01)
+
+
+SERIES = """
+import openseespy.opensees as ops
+def evaluate(number=1):
+    ops.model("basic", "-ndm", 1)
+    {}
+    return 1.0
+"""
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        (
+            'ops.timeSeries("Path", 1, "-dt", 0.01, "-filePath", f"gm{number}.txt")',
+            "lacks gm1.txt: list it in model.files",
+        ),
+        ('open(f"gm{number}.txt")', "lacks gm1.txt: list it in model.files"),
+        ('open(f"out{number}/" + str(number), "w")', "There is no out1/1.*make its folder"),
+        ('ops.uniaxialMaterial("Rubber", 1)', "line 5.*OpenSees says:.*Rubber"),
+    ],
+)
+def test_a_failure_gives_its_reason(write, tmp_path, line, words):
+    write(SERIES.format(line)), write("0.1\n0.2\n", "gm1.txt")
+    with pytest.raises(EvaluationFailed, match=words):
+        Script(path=tmp_path / "own/beam.py").evaluate()
+
+
+def test_the_last_words_of_a_crash_are_in_the_message(run, write):
+    write("""
+import openseespy.opensees as ops
+def evaluate():
+    ops.model("basic", "-ndm", 3); ops.node(1, 0.0, 0.0, 0.0); ops.node(2, 0.0, 0.0, 3.0)
+    ops.geomTransf("Linear", 1, 0.0, 0.0, 1.0)
+    ops.element("elasticBeamColumn", 1, 1, 2, 0.01, 2e11, 8e10, 1e-5, 1e-5, 1e-5, 1)
+""")
+    done = run("method=response", *STUDY[:2], "executor.retries=0")
+    assert done.code == 1 and "parallel to x axis" in done.err
+
+
+def test_a_history_without_a_ground_motion_has_its_peak(run, write, undrawn):
+    write("def evaluate():\n    return {'displacement': [0, 0.02, -0.03]}")
+    assert run("method=response", *STUDY[:2]).metrics["max_displacement"] == 0.03
+    cached_earlier = Outcome(Status.OK, {"g": 1.0}, {"displacement": np.array([0, -0.03])})
+    assert with_peak(cached_earlier).values == {"g": 1.0, "max_displacement": 0.03}
 
 
 def test_pdem_on_a_scripts_histories(run, write, tmp_path):

@@ -86,6 +86,7 @@ FORMS = {
     "full-width semicolons": PLAIN.replace(",", "；"),
     "dashes": PLAIN.replace("pin,,", "pin,—,/").replace("2.25,,", "2.25,-,"),
     "thousands": PLAIN.replace("mass (t)", "mass").replace(",4,", ',"4,000",').replace(",2,", ',"2,000",'),
+    "rules": "```\n" + PLAIN.replace("\na,", "\n---,-,-\na,") + "```\n",
     "total": PLAIN + "Total,,,,6,-50.5\n",
     "Chinese totals": book([HEADER, DATA[0], ["小计", None, None, None, 4], *DATA[1:], ["合 计", "—"]], ["A3:D3"]),
     "second page": delimited([UPPER, LOWER, DATA[0], UPPER, LOWER, *DATA[1:]]),
