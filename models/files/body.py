@@ -70,8 +70,15 @@ def _is_note(first: str, cells: list[Cell], found: list[Placed]) -> bool:
     """In a text file, the separators in a note split it into cells."""
     if not NOTE.match(first):
         return False
-    is_alone = sum(cell != "" for cell in cells) == 1
-    return is_alone or (_is_text(cells) and any(placed.column.kind != "text" for placed in found))
+    if sum(cell != "" for cell in cells) == 1:
+        return True
+    return _is_text(cells) and not all(_could_be_data(placed, placed.cell_in(cells)) for placed in found)
+
+
+def _could_be_data(placed: Placed, text: Cell) -> bool:
+    if is_blank(text):
+        return placed.column.blanks
+    return placed.column.kind == "text"
 
 
 def _is_total(first: str, cells: list[Cell], found: list[Placed]) -> bool:

@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 from models.errors import InputError, warn
 from models.files.cells import as_text, first_filled
 from models.files.columns import Column, Placed
+from models.files.numbers import looks_numeric
 from models.files.sheet import Row, Sheet, cell_at
 from models.files.stated_units import StatedUnit, stated_units
 from models.files.text import fold
 from models.files.units import factor, kind_of
 
+MOST_NOTES = 200
 WITH_FORCE = ("N", "Nm", "N/m", "Pa", "kg")
 POWERS_OF_LENGTH = ("m2", "m3", "m4")
 
@@ -27,7 +29,7 @@ class Caption:
 
 def captions_of(sheet: Sheet, header_index: int, notes: Sequence[Row], found: list[Placed]) -> list[Caption]:
     """From the sheet's title, the rows above the header, and the notes among and under the data."""
-    texts = [sheet.title, *map(_joined, notes)]
+    texts = [sheet.title, *map(_joined, notes[-MOST_NOTES:])]
     captions = []
     for index in range(header_index):
         groups = None
@@ -69,6 +71,8 @@ def _joined(row: Row) -> str:
 def _group_headers(sheet: Sheet, row: Row, header: Row, found: list[Placed]) -> list[Caption] | None:
     """The units in a row of headers over groups of columns. None if the row is a title."""
     number, cells = row
+    if any(map(looks_numeric, cells)):
+        return None
     starts = [position for position, cell in enumerate(cells) if cell != ""]
     if len(starts) == 1 and starts[0] <= first_filled(header[1]):
         columns = sheet.columns_of(number, starts[0])

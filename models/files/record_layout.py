@@ -44,6 +44,7 @@ def lead_of(data: Sheet) -> Lead:
         if is_narrower or _stands_out(max(leading), numbers[rows:]) or (has_fractions and max(leading) >= FEWEST):
             return lead
     _refuse_wrong_count(data, first, numbers)
+    _refuse_lone_step(data, first, numbers[0][0])
     return Lead()
 
 
@@ -55,9 +56,13 @@ def _as_lead(numbers: list[float], rows: int) -> Lead | None:
     if not others:
         return Lead(rows, int(count))
     step = others[0]
-    if 1e-6 < step <= LONGEST_STEP and (rows == 1 or math.isclose(1 / step, round(1 / step))):
+    if _is_round_step(step) or (rows == 1 and 0 < step <= LONGEST_STEP):
         return Lead(rows, int(count), step)
     return None
+
+
+def _is_round_step(value: float) -> bool:
+    return 1e-4 <= value <= LONGEST_STEP and math.isclose(1 / value, round(1 / value))
 
 
 def _stands_out(value: float, rows: list[list[float]]) -> bool:
@@ -79,6 +84,22 @@ def _refuse_wrong_count(data: Sheet, first: list[list[Cell]], numbers: list[list
                 f"{data.name}, row {data.rows[index][0]}: {count:.0f} looks like the count of points, but another "
                 "number of points follows. The file may be cut off. If it is whole, delete that row."
             )
+
+
+def _refuse_lone_step(data: Sheet, first: list[list[Cell]], value: float) -> None:
+    """A round first number that is written unlike all that follow it."""
+    own, *others = (len(as_text(cell).partition(".")[2]) for cell in chain.from_iterable(first))
+    if (
+        data.delimiter
+        and len(first[0]) == 1
+        and _is_round_step(value)
+        and len(others) > 5
+        and set(others) == {max(*others, own + 1)}
+    ):
+        raise InputError(
+            f"{data.name}, row {data.rows[0][0]}: {value:g} could be the time step or the first value. "
+            f"If it is the step, write dt = {value:g} there. If not, write it with as many digits as the others."
+        )
 
 
 def _filled(cells: list[Cell]) -> list[Cell]:

@@ -11,7 +11,8 @@ _CHINESE = "|".join(word for words in WORDS for word in words.split("|") if not 
 _PART = rf"(?:[a-zμ]+|(?:平方)?(?:{_CHINESE}))(?:\^?-?[234](?!\d))?"
 TOKEN = re.compile(rf"(?<![a-z'’]){_PART}(?:[/·⋅*.每-]{_PART}|(?:{_CHINESE})|/\d+)*(?![a-z\d])|%", re.I)
 ANNOUNCEMENT = re.compile(r"\bunits?\b(?!\s*(?:no\b|#|\d+\b(?![.^])))|单位|einheit|unités?|unidad", re.I)
-POWER_OF_TEN = re.compile(r"(?:[×x*]\s*10\d*|10\^-?\d+|1e[-+]?\d+|(?:units?|单位)\W*(?:of\s*)?[\d.]+)\s*$", re.I)
+POWER_OF_TEN = re.compile(r"(?:(?<!\d)[×x*]\s*10\d*|10\^-?\d+|1e[-+]?\d+|(?:units?|单位)\W*(?:of\s*)?[\d.]+)\s*$", re.I)
+VALUE_AFTER = re.compile(r"[)\]]?\s*[:=,]\s*[-+]?\d+(\.\d+)?\s*($|[,;])")  # as in `span (mm): 30000`
 # These are ordinary words, initials and names too, so they count only where a unit is expected.
 ALSO_WORDS = {"m", "t", "n", "s", "g", "in", "ft", "mn", "ms", "pa", "dan", "kip", "um", "nm", "tf", "lb", "%", "psi"}
 ALSO_WORDS |= {"m2", "m3", "m4"}
@@ -73,7 +74,7 @@ def _units_in(token: str) -> Iterator[tuple[str, str]]:
 
 
 def _stands_as_unit(token: str, before: str, after: str, announced: bool) -> bool:
-    if re.search(r"(?<![a-z\d^])[\d.]*\d\s*$", before, re.I):
+    if re.search(r"(?<!m)(?<!m\^)\d\s*$", before) or (not announced and VALUE_AFTER.match(after)):
         return False
     if token.lower() == "in" and re.match(r"\s*[\w(%]", after):
         return False

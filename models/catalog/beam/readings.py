@@ -139,8 +139,9 @@ def _matrix(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
     """Loads go down and gauges across. By reciprocity the other way round gives the same index."""
     start = _header_row(sheet) or 0
     top, header = sheet.rows[start]
-    notes = [row for row in sheet.rows[start + 1 :] if _is_note_or_total(as_text(row[1][0]))]
-    rows = [(row[0], sheet.spread(row)) for row in sheet.rows[start + 1 :] if row not in notes]
+    below = sheet.rows[start + 1 :]
+    notes = {number: cells for number, cells in below if _is_note_or_total(as_text(cells[0]))}
+    rows = [(row[0], sheet.spread(row)) for row in below if row[0] not in notes]
     if not rows:
         raise InputError(f"{sheet.name} has a header but no rows.")
     margin, labels = _margin(rows)
@@ -150,7 +151,9 @@ def _matrix(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
         raise InputError(
             f"{sheet.name}, row {top}: the corner must be empty or a label, with the gauges' positions after it."
         )
-    to_metres, unit = _matrix_units([*sheet.rows[:start], (top, header[: margin + 1]), *labels, *notes], sheet.name)
+    to_metres, unit = _matrix_units(
+        [*sheet.rows[:start], (top, header[: margin + 1]), *labels, *notes.items()], sheet.name
+    )
 
     notation = Notation(chain.from_iterable(cells for _, cells in sheet.rows[start:]), sheet.delimiter)
     reader = _MatrixReader(notation, Problems(sheet.name))

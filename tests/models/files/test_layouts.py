@@ -76,6 +76,7 @@ FORMS = {
     "tab": book(**{"Nodes (kN, t)": [NAMES, *DATA]}),
     "header before title": "Units: m, N, kg\n" + PLAIN,
     "title with values": "Hall T, span 30000 mm, 10 t crane, 检测单位：某某公司\n" + PLAIN,
+    "values above": "Tubes 89x10 mm\nSpan (mm),30000\n,Rise (cm),225\n" + PLAIN,
     "units in the cells": BARE.replace(",4,-40.5", ",4 t,-40.5 kN").replace(",2,-10", ",2000kg,-10kN"),
     "units in the format": book([NAMES, *DATA], formats={"E2": '0"t"', "E4": "0\\t", "F2": '0.0" kN"', "F4": '0"kN"'}),
     "merged value": book([HEADER, *DATA], ["D3:D4", "C3:C4"]),
@@ -167,6 +168,11 @@ def test_a_unit_of_one_column_stays_with_it(tmp_path):
         assert read(tmp_path, f"{above}\nload,deflection\n1,2\n", columns) == [[1, 0.002]]
     unused = [["load", "deflection", "Depth (mm)"], [None, None, "top"], [1, 2, 3]]
     assert read(tmp_path, book(unused, ["A1:A2", "B1:B2"]), columns) == [[1, 2]]
+
+
+def test_a_name_that_looks_like_a_note_or_a_total_is_kept(tmp_path):
+    columns = (Column("member", "text"), Column("start", "text"), optional("area"))
+    assert read(tmp_path, "member,start,area\n# 1,A,\nTotal,B,\n", columns) == [["# 1", "A", ""], ["Total", "B", ""]]
 
 
 def test_two_rows_may_make_one_name(tmp_path):

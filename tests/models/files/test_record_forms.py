@@ -138,6 +138,7 @@ def test_noise_along_the_rows_is_read_with_a_warning(tmp_path):
     [
         ("150\n" + COLUMN, "row 1: 150 looks like the count"),
         ("150 0.01\n" + across(EAST, 5), "row 1: 150 looks like the count"),
+        ("0.02\n" + COLUMN, "row 1: 0.02 could be the time step"),
         ("150 points\n" + COLUMN, "120 points where its header promises 150"),
         (across(THREE, 3), "3 columns"),
         (across(np.column_stack([EAST, NORTH, UP, -EAST]).ravel(), 4), "4 columns"),
@@ -156,7 +157,7 @@ def test_noise_along_the_rows_is_read_with_a_warning(tmp_path):
         (cosmos("Up", UP).replace("approx    1", "approx   24"), "do not last"),
         ("Uncorrected Accelerogram Data\n" + COLUMN, "uncorrected CSMIP"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_a_doubtful_record_is_refused(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
