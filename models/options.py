@@ -55,6 +55,19 @@ Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 Count = Annotated[int, Field(ge=1), Numeric]
 
 
+def in_pascals(least: float) -> AfterValidator:
+    """Refuses a stress under `least` (Pa), which is more likely in MPa or GPa."""
+
+    def check(stress: float) -> float:
+        if stress < least:
+            raise ValueError(
+                f"should be in Pa, and at least {least:g}. Write {stress:g}e6 for MPa, or {stress:g}e9 for GPa"
+            )
+        return stress
+
+    return AfterValidator(check)
+
+
 def _as_range(value: Any) -> Any:
     if isinstance(value, Real):
         return [value, value]

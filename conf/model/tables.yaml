@@ -1,8 +1,9 @@
 # Your own structure, from tables of nodes and members.
 # A key that is null leaves the tables' value, and any other replaces it.
 _target_: models.catalog.tables.model.TableModel
-nodes: ??? # CSV or XLSX: node, x, y, z, support, mass, loads
-members: ??? # member, start, end, kind, group, section, material, releases, line loads
+workbook: null # XLSX with the sheets nodes, members, loads and sections, in place of the next four files
+nodes: null # CSV or XLSX: node, x, y, z, support, mass, loads
+members: null # member, start, end, kind, group, section, material, releases, line loads
 loads: null # more loads and masses by node
 sections: null # that members name in their column section
 elastic_modulus: null # Pa

@@ -8,7 +8,7 @@ from pydantic import Field
 from models.arrays import Array
 from models.catalog.kiewitt_grid import Grid
 from models.catalog.kiewitt_loads import loads_by_rings, loads_by_triangles
-from models.options import NonNegative, Numeric, Positive, Ratio, Share, options
+from models.options import NonNegative, Numeric, Positive, Ratio, Share, in_pascals, options
 from models.structure import (
     FREE,
     GRAVITY,
@@ -102,9 +102,9 @@ class KiewittDome:
     self_weight: bool = False
     sectors: Annotated[int, Field(ge=4, le=16), Numeric] = 8
     edge_members: bool = False
-    elastic_modulus: Annotated[Positive, Field(ge=1e9)] = 206e9  # the floors catch MPa and GPa
+    elastic_modulus: Annotated[Positive, in_pascals(1e9)] = 206e9
     poisson_ratio: Annotated[NonNegative, Field(lt=0.5)] = 0.3
-    yield_stress: Annotated[Positive, Field(ge=1e6)] = 235e6
+    yield_stress: Annotated[Positive, in_pascals(1e6)] = 235e6
     hardening: Ratio = 0.02
     density: Positive = 7850.0
     segments: Annotated[int, Field(ge=1, le=20), Numeric] = 3

@@ -44,17 +44,19 @@ class Names:
                 table.setdefault(form(name), []).append(name)
         return tables
 
+    def matches(self, name: str) -> list[str]:
+        """The known names that are nearest to `name` in form, if any is near."""
+        if name in self.indices:
+            return [name]
+        found = (table.get(form(name)) for form, table in zip(LOOSER_FORMS, self._by_form, strict=True))
+        return next(filter(None, found), [])
+
     def find(self, name: str) -> str | None:
         """The known name that `name` stands for, or None. Raises `ValueError` if it could stand for several."""
-        if name in self.indices:
-            return name
-        for form, table in zip(LOOSER_FORMS, self._by_form, strict=True):
-            matches = table.get(form(name), [])
-            if len(matches) > 1:
-                raise ValueError(f"{name!r} could be {' or '.join(map(repr, matches[:5]))}; write the name exactly")
-            if matches:
-                return matches[0]
-        return None
+        matches = self.matches(name)
+        if len(matches) > 1:
+            raise ValueError(f"{name!r} could be {' or '.join(map(repr, matches[:5]))}; write the name exactly")
+        return matches[0] if matches else None
 
     def look_up(
         self, names: "pd.Series", column: str, problems: Problems, unknown: Callable[[str], str]

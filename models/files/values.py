@@ -15,7 +15,7 @@ from models.files.text import by_spelling, fold
 from models.files.units import SHARE, factor
 
 BLANK = re.compile(r"(?i)[-‐-―−－/／]{0,3}|n/a")
-DITTO = ("同上", "〃", '"', "ditto")
+DITTO = ("同上", "〃")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#+)")
 
 

@@ -7,12 +7,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from models.options import Positive
+from models.options import Positive, in_pascals
 from models.structure import GeneralSection, Geometry, Material, Member, Node, Structure
 
 DENSITY = 7850.0  # kg/m3
 
-Modulus = Annotated[Positive, Field(ge=1e9)]  # the floor catches MPa and GPa
+Modulus = Annotated[Positive, in_pascals(1e9)]
 Area = Annotated[Positive, Field(le=1)]  # the cap catches mm2
 
 

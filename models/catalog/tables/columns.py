@@ -5,7 +5,7 @@ from itertools import chain
 from typing import get_args
 
 from models.files.columns import Column, optional
-from models.files.units import LENGTH
+from models.files.units import LENGTH, SHARE
 from models.sections.shape import dimension_names
 from models.sections.shapes import SHAPES
 from models.structure import Geometry, ImperfectionShape, Plane, YieldRule
@@ -19,7 +19,6 @@ LINE_MASS = {"kg/m": 1.0, "t/m": 1e3}
 DEGREES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0, "度": 1.0, "rad": 180 / math.pi}
 AREA = {f"{unit}2": LENGTH[unit] ** 2 for unit in ("m", "cm", "mm", "in")}
 INERTIA = {f"{unit}4": LENGTH[unit] ** 4 for unit in ("m", "cm", "mm", "in")}
-SHARE = {"share": 1.0, "%": 0.01}
 YES_OR_NO = {"true": ("yes", "y", "1", "1.0", "是"), "false": ("no", "n", "0", "0.0", "否")}
 KINDS = {"beam": ("frame", "梁"), "truss": ("bar", "杆", "桁架"), "cable": ("索", "拉索")}
 
@@ -71,7 +70,46 @@ def _release(end: str, letter: str, chinese: str) -> Column:
     return optional(f"release_{end}", *words, *turned, *in_chinese, kind="text")
 
 
-_NODE_ALIASES = ("joint", "id", "name", "node id", "节点", "节点号", "节点编号", "编号")
+def _numbered(*words: str) -> list[str]:
+    """`node`, `node no.`, `node id` and so on."""
+    endings = ("", "s", " id", " no", " no.", " number", " name", " label", " #")
+    return [word + ending for word in words for ending in endings]
+
+
+def _end(name: str, letter: str, number: int, words: tuple[str, ...], chinese: tuple[str, ...]) -> Column:
+    """`start`, `start node`, `node i`, `起点号` and so on."""
+    places = (name, letter, *words)
+    with_noun = [f"{place} {noun}" for place in places for noun in _numbered("node", "joint", "point")]
+    turned = [f"{noun} {place}" for noun in ("node", "joint", "point") for place in (*places, number)]
+    in_chinese = [place + noun for place in (*chinese, f"{letter}端") for noun in ("", "号", "编号", "节点", "节点号")]
+    others = (f"n{number}", f"end {letter}", f"{letter} end", f"{letter}节点", f"节点{letter}", f"节点{number}")
+    return Column(name, "text", (*places, *with_noun, *turned, *in_chinese, *others))
+
+
+def _coordinate(axis: str) -> Column:
+    words = ("coord", "coordinate", "coordinates", "坐标")
+    return Column(axis, aliases=(*(f"{axis} {word}" for word in words), f"坐标{axis}", f"global {axis}"), units=LENGTH)
+
+
+_NODE_ALIASES = (
+    *_numbered("node", "joint", "point"),
+    "id",
+    "name",
+    "节点",
+    "节点号",
+    "节点编号",
+    "节点名称",
+    "结点",
+    "结点号",
+    "编号",
+)
+_MEMBER_ALIASES = (
+    *_numbered("member", "element", "bar", "frame"),
+    "id",
+    "name",
+    "编号",
+    *(noun + ending for noun in ("杆件", "构件", "单元") for ending in ("", "号", "编号")),
+)
 _ANGLE_ALIASES = ("roll", "roll angle", "beta", "beta angle", "β", "β角", "beta角", "转角", "截面转角")
 _FORCES = tuple(optional(name, units=FORCE) for name in LOADS[:3])
 _MOMENTS = tuple(optional(name, units=MOMENT) for name in LOADS[3:])
@@ -101,7 +139,7 @@ MEMBER_SETTINGS = (
 
 NODES = (
     Column("node", "text", _NODE_ALIASES, unique=True),
-    *(Column(axis, aliases=(f"{axis}坐标",), units=LENGTH) for axis in "xyz"),
+    *map(_coordinate, "xyz"),
     optional("support", "supports", "restraint", "支座", "约束", kind="text"),
     _MASS,
     *_FORCES,
@@ -123,21 +161,40 @@ SECTION = (
     optional("area", "a", "面积", "截面面积", units=AREA, above=0),
     optional("inertia_y", "iy", units=INERTIA, at_least=0),
     optional("inertia_z", "iz", units=INERTIA, at_least=0),
-    optional("torsion_constant", "扭转常数", units=INERTIA, at_least=0),
+    optional(
+        "torsion_constant",
+        "J",
+        "It",
+        "torsional constant",
+        "扭转常数",
+        "抗扭惯性矩",
+        "扭转惯性矩",
+        units=INERTIA,
+        at_least=0,
+    ),
     optional("material", "grade", "steel", "steel grade", "材料", "材质", "钢号", "牌号", "钢材", kind="text"),
-    optional("elastic_modulus", "e", "弹性模量", units=STRESS, above=0),
+    optional(
+        "elastic_modulus",
+        "e",
+        "young's modulus",
+        "youngs modulus",
+        "modulus of elasticity",
+        "弹性模量",
+        units=STRESS,
+        above=0,
+    ),
     optional("poisson_ratio", "泊松比", at_least=0, below=0.5),
-    optional("yield_stress", "fy", "屈服强度", units=STRESS, above=0, gaps=("inf",)),
+    optional("yield_stress", "fy", "yield strength", "屈服强度", units=STRESS, above=0, gaps=("inf",)),
     optional("hardening", units=SHARE, at_least=0, below=1),
     optional("line_mass", "added mass", "additional mass", "线质量", "附加质量", units=LINE_MASS, at_least=0),
 )
 MEMBERS = (
-    Column("member", "text", ("id", "name", "element", "杆件", "构件", "单元", "杆件编号", "编号"), unique=True),
-    Column("start", "text", ("node i", "i", "from", "起点", "起点节点")),
-    Column("end", "text", ("node j", "j", "to", "终点", "终点节点")),
+    Column("member", "text", _MEMBER_ALIASES, unique=True),
+    _end("start", "i", 1, ("from", "first", "begin"), ("起点", "起始", "始端")),
+    _end("end", "j", 2, ("to", "second"), ("终点", "终止", "末端")),
     optional("kind", "type", "类型", kind="text", choices=KINDS),
     optional("group", "分组", "组", kind="text"),
-    optional("section", "截面", kind="text"),
+    optional("section", "section name", "截面", "截面名称", "截面编号", "截面号", kind="text"),
     *SECTION,
     optional("angle", *_ANGLE_ALIASES, units=DEGREES, at_least=-360, at_most=360),
     _release("start", "i", "起点"),
@@ -148,4 +205,9 @@ MEMBERS = (
     optional("place", "位置", kind="text"),
     *MEMBER_SETTINGS,
 )
-SECTIONS = (Column("section", "text", ("name", "id", "截面", "编号"), unique=True), *SECTION)
+SECTIONS = (
+    Column(
+        "section", "text", ("name", "id", "section name", "截面", "截面名称", "截面编号", "截面号", "编号"), unique=True
+    ),
+    *SECTION,
+)

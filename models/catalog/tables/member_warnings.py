@@ -24,6 +24,7 @@ def warn_of_members(structure: Structure, sheets: Sheets) -> None:
     has_angle = sheets.members["angle"].notna()
     of_stated: Callable[..., str] = functools.cache(_of_stated_properties)
     _warn(sheets, map(_of_elastic_beam, members))
+    _warn(sheets, map(_of_missing_yield_stress, members, (members[0], *members)))
     _warn(sheets, (of_stated(member.section) for member in members))
     _warn(sheets, map(_of_thick_plate, members, grades))
     _warn(sheets, map(functools.partial(_of_leaning_column, structure), members, has_angle))
@@ -42,6 +43,14 @@ def _warn(sheets: Sheets, remarks: Iterable[str]) -> None:
 def _of_elastic_beam(member: Member) -> str:
     if member.kind == "beam" and shape_of(member.section) is None and math.isfinite(member.material.yield_stress):
         return "beams given by their properties stay elastic. To let one yield, give its designation or its shape"
+    return ""
+
+
+def _of_missing_yield_stress(member: Member, above: Member) -> str:
+    """A merged cell that was saved as CSV is left in its first row alone."""
+    follows_one = member.kind == above.kind and math.isfinite(above.material.yield_stress)
+    if follows_one and math.isinf(member.material.yield_stress):
+        return "this member has no yield stress, so it stays elastic, unlike the one above it"
     return ""
 
 

@@ -9,7 +9,7 @@ from pydantic import Field
 from models.catalog.tables.columns import MATERIAL, MOST_BOW, MOST_LEAN, MOST_REFINEMENT
 from models.errors import InputError
 from models.files.locating import InputFile, once_in_a_run
-from models.options import Count, Name, NonNegative, Number, Numeric, OneOrMore, Positive, Ratio, options
+from models.options import Count, Name, NonNegative, Number, Numeric, OneOrMore, Positive, Ratio, in_pascals, options
 from models.structure import Geometry, ImperfectionShape, Node, Plane, Structure, Symmetry, YieldRule
 from models.uncertainty.cables.layout import CableModel
 
@@ -72,15 +72,16 @@ class TableModel(CableModel):
         residual_stress: The largest residual stress in I-sections, as a share of the yield stress.
         plane: `xy`, `xz` or `yz`, for a plane model.
         refinement: Into how many parts each element of the mesh is cut again.
+        workbook: An XLSX file with the sheets nodes, members, loads and sections, for the tables not given above.
     """
 
-    nodes: InputFile
-    members: InputFile
+    nodes: InputFile | None = None
+    members: InputFile | None = None
     loads: InputFile | None = None
     sections: InputFile | None = None
-    elastic_modulus: Annotated[Positive, Field(ge=1e7)] | None = None
+    elastic_modulus: Annotated[Positive, in_pascals(1e7)] | None = None
     poisson_ratio: Annotated[NonNegative, Field(lt=0.5)] | None = None
-    yield_stress: Annotated[Positive, Field(ge=1e5)] | None = None
+    yield_stress: Annotated[Positive, in_pascals(1e5)] | None = None
     hardening: Ratio | None = None
     load_factor: Positive = 1.0
     mass_factor: Positive = 1.0
@@ -104,6 +105,12 @@ class TableModel(CableModel):
     residual_stress: Ratio | None = None
     plane: Plane | None = None
     refinement: Annotated[Count, Field(le=MOST_REFINEMENT), Numeric] | None = None
+    workbook: InputFile | None = None
+
+    def __post_init__(self) -> None:
+        for key in ("nodes", "members"):
+            if not (self.workbook or getattr(self, key)):
+                raise ValueError(f"{key} needs a value: the name of a table. Or give all the tables in model.workbook")
 
     @property
     def unused_keys(self) -> list[str]:
@@ -124,7 +131,9 @@ class TableModel(CableModel):
 
         paths = self.nodes, self.members, self.loads, self.sections
         material = self._given(MATERIAL)
-        sheets = once_in_a_run((*paths, *material), lambda: read_sheets_of(*paths, replaced=list(material)))
+        sheets = once_in_a_run(
+            (*paths, self.workbook, *material), lambda: read_sheets_of(*paths, list(material), self.workbook)
+        )
         loading = Loading(self.load_factor, self.mass_factor, self.density if self.self_weight else 0.0)
         members = members_of(sheets, material, self.area_factors or {}, loading)
         nodes = nodes_of(sheets, loading)
@@ -136,7 +145,7 @@ class TableModel(CableModel):
         if structure.imperfection > structure.span / 50:
             raise InputError(f"model.imperfection {structure.imperfection:g} must be at most span/50; it is in metres.")
         refuse_lean_out_of_plane(structure)
-        checked = *paths, "checked", structure.plane, self.self_weight
+        checked = *paths, self.workbook, "checked", structure.plane, self.self_weight
         once_in_a_run(checked, lambda: check_structure(structure, sheets))
         return replace(structure, symmetry=left_by_imperfections(structure, symmetry))
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from models.arrays import Array
+from models.catalog.tables.likely_units import warn_of_kilonewtons_and_tonnes
 from models.catalog.tables.member_warnings import warn_of_members
 from models.catalog.tables.plane import refuse_out_of_plane
 from models.catalog.tables.reading import Sheets
@@ -32,6 +33,7 @@ def check_structure(structure: Structure, sheets: Sheets) -> None:
     _warn_of_coincident_nodes(structure, sheets)
     _warn_of_doubled_members(structure, sheets)
     warn_of_members(structure, sheets)
+    warn_of_kilonewtons_and_tonnes(structure, sheets)
 
 
 def _traced(mechanism: Mechanism, structure: Structure, sheets: Sheets) -> str:

@@ -6,12 +6,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from models.errors import InputError
-from models.files.cells import Sheet, as_text
-from models.files.columns import Column, find_header
+from models.files.cells import as_text
+from models.files.columns import Column
+from models.files.header import find_header
+from models.files.sheet import Sheet
 from models.files.text import fold
 from models.files.units import split_unit
 
-NOTHING = ("", "no", "n", "none", "false", "n/a", "无", "否")
+NOTHING = ("", "no", "n", "none", "false", "n/a", "/", "无", "否")
 REMARKS = r"\b(notes?|remarks?|comments?|description|colou?r|label|source|ratio|utili[sz]ation)\b|备注|说明"
 
 
