@@ -27,10 +27,11 @@ class Column:
     below: float | None = None
     at_most: float | None = None
     unique: bool = False
+    fallbacks: tuple[str, ...] = ()  # headers that mean this column only if no other does
 
     @cached_property
     def spellings(self) -> set[str]:
-        return {fold(name) for name in (self.name, *self.aliases)}
+        return {fold(name) for name in (self.name, *self.aliases, *self.fallbacks)}
 
     @property
     def dtype(self) -> type:
@@ -64,6 +65,12 @@ class Placed:
     position: int
     header: str
     unit: str
+
+    @property
+    def is_fallback(self) -> bool:
+        column = self.column
+        name = fold(split_unit(self.header, column.units)[0])
+        return name in map(fold, column.fallbacks) and name not in map(fold, (column.name, *column.aliases))
 
     @property
     def factor(self) -> float:

@@ -59,7 +59,9 @@ def _match(labels: list[list[Cell]], columns: Sequence[Column]) -> list[Placed]:
         meanings.append(next(filter(None, known), []))
     certain = {options[0].column.name for options in meanings if len(options) == 1}
     shared = [options for options in meanings if len(options) > 1]
-    return [_likeliest(options, certain, len(shared) > 1) for options in meanings if options]
+    found = [_likeliest(options, certain, len(shared) > 1) for options in meanings if options]
+    named = {placed.column.name for placed in found if not placed.is_fallback}
+    return [placed for placed in found if placed.column.name not in named or not placed.is_fallback]
 
 
 def _meanings(label: Cell, position: int, columns: Sequence[Column]) -> list[Placed]:

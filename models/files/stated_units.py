@@ -42,7 +42,10 @@ def stated_units(text: str) -> list[StatedUnit]:
         announced = bool(ANNOUNCEMENT.search(before))
         scaled = bool(POWER_OF_TEN.search(before) or re.search(r"/\d+$", token[0]))
         units = list(_units_in(re.sub(r"/\d+$", "", token[0])))
-        if not units or not (scaled or _stands_as_unit(token[0], before, text[token.end() :], announced)):
+        goes_on_with_list = bool(found) and token[0] != "in" and not text[start : token.start()].strip(" ,;/、")
+        if not units or not (
+            scaled or goes_on_with_list or _stands_as_unit(token[0], before, text[token.end() :], announced)
+        ):
             continue
         for unit, kind in units:
             to_si = None if scaled else factor(unit, KINDS[kind])

@@ -1,6 +1,7 @@
 """The columns of a structure's tables."""
 
 import math
+from dataclasses import replace
 from itertools import chain
 from typing import get_args
 
@@ -78,38 +79,34 @@ def _numbered(*words: str) -> list[str]:
 
 def _end(name: str, letter: str, number: int, words: tuple[str, ...], chinese: tuple[str, ...]) -> Column:
     """`start`, `start node`, `node i`, `起点号` and so on."""
+    usual = (letter, f"node {letter}", words[0], chinese[0], f"{chinese[0]}节点")
     places = (name, letter, *words)
     with_noun = [f"{place} {noun}" for place in places for noun in _numbered("node", "joint", "point")]
     turned = [f"{noun} {place}" for noun in ("node", "joint", "point") for place in (*places, number)]
     in_chinese = [place + noun for place in (*chinese, f"{letter}端") for noun in ("", "号", "编号", "节点", "节点号")]
     others = (f"n{number}", f"end {letter}", f"{letter} end", f"{letter}节点", f"节点{letter}", f"节点{number}")
-    return Column(name, "text", (*places, *with_noun, *turned, *in_chinese, *others))
+    return Column(name, "text", usual, fallbacks=(*places, *with_noun, *turned, *in_chinese, *others))
 
 
 def _coordinate(axis: str) -> Column:
-    words = ("coord", "coordinate", "coordinates", "坐标")
-    return Column(axis, aliases=(*(f"{axis} {word}" for word in words), f"坐标{axis}", f"global {axis}"), units=LENGTH)
+    others = (f"{axis} coord", f"{axis} coordinate", f"坐标{axis}", f"global {axis}")
+    return Column(axis, aliases=(f"{axis}坐标",), units=LENGTH, fallbacks=others)
 
 
-_NODE_ALIASES = (
-    *_numbered("node", "joint", "point"),
-    "id",
-    "name",
-    "节点",
-    "节点号",
-    "节点编号",
-    "节点名称",
-    "结点",
-    "结点号",
-    "编号",
+_NODE = Column(
+    "node",
+    "text",
+    ("joint", "id", "name", "node id", "节点", "节点号", "节点编号", "编号"),
+    fallbacks=(*_numbered("node", "joint", "point"), "节点名称", "结点", "结点号", "结点编号"),
 )
-_MEMBER_ALIASES = (
-    *_numbered("member", "element", "bar", "frame"),
-    "id",
-    "name",
-    "编号",
-    *(noun + ending for noun in ("杆件", "构件", "单元") for ending in ("", "号", "编号")),
+_MEMBER = Column(
+    "member",
+    "text",
+    ("id", "name", "element", "杆件", "构件", "单元", "杆件编号", "编号"),
+    unique=True,
+    fallbacks=(*_numbered("member", "element", "bar", "frame"), "杆件号", "构件号", "构件编号", "单元号", "单元编号"),
 )
+_SECTION_NAMES = ("section name", "截面名称", "截面编号", "截面号")
 _ANGLE_ALIASES = ("roll", "roll angle", "beta", "beta angle", "β", "β角", "beta角", "转角", "截面转角")
 _FORCES = tuple(optional(name, units=FORCE) for name in LOADS[:3])
 _MOMENTS = tuple(optional(name, units=MOMENT) for name in LOADS[3:])
@@ -138,7 +135,7 @@ MEMBER_SETTINGS = (
 )
 
 NODES = (
-    Column("node", "text", _NODE_ALIASES, unique=True),
+    replace(_NODE, unique=True),
     *map(_coordinate, "xyz"),
     optional("support", "supports", "restraint", "支座", "约束", kind="text"),
     _MASS,
@@ -150,7 +147,7 @@ NODES = (
     optional("gauge_position", "测点位置", units=LENGTH, at_least=0),
     *NODE_SETTINGS,
 )
-LOAD_ROWS = (Column("node", "text", _NODE_ALIASES), *_FORCES, *_MOMENTS, _MASS)
+LOAD_ROWS = (_NODE, *_FORCES, *_MOMENTS, _MASS)
 
 SECTION = (
     optional(
@@ -189,12 +186,12 @@ SECTION = (
     optional("line_mass", "added mass", "additional mass", "线质量", "附加质量", units=LINE_MASS, at_least=0),
 )
 MEMBERS = (
-    Column("member", "text", _MEMBER_ALIASES, unique=True),
+    _MEMBER,
     _end("start", "i", 1, ("from", "first", "begin"), ("起点", "起始", "始端")),
     _end("end", "j", 2, ("to", "second"), ("终点", "终止", "末端")),
     optional("kind", "type", "类型", kind="text", choices=KINDS),
     optional("group", "分组", "组", kind="text"),
-    optional("section", "section name", "截面", "截面名称", "截面编号", "截面号", kind="text"),
+    optional("section", "截面", kind="text", fallbacks=_SECTION_NAMES),
     *SECTION,
     optional("angle", *_ANGLE_ALIASES, units=DEGREES, at_least=-360, at_most=360),
     _release("start", "i", "起点"),
@@ -205,9 +202,4 @@ MEMBERS = (
     optional("place", "位置", kind="text"),
     *MEMBER_SETTINGS,
 )
-SECTIONS = (
-    Column(
-        "section", "text", ("name", "id", "section name", "截面", "截面名称", "截面编号", "截面号", "编号"), unique=True
-    ),
-    *SECTION,
-)
+SECTIONS = (Column("section", "text", ("name", "id", "截面", "编号"), unique=True, fallbacks=_SECTION_NAMES), *SECTION)

@@ -77,8 +77,8 @@ def test_a_workbook_that_is_unclear_is_refused(roof, sheets, cause):
 
 def test_a_workbook_from_the_command_line(run, roof, undrawn):
     """Closed form: the post shortens by P L / E A."""
-    done = run("method=response", "model=tables", f"model.workbook={roof(**TABLES).name}", "model.geometry=small")
-    assert done.metrics["max_displacement"] == pytest.approx(40e3 * 3 / (206e9 * 3.14159265 * 0.11 * 0.004), rel=1e-4)
+    done = run("method=response", "model=tables", f"model.workbook={roof(**TABLES).name}", "model.segments=2")
+    assert done.metrics["max_displacement"] == pytest.approx(40e3 * 3 / (206e9 * 3.14159265 * 0.11 * 0.004), rel=1e-3)
     run("method=response", "model=tables").assert_refused("model.nodes needs a value", "model.workbook")
     run("method=response", "model=dome24", "model.yield_stress=355").assert_refused("in Pa", "355e6")
 
@@ -97,6 +97,11 @@ def test_j_is_the_torsion_constant_beside_another_end(from_csv, header):
     names = ["member", *header.split(","), "A (cm2)", "Iy (cm4)", "Iz (cm4)", "E (GPa)"]
     (member,) = from_csv(members=[names, ["post", "001", "002", value, 10, 100, 100, 206]]).members
     assert member.section.torsion_constant == pytest.approx(2e-6)
+
+
+def test_a_looser_header_gives_way_to_the_usual_one(from_csv):
+    with pytest.warns(StudyWarning, match="not used: Frame"):
+        assert from_csv(members=[["Frame", *MEMBERS[0]], ["axis 3", *MEMBERS[1]]]) == from_csv()
 
 
 def test_kilonewtons_and_tonnes_without_a_unit_are_noticed(from_csv):

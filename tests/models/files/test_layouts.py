@@ -212,6 +212,7 @@ def test_a_huge_workbook_is_refused_before_it_is_parsed(tmp_path):
     [
         ("Nodes in the roof of block N, model (T), John's copy of 24/12/2020 (dd/mm/yyyy)", []),
         ("Unit 3 boiler house, 50吨吊车, 米东区, Duluth MN, second floor", []),
+        ("Nodes - kN / t / m", ["kN", "t", "m"]),
         ("UNITS: KN, M, C", ["KN", "M"]),
         ("all lengths in mm; E in N/mm²", ["mm", "N/mm2"]),
         ("Lengths (in), forces/kip", ["in", "kip"]),
