@@ -61,7 +61,7 @@ class MeasuredCapacity:
             {
                 "capacity": mean,
                 "capacity_std": std,
-                "capacity_p05": np.quantile(capacities, 0.05),
+                "capacity_p05": float(np.quantile(capacities, 0.05)),
                 "capacity_ratio": mean / intact,
             },
             tables={"capacities": Table(frame, tables.CAPACITIES)},

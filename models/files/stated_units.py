@@ -35,7 +35,7 @@ def stated_units(text: str) -> list[StatedUnit]:
     text = unicodedata.normalize("NFKC", text[:2000]).replace("_", " ")
     text = re.sub(r"(?<=[(\[])[^()\[\]]{1,20}(?=[)\]])", _closed_up, text)
     text = re.sub(r"(?i)\b(c?m|mm)\s+s\^?[-−]2", r"\1/s2", text)
-    found = []
+    found: list[StatedUnit] = []
     start = 0
     for token in TOKEN.finditer(text):
         before = text[: token.start()]

@@ -57,8 +57,8 @@ def converted(placed: Placed, rows: list[int], cells: list[Cell], notation: Nota
     if reader.other_unit and not placed.unit:
         for row, cell in zip(rows, cells, strict=True):
             if _is_bare_number(cell):
-                fault = f"{as_text(cell)!r} is ambiguous, since it has no unit and others are in {reader.other_unit}"
-                problems.add(row, placed.header, fault)
+                doubt = f"{as_text(cell)!r} is ambiguous, since it has no unit and others are in {reader.other_unit}"
+                problems.add(row, placed.header, doubt)
     return pd.Series([known.get(cell) for cell in cells], rows, dtype=placed.column.dtype)
 
 

@@ -36,5 +36,5 @@ class Messages:
 @contextlib.contextmanager
 def listening() -> Iterator[Messages]:
     messages = Messages(sys.stderr)
-    with contextlib.redirect_stderr(messages):  # type: ignore[type-var]
+    with contextlib.redirect_stderr(messages):
         yield messages

@@ -107,8 +107,8 @@ class Records(RandomInputs):
                     f"{path} has {listed(channels)}. The horizontal ones act along x and y, in that order, and a "
                     "vertical one along z. uncertainty.channels chooses others."
                 )
-        if self.channels and len(self.channels) < len(files):
-            raise InputError(f"uncertainty.channels needs one channel for each of the {len(files)} files.")
+        if self.channels and len(self.channels) != len(files):
+            raise InputError(f"uncertainty.channels needs one channel for each file, and there are {len(files)}.")
         return [self._along(direction, *file) if file else None for direction, file in enumerate(files)]
 
     def _along(self, direction: int, path: Path, channels: list[Record]) -> Record | None:
