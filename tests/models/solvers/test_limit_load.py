@@ -20,6 +20,9 @@ from tests.examples import STEEL, TUBE, cantilever, column, dome, loaded
 from tests.references.values import VALUES
 
 in_opensees = OpenSeesSolver().solve
+slow_in_opensees = pytest.mark.parametrize(
+    "solve", [pytest.param("opensees", marks=pytest.mark.guard), "ensemble"], indirect=True
+)
 EULER = math.pi**2 * 206e9 * TUBE.inertia_y / 6.0**2
 
 
@@ -47,12 +50,12 @@ def test_the_star_dome(solve):
     assert outcome.message == "limit point"
 
 
-@pytest.mark.parametrize("solver", [["solver=opensees"], ["solver=ensemble", "solver.audit=0"]], ids=lambda s: s[0])
+@pytest.mark.parametrize("solver", [pytest.param("opensees", marks=pytest.mark.slow), "ensemble"])
 @pytest.mark.parametrize("name", ["dome40", "dome70", "dome60"])
 def test_domes(run, solver, name):
     """From the independent OpenSeesPy script in `tests/references`."""
     (expected,) = VALUES[f"{name}_limit_load"].used
-    done = run("method=response", f"model={name}", "method.analysis=limit_load", *solver)
+    done = run("method=response", f"model={name}", "method.analysis=limit_load", f"solver={solver}", "solver.audit=0")
     assert "in place of" not in done.warnings
     assert done.metrics["limit_load_factor"] == pytest.approx(expected, rel=0.02)
     assert (
@@ -102,6 +105,7 @@ def test_a_path_with_no_peak_says_so(solve):
     assert outcome.values["limit_load_factor"] == pytest.approx(0.04 * 3 * 206e9 * TUBE.inertia_y / 8, rel=1e-3)
 
 
+@slow_in_opensees
 def test_a_stall_is_not_a_limit_load(solve):
     """No iteration can meet this tolerance."""
     assert solve(LimitLoad(cantilever(loaded(fz=-1.0))), tolerance=1e-30).status is Status.FAILED
@@ -127,6 +131,7 @@ def test_the_tangent_matches_finite_differences_of_opensees_forces(seed, strain,
     )
 
 
+@pytest.mark.guard
 def test_opensees_own_analysis_follows_the_same_path_and_gets_no_further(monkeypatch):
     """A bare script in short load steps, on a damaged dome that yields. Our own shorter steps change nothing."""
     structure, losses = dome("dome24"), np.random.default_rng(1).uniform(0, 0.5, 96)
@@ -145,6 +150,7 @@ def test_opensees_own_analysis_follows_the_same_path_and_gets_no_further(monkeyp
     assert limit(in_opensees, structure, losses) == pytest.approx(ours, rel=3e-5)
 
 
+@slow_in_opensees
 def test_the_limit_load_is_smooth_in_the_damage(solve):
     structure, losses = dome("dome24"), np.random.default_rng(2).uniform(0, 0.4, 96)
     critical = solve(LimitLoad(structure, losses, detailed=True)).arrays["member_mode"].argmax()
@@ -154,6 +160,7 @@ def test_the_limit_load_is_smooth_in_the_damage(solve):
     assert np.polyval(np.polyfit(extra, loads, 2), extra) == pytest.approx(loads, rel=2e-5)
 
 
+@slow_in_opensees
 def test_even_thinning_scales_the_load(solve):
     """Area and inertia fall together, so every force falls in proportion."""
     structure = dome("dome24", "model.imperfection=0.02")
@@ -161,6 +168,7 @@ def test_even_thinning_scales_the_load(solve):
     assert limit(solve, structure) < 0.99 * limit(solve, dome("dome24"))
 
 
+@slow_in_opensees
 def test_a_removed_member_is_gone(solve):
     structure = dome("dome24")
     without = replace(structure, members=structure.members[1:])
