@@ -19,7 +19,7 @@ from models.files.header import find_header
 from models.files.numbers import Notation, looks_numeric
 from models.files.problems import Problems
 from models.files.sheet import Cell, Row, Sheet, cell_at
-from models.files.table import choose_sheet, parse_table
+from models.files.table import InputTable, choose_sheet, parse_table
 from models.files.text import fold
 from models.files.units import LENGTH, factor, standard_form
 from models.files.values import is_blank
@@ -66,17 +66,18 @@ def read_readings(path: Path, beam: Tested) -> Readings:
         frame, unit = _matrix(_only_matrix(sheets, path), beam)
     known = frame.dropna()
     load, gauge, deflection = (known[column.name].to_numpy() for column in COLUMNS)
-    _check_spread(np.concatenate([load, gauge]), beam, path)
     sign = 1 if beam.downward == "positive" else -1
     return Readings(path.stem, load, gauge, sign * deflection, unit_stated=bool(unit), missing=len(frame) - len(known))
 
 
-def _check_spread(positions: Array, beam: Tested, path: Path) -> None:
+def _check_spread(table: InputTable, beam: Tested) -> None:
     """A title's `units: mm` may be meant for the deflections alone."""
-    if len(positions) and 0 < positions.max() < beam.length / 50:
+    furthest = table.frame[["load_position", "gauge_position"]].max(axis=None)
+    has_one_unit = table.units["deflection"] and table.units["deflection"] == table.units["gauge_position"]
+    if has_one_unit and furthest < beam.length / 50:
         raise InputError(
-            f"{path}: every position is within {positions.max():g} m of the beam's end. "
-            "State the unit of the positions apart from that of the deflections, as position (m)."
+            f"{table.source}: every position is within {furthest:g} m of the beam's end. "
+            "State the unit of the positions in their own headers, as load_position (m)."
         )
 
 
@@ -123,6 +124,7 @@ def _long_table(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
 
     _refuse_size(len(sheet.rows) - 1, sheet.name)
     table = parse_table(sheet, COLUMNS, check)
+    _check_spread(table, beam)
     return table.frame, table.units["deflection"]
 
 

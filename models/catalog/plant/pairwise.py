@@ -68,9 +68,10 @@ def _paired(header: Row, rows: list[Row], margin: int, problems: Problems) -> tu
     types = _types(across, in_both, problems)
     row_types = _types(down, in_both, problems)
     problems.raise_if_any()
+    left_out = [as_text(cell) for *_, cell in across[len(types) :] + down[len(row_types) :] if cell != ""]
     if unpaired := set(types) ^ set(row_types):
-        raise InputError(f"{problems.source}: {', '.join(sorted(unpaired))} needs both a row and a column.")
-    left_out = [as_text(cell) for *_, cell in across[len(types) :] + down[len(types) :] if cell != ""]
+        unknown = f", and {left_out[0]!r} is not known {ALLOWED}" if left_out else ""
+        raise InputError(f"{problems.source}: {', '.join(sorted(unpaired))} needs both a row and a column{unknown}.")
     if left_out:
         warn(f"{problems.source}: these columns and rows after the matrix were not used: {', '.join(left_out[:10])}.")
     positions = {name: margin + 1 + index for index, name in enumerate(types)}
