@@ -11,6 +11,7 @@ from models.errors import InputError, StudyWarning
 from models.files.record import read_channels, read_record
 from models.structure import GRAVITY
 from models.uncertainty.motion.records import Records
+from tests.conftest import ROOT
 from tests.examples import workbook
 
 TIME = 0.01 * np.arange(120)
@@ -204,3 +205,9 @@ def test_lines_out_of_place_never_give_a_traceback(tmp_path_factory, text, rando
     with suppress(InputError):
         channels = read_channels(saved(tmp_path_factory.mktemp("moved"), "".join(lines)), **STATED)
         assert all(record.dt == pytest.approx(0.01) and record.peak < GRAVITY for record in channels)
+
+
+def test_the_example_in_the_manual(tmp_path):
+    page = (ROOT / "docs/ground-motion.md").read_text("utf-8")
+    record = read_record(saved(tmp_path, page.partition("```text\n")[2].partition("```")[0]))
+    assert (len(record.acceleration), record.dt, record.peak) == pytest.approx((15, 0.02, 0.0136 * GRAVITY))
