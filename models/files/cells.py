@@ -114,9 +114,10 @@ def _lines_by_count(lines: list[str], mark: str) -> Counter[int]:
 
 
 def _is_space_separated(lines: list[str]) -> bool:
-    """Whether most lines are numbers alone, with spaces between them. Two may be counts, and the last cut short."""
+    """Whether the data are numbers alone, with spaces between them. Two lines may be counts, and the last cut short."""
     numeric = [line for line in lines if re.fullmatch(r"[\d\s.,eEdD+\-]+", line)]
-    if len(numeric) <= len(lines) / 2:
+    follow_a_long_header = len(numeric) > 2 and numeric == lines[-len(numeric) :]
+    if len(numeric) <= len(lines) / 2 and not follow_a_long_header:
         return False
     spaced = [bool(re.search(r"[\d.][ \t]* [ \t]*[-+.\d]", line)) for line in numeric[:-1]]
     return all(spaced) or (len(spaced) > 3 and all(spaced[2:]))
