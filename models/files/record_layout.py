@@ -127,10 +127,11 @@ def along_rows(data: Sheet, count: int | None, has_header: bool) -> Array | None
         if len(values) % 2:
             raise InputError(f"{data.name} is cut off: its last time has no value.")
         return values.reshape(-1, 2)
-    if len(sample) < 2 or any(map(_is_time, sample.T)):
+    is_counted = count == sum(len(_filled(cells)) for _, cells in data.rows)
+    may_rise_by_chance = is_counted and len(sample) < 10
+    if len(sample) < 2 or (any(map(_is_time, sample.T)) and not may_rise_by_chance):
         return None
     along, down = _roughness(sample)
-    is_counted = count == sum(len(_filled(cells)) for _, cells in data.rows)
     if not is_counted and along.max() >= 0.7 * down:
         if has_header or width < 4 or not 0.2 * along.max() <= along.min() <= along.mean() <= 2 * down:
             return None
