@@ -12,12 +12,17 @@ import pandas as pd
 from models.arrays import Array
 from models.catalog.beam.gauged import Tested
 from models.errors import InputError
-from models.files.cells import Cell, Row, Sheet, as_text, first_filled, read_sheets
-from models.files.columns import Column, find_header
+from models.files.body import NOTE, TOTAL
+from models.files.cells import as_text, first_filled, read_sheets
+from models.files.columns import Column
+from models.files.header import find_header
 from models.files.numbers import Notation, looks_numeric
 from models.files.problems import Problems
-from models.files.table import choose_sheet, parse_table
-from models.files.units import LENGTH, factor
+from models.files.sheet import Cell, Row, Sheet, cell_at
+from models.files.table import InputTable, choose_sheet, parse_table
+from models.files.text import fold
+from models.files.units import LENGTH, factor, standard_form
+from models.files.values import is_blank
 
 MOST_READINGS = 250_000
 MISSING = ("-", "--", "—", "/", "na", "n/a", "#n/a", "nan")
@@ -54,7 +59,7 @@ class Readings:
 
 def read_readings(path: Path, beam: Tested) -> Readings:
     """The readings in one file. Their positions must lie on `beam`."""
-    sheets = read_sheets(path)
+    sheets = read_sheets(path, MOST_READINGS)
     if any(map(_is_long_table, sheets)):
         frame, unit = _long_table(choose_sheet(sheets, COLUMNS, path), beam)
     else:
@@ -65,9 +70,24 @@ def read_readings(path: Path, beam: Tested) -> Readings:
     return Readings(path.stem, load, gauge, sign * deflection, unit_stated=bool(unit), missing=len(frame) - len(known))
 
 
+def _check_spread(table: InputTable, beam: Tested) -> None:
+    """A title's `units: mm` may be meant for the deflections alone."""
+    furthest = table.frame[["load_position", "gauge_position"]].max(axis=None)
+    has_one_unit = table.units["deflection"] and table.units["deflection"] == table.units["gauge_position"]
+    if has_one_unit and furthest < beam.length / 50:
+        raise InputError(
+            f"{table.source}: every position is within {furthest:g} m of the beam's end. "
+            "State the unit of the positions in their own headers, as load_position (m)."
+        )
+
+
 def _is_long_table(sheet: Sheet) -> bool:
-    _, found = find_header(sheet, COLUMNS)
-    return len({placed.column.name for placed in found}) > 1
+    """A matrix may name the loads and the gauges too, but it has the gauges' positions under that."""
+    index, found = find_header(sheet, COLUMNS)
+    names = {placed.column.name for placed in found}
+    if len(names) != 2 or index + 1 == len(sheet.rows):
+        return len(names) > 1
+    return looks_numeric(found[0].cell_in(sheet.rows[index + 1][1]))
 
 
 def _only_matrix(sheets: list[Sheet], path: Path) -> Sheet:
@@ -104,6 +124,7 @@ def _long_table(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
 
     _refuse_size(len(sheet.rows) - 1, sheet.name)
     table = parse_table(sheet, COLUMNS, check)
+    _check_spread(table, beam)
     return table.frame, table.units["deflection"]
 
 
@@ -120,20 +141,26 @@ def _matrix(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
     """Loads go down and gauges across. By reciprocity the other way round gives the same index."""
     start = _header_row(sheet) or 0
     top, header = sheet.rows[start]
-    rows = sheet.rows[start + 1 :]
-    margin = min(first_filled(cells) for _, cells in rows)
+    below = sheet.rows[start + 1 :]
+    notes = {number: cells for number, cells in below if _is_note_or_total(as_text(cells[0]))}
+    rows = [(row[0], sheet.spread(row)) for row in below if row[0] not in notes]
+    if not rows:
+        raise InputError(f"{sheet.name} has a header but no rows.")
+    margin, labels = _margin(rows)
     gauge_columns = range(margin + 1, len(header))
     _refuse_size(len(gauge_columns) * len(rows), sheet.name)
-    if looks_numeric(header[margin]) and as_text(header[margin]) != "0":
+    if looks_numeric(cell_at(header, margin)) and as_text(header[margin]) != "0":
         raise InputError(
             f"{sheet.name}, row {top}: the corner must be empty or a label, with the gauges' positions after it."
         )
-    to_metres, unit = _matrix_units([*sheet.rows[:start], (top, header[: margin + 1])], sheet.name)
+    to_metres, unit = _matrix_units(
+        [*sheet.rows[:start], (top, header[: margin + 1]), *labels, *notes.items()], sheet.name
+    )
 
     notation = Notation(chain.from_iterable(cells for _, cells in sheet.rows[start:]), sheet.delimiter)
     reader = _MatrixReader(notation, Problems(sheet.name))
     gauges = reader.positions([(header[column], top, column) for column in gauge_columns], to_metres, beam)
-    loads = reader.positions([(cells[margin], row, margin) for row, cells in rows], to_metres, beam)
+    loads = reader.positions([(cell_at(cells, margin), row, margin) for row, cells in rows], to_metres, beam)
     deflections = reader.deflections(rows, gauge_columns)
     reader.problems.raise_if_any()
 
@@ -143,6 +170,19 @@ def _matrix(sheet: Sheet, beam: Tested) -> tuple[pd.DataFrame, str]:
         "deflection": (factor(unit, LENGTH) or 1.0) * deflections.ravel(),
     }
     return pd.DataFrame(long_table), unit
+
+
+def _is_note_or_total(label: str) -> bool:
+    return bool(NOTE.match(label) or TOTAL.fullmatch(fold(label)))
+
+
+def _margin(rows: list[Row]) -> tuple[int, list[Row]]:
+    """The index of the column of load positions, and the label that may stand to the left of it."""
+    margin = min(first_filled(cells) for _, cells in rows)
+    words = {cell_at(cells, margin) for _, cells in rows} - {""}
+    if len(words) == 1 and len(rows) > 1 and POSITION_WORDS.search(as_text(*words)):
+        return margin + 1, [(rows[0][0], list(words))]
+    return margin, []
 
 
 @dataclass(frozen=True)
@@ -172,7 +212,7 @@ class _MatrixReader:
             if len(cells) > columns.stop:
                 self.problems.add(row, str(columns.stop + 1), "a reading with no gauge position above it")
             for gauge, cell in enumerate(cells[columns.start : columns.stop]):
-                if cell != "" and as_text(cell).casefold() not in MISSING:
+                if not is_blank(cell) and as_text(cell).casefold() not in MISSING:
                     values[load, gauge] = self._number(cell, row, columns[gauge])
         return values
 
@@ -189,7 +229,7 @@ def _matrix_units(labels: list[Row], source: str) -> tuple[float, str]:
 
     A unit belongs to the positions if the words just before it speak of them alone, and else to the deflections.
     """
-    label_cells = chain.from_iterable(cells for _, cells in labels)
+    label_cells = dict.fromkeys(chain.from_iterable(cells for _, cells in labels))  # a merged cell counts once
     text = unicodedata.normalize("NFKC", " ".join(map(as_text, label_cells))).replace("_", " ")
     of_positions: set[str] = set()
     of_deflections: set[str] = set()
@@ -197,9 +237,9 @@ def _matrix_units(labels: list[Row], source: str) -> tuple[float, str]:
     for match in UNIT.finditer(text):
         words_before = DEFLECTION_WORDS.split(text[start : match.start()])[-1]
         if POSITION_WORDS.search(words_before):
-            of_positions.add(match[0].lower())
+            of_positions.add(standard_form(match[0]))
         else:
-            of_deflections.add(match[0].lower())
+            of_deflections.add(standard_form(match[0]))
         start = match.end()
     if len(of_positions) > 1 or len(of_deflections) > 1:
         raise InputError(f"{source}: the units in {text!r} are ambiguous. Write position (m), deflection (mm).")
