@@ -9,3 +9,4 @@ method:
   analysis: auto # modal, static, limit_load or time_history; auto is time_history with ground motion, and else static
   modes: 12 # how many to report
   load_factor: 1.0 # on the loads of a static analysis
+  ultimate: true # a limit load analysis goes on past the first critical point, to collapse; false is quicker

@@ -29,9 +29,12 @@ yield_stress: 235.0e+6 # Pa
 hardening: 0.02 # kinematic; tangent modulus over elastic modulus
 density: 7850.0 # kg/m3, for the members' own weight
 damping: 0.02 # Rayleigh ratio at the first two distinct frequencies
-segments: 3 # elements in each member
+segments: 3 # elements in each member; or auto, a mesh whose error is under 2%
 imperfection: 0.0 # m, the largest offset from the perfect shape
 imperfection_shape: lowest # buckling mode; or joints, the lowest with straight members; or vibration, the first mode of that
+bow: 0.0 # each member's crookedness over its length, such as 0.001
+lean_x: 0.0 # m along x for each metre of height, such as 0.005
+lean_y: 0.0 # the same along y
 collapse_ratio: 0.02 # a joint that moves further than this share of the span has collapsed
 yield_rule: any_fibre # what makes a member count as yielded; or mid_element, or whole_section
 geometry: large # displacements; or small, for a first-order analysis in which nothing buckles

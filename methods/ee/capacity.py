@@ -8,6 +8,8 @@ import numpy as np
 from methods.ee.terms import TERMS
 from methods.plugin import Result, Study, merged
 from methods.reporting.wording import frame_assumptions
+from methods.ultimate import to_collapse
+from methods.unmodelled import Yielding
 from models.analysis import LimitLoad, Outcome, Static, Status
 from models.arrays import Array
 from models.errors import AnalysisError, InputError, warn
@@ -15,12 +17,14 @@ from models.structure import Structure
 
 MOST_LOSSES = 2e8  # analyses times members, which a batch holds in memory: 1.6 GB
 LEAST_CAPACITY = 0.1  # of the loads; less is taken for a mistake in the model
+LOAD_FACTORS = {"limit_load": "limit_load_factor", "ultimate": "ultimate_load_factor"}  # by the kind of capacity
+CAPACITIES = ("intact_capacity", "capacity", "capacity_p05")  # the metrics that are one
 
 
 class Capacity:
     """The capacity of a damaged structure over that of the intact one: a `Response` that solves no point twice.
 
-    `kind` is `limit_load`, or `stiffness`: one over the largest displacement under the loads.
+    `kind` is `limit_load`, `ultimate`, or `stiffness`: one over the largest displacement under the loads.
     """
 
     def __init__(self, study: Study, structure: Structure, kind: str) -> None:
@@ -45,18 +49,31 @@ class Capacity:
         endings = ", ".join(f"{count} {name}" for name, count in self.endings.most_common())
         max_loss = f"{100 * self._study.uncertainty.max_loss:g}%"
         assumptions = [
-            f"Each member has lost up to {max_loss} of its wall, independently of the others.",
+            f"Each member has lost up to {max_loss} of its section, independently of the others.",
             *frame_assumptions(self._structure),
         ]
-        return merged(
+        framed = merged(
             Result({"intact_capacity": self.intact}),
             result,
             Result(counts, {"response": self._kind, "endings": endings}, assumptions=assumptions, terms=TERMS),
         )
+        return merged(framed, self._caveat(framed))
+
+    def _caveat(self, result: Result) -> Result:
+        yielding = Yielding(self._structure)
+        if self._kind in LOAD_FACTORS:
+            return yielding.of_strength(result, CAPACITIES)
+        return yielding.of_displacements()
+
+    def _analysis(self, losses: Array | None) -> LimitLoad | Static:
+        if self._kind in LOAD_FACTORS:
+            return LimitLoad(self._structure, losses, ultimate=self._kind == "ultimate")
+        return Static(self._structure, losses=losses)
 
     def _solve(self, points: list[Array] | list[None]) -> list[Outcome]:
-        analysis = LimitLoad if self._kind == "limit_load" else Static
-        outcomes = self._study.analyse([analysis(self._structure, losses=point) for point in points])
+        outcomes = self._study.analyse([self._analysis(point) for point in points])
+        if self._kind == "ultimate":
+            outcomes = to_collapse(self._study, outcomes)
         self.endings.update(_ending(outcome) for outcome in outcomes)
         return outcomes
 
@@ -65,13 +82,12 @@ class Capacity:
             return 0.0
         if outcome.status is not Status.OK:
             return np.nan
-        if self._kind == "limit_load":
-            return outcome.values["limit_load_factor"]
+        if self._kind in LOAD_FACTORS:
+            return outcome.values[LOAD_FACTORS[self._kind]]
         return 1 / outcome.values["max_displacement"]
 
     def _intact(self) -> float:
-        fixed = np.array([node.fixed for node in self._structure.nodes])
-        if not self._structure.loads[~fixed].any():
+        if not self._structure.is_loaded:
             raise InputError("method=ee measures the capacity for the model's loads, and this model has none.")
         (outcome,) = self._solve([None])
         value = self._value(outcome)
@@ -81,7 +97,7 @@ class Capacity:
         advice = "Check the model's loads, sections and units with method=response."
         if value == 0:
             raise InputError(f"The intact structure collapses under its loads. {advice}")
-        if self._kind == "limit_load":
+        if self._kind in LOAD_FACTORS:
             if value < LEAST_CAPACITY:
                 raise InputError(f"The intact structure fails at {value:.2g} times its loads. {advice}")
             if value < 1:

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from methods.ee import effects
-from methods.ee.measured import MeasuredCapacity
+from methods.ee.measured import AXIS_LABELS, MeasuredCapacity
 from methods.ee.ranking import PAPER_FORMAL, PAPER_TRIAL, MemberRanking
 from methods.ee.screening_variables import VariableScreening
 from methods.limit_states.limit_state import ON_VARIABLES
@@ -17,6 +17,7 @@ from models.structure import StructureModel
 from models.uncertainty.damage import Damage
 
 Several = Annotated[Count, Field(ge=2, le=10_000)]
+AXIS_LABELS.setdefault("ultimate", "Ultimate load factor")
 
 
 @options
@@ -31,7 +32,8 @@ class ElementaryEffects:
         formal_blocks: The number of blocks on the candidates that the trial keeps, the trial's included.
         threshold: The mean effect that an important member must exceed.
         ideal_mean: The ideal mean effect in the TOPSIS ranking. None for the next tenth above the largest mean.
-        response: The capacity: `limit_load`, or `stiffness`, which is one over the largest displacement.
+        response: The capacity: `limit_load` at the first critical point, the `ultimate` load at collapse, or
+            `stiffness`, which is one over the largest displacement.
         candidates: The names of the groups or members to consider. None for all.
         sectors: How often the structure repeats about z. None for what the model states.
         mirror: Whether it mirrors in y = 0. None for what the model states.
@@ -50,7 +52,7 @@ class ElementaryEffects:
     formal_blocks: Several = PAPER_FORMAL
     threshold: Positive = effects.THRESHOLD
     ideal_mean: Positive | None = None
-    response: Literal["limit_load", "stiffness"] = "limit_load"
+    response: Literal["limit_load", "ultimate", "stiffness"] = "limit_load"
     candidates: Annotated[tuple[Name, ...], Field(min_length=1), OneOrMore] | None = None
     sectors: Count | None = None
     mirror: bool | None = None

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from methods.ee import comparison, effects, figures, tables
+from methods.ee import comparison, effects, figures, rises, tables
 from methods.ee.capacity import MOST_LOSSES, Capacity
 from methods.ee.comparison import CHECK_KEYS
 from methods.ee.selection import stand_ins, top
@@ -47,12 +47,16 @@ class MemberRanking:
         self._plan(study, len(structure.members), len(candidates))
 
         capacity = Capacity(study, structure, self.response)
-        screening = self._screen(study, capacity, len(structure.members), candidates)
+        max_loss = study.uncertainty.max_loss
+        bases = effects.base_points(len(structure.members), self._blocks, max_loss, study.seed)
+        screening = effects.screen(capacity, bases, self.trial_blocks, candidates, max_loss, self.threshold)
         baselines = self._baselines(study, capacity, len(structure.members), candidates)
         members = self._member_table(structure, analysed_as, candidates, screening, baselines)
 
         ranking = self._ranking(structure, candidates, screening, members)
-        return capacity.framing(merged(ranking, self._comparison(study, capacity, structure, members)))
+        gains = rises.gains(capacity, bases, candidates, max_loss, screening.effects, baselines.values())
+        rising = rises.checked(gains, members["member"].to_numpy()[candidates], self.response)
+        return capacity.framing(merged(ranking, rising, self._comparison(study, capacity, structure, members)))
 
     @property
     def _blocks(self) -> int:
@@ -98,12 +102,6 @@ class MemberRanking:
                 f"This is a light study: {self.trial_blocks} trial and {blocks} formal blocks, where the paper has "
                 f"{PAPER_TRIAL} and {PAPER_FORMAL}. Members that matter only now and then may be missed."
             )
-
-    def _screen(self, study: Study, capacity: Capacity, member_count: int, candidates: Indices) -> effects.Screening:
-        """The trial and the formal stage (eqs. 2-5)."""
-        max_loss = study.uncertainty.max_loss
-        bases = effects.base_points(member_count, self._blocks, max_loss, study.seed)
-        return effects.screen(capacity, bases, self.trial_blocks, candidates, max_loss, self.threshold)
 
     def _baselines(self, study: Study, capacity: Capacity, member_count: int, candidates: Indices) -> dict[str, Array]:
         """The capacity lost by removing, and by weakening, each candidate (eqs. 8-9), if that is asked for."""

@@ -3,11 +3,13 @@
 from methods.glossary import COUNTS, Term
 
 TERMS = COUNTS | {
-    "intact_capacity": Term("the response with no loss: the limit load over the loads, or one over the deflection"),
+    "intact_capacity": Term("the response with no loss: a factor on the loads, or one over the deflection"),
     "observed_members": Term("members that the trial kept for the formal stage"),
     "important_members": Term("members whose mean effect is surely above zero, and above the threshold"),
     "inspected_members": Term("members that the table marks to inspect"),
     "ideal_mean": Term("the mean effect at which the ranking puts its ideal member"),
+    "capacity_rises": Term("pairs of analyses in which more damage gives more capacity"),
+    "largest_rise": Term("the largest such gain, as a share of the capacity with less damage"),
     "check_error_ee": Term("root mean square relative error of a capacity estimated from the members to inspect"),
     "check_error_removal": Term("that error with as many members, chosen by removing each in turn"),
     "check_error_weakening": Term("that error with as many members, chosen by weakening each in turn"),

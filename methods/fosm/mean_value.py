@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 from typing import ClassVar
 
 import numpy as np
@@ -11,14 +12,16 @@ from methods.fosm.reliability import PAPER_PROBABILITY, target_beta
 from methods.glossary import Term
 from methods.limit_states.figures import index_bars
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.nearer_failure import refuse_nearer_failure
 from methods.limit_states.probability import probability_result, system_probability
 from methods.plugin import Result, Study, Table, merged
 from methods.reporting.schemas import frame_of, number, share, table, text
-from models.arrays import Array
+from models.arrays import Array, Mask
 from models.errors import AnalysisError
 
 FORMULA_STEP = 1e-5  # of the central differences, in standard deviations
 ANALYSIS_STEP = 0.05  # longer, to stand clear of a solver's noise
+ULTIMATE_STEP = 0.5  # longer still, since an ultimate load is found only to 0.05%
 SLOPES = table(
     limit_state=text(), beta=number(), variable=text(), mean=number(), std=number(0), slope=number(), importance=share()
 )
@@ -42,11 +45,17 @@ class MeanValue:
     def run(self, study: Study) -> Result:
         state = LimitState(study)
         margins, slopes = _linearised(state)
-        betas, directions = _planes(state, margins, slopes)
+        kept, betas, directions = _planes(state, margins, slopes)
         failure = system_probability(betas, directions, state.system)
+        governing = betas.min() if state.system == "series" else betas.max()
+        left_out = np.flatnonzero(~kept).tolist()
+        refuse_nearer_failure(state, partial(_as_if_normal, state), governing, directions, left_out)
+
         probability = probability_result(state, failure, "roughly")
-        beta = betas[0] if len(betas) == 1 else probability.metrics["beta"]
-        return merged(probability, _importance(state, betas, slopes), self._verdict(study, beta))
+        beta = governing  # exact, also where the probability rounds to 0 or 1
+        if len(betas) > 1 and 0 < failure < 1:
+            beta = probability.metrics["beta"]
+        return merged(probability, _importance(state, kept, betas, slopes), self._verdict(study, beta))
 
     def _verdict(self, study: Study, beta: float) -> Result:
         """The default target is one for cables, so a verdict is shown only against the user's own."""
@@ -60,42 +69,62 @@ class MeanValue:
         return replace(result, unshown=["beta_target", "verdict"])
 
 
+def _step(state: LimitState) -> float:
+    if state.is_instant:
+        return FORMULA_STEP
+    if state.responses.is_ultimate:
+        return ULTIMATE_STEP
+    return ANALYSIS_STEP
+
+
+def _as_if_normal(state: LimitState, points: Array) -> Array:
+    """The variables at points [point, variable] of standard normal space, as this method sees them."""
+    inputs = state.inputs
+    return np.asarray(inputs.means + inputs.deviations * (points @ np.linalg.cholesky(inputs.correlation_matrix).T))
+
+
 def _linearised(state: LimitState) -> tuple[Array, Array]:
     """The margins at the means, and their slopes [limit state, variable] for each standard deviation."""
-    step = FORMULA_STEP if state.is_instant else ANALYSIS_STEP
+    step = _step(state)
     moves = step * np.diag(state.inputs.deviations)
     points = state.inputs.means + np.vstack([np.zeros(state.size), moves, -moves])
     margins = state.margins(points)
     if not np.isfinite(margins).all():
-        raise AnalysisError("The model fails or collapses at the variables' means, or beside them. Use method=mc.")
+        raise AnalysisError(
+            f"The model fails or collapses at the variables' means, or beside them. {state.without_slopes}"
+        )
     at_means = margins[0]
     above = margins[1 : 1 + state.size]
     below = margins[1 + state.size :]
     return at_means, (above - below).T / (2 * step)
 
 
-def _planes(state: LimitState, margins: Array, slopes: Array) -> tuple[Array, Array]:
-    """Each limit state as a plane in standard normal space: its distance, beta (eq. 5), and its direction."""
+def _planes(state: LimitState, margins: Array, slopes: Array) -> tuple[Mask, Array, Array]:
+    """Which limit states count, and each of those as a plane in standard normal space: beta (eq. 5) and direction."""
     gradients = slopes @ np.linalg.cholesky(state.inputs.correlation_matrix)
     margin_stds = np.linalg.norm(gradients, axis=1)
     is_flat = margin_stds <= 1e-6 * np.abs(margins)
-    if is_flat.any():
-        name = state.names[is_flat.argmax()]
+    kept = np.ones(len(margins), dtype=bool)
+    if state.may_leave_out and not is_flat.all():
+        kept = ~(is_flat & (margins > 0))
+    if (is_flat & kept).any():
+        name = state.names[(is_flat & kept).argmax()]
         raise AnalysisError(f"{name} has no slope at the means. Use method=form or method=mc.")
-    return margins / margin_stds, -gradients / margin_stds[:, None]
+    return kept, margins[kept] / margin_stds[kept], -gradients[kept] / margin_stds[kept, None]
 
 
-def _importance(state: LimitState, betas: Array, slopes: Array) -> Result:
+def _importance(state: LimitState, kept: Mask, betas: Array, slopes: Array) -> Result:
     """Each variable's share in each margin's variance, without the correlations."""
     inputs = state.inputs
     stds = inputs.deviations
+    names = list(compress(state.names, kept))
     frames = []
-    for name, beta, slope in zip(state.names, betas, slopes, strict=True):
+    for name, beta, slope in zip(names, betas, slopes[kept], strict=True):
         importance = slope**2 / (slope @ slope)
         frames.append(frame_of(SLOPES, name, beta, inputs.names, inputs.means, stds, slope / stds, importance))
 
     governing = betas.argmin()
-    legend = {"importance": f"Limit state {state.names[governing]}"}
+    legend = {"importance": f"Limit state {names[governing]}"}
     return Result(
         {},
         tables={"slopes": Table(pd.concat(frames, ignore_index=True), SLOPES)},

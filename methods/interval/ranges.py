@@ -8,7 +8,6 @@ import numpy as np
 
 from methods.interval.box import Box, Collapse, search
 from methods.interval.terms import RANGE_TERMS
-from methods.limit_states import first_yield
 from methods.limit_states.limit_state import LimitState
 from methods.plugin import Result, Study, Table
 from methods.reporting.schemas import frame_of, number, table, text
@@ -73,14 +72,13 @@ def _range(box: Box) -> Result:
         answer += f": {labels['verdict']}, with an interval index of {metrics['beta']:.3g} against 1"
 
     assumptions = ["The range is found by a search, which could miss a narrow peak inside the box."]
-    if state.responses.elastic:
-        assumptions.append(first_yield.ASSUMPTION)
+    assumptions += state.responses.idealisation.assumptions
     return Result(
         metrics | state.counts,
         labels=labels,
         tables={"extremes": Table(extremes, EXTREMES)},
         figures={"range": partial(_draw_range, box.responses, name, limit)},
-        answer=f"{answer}.",
+        answer=f"{answer}. {state.caveat.answer}".strip(),
         assumptions=assumptions,
         terms=RANGE_TERMS,
     )

@@ -1,5 +1,6 @@
 """The most likely point of failure of each limit state, by OpenTURNS' Abdo-Rackwitz search in standard space."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +12,7 @@ from pydantic import Field
 from methods.limit_states import figures, tables
 from methods.limit_states.callbacks import openturns, require_openturns
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.nearer_failure import refuse_nearer_failure, within_range
 from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import Result
 from models.arrays import Array
@@ -19,6 +21,7 @@ from models.options import Count, Positive, options
 
 FURTHEST = 37.0  # in standard space, where the normal tail leaves the range of a float
 RESTARTS = 12  # each may only halve the distance that is left
+NEGLIGIBLE = 12.0  # by which the square of one beta exceeds that of another, for under 0.3% of its probability
 FAR_OFF = 1e6  # a margin that sends the line search back from a collapse or a failed analysis
 
 
@@ -31,12 +34,14 @@ class DesignPoint:
         direction: [variable], the unit vector towards failure.
         slope: How fast the margin falls along it.
         last: [variable], the search's last point, within its tolerance of `point`.
+        component: The index of its limit state among the conditions.
     """
 
     beta: float
     direction: Array
     slope: float
     last: Array
+    component: int = 0
 
     @property
     def point(self) -> Array:
@@ -63,18 +68,46 @@ class Search:
         require_openturns(self.name)
 
     def design_points(self, space: StandardSpace) -> list[DesignPoint]:
-        """One for each limit state."""
+        """One for each limit state, but for any of a truss that is too far off to count."""
         default_step, default_tolerance = _default_step_and_tolerance(space.state)
         step = self.step or default_step
         tolerance = self.tolerance or default_tolerance
-        components = range(len(space.state.conditions))
-        return [_OneSearch(space, component, step, tolerance, self.iterations).run() for component in components]
+        state = space.state
+        components = range(len(state.conditions))
+        searches = [_OneSearch(space, component, step, tolerance, self.iterations) for component in components]
+        if state.may_leave_out:
+            points = _those_that_count(searches)
+        else:
+            points = [search.run() for search in searches]
+        _check(state, points)
+        return points
+
+
+def _those_that_count(searches: list["_OneSearch"]) -> list[DesignPoint]:
+    """Of a series system. The limit state that seems nearest is searched first."""
+    nearest, *others = sorted(searches, key=lambda search: search.first_guess())
+    points = [nearest.run()]
+    for search in others:
+        least = max(0.0, min(point.beta for point in points))
+        if not search.is_safe_at(math.sqrt(least**2 + NEGLIGIBLE)):
+            points.append(search.run())
+    return sorted(points, key=lambda point: point.component)
+
+
+def _check(state: LimitState, points: list[DesignPoint]) -> None:
+    betas = [point.beta for point in points]
+    beta = min(betas) if state.system == "series" else max(betas)
+    directions = np.array([point.direction for point in points])
+    left_out = sorted(set(range(len(state.conditions))) - {point.component for point in points})
+    refuse_nearer_failure(state, state.inputs.from_standard, beta, directions, left_out)
 
 
 def _default_step_and_tolerance(state: LimitState) -> tuple[float, float]:
     """An analysis is noisier than a formula, and a limit load noisier still, so their steps are longer."""
     if state.is_instant:
         return 1e-6, 1e-3
+    if state.responses.is_ultimate:
+        return 0.25, 0.05
     if state.is_slow:
         return 0.05, 0.05
     return 0.02, 0.02
@@ -98,10 +131,35 @@ class _OneSearch:
                 break
             if np.linalg.norm(found.point - last) < 3 * self.tolerance:
                 return found
-        raise AnalysisError(
-            f"The search for the design point of {self._name} did not converge in "
-            f"{self.space.state.responses.analyses} analyses. Raise method.iterations or method.step, or use subset."
+        raise AnalysisError(self._why_it_is_lost())
+
+    def first_guess(self) -> float:
+        """The beta of the tangent plane at the medians. It is infinite where the margin is flat."""
+        medians = np.zeros(self.space.state.size)
+        plane = self._linearised_at(medians)
+        if plane is None:
+            return math.copysign(math.inf, self._margin(medians))
+        return plane.beta
+
+    def is_safe_at(self, distance: float) -> bool:
+        """Whether the margin is positive at the medians, and this far from them down its slope."""
+        state = self.space.state
+        medians = np.zeros(state.size)
+        points = [medians]
+        plane = self._linearised_at(medians)
+        if plane is not None:
+            points.append(within_range(state, state.inputs.from_standard, distance * plane.direction))
+        return all(self._margin(point) > 0 for point in points)
+
+    def _why_it_is_lost(self) -> str:
+        state = self.space.state
+        said = (
+            f"The search for the design point of {self._name} did not converge in {state.responses.analyses} analyses."
         )
+        if state.responses.collapsed:
+            collapses = f"The structure collapsed in {state.responses.collapsed} of them"
+            return f"{said} {collapses}, and may do so before it reaches that limit. {state.without_slopes}"
+        return f"{said} Raise method.iterations or method.step, or use subset."
 
     @property
     def _name(self) -> str:
@@ -117,7 +175,7 @@ class _OneSearch:
             return None
         direction = -gradient / slope
         beta = float(direction @ u + self._margin(u) / slope)
-        return DesignPoint(beta, direction, slope, u)
+        return DesignPoint(beta, direction, slope, u, self.component)
 
     def _margin(self, u: Array) -> float:
         if not _within_reach(u):
@@ -172,11 +230,13 @@ def _within_reach(u: Array) -> bool:
 
 def design_point_result(state: LimitState, points: list[DesignPoint], betas: Array) -> Result:
     """Each variable's value and importance at each design point. `betas` is each limit state's own index."""
-    table = tables.design_points(state, [point.point for point in points], [point.direction for point in points], betas)
+    names = [state.names[point.component] for point in points]
+    directions = [point.direction for point in points]
+    table = tables.design_points(state, names, [point.point for point in points], directions, betas)
     governing_index = np.argmin(betas) if state.system == "series" else np.argmax(betas)
-    governing = state.names[int(governing_index)]
+    governing = names[int(governing_index)]
     labels = {}
-    if len(points) > 1:
+    if len(state.conditions) > 1:
         labels = {"system": state.system, "governing": governing}
     rows = table.frame[table.frame["limit_state"] == governing]
     drawing = partial(figures.design_point, rows)

@@ -8,15 +8,16 @@ import numpy as np
 from methods.limit_states import first_yield
 from methods.limit_states.responses import Responses
 from methods.limit_states.variation import MODELS
-from methods.plugin import Needs, Study
+from methods.plugin import Needs, Result, Study
 from methods.reporting.wording import frame_assumptions, motion_assumptions
+from methods.unmodelled import OF_STRENGTH, Yielding
 from models.analysis import Motion
 from models.arrays import Array, Mask
 from models.catalog.formula import Formula
 from models.conditions import Condition
-from models.errors import InputError
+from models.errors import InputError, warn
 from models.evaluation import Evaluable
-from models.structure import StructureModel
+from models.structure import Structure, StructureModel
 from models.uncertainty.motion.motions import MotionSet, MotionSource
 from models.uncertainty.variables.inputs import RandomInputs, Variables
 
@@ -70,10 +71,12 @@ class LimitState:
 
     Attributes:
         inputs: The variables.
-        conditions: What is safe, one condition for each limit state.
+        conditions: What is safe, one condition for each limit state. Those that the user's imply come last.
         system: `series` if any limit state that fails is failure, and `parallel` if all must fail.
         responses: Runs the model, and counts its analyses.
         motions: The ground motions, if there are any.
+        structure: With every variable at its mean, if the model is a structure.
+        caveat: What the result must say of members that cannot yield.
     """
 
     def __init__(
@@ -81,14 +84,29 @@ class LimitState:
     ) -> None:
         self.inputs = study.uncertainty if isinstance(study.uncertainty, RandomInputs) else RandomInputs()
         model, self.system, self.conditions = _what_is_safe(study.model, self.inputs, of_output)
-        wanted = [condition.metric for condition in self.conditions]
-        elastic = first_yield.yielding_fails(self.conditions, self.system)
-        self.responses = Responses(study, model, wanted, elastic)
+        self.responses = Responses(study, model, [condition.metric for condition in self.conditions])
         self.motions: MotionSet | None = None
         if isinstance(study.uncertainty, MotionSource):
             self.motions = study.uncertainty.motions(study.seed)
         self._refuse_what_does_not_fit(many_motions, intervals)
         self._note_unused(study, of_output)
+        self.structure = self.responses.variation.at_the_means
+        self.caveat = Result({})
+        if self.structure:
+            self._heed_yielding(self.structure)
+            self._idealise(self.structure, may_add=not of_output)
+
+    def _heed_yielding(self, structure: Structure) -> None:
+        self.caveat = Yielding(structure).of_limit_states(self.responses.wanted)
+        for warning in self.caveat.warnings:
+            warn(warning)
+
+    def _idealise(self, structure: Structure, may_add: bool) -> None:
+        idealisation = first_yield.idealisation_for(structure, self.conditions, self.system, may_add)
+        self.responses.idealise(idealisation)
+        if idealisation.implied:
+            self.conditions = [*self.conditions, *idealisation.implied]
+            self.system = "series"
 
     def _note_unused(self, study: Study, of_output: bool) -> None:
         if not of_output:
@@ -122,7 +140,20 @@ class LimitState:
     @property
     def is_slow(self) -> bool:
         """Whether an analysis is a limit load or a time history."""
-        return self.motions is not None or "limit_load_factor" in self.responses.wanted
+        return self.motions is not None or any(name in OF_STRENGTH for name in self.responses.wanted)
+
+    @property
+    def may_leave_out(self) -> bool:
+        """Whether a limit state that is far off or flat may be passed over: of buckling and yield, often one is."""
+        return self.responses.idealisation.straight_bars and self.system == "series"
+
+    @property
+    def without_slopes(self) -> str:
+        """The way out, for a message that says that the slopes of the margins do not lead to the answer."""
+        advice = "Use method=mc or subset."
+        if self.responses.is_of_loading and self.motions is None:
+            advice += " Or judge the loss of stability alone, with 'uncertainty.safe_if=[limit_load_factor>1]'."
+        return advice
 
     @property
     def names(self) -> list[str]:
@@ -138,11 +169,9 @@ class LimitState:
     def assumptions(self) -> list[str]:
         conjunction = " or " if self.system == "parallel" else " and "
         found = [f"The structure is safe if {conjunction.join(map(str, self.conditions))}, and it has not collapsed."]
-        structure = self.responses.variation.nominal
-        if structure:
-            found += frame_assumptions(structure, self.motions is not None)
-        if self.responses.elastic:
-            found.append(first_yield.ASSUMPTION)
+        if self.structure:
+            found += frame_assumptions(self.structure, self.motions is not None)
+        found += self.responses.idealisation.assumptions
         if self.motions:
             found += motion_assumptions(self.motions)
         if self.inputs.correlation:
@@ -159,10 +188,14 @@ class LimitState:
         Returns:
             [sample, limit state], scaled as in `margins_of`.
         """
-        if not motions and self.motions:
-            motions = self.motions.motions * len(x)  # the one motion, for every sample
-        values, collapsed = self.responses(x, motions)
+        values, collapsed = self.responses(x, motions or self.motion_of_each(x))
         return self.margins_of(values, collapsed)
+
+    def motion_of_each(self, x: Array) -> Sequence[Motion]:
+        """The study's one ground motion, for each of the samples `x`. Empty if it has none."""
+        if self.motions is None:
+            return ()
+        return self.motions.motions * len(x)
 
     def margins_of(self, values: Array, collapsed: Mask) -> Array:
         """The margins of responses that are already known.

@@ -41,7 +41,7 @@ def probability_result(
         metrics | state.counts,
         warnings=warnings,
         bounds=bounds,
-        answer=f"{answer}.",
+        answer=f"{answer}. {state.caveat.answer}".strip(),
         assumptions=state.assumptions,
         terms=PROBABILITY,
     )

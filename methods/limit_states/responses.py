@@ -1,13 +1,15 @@
 """Any model's responses at given values of its variables: a formula's, a script's or a structure's."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from methods.limit_states.first_yield import STRONGER, kept_elastic
+from methods.limit_states.first_yield import STRONGER, Idealisation
+from methods.limit_states.of_structures import OF_A_STRUCTURE, READINGS
 from methods.limit_states.variation import ArrayModel, Variation
 from methods.plugin import Study
+from methods.ultimate import to_collapse
 from models.analysis import LimitLoad, Modal, Motion, Outcome, Static, Status, StructuralAnalysis, TimeHistory
 from models.arrays import Array, Mask
 from models.errors import AnalysisError, InputError, suggestion
@@ -16,28 +18,20 @@ from models.uncertainty.variables.inputs import point_in_words
 
 AT_ONCE = 1024  # analyses, whose structures and outcomes are all in memory
 
-# A structure's responses, each from an outcome of the kind of analysis that gives it.
-OF_A_STRUCTURE: dict[str, tuple[str, Callable[[Outcome], float]]] = {
-    "max_displacement": ("loading", lambda outcome: outcome.values["max_displacement"]),
-    "yielded_fraction": ("loading", lambda outcome: outcome.values["yielded_fraction"]),
-    "max_stress_ratio": ("loading", lambda outcome: np.fmax.reduce(outcome.arrays["member_forces"][:, 4])),
-    "limit_load_factor": ("limit load", lambda outcome: outcome.values["limit_load_factor"]),
-    "omega_1": ("modal", lambda outcome: outcome.arrays["omega"][0]),
-    "period_1": ("modal", lambda outcome: 2 * np.pi / outcome.arrays["omega"][0]),
-}
-
 
 class Responses:
     """Gives [sample, response], with NaN where an analysis failed, and says which samples collapsed.
 
-    With `elastic` a structure does not yield under its loads or in the ground motion (see `first_yield`).
+    Attributes:
+        wanted: The names of the responses.
+        idealisation: How a structure is changed under its loads or in the ground motion (see `first_yield`).
     """
 
-    def __init__(self, study: Study, model: Any, wanted: Sequence[str], elastic: bool = False) -> None:
+    def __init__(self, study: Study, model: Any, wanted: Sequence[str]) -> None:
         self._study = study
         self.wanted = list(wanted)
         self.variation = Variation(model, study.uncertainty)
-        self.elastic = elastic and self.variation.is_structure
+        self.idealisation = Idealisation()
         self.is_instant = isinstance(model, ArrayModel)
         self.analyses = 0
         self.failed = 0
@@ -45,13 +39,28 @@ class Responses:
         if self.variation.is_structure:
             self._require(OF_A_STRUCTURE)
 
-    def __call__(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
-        """`motions` has one for each sample, or none at all."""
+    def idealise(self, idealisation: Idealisation) -> None:
+        """From now on analyse the structure so, and give the responses of the implied conditions after the others."""
+        self.idealisation = idealisation
+        self.wanted += [condition.metric for condition in idealisation.implied]
+
+    @property
+    def is_of_loading(self) -> bool:
+        """Whether a structure is analysed under its loads or in ground motion, where it can collapse."""
+        return self.variation.is_structure and any(READINGS[name].kind == "loading" for name in self.wanted)
+
+    @property
+    def is_ultimate(self) -> bool:
+        """Whether a structure's ultimate load is wanted, which is found far less closely than any other response."""
+        return self.variation.is_structure and "ultimate_load_factor" in self.wanted
+
+    def __call__(self, x: Array, motions: Sequence[Motion | None], others: Sequence[str] = ()) -> tuple[Array, Mask]:
+        """`motions` has one for each sample, or none at all. A structure can give `others` in place of the wanted."""
         if self.is_instant:
             values = self._on_arrays(x)
             collapsed = np.zeros(len(x), dtype=bool)
         else:
-            values, collapsed = self._in_batches(x, motions or [None] * len(x))
+            values, collapsed = self._in_batches(x, motions or [None] * len(x), others or self.wanted)
         self.failed += int(np.count_nonzero(np.isnan(values).any(axis=1) & ~collapsed))
         self.collapsed += int(np.count_nonzero(collapsed))
         return values, collapsed
@@ -73,56 +82,59 @@ class Responses:
         self._study.tally("formula", len(x), int(np.count_nonzero(undefined)), reason)
         return values
 
-    def _in_batches(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
+    def _in_batches(self, x: Array, motions: Sequence[Motion | None], names: Sequence[str]) -> tuple[Array, Mask]:
         run = self._of_structures if self.variation.is_structure else self._of_code
-        values = np.empty((len(x), len(self.wanted)))
+        values = np.empty((len(x), len(names)))
         collapsed = np.empty(len(x), dtype=bool)
         for start in range(0, len(x), AT_ONCE):
             batch = slice(start, start + AT_ONCE)
-            values[batch], collapsed[batch] = run(x[batch], motions[batch])
+            values[batch], collapsed[batch] = run(x[batch], motions[batch], names)
         return values, collapsed
 
-    def _of_code(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
+    def _of_code(self, x: Array, motions: Sequence[Motion | None], names: Sequence[str]) -> tuple[Array, Mask]:
         evaluations = [self.variation.evaluation(row, motion) for row, motion in zip(x, motions, strict=True)]
         outcomes = self._analyse(evaluations)
-        values = np.full((len(x), len(self.wanted)), np.nan)
+        values = np.full((len(x), len(names)), np.nan)
         for row, outcome in enumerate(outcomes):
             if outcome.status is Status.OK:
                 self._require(outcome.values)
-                values[row] = [outcome.values[name] for name in self.wanted]
+                values[row] = [outcome.values[name] for name in names]
         return values, _have_status(outcomes, Status.COLLAPSED)
 
-    def _of_structures(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
-        samples = [(self.variation.structure(row), motion) for row, motion in zip(x, motions, strict=True)]
+    def _of_structures(self, x: Array, motions: Sequence[Motion | None], names: Sequence[str]) -> tuple[Array, Mask]:
+        structures = [self.variation.structure(row) for row in x]
         outcomes = {}
         collapsed = np.zeros(len(x), dtype=bool)
-        for kind in dict.fromkeys(OF_A_STRUCTURE[name][0] for name in self.wanted):
-            outcomes[kind] = self._analyse([self._analysis(kind, structure, motion) for structure, motion in samples])
+        for kind in dict.fromkeys(READINGS[name].kind for name in names):
+            outcomes[kind] = self._outcomes(kind, structures, motions)
             collapsed |= _have_status(outcomes[kind], Status.COLLAPSED)
-        values = np.column_stack([self._response(name, outcomes) for name in self.wanted])
-        return values, collapsed
+        columns = [self._response(name, structures, outcomes[READINGS[name].kind]) for name in names]
+        return np.column_stack(columns), collapsed
 
-    def _response(self, name: str, outcomes: Mapping[str, list[Outcome]]) -> Array:
-        """[sample], one response of the structure, from the outcomes of each kind of analysis."""
-        kind, read = OF_A_STRUCTURE[name]
-        ok = _have_status(outcomes[kind], Status.OK)
-        values = np.full(len(ok), np.nan)
-        values[ok] = [read(outcome) for outcome in outcomes[kind] if outcome.status is Status.OK]
-        if np.isnan(values[ok]).any():
-            raise InputError(f"This structure has no {name}: it needs tubes or trusses with a yield stress.")
-        if self.elastic and name == "max_stress_ratio":
+    def _outcomes(self, kind: str, structures: list[Structure], motions: Sequence[Motion | None]) -> list[Outcome]:
+        samples = zip(structures, motions, strict=True)
+        outcomes = self._analyse([self._analysis(kind, structure, motion) for structure, motion in samples])
+        if kind == "limit load" and self.is_ultimate:
+            return to_collapse(self._study, outcomes)
+        return outcomes
+
+    def _response(self, name: str, structures: list[Structure], outcomes: list[Outcome]) -> Array:
+        """[sample], one response, from the outcomes of the kind of analysis that gives it."""
+        values = np.full(len(outcomes), np.nan)
+        for row in np.flatnonzero(_have_status(outcomes, Status.OK)):
+            values[row] = READINGS[name].read(structures[row], outcomes[row])
+        if self.idealisation.elastic and name == "max_stress_ratio":
             values *= STRONGER  # over the real yield stress again
         return values
 
     def _analysis(self, kind: str, structure: Structure, motion: Motion | None) -> StructuralAnalysis:
         if kind == "limit load":
-            return LimitLoad(structure)
+            return LimitLoad(structure, ultimate=self.is_ultimate)
         if kind == "modal":
             return Modal(structure, 1)
-        if self.elastic:
-            structure = kept_elastic(structure)
+        structure = self.idealisation.applied_to(structure)
         if motion:
-            return TimeHistory(structure, motion, detailed="max_stress_ratio" in self.wanted)
+            return TimeHistory(structure, motion, detailed=any(READINGS[name].needs_forces for name in self.wanted))
         return Static(structure)
 
     def _analyse(self, analyses: list[Any]) -> list[Outcome]:

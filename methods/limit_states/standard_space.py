@@ -37,7 +37,9 @@ class StandardSpace:
         x = self.state.inputs.from_standard(points[~np.isfinite(values)])[0]
         at = point_in_words(self.state.inputs.names, x)
         fate = "fails" if np.isnan(values).any() else "collapses"
-        raise AnalysisError(f"The limit state has no slope at {at}, where the model {fate}. Use method=mc or subset.")
+        raise AnalysisError(
+            f"The limit state has no slope at {at}, where the model {fate}. {self.state.without_slopes}"
+        )
 
 
 def _digest(point: Array) -> bytes:

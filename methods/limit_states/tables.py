@@ -35,10 +35,12 @@ def samples(state: LimitState, x: Array, margins: Array, weights: Array) -> Tabl
     return Table(pd.DataFrame(values | own), schema, "g")
 
 
-def design_points(state: LimitState, points: Sequence[Array], directions: Sequence[Array], betas: Array) -> Table:
+def design_points(
+    state: LimitState, names: Sequence[str], points: Sequence[Array], directions: Sequence[Array], betas: Array
+) -> Table:
     inputs = state.inputs
     frames = []
-    for name, point, direction, beta in zip(state.names, points, directions, betas, strict=True):
+    for name, point, direction, beta in zip(names, points, directions, betas, strict=True):
         shares = inputs.importance(direction)
         values = inputs.from_standard(point[None])[0]
         columns = (name, beta, inputs.names, inputs.means, values, point, shares, shares**2)

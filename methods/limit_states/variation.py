@@ -1,6 +1,7 @@
 """A model at given values of its variables."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
 from models.analysis import Motion
@@ -50,6 +51,13 @@ class Variation:
         self.nominal: Structure | None = None
         if self.is_structure:
             self.nominal = model.structure()
+
+    @cached_property
+    def at_the_means(self) -> Structure | None:
+        """With every variable at its mean, if the model is a structure. A variable may give what `nominal` lacks."""
+        if not self.is_structure:
+            return None
+        return self.structure(self.inputs.means)
 
     def structure(self, x: Array) -> Structure:
         if self.nominal and not self._keys:

@@ -13,6 +13,7 @@ from methods.pdem.evolution import displacement_evolution
 from methods.pdem.indices import Index, assess, disagreements
 from methods.pdem.shaking import seismic_samples, shake_samples
 from methods.pdem.terms import TERMS
+from methods.pdem.yield_index import YieldIndex
 from methods.plugin import Result, Study, merged
 from methods.reporting.motion_figures import motion_figures
 from methods.reporting.samples import outcome_counts, samples_table
@@ -44,18 +45,18 @@ class SeismicReliability:
         motions, values = seismic_samples(model.inputs, given, self.points, study.seed)
 
         first_mode = _first_mode(study, model.nominal, motions)
-        outcomes, reports_yield = shake_samples(study, model, motions, values)
+        outcomes, yield_index = shake_samples(study, model, motions, values, self.yield_limit)
 
-        reliability = self._reliability(motions, outcomes, limit, first_mode, reports_yield)
+        reliability = yield_index.qualified(self._reliability(motions, outcomes, limit, first_mode, yield_index))
         evolution = self._evolution(motions, outcomes, limit)
-        _note_unused(study, model, reports_yield, evolved=bool(evolution.figures))
+        _note_unused(study, model, yield_index.is_judged, evolved=bool(evolution.figures))
 
         result = merged(
             reliability,
             evolution,
             Result({}, assumptions=motion_assumptions(given), terms=TERMS),
             _variables(model, motions, values),
-            summary.by_member(model.nominal, motions, outcomes),
+            summary.by_member(model.at_the_means, motions, outcomes),
         )
         return replace(result, headline=reliability.headline)
 
@@ -65,12 +66,13 @@ class SeismicReliability:
         outcomes: list[Outcome],
         limit: float,
         first_mode: dict[str, float],
-        reports_yield: bool,
+        yield_index: YieldIndex,
     ) -> Result:
         """The reliability on each index and on both, from their extreme-value distributions (eqs. 18-26)."""
         samples = samples_table(motions, outcomes)
-        indices = assess(samples.frame, limit, self.yield_limit, self.cells_per_deviation, self.tvd_share)
-        if not reports_yield:
+        judged = yield_index.judged(samples.frame)
+        indices = assess(judged, limit, self.yield_limit, self.cells_per_deviation, self.tvd_share)
+        if not yield_index.is_judged:
             indices = [index for index in indices if index.name != "yield"]
         *separate, joint = indices
         least_failure = extremes.resolution(motions.probabilities)
@@ -81,7 +83,7 @@ class SeismicReliability:
         metrics["displacement_limit"] = limit
         metrics["yield_limit"] = self.yield_limit
         metrics.update(first_mode)
-        metrics.update(summary.means(samples.frame, reports_yield))
+        metrics.update(summary.means(judged, yield_index.is_judged))
         if motions.fit:
             metrics.update(motions.fit.metrics)
 
@@ -155,7 +157,7 @@ def _note_unused(study: Study, model: Variation, reports_yield: bool, evolved: b
     if not model.inputs.names:
         only_motions_are_random(study)
     if not reports_yield:
-        study.unused(["method.yield_limit"], "the model gives no yielded_fraction")
+        study.unused(["method.yield_limit"], "the model gives no yielded_fraction that can be judged")
     if not evolved:
         study.unused(["method.cells"], "there are no displacement histories to evolve")
 

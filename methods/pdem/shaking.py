@@ -8,7 +8,9 @@ import numpy as np
 from methods.limit_states.limit_state import refuse_intervals
 from methods.limit_states.variation import Variation
 from methods.pdem.points import ANALYSED_POINTS, beside_motions, voronoi_points
+from methods.pdem.yield_index import YieldIndex
 from methods.plugin import Study
+from methods.unmodelled import Yielding
 from models.analysis import Outcome, Status, TimeHistory
 from models.arrays import Array
 from models.errors import InputError
@@ -35,19 +37,22 @@ def seismic_samples(inputs: RandomInputs, motions: MotionSet, points: int | None
     return MotionSet(copies, probabilities), inputs.from_standard(standard)
 
 
-def shake_samples(study: Study, model: Variation, motions: MotionSet, values: Array) -> tuple[list[Outcome], bool]:
-    """The outcomes, and whether the model reports a yielded share. A user's code that reports none gets zeros."""
+def shake_samples(
+    study: Study, model: Variation, motions: MotionSet, values: Array, yield_limit: float
+) -> tuple[list[Outcome], YieldIndex]:
+    """The outcomes, and whether their yielded shares can be judged. A user's code that reports none gets zeros."""
     samples = list(zip(values, motions.motions, strict=True))
-    if model.is_structure:
-        analyses = [TimeHistory(model.structure(point), motion) for point, motion in samples]
-        return study.analyse(analyses), True
+    structure = model.at_the_means
+    if structure:
+        outcomes = study.analyse([TimeHistory(model.structure(point), motion) for point, motion in samples])
+        return list(map(Yielding(structure).reported, outcomes)), YieldIndex.of(structure, yield_limit)
 
     outcomes = study.analyse([model.evaluation(point, motion) for point, motion in samples])
     finished = [outcome for outcome in outcomes if outcome.status is Status.OK]
     reports_yield = any("yielded_fraction" in outcome.values for outcome in finished)
     for outcome in finished:
         _check_returned(outcome.values, reports_yield)
-    return [_as_a_time_history(outcome) for outcome in outcomes], reports_yield
+    return [_as_a_time_history(outcome) for outcome in outcomes], YieldIndex(reports_yield)
 
 
 def _check_returned(returned: Mapping[str, float], reports_yield: bool) -> None:

@@ -9,6 +9,7 @@ from methods.pdem import tables
 from methods.pdem.indices import Index
 from methods.plugin import Result
 from methods.reporting.wording import frame_assumptions
+from methods.unmodelled import Yielding
 from models.analysis import Outcome, Status
 from models.structure import Structure
 from models.uncertainty.motion.motions import MotionSet
@@ -48,9 +49,11 @@ def by_member(structure: Structure | None, motions: MotionSet, outcomes: list[Ou
             yielded.append(outcome.arrays["yielded"])
 
     assumptions = frame_assumptions(structure, dynamic=True)
-    if not yielded:
+    yielding = Yielding(structure)
+    if not (yielded and yielding.is_possible):
         return Result({}, assumptions=assumptions)
     chances = np.average(yielded, axis=0, weights=weights)
+    chances[yielding.unknown] = np.nan
     members = tables.members(structure, chances)
     return Result({}, tables={"members": members}, assumptions=assumptions, colours={"Chance of yielding": chances})
 

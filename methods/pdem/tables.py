@@ -16,7 +16,7 @@ INDEX = text("displacement", "yield", "joint")
 RELIABILITY = table(index=INDEX, threshold=number(0), reliability=share(), reliability_upper=share(), counted=share())
 EXTREME_VALUES = table(index=INDEX, value=number(), density=number(0), cdf=share())
 DENSITY = table(time=number(0), displacement=number(), density=number(0))
-MEMBERS = table(**MEMBER, yield_probability=share())
+MEMBERS = table(**MEMBER, yield_probability=share(gaps=True))
 STATISTICS = table(time=number(0), mean=number(0), std=number(0))
 
 

@@ -14,15 +14,16 @@ if TYPE_CHECKING:
 def projected(structure: Structure, axes: "Axes") -> Array:
     """The nodes [node, 2] in plan, or in elevation for a plane or a slender structure. It labels the axes."""
     positions = structure.positions
-    plane = _plane(np.ptp(positions, axis=0))
+    plane = plane_of(structure)
     axes.set(xlabel=f"{'xyz'[plane[0]]} (m)", ylabel=f"{'xyz'[plane[1]]} (m)")
     axes.set_aspect("equal", adjustable="datalim")
     axes.grid(False)
     return positions[:, plane]
 
 
-def _plane(extent: Array) -> list[int]:
-    """The two axes to draw, for a structure of this extent along x, y and z."""
+def plane_of(structure: Structure) -> list[int]:
+    """The two axes to draw."""
+    extent = np.ptp(structure.positions, axis=0)
     width = extent[:2].min()
     height = extent[2]
     if width > 0 and width >= 0.5 * height:

@@ -1,6 +1,8 @@
 """What a reviewer must be told of how a frame was modelled and shaken."""
 
-from models.structure import Structure
+from methods.unmodelled import Yielding
+from models.solvers.mechanics.bars import can_buckle
+from models.structure import Member, Structure
 from models.uncertainty.motion.motions import MotionSet
 
 YIELDED = {
@@ -12,47 +14,120 @@ DISPLACEMENTS = {
     "large": "Displacements may be large, and the elements are corotational.",
     "small": "Displacements are taken as small, so nothing buckles. A limit load is found with large ones.",
 }
-CRITICAL_POINT = {"large": ", or if it passes a critical point under static load", "small": ""}
 SHAPES = {
     "lowest": "the lowest linear buckling mode",
     "joints": "the lowest linear buckling mode in which the members stay straight",
     "vibration": "the first mode of vibration",
 }
+NOT_MODELLED = (
+    "Lateral-torsional buckling with warping, local buckling, shear deformation, fracture and concrete are not "
+    "modelled."
+)
 
 
 def frame_assumptions(structure: Structure, dynamic: bool = False) -> list[str]:
-    found = [_elements(structure), _collapse_and_yield(structure), _imperfection(structure)]
+    """Sentences on the kinds of member and the settings that this structure has. `dynamic` adds those of shaking."""
+    found = [
+        _geometry(structure),
+        _beams(structure),
+        _bars_and_cables(structure),
+        _steel(structure),
+        f"The structure has collapsed if a joint moves {structure.collapse_displacement:.3g} m{_unstable(structure)}.",
+        _imperfections(structure),
+        NOT_MODELLED,
+    ]
     if dynamic:
         found.append(_dynamics(structure))
-    return found
+    return [text for text in found if text]
 
 
-def _elements(structure: Structure) -> str:
-    elements = "elements" if structure.segments > 1 else "element"
+def _of_kind(structure: Structure, kind: str) -> list[Member]:
+    return [member for member in structure.members if member.kind == kind]
+
+
+def _geometry(structure: Structure) -> str:
+    text = DISPLACEMENTS[structure.geometry]
+    if structure.plane:
+        text += f" The joints and the beams are held in the plane {structure.plane}, so no beam buckles out of it."
+    return text
+
+
+def _beams(structure: Structure) -> str:
+    beams = _of_kind(structure, "beam")
+    if not beams:
+        return ""
+    joints = "Its joints are rigid."
+    released = sum(any(beam.release_start + beam.release_end) for beam in beams)
+    if released:
+        joints = f"Its joints are rigid, except at the released ends of {released} of the {len(beams)} beams."
+    return f"Each beam is {_mesh(structure)}. {joints}"
+
+
+def _mesh(structure: Structure) -> str:
+    if structure.segments == "auto":
+        return "cut into elements to suit its slenderness, with short ones where a plastic hinge can form"
+    count = structure.segments * structure.refinement
+    if count == 1:
+        return "one element"
+    return f"{count} equal elements"
+
+
+def _bars_and_cables(structure: Structure) -> str:
+    bars = _of_kind(structure, "truss")
+    buckling = sum(map(can_buckle, bars))
+    sentences = []
+    if bars:
+        sentences.append("Truss bars are pinned at both ends.")
+    if buckling and structure.geometry == "large":
+        sentences.append("A bar whose inertia is known can buckle between its ends.")
+    if buckling < len(bars):
+        sentences.append(f"A bar known by its area alone ({len(bars) - buckling} of {len(bars)}) cannot buckle.")
+    if _of_kind(structure, "cable"):
+        sentences.append("Cables are elastic, and go slack in place of being compressed.")
+    return " ".join(sentences)
+
+
+def _steel(structure: Structure) -> str:
+    yielding = Yielding(structure)
+    if not yielding.is_possible:
+        return yielding.gap
+    residual = "There is no residual stress."
+    if structure.residual_stress:
+        residual = f"I-sections have a residual stress of up to {structure.residual_stress:g} of the yield stress."
     return (
-        f"{DISPLACEMENTS[structure.geometry]} Each beam is {structure.segments} {elements} "
-        "with rigid joints. Tubes and trusses are bilinear with kinematic hardening, and other beams elastic. Local "
-        "buckling and fracture are not modelled."
-    )
+        f"The steel is bilinear with kinematic hardening. {residual} A member has yielded if "
+        f"{YIELDED[structure.yield_rule]}. {yielding.gap}"
+    ).strip()
 
 
-def _collapse_and_yield(structure: Structure) -> str:
-    return (
-        f"The structure has collapsed if a joint moves {structure.collapse_displacement:.3g} m"
-        f"{CRITICAL_POINT[structure.geometry]}. A member has yielded if {YIELDED[structure.yield_rule]}."
-    )
+def _unstable(structure: Structure) -> str:
+    if structure.geometry == "small":
+        return ""
+    if any(map(can_buckle, structure.members)):
+        return ", or if it finds no stable shape under static load"
+    return ", or if it passes a critical point under static load"
 
 
-def _imperfection(structure: Structure) -> str:
-    if not structure.imperfection:
-        return "The structure has no imperfection."
-    return f"The imperfection is {structure.imperfection:g} m, in the shape of {SHAPES[structure.imperfection_shape]}."
+def _imperfections(structure: Structure) -> str:
+    sentences = []
+    if structure.imperfection:
+        shape = SHAPES[structure.imperfection_shape]
+        sentences.append(f"The imperfection is {structure.imperfection:g} m, in the shape of {shape}.")
+    if structure.bow:
+        sentences.append(f"Each member that can bend is bowed by 1/{1 / structure.bow:.4g} of its length.")
+    for axis, lean in (("x", structure.lean_x), ("y", structure.lean_y)):
+        if lean:
+            sentences.append(f"The structure leans by {lean:g} of its height along {axis}.")
+    return " ".join(sentences) or "The structure has no imperfection: its members are straight, and it does not lean."
 
 
 def _dynamics(structure: Structure) -> str:
+    places = "at the joints"
+    if any(member.line_mass for member in structure.members):
+        places = "at the joints and at the nodes along the members"
     act = "act" if structure.gravity else "do not act"
     return (
-        f"Mass is lumped at the joints, with {structure.damping:.1%} Rayleigh damping at the first two distinct "
+        f"Mass is lumped {places}, with {structure.damping:.1%} Rayleigh damping at the first two distinct "
         f"frequencies. All supports move together. The loads {act} during the shaking."
     )
 

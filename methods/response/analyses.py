@@ -1,15 +1,17 @@
-"""Each kind of analysis of a structure, as a part of the result."""
+"""The modes of a structure, and its response to its loads or to ground motion, each as a part of the result."""
 
 from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 
-from methods.plugin import Result, Study, Table, merged
+from methods.plugin import Result, Study, merged
 from methods.reporting.motion_figures import motion_figures
 from methods.reporting.samples import outcome_counts, samples_table
 from methods.response import figures, tables
-from models.analysis import LimitLoad, Modal, Outcome, Static, Status, TimeHistory
+from methods.response.members import largest_ratios, with_caveats
+from methods.unmodelled import Yielding
+from models.analysis import Modal, Outcome, Static, Status, TimeHistory
 from models.errors import AnalysisError, warn
 from models.solvers.mechanics.frequencies import distinct
 from models.structure import Structure
@@ -21,15 +23,14 @@ def modal(study: Study, structure: Structure, modes: int) -> Result:
     if outcome.status is not Status.OK:
         raise AnalysisError(f"The modal analysis failed: {outcome.message}.")
     omega = outcome.arrays["omega"]
-    shapes = outcome.arrays["shapes"]
     metrics = {"omega_1": omega[0], "period_1": 2 * np.pi / omega[0]}
     if len(distinct(omega)) > 1:
         metrics["omega_2_distinct"] = distinct(omega)[1]
-    metrics["moving_mass"] = structure.moving_masses.sum(axis=0).max()
+    metrics["moving_mass"] = outcome.arrays["moving_mass"].max()
     return Result(
         metrics | outcome_counts([outcome]),
-        tables={"modes": tables.modes(structure, omega, shapes)},
-        figures={"modes": partial(figures.mode_shapes, structure, omega, shapes)},
+        tables={"modes": tables.modes(omega, outcome.arrays["participation"])},
+        figures={"modes": partial(figures.mode_shapes, structure, outcome.arrays)},
     )
 
 
@@ -42,53 +43,32 @@ def static(study: Study, structure: Structure, factor: float) -> Result:
         return Result(counts, labels, bounds=_open_ended([outcome], {}))
 
     displacements = tables.displacements(structure, outcome.arrays["displacements"])
-    members = tables.members(structure, [outcome])
+    members = tables.static_members(structure, outcome)
+    ratios = largest_ratios(structure, members)
     reactions = tables.reactions(structure, outcome.arrays["reactions"])
     balance, residual = tables.balance(structure, factor, outcome.arrays)
     metrics = {
-        **outcome.values,
-        **_largest_stress(members),
+        **Yielding(structure).reported(outcome).values,
+        **ratios.metrics,
         "total_load": -balance.frame["load"][2],
         "total_reaction": balance.frame["reaction"][2],
         "balance_error": residual,
     }
     drawing = partial(figures.displacements_and_stresses, structure, displacements.frame, members.frame)
-    return Result(
+    result = Result(
         metrics | counts,
         labels,
         tables={"displacements": displacements, "members": members, "reactions": reactions, "balance": balance},
         figures={"response": drawing},
+        warnings=ratios.warnings,
     )
-
-
-def limit_load(study: Study, structure: Structure) -> Result:
-    (outcome,) = study.analyse([LimitLoad(structure, detailed=True)])
-    counts = outcome_counts([outcome])
-    labels = {"status": outcome.status.value}
-    if outcome.status is not Status.OK:
-        return Result(counts, labels, bounds={"limit_load_factor": (0.0, np.inf)})
-    factor = outcome.values["limit_load_factor"]
-    if factor < 1:
-        warn(f"The structure cannot carry its loads: it fails at {factor:.3g} times them.")
-    if outcome.message == "displacement limit":
-        warn("The path has no critical point before model.collapse_ratio is reached. The factor is the load there.")
-    arrays = outcome.arrays
-    path = tables.load_path(arrays)
-    members = tables.failure_mode(structure, arrays["member_mode"])
-    return Result(
-        {**outcome.values, **counts},
-        labels | {"peak": outcome.message, "critical_member": members.frame["member"].iloc[0]},
-        tables={"load_path": path, "failure_mode": members},
-        figures={
-            "load_path": partial(figures.load_path, path.frame, outcome.message),
-            "failure_shape": partial(figures.failure_shape, arrays["elements"], arrays["mode"], structure.span),
-        },
-    )
+    return with_caveats(structure, result)
 
 
 def time_histories(study: Study, structure: Structure, motions: MotionSet) -> Result:
     """Metrics and tables are the worst over the motions."""
-    outcomes = study.analyse([TimeHistory(structure, motion, detailed=True) for motion in motions.motions])
+    analyses = [TimeHistory(structure, motion, detailed=True) for motion in motions.motions]
+    outcomes = list(map(Yielding(structure).reported, study.analyse(analyses)))
     collapsed = [outcome for outcome in outcomes if outcome.status is Status.COLLAPSED]
     if collapsed:
         warn(
@@ -127,26 +107,27 @@ def _envelope(structure: Structure, motions: MotionSet, outcomes: list[Outcome])
     members = tables.members(structure, shaken)
     history = tables.history(names[worst], shaken[worst])
     largest = {name: max(outcome.values[name] for outcome in shaken) for name in shaken[0].values}
-    return Result(
-        largest | _largest_stress(members),
+    ratios = largest_ratios(structure, members)
+    result = Result(
+        {**largest, **ratios.metrics},
         tables={"displacements": displacements, "members": members, "history": history},
         figures={
             "response": partial(figures.displacements_and_stresses, structure, displacements.frame, members.frame),
             "history": partial(figures.displacement_history, history.frame),
         },
+        warnings=ratios.warnings,
     )
+    return with_caveats(structure, result)
 
 
 def _open_ended(outcomes: list[Outcome], reached: Mapping[str, float]) -> dict[str, tuple[float, float]]:
     """After a collapse or a failure the true peaks are only known to be at least those reached."""
     if all(outcome.status is Status.OK for outcome in outcomes):
         return {}
-    ceilings = {"max_displacement": np.inf, "yielded_fraction": 1.0, "max_stress_ratio": np.inf}
+    ceilings = {
+        "max_displacement": np.inf,
+        "yielded_fraction": 1.0,
+        "max_stress_ratio": np.inf,
+        "max_buckling_ratio": np.inf,
+    }
     return {name: (reached.get(name, 0.0), ceiling) for name, ceiling in ceilings.items()}
-
-
-def _largest_stress(members: Table) -> dict[str, float]:
-    ratios = members.frame["stress_ratio"].dropna()
-    if ratios.empty:
-        return {}
-    return {"max_stress_ratio": ratios.max()}

@@ -1,22 +1,26 @@
 """The figures of a response result."""
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from methods.reporting.structure_figures import draw_members, projected
+from methods.reporting.structure_figures import draw_members, plane_of, projected
 from models.arrays import Array
 from models.solvers.mechanics.frequencies import distinct
 from models.structure import Structure
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
-def mode_shapes(structure: Structure, omega: Array, shapes: Array, figure: "Figure") -> None:
+def mode_shapes(structure: Structure, arrays: Mapping[str, Array], figure: "Figure") -> None:
     """The first four distinct modes, each coloured by its movement in the direction that moves most."""
+    omega = arrays["omega"]
+    points, shapes = _moving_points(structure, arrays)
     modes = np.searchsorted(omega, distinct(omega)[:4])
     rows = math.ceil(len(modes) / 2)
     columns = min(2, len(modes))
@@ -27,10 +31,32 @@ def mode_shapes(structure: Structure, omega: Array, shapes: Array, figure: "Figu
         direction = int(np.abs(shapes[mode]).max(axis=0).argmax())
         movement = shapes[mode, :, direction] / np.abs(shapes[mode]).max()
         order = np.argsort(np.abs(movement))  # of nodes one above the other, the one that moves most is on top
-        x, y = projected(structure, axes)[order].T
+        x, y = points[order][:, plane_of(structure)].T
         dots = axes.scatter(x, y, c=movement[order], cmap="coolwarm", vmin=-1, vmax=1, zorder=3)
         axes.set_title(f"Mode {mode + 1}: {2 * np.pi / omega[mode]:.3g} s, along {'xyz'[direction]}")
     figure.colorbar(dots, ax=figure.axes, label="Movement over the largest", shrink=0.6)
+
+
+def _moving_points(structure: Structure, arrays: Mapping[str, Array]) -> tuple[Array, Array]:
+    """Positions [point, 3] and shapes [mode, point, 3]: of the joints, and along members that have their own mass."""
+    if "elements" not in arrays:
+        return structure.positions, arrays["shapes"]
+    return arrays["elements"].reshape(-1, 3), arrays["element_shapes"].reshape(len(arrays["omega"]), -1, 3)
+
+
+def _draw_displacements(structure: Structure, joints: pd.DataFrame, members: pd.DataFrame, axes: "Axes") -> None:
+    """The joints as dots. Where loads act along members, the members too, by their largest movement."""
+    moved = 1000 * joints["displacement"]
+    dots = axes.scatter(*projected(structure, axes).T, c=moved, zorder=3)
+    if "displacement" in members and any(any(member.line_load) for member in structure.members):
+        along = 1000 * members["displacement"].to_numpy()
+        dots.set_clim(0, along.max())
+        draw_members(structure, axes, array=along, norm=dots.norm, linewidths=2)
+        label = "Displacement of joints, and the largest along members (mm)"
+    else:
+        draw_members(structure, axes, colors="0.7", linewidths=0.6)
+        label = "Joint displacement (mm)"
+    axes.figure.colorbar(dots, label=label)
 
 
 def displacements_and_stresses(
@@ -38,9 +64,7 @@ def displacements_and_stresses(
 ) -> None:
     figure.set_size_inches(12, 5)
     left, right = figure.subplots(1, 2)
-    draw_members(structure, left, colors="0.7", linewidths=0.6)
-    dots = left.scatter(*projected(structure, left).T, c=1000 * joints["displacement"], zorder=3)
-    figure.colorbar(dots, label="Joint displacement (mm)")
+    _draw_displacements(structure, joints, members, left)
     draw_members(structure, right, colors="0.85", linewidths=0.6)
     if members["stress_ratio"].notna().any():
         lines = draw_members(structure, right, array=members["stress_ratio"].to_numpy(), cmap="plasma_r", linewidths=2)
@@ -58,7 +82,8 @@ def displacement_history(history: pd.DataFrame, figure: "Figure") -> None:
     axes.set_title(f"The motion with the largest response: {history['sample'].iloc[0]}")
 
 
-def load_path(path: pd.DataFrame, peak: str, figure: "Figure") -> None:
+def load_path(path: pd.DataFrame, peak: str, whole: pd.DataFrame | None, collapses: bool, figure: "Figure") -> None:
+    """`path` ends at the first critical point. `whole` goes on from there, to the ultimate load if it `collapses`."""
     axes = figure.subplots()
     last = path.iloc[-1]
     axes.plot(1000 * path["displacement"], path["load_factor"], ".-", label="The joint that moves most")
@@ -69,9 +94,20 @@ def load_path(path: pd.DataFrame, peak: str, figure: "Figure") -> None:
         "C3o",
         label=f"{peak.capitalize()} at {last['load_factor']:.4g}",
     )
+    if whole is not None:
+        _draw_past_the_critical_point(whole.iloc[len(path) - 1 :], collapses, axes)
     axes.axhline(1, color="k", linestyle="--", label="The loads")
     axes.set(xlabel="Displacement (mm)", ylabel="Load factor", xlim=0, ylim=0)
-    axes.legend(loc="center right")
+    figure.legend(loc="outside lower center", ncols=2)
+
+
+def _draw_past_the_critical_point(path: pd.DataFrame, collapses: bool, axes: "Axes") -> None:
+    moved = 1000 * path["displacement"].to_numpy()
+    factors = path["load_factor"].to_numpy()
+    if len(path) > 1:
+        axes.plot(moved, factors, "C0.:", zorder=1, label="The joint that moves most, past that point")
+    end = "Ultimate load" if collapses else "Not followed past"
+    axes.plot(moved[-1], factors[-1], "ks", fillstyle="none", markersize=10, label=f"{end} {factors[-1]:.4g}")
 
 
 def failure_shape(elements: Array, mode: Array, span: float, figure: "Figure") -> None:

@@ -30,6 +30,7 @@ class Response:
         analysis: Its kind. `auto` is `time_history` with ground motion, and else `static`.
         modes: How many modes of vibration to report.
         load_factor: The factor on the loads of a static analysis.
+        ultimate: Whether a limit load analysis goes on past the first critical point, to the ultimate load.
     """
 
     name: ClassVar[str] = "response"
@@ -42,6 +43,7 @@ class Response:
     analysis: Literal["auto", "modal", "static", "limit_load", "time_history"] = "auto"
     modes: Annotated[int, Field(ge=1, le=500), Numeric] = 12
     load_factor: Positive = 1.0
+    ultimate: bool = True
 
     def run(self, study: Study) -> Result:
         study.unused(OF_PROBABILITY, "method=response takes every variable at its mean, and judges nothing")

@@ -9,6 +9,7 @@ from methods.limit_states.variation import Variation
 from methods.plugin import Result, Study, merged
 from methods.reporting.wording import frame_assumptions, motion_assumptions
 from methods.response import analyses
+from methods.response.limit_load import limit_load
 from methods.response.terms import TERMS
 from methods.unused_inputs import nothing_is_random
 from models.arrays import Array
@@ -19,10 +20,13 @@ from models.uncertainty.motion.motions import MotionSet, MotionSource
 STATUS_IN_WORDS = {"collapsed": "the structure collapses", "failed": "an analysis failed"}
 METRICS_IN_WORDS = {
     "limit_load_factor": "the structure reaches its limit at {:.4g} times its loads",
+    "ultimate_load_factor": "it collapses at {:.4g} times them",
     "max_displacement": "the largest displacement is {:.4g} m",
     "max_stress_ratio": "the largest stress is {:.3g} of the yield stress",
+    "max_buckling_ratio": "the largest compression is {:.3g} of the pin-ended Euler load",
     "period_1": "the first period is {:.4g} s",
 }
+AT_THE_LIMIT = {"max_displacement": "the largest displacement at the limit is {:.4g} m"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +36,7 @@ class StructuralResponse:
     analysis: str
     modes: int
     load_factor: float
+    ultimate: bool
 
     def run(self, study: Study) -> Result:
         variation = Variation(study.model, study.uncertainty)
@@ -67,7 +72,7 @@ class StructuralResponse:
 
     def _modes(self, study: Study, structure: Structure, analysis: str) -> Result:
         """Every analysis comes with the modes, where the structure has mass."""
-        if analysis == "modal" or structure.moving_masses.any():
+        if analysis == "modal" or structure.has_moving_mass:
             return analyses.modal(study, structure, self.modes)
         study.unused(["method.modes"], "the structure has no mass")
         return Result({})
@@ -76,7 +81,7 @@ class StructuralResponse:
         if analysis == "static":
             return analyses.static(study, structure, self.load_factor)
         if analysis == "limit_load":
-            return analyses.limit_load(study, structure)
+            return limit_load(study, structure, self.ultimate)
         if motions:
             return analyses.time_histories(study, structure, motions)
         return Result({})
@@ -85,6 +90,8 @@ class StructuralResponse:
 def _note_unused(study: Study, variation: Variation, analysis: str) -> None:
     if analysis != "static":
         study.unused(["method.load_factor"], "it is for method.analysis=static")
+    if analysis != "limit_load":
+        study.unused(["method.ultimate"], "it is for method.analysis=limit_load")
     if analysis != "time_history" and isinstance(study.uncertainty, MotionSource):
         of_motion = ["uncertainty"]
         if variation.inputs.names and is_dataclass(study.uncertainty):
@@ -94,15 +101,19 @@ def _note_unused(study: Study, variation: Variation, analysis: str) -> None:
 
 
 def _answer(result: Result) -> str:
+    """The main metrics in a sentence, before the caveats that `result` has as its answer."""
+    phrases = METRICS_IN_WORDS
+    if "limit_load_factor" in result.metrics:
+        phrases = METRICS_IN_WORDS | AT_THE_LIMIT
     clauses = []
     status = result.labels.get("status", "ok")
     if status != "ok":
         clauses.append(STATUS_IN_WORDS[status])
-    for name, phrase in METRICS_IN_WORDS.items():
+    for name, phrase in phrases.items():
         if name in result.metrics:
             clauses.append(phrase.format(result.metrics[name]))
     sentence = "; ".join(clauses)
-    return f"{sentence[0].upper()}{sentence[1:]}."
+    return f"{sentence[0].upper()}{sentence[1:]}. {result.answer}".strip()
 
 
 def _colours(structure: Structure, result: Result) -> dict[str, Array]:
@@ -115,12 +126,22 @@ def _colours(structure: Structure, result: Result) -> dict[str, Array]:
     colours = {}
     if members["stress_ratio"].notna().any():
         colours["Stress ratio"] = members["stress_ratio"].to_numpy()
+    if members["buckling_ratio"].notna().any():
+        colours["Buckling ratio"] = members["buckling_ratio"].to_numpy()
 
     tension_governs = members["axial_max"] > -members["axial_min"]
     axial = members["axial_max"].where(tension_governs, members["axial_min"])
     colours["Axial force (kN)"] = axial.to_numpy() / 1000
 
+    colours["Displacement (mm)"] = 1000 * _movement_of_members(structure, result)
+    return colours
+
+
+def _movement_of_members(structure: Structure, result: Result) -> Array:
+    """The largest along each where that is known, and else that of the end that moves more."""
+    members = result.tables["members"].frame
+    if "displacement" in members:
+        return np.asarray(members["displacement"])
     moved = result.tables["displacements"].frame["displacement"].to_numpy()
     ends = np.array([(member.start, member.end) for member in structure.members])
-    colours["Displacement (mm)"] = 1000 * moved[ends].max(axis=1)
-    return colours
+    return np.asarray(moved[ends].max(axis=1))

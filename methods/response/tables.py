@@ -10,7 +10,7 @@ from methods.reporting.members import MEMBER, member_names
 from methods.reporting.schemas import count, flag, frame_of, number, table, text
 from models.analysis import Outcome
 from models.arrays import Array
-from models.solvers.mechanics.frequencies import mass_participation
+from models.solvers.mechanics.bars import buckling_ratios
 from models.solvers.mechanics.stresses import MEMBER_FORCES
 from models.structure import Structure
 
@@ -42,17 +42,21 @@ MEMBERS = table(
     torsion=number(0),
     stress_ratio=number(0, gaps=True),
     yielded=flag(),
+    buckling_ratio=number(0, gaps=True),
 )
+STATIC_MEMBERS = table(**MEMBERS.columns, displacement=number(0))
 LOAD_PATH = table(load_factor=number(0), displacement=number(0), critical_displacement=number(0))
 FAILURE_MODE = table(**MEMBER, movement=number(0, 1.000001))
+ULTIMATE_PATH = table(load_factor=number(0), displacement=number(0))
+FAILURE_ORDER = table(**MEMBER, how=text("buckles", "yields"), load_factor=number(0))
 HISTORY = table(sample=text(), time=number(0), displacement=number(0))
 
 
-def modes(structure: Structure, omega: Array, shapes: Array) -> Table:
+def modes(omega: Array, participation: Array) -> Table:
     numbers = np.arange(1, len(omega) + 1)
     frequencies = omega / (2 * np.pi)
     periods = 2 * np.pi / omega
-    shares = mass_participation(shapes, structure.moving_masses).round(12)
+    shares = participation.round(12)
     cumulative = shares.cumsum(axis=0)
     return Table(frame_of(MODES, numbers, omega, frequencies, periods, *shares.T, *cumulative.T), MODES)
 
@@ -84,15 +88,14 @@ def balance(structure: Structure, factor: float, arrays: Mapping[str, Array]) ->
     if structure.geometry == "large":
         positions = positions + arrays["displacements"][:, :3]
 
-    def resultant(forces: Array) -> Array:
-        moments = forces[:, 3:] + np.cross(positions, forces[:, :3])
-        return np.r_[forces[:, :3].sum(axis=0), moments.sum(axis=0)]
-
-    load = resultant(factor * structure.loads)
-    reaction = resultant(arrays["reactions"])
+    forces = arrays["reactions"][:, :3]
+    moments = arrays["reactions"][:, 3:] + np.cross(positions, forces)
+    reaction = np.r_[forces.sum(axis=0), moments.sum(axis=0)]
+    load = arrays["load_resultant"]
     frame = pd.DataFrame({"component": FORCES, "load": load, "reaction": reaction, "residual": load + reaction})
     arms = np.repeat([1.0, structure.span], 3)  # a moment over the span compares with a force
-    size = np.abs(factor * structure.loads / arms).sum()
+    on_members = sum(np.abs(member.line_load).sum() * structure.length(member) for member in structure.members)
+    size = factor * (np.abs(structure.loads / arms).sum() + on_members)
     unbalanced = np.abs((load + reaction) / arms).max()
     return Table(frame, BALANCE), float(unbalanced / (size or 1.0))
 
@@ -108,7 +111,15 @@ def members(structure: Structure, outcomes: list[Outcome]) -> Table:
     forces = np.array([outcome.arrays["member_forces"] for outcome in outcomes])
     frame[list(MEMBER_FORCES)] = np.column_stack([forces[:, :, 0].min(axis=0), forces[:, :, 1:].max(axis=0)])
     frame["yielded"] = np.any([outcome.arrays["yielded"] for outcome in outcomes], axis=0)
+    frame["buckling_ratio"] = buckling_ratios(structure, frame["axial_min"].to_numpy())
     return Table(frame, MEMBERS, "-stress_ratio")
+
+
+def static_members(structure: Structure, outcome: Outcome) -> Table:
+    """With the largest movement along each member, which shows a beam's sag between its joints."""
+    forces = members(structure, [outcome])
+    frame = forces.frame.assign(displacement=outcome.arrays["member_displacements"])
+    return Table(frame, STATIC_MEMBERS, forces.sort_by)
 
 
 def history(name: str, outcome: Outcome) -> Table:
@@ -120,6 +131,22 @@ def history(name: str, outcome: Outcome) -> Table:
 def load_path(arrays: Mapping[str, Array]) -> Table:
     columns = (arrays["load_factors"], arrays["deflections"], arrays["critical_deflections"])
     return Table(frame_of(LOAD_PATH, *columns), LOAD_PATH)
+
+
+def ultimate_path(arrays: Mapping[str, Array]) -> Table:
+    columns = (arrays["ultimate_load_factors"], arrays["ultimate_deflections"])
+    return Table(frame_of(ULTIMATE_PATH, *columns), ULTIMATE_PATH)
+
+
+def failure_order(structure: Structure, arrays: Mapping[str, Array]) -> Table:
+    """The members that fail before the structure collapses, each by what happens to it first."""
+    buckles_at = arrays["buckles_at"]
+    yields_at = arrays["yields_at"]
+    frame = member_names(structure)
+    frame["how"] = np.where(buckles_at <= yields_at, "buckles", "yields")
+    frame["load_factor"] = np.minimum(buckles_at, yields_at)
+    failing = frame[np.isfinite(frame["load_factor"])]
+    return Table(failing.sort_values("load_factor", kind="stable"), FAILURE_ORDER)
 
 
 def failure_mode(structure: Structure, movement: Array) -> Table:

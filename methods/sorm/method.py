@@ -9,6 +9,7 @@ import pandas as pd
 from methods.form import Form
 from methods.glossary import Term
 from methods.limit_states.design_points import DesignPoint
+from methods.limit_states.limit_state import LimitState
 from methods.limit_states.probability import beta_of, system_probability
 from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import Result, Table
@@ -46,13 +47,14 @@ class Sorm(Form):
     def _indices(self, space: StandardSpace, points: list[DesignPoint]) -> tuple[Array, Result]:
         state = space.state
         bends = _curvatures_at(space, points)
-        betas = _betas_by_formula(state.names, points, bends)
+        names = [state.names[point.component] for point in points]
+        betas = _betas_by_formula(names, points, bends)
         directions = np.array([point.direction for point in points])
         metrics = {f"pf_{name}": system_probability(own, directions, state.system) for name, own in betas.items()}
         metrics["beta_form"] = beta_of(metrics["pf_form"])
         result = Result(
             metrics,
-            tables={"curvatures": _curvature_table(state.names, bends)},
+            tables={"curvatures": _curvature_table(names, bends)},
             assumptions=["Each limit state is taken as a paraboloid at the one design point that the search found."],
             terms=TERMS,
         )
@@ -60,8 +62,17 @@ class Sorm(Form):
 
 
 def _curvatures_at(space: StandardSpace, points: list[DesignPoint]) -> list[Array]:
-    step = 1e-3 if space.state.is_instant else 0.25  # standard deviations; an analysis is noisier than a formula
-    return [curvatures(partial(space.finite, component=index), point, step) for index, point in enumerate(points)]
+    step = _step(space.state)
+    return [curvatures(partial(space.finite, component=point.component), point, step) for point in points]
+
+
+def _step(state: LimitState) -> float:
+    """In standard deviations. An analysis is noisier than a formula, and an ultimate load noisier still."""
+    if state.is_instant:
+        return 1e-3
+    if state.responses.is_ultimate:
+        return 1.0
+    return 0.25
 
 
 def _betas_by_formula(names: list[str], points: list[DesignPoint], bends: list[Array]) -> dict[str, Array]:

@@ -8,7 +8,7 @@ from pydantic import Field
 from models.arrays import Array
 from models.catalog.kiewitt_grid import Grid
 from models.catalog.kiewitt_loads import loads_by_rings, loads_by_triangles
-from models.options import NonNegative, Numeric, Positive, Ratio, Share, options
+from models.options import NonNegative, Number, Numeric, Positive, Ratio, Share, options
 from models.structure import (
     FREE,
     GRAVITY,
@@ -23,6 +23,8 @@ from models.structure import (
     Tube,
     YieldRule,
 )
+
+Lean = Annotated[Number, Field(ge=-0.1, le=0.1)]
 
 
 @options
@@ -78,7 +80,7 @@ class KiewittDome:
         yield_stress: In Pa.
         hardening: Tangent modulus after yield, over the elastic modulus.
         density: In kg/m3, for the members' own weight.
-        segments: Number of elements in each member.
+        segments: Number of elements in each member, or `auto` for a mesh whose error is under 2%.
         damping: Rayleigh damping ratio at the first two distinct frequencies.
         gravity: Whether the loads are applied before shaking.
         imperfection: Largest offset from the perfect shape, in m. At most span/50.
@@ -89,6 +91,9 @@ class KiewittDome:
         geometry: `large` displacements, or `small` for a first-order analysis.
         load_lumping: With `triangles` a joint takes a third of each triangle at it; with `rings`, an equal share
             of its ring's zone.
+        bow: Each member's crookedness at its middle, as a share of its length, such as 0.001.
+        lean_x: How far the dome leans along x for each metre of height, such as 0.005.
+        lean_y: The same along y.
     """
 
     span: Positive
@@ -107,7 +112,7 @@ class KiewittDome:
     yield_stress: Annotated[Positive, Field(ge=1e6)] = 235e6
     hardening: Ratio = 0.02
     density: Positive = 7850.0
-    segments: Annotated[int, Field(ge=1, le=20), Numeric] = 3
+    segments: Annotated[int, Field(ge=1, le=20), Numeric] | Literal["auto"] = 3
     damping: Ratio = 0.02
     gravity: bool = True
     imperfection: NonNegative = 0.0
@@ -116,6 +121,9 @@ class KiewittDome:
     yield_rule: YieldRule = "any_fibre"
     geometry: Geometry = "large"
     load_lumping: Literal["triangles", "rings"] = "triangles"
+    bow: Annotated[NonNegative, Field(le=0.05)] = 0.0
+    lean_x: Lean = 0.0
+    lean_y: Lean = 0.0
 
     def __post_init__(self) -> None:
         if self.rise > self.span / 2:
@@ -149,6 +157,9 @@ class KiewittDome:
             yield_rule=self.yield_rule,
             geometry=self.geometry,
             symmetry=self._symmetry(),
+            bow=self.bow,
+            lean_x=self.lean_x,
+            lean_y=self.lean_y,
         )
 
     @property
@@ -156,9 +167,9 @@ class KiewittDome:
         return self.live_pattern == "half"
 
     def _symmetry(self) -> Symmetry:
-        if self.imperfection:
+        if self.imperfection or self.bow or self.lean_y:
             return Symmetry()
-        if self._half_loaded:
+        if self._half_loaded or self.lean_x:
             return Symmetry(1, mirror=True)
         return Symmetry(self.sectors, mirror=True)
 
