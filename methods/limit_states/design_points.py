@@ -75,16 +75,15 @@ class Search:
         state = space.state
         components = range(len(state.conditions))
         searches = [_OneSearch(space, component, step, tolerance, self.iterations) for component in components]
-        if state.may_leave_out:
-            points = _those_that_count(searches)
-        else:
-            points = [search.run() for search in searches]
+        points = _found_by(searches, state)
         _check(state, points)
         return points
 
 
-def _those_that_count(searches: list["_OneSearch"]) -> list[DesignPoint]:
-    """Of a series system. The limit state that seems nearest is searched first."""
+def _found_by(searches: list["_OneSearch"], state: LimitState) -> list[DesignPoint]:
+    """Where limit states may be left out, the one that seems nearest is searched first."""
+    if not state.may_leave_out:
+        return [search.run() for search in searches]
     nearest, *others = sorted(searches, key=lambda search: search.first_guess())
     points = [nearest.run()]
     for search in others:

@@ -91,7 +91,7 @@ def test_form_gives_perry_and_robertsons_first_yield_of_a_bowed_bar():
 
 
 def test_form_says_why_it_cannot_judge_bowed_bars_that_collapse_under_the_mean_load():
-    with pytest.raises(AnalysisError, match="collapses.*limit_load_factor>1"):
+    with pytest.raises(AnalysisError, match=r"collapses.*limit_load_factor>1"):
         judged(Form(), RoofTruss(settings={"bow": 0.001}), STRESS, load_factor=gumbel(3))
 
 
