@@ -6,6 +6,7 @@ defaults:
 
 method:
   analysis: limit_load # the factor on all the loads, the self-weight included
+  ultimate: false # the paper gives only the first limit
 sweep_metric: limit_load_factor # that the sweep plots
 
 hydra:
