@@ -144,7 +144,7 @@ class _OneSearch:
         """Whether the margin is positive at the medians, and this far from them down its slope."""
         state = self.space.state
         medians = np.zeros(state.size)
-        points = [medians]
+        points: list[Array] = [medians]
         plane = self._linearised_at(medians)
         if plane is not None:
             points.append(within_range(state, state.inputs.from_standard, distance * plane.direction))

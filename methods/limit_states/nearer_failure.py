@@ -38,8 +38,10 @@ def refuse_nearer_failure(
     distance = beta - SHORT_BY
     failure = _failure_at(state, values_at, distance, directions, left_out)
     if failure and distance > OUT_OF_REACH:
-        warn(f"The true beta is lower than {beta:.3g}, though over {OUT_OF_REACH:g}: {failure}.")
-        failure = _failure_at(state, values_at, OUT_OF_REACH, directions, left_out)
+        within_reach = _failure_at(state, state.inputs.from_standard, OUT_OF_REACH, directions, left_out)
+        if not within_reach:
+            warn(f"The true beta is lower than {beta:.3g}, though over {OUT_OF_REACH:g}: {failure}.")
+        failure = within_reach
     if failure:
         raise AnalysisError(
             f"The slopes of the limit states give a beta of {beta:.3g}, but that is too high: {failure}, which is "

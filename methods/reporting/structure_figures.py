@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def projected(structure: Structure, axes: "Axes") -> Array:
-    """The nodes [node, 2] in plan, or in elevation for a plane or a slender structure. It labels the axes."""
+    """The nodes [node, 2] in plan, or in elevation for a plane or a tall structure. It labels the axes."""
     positions = structure.positions
     plane = plane_of(structure)
     axes.set(xlabel=f"{'xyz'[plane[0]]} (m)", ylabel=f"{'xyz'[plane[1]]} (m)")
@@ -26,7 +26,7 @@ def plane_of(structure: Structure) -> list[int]:
     extent = np.ptp(structure.positions, axis=0)
     width = extent[:2].min()
     height = extent[2]
-    if width > 0 and width >= 0.5 * height:
+    if width > 0 and width >= height:
         return [0, 1]
     return [int(extent[:2].argmax()), 2]
 
@@ -36,7 +36,12 @@ def draw_members(structure: Structure, axes: "Axes", **style: Any) -> Any:
     from matplotlib.collections import LineCollection
 
     points = projected(structure, axes)
-    lines = LineCollection([points[[member.start, member.end]] for member in structure.members], **style)
+    ends = np.array([(member.start, member.end) for member in structure.members])
+    if "array" in style:  # of members one behind the other, that of the largest value is in front
+        order = np.argsort(np.nan_to_num(np.abs(style["array"])), kind="stable")
+        ends = ends[order]
+        style["array"] = style["array"][order]
+    lines = LineCollection(list(points[ends]), **style)
     axes.add_collection(lines)
     supports = points[[node.fixed[2] for node in structure.nodes]]
     axes.plot(*supports.T, "k^", markersize=3)

@@ -46,8 +46,10 @@ def _moving_points(structure: Structure, arrays: Mapping[str, Array]) -> tuple[A
 
 def _draw_displacements(structure: Structure, joints: pd.DataFrame, members: pd.DataFrame, axes: "Axes") -> None:
     """The joints as dots. Where loads act along members, the members too, by their largest movement."""
-    moved = 1000 * joints["displacement"]
-    dots = axes.scatter(*projected(structure, axes).T, c=moved, zorder=3)
+    moved = 1000 * joints["displacement"].to_numpy()
+    order = np.argsort(moved)  # of joints one behind the other, the one that moves most is in front
+    x, y = projected(structure, axes)[order].T
+    dots = axes.scatter(x, y, c=moved[order], zorder=3)
     if "displacement" in members and any(any(member.line_load) for member in structure.members):
         along = 1000 * members["displacement"].to_numpy()
         dots.set_clim(0, along.max())

@@ -26,6 +26,7 @@ METRICS_IN_WORDS = {
     "max_buckling_ratio": "the largest compression is {:.3g} of the pin-ended Euler load",
     "period_1": "the first period is {:.4g} s",
 }
+HARDLY_COMPRESSED = 0.01  # a buckling ratio that the answer does not mention
 AT_THE_LIMIT = {"max_displacement": "the largest displacement at the limit is {:.4g} m"}
 
 
@@ -102,9 +103,11 @@ def _note_unused(study: Study, variation: Variation, analysis: str) -> None:
 
 def _answer(result: Result) -> str:
     """The main metrics in a sentence, before the caveats that `result` has as its answer."""
-    phrases = METRICS_IN_WORDS
+    phrases = dict(METRICS_IN_WORDS)
     if "limit_load_factor" in result.metrics:
-        phrases = METRICS_IN_WORDS | AT_THE_LIMIT
+        phrases |= AT_THE_LIMIT
+    if result.metrics.get("max_buckling_ratio", 0.0) < HARDLY_COMPRESSED:
+        del phrases["max_buckling_ratio"]
     clauses = []
     status = result.labels.get("status", "ok")
     if status != "ok":

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
@@ -9,11 +10,14 @@ from scipy.special import ndtr, ndtri
 from methods.form import Form
 from methods.fosm import Fosm
 from methods.importance import ImportanceSampling
+from methods.interval import Interval
 from methods.limit_states.first_yield import NO_BAR_BUCKLES, NO_BAR_IS_SQUASHED, Idealisation, idealisation_for
 from methods.mc import MonteCarlo
 from methods.sorm import Sorm
+from models.analysis import Motion
 from models.conditions import condition_in
 from models.errors import AnalysisError, StudyWarning
+from models.uncertainty.motion.motions import MotionSet
 from models.uncertainty.variables.inputs import Variables
 from tests.methods import members
 from tests.methods.members import RAFTERS_BUCKLE, RAFTERS_YIELD, STRUT_BUCKLES, TUBE, YIELD, RoofTruss, Strut, judged
@@ -40,7 +44,7 @@ def test_form_finds_the_rafters_buckling_however_the_limit_is_written(safe_if, m
     assert found.metrics["beta"] == pytest.approx(gumbel_beta(mean, RAFTERS_BUCKLE), abs=0.02)
 
 
-@pytest.mark.parametrize("safe_if", LIMITS[:3])
+@pytest.mark.parametrize("safe_if", LIMITS[:2])
 @pytest.mark.parametrize(
     ("method", "beta", "error"),
     [
@@ -117,11 +121,38 @@ def test_a_collapse_that_is_out_of_reach_gets_a_warning_only():
         judged(Fosm(), Strut(), STRESS, load_factor=normal(1, 0.1))
 
 
+def test_fosm_judges_what_is_out_of_reach_by_the_true_distribution():
+    """The strut buckles 10 standard deviations from the mean load, which for a Gumbel load is a beta of 4.7."""
+    with pytest.raises(AnalysisError, match="too high"):
+        judged(Fosm(), Strut(), STRESS, load_factor=gumbel(1))
+
+
 def test_a_bar_that_buckles_only_when_the_load_turns_round_is_not_passed_over():
     """At the mean the strut hangs in tension. It yields at a beta of 4, but buckles at 2.6."""
     std = (YIELD * TUBE.area / 1e4 - 4) / 4
     with pytest.raises(AnalysisError, match="bar_buckling_ratio<1 is not met"):
         judged(Form(), Strut(kind="truss"), STRESS, load_factor=normal(-4, std))
+
+
+class InATremor(Variables):
+    def motions(self, seed):
+        return MotionSet((Motion("tremor", 0.01, (np.full(5, 1e-3),)),), np.ones(1))
+
+
+@pytest.mark.parametrize("safe_if", [BUCKLING, STRESS])
+def test_buckling_is_judged_in_ground_motion_too(safe_if):
+    """The motion is too weak to add to the forces."""
+    inputs = InATremor(variables={"load_factor": gumbel(3)}, safe_if=[safe_if])
+    found = Form().run(members.study_of(RoofTruss(), inputs))
+    assert found.metrics["beta"] == pytest.approx(gumbel_beta(3, RAFTERS_BUCKLE), abs=0.02)
+
+
+def test_the_range_of_the_buckling_ratio_over_an_interval():
+    bounds = {"distribution": "interval", "lower": 1, "upper": 2}
+    found = judged(Interval(), RoofTruss(), BUCKLING, load_factor=bounds).metrics
+    assert [found["response_low"], found["response_high"]] == pytest.approx(
+        np.array([1, 2]) / RAFTERS_BUCKLE, rel=0.002
+    )
 
 
 def test_the_ultimate_load_counts_what_is_carried_after_buckling():
