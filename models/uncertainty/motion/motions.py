@@ -7,7 +7,7 @@ import numpy as np
 
 from models.analysis import Motion
 from models.arrays import Array
-from models.uncertainty.motion.site import Site
+from models.uncertainty.motion.design_site import DesignSite
 
 
 def points_within(duration: float, dt: float) -> int:
@@ -63,7 +63,7 @@ class MotionSet:
 
     motions: tuple[Motion, ...]
     probabilities: Array
-    site: Site | None = None
+    site: DesignSite | None = None
     fit: SpectrumFit | None = None
 
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from models.arrays import Array
-from models.uncertainty.motion.site import Site
+from models.uncertainty.motion.design_site import DesignSite
 
 
-def clough_penzien(omega: Array, site: Site, mean_peak: float) -> Array:
+def clough_penzien(omega: Array, site: DesignSite, mean_peak: float) -> Array:
     """The stationary two-sided power spectral density of ground acceleration (eqs. 5-6).
 
     Args:
@@ -29,7 +29,7 @@ def clough_penzien(omega: Array, site: Site, mean_peak: float) -> Array:
     return layer * high_pass * intensity
 
 
-def envelope(time: Array, omega: Array, site: Site) -> Array:
+def envelope(time: Array, omega: Array, site: DesignSite) -> Array:
     """The modulation of each frequency over time (eqs. 7-8).
 
     Args:

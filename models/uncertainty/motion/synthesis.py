@@ -6,7 +6,7 @@ from models.arrays import Array
 from models.errors import InputError
 from models.uncertainty.motion.power_spectrum import envelope
 from models.uncertainty.motion.response_spectrum import pseudo_acceleration
-from models.uncertainty.motion.site import Site
+from models.uncertainty.motion.design_site import DesignSite
 
 FITTED_RANGE = (0.04, 6.0)  # s
 FITTED_PERIODS = 120
@@ -15,7 +15,7 @@ FITTED_PERIODS = 120
 class Harmonics:
     """The modulated sines and cosines that every motion of a site is a sum of."""
 
-    def __init__(self, site: Site, frequencies: int, frequency_step: float, dt: float, steps: int) -> None:
+    def __init__(self, site: DesignSite, frequencies: int, frequency_step: float, dt: float, steps: int) -> None:
         self.dt = dt
         self.frequency_step = frequency_step
         self.omega = frequency_step * np.arange(frequencies)
@@ -43,7 +43,7 @@ class Harmonics:
         return np.sqrt(2 * self.frequency_step * density @ self._squared_modulation)
 
 
-def fitted_periods(site: Site) -> Array:
+def fitted_periods(site: DesignSite) -> Array:
     """Log-spaced over the part of 0.04 to 6 s where the target is defined."""
     first, last = site.period_range
     first = max(first, FITTED_RANGE[0])
@@ -53,13 +53,13 @@ def fitted_periods(site: Site) -> Array:
     return np.geomspace(first, last, FITTED_PERIODS)
 
 
-def check_periods(site: Site) -> Array:
+def check_periods(site: DesignSite) -> Array:
     """Midway between the fitted periods, where a fit that only suits its own periods would show."""
     fitted = fitted_periods(site)
     return np.sqrt(fitted[1:] * fitted[:-1])
 
 
-def corrected_density(harmonics: Harmonics, density: Array, coefficients: Array, site: Site, passes: int) -> Array:
+def corrected_density(harmonics: Harmonics, density: Array, coefficients: Array, site: DesignSite, passes: int) -> Array:
     """Multiply the power spectrum by (target / mean response spectrum)^2, `passes` times."""
     periods = fitted_periods(site)
     target = site.target(periods)

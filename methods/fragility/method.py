@@ -1,0 +1,203 @@
+"""`method=fragility`: at what intensity of shaking is each damage state exceeded, and how often?"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from methods.fragility import evidence, tables
+from methods.fragility.bracket import Bracket
+from methods.fragility.evidence import Evidence
+from methods.fragility.findings import Findings
+from methods.fragility.hazard import Hazard
+from methods.fragility.ida import SIDE_BY_SIDE, Search
+from methods.fragility.samples import Samples, samples_of
+from methods.fragility.states import COLLAPSE, Shaken, States, default_states
+from methods.fragility.stripes import find_levels
+from methods.fragility.summary import Summary
+from methods.fragility.terms import ENDS
+from methods.fragility.trials import Request, Trials
+from methods.limit_states.limit_state import refuse_intervals
+from methods.limit_states.variation import Variation
+from methods.plugin import Needs, Result, Study, Table, merged
+from methods.shaking import first_period, motions_of
+from methods.unmodelled import Yielding
+from methods.unused_inputs import only_motions_are_random
+from models.conditions import Condition, condition_in
+from models.errors import InputError
+from models.evaluation import Evaluable
+from models.files.hazard_curve import read_hazard_curve
+from models.files.locating import InputFile
+from models.options import Count, Name, OneOrMore, OrPercent, Positive, options
+from models.structure import Structure, StructureModel
+from models.uncertainty.motion.motions import MotionSource
+
+MOST_ANALYSES = 1_000_000
+USUAL_TRIES = (3, 10)  # analyses for one capacity
+
+Analysed = tuple[dict[str, Evidence], dict[str, Table]]
+
+
+@options
+class Fragility:
+    """Lognormal fragility curves of damage states and of collapse, and their annual rates at a site.
+
+    Attributes:
+        analysis: `ida` (incremental dynamic analysis) brackets each motion's capacity. `stripes` runs every motion
+            at each of `levels`, and counts.
+        intensity: `sa`, the spectral acceleration at `period` and 5% damping, or `pga`, the peak ground acceleration.
+        levels: Intensities in m/s2. With `ida` every motion is run at these first, and no higher. None finds them.
+        states: By name, the condition that holds until each state is reached, such as `max_drift<0.02`. Collapse is
+            always a state. None for first yield, where the model can tell it.
+        hazard: A table of `intensity` and its `annual_rate` of exceedance.
+        period: Of the spectral acceleration, in s. None for the structure's first period.
+        tolerance: How closely `ida` brackets a capacity, as a share of it.
+        samples: How many values of the variables go with a single motion. None for 32.
+    """
+
+    name: ClassVar[str] = "fragility"
+    needs: ClassVar[Needs] = Needs((StructureModel, Evaluable), (MotionSource,))
+
+    analysis: Literal["ida", "stripes"] = "ida"
+    intensity: Literal["sa", "pga"] = "sa"
+    levels: (
+        Annotated[tuple[Annotated[Positive, Field(le=1e4)], ...], Field(min_length=1, max_length=200), OneOrMore] | None
+    ) = None
+    states: Annotated[dict[Name, str], Field(max_length=20)] | None = None
+    hazard: InputFile | None = None
+    period: Annotated[Positive, Field(le=100)] | None = None
+    tolerance: Annotated[Positive, Field(ge=0.001, le=0.25), OrPercent] = 0.02
+    samples: Annotated[Count, Field(ge=2, le=20_000)] | None = None
+
+    def __post_init__(self) -> None:
+        states = self.states or {}
+        with_ends = {f"{name}_{end}" for name in (*states, COLLAPSE) for end in ENDS}
+        for name, text in states.items():
+            if not re.fullmatch(r"\w{1,60}", name):
+                raise ValueError(f"states: the name {name!r} must be up to 60 letters, digits or _")
+            if name in with_ends:
+                raise ValueError(f"states: median_{name} would be an end of another state's interval. Rename {name}")
+            condition = condition_in(text)
+            if condition is None or condition.comparison == "==":
+                raise ValueError(f"states.{name}: {text!r} is not a response, one of < <= > >=, and a number")
+
+    @property
+    def unused_keys(self) -> dict[str, str]:
+        unused = {}
+        if self.intensity == "pga":
+            unused["period"] = "the intensity is the peak ground acceleration"
+        if self.analysis == "stripes":
+            unused["tolerance"] = "stripes bracket no capacity"
+        return unused
+
+    def run(self, study: Study) -> Result:
+        """Scale the study's ground motions until each state is exceeded, and fit a curve to each.
+
+        Args:
+            study: The model, its ground motions and variables, the seed, and the function that runs analyses.
+
+        Returns:
+            Each state's median and dispersion, and with a hazard its annual rate and its probability in 50 years.
+        """
+        variation = Variation(study.model, study.uncertainty)
+        structure = variation.at_the_means
+        refuse_intervals(variation.inputs)
+        states = States(study, self._conditions(structure), variation.is_structure)
+        caveat = self._caveat(structure, states)
+        hazard = Hazard(*read_hazard_curve(self.hazard, self.intensity)) if self.hazard else None
+
+        given = motions_of(study)
+        period = self._period(study, structure)
+        samples = samples_of(given, variation.inputs, period, self.samples, study.seed)
+        self._note_unused(study, len(given.motions), bool(variation.inputs.names))
+        self._plan(study, len(samples), len(states.names))
+
+        trials = _no_trials_yet(states, samples)
+        analyse = self._ida if self.analysis == "ida" else self._stripes
+        found, own_tables = analyse(self._search(samples, variation.is_structure), trials, samples, states.names)
+
+        findings = Findings(samples, hazard, self.tolerance if self.analysis == "ida" else None)
+        summary = Summary(findings, states, trials, found, period).result(given)
+        result = merged(summary, Result({}, {"analysis": self.analysis}, own_tables), caveat)
+        return replace(result, headline=summary.headline)
+
+    def _conditions(self, structure: Structure | None) -> dict[str, Condition]:
+        if self.states is None:
+            return default_states(structure)
+        return {name: condition for name, text in self.states.items() if (condition := condition_in(text))}
+
+    def _caveat(self, structure: Structure | None, states: States) -> Result:
+        """It refuses a state that members which cannot yield would decide."""
+        if structure is None:
+            return Result({})
+        try:
+            caveat = Yielding(structure).of_limit_states([condition.metric for condition in states.conditions.values()])
+        except InputError as refusal:
+            raise InputError(str(refusal).replace("uncertainty:", "method.states:", 1)) from refusal
+        return Result({}, warnings=caveat.warnings)
+
+    def _period(self, study: Study, structure: Structure | None) -> float:
+        """Zero stands for the peak ground acceleration."""
+        if self.intensity == "pga":
+            return 0.0
+        if self.period:
+            return self.period
+        if structure is None:
+            raise InputError("method.intensity=sa needs this model's period. Give method.period, or use pga.")
+        return first_period(study, structure)
+
+    def _note_unused(self, study: Study, motions: int, has_variables: bool) -> None:
+        of_limit_states = ["uncertainty.safe_if", "uncertainty.system", "uncertainty.output"]
+        study.unused(of_limit_states, "the limit states are those of method.states")
+        if motions > 1:
+            study.unused(["method.samples"], "each motion is one sample")
+        if not has_variables:
+            only_motions_are_random(study)
+
+    def _plan(self, study: Study, samples: int, states: int) -> None:
+        least, most = (samples * (len(self.levels or ()) + states * tries) for tries in USUAL_TRIES)
+        if self.analysis == "stripes" and self.levels:
+            least = most = samples * len(set(self.levels))
+        if most > MOST_ANALYSES:
+            raise InputError(
+                f"This study needs up to {most:,} analyses, and the limit is {MOST_ANALYSES:,}. Use fewer motions, "
+                "method.levels or method.states."
+            )
+        study.plan(least, most)
+
+    def _search(self, samples: Samples, is_structure: bool) -> Search:
+        lowest, highest = samples.search_range
+        if self.levels:
+            lowest = min(lowest, *self.levels)
+            highest = max(self.levels)
+        start = float(np.clip(np.median(samples.intensities), lowest, highest))
+        return Search(start, lowest, highest, self.tolerance, SIDE_BY_SIDE if is_structure else 1)
+
+    def _ida(self, search: Search, trials: Trials, samples: Samples, states: list[str]) -> Analysed:
+        if self.levels:
+            trials.run_stripes(self.levels)
+        search.run(trials, len(samples))
+        brackets = {}
+        for place, state in enumerate(states):
+            brackets[state] = [Bracket(trials.margins(sample, place)) for sample in range(len(samples))]
+        found = {state: evidence.of_brackets(brackets[state], samples.weights) for state in states}
+        return found, {"capacities": tables.capacities(samples, brackets)}
+
+    def _stripes(self, search: Search, trials: Trials, samples: Samples, states: list[str]) -> Analysed:
+        levels = np.unique(self.levels) if self.levels else find_levels(search, trials)
+        margins = trials.run_stripes(levels.tolist())
+        found = {}
+        for place, state in enumerate(states):
+            found[state] = evidence.of_stripes(levels, margins[:, :, place], samples.weights)
+        return found, {"stripes": tables.stripes(states, levels, margins, samples.weights)}
+
+
+def _no_trials_yet(states: States, samples: Samples) -> Trials:
+    def shake(requests: Sequence[Request]) -> Shaken:
+        values = samples.values[[sample for sample, _ in requests]]
+        return states.shake(values, [samples.scaled(sample, level) for sample, level in requests])
+
+    return Trials(shake, len(samples), len(states.names))
