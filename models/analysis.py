@@ -75,6 +75,7 @@ class Static:
         structure: What is analysed.
         load_factor: The factor on all of its loads.
         losses: [member], the share of each member's section that is lost, as in `LimitLoad`.
+        detailed: Whether the outcome also has the last two arrays.
 
     Outcome values:
         max_displacement: The largest movement of any joint, in m.
@@ -92,11 +93,14 @@ class Static:
         member_displacements: [member], the largest movement of any point along each, in m.
         load_resultant: [6], all the loads summed about the origin, in N and N m. With large displacements they act on
             the deformed shape.
+        elements: [element, end, 3], the positions of each element's ends before loading, in m.
+        element_displacements: [element, end, 3], the translations of those ends, in m.
     """
 
     structure: Structure
     load_factor: float = 1.0
     losses: NDArray[Any] | None = None
+    detailed: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,7 +187,7 @@ class TimeHistory:
     Attributes:
         structure: What is analysed.
         motion: The acceleration of all its supports.
-        detailed: Whether the outcome also has the last three arrays.
+        detailed: Whether the outcome also has the last four arrays.
         time_step: The time step in s, in place of the solver's own. None keeps the solver's.
 
     Outcome values:
@@ -199,6 +203,7 @@ class TimeHistory:
         yielded: [member], whether each has yielded.
         peak_displacements: [node], the largest movement of each, in m.
         peak_translations: [node, 3], the largest size of each one's movement along x, y and z, in m.
+        member_displacements: [member], the largest movement of its joints, and along it if it counts as in `Static`.
         member_forces: [member, 5], the envelope over time, with the columns and units of `Static`.
     """
 

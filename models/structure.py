@@ -258,6 +258,7 @@ class Structure:
         straight_bars: Whether truss bars with no bow, load or mass along them are kept from buckling.
         collapse_drift: If given, and the structure has storeys, it has collapsed when a storey drifts by more than this
             share of its height. `collapse_ratio` then limits only the vertical movement.
+        prestress_settles: Whether the prestress may be out of balance, so that the nodes move until it balances.
     """
 
     nodes: tuple[Node, ...]
@@ -280,6 +281,7 @@ class Structure:
     refinement: int = 1
     straight_bars: bool = False
     collapse_drift: float | None = None
+    prestress_settles: bool = False
 
     def __post_init__(self) -> None:
         """Refuse what would make OpenSees exit the interpreter."""

@@ -50,8 +50,8 @@ def assemble_tangent(
         for row in range(6):
             at(blocks, block)[6 * row] = zeros
     for node in range(len(nodes.mass)):
-        for axis in range(3):
-            inertia = at(nodes.mass, node)[0] * order[RATE] * (order[RATE] + order[MASS_DAMPING])
+        for axis in range(6):
+            inertia = at(nodes.mass, node)[axis] * order[RATE] * (order[RATE] + order[MASS_DAMPING])
             at(blocks, diagonals[node])[7 * axis] = inertia
 
     basic = at(work, 0)

@@ -56,11 +56,10 @@ class Ensemble:
             raise MemoryError(f"its factors would take over {room / 1e9:.3g} GB")
         node_count = len(mesh.positions)
         self.elements = _empty_elements(sample)
-        self.links = Links(sample.sprung, lane_array(len(sample.sprung), 36), sample.prestressed)
-        self._has_links = len(sample.sprung) + len(sample.prestressed) > 0
+        self.links = _empty_links(sample)
+        self._has_links = any(map(len, self.links))
         self.nodes = _empty_nodes(sample)
         self.blocks = lane_array(len(self.pattern.rows), 36)  # the tangent, and then its factors
-        self.distances = lane_array(node_count, 1)  # how far each node has moved
         self.orders = lane_array(1, layout.ORDER_SLOTS)
         self.readings = lane_array(1, len(Reading._fields))
         self.stable = lane_array(1, 1)
@@ -109,7 +108,7 @@ class Ensemble:
         newmark.move_nodes(nodes, orders)
         if task is Task.COMMIT:
             assembly.commit_elements(elements, nodes, orders)
-            newmark.commit_nodes(nodes, orders, self.distances)
+            newmark.commit_nodes(nodes, orders)
             return
         assembly.subtract_forces(elements, nodes, orders)
         if self._has_links:
@@ -144,13 +143,19 @@ def _empty_elements(sample: Sample) -> Elements:
     )
 
 
+def _empty_links(sample: Sample) -> Links:
+    tied = sample.mesh.ties.ends
+    springs = lane_array(len(sample.sprung), 36)
+    return Links(sample.sprung, springs, sample.prestressed, tied, lane_array(len(tied), 3 * layout.TIE_SLOTS))
+
+
 def _empty_nodes(sample: Sample) -> Nodes:
     count = len(sample.mesh.positions)
     return Nodes(
-        mass=lane_array(sample.loaded_nodes, 1),
+        mass=lane_array(sample.loaded_nodes, 6),
         load=lane_array(sample.loaded_nodes, 6),
         preload=lane_array(len(sample.preload), 6),
-        acceleration=lane_array(sample.loaded_nodes, 3),
+        acceleration=lane_array(sample.loaded_nodes, 6),
         committed=lane_array(count, layout.NODE_SLOTS),
         trial=lane_array(count, layout.NODE_SLOTS),
         increment=lane_array(count, 6),
@@ -170,17 +175,17 @@ class Lane:
         self.mesh = sample.mesh
         elements = ensemble.elements
         nodes = ensemble.nodes
-        for array in (*nodes, elements.forces, ensemble.orders, ensemble.distances):
+        for array in (*nodes, elements.forces, ensemble.orders):
             array[..., index] = 0.0
         plasticity.forget(elements, index)
         self.of(elements.constants)[:] = sample.constants
         self.of(ensemble.links.springs)[:] = sample.springs.reshape(-1, 36)
-        self.of(nodes.mass)[:, 0] = self.mesh.masses[: len(nodes.mass)]
+        self.of(ensemble.links.ties)[:] = sample.ties
+        self.of(nodes.mass)[:] = self.mesh.masses[: len(nodes.mass)]
         self.of(nodes.load)[:] = self.mesh.loads[: len(nodes.load)]
         self.of(nodes.preload)[:] = sample.preload
         self.of(nodes.committed)[:, layout.TURN] = 1.0
         self.order = self.of(ensemble.orders)[0]
-        self.distances = self.of(ensemble.distances)[:, 0]
         self._reading = self.of(ensemble.readings)[0]
         self.keeps_forces = True  # whether anyone reads its elements' forces
 
@@ -218,6 +223,10 @@ class Lane:
             kernel(*arguments, self.ensemble.scalar)
             known[key] = self.ensemble.scalar[0, 0].tolist()
         return known[key][self.index]
+
+    def translations(self) -> Array:
+        """[node, 3] as committed, as a view."""
+        return self.of(self.ensemble.nodes.committed)[:, :3]
 
     def displacements(self) -> Array:
         """[node, 6] as committed, with rotation vectors."""

@@ -54,11 +54,13 @@ def gather_loads(nodes: Nodes, state: State, orders: Array, loads: Array) -> Non
         at(state.change, node)[0] = assumed - before
         at(loads, node)[0] = assumed
     for node in range(len(nodes.mass)):
-        velocity = _velocity(state, node, order, _lag(state, node, order))[:3]
-        acceleration = _acceleration(nodes, state, node, order, velocity)
-        inertia = at(nodes.mass, node)[0] * (acceleration + read(order, GROUND, 3) + order[MASS_DAMPING] * velocity)
+        velocity = _velocity(state, node, order, _lag(state, node, order))
+        acceleration = _acceleration(nodes, state, node, order, velocity) + vector(
+            read(order, GROUND, 3), 0.0, 0.0, 0.0
+        )
+        inertia = read(at(nodes.mass, node), 0, 6) * (acceleration + order[MASS_DAMPING] * velocity)
         applied = order[LOAD_FACTOR] * read(at(nodes.load, node), 0, 6)
-        at(loads, node)[0] = read(at(loads, node), 0, 6) + applied - vector(inertia, 0.0, 0.0, 0.0)
+        at(loads, node)[0] = read(at(loads, node), 0, 6) + applied - inertia
     for node in range(len(nodes.preload)):
         at(loads, node)[0] = read(at(loads, node), 0, 6) + read(at(nodes.preload, node), 0, 6)
 
@@ -93,8 +95,8 @@ def find_relief(elements: Elements, state: State, orders: Array, solved: Array, 
 
 
 @kernel
-def commit_nodes(nodes: Nodes, state: State, orders: Array, distances: Array) -> None:
-    """Keep the trial state in the lanes that ask, and give how far each node with a load or a mass has moved."""
+def commit_nodes(nodes: Nodes, state: State, orders: Array) -> None:
+    """Keep the trial state in the lanes that ask."""
     order = at(orders, 0)
     for node in range(len(state.trial)):
         trial = read(at(state.trial, node), 0, 6)
@@ -102,8 +104,7 @@ def commit_nodes(nodes: Nodes, state: State, orders: Array, distances: Array) ->
         moved = where(order[ASKED], trial, read(at(state.committed, node), 0, 6))
         if node < len(nodes.mass):
             kept = at(nodes.acceleration, node)
-            kept[0] = where(order[ASKED], _acceleration(nodes, state, node, order, velocity[:3]), read(kept, 0, 3))
-            at(distances, node)[0] = np.sqrt(moved[:3] @ moved[:3])
+            kept[0] = where(order[ASKED], _acceleration(nodes, state, node, order, velocity), read(kept, 0, 6))
         at(state.committed, node)[0] = moved
         at(state.velocity, node)[0] = where(order[ASKED], velocity, read(at(state.velocity, node), 0, 6))
 
@@ -138,7 +139,7 @@ def _velocity(state: State, node: int, order: Row, displacement: Numbers) -> Num
 
 @inlined
 def _acceleration(nodes: Nodes, state: State, node: int, order: Row, velocity: Numbers) -> Numbers:
-    return order[RATE] * (velocity - read(at(state.velocity, node), 0, 3)) - read(at(nodes.acceleration, node), 0, 3)
+    return order[RATE] * (velocity - read(at(state.velocity, node), 0, 6)) - read(at(nodes.acceleration, node), 0, 6)
 
 
 @inlined

@@ -43,7 +43,7 @@ class FirstOrderEnsemble(Ensemble):
         if task is Task.ITERATE:
             self._iterate(orders, lanes)
         elif task is Task.COMMIT:
-            first_order.commit_nodes(self.nodes, self.state, orders, self.distances)
+            first_order.commit_nodes(self.nodes, self.state, orders)
             if any(self.elements_due[lane] for lane in lanes):
                 first_order.commit_elements(self.elements, self.state, orders)
         else:
@@ -63,7 +63,7 @@ class FirstOrderEnsemble(Ensemble):
         rigidities = self.elements.constants[:, : layout.TORSION + 1]
         prestretch = self.elements.constants[:, layout.PRESTRETCH]
         step_and_damping = self.orders[:, layout.RATE :]
-        ingredients = (rigidities, prestretch, self.links.springs, self.nodes.mass, step_and_damping)
+        ingredients = (rigidities, prestretch, self.links.springs, self.links.ties, self.nodes.mass, step_and_damping)
         if all((part[..., lanes] == part[..., lanes[:1]]).all() for part in ingredients):
             return np.ascontiguousarray(self.blocks[..., lanes[0]])
         return self.blocks
@@ -92,6 +92,9 @@ class FirstOrderLane(Lane):
         for array in (state.trial, state.move, state.assumed, state.change, state.found):
             self.of(array)[:] = 0.0
 
+    def translations(self) -> Array:
+        return self.of(self.ensemble.state.committed)[:, :3]
+
     def displacements(self) -> Array:
         return self.of(self.ensemble.state.committed).copy()
 
@@ -101,6 +104,7 @@ class FirstOrderLane(Lane):
         mesh = self.mesh
         moved = self.displacements()
         unbalanced = self.order[layout.LOAD_FACTOR] * mesh.loads - self.of(total) + _pull_of_strings(mesh, moved)
+        unbalanced += mesh.ties.forces(moved)
         return unbalanced[: mesh.joints] + spring_forces(mesh.structure, moved[: mesh.joints])
 
 

@@ -55,6 +55,8 @@ MASS_DAMPING = 8  # Rayleigh's factor on the mass
 STIFFNESS_DAMPING = 9  # and that on the stiffness
 ORDER_SLOTS = 10
 
+TIE_SLOTS = 13  # of one spring of a tie
+
 
 class Elements(NamedTuple):
     ends: Indices  # [element, 2]
@@ -71,6 +73,8 @@ class Links(NamedTuple):
     sprung: Indices  # the joints that have springs
     springs: Array  # the stiffness [6 x 6] at each
     prestressed: Indices  # elements
+    tied: Indices  # [tie, 2], see `mechanics.floors`
+    ties: Array  # for each of a tie's three springs, its twelve gauges and its stiffness
 
 
 class Nodes(NamedTuple):

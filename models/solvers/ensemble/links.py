@@ -1,4 +1,4 @@
-"""Springs to the ground, and the damping that goes with the stiffness of a prestress.
+"""Springs to the ground, the ties of rigid floors, and the damping that goes with the stiffness of a prestress.
 
 Rayleigh's damping acts on the whole initial stiffness. So a spring is damped, and a prestressed element is damped
 across its initial axis, like a taut string.
@@ -14,6 +14,7 @@ from models.solvers.ensemble.layout import (
     PRESTRETCH,
     RATE,
     STIFFNESS_DAMPING,
+    TIE_SLOTS,
     TURN,
     VELOCITY,
     Elements,
@@ -27,12 +28,19 @@ def subtract_forces(links: Links, elements: Elements, nodes: Nodes, orders: Arra
     """Take their forces in the trial state off the residual."""
     damping = at(orders, 0)[STIFFNESS_DAMPING]
     for index in range(len(links.sprung)):
-        node = at(nodes.trial, links.sprung[index])
         residual = at(nodes.residual, links.sprung[index])
-        small_turn = 2.0 * read(node, TURN + 1, 3)
-        moved = vector(read(node, 0, 3), small_turn) + damping * read(node, VELOCITY, 6)
+        moved = _straining(at(nodes.trial, links.sprung[index]), damping)
         for row in range(6):
             residual[row] -= read(at(links.springs, index), 6 * row, 6) @ moved
+    for index in range(len(links.tied)):
+        hub = links.tied[index, 0]
+        node = links.tied[index, 1]
+        both_moved = vector(_straining(at(nodes.trial, hub), damping), _straining(at(nodes.trial, node), damping))
+        for spring in range(0, 3 * TIE_SLOTS, TIE_SLOTS):
+            gauges = read(at(links.ties, index), spring, 12)
+            forces = gauges * (at(links.ties, index)[spring + 12] * (gauges @ both_moved))
+            at(nodes.residual, hub)[0] = read(at(nodes.residual, hub), 0, 6) - forces[:6]
+            at(nodes.residual, node)[0] = read(at(nodes.residual, node), 0, 6) - forces[6:]
     for index in links.prestressed:
         i = elements.ends[index, 0]
         j = elements.ends[index, 1]
@@ -52,6 +60,18 @@ def add_tangent(
         block = at(blocks, diagonals[links.sprung[index]])
         for row in range(6):
             block[6 * row] = read(block, 6 * row, 6) + (1.0 + damping) * read(at(links.springs, index), 6 * row, 6)
+    for index in range(len(links.tied)):
+        at_hub = diagonals[links.tied[index, 0]]
+        at_node = diagonals[links.tied[index, 1]]
+        for spring in range(0, 3 * TIE_SLOTS, TIE_SLOTS):
+            gauges = read(at(links.ties, index), spring, 12)
+            stiffness = (1.0 + damping) * at(links.ties, index)[spring + 12]
+            _add_product(at(blocks, at_hub), stiffness * gauges[:6], gauges[:6])
+            _add_product(at(blocks, at_node), stiffness * gauges[6:], gauges[6:])
+            if at_hub > at_node:
+                _add_product(at(blocks, places[len(elements.ends) + index]), stiffness * gauges[:6], gauges[6:])
+            else:
+                _add_product(at(blocks, places[len(elements.ends) + index]), stiffness * gauges[6:], gauges[:6])
     for index in links.prestressed:
         at_i = at(blocks, diagonals[elements.ends[index, 0]])
         at_j = at(blocks, diagonals[elements.ends[index, 1]])
@@ -62,6 +82,18 @@ def add_tangent(
             at_i[6 * row] = read(at_i, 6 * row, 3) + drag
             at_j[6 * row] = read(at_j, 6 * row, 3) + drag
             between[6 * row] = read(between, 6 * row, 3) - drag
+
+
+@inlined
+def _straining(node: Row, damping: Numbers) -> Numbers:
+    """A node's six displacements, with its rotation taken as small, and with what the damping adds to them."""
+    return vector(read(node, 0, 3), 2.0 * read(node, TURN + 1, 3)) + damping * read(node, VELOCITY, 6)
+
+
+@inlined
+def _add_product(block: Row, rows: Numbers, columns: Numbers) -> None:
+    for row in range(6):
+        block[6 * row] = read(block, 6 * row, 6) + rows[row] * columns
 
 
 @inlined

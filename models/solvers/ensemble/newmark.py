@@ -39,21 +39,21 @@ def move_nodes(nodes: Nodes, orders: Array) -> None:
         at(nodes.trial, node)[0] = vector(read(committed, 0, 3) + change[:3], turn, velocity)
         at(nodes.residual, node)[0] = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for node in range(len(nodes.mass)):
-        drag = order[MASS_DAMPING] * read(at(nodes.trial, node), VELOCITY, 3)
-        inertia = at(nodes.mass, node)[0] * (_acceleration(nodes, node, order) + read(order, GROUND, 3) + drag)
-        load = order[LOAD_FACTOR] * read(at(nodes.load, node), 0, 6)
-        at(nodes.residual, node)[0] = load - vector(inertia, 0.0, 0.0, 0.0)
+        drag = order[MASS_DAMPING] * read(at(nodes.trial, node), VELOCITY, 6)
+        ground = vector(read(order, GROUND, 3), 0.0, 0.0, 0.0)
+        inertia = read(at(nodes.mass, node), 0, 6) * (_acceleration(nodes, node, order) + ground + drag)
+        at(nodes.residual, node)[0] = order[LOAD_FACTOR] * read(at(nodes.load, node), 0, 6) - inertia
     for node in range(len(nodes.preload)):
         at(nodes.residual, node)[0] = read(at(nodes.residual, node), 0, 6) + read(at(nodes.preload, node), 0, 6)
 
 
 @kernel
-def commit_nodes(nodes: Nodes, orders: Array, distances: Array) -> None:
-    """Keep the trial state in the lanes that ask, and give how far each node has moved."""
+def commit_nodes(nodes: Nodes, orders: Array) -> None:
+    """Keep the trial state in the lanes that ask."""
     order = at(orders, 0)
     for node in range(len(nodes.mass)):
         kept = at(nodes.acceleration, node)
-        kept[0] = where(order[ASKED], _acceleration(nodes, node, order), read(kept, 0, 3))
+        kept[0] = where(order[ASKED], _acceleration(nodes, node, order), read(kept, 0, 6))
     for node in range(len(nodes.trial)):
         trial = at(nodes.trial, node)
         kept = at(nodes.committed, node)
@@ -61,7 +61,6 @@ def commit_nodes(nodes: Nodes, orders: Array, distances: Array) -> None:
         state = vector(read(trial, 0, 3), normalised(read(trial, TURN, 4)), read(trial, VELOCITY, 6))
         kept[0] = where(order[ASKED], state, read(kept, 0, NODE_SLOTS))
         increment[0] = where(order[ASKED], 0.0, read(increment, 0, 6))
-        at(distances, node)[0] = np.sqrt(read(kept, 0, 3) @ read(kept, 0, 3))
 
 
 @kernel
@@ -80,5 +79,5 @@ def take_correction(nodes: Nodes, orders: Array, solved: Array, result: Array) -
 
 @inlined
 def _acceleration(nodes: Nodes, node: int, order: Row) -> Numbers:
-    gained = read(at(nodes.trial, node), VELOCITY, 3) - read(at(nodes.committed, node), VELOCITY, 3)
-    return order[RATE] * gained - read(at(nodes.acceleration, node), 0, 3)
+    gained = read(at(nodes.trial, node), VELOCITY, 6) - read(at(nodes.committed, node), VELOCITY, 6)
+    return order[RATE] * gained - read(at(nodes.acceleration, node), 0, 6)

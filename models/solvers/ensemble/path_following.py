@@ -61,7 +61,7 @@ class LaneEquilibrium(MovableLane):
         return self._lane.displacements()
 
     def translations(self) -> Array:
-        return self._lane.of(self._lane.ensemble.nodes.committed)[:, :3].copy()
+        return self._lane.translations().copy()
 
     def basic_forces(self) -> Array:
         return self._lane.of(self._lane.ensemble.elements.forces)

@@ -20,7 +20,7 @@ class Pattern(NamedTuple):
     targets: Indices  # the block that each pair of a column's blocks updates, in the order that they are met
     free: Array  # [node, 6], one or zero
     diagonals: Indices  # [node], its block
-    places: Indices  # [element], the block that joins its ends
+    places: Indices  # the block of each of the mesh's `couplings`
 
 
 def pattern_of(mesh: Mesh) -> Pattern:
@@ -48,14 +48,14 @@ def pattern_of(mesh: Mesh) -> Pattern:
         targets=np.concatenate(targets),
         free=1.0 - mesh.fixed,
         diagonals=starts[position],
-        places=block(*position[mesh.ends.T]),
+        places=block(*position[mesh.couplings.T]),
     )
 
 
 def filled_columns(mesh: Mesh, order: Indices) -> list[Indices]:
     """The rows of each column of the factor, by their place in the order."""
     columns = [{column} for column in range(len(order))]
-    for first, second in np.sort(np.argsort(order)[mesh.ends], axis=1).tolist():
+    for first, second in np.sort(np.argsort(order)[mesh.couplings], axis=1).tolist():
         columns[first].add(second)
     for column, rows in enumerate(columns):
         below = rows - {column}

@@ -120,7 +120,7 @@ def _static(lane: Lane, analysis: Static, accuracy: Accuracy) -> Program[Outcome
     except (Collapsed, Stalled) as reason:
         return outcomes.stopped(reason)
     state = lane.displacements(), lane.unbalanced(), lane.of(lane.ensemble.elements.forces), lane.yielded()
-    return outcomes.loaded(lane.mesh, analysis.load_factor, *state)
+    return outcomes.loaded(lane.mesh, analysis, *state)
 
 
 def _past_buckling(lane: Lane, analysis: PastBuckling, accuracy: Accuracy) -> Program[Outcome]:
@@ -143,8 +143,8 @@ def _time_history(lane: Lane, analysis: TimeHistory, accuracy: Accuracy) -> Prog
         loading_stepper = partial(loading_stepper, on_commit=tracer.loaded)
         shaking_stepper = partial(shaking_stepper, on_commit=tracer.shaken)
     try:
-        if analysis.structure.gravity:
-            yield from apply_loads(lane, 1.0, loading_stepper)
+        if (load_factor := preparation.loads_before_shaking(analysis.structure)) is not None:
+            yield from apply_loads(lane, load_factor, loading_stepper)
         outcome = yield from shake(lane, analysis, omega, time_step, shaking_stepper)
         if tracer:
             outcome = replace(outcome, arrays={**outcome.arrays, **tracer.arrays()})

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from models.arrays import Array, Indices
 from models.solvers.ensemble.forms import Forms, forms_of, radius_of
-from models.solvers.ensemble.layout import AXIAL, PRESTRETCH, TORSION
+from models.solvers.ensemble.layout import AXIAL, PRESTRETCH, TIE_SLOTS, TORSION
 from models.solvers.mechanics import linear
 from models.solvers.mechanics.critical_point import gauge_lengths
 from models.solvers.mechanics.damage import checked_losses, damaged
@@ -42,9 +42,16 @@ class Sample:
         return np.flatnonzero(self.constants[:, PRESTRETCH])
 
     @property
+    def ties(self) -> Array:
+        """[tie, slot], see `layout.Links`."""
+        ties = self.mesh.ties
+        stiffness = np.broadcast_to(ties.stiffness[:, None], (len(ties.ends), 3, 1))
+        return np.concatenate([ties.gauges, stiffness], axis=2).reshape(-1, 3 * TIE_SLOTS)
+
+    @property
     def topology(self) -> tuple[object, ...]:
         """What samples must share to run side by side."""
-        arrays = (self.mesh.ends, self.mesh.fixed, self.sprung, self.prestressed)
+        arrays = (self.mesh.couplings, self.mesh.fixed, self.sprung, self.prestressed)
         return self.loaded_nodes, len(self.preload), *(array.tobytes() for array in arrays), *self.forms.key
 
 

@@ -10,9 +10,8 @@ from models.solvers.ensemble import layout
 from models.solvers.ensemble.ensemble import Lane, Program
 from models.solvers.ensemble.stepping import Apply, Stepper
 from models.solvers.mechanics.frequencies import rayleigh_coefficients
-from models.solvers.mechanics.outcomes import shaken
+from models.solvers.mechanics.shaking import History
 from models.solvers.mechanics.stepping import Collapsed, steps_through
-from models.solvers.mechanics.stresses import MemberForces
 
 
 def shake(
@@ -31,20 +30,17 @@ def shake(
         order[layout.RATE] = 2 / step
 
     order[[layout.MASS_DAMPING, layout.STIFFNESS_DAMPING]] = rayleigh_coefficients(omega, analysis.structure.damping)
+    lane.keeps_forces = analysis.detailed
     stepper = new_stepper(apply)
     basic_forces = lane.of(lane.ensemble.elements.forces)
-    lane.keeps_forces = analysis.detailed
-    forces = MemberForces(lane.mesh) if analysis.detailed else None
-    history = [stepper.distances.max()]
+    history = History(analysis, stepper.movement, time_step)
     collapse = ""
     try:
         for _ in range(steps_through(motion, time_step)):
             yield from stepper.advance(time_step)
-            history.append(stepper.distances.max())
-            if forces:
-                forces.add(basic_forces, order[layout.LOAD_FACTOR])
+            history.add_step()
+            history.add_forces(basic_forces)
     except Collapsed as reason:
         collapse = f"{reason} at {stepper.time:.2f} s"
-    if forces:
-        forces.add(basic_forces, order[layout.LOAD_FACTOR])
-    return shaken(lane.mesh, history, stepper.peaks, lane.yielded(), time_step, forces, collapse)
+    history.add_forces(basic_forces)
+    return history.outcome(lane.yielded(), collapse)

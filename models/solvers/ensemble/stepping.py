@@ -7,8 +7,9 @@ import numpy as np
 from models.solvers.ensemble import layout
 from models.solvers.ensemble.ensemble import Lane, Program, Reading, Task
 from models.solvers.ensemble.safeguards import MovableLane
+from models.solvers.mechanics.movement import Movement
 from models.solvers.mechanics.path_following import line_search
-from models.solvers.mechanics.stepping import HALVINGS, LARGEST_TURN, LOAD_STEPS, Collapsed, Stalled, require_standing
+from models.solvers.mechanics.stepping import HALVINGS, LARGEST_TURN, LOAD_STEPS, Collapsed, Stalled
 
 FACTORISATIONS = 40  # in one step
 REUSES = 3  # further iterations on each
@@ -32,8 +33,8 @@ class Stepper:
         self._movable = MovableLane(lane)
         self._factors_fit: float | None = None  # the length of step that the lane's factors were made for
         self.time = 0.0
-        self.distances = lane.distances[lane.mesh.watched]
-        self.peaks = self.distances.copy()
+        self._translations = lane.translations()
+        self.movement = Movement(lane.mesh, self._translations[lane.mesh.watched], detailed=lane.keeps_forces)
 
     def advance(self, step: float, halvings: int = HALVINGS) -> Program[None]:
         self._apply(self.time + step, step)
@@ -42,9 +43,7 @@ class Stepper:
             self.time += step
             if self._on_commit:
                 self._on_commit(self.time)
-            self.distances = self._lane.distances[self._lane.mesh.watched]
-            np.maximum(self.peaks, self.distances, out=self.peaks)
-            require_standing(self._lane.mesh, self.distances)
+            self.movement.add(self._translations[self._lane.mesh.watched])
         elif halvings:
             self._lane.revert()
             for _ in range(2):

@@ -8,6 +8,7 @@ import numpy as np
 
 from models.analysis import TimeHistory
 from models.arrays import Array
+from models.solvers.mechanics.preparation import loads_before_shaking
 
 if TYPE_CHECKING:
     from models.solvers.ensemble.ensemble import Lane
@@ -27,7 +28,7 @@ class Tracer:
         self._times: list[float] = []
         self._first_yield = np.inf
         self._strains_at_rest = lane.plastic_strains()
-        start = -1.0 if lane.mesh.structure.gravity else 0.0  # see `loaded`
+        start = 0.0 if loads_before_shaking(lane.mesh.structure) is None else -1.0  # see `loaded`
         self._take(start)
 
     def loaded(self, share: float) -> None:

@@ -30,7 +30,7 @@ def is_pin_ended(member: Member) -> bool:
 def is_divided(structure: Structure, member: Member, bars: Bars) -> bool:
     if bars == "whole" or not can_buckle(member):
         return False
-    bent = structure.bow > 0 or member.line_mass > 0 or any(member.line_load)
+    bent = structure.bow_of(member) != 0 or member.line_mass > 0 or member.is_loaded
     return bent or (bars == "divided" and not structure.straight_bars)
 
 
@@ -73,10 +73,13 @@ def buckling_ratios(structure: Structure, least_axial: Array) -> Array:
     return np.maximum(-least_axial, 0.0) / euler_loads(structure)
 
 
-def straight_strengths(structure: Structure) -> Array:
-    """[member], the compression in N at which a straight pin-ended member buckles or yields. See `euler_loads`."""
+def straight_strengths(structure: Structure, share_of_yield: float = 1.0) -> Array:
+    """[member], the compression in N at which a straight pin-ended member buckles or yields. See `euler_loads`.
+
+    Residual stress leaves only a `share_of_yield` before the first fibre yields.
+    """
     squash_loads = [member.material.yield_stress * member.section.area for member in structure.members]
-    return np.minimum(euler_loads(structure), squash_loads)
+    return np.minimum(euler_loads(structure), share_of_yield * np.array(squash_loads))
 
 
 def _of_kind(structure: Structure, kind: str) -> Mask:

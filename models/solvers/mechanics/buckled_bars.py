@@ -33,7 +33,7 @@ def second_try(analysis: object, outcome: Outcome) -> PastBuckling | None:
     if type(analysis) is not Static or analysis.structure.geometry == "small":
         return None
     structure = analysis.structure
-    again = PastBuckling(structure, analysis.load_factor, analysis.losses)
+    again = PastBuckling(structure, analysis.load_factor, analysis.losses, analysis.detailed)
     if outcome.status is Status.FAILED:
         return again if analysis.load_factor > 0 and structure.is_loaded else None
     if outcome.status is Status.COLLAPSED:  # which may be the buckling of one brace, that other members can relieve
@@ -44,7 +44,7 @@ def second_try(analysis: object, outcome: Outcome) -> PastBuckling | None:
     bent = np.array([is_divided(structure, member, "if_bent") for member in structure.members])
     whole = np.array([is_divided(structure, member, "divided") for member in structure.members]) & ~bent
     left = np.ones(len(whole)) if analysis.losses is None else 1 - np.asarray(analysis.losses)
-    strengths = (left * straight_strengths(structure))[left > 0]
+    strengths = (left * straight_strengths(structure, 1 - structure.residual_stress))[left > 0]
     compression = -outcome.arrays["member_forces"][:, 0]
     if (whole[left > 0] & (compression >= (1 - 1e-9) * strengths)).any():
         return again
@@ -80,5 +80,5 @@ def past_buckling(equilibrium: Equilibrium, analysis: PastBuckling, accuracy: Ac
         return outcomes.stopped(Stalled(f"no convergence at a load factor of {reached:.6g}"))
     unbalanced = yield from equilibrium.unbalanced()
     state = equilibrium.displacements(), unbalanced, equilibrium.basic_forces(), equilibrium.yielded()
-    outcome = outcomes.loaded(mesh, target, *state)
+    outcome = outcomes.loaded(mesh, analysis, *state)
     return replace(outcome, warnings=(*outcome.warnings, *warnings))

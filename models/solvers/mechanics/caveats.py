@@ -45,7 +45,7 @@ def under_load(mesh: Mesh, member_forces: Array) -> tuple[str, ...]:
     compression = -member_forces[:, 0]
     found = _of_bars_without_inertia(mesh, compression > COMPRESSED * np.abs(member_forces[:, :2]).max())
     braces = np.array([is_pin_ended(member) for member in mesh.structure.members])
-    if not mesh.structure.bow and braces.any() and (braces & (compression > NEAR_BUCKLING * mesh.strengths)).any():
+    if braces.any() and (braces & _straight(mesh) & (compression > NEAR_BUCKLING * mesh.strengths)).any():
         found += (STRAIGHT,)
     return found
 
@@ -54,7 +54,7 @@ def in_shaking(mesh: Mesh) -> tuple[str, ...]:
     """Where the forces were not kept, any bar may have been compressed."""
     structure = mesh.structure
     found = _of_bars_without_inertia(mesh, np.ones(len(structure.members), dtype=bool))
-    if not structure.bow and structure.geometry == "large" and (mesh.divided & ~mesh.is_beam).any():
+    if structure.geometry == "large" and (mesh.divided & ~mesh.is_beam & _straight(mesh)).any():
         found += (STRAIGHT_IN_SHAKING,)
     return found
 
@@ -68,7 +68,7 @@ def at_a_critical_point(mesh: Mesh, member_forces: Array, mode: Array, evidence:
     near_buckling = -member_forces[member, 0] > NEAR_BUCKLING * mesh.strengths[member]
     if not near_buckling and evidence != "displacement limit" and _bends_sideways(mesh, mode, element, end):
         return (*found, SIDEWAYS)
-    if structure.bow or structure.imperfection or STRAIGHT in found:
+    if structure.bow_of(structure.members[member]) or structure.imperfection or STRAIGHT in found:
         return found
     if mesh.divided[member] and (near_buckling or evidence == "bifurcation"):
         found += (STRAIGHT,)
@@ -83,6 +83,10 @@ def _bends_sideways(mesh: Mesh, mode: Array, element: int, end: int) -> bool:
     node = mesh.ends[element, end]
     from_chord = mode[node] - mesh.along_chords(mode[: mesh.joints])[node]
     return bool(abs(from_chord @ mesh.axes[element, 1]) > np.linalg.norm(mode[node]) / 2)
+
+
+def _straight(mesh: Mesh) -> Mask:
+    return np.array([not mesh.structure.bow_of(member) for member in mesh.structure.members])
 
 
 def _of_bars_without_inertia(mesh: Mesh, compressed: Mask) -> tuple[str, ...]:

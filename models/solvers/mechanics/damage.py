@@ -41,12 +41,12 @@ def damaged(mesh: Mesh, losses: Array | None) -> Mesh | None:
 
 
 def _without(structure: Structure, removed: Mask) -> Structure:
-    """The line load of a removed member stays on the structure, at that member's joints."""
+    """The load on a removed member stays on the structure, half at each of its joints."""
     loads = structure.loads
     members = []
     for member, is_removed in zip(structure.members, removed, strict=True):
         if is_removed:
-            loads[[member.start, member.end], :3] += np.multiply(member.line_load, structure.length(member) / 2)
+            loads[[member.start, member.end], :3] += member.total_load(structure.length(member)) / 2
         else:
             members.append(member)
     nodes = [replace(node, load=tuple(load)) for node, load in zip(structure.nodes, loads.tolist(), strict=True)]

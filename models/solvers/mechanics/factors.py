@@ -18,7 +18,7 @@ def factorise(matrix: sparse.csc_array, ordering: str = "MMD_AT_PLUS_A") -> Supe
 
 def elimination_order(mesh: Mesh) -> Indices:
     """The nodes inside the members first, which condenses each member, and then the joints by minimum degree."""
-    starts, ends = np.array([(member.start, member.end) for member in mesh.structure.members]).T
+    starts, ends = np.array([*((member.start, member.end) for member in mesh.structure.members), *mesh.ties.ends]).T
     links = sparse.coo_array((np.ones(len(starts)), (starts, ends)), shape=(mesh.joints,) * 2)
     links = links + links.T
     graph = sparse.csc_array(sparse.diags_array(links.sum(axis=0) + 1.0) - links)

@@ -19,28 +19,38 @@ class FailureOrder:
         self._mesh = mesh
         self._forces = MemberForces(mesh)
         self._lengths = np.array([structure.length(member) for member in structure.members])
+        self._load_factor = 0.0  # of the last state
+        self._ratios = np.zeros(len(self._lengths))  # its stress ratios
+        self._slopes = np.zeros(len(self._lengths))  # their growth with the load factor, on the way there
         self.yields_at = np.full(len(self._lengths), np.inf)
         self.buckles_at = np.full(len(self._lengths), np.inf)
 
     def add(self, load_factor: float, basic_forces: Array, translations: Array) -> None:
         """Take in a stable state."""
         self._forces.add(basic_forces, load_factor)
-        self._note(load_factor, translations, yield_ratio=1.0)
+        ratios = self._forces.envelope()[:, 4]
+        slopes = (ratios - self._ratios) / (load_factor - self._load_factor)
+        new = np.isinf(self.yields_at) & (ratios >= 1)
+        steeper = np.maximum(slopes, self._slopes)[new]  # since a ratio grows more slowly once its member yields
+        self.yields_at[new] = self._load_factor + (1 - self._ratios[new]) / steeper
+        self._load_factor = load_factor
+        self._ratios = ratios
+        self._slopes = slopes
+        self._note_buckling(translations)
 
-    def add_collapse(self, load_factor: float, translations: Array) -> None:
+    def add_collapse(self, translations: Array) -> None:
         """Take in the collapsed shape. What fails in the collapse does so at the last stable state's load factor."""
-        self._note(load_factor, translations, yield_ratio=AT_ITS_STRENGTH)
+        self.yields_at[np.isinf(self.yields_at) & (self._ratios >= AT_ITS_STRENGTH)] = self._load_factor
+        self._note_buckling(translations)
 
-    def _note(self, load_factor: float, translations: Array, yield_ratio: float) -> None:
-        envelope = self._forces.envelope()
-        compression = -envelope[:, 0] / self._mesh.strengths
+    def _note_buckling(self, translations: Array) -> None:
+        compression = -self._forces.envelope()[:, 0] / self._mesh.strengths
         bent = self._from_chords(translations) > BENT * self._lengths
         is_bar = self._mesh.divided & ~self._mesh.is_beam
         buckled = (bent & (compression > HEAVILY_COMPRESSED)) | (is_bar & (compression > AT_ITS_STRENGTH))
-        self.yields_at[np.isinf(self.yields_at) & (envelope[:, 4] >= yield_ratio)] = load_factor
-        self.buckles_at[np.isinf(self.buckles_at) & buckled] = load_factor
+        self.buckles_at[np.isinf(self.buckles_at) & buckled] = self._load_factor
 
     def _from_chords(self, translations: Array) -> Array:
         mesh = self._mesh
         sideways = translations - mesh.along_chords(translations[: mesh.joints])
-        return np.maximum.reduceat(np.linalg.norm(sideways, axis=1)[mesh.ends].max(axis=1), mesh.first_elements)
+        return mesh.largest_by_member(np.linalg.norm(sideways, axis=1))

@@ -54,8 +54,8 @@ def mass_participation(shapes: Array, masses: Array) -> Array:
     """How much of the mass each mode moves.
 
     Args:
-        shapes: Translations [mode, joint, 3], at any scale.
-        masses: What can move in each direction [joint, 3] (kg).
+        shapes: [mode, node, 3] for translations alone, or [mode, node, 6] with the rotations. At any scale.
+        masses: What can move in each of those directions, [node, 3] or [node, 6] (kg and kg m2).
 
     Returns:
         The effective modal mass [mode, 3], as a share of the mass that can move in each direction.
@@ -63,7 +63,7 @@ def mass_participation(shapes: Array, masses: Array) -> Array:
     excitation = np.einsum("mnd,nd->md", shapes, masses)
     modal_mass = np.einsum("mnd,nd->m", shapes**2, masses)
     total = masses.sum(axis=0)
-    return excitation**2 / modal_mass[:, None] / np.where(total > 0, total, 1.0)
+    return (excitation**2 / modal_mass[:, None] / np.where(total > 0, total, 1.0))[:, :3]
 
 
 def aligned_modes(omega: Array, shapes: Array, masses: Array) -> Array:
@@ -82,7 +82,7 @@ def _aligned_repeats(repeats: Array, masses: Array) -> Array:
     """The modes of one frequency: made orthonormal in the masses, and then turned onto x, y and z."""
     overlap = np.einsum("and,bnd,nd->ab", repeats, repeats, masses)
     orthonormal = np.einsum("ab,bnd->and", np.linalg.inv(np.linalg.cholesky(overlap)), repeats)
-    excitation = np.einsum("mnd,nd->md", orthonormal, masses)
+    excitation = np.einsum("mnd,nd->md", orthonormal, masses)[:, :3]
     excited = np.linalg.norm(excitation, axis=0) > 1e-6 * np.sqrt(masses.sum())
     mixes, _ = np.linalg.qr(np.column_stack([excitation[:, excited], np.eye(len(repeats))]))
     return np.einsum("ba,bnd->and", mixes, orthonormal)

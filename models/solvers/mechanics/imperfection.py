@@ -62,13 +62,13 @@ def _shape_of_joints(mesh: Mesh) -> Array:
         return furthest_mix(shape[: mesh.joints, :, None])
     omega, shapes = Vibration(subdivide(structure)).lowest(MOST_REPEATS)
     repeated = shapes[omega < omega[0] * (1 + 1e-6), : mesh.joints]
-    return furthest_mix(np.moveaxis(repeated, 0, 2))
+    return furthest_mix(np.moveaxis(repeated[:, :, :3], 0, 2))
 
 
 def _bending(mesh: Mesh, waves: Array) -> Array:
     """[member, 3]: how far the loads bend each from its chord, to first order, as a sum over its inner nodes."""
     bending = np.zeros((len(mesh.structure.members), 3))
-    if not (mesh.is_beam.any() or mesh.line_loads.any()):
+    if not (mesh.is_beam.any() or mesh.element_loads):
         return bending
     moved = linear.linear_displacements(mesh)[:, :3]
     from_chords = (moved - mesh.along_chords(moved[: mesh.joints]))[mesh.joints :]

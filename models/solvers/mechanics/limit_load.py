@@ -56,7 +56,7 @@ def limit_load(equilibrium: Equilibrium, analysis: LimitLoad, accuracy: Accuracy
         if search.ending is Ending.UNSTABLE and search.factors[-1] > 0:
             search = yield from follow_on(equilibrium, search.factors[-1], accuracy.tolerance, path)
         if path.failures and search.ending is Ending.TOO_FAR:
-            path.failures.add_collapse(search.factors[-1], equilibrium.trial_translations())
+            path.failures.add_collapse(equilibrium.trial_translations())
         outcome = _with_the_ultimate_load(outcome, path, search)
     if analysis.detailed:
         return outcome
@@ -67,8 +67,8 @@ def _at_the_critical_point(equilibrium: Equilibrium, path: Path, search: LoadSea
     mesh = equilibrium.mesh
     evidence, shape = _failure(equilibrium, search)
     shape /= np.linalg.norm(shape, axis=1).max() or 1.0
-    movement = np.linalg.norm(shape, axis=1)[mesh.ends]  # [element, end]
-    critical_node = mesh.ends.flat[movement.argmax()]
+    movement = np.linalg.norm(shape, axis=1)
+    critical_node = mesh.ends.flat[movement[mesh.ends].argmax()]
     deflections = path.deflections
     values = {
         "limit_load_factor": float(path.load_factors[-1]),
@@ -81,7 +81,7 @@ def _at_the_critical_point(equilibrium: Equilibrium, path: Path, search: LoadSea
         "critical_deflections": np.array(path.distances)[:, critical_node],
         "elements": mesh.positions[mesh.ends],
         "mode": shape[mesh.ends],
-        "member_mode": np.maximum.reduceat(movement.max(axis=1), mesh.first_elements),
+        "member_mode": mesh.largest_by_member(movement),
         "member_forces": member_forces(mesh, equilibrium.basic_forces(), path.load_factors[-1]),
     }
     warnings = caveats.at_a_critical_point(mesh, arrays["member_forces"], shape, evidence)

@@ -148,8 +148,12 @@ def spring_blocks(mesh: Mesh) -> tuple[Indices, Array]:
 
 
 def spring_stiffness(mesh: Mesh) -> sparse.csc_array:
+    """Of the springs to the ground, and of the ties of rigid floors."""
     sprung, blocks = spring_blocks(mesh)
-    return _sum_blocks(mesh, blocks, 6 * sprung[:, None] + np.arange(6))
+    stiffness = _sum_blocks(mesh, blocks, 6 * sprung[:, None] + np.arange(6))
+    if len(mesh.ties.ends):
+        stiffness += _sum_blocks(mesh, mesh.ties.matrices, _freedoms_of(mesh.ties.ends))
+    return stiffness
 
 
 def _place(local: Array, freedoms: list[int], block: Array) -> None:
@@ -161,7 +165,12 @@ def _assemble(mesh: Mesh, local: Array) -> sparse.csc_array:
     _, axes = element_axes(mesh)
     rotation = np.einsum("ab,eij->eaibj", np.eye(4), axes).reshape(-1, 12, 12)
     blocks = rotation.transpose(0, 2, 1) @ local @ rotation
-    return _sum_blocks(mesh, blocks, (6 * mesh.ends[:, :, None] + np.arange(6)).reshape(-1, 12))
+    return _sum_blocks(mesh, blocks, _freedoms_of(mesh.ends))
+
+
+def _freedoms_of(pairs: Indices) -> Indices:
+    """[pair, 12], from pairs of nodes."""
+    return (6 * pairs[:, :, None] + np.arange(6)).reshape(-1, 12)
 
 
 def _sum_blocks(mesh: Mesh, blocks: Array, freedoms: Indices) -> sparse.csc_array:

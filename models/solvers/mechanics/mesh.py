@@ -7,9 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Array, Indices, Mask
-from models.solvers.mechanics import hinges, line_loads, stations
+from models.solvers.mechanics import hinges, stations
 from models.solvers.mechanics.bars import Bars, is_divided, straight_strengths
+from models.solvers.mechanics.floors import Ties, floors_of, ties_of
+from models.solvers.mechanics.line_loads import ElementLoads, element_loads
 from models.solvers.mechanics.orientation import axes_along, member_axes, plane_normal
+from models.solvers.mechanics.storeys import Storeys, storeys_of
 from models.structure import Member, Structure
 
 
@@ -74,44 +77,62 @@ class Mesh:
         return axes_along(self._chords, self.up)
 
     @cached_property
-    def line_loads(self) -> Array:
-        """[element, 3], in N/m along the element's own axes."""
-        on_members = np.array([member.line_load for member in self.structure.members], dtype=float).reshape(-1, 3)
-        return np.einsum("eij,ej->ei", self.axes, on_members[self.member])
+    def element_loads(self) -> ElementLoads | None:
+        """None if no member is loaded between its ends."""
+        if not any(member.is_loaded for member in self.structure.members):
+            return None
+        return element_loads(self.structure, self.member, self.stations, self.lengths, self.axes)
 
     @cached_property
     def fixed_end_moments(self) -> Array:
-        """[element, 4], of the line loads."""
-        return line_loads.fixed_end_moments(self.lengths, self.line_loads, self.released) * self.bends[:, None]
+        """[element, 4], of those loads."""
+        if not self.element_loads:
+            return np.zeros((len(self.member), 4))
+        return self.element_loads.fixed_end_moments(self.released) * self.bends[:, None]
 
     @cached_property
     def loads(self) -> Array:
-        """[node, 6], with the line loads carried to the nodes."""
+        """[node, 6], with the members' loads carried to the nodes."""
         loads = np.zeros(self.fixed.shape)
         loads[: self.joints] = self.structure.loads
-        if self.line_loads.any():
-            on_ends = line_loads.end_loads(self.lengths, self.axes, self.line_loads, self.fixed_end_moments)
-            np.add.at(loads, self.ends, on_ends)
+        if self.element_loads:
+            on_ends = self.element_loads.on_ends(self.fixed_end_moments) @ self.axes[:, None]
+            np.add.at(loads, self.ends, on_ends.reshape(-1, 2, 6))
         return loads
 
     @cached_property
     def masses(self) -> Array:
-        """[node], with half the mass of each element that ends there."""
-        masses = np.zeros(len(self.positions))
-        masses[: self.joints] = [node.mass for node in self.structure.nodes]
+        """[node, 6], with half the mass of each element that ends there."""
+        masses = np.zeros(self.fixed.shape)
+        masses[: self.joints] = [(*node.masses, 0.0, 0.0, node.mass_rz) for node in self.structure.nodes]
         per_length = np.array([member.line_mass for member in self.structure.members], dtype=float)[self.member]
-        np.add.at(masses, self.ends, (per_length * self.lengths / 2)[:, None])
+        if per_length.any():
+            np.add.at(masses[:, :3], self.ends, (per_length * self.lengths / 2)[:, None, None])
         return masses
 
     @property
     def moving_masses(self) -> Array:
-        """[node, 3], zero where the node is held."""
-        return self.masses[:, None] * ~self.fixed[:, :3]
+        """[node, 6], zero where the node is held."""
+        return self.masses * ~self.fixed
+
+    @cached_property
+    def ties(self) -> Ties:
+        """Of the rigid floors."""
+        return ties_of(self.structure)
+
+    @property
+    def couplings(self) -> Indices:
+        """[pair, 2]: the nodes that the stiffness joins, by each element and then by each tie."""
+        return np.vstack([self.ends, self.ties.ends])
+
+    @cached_property
+    def storeys(self) -> Storeys:
+        return storeys_of(self.structure)
 
     @cached_property
     def watched(self) -> Indices:
         """The nodes whose movement is reported: the joints, and those inside a beam with its own load or mass."""
-        carrying = np.array([any(one.line_load) or one.line_mass > 0 for one in self.structure.members], dtype=bool)
+        carrying = np.array([one.is_loaded or one.line_mass > 0 for one in self.structure.members], dtype=bool)
         inside = (carrying & self.is_beam)[self.member[self.inner_elements]]
         return np.r_[np.arange(self.joints), self.joints + np.flatnonzero(inside)]
 
@@ -119,6 +140,10 @@ class Mesh:
     def strengths(self) -> Array:
         """[member], see `bars.straight_strengths`."""
         return straight_strengths(self.structure)
+
+    def largest_by_member(self, at_nodes: Array) -> Array:
+        """[member], the largest of the values [node] along each."""
+        return np.maximum.reduceat(at_nodes[self.ends].max(axis=1), self.first_elements)
 
     def member_at(self, inner_node: int) -> Member:
         return self.structure.members[self.member[self.inner_elements[inner_node - self.joints]]]
@@ -154,7 +179,9 @@ def subdivide(structure: Structure, joints: Array | None = None, bars: Bars = "i
     axes = member_axes(structure)
     releases = hinges.member_releases(structure)
     fixed = _held(structure, owners[ends[:, 1] >= len(structure.nodes)])
-    springs = hinges.hinge_springs(structure, axes, releases, fixed[: len(structure.nodes), 3:])
+    unturning = fixed[: len(structure.nodes), 3:].copy()
+    unturning[_on_floors(structure), 2] = True
+    springs = hinges.hinge_springs(structure, axes, releases, unturning)
     at_member_ends = np.column_stack([element_stations[:, 0] == 0, element_stations[:, 1] == 1])
     released = releases[owners] & at_member_ends[:, :, None] & ~at_member_ends.all(axis=1)[:, None, None]
     if joints is None:
@@ -197,17 +224,27 @@ def _elements(structure: Structure, by_member: list[tuple[float, ...]]) -> tuple
 def _held(structure: Structure, inner_owners: Indices) -> Mask:
     """[node, 6]: the supports, the rotations of joints that nothing turns, and what leaves the structure's plane.
 
-    A truss bar may still buckle out of the plane between its joints.
+    A node of a floor turns with it, and one with no member cannot move up or down. A truss bar may still buckle
+    out of the plane between its joints.
     """
     joints = len(structure.nodes)
     fixed = np.zeros((joints + len(inner_owners), 6), dtype=bool)
-    fixed[:joints] = [node.fixed for node in structure.nodes]
     fixed[np.flatnonzero(~hinges.turning_joints(structure)), 3:] = True
+    on_floors = _on_floors(structure)
+    fixed[on_floors, 5] = False
+    if on_floors:
+        touched = {end for member in structure.members for end in (member.start, member.end)}
+        fixed[[joint for joint in on_floors if joint not in touched and not structure.nodes[joint].load[2]], 2] = True
+    fixed[:joints] |= np.array([node.fixed for node in structure.nodes], dtype=bool)
     if structure.plane:
         normal = plane_normal(structure.plane) > 0
         is_beam = np.array([member.kind == "beam" for member in structure.members])
         fixed[np.r_[np.ones(joints, dtype=bool), is_beam[inner_owners]]] |= np.r_[normal, ~normal]
     return fixed
+
+
+def _on_floors(structure: Structure) -> list[int]:
+    return [joint for floor in floors_of(structure) for joint in floor]
 
 
 def leaning(structure: Structure, joints: Array) -> Array:

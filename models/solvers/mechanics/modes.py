@@ -33,22 +33,22 @@ class Vibration:
         self._mesh = mesh
         self._stiffness = linear.initial_stiffness(mesh)
         self._factors = Factors.of(mesh, self._stiffness)
-        self._masses = np.hstack([masses, 0 * masses])[~mesh.fixed]
+        self._masses = masses[~mesh.fixed]
         self._with_mass = np.flatnonzero(self._masses)
         self._roots = np.sqrt(self._masses[self._with_mass])
 
     def lowest(self, count: int) -> tuple[Array, Array]:
-        """Up to `count` circular frequencies, and the translations [mode, node, 3] of every node in each."""
+        """Up to `count` circular frequencies, and their shapes [mode, node, 6]."""
         count = min(count, self.size)
         if self.size <= 4 * count + 60:
             values, vectors = self._by_lapack(count)
         else:
             values, vectors = self._by_lanczos(count)
-        shapes = [linear.on_all_freedoms(self._mesh, self._deflected(mode))[:, :3] for mode in vectors.T]
+        shapes = [linear.on_all_freedoms(self._mesh, self._deflected(mode)) for mode in vectors.T]
         return rounded(values**-0.5), np.array(shapes)
 
     def confirms(self, omega: Array, shapes: Array) -> bool:
-        """Whether these frequencies and translations [mode, node, 3] are modes, and none below them is missing."""
+        """Whether these frequencies and shapes [mode, node, 6] are modes, and none below them is missing."""
         if not (np.isfinite(shapes).all() and np.isfinite(omega).all() and (omega > 0).all()):
             return False
         scaled = (shapes[:, self._mesh.moving_masses > 0] * self._roots).T
@@ -122,7 +122,7 @@ def natural_modes(mesh: Mesh, count: int) -> tuple[Array, Array]:
         count: How many modes. Fewer are given if the mesh has fewer.
 
     Returns:
-        The circular frequencies (rad/s), ascending, and the translations [mode, node, 3] in each.
+        The circular frequencies (rad/s), ascending, and their shapes [mode, node, 6].
     """
     return Vibration(mesh).lowest(count)
 

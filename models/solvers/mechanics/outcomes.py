@@ -9,31 +9,32 @@ from models.solvers.mechanics.frequencies import aligned_modes, mass_participati
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.prestress import spring_forces
 from models.solvers.mechanics.stepping import Collapsed, Stalled
-from models.solvers.mechanics.stresses import MemberForces, member_forces
+from models.solvers.mechanics.stresses import member_forces
 
 SPARE_MODES = 4  # found beyond those wanted, so that the last is not half of a pair
 
 
 def vibrating(mesh: Mesh, omega: Array, shapes: Array, modes: int) -> Outcome:
-    """`shapes` is [mode, node, 3]."""
+    """`shapes` is [mode, node, 6]."""
     masses = mesh.moving_masses
     shapes = aligned_modes(omega, shapes, masses)[:modes]
     arrays = {
         "omega": omega[:modes],
-        "shapes": shapes[:, : mesh.joints],
+        "shapes": shapes[:, : mesh.joints, :3],
         "participation": mass_participation(shapes, masses),
-        "moving_mass": masses.sum(axis=0),
+        "moving_mass": masses[:, :3].sum(axis=0),
     }
     if masses[mesh.joints :].any():
         arrays["elements"] = mesh.positions[mesh.ends]
-        arrays["element_shapes"] = shapes[:, mesh.ends]
+        arrays["element_shapes"] = shapes[:, mesh.ends, :3]
     return Outcome(Status.OK, arrays=arrays)
 
 
 def loaded(
-    mesh: Mesh, load_factor: float, displacements: Array, unbalanced: Array, basic_forces: Array, yielded: Mask
+    mesh: Mesh, analysis: Static, displacements: Array, unbalanced: Array, basic_forces: Array, yielded: Mask
 ) -> Outcome:
     """`displacements` is [node, 6]. `unbalanced` [joint, 6] is the loads less the forces of elements and springs."""
+    load_factor = analysis.load_factor
     distances = np.linalg.norm(displacements[:, :3], axis=1)
     at_joints = displacements[: mesh.joints]
     supported = np.array([node.fixed for node in mesh.structure.nodes])
@@ -43,33 +44,17 @@ def loaded(
         "reactions": np.where(supported, -unbalanced, 0.0) + spring_forces(mesh.structure, at_joints),
         "member_forces": member_forces(mesh, basic_forces, load_factor),
         "yielded": yielded,
-        "member_displacements": np.maximum.reduceat(distances[mesh.ends].max(axis=1), mesh.first_elements),
+        "member_displacements": mesh.largest_by_member(distances),
         "load_resultant": load_factor * _resultant(mesh, displacements),
     }
     values = {"max_displacement": float(distances[mesh.watched].max()), "yielded_fraction": float(yielded.mean())}
+    if len(mesh.storeys):
+        arrays["drifts"] = mesh.storeys.drifts(displacements[:, :3])
+        values["max_drift"] = float(arrays["drifts"].max())
+    if analysis.detailed:
+        arrays["elements"] = mesh.positions[mesh.ends]
+        arrays["element_displacements"] = displacements[mesh.ends, :3]
     return Outcome(Status.OK, values, arrays, warnings=caveats.under_load(mesh, arrays["member_forces"]))
-
-
-def shaken(
-    mesh: Mesh,
-    history: list[float],
-    peaks: Array,
-    yielded: Mask,
-    time_step: float,
-    forces: MemberForces | None,
-    collapse: str,
-) -> Outcome:
-    """`forces` is there for a detailed analysis, and `collapse` says why the motion was not run to its end."""
-    values = {"max_displacement": float(peaks.max()), "yielded_fraction": float(yielded.mean()), "time_step": time_step}
-    arrays = {"displacement": np.array(history), "yielded": yielded}
-    if forces:
-        arrays["peak_displacements"] = peaks[: mesh.joints]
-        arrays["member_forces"] = forces.envelope()
-        warnings = caveats.under_load(mesh, arrays["member_forces"])
-    else:
-        warnings = caveats.in_shaking(mesh)
-    status = Status.COLLAPSED if collapse else Status.OK
-    return Outcome(status, values, arrays, collapse, warnings)
 
 
 def as_a_mechanism(analysis: LimitLoad | Static) -> Outcome:

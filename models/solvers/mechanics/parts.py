@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.arrays import Indices, Mask
+from models.solvers.mechanics.floors import floors_of
 from models.solvers.mechanics.mesh import Mesh
 from models.structure import FIXED
 
@@ -13,15 +14,17 @@ from models.structure import FIXED
 class Part:
     mesh: Mesh
     nodes: Indices  # of each of its nodes in the whole mesh
-    complete: Mask  # [node]: whether every element that meets there is in the part
+    complete: Mask  # [node]: whether every element that meets there, or on its rigid floor, is in the part
 
 
 def part_of(mesh: Mesh, members: Indices) -> Part:
     """`members` ascend. Joints where others were cut away count as supports, but keep their freedoms in the mesh."""
     structure = mesh.structure
     elements = np.isin(mesh.member, members)
-    nodes = np.unique(mesh.ends[elements])
-    complete = ~np.isin(nodes, mesh.ends[~elements])
+    nodes = np.union1d(mesh.ends[elements], np.setdiff1d(np.arange(mesh.joints), mesh.ends))
+    cut = [mesh.ends[~elements].ravel()]
+    cut += [np.array(floor) for floor in floors_of(structure) if np.isin(floor, cut[0]).any()]
+    complete = ~np.isin(nodes, np.concatenate(cut))
     place = np.full(len(mesh.positions), -1)
     place[nodes] = np.arange(len(nodes))
 

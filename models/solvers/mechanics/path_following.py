@@ -9,6 +9,7 @@ from models.solvers.mechanics import critical_point
 from models.solvers.mechanics.critical_point import Ending, LoadSearch
 from models.solvers.mechanics.equilibrium import Equilibrium, Movable, R, Waiting
 from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.movement import collapse_of
 
 LINE_SEARCHES = 8  # the most moves along one direction
 INVERSE_ITERATIONS = 8
@@ -134,8 +135,7 @@ def stable_step(equilibrium: Equilibrium, load_factor: float, iterations: int, t
 def has_gone_too_far(equilibrium: Equilibrium) -> bool:
     """Whether the trial state is past the displacement that counts as collapse."""
     mesh = equilibrium.mesh
-    furthest = np.linalg.norm(equilibrium.trial_translations()[mesh.watched], axis=1).max()
-    return bool(furthest > mesh.structure.collapse_displacement)
+    return bool(collapse_of(mesh, equilibrium.trial_translations()[mesh.watched]))
 
 
 def _correction_size(equilibrium: Equilibrium) -> float:

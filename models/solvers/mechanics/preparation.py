@@ -44,14 +44,25 @@ def buckles_between_joints(mesh: Mesh) -> Mask:
 @functools.lru_cache(maxsize=1)  # the analyses of a batch share their structure
 def prepared_mesh(structure: Structure, bars: Bars = "if_bent", least_bow: float = 0.0) -> Mesh:
     """Subdivided, checked for equilibrium and mechanisms, and offset by the imperfection and the bow."""
-    if structure.bow and structure.segments == 1 and any(member.kind == "beam" for member in structure.members):
+    if structure.segments == 1 and any(one.kind == "beam" and structure.bow_of(one) for one in structure.members):
         raise InputError("model.bow needs nodes inside the beams. Set model.segments to auto, or to 2 or more.")
-    refuse_unbalanced(structure)
+    if not structure.prestress_settles:
+        refuse_unbalanced(structure)
     refuse_mechanism(skeleton(structure))
     mesh = subdivide(structure, bars=bars)
     if mesh.prestress.any() and unstable_modes(mesh, mesh.prestress):
         raise InputError("The structure buckles under its own prestress. Lower it, or stiffen what it compresses.")
-    return with_bow(with_imperfection(mesh), np.maximum(structure.bow, least_bow * buckles_between_joints(mesh)))
+    bows = np.array([structure.bow_of(member) for member in structure.members], dtype=float)
+    if least_bow:
+        bows[buckles_between_joints(mesh) & (np.abs(bows) < least_bow)] = least_bow
+    return with_bow(with_imperfection(mesh), bows)
+
+
+def loads_before_shaking(structure: Structure) -> float | None:
+    """The factor on the loads under which it comes to rest first. None if it starts as it is drawn."""
+    if structure.gravity:
+        return 1.0
+    return 0.0 if structure.prestress_settles else None
 
 
 def require_loads(mesh: Mesh) -> None:

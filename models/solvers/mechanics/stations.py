@@ -19,6 +19,7 @@ FEWEST_ELEMENTS = 6
 MOST_ELEMENTS = 16  # with which a strut that is fixed at both ends is about 1% too strong
 AT_A_HINGE = 1 / 64  # of the member: a column with a hinge at each end is then 1% too strong
 SHORTEST_ELEMENT = 1 / 3  # radii of gyration, to keep the equations well conditioned
+CLOSEST = 0.01  # of the member, between two stations
 GROWTH = 4  # from one station to the next, away from a hinge
 
 WHOLE = (0.0, 1.0)
@@ -30,19 +31,34 @@ def beam_stations(structure: Structure, member: Member) -> tuple[float, ...]:
     if structure.segments != "auto":
         released = any(member.release_start + member.release_end)
         count = max(structure.segments, 2 if released else 1)  # an element has at most one released end
-        return refined(_equal(count), structure.refinement)
+        return refined(_with_load_points(_equal(count), member, ()), structure.refinement)
     section = member.section
     slenderness = structure.length(member) / math.sqrt(min(section.inertia_y, section.inertia_z) / section.area)
     pairs = math.ceil(round(slenderness / LONGEST_ELEMENT / 2, 6))
     count = min(max(2 * pairs, FEWEST_ELEMENTS), MOST_ELEMENTS)
     stations = list(_equal(count))
+    beside_loads: tuple[float, ...] = ()
     if yields_in_bending(member):
-        near_end = _towards_a_hinge(max(AT_A_HINGE, SHORTEST_ELEMENT / slenderness), 1 / count)
+        shortest = max(AT_A_HINGE, SHORTEST_ELEMENT / slenderness)
+        near_end = _towards_a_hinge(shortest, 1 / count)
         if not all(member.release_start[1:]):
             stations += near_end
         if not all(member.release_end[1:]):
             stations += [1 - station for station in near_end]
-    return refined(tuple(sorted(stations)), structure.refinement)
+        beside_loads = (-shortest, shortest)
+    return refined(_with_load_points(tuple(sorted(stations)), member, beside_loads), structure.refinement)
+
+
+def _with_load_points(stations: tuple[float, ...], member: Member, offsets: tuple[float, ...]) -> tuple[float, ...]:
+    """With a node under each point load, and at these offsets from it. Of two close stations, one is left out."""
+    if not member.point_loads:
+        return stations
+    under_loads = sorted(point.at for point in member.point_loads)
+    kept = [0.0, 1.0]
+    for station in (*under_loads, *(at + offset for at in under_loads for offset in offsets), *stations):
+        if 0 < station < 1 and min(abs(station - other) for other in kept) > CLOSEST:
+            kept.append(station)
+    return tuple(sorted(kept))
 
 
 def yields_in_bending(member: Member) -> bool:

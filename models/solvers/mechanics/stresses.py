@@ -7,6 +7,7 @@ import numpy as np
 
 from models.arrays import Array
 from models.sections.section import Section
+from models.solvers.mechanics.line_loads import PLACES
 from models.solvers.mechanics.mesh import Mesh
 
 MEMBER_FORCES = ("axial_min", "axial_max", "moment", "torsion", "stress_ratio")
@@ -16,7 +17,6 @@ ROUNDING = 1e-9
 """A bar that yields with no hardening has a ratio of 1, to within this. It is put just over 1, never under or on it."""
 
 ENDS = np.array([0.0, 1.0])
-UNDER_A_LINE_LOAD = np.linspace(0, 1, 9)  # the places along an element at which its forces are read
 
 
 class MemberForces:
@@ -24,7 +24,7 @@ class MemberForces:
 
     def __init__(self, mesh: Mesh) -> None:
         self._mesh = mesh
-        self._places = UNDER_A_LINE_LOAD if mesh.line_loads.any() else ENDS
+        self._places = PLACES if mesh.element_loads else ENDS
         self._of_line_loads = self._line_load_forces()
         self._corners, self._round = _stress_factors(mesh)
         self._largest = np.full((len(mesh.member), 5), -np.inf)
@@ -51,15 +51,14 @@ class MemberForces:
         axial = np.outer(basic_forces[:, 0], np.ones_like(self._places))
         return np.stack([axial, basic_forces[:, 3:5] @ from_ends, basic_forces[:, 1:3] @ from_ends], axis=1)
 
-    def _line_load_forces(self) -> Array:
-        """What the line loads add to `_along`: the forces in an element whose nodes are held."""
+    def _line_load_forces(self) -> Array | float:
+        """What the members' own loads add to `_along`: the forces in an element whose nodes are held."""
         mesh = self._mesh
-        places = self._places
-        along_x, along_y, along_z = (mesh.line_loads * mesh.lengths[:, None]).T
-        parabola = np.outer(mesh.lengths * mesh.bends, places * (1 - places) / 2)
-        axial = np.outer(along_x, 0.5 - places)
-        simply_supported = np.stack([axial, along_z[:, None] * parabola, -along_y[:, None] * parabola], axis=1)
-        return simply_supported + self._along(np.column_stack([np.zeros(len(axial)), mesh.fixed_end_moments]))
+        if not mesh.element_loads:
+            return 0.0
+        forces = mesh.element_loads.simply_supported()
+        forces[~mesh.bends, 1:] = 0.0
+        return forces + self._along(np.column_stack([np.zeros(len(forces)), mesh.fixed_end_moments]))
 
 
 def member_forces(mesh: Mesh, basic_forces: Array, load_factor: float) -> Array:

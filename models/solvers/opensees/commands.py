@@ -14,10 +14,11 @@ from models.solvers.opensees.sections import Sections
 # Where the tags of these extra elements begin, past those of any mesh.
 STRINGS = 100_000_000
 DASHPOTS = 200_000_000
+TIES = 300_000_000
 ALONG, ABOUT = 1, 4  # the freedoms of a spring along its own x axis, and about it
 
 
-def build_model(ops: Any, mesh: Mesh, large_displacements: bool, beams_only: bool, springs: bool = True) -> None:
+def build_model(ops: Any, mesh: Mesh, large_displacements: bool, beams_only: bool, springs: bool, ties: bool) -> None:
     """With `beams_only`, an element that carries axial force alone is a beam with no bending stiffness."""
     ops.wipe()
     ops.model("basic", "-ndm", 3, "-ndf", 6)
@@ -26,6 +27,8 @@ def build_model(ops: Any, mesh: Mesh, large_displacements: bool, beams_only: boo
     _add_elements(ops, mesh, sections, large_displacements, beams_only)
     if springs:
         _add_springs(ops, mesh, sections)
+    if ties:
+        _add_ties(ops, mesh, sections)
     if not large_displacements:
         _add_strings(ops, mesh, STRINGS, stiffness=1.0, damping=0.0)
 
@@ -41,9 +44,9 @@ def _add_nodes(ops: Any, mesh: Mesh) -> None:
         ops.node(tag, *position)
         if fixed.any():
             ops.fix(tag, *map(int, fixed))
-    for tag, mass in enumerate(mesh.masses.tolist(), 1):
-        if mass:
-            ops.mass(tag, mass, mass, mass, 0.0, 0.0, 0.0)
+    for tag, masses in enumerate(mesh.masses.tolist(), 1):
+        if any(masses):
+            ops.mass(tag, *masses)
 
 
 def _add_elements(ops: Any, mesh: Mesh, sections: Sections, large_displacements: bool, beams_only: bool) -> None:
@@ -84,6 +87,20 @@ def _add_springs(ops: Any, mesh: Mesh, sections: Sections) -> None:
         axes = [*direction.tolist(), *across.tolist()]
         place = (len(mesh.member) + number, ground, joint + 1)
         ops.element("zeroLength", *place, "-mat", material, "-dir", freedom, "-doRayleigh", 1, "-orient", *axes)
+
+
+def _add_ties(ops: Any, mesh: Mesh, sections: Sections) -> None:
+    """Each is a link whose shear spring sits at its node, so that the hub's rotation acts through the whole arm."""
+    if not len(mesh.ties.ends):
+        return
+    materials = [sections.elastic(stiffness) for stiffness in mesh.ties.stiffness]
+    for tag, (hub, node) in enumerate(mesh.ties.ends.tolist(), TIES):
+        x, y, _ = (mesh.positions[node] - mesh.positions[hub]).tolist()
+        if not (x or y):
+            x = 1.0
+        options = ("-orient", x, y, 0.0, -y, x, 0.0, "-shearDist", 1.0, 1.0, "-doRayleigh")
+        with silenced():  # it warns that it takes the axes that it is given
+            ops.element("twoNodeLink", tag, hub + 1, node + 1, "-mat", *materials, "-dir", 1, 2, 6, *options)
 
 
 def _add_strings(ops: Any, mesh: Mesh, first_tag: int, stiffness: float, damping: float) -> None:

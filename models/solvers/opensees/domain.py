@@ -20,13 +20,18 @@ class Domain:
     """Replaces the process's OpenSees model with this mesh, unloaded and at rest. See `build_model`."""
 
     def __init__(
-        self, mesh: Mesh, large_displacements: bool = True, beams_only: bool = False, springs: bool = True
+        self,
+        mesh: Mesh,
+        large_displacements: bool = True,
+        beams_only: bool = False,
+        springs: bool = True,
+        ties: bool = True,
     ) -> None:
         self.mesh = mesh
         self.large_displacements = large_displacements
         self.ops = opensees()
         self._beams = mesh.bends | beams_only
-        build_model(self.ops, mesh, large_displacements, beams_only, springs)
+        build_model(self.ops, mesh, large_displacements, beams_only, springs, ties)
 
     def new_analysis(self, kind: str, *integrator: str | float) -> None:
         """Begin a `Static` or `Transient` analysis. Banded systems take minutes on a subdivided dome."""
@@ -50,9 +55,9 @@ class Domain:
         """[node, 6] relative to the ground: of the joints, or of the first so many nodes."""
         return np.array([self.ops.nodeDisp(tag + 1) for tag in range(nodes or self.mesh.joints)])
 
-    def distances(self) -> Array:
-        """How far each of the mesh's `watched` nodes has moved."""
-        return np.linalg.norm([self.ops.nodeDisp(node + 1)[:3] for node in self.mesh.watched.tolist()], axis=1)
+    def translations(self) -> Array:
+        """[node, 3], of the mesh's `watched` nodes."""
+        return np.array([self.ops.nodeDisp(node + 1)[:3] for node in self.mesh.watched.tolist()])
 
     def unbalanced(self) -> Array:
         """[joint, 6]: the loads less the forces of the elements, which is what the supports take."""

@@ -131,7 +131,8 @@ class SteeredEquilibrium:
     def unbalanced(self) -> Waiting[Array]:
         """The steered domain has neither the loads nor the springs."""
         joints = self.mesh.joints
-        springs = spring_forces(self.mesh.structure, self.displacements()[:joints])
+        moved = self.displacements()[:joints]
+        springs = spring_forces(self.mesh.structure, moved) + self.mesh.ties.forces(moved)
         loads = self._load_factor * self.mesh.loads[:joints]
         return without_waiting(loads + springs + self._steered.domain.unbalanced())
 

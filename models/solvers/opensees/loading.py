@@ -90,9 +90,9 @@ def _ramp_on(domain: Domain, factor: float, tolerance: float, period: float) -> 
     ops.rayleigh(omega / 4, 0.0, 0.1 / omega, 0.0)
     stepper = time_stepper(domain, tolerance)
     for step in range(10 * RAMP_PERIODS * STEPS_PER_PERIOD):
-        before = stepper.distances
+        before = domain.translations()
         stepper.advance(period / STEPS_PER_PERIOD)
-        at_rest = abs(stepper.distances - before).max() < 1e-7 * before.max()
+        at_rest = abs(domain.translations() - before).max() < 1e-7 * stepper.movement.furthest
         if at_rest and step > RAMP_PERIODS * STEPS_PER_PERIOD:
             break
     else:

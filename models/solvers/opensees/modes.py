@@ -11,7 +11,7 @@ DENSE_LIMIT = 250  # freedoms
 
 
 def natural_modes(domain: Domain, count: int) -> tuple[Array, Array]:
-    """Up to `count` circular frequencies, and the translations [mode, node, 3] in each.
+    """Up to `count` circular frequencies, and their shapes [mode, node, 6].
 
     With few masses or many equal modes, OpenSees' eigensolver reports success on wrong ones. SciPy's then stands in.
     """
@@ -43,5 +43,5 @@ def _from_opensees(domain: Domain, count: int, available: int) -> tuple[Array, A
         return None
     shapes = []
     for mode in range(count):
-        shapes.append([ops.nodeEigenvector(node + 1, mode + 1)[:3] for node in range(len(mesh.positions))])
+        shapes.append([ops.nodeEigenvector(node + 1, mode + 1) for node in range(len(mesh.positions))])
     return rounded(np.sqrt(eigenvalues)), np.array(shapes)

@@ -2,7 +2,7 @@
 
 Every freedom is held to its given displacement, so OpenSees neither iterates nor factorises. It works out the
 velocities, the accelerations, the damping and the fibres' stresses by itself. If the history is right, the forces
-that it takes to hold the nodes are zero.
+that it takes to hold the nodes are zero. In the plane of a rigid floor, only their sum over the floor is.
 """
 
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from scipy.spatial.transform import Rotation
 
 from models.analysis import TimeHistory
 from models.arrays import Array, Mask
+from models.solvers.mechanics.floors import IN_PLANE
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.stepping import Stalled
 from models.solvers.opensees.domain import Domain
@@ -44,7 +45,7 @@ class Replayed:
 def replay(mesh: Mesh, analysis: TimeHistory, omega: Array, passage: Passage) -> Replayed:
     """`mesh` may be a part of the analysed structure, whose frequencies are `omega`."""
     # OpenSees damps a truss element along its initial axis, but a beam along its present one, as the ensemble does.
-    domain = Domain(mesh, analysis.structure.geometry == "large", beams_only=True)
+    domain = Domain(mesh, analysis.structure.geometry == "large", beams_only=True, ties=False)
     _lead_in(domain, passage)
     if analysis.structure.gravity:
         domain.ops.timeSeries("Constant", LOAD_PATTERN)
@@ -92,18 +93,31 @@ def _followed(domain: Domain, analysis: TimeHistory, times: Array) -> Replayed:
     ops = domain.ops
     mesh = domain.mesh
     tags = range(1, len(mesh.positions) + 1)
-    massive = np.flatnonzero(mesh.masses)
-    masses = mesh.moving_masses[massive]
+    massive = np.flatnonzero(mesh.masses.any(axis=1))
+    masses = mesh.moving_masses[massive, :3]
     unbalanced = np.zeros(mesh.fixed.shape)
     inertia = np.zeros(len(tags))
     for step, ground in zip(np.diff(times), _ground(analysis, times[1:]), strict=True):
         _require(ops.analyze(1, float(step)))
         ops.reactions("-dynamic")
-        unbalanced = np.maximum(unbalanced, np.abs([ops.nodeReaction(tag) for tag in tags]))
+        unbalanced = np.maximum(
+            unbalanced, np.abs(mesh.ties.gathered(np.array([ops.nodeReaction(tag) for tag in tags])))
+        )
         absolute = np.reshape([ops.nodeAccel(node + 1)[:3] for node in massive.tolist()], (-1, 3)) + ground
         inertia[massive] = np.maximum(inertia[massive], np.linalg.norm(masses * absolute, axis=1))
-    unbalanced[mesh.fixed] = 0.0
+    unbalanced[_supported(mesh)] = 0.0
+    np.add.at(inertia, mesh.ties.ends[:, 0], inertia[mesh.ties.ends[:, 1]])
     return Replayed(unbalanced, inertia, domain.yielded())
+
+
+def _supported(mesh: Mesh) -> Mask:
+    """[node, 6]: where a support may take a force. A floor's hub also has the supports of the floor's other nodes."""
+    supported = mesh.fixed.copy()
+    for hub, node in mesh.ties.ends:
+        supported[hub, IN_PLANE] |= mesh.fixed[node, IN_PLANE]
+    hubs = mesh.ties.ends[:, 0]
+    supported[hubs, 5] |= supported[hubs, :2].any(axis=1)
+    return supported
 
 
 def _ground(analysis: TimeHistory, times: Array) -> Array:

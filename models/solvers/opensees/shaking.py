@@ -5,10 +5,9 @@ from typing import Protocol
 from models.analysis import Outcome, TimeHistory
 from models.arrays import Array, Mask
 from models.solvers.mechanics.frequencies import rayleigh_coefficients
-from models.solvers.mechanics.mesh import Mesh
-from models.solvers.mechanics.outcomes import shaken
+from models.solvers.mechanics.movement import Movement
+from models.solvers.mechanics.shaking import History
 from models.solvers.mechanics.stepping import Collapsed, steps_through
-from models.solvers.mechanics.stresses import MemberForces
 from models.solvers.opensees.commands import add_damping
 from models.solvers.opensees.domain import Domain
 
@@ -18,9 +17,7 @@ FIRST_PATTERN = 11
 class Shaken(Protocol):
     """A structure whose ground has begun to move."""
 
-    mesh: Mesh
-    distances: Array  # how far each of the mesh's `watched` nodes has moved
-    peaks: Array  # the largest of those so far
+    movement: Movement
 
     @property
     def time(self) -> float:
@@ -38,21 +35,18 @@ class Shaken(Protocol):
 
 def shake(stepper: Shaken, analysis: TimeHistory, time_step: float) -> Outcome:
     """Run to the end of the motion, or to collapse."""
-    forces = MemberForces(stepper.mesh) if analysis.detailed else None
-    load_factor = float(analysis.structure.gravity)
-    history = [stepper.distances.max()]
+    history = History(analysis, stepper.movement, time_step)
     collapse = ""
     try:
         for _ in range(steps_through(analysis.motion, time_step)):
             stepper.advance(time_step)
-            history.append(stepper.distances.max())
-            if forces:
-                forces.add(stepper.basic_forces(), load_factor)
+            history.add_step()
+            if analysis.detailed:
+                history.add_forces(stepper.basic_forces())
     except Collapsed as reason:
         collapse = f"{reason} at {stepper.time:.2f} s"
-    if forces:
-        forces.add(stepper.basic_forces(), load_factor)
-    return shaken(stepper.mesh, history, stepper.peaks, stepper.yielded(), time_step, forces, collapse)
+    history.add_forces(stepper.basic_forces())
+    return history.outcome(stepper.yielded(), collapse)
 
 
 def add_excitation(domain: Domain, analysis: TimeHistory, omega: Array) -> None:

@@ -109,7 +109,7 @@ class OpenSeesSolver(Accuracy):
         domain = Domain(mesh, analysis.structure.geometry == "large")
         domain = under_load(domain, analysis.load_factor, self)
         state = domain.displacements(len(mesh.positions)), domain.unbalanced(), domain.basic_forces(), domain.yielded()
-        return outcomes.loaded(mesh, analysis.load_factor, *state)
+        return outcomes.loaded(mesh, analysis, *state)
 
     def _past_buckling(self, mesh: Mesh, analysis: PastBuckling, warnings: list[str]) -> Outcome:
         return finish(past_buckling(SteeredEquilibrium(mesh), analysis, self))
@@ -125,14 +125,14 @@ class OpenSeesSolver(Accuracy):
         warnings += preparation.shaking_warnings(mesh, time_step, period)
         if analysis.structure.geometry == "large" and preparation.buckles_between_joints(mesh).any():
             return shake(self._steered(mesh, analysis, omega), analysis, time_step)
-        if analysis.structure.gravity:
-            domain = under_load(domain, 1.0, self)
+        if (load_factor := preparation.loads_before_shaking(analysis.structure)) is not None:
+            domain = under_load(domain, load_factor, self)
         add_excitation(domain, analysis, omega)
         return shake(time_stepper(domain, self.tolerance), analysis, time_step)
 
     def _steered(self, mesh: Mesh, analysis: TimeHistory, omega: Array) -> SteeredStepper:
         stepper = SteeredStepper(mesh, self.tolerance)
-        if analysis.structure.gravity:
-            stepper.apply_loads()
+        if (load_factor := preparation.loads_before_shaking(analysis.structure)) is not None:
+            stepper.apply_loads(load_factor)
         stepper.begin_shaking(analysis.motion, *rayleigh_coefficients(omega, analysis.structure.damping))
         return stepper

@@ -18,8 +18,9 @@ from models.arrays import Array, Mask
 from models.solvers.mechanics import linear
 from models.solvers.mechanics.equilibrium import finish
 from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.movement import Movement
 from models.solvers.mechanics.path_following import line_search
-from models.solvers.mechanics.stepping import HALVINGS, LARGEST_TURN, LOAD_STEPS, Collapsed, Stalled, require_standing
+from models.solvers.mechanics.stepping import HALVINGS, LARGEST_TURN, LOAD_STEPS, Collapsed, Stalled
 from models.solvers.mechanics.tangent import Tangent
 from models.solvers.opensees.limit_load import State, SteeredEquilibrium
 
@@ -31,11 +32,11 @@ class DynamicEquilibrium(SteeredEquilibrium):
 
     def __init__(self, mesh: Mesh) -> None:
         self.rate = 0.0  # two over the time step
-        self.ground = np.zeros(3)  # its acceleration at the end of the step
+        self.ground = np.zeros(6)  # its acceleration at the end of the step
         self.on_mass = 0.0  # Rayleigh's factors
         self.on_stiffness = 0.0
-        self._masses = np.hstack([mesh.moving_masses, 0 * mesh.moving_masses])[~mesh.fixed]
-        self._directions = np.argwhere(~mesh.fixed)[:, 1] % 3
+        self._masses = mesh.masses[~mesh.fixed]
+        self._directions = np.argwhere(~mesh.fixed)[:, 1]
         self._velocity = np.zeros(len(self._masses))
         self._acceleration = np.zeros(len(self._masses))
         super().__init__(mesh)
@@ -91,30 +92,27 @@ class SteeredStepper:
         self._motion: Motion | None = None
         self._load_factor = 0.0
         self.time = 0.0  # or the share of the loads, until the shaking begins
-        self.distances = np.zeros(len(mesh.watched))
-        self.peaks = self.distances
+        self.movement = Movement(mesh, self._translations())
 
-    def apply_loads(self) -> None:
+    def apply_loads(self, factor: float) -> None:
         """Leave the loads on, or raise `Collapsed` or `Stalled`."""
+        self._load_factor = factor
         for _ in range(LOAD_STEPS):
             self.advance(1 / LOAD_STEPS)
             if not self._equilibrium.is_stable():
                 raise Collapsed("the structure buckles before the full load")
-        self._load_factor = 1.0
 
     def begin_shaking(self, motion: Motion, on_mass: float, on_stiffness: float) -> None:
         self._motion = motion
         self._equilibrium.on_mass = on_mass
         self._equilibrium.on_stiffness = on_stiffness
         self.time = 0.0
-        self.peaks = self.distances
+        self.movement = Movement(self.mesh, self._translations(), detailed=True)
 
     def advance(self, step: float, halvings: int = HALVINGS) -> None:
         if self._converges(step):
             self.time += step
-            self.distances = np.linalg.norm(self._equilibrium.translations()[self.mesh.watched], axis=1)
-            self.peaks = np.maximum(self.peaks, self.distances)
-            require_standing(self.mesh, self.distances)
+            self.movement.add(self._translations())
         elif halvings:
             for _ in range(2):
                 self.advance(step / 2, halvings - 1)
@@ -127,11 +125,14 @@ class SteeredStepper:
     def yielded(self) -> Mask:
         return self._equilibrium.yielded()
 
+    def _translations(self) -> Array:
+        return self._equilibrium.translations()[self.mesh.watched]
+
     def _converges(self, step: float) -> bool:
         equilibrium = self._equilibrium
         end = self.time + step
         if self._motion is None:
-            return equilibrium.converges(end, self._tolerance)
+            return equilibrium.converges(end * self._load_factor, self._tolerance)
         equilibrium.rate = 2 / step
         for direction in range(len(self._motion.histories)):
             equilibrium.ground[direction] = np.interp(end, self._motion.time, self._motion.acceleration(direction))

@@ -25,7 +25,7 @@ class SteeredDomain:
     """A mesh whose trial state can be set at will, and committed. Vectors are over the free freedoms."""
 
     def __init__(self, mesh: Mesh) -> None:
-        self.domain = Domain(mesh, beams_only=True, springs=False)
+        self.domain = Domain(mesh, beams_only=True, springs=False, ties=False)
         self._assembler = TangentAssembler(mesh)
         self._springs = linear.spring_stiffness(mesh)
         self._spring_loads = linear.on_free_freedoms(mesh, spring_loads(mesh.structure))

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from models.arrays import Array, Mask
-from models.solvers.mechanics.stepping import HALVINGS, Stalled, require_standing
+from models.solvers.mechanics.movement import Movement
+from models.solvers.mechanics.stepping import HALVINGS, Stalled
 from models.solvers.mechanics.stepping import Collapsed as Collapsed
 from models.solvers.opensees.domain import Domain
 
@@ -14,12 +13,10 @@ class Stepper:
     """Advances the current analysis, and watches the joints after every converged piece."""
 
     def __init__(self, domain: Domain, tolerance: float, analyse: Callable[[float], int], algorithm: str) -> None:
-        self.mesh = domain.mesh
         self._domain = domain
         self._analyse = analyse
         self._algorithm = algorithm
-        self.distances = domain.distances()
-        self.peaks = self.distances
+        self.movement = Movement(domain.mesh, domain.translations(), detailed=True)
         domain.ops.test("NormDispIncr", tolerance, 30)
         domain.ops.algorithm(algorithm)
 
@@ -54,9 +51,7 @@ class Stepper:
             self._domain.ops.algorithm(algorithm)
         if self._analyse(step) != 0:
             return False
-        self.distances = self._domain.distances()
-        self.peaks = np.maximum(self.peaks, self.distances)
-        require_standing(self.mesh, self.distances)
+        self.movement.add(self._domain.translations())
         return True
 
 

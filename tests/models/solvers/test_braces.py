@@ -14,7 +14,8 @@ from models.solvers.opensees.solver import OpenSeesSolver
 from models.structure import PINNED, GeneralSection, Material, Member, Node, Spring, Structure
 from tests.examples import dome, loaded
 from tests.models.solvers.test_audit import FAULTS, checked
-from tests.steel_frames import braced_frame, held, two_strong_cycles
+from tests.models.solvers.test_members import CLAMPED, IPE300, beam
+from tests.steel_frames import braced_frame, held, strut, two_strong_cycles
 
 COSINE = 6 / math.hypot(6, 3.5)  # of the braces
 
@@ -118,3 +119,18 @@ def test_the_replay_checks_a_braced_frame(monkeypatch, fault):
     frame = braced_frame(bow=0.001, residual_stress=0.3)
     findings = checked(EnsembleSolver(), [TimeHistory(frame, two_strong_cycles(), time_step=0.005)])
     assert any("does not meet OpenSees' equations" in warning for warning in findings.warnings) == bool(fault)
+
+
+def test_first_yield_is_found_between_two_steps_of_load(solve):
+    """Closed form of a clamped beam, 12 My / L^2, with the catalogue's section modulus."""
+    clamped = replace(beam((CLAMPED, "y z rx ry rz"), line_load=(0, 0, -1e3)), plane="xz")
+    outcome = solve(LimitLoad(clamped, detailed=True, ultimate=True))
+    assert 1e3 * outcome.arrays["yields_at"] == pytest.approx([12 * 235e6 * 557.1e-6 / 36], rel=0.005)
+
+
+def test_residual_stress_makes_a_straight_bar_buckle_sooner_under_static_load(solve):
+    """Its flange tips yield at half of the squash load, and take most of its stiffness with them."""
+    bar = strut("x y z", section=IPE300, member={"kind": "truss"}, residual_stress=0.5)
+    found = solve(LimitLoad(bar, ultimate=True)).values["ultimate_load_factor"]
+    assert 0.5 < found / (235e3 * IPE300.area) < 0.8
+    assert [solve(Static(bar, share * found)).status for share in (0.98, 1.02)] == [Status.OK, Status.COLLAPSED]

@@ -16,17 +16,22 @@ def largest_imbalance(part: Part, passage: Passage, replayed: Replayed, toleranc
     """At the worst node: the unbalanced force (N), the force that it is measured against (N), and their ratio.
 
     That force is the node's own largest force of inertia, plus room for what is no fault: see `_explained`.
-    A moment counts as a couple over the longest element at the node.
     """
-    mesh = part.mesh
-    lengths, _ = linear.element_axes(mesh)
     forces = np.linalg.norm(replayed.unbalanced[:, :3], axis=1)
-    couples = np.linalg.norm(replayed.unbalanced[:, 3:], axis=1) / _largest_at_nodes(part, lengths)
+    couples = np.linalg.norm(replayed.unbalanced[:, 3:], axis=1) / _lever_arms(part)
     unbalanced = np.where(part.complete, np.maximum(forces, couples), 0.0)
     inertia = np.maximum(replayed.inertia, LIGHTEST * replayed.inertia.max())
     scale = inertia + _explained(part, passage, tolerance) / LARGEST_IMBALANCE
     worst = np.argmax(unbalanced / scale)
     return unbalanced[worst], scale[worst], unbalanced[worst] / scale[worst]
+
+
+def _lever_arms(part: Part) -> Array:
+    """[node], over which a moment counts as a couple: the longest element there, or the reach of its rigid floor."""
+    arms = _largest_at_nodes(part, part.mesh.lengths)
+    hubs, nodes = part.mesh.ties.ends.T
+    np.maximum.at(arms, hubs, np.linalg.norm(part.mesh.positions[nodes] - part.mesh.positions[hubs], axis=1))
+    return np.where(arms > 0, arms, np.inf)
 
 
 def _explained(part: Part, passage: Passage, tolerance: float) -> Array:
@@ -43,6 +48,7 @@ def _explained(part: Part, passage: Passage, tolerance: float) -> Array:
         turns = _largest_end_turns(mesh, passage.states)
         moments = 4 * rigidity / lengths * turns
         np.add.at(explained, mesh.ends, (moments * turns**2 / lengths)[:, None])
+    np.add.at(explained, mesh.ties.ends[:, 0], explained[mesh.ties.ends[:, 1]])
     return explained
 
 

@@ -26,7 +26,7 @@ def test_energy_balances():
         stored = np.sum(n**2 / (2 * axial) + t**2 / (2 * torsion) + bending) + 250 * np.sum(rig.velocities[1, :3] ** 2)
         works.append(rig.lane.of(rig.ensemble.nodes.committed)[1, :3] @ [0, 2e3, -7e3])
         gaps.append(stored - works[-1])
-    assert stepper.peaks.max() > 0.1 and np.abs(gaps).max() < 1e-5 * max(works)
+    assert stepper.movement.peak > 0.1 and np.abs(gaps).max() < 1e-5 * max(works)
 
 
 def test_newmark_converges_at_second_order():
@@ -53,7 +53,7 @@ def test_a_step_that_does_not_converge_is_halved_and_never_passed(monkeypatch):
             rig.lane.order[layout.LOAD_FACTOR] = share
 
         rig.run(Stepper(rig.lane, tolerance, apply).advance(1.0))
-        return rig.lane.distances[1], min(steps)
+        return np.linalg.norm(rig.lane.translations()[1]), min(steps)
 
     whole = tip(1e-9)
     monkeypatch.setattr(stepping, "FACTORISATIONS", 4)
