@@ -1,7 +1,6 @@
 """A study's ground motions, for every method. Records that are scaled to the site need the structure's period."""
 
 import math
-from dataclasses import replace
 
 from methods.glossary import Term
 from methods.limit_states.variation import Variation
@@ -12,6 +11,7 @@ from models.errors import AnalysisError
 from models.structure import Structure, StructureModel
 from models.uncertainty.motion.motions import MotionSet
 from models.uncertainty.motion.records import Records
+from models.uncertainty.motion.scaling import scaled_to
 
 SCALING = table(motion=text(), factor=number(0))
 TERMS = {"scaling.factor": Term("on all the components of this set of records, to meet the site's spectrum")}
@@ -25,8 +25,8 @@ def motions_of(study: Study) -> MotionSet:
     structure = Variation(study.model, source).at_the_means
     if structure is None:
         return source.motions(study.seed)
-    as_recorded = replace(source, scale_to=None).motions(study.seed)  # bad files are refused before any analysis
-    return source.scaled(as_recorded, first_period(study, structure))
+    as_recorded = source.as_recorded()  # bad files are refused before any analysis
+    return scaled_to(source.site, as_recorded, first_period(study, structure))
 
 
 def needs_the_structure(study: Study) -> bool:

@@ -7,5 +7,5 @@ defaults:
 
 method:
   _target_: methods.subset.SubsetSimulation
-  samples: null # in each level; null for 10000 on a formula, 500 for limit loads and time histories, and else 1000
+  samples: null # in each level; null for 10000 on a formula, 2000 for generated motions, 500 for limit loads or one record, and else 1000
   budget: null # samples; null for 12 levels on a formula, and else 6

@@ -6,8 +6,8 @@ points: 610 # motions; Fibonacci numbers give the most even lattices
 sampling: lattice # or random: classical spectral representation, for Monte Carlo checks
 fitted_on: lattice # or samples: what the spectrum of random motions is fitted on
 duration: 20.0 # s, the leading part that shakes the structure
-directions: [1.0, 0.85, 0.65] # factors along x, y and z
-independent_directions: false # a history of its own for each direction, not one for all three
+directions: null # factors along x, y and z; null for the site's code: [1, 0.85, 0.65] in GB 50011
+independent_directions: null # whether each direction has its own history; null for the site's code: false in GB 50011
 corrections: 6 # passes of the fit to the target spectrum
 mean_peak: 2.0 # m/s2, before the fit
 length: 30.0 # s, generated and fitted

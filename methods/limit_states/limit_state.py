@@ -10,6 +10,7 @@ from methods.limit_states.responses import Responses
 from methods.limit_states.variation import MODELS
 from methods.plugin import Needs, Result, Study
 from methods.reporting.wording import frame_assumptions, motion_assumptions
+from methods.shaking import motions_of
 from methods.unmodelled import OF_STRENGTH, Yielding
 from models.analysis import Motion
 from models.arrays import Array, Mask
@@ -87,7 +88,7 @@ class LimitState:
         self.responses = Responses(study, model, [condition.metric for condition in self.conditions])
         self.motions: MotionSet | None = None
         if isinstance(study.uncertainty, MotionSource):
-            self.motions = study.uncertainty.motions(study.seed)
+            self.motions = motions_of(study)
         self._refuse_what_does_not_fit(many_motions, intervals)
         self._note_unused(study, of_output)
         self.structure = self.responses.variation.at_the_means

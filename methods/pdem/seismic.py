@@ -18,6 +18,7 @@ from methods.plugin import Result, Study, merged
 from methods.reporting.motion_figures import motion_figures
 from methods.reporting.samples import outcome_counts, samples_table
 from methods.reporting.wording import motion_assumptions
+from methods.shaking import motions_of, scaling_result
 from methods.unused_inputs import only_motions_are_random
 from models.analysis import Modal, Outcome, Status
 from models.arrays import Array
@@ -41,7 +42,7 @@ class SeismicReliability:
     def run(self, study: Study) -> Result:
         model = Variation(study.model, study.uncertainty)
         limit = self._displacement_limit(model.nominal)
-        given: MotionSet = study.uncertainty.motions(study.seed)
+        given: MotionSet = motions_of(study)
         motions, values = seismic_samples(model.inputs, given, self.points, study.seed)
 
         first_mode = _first_mode(study, model.nominal, motions)
@@ -55,6 +56,7 @@ class SeismicReliability:
             reliability,
             evolution,
             Result({}, assumptions=motion_assumptions(given), terms=TERMS),
+            scaling_result(given),
             _variables(model, motions, values),
             summary.by_member(model.at_the_means, motions, outcomes),
         )

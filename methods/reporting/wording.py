@@ -1,10 +1,12 @@
 """What a reviewer must be told of how a frame was modelled and shaken."""
 
 from methods.unmodelled import Yielding
+from models.arrays import Array
 from models.solvers.mechanics.bars import can_buckle
 from models.structure import Member, Structure
 from models.uncertainty.motion.motions import MotionSet
 
+MOST_FACTORS = 30  # of scaled records, that a sentence lists
 YIELDED = {
     "any_fibre": "any of its fibres has",
     "mid_element": "a fibre at the middle of one of its elements has",
@@ -135,7 +137,28 @@ def _dynamics(structure: Structure) -> str:
 def motion_assumptions(motions: MotionSet) -> list[str]:
     count = len(motions.motions)
     if motions.site:
-        return [f"The {count} ground motions are simulated, and their mean spectrum is fitted to {motions.site.label}."]
+        fitted = f"The {count} ground motions are simulated, and their mean spectrum is fitted to {motions.site.label}."
+        return [fitted, _directions(motions)]
+    found = []
     if count > 1:
-        return [f"The {count} sets of records, with their weights, stand for the earthquake."]
-    return []
+        found.append(f"The {count} sets of records, with their weights, stand for the earthquake.")
+    if scaling := motions.scaling:
+        found.append(
+            f"The records are multiplied by {_factors(scaling.factors)}, so that from {scaling.shortest:.3g} to "
+            f"{scaling.longest:.3g} s their mean spectrum along x is at least 90% of that of {scaling.site.label}."
+        )
+    return found
+
+
+def _directions(motions: MotionSet) -> str:
+    factors = motions.motions[0].factors[: len(motions.motions[0].histories)]
+    sentence = "Their factors are " + ", ".join(f"{one:.3g} along {'xyz'[axis]}" for axis, one in enumerate(factors))
+    if motions.process and motions.process.sites[-1] != motions.site:
+        return f"{sentence}, and z is fitted to {motions.process.sites[-1].label}."
+    return f"{sentence}."
+
+
+def _factors(factors: Array) -> str:
+    if len(factors) > MOST_FACTORS:
+        return f"{factors.min():.3g} to {factors.max():.3g}"
+    return ", ".join(f"{factor:.3g}" for factor in factors)

@@ -11,6 +11,7 @@ from methods.reporting.wording import frame_assumptions, motion_assumptions
 from methods.response import analyses
 from methods.response.limit_load import limit_load
 from methods.response.terms import TERMS
+from methods.shaking import motions_of, scaling_result
 from methods.unused_inputs import nothing_is_random
 from models.arrays import Array
 from models.errors import InputError
@@ -46,7 +47,7 @@ class StructuralResponse:
         _note_unused(study, variation, analysis)
         motions = None
         if analysis == "time_history":
-            motions = study.uncertainty.motions(study.seed)
+            motions = motions_of(study)
 
         modes = self._modes(study, structure, analysis)
         response = self._response(study, structure, analysis, motions)
@@ -55,8 +56,10 @@ class StructuralResponse:
         if motions:
             assumptions += motion_assumptions(motions)
         heading = Result({}, {"analysis": analysis}, assumptions=assumptions, structure=structure)
-        result = merged(heading, modes, response)
-        return replace(result, answer=_answer(result), colours=_colours(structure, result), terms=TERMS)
+        result = merged(heading, modes, response, scaling_result(motions))
+        return replace(
+            result, answer=_answer(result), colours=_colours(structure, result), terms={**result.terms, **TERMS}
+        )
 
     def _chosen_analysis(self, shaken: bool) -> str:
         analysis = self.analysis

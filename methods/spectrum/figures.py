@@ -26,6 +26,8 @@ def spectra_beside_target(table: pd.DataFrame, each: Array, target_name: str, da
         lines[0].set_label("Single motions, along x")
     if table["target"].notna().any():
         axes.plot(periods, table["target"], "k" + style, linewidth=2.5, label=target_name)
+    if "target_z" in table:
+        axes.plot(periods, table["target_z"], style, color="0.4", linewidth=2.5, label="The code's vertical spectrum")
     for direction, column in zip("xyz", ("psa", "psa_y", "psa_z"), strict=True):
         if table[column].notna().any():
             axes.plot(periods, table[column], style, label=f"{caption} {direction}")

@@ -8,18 +8,20 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from methods.plugin import Needs, Result, Study, Table
+from methods.plugin import Needs, Result, Study, Table, merged
 from methods.reporting.motion_figures import motion_figures
 from methods.reporting.schemas import count, frame_of, number, share, table, text
 from methods.reporting.wording import motion_assumptions
+from methods.shaking import motions_of, needs_the_structure, scaling_result
 from methods.spectrum.figures import spectra_beside_target
 from methods.spectrum.terms import TERMS
 from methods.unused_inputs import only_motions_are_random
 from models.arrays import Array
 from models.options import NonNegative, OneOrMore, Ratio, options
+from models.uncertainty.motion.design_site import DesignSite
 from models.uncertainty.motion.motions import MotionSet, MotionSource, spectrum_errors
 from models.uncertainty.motion.response_spectrum import pseudo_acceleration
-from models.uncertainty.motion.site import Site
+from models.uncertainty.motion.site import AnySite, Site
 from models.uncertainty.variables.inputs import RandomInputs
 
 RECORD_DAMPING = 0.05
@@ -27,6 +29,7 @@ RECORD_PERIODS = np.geomspace(0.02, 10, 200)
 
 OPTIONAL = number(0, gaps=True)
 SPECTRUM = table(period=number(0), psa=number(0), psa_y=OPTIONAL, psa_z=OPTIONAL, target=OPTIONAL)
+WITH_VERTICAL = SPECTRUM.add_columns({"target_z": OPTIONAL})
 MOTIONS = table(motion=text(), direction=text(*"xyz"), probability=share(), pga=number(0), dt=number(0), npts=count(2))
 
 Period = Annotated[NonNegative, Field(le=100)]
@@ -38,21 +41,21 @@ class Spectrum:
 
     Attributes:
         site: The site whose target is shown beside records. Generated motions bring their own.
-        damping: The oscillators' damping ratio; 0.05 is 5%. None for the site's with generated motions or
-            `site.spectrum`, and else 0.05.
+        damping: The oscillators' damping ratio; 0.05 is 5%. None for the site's with generated motions, scaled
+            records or `site.spectrum`, and else 0.05.
         periods: The oscillators' periods, in s. None for 0.02 to 10 s with records, and the fitted range otherwise.
     """
 
     name: ClassVar[str] = "spectrum"
     needs: ClassVar[Needs] = Needs(uncertainty=(MotionSource,))
 
-    site: Site = field(default_factory=Site)
+    site: AnySite = field(default_factory=Site)
     damping: Ratio | None = None
     periods: Annotated[tuple[Period, ...], Field(min_length=1, max_length=2000), OneOrMore] | None = None
 
     def run(self, study: Study) -> Result:
-        motions: MotionSet = study.uncertainty.motions(study.seed)
-        site = motions.site or self.site
+        motions = motions_of(study)
+        site = motions.scaling.site if motions.scaling else motions.site or self.site
         _note_unused(study, motions, site)
         damping = self._damping(motions, site)
         periods = self._periods(motions)
@@ -60,25 +63,30 @@ class Spectrum:
 
         along_x, means = _spectra(motions, periods, damping)
         frame = frame_of(SPECTRUM, periods, *means, target)
+        schema = SPECTRUM
+        if vertical := site.vertical:
+            frame["target_z"] = vertical.target(periods, damping)
+            schema = WITH_VERTICAL
         listing = _listing(motions)
         metrics = _metrics(motions, frame, listing, damping)
         drawing = partial(
             spectra_beside_target, frame.sort_values("period"), along_x[:, np.argsort(periods)], site.label, damping
         )
-        return Result(
+        result = Result(
             metrics,
-            tables={"spectrum": Table(frame, SPECTRUM), "motions": Table(listing, MOTIONS)},
+            tables={"spectrum": Table(frame, schema), "motions": Table(listing, MOTIONS)},
             figures={"spectrum": drawing, **motion_figures(motions)},
             warnings=_cautions(target),
             answer=_answer(frame, metrics),
             assumptions=motion_assumptions(motions),
             terms=TERMS,
         )
+        return merged(result, scaling_result(motions))
 
-    def _damping(self, motions: MotionSet, site: Site) -> float:
+    def _damping(self, motions: MotionSet, site: DesignSite) -> float:
         if self.damping is not None:
             return self.damping
-        if motions.fit or site.spectrum:
+        if motions.fit or motions.scaling or site.spectrum:
             return site.damping
         return RECORD_DAMPING
 
@@ -90,31 +98,42 @@ class Spectrum:
         return RECORD_PERIODS
 
 
-def _note_unused(study: Study, motions: MotionSet, site: Site) -> None:
+def _note_unused(study: Study, motions: MotionSet, site: DesignSite) -> None:
     only_motions_are_random(study)
     of_variables = [f"uncertainty.{key.name}" for key in fields(RandomInputs)]
-    study.unused(["model", *of_variables], "method=spectrum looks only at the ground motion")
+    if not needs_the_structure(study):
+        of_variables.insert(0, "model")
+    study.unused(of_variables, "method=spectrum looks only at the ground motion")
     if motions.site:
         return
     study.unused(["site.soil_damping", "site.peak_factor", "site.envelope_decay"], "no ground motion is generated")
     if site.spectrum:
-        study.unused(["site.name", "site.level", "site.group"], "site.spectrum replaces the code's spectrum")
-    else:
+        of_the_codes = [f"site.{key}" for key in ("name", "level", "group", "ground", "sds", "sd1")]
+        study.unused(of_the_codes, "site.spectrum replaces the code's spectrum")
+    elif not motions.scaling:
         study.unused(["site.damping"], "the damping of the records' spectra is method.damping")
 
 
 def _spectra(motions: MotionSet, periods: Array, damping: float) -> tuple[Array, list[Array | float]]:
     """Each motion's spectrum along x, [motion, period], and the mean spectra along x, y and z.
 
-    Generated motions are taken over their whole length, and along x only.
+    Generated motions are taken over their whole length: along x, and along z where that has a spectrum of its own.
     """
     if motions.fit:
         first = motions.motions[0]
         along_x = pseudo_acceleration(motions.fit.accelerations, first.dt, periods, damping)
         along_x *= first.factors[0]
-        return along_x, [motions.probabilities @ along_x, np.nan, np.nan]
+        return along_x, [motions.probabilities @ along_x, np.nan, _own_vertical(motions, periods, damping)]
     by_direction = [_record_spectra(motions, direction, periods, damping) for direction in range(3)]
     return by_direction[0], [motions.probabilities @ spectra for spectra in by_direction]
+
+
+def _own_vertical(motions: MotionSet, periods: Array, damping: float) -> Array | float:
+    if motions.fit is None or motions.fit.vertical is None:
+        return np.nan
+    first = motions.motions[0]
+    spectra = pseudo_acceleration(motions.fit.vertical, first.dt, periods, damping)
+    return first.factors[2] * motions.probabilities @ spectra
 
 
 def _record_spectra(motions: MotionSet, direction: int, periods: Array, damping: float) -> Array:

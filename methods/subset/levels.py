@@ -49,7 +49,7 @@ class Levels:
 
 
 class OutOfBudget(Exception):
-    """Its argument is the number of levels that were passed without reaching failure."""
+    """Its arguments are how many levels were passed without reaching failure, and the bound on pf that they give."""
 
 
 def simulate(margin: Callable[[Array], Array], size: int, samples: int, budget: int, seed: int) -> Levels:
@@ -92,7 +92,8 @@ class _WatchedMargin:
     def __call__(self, sample: Any) -> Array:
         points = np.array(sample)
         if self._spent + len(points) > self._budget:
-            raise OutOfBudget(self._spent // self._samples)
+            passed = self._spent // self._samples
+            raise OutOfBudget(passed, _bound_after(passed, self._samples))
         values = np.clip(self._margin(points), -HUGE, HUGE)
         self._spent += len(points)
         self.lowest = min(self.lowest, values.min())
@@ -101,6 +102,12 @@ class _WatchedMargin:
             _refuse_flat_margin(np.vstack(self._level))
             self._level.clear()
         return values[:, None]
+
+
+def _bound_after(passed: int, samples: int) -> float:
+    """Each level that is passed leaves a tenth of the probability, give or take its error at 95%."""
+    spread = float(np.exp(1.96 * passed * np.sqrt(3 * (CHAIN - 1) / samples)))
+    return min(1.0, CHAIN**-passed * spread)
 
 
 def _subset_sampling(margin: _WatchedMargin, size: int, samples: int, seed: int) -> Any:

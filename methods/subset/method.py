@@ -14,10 +14,13 @@ from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
 from methods.limit_states.probability import probability_result
 from methods.plugin import Needs, Result, Study, Table, merged
 from methods.reporting.schemas import count, frame_of, number, share, table
+from methods.subset import chains
+from methods.subset.earthquakes import RandomEarthquakes, with_random_motions
 from methods.subset.levels import CHAIN, HUGE, Levels, OutOfBudget, simulate
 from models.arrays import Array
 from models.errors import AnalysisError, InputError
 from models.options import Count, options
+from models.uncertainty.motion.generator import GroundMotion
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,13 +35,27 @@ TERMS = {
 }
 
 
+class _OfVariables:
+    """Gives the margins [point] at points [point, variable] of standard normal space."""
+
+    def __init__(self, state: LimitState) -> None:
+        self._state = state
+        self.size = state.size
+
+    def __call__(self, points: Array) -> Array:
+        return self._state(self._state.inputs.from_standard(points))
+
+
+Space = _OfVariables | RandomEarthquakes
+
+
 @options
 class SubsetSimulation:
     """Subset simulation, in which each level has a tenth of the probability of the one before.
 
     Attributes:
-        samples: How many in each level, a multiple of 10. None for 10000 on a formula, 500 for limit loads and time
-            histories, and else 1000.
+        samples: How many in each level, a multiple of 10. None for 10000 on a formula, 2000 for generated ground
+            motions, 500 for limit loads and a single ground motion, and else 1000.
         budget: The most samples in all. None for 12 levels on a formula, and else 6.
     """
 
@@ -52,38 +69,47 @@ class SubsetSimulation:
         require_openturns(self.name)
 
     def run(self, study: Study) -> Result:
-        state = LimitState(study)
-        samples, budget = self._samples_and_budget(state)
+        is_generated = isinstance(study.uncertainty, GroundMotion)
+        if is_generated:
+            study = with_random_motions(study)
+        state = LimitState(study, many_motions=is_generated)
+        space: Space = RandomEarthquakes(state) if is_generated else _OfVariables(state)
+        simulation = chains.simulate if is_generated else simulate
+        samples, budget = self._samples_and_budget(state, space)
 
         def levels(failed_as: float) -> Levels:
             """A simulation in which a failed analysis has the margin `failed_as`."""
 
             def margin(u: Array) -> Array:
-                return np.nan_to_num(state(state.inputs.from_standard(u)), nan=failed_as)
+                return np.clip(np.nan_to_num(space(u), nan=failed_as), -HUGE, HUGE)
 
-            return simulate(margin, state.size, samples, budget, study.seed)
+            return simulation(margin, space.size, samples, budget, study.seed)
 
         try:
             found = levels(-HUGE)
         except OutOfBudget as spent:
-            return _upper_bound(state, spent.args[0], samples, budget)
+            passed, bound = spent.args
+            return _upper_bound(state, passed, bound, budget)
         least = found.pf
         if state.responses.failed:
             least = min(found.pf, _pf_with_failed_as_safe(levels))
         return _estimate(state, found, least, samples)
 
-    def _samples_and_budget(self, state: LimitState) -> tuple[int, int]:
-        default_samples, default_levels = _default_samples_and_levels(state)
+    def _samples_and_budget(self, state: LimitState, space: Space) -> tuple[int, int]:
+        default_samples, default_levels = _default_samples_and_levels(state, space)
         samples = self.samples or default_samples
         budget = self.budget or samples * default_levels
-        if budget < samples or samples * state.size > 5e7:
+        if budget < samples or samples * space.size > 5e7:
             raise InputError(
-                f"method.samples, {samples}, must be within method.budget, and under 5e7 over the variables."
+                f"method.samples, {samples}, must be within method.budget, and under 5e7 over the {space.size:,} "
+                "variables."
             )
         return samples, budget
 
 
-def _default_samples_and_levels(state: LimitState) -> tuple[int, int]:
+def _default_samples_and_levels(state: LimitState, space: Space) -> tuple[int, int]:
+    if isinstance(space, RandomEarthquakes):
+        return 2000, MOST_LEVELS // 2
     if state.is_instant:
         return 10_000, MOST_LEVELS
     if state.is_slow:
@@ -115,10 +141,7 @@ def _estimate(state: LimitState, found: Levels, least: float, samples: int) -> R
     return merged(probability_result(state, found.pf, "about", interval, least), details)
 
 
-def _upper_bound(state: LimitState, passed: int, samples: int, budget: int) -> Result:
-    """Each level that is passed leaves a tenth of the probability, give or take its error at 95%."""
-    spread = float(np.exp(1.96 * passed * np.sqrt(3 * (CHAIN - 1) / samples)))
-    bound = min(1.0, CHAIN**-passed * spread)
+def _upper_bound(state: LimitState, passed: int, bound: float, budget: int) -> Result:
     labels = {"estimate": "upper bound", "stopped": f"at the budget of {budget:,} samples"}
     warning = f"{passed} levels did not reach failure, so pf is only an upper bound. Raise method.budget to go on."
     return merged(

@@ -120,8 +120,19 @@ def _quoted(value: str, may_be_several: bool) -> str:
     try:
         OverridesParser.create().parse_override(f"key={value}")
     except HydraException:
-        return _as_text(value)
+        return _quoted_mapping(value) or _as_text(value)
     return value
+
+
+def _quoted_mapping(value: str) -> str | None:
+    """`{severe: max_drift<0.02}` with its values quoted. None if it is no mapping."""
+    if not (value.startswith("{") and value.endswith("}")):
+        return None
+    entries = [re.fullmatch(r"\s*([\w.-]+)\s*:(.+)", entry, re.DOTALL | re.ASCII) for entry in _split(value[1:-1])]
+    if not all(entries):
+        return None
+    quoted = [f"{entry[1]}:{_quoted(entry[2].strip(), may_be_several=False)}" for entry in entries if entry]
+    return "{" + ",".join(quoted) + "}"
 
 
 def _as_text(value: str) -> str:

@@ -2,33 +2,39 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import field
+from dataclasses import field, replace
+from functools import partial
 from itertools import chain, islice
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from models.analysis import Motion
 from models.arrays import Array
 from models.errors import warn
 from models.options import NonNegative, Numeric, OneOrMore, Positive, options
 from models.uncertainty.motion import lattice, synthesis
+from models.uncertainty.motion.design_site import DesignSite
 from models.uncertainty.motion.motions import MotionSet, SpectrumFit, points_within
 from models.uncertainty.motion.power_spectrum import clough_penzien
+from models.uncertainty.motion.process import GaussianProcess
 from models.uncertainty.motion.response_spectrum import pseudo_acceleration
-from models.uncertainty.motion.site import Site
+from models.uncertainty.motion.site import AnySite, Site
 from models.uncertainty.variables.inputs import RandomInputs
 
 PAPER_POINTS = 610
 PAPER_DURATION = 20.0  # s
 BLOCK = 1000  # random motions drawn at once
 FITTED_BLOCKS = 2  # how many blocks a fit on the samples uses
+OF_THE_SITE: Any = Field(default=None, validate_default=True)  # takes the site's value of the same name
+Z = 2
 
 
 class _Direction(NamedTuple):
     """The motions along one axis."""
 
+    site: DesignSite  # whose target they meet
     accelerations: Array  # [sample, step], m/s2
     density: Array  # [frequency], their power spectrum in m2/s3
     uncorrected: Array  # the samples that were fitted, as they were before the fit
@@ -43,8 +49,9 @@ class GroundMotion(RandomInputs):
         points: How many motions. Fibonacci numbers give the most even lattices.
         sampling: `lattice` for representative points, or `random` for the classical spectral representation.
         duration: The leading part of each motion that is kept, in s.
-        directions: The factors on the motion along x, y and z; one to three of them.
-        independent_directions: Whether each direction has a history of its own, or all share one.
+        directions: The factors on the motion along x, y and z; one to three of them. None for the site's.
+        independent_directions: Whether each direction has a history of its own, or all share one. None for the
+            site's rule. Where the site has a vertical spectrum, z always has its own.
         corrections: How many passes fit the power spectrum to the target spectrum.
         mean_peak: The mean peak acceleration before that fit, in m/s2.
         length: The time over which the motions are generated and fitted, in s.
@@ -54,12 +61,12 @@ class GroundMotion(RandomInputs):
         fitted_on: Whether the spectrum of random motions is fitted on the paper's `lattice` or on the `samples`.
     """
 
-    site: Site = field(default_factory=Site)
+    site: AnySite = field(default_factory=Site)
     points: Annotated[int, Field(ge=2, le=20_000), Numeric] = PAPER_POINTS
     sampling: Literal["lattice", "random"] = "lattice"
     duration: Annotated[Positive, Field(ge=0.1)] = PAPER_DURATION
-    directions: Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=3), OneOrMore] = (1, 0.85, 0.65)
-    independent_directions: bool = False
+    directions: Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=3), OneOrMore] = OF_THE_SITE
+    independent_directions: bool = OF_THE_SITE
     corrections: Annotated[int, Field(ge=0, le=30), Numeric] = 6
     mean_peak: Positive = 2.0
     length: Annotated[Positive, Field(ge=5, le=200)] = 30.0
@@ -67,6 +74,13 @@ class GroundMotion(RandomInputs):
     frequencies: Annotated[int, Field(ge=100, le=10_000), Numeric] = 1601
     frequency_step: Positive = 0.15
     fitted_on: Literal["lattice", "samples"] = "lattice"
+
+    @field_validator("directions", "independent_directions", mode="before")
+    @classmethod
+    def _or_the_sites(cls, value: Any, info: ValidationInfo) -> Any:
+        if value is None and info.field_name:
+            return getattr(info.data.get("site", Site), info.field_name)
+        return value
 
     def __post_init__(self) -> None:
         RandomInputs.__post_init__(self)
@@ -101,18 +115,26 @@ class GroundMotion(RandomInputs):
             `points` equally likely motions, with how well they fit the site's spectrum.
         """
         periods = synthesis.check_periods(self.site)
-        steps = points_within(self.length, self.dt)
-        harmonics = synthesis.Harmonics(self.site, self.frequencies, self.frequency_step, self.dt, steps)
-        along_x = self._direction(harmonics, np.random.default_rng([seed, 0]))
-        others = self._other_directions(harmonics, along_x, seed)
+        harmonics = self._harmonics(self.site, self.length)
+        along_x = self._direction(self.site, harmonics, np.random.default_rng([seed, 0]))
         fit = self._fit(harmonics, along_x, periods)
         self._warn(fit)
-        motions = self._cut_to_duration([along_x.accelerations, *others])
-        return MotionSet(motions, np.full(self.points, 1 / self.points), self.site, fit)
+        directions = [along_x]
+        for axis in range(1, len(self.directions)):
+            directions.append(self._own_direction(axis, harmonics, seed) or along_x)
+        if directions[-1].site is not self.site:
+            fit = replace(fit, vertical=directions[Z].accelerations)
+        motions = self._cut_to_duration([direction.accelerations for direction in directions])
+        probabilities = np.full(self.points, 1 / self.points)
+        return MotionSet(motions, probabilities, self.site, fit, process=self._process(directions))
 
-    def _direction(self, harmonics: synthesis.Harmonics, random: np.random.Generator) -> _Direction:
+    def _harmonics(self, site: DesignSite, length: float) -> synthesis.Harmonics:
+        steps = points_within(length, self.dt)
+        return synthesis.Harmonics(site, self.frequencies, self.frequency_step, self.dt, steps)
+
+    def _direction(self, site: DesignSite, harmonics: synthesis.Harmonics, random: np.random.Generator) -> _Direction:
         """By default random sampling takes the spectrum fitted on the paper's lattice, to check the same process."""
-        initial = clough_penzien(harmonics.omega, self.site, self.mean_peak)
+        initial = clough_penzien(harmonics.omega, site, self.mean_peak)
         coefficients = self._lattice_coefficients(initial, random)
         blocks: Iterator[Array] = iter([coefficients])
         if self.sampling == "random":
@@ -120,9 +142,9 @@ class GroundMotion(RandomInputs):
         if self.fitted_on == "samples":
             coefficients = np.vstack(list(islice(blocks, FITTED_BLOCKS)))
             blocks = chain([coefficients], blocks)
-        density = synthesis.corrected_density(harmonics, initial, coefficients, self.site, self.corrections)
+        density = synthesis.corrected_density(harmonics, initial, coefficients, site, self.corrections)
         accelerations = np.vstack([harmonics.motions(density, block) for block in blocks])
-        return _Direction(accelerations, density, uncorrected=harmonics.motions(initial, coefficients))
+        return _Direction(site, accelerations, density, uncorrected=harmonics.motions(initial, coefficients))
 
     def _lattice_coefficients(self, density: Array, random: np.random.Generator) -> Array:
         count = self.points if self.sampling == "lattice" else PAPER_POINTS
@@ -136,12 +158,24 @@ class GroundMotion(RandomInputs):
             count = min(BLOCK, self.points - start)
             yield random.normal(size=(count, 2 * self.frequencies))
 
-    def _other_directions(self, harmonics: synthesis.Harmonics, along_x: _Direction, seed: int) -> list[Array]:
-        """The accelerations along y and z, as far as `directions` has them."""
-        others = range(1, len(self.directions))
-        if not self.independent_directions:
-            return [along_x.accelerations for _ in others]
-        return [self._direction(harmonics, np.random.default_rng([seed, axis])).accelerations for axis in others]
+    def _own_direction(self, axis: int, horizontal: synthesis.Harmonics, seed: int) -> _Direction | None:
+        """The motions along y or z. None where they are those along x."""
+        random = np.random.default_rng([seed, axis])
+        if axis == Z and self.directions[Z] and (vertical := self.site.vertical):
+            return self._direction(vertical, self._harmonics(vertical, self.length), random)
+        if self.independent_directions:
+            return self._direction(self.site, horizontal, random)
+        return None
+
+    def _process(self, directions: list[_Direction]) -> GaussianProcess:
+        distinct = {id(direction): direction for direction in directions}
+        return GaussianProcess(
+            sites=tuple(direction.site for direction in distinct.values()),
+            densities=tuple(direction.density for direction in distinct.values()),
+            history_of=tuple(list(distinct).index(id(direction)) for direction in directions),
+            factors=self.directions,
+            harmonics_of=partial(self._harmonics, length=self.duration),
+        )
 
     def _fit(self, harmonics: synthesis.Harmonics, along_x: _Direction, periods: Array) -> SpectrumFit:
         def mean_spectrum(accelerations: Array) -> Array:

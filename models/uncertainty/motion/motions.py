@@ -8,6 +8,7 @@ import numpy as np
 from models.analysis import Motion
 from models.arrays import Array
 from models.uncertainty.motion.design_site import DesignSite
+from models.uncertainty.motion.process import GaussianProcess
 
 
 def points_within(duration: float, dt: float) -> int:
@@ -28,6 +29,7 @@ class SpectrumFit:
         uncorrected: [period], the same before the fit.
         std: [step], the standard deviation of the accelerations, in m/s2.
         target_std: [step], the one that their power spectrum gives, in m/s2.
+        vertical: [sample, step], the accelerations along z, if they are fitted to a vertical spectrum. Else None.
     """
 
     accelerations: Array
@@ -38,6 +40,7 @@ class SpectrumFit:
     uncorrected: Array
     std: Array
     target_std: Array
+    vertical: Array | None = None
 
     @property
     def metrics(self) -> dict[str, float]:
@@ -51,6 +54,23 @@ def spectrum_errors(spectrum: Array, target: Array) -> dict[str, float]:
 
 
 @dataclass(frozen=True, eq=False)
+class Scaling:
+    """How records were scaled to a site.
+
+    Attributes:
+        site: Whose spectrum they meet.
+        shortest: The shortest period at which they meet it, in s.
+        longest: The longest, in s.
+        factors: [motion], the factor on each set of records.
+    """
+
+    site: DesignSite
+    shortest: float
+    longest: float
+    factors: Array
+
+
+@dataclass(frozen=True, eq=False)
 class MotionSet:
     """Ground motions with the probability of each.
 
@@ -59,12 +79,16 @@ class MotionSet:
         probabilities: [motion], which sum to 1.
         site: The site that they were generated for. None for records.
         fit: How well they meet its spectrum. None for records.
+        scaling: How records were scaled to a site. None if they were not.
+        process: Makes further motions of the same power spectrum. None for records.
     """
 
     motions: tuple[Motion, ...]
     probabilities: Array
     site: DesignSite | None = None
     fit: SpectrumFit | None = None
+    scaling: Scaling | None = None
+    process: GaussianProcess | None = None
 
 
 @runtime_checkable

@@ -2,8 +2,9 @@
 
 import functools
 from collections.abc import Sequence
+from dataclasses import field
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -16,6 +17,8 @@ from models.files.record import STRONGEST, Record, listed, numbered, read_channe
 from models.files.units import ACCELERATION, factor
 from models.options import Count, OneOrMore, Positive, options
 from models.uncertainty.motion.motions import MotionSet, points_within
+from models.uncertainty.motion.scaling import scaled_to
+from models.uncertainty.motion.site import AnySite, Site
 from models.uncertainty.variables.inputs import RandomInputs
 
 MOST_FAULTS = 20  # rows of a suite that one message lists
@@ -38,6 +41,10 @@ class Records(RandomInputs):
         units: The unit of acceleration of a file that states none, such as `g` or `cm/s2`.
         channels: For files of several channels: the places in the file, from 1, of those to use along x, y and z.
             None takes the horizontal channels in their order, and the vertical one for z.
+        scale_to: `site` scales each set so that the mean spectrum along x is at least 90% of the site's, from 0.2 to
+            2 times `period`. None leaves the records as they are.
+        site: Whose spectrum that is.
+        period: In s. With None a method takes its structure's first period.
     """
 
     files: Annotated[tuple[InputFile, ...], Field(max_length=3), OneOrMore] | None = None
@@ -47,6 +54,9 @@ class Records(RandomInputs):
     dt: Positive | None = None
     units: str | None = None
     channels: Annotated[tuple[Count, ...], Field(min_length=1, max_length=3), OneOrMore] | None = None
+    scale_to: Literal["site"] | None = None
+    site: AnySite = field(default_factory=Site)
+    period: Annotated[Positive, Field(ge=0.01, le=50)] | None = None
 
     @field_validator("units")
     @classmethod
@@ -61,9 +71,25 @@ class Records(RandomInputs):
             raise ValueError("files=[x,y,z] or uncertainty.table=suite.csv is needed, and not both")
         if self.files and self.pga and len(self.files) not in (1, len(self.pga)):
             raise ValueError(f"pga needs one peak for each of the {len(self.files)} files")
+        if self.pga and self.scale_to:
+            raise ValueError("pga and uncertainty.scale_to both scale the records. Keep one of them")
+
+    @property
+    def unused_keys(self) -> dict[str, str]:
+        if self.scale_to:
+            return super().unused_keys
+        return super().unused_keys | dict.fromkeys(("site", "period"), "it is for uncertainty.scale_to=site")
 
     def motions(self, seed: int) -> MotionSet:
         """Read the records, with probabilities in proportion to their weights. `seed` is not used."""
+        if not self.scale_to:
+            return self.as_recorded()
+        if self.period is None:
+            raise InputError("uncertainty.scale_to=site needs a period: give uncertainty.period, or a structure.")
+        return scaled_to(self.site, self.as_recorded(), self.period)
+
+    def as_recorded(self) -> MotionSet:
+        """The records before any scaling to the site."""
         if self.files:
             read = functools.cache(read_channels)
             records = self._components([(path, read(path, self.dt, self.units)) for path in self.files])
@@ -77,8 +103,9 @@ class Records(RandomInputs):
         from models.files.suite import read_suite  # imports pandas
 
         rows = read_suite(table)
-        if self.pga and any(row.scale != 1 for row in rows):
-            raise InputError(f"{table} has a scale column and uncertainty.pga is set too. Keep one of them.")
+        if (self.pga or self.scale_to) and any(row.scale != 1 for row in rows):
+            key = "pga" if self.pga else "scale_to"
+            raise InputError(f"{table} has a scale column and uncertainty.{key} is set too. Keep one of them.")
         read = functools.cache(read_channels)  # rows may share a file
         motions = []
         faults = []

@@ -4,9 +4,9 @@ import numpy as np
 
 from models.arrays import Array
 from models.errors import InputError
+from models.uncertainty.motion.design_site import DesignSite
 from models.uncertainty.motion.power_spectrum import envelope
 from models.uncertainty.motion.response_spectrum import pseudo_acceleration
-from models.uncertainty.motion.design_site import DesignSite
 
 FITTED_RANGE = (0.04, 6.0)  # s
 FITTED_PERIODS = 120
@@ -59,7 +59,9 @@ def check_periods(site: DesignSite) -> Array:
     return np.sqrt(fitted[1:] * fitted[:-1])
 
 
-def corrected_density(harmonics: Harmonics, density: Array, coefficients: Array, site: DesignSite, passes: int) -> Array:
+def corrected_density(
+    harmonics: Harmonics, density: Array, coefficients: Array, site: DesignSite, passes: int
+) -> Array:
     """Multiply the power spectrum by (target / mean response spectrum)^2, `passes` times."""
     periods = fitted_periods(site)
     target = site.target(periods)
