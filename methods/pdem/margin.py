@@ -104,7 +104,7 @@ def _reliability(
         probability = probability_result(state, least_failure, "at most about", least=1 - index.upper)
         warnings.append(
             f"{count} points cannot resolve a failure probability below about {least_failure:.2g}; "
-            "pf and beta are given for that."
+            "pf and beta are given for that. For rarer failures use method=subset."
         )
 
     bounds = {}

@@ -76,7 +76,8 @@ def limits_of_the_answer(joint: Index, samples: int, least_failure: float) -> li
     if 1 - joint.reliability < least_failure:
         warnings.append(
             f"{samples} samples cannot resolve a failure probability below about {least_failure:.2g}, so the "
-            "reliability is not known to be higher than one minus that, and beta is given for it."
+            "reliability is not known to be higher than one minus that, and beta is given for it. For rarer "
+            "failures use method=subset uncertainty=ground_motion, with the limits in uncertainty.safe_if."
         )
     if joint.upper > joint.reliability:
         warnings.append(

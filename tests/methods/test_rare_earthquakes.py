@@ -1,0 +1,83 @@
+"""Subset simulation over the coefficients of generated ground motions."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy.special import ndtr
+
+from methods.subset import SubsetSimulation, chains
+from models.errors import AnalysisError
+from models.evaluation import EvaluationFailed
+from models.uncertainty.motion.generator import GroundMotion
+from tests.shaken import SHORT, oscillator_matrix, random_peaks, response_matrix, study_of
+
+RANDOM = SHORT | {"sampling": "random", "fitted_on": "samples", "points": 100, "corrections": 2}
+matrix_of = cache(oscillator_matrix)
+
+
+@dataclass(frozen=True)
+class Oscillator:
+    fails_over: float = math.inf
+
+    def evaluate(self, ground_motion, gain=1.0):
+        ground = ground_motion.acceleration(0)
+        peak = gain * np.abs(ground @ matrix_of(0.5, ground_motion.dt, len(ground))).max()
+        if peak > self.fails_over:
+            raise EvaluationFailed("no convergence")
+        return {"max_displacement": peak}
+
+
+@cache
+def plain_peaks():
+    return random_peaks(response_matrix(GroundMotion(**RANDOM).motions(0).process, 0.5), 50_000)
+
+
+def test_the_stated_error_is_that_over_seeds():
+    """Closed form: a plane at 3.1 standard deviations, in 50 dimensions."""
+    runs = [chains.simulate(lambda u: 3.1 - u.sum(axis=1) / 50**0.5, 50, 500, 9000, seed) for seed in range(100)]
+    ratios = np.array([run.pf for run in runs]) / ndtr(-3.1)
+    assert ratios.mean() == pytest.approx(1, abs=3 * ratios.std() / 10)
+    assert np.mean([run.cov for run in runs]) == pytest.approx(ratios.std(), rel=0.25)
+    assert np.mean(np.abs(np.log(ratios)) < np.log([run.spreads[-1] for run in runs])) >= 0.88
+
+
+def test_a_margin_in_steps_is_crossed_and_a_flat_one_is_refused():
+    """Closed form. A share of yielded members has such steps."""
+    found = chains.simulate(lambda u: np.floor(2 * (3 - u[:, 0])), 2, 2000, 20_000, 0)
+    assert abs(math.log(found.pf / ndtr(-3))) < 3 * found.cov < 0.9
+    with pytest.raises(AnalysisError, match="flat"):
+        chains.simulate(lambda u: np.ones(len(u)), 2, 100, 1000, 0)
+
+
+@pytest.mark.parametrize("cov", [0, 0.2])
+def test_a_linear_oscillator_against_plain_sampling(cov):
+    """With and without a variable beside the motions."""
+    spread = math.sqrt(math.log1p(cov**2))
+    gains = np.random.default_rng(1).lognormal(-(spread**2) / 2, spread, len(plain_peaks()))
+    variables = {"gain": {"distribution": "lognormal", "mean": 1, "cov": cov}} if cov else None
+    limit = np.quantile(gains * plain_peaks(), 1 - 3e-3)
+    source = GroundMotion(**RANDOM, safe_if=f"max_displacement<{limit}", variables=variables)
+    batches = []
+    found = SubsetSimulation(samples=800).run(study_of(Oscillator(), source, batches=batches)).metrics
+    assert abs(math.log(found["pf"] / 3e-3)) < 3 * found["cov"] < 1
+    assert {len(analyses) for analyses, _ in batches} == {800, 80}, "the chains step together"
+
+
+def test_failed_analyses_leave_bounds_and_a_short_budget_an_upper_bound():
+    limit, failing = np.quantile(plain_peaks(), [0.999, 0.97])
+    source = GroundMotion(**RANDOM, safe_if=f"max_displacement<{limit}")
+    least, most = SubsetSimulation(samples=200, budget=600).run(study_of(Oscillator(failing), source)).bounds["pf"]
+    assert least == 0 and 0.01 < most < 0.09
+    short = SubsetSimulation(samples=200, budget=200).run(study_of(Oscillator(), source))
+    assert short.labels["estimate"] == "upper bound" and short.metrics["pf"] > 0.1
+
+
+def test_by_default_the_motions_are_fitted_as_random_ones():
+    """A lattice's fit would leave them off the target."""
+    batches = []
+    source = GroundMotion(**SHORT, points=13, corrections=2, safe_if="max_displacement<0")
+    result = SubsetSimulation(samples=100).run(study_of(Oscillator(), source, batches=batches))
+    assert result.metrics["pf"] == 1 and "2000 ground motions" in " ".join(result.assumptions)
