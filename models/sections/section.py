@@ -72,6 +72,8 @@ class Section(Protocol):
     def principal_angle(self) -> float:
         """The roll, in rad, from the member's local axes to the principal axes. Zero if the section is symmetric."""
 
+    def __hash__(self) -> int: ...
+
     def thinned(self, loss: float) -> "Section":
         """The section after it has lost the share `loss` (0 to 1) of its area, and as much of every property."""
 

@@ -14,7 +14,7 @@ from models.solvers.ensemble.first_order_stepping import FirstOrderStepper
 from models.solvers.ensemble.path_following import LaneEquilibrium
 from models.solvers.ensemble.sample import Sample, sample_of
 from models.solvers.ensemble.shaking import shake
-from models.solvers.ensemble.stepping import Stepper, apply_loads
+from models.solvers.ensemble.stepping import Stepper, apply_loads, apply_loads_at_once
 from models.solvers.ensemble.tracing import TracedHistory, Tracer
 from models.solvers.mechanics import outcomes, preparation
 from models.solvers.mechanics.accuracy import Accuracy
@@ -114,11 +114,14 @@ def _side_by_side(
 
 
 def _static(lane: Lane, analysis: Static, accuracy: Accuracy) -> Program[Outcome]:
-    new_stepper = partial(_kinematics(analysis).stepper, lane, accuracy.tolerance)
-    try:
-        yield from apply_loads(lane, analysis.load_factor, new_stepper)
-    except (Collapsed, Stalled) as reason:
-        return outcomes.stopped(reason)
+    large = analysis.structure.geometry == "large"
+    if not (large and (yield from apply_loads_at_once(lane, analysis.load_factor, accuracy.tolerance))):
+        lane = type(lane)(lane.ensemble, lane.index, lane.sample)
+        new_stepper = partial(_kinematics(analysis).stepper, lane, accuracy.tolerance)
+        try:
+            yield from apply_loads(lane, analysis.load_factor, new_stepper)
+        except (Collapsed, Stalled) as reason:
+            return outcomes.stopped(reason)
     state = lane.displacements(), lane.unbalanced(), lane.of(lane.ensemble.elements.forces), lane.yielded()
     return outcomes.loaded(lane.mesh, analysis, *state)
 

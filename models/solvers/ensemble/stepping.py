@@ -7,13 +7,15 @@ import numpy as np
 from models.solvers.ensemble import layout
 from models.solvers.ensemble.ensemble import Lane, Program, Reading, Task
 from models.solvers.ensemble.safeguards import MovableLane
-from models.solvers.mechanics.movement import Movement
+from models.solvers.mechanics.movement import Movement, collapse_of
 from models.solvers.mechanics.path_following import line_search
 from models.solvers.mechanics.stepping import HALVINGS, LARGEST_TURN, LOAD_STEPS, Collapsed, Stalled
 
 FACTORISATIONS = 40  # in one step
 REUSES = 3  # further iterations on each
 SLOW = 0.5  # a correction that is over this share of the last asks for a new tangent
+AT_ONCE = 6  # the most factorisations, for all the loads in one step
+NEARLY_LINEAR = 0.3  # of the linear solution, by which the answer may then differ from it
 
 Apply = Callable[[float, float], None]
 Watcher = Callable[[float], None]
@@ -98,3 +100,29 @@ def apply_loads(lane: Lane, factor: float, new_stepper: Callable[[Apply], Steppe
     for _ in range(LOAD_STEPS):
         yield from stepper.advance(1 / LOAD_STEPS)
         yield from stepper.require_stability()
+
+
+def apply_loads_at_once(lane: Lane, factor: float, tolerance: float) -> Program[bool]:
+    """Try the loads in a single step. That is right if the response is nearly linear, stable and elastic.
+
+    Returns:
+        Whether it was. If not, the lane is spoilt.
+    """
+    lane.order[layout.LOAD_FACTOR] = factor
+    linear = yield from lane.move(Task.FACTORISE, share=0.0)
+    reading = yield from lane.move(Task.ITERATE)
+    travelled = 0.0  # from the linear solution
+    for _ in range(AT_ONCE):
+        travelled += reading.norm
+        if not travelled <= NEARLY_LINEAR * linear.norm + tolerance:
+            return False
+        converged = reading.norm < tolerance
+        reading = yield from lane.move(Task.FACTORISE)
+        if not lane.stable:
+            return False
+        if converged or reading.norm < tolerance:
+            yield from lane.commit()
+            yield from lane.move(Task.ITERATE, share=0.0)  # for the reactions
+            standing = not collapse_of(lane.mesh, lane.translations()[lane.mesh.watched])
+            return standing and not lane.plastic_strains().any()
+    return False

@@ -10,7 +10,8 @@ from typing import Literal
 import numpy as np
 
 from models.arrays import Array, Mask
-from models.solvers.mechanics.orientation import member_axes, plane_normal
+from models.solvers.mechanics.alike import by_member
+from models.solvers.mechanics.orientation import member_axes, member_chords, plane_normal
 from models.structure import Member, Structure
 
 Bars = Literal["whole", "if_bent", "divided"]
@@ -30,8 +31,12 @@ def is_pin_ended(member: Member) -> bool:
 def is_divided(structure: Structure, member: Member, bars: Bars) -> bool:
     if bars == "whole" or not can_buckle(member):
         return False
-    bent = structure.bow_of(member) != 0 or member.line_mass > 0 or member.is_loaded
-    return bent or (bars == "divided" and not structure.straight_bars)
+    return is_bent(structure, member) or (bars == "divided" and not structure.straight_bars)
+
+
+def is_bent(structure: Structure, member: Member) -> bool:
+    """Whether it has a bow, or a load or a mass between its ends."""
+    return structure.bow_of(member) != 0 or member.line_mass > 0 or member.is_loaded
 
 
 def bar_inertias(member: Member) -> tuple[float, float]:
@@ -49,14 +54,14 @@ def euler_loads(structure: Structure) -> Array:
     Returns:
         [member], in N. NaN for a cable, and for a bar whose inertia is not known.
     """
-    inertias = np.array([bar_inertias(member) for member in structure.members])
+    inertias = by_member(structure, bar_inertias)
     weakest = inertias.min(axis=1)
     if structure.plane:
         out_of_plane = (member_axes(structure)[:, 1:] @ plane_normal(structure.plane)) ** 2
         in_plane = (inertias * out_of_plane).sum(axis=1)
         weakest = np.where(_of_kind(structure, "beam"), in_plane, weakest)
-    per_inertia = [member.material.elastic_modulus / structure.length(member) ** 2 for member in structure.members]
-    loads = math.pi**2 * weakest * per_inertia
+    moduli = np.array([member.material.elastic_modulus for member in structure.members])
+    loads = math.pi**2 * moduli * weakest / (member_chords(structure) ** 2).sum(axis=1)
     return np.where((weakest > 0) & ~_of_kind(structure, "cable"), loads, np.nan)
 
 
@@ -78,8 +83,8 @@ def straight_strengths(structure: Structure, share_of_yield: float = 1.0) -> Arr
 
     Residual stress leaves only a `share_of_yield` before the first fibre yields.
     """
-    squash_loads = [member.material.yield_stress * member.section.area for member in structure.members]
-    return np.minimum(euler_loads(structure), share_of_yield * np.array(squash_loads))
+    squash_loads = by_member(structure, lambda member: member.material.yield_stress * member.section.area)
+    return np.minimum(euler_loads(structure), share_of_yield * squash_loads)
 
 
 def _of_kind(structure: Structure, kind: str) -> Mask:

@@ -13,7 +13,8 @@ import numpy as np
 from models.analysis import Outcome, Static, Status
 from models.solvers.mechanics import caveats, outcomes
 from models.solvers.mechanics.accuracy import Accuracy
-from models.solvers.mechanics.bars import can_buckle, is_divided, is_pin_ended, straight_strengths
+from models.solvers.mechanics.alike import by_member
+from models.solvers.mechanics.bars import can_buckle, is_bent, is_divided, is_pin_ended, straight_strengths
 from models.solvers.mechanics.critical_point import Ending
 from models.solvers.mechanics.equilibrium import Equilibrium, Waiting
 from models.solvers.mechanics.path_following import follow, unwatched
@@ -38,11 +39,9 @@ def second_try(analysis: object, outcome: Outcome) -> PastBuckling | None:
         return again if analysis.load_factor > 0 and structure.is_loaded else None
     if outcome.status is Status.COLLAPSED:  # which may be the buckling of one brace, that other members can relieve
         return again if any(_is_divided_brace(structure, member) for member in structure.members) else None
-    if not any(map(can_buckle, structure.members)):
+    whole = by_member(structure, can_buckle) & [not is_bent(structure, member) for member in structure.members]
+    if structure.straight_bars or not whole.any():
         return None
-
-    bent = np.array([is_divided(structure, member, "if_bent") for member in structure.members])
-    whole = np.array([is_divided(structure, member, "divided") for member in structure.members]) & ~bent
     left = np.ones(len(whole)) if analysis.losses is None else 1 - np.asarray(analysis.losses)
     strengths = (left * straight_strengths(structure, 1 - structure.residual_stress))[left > 0]
     compression = -outcome.arrays["member_forces"][:, 0]

@@ -8,9 +8,8 @@ from itertools import compress
 import numpy as np
 
 from models.arrays import Array, Mask
-from models.solvers.mechanics.bars import can_buckle, is_pin_ended
+from models.solvers.mechanics.bars import is_pin_ended
 from models.solvers.mechanics.mesh import Mesh
-from models.structure import Member
 
 NEAR_BUCKLING = 0.5  # of a straight member's strength. A real one of middle slenderness fails from about 0.6.
 DEEP = 2  # the ratio of its inertias, from which a beam may buckle sideways
@@ -44,8 +43,9 @@ def under_load(mesh: Mesh, member_forces: Array) -> tuple[str, ...]:
     """From the envelope [member, 5] of a static analysis, or of a time history."""
     compression = -member_forces[:, 0]
     found = _of_bars_without_inertia(mesh, compression > COMPRESSED * np.abs(member_forces[:, :2]).max())
-    braces = np.array([is_pin_ended(member) for member in mesh.structure.members])
-    if braces.any() and (braces & _straight(mesh) & (compression > NEAR_BUCKLING * mesh.strengths)).any():
+    structure = mesh.structure
+    near_buckling = compress(structure.members, compression > NEAR_BUCKLING * mesh.strengths)
+    if any(is_pin_ended(member) and not structure.bow_of(member) for member in near_buckling):
         found += (STRAIGHT,)
     return found
 
@@ -90,10 +90,7 @@ def _straight(mesh: Mesh) -> Mask:
 
 
 def _of_bars_without_inertia(mesh: Mesh, compressed: Mask) -> tuple[str, ...]:
-    if any(map(_cannot_buckle, compress(mesh.structure.members, compressed))):
+    no_euler_load = np.isnan(mesh.strengths)
+    if any(member.kind == "truss" for member in compress(mesh.structure.members, compressed & no_euler_load)):
         return (AREA_ALONE,)
     return ()
-
-
-def _cannot_buckle(member: Member) -> bool:
-    return member.kind == "truss" and not can_buckle(member)

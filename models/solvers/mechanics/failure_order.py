@@ -20,8 +20,8 @@ class FailureOrder:
         self._forces = MemberForces(mesh)
         self._lengths = np.array([structure.length(member) for member in structure.members])
         self._load_factor = 0.0  # of the last state
-        self._ratios = np.zeros(len(self._lengths))  # its stress ratios
-        self._slopes = np.zeros(len(self._lengths))  # their growth with the load factor, on the way there
+        self._ratios: Array = np.zeros(len(self._lengths))  # its stress ratios
+        self._slopes: Array = np.zeros(len(self._lengths))  # their growth with the load factor, on the way there
         self.yields_at = np.full(len(self._lengths), np.inf)
         self.buckles_at = np.full(len(self._lengths), np.inf)
 

@@ -9,6 +9,7 @@ import numpy as np
 from models.arrays import Array, Mask
 from models.sections.section import Fibres, Section
 from models.solvers.mechanics import stations
+from models.solvers.mechanics.alike import for_each_make
 from models.solvers.mechanics.mesh import Mesh
 from models.structure import Material, Member, Structure, Tube
 
@@ -37,11 +38,14 @@ class Makeup:
     residual_strains: Array  # [fibre]
 
 
+@functools.lru_cache(maxsize=1)
 def makeups(mesh: Mesh) -> list[Makeup]:
     """Of each member."""
     structure = mesh.structure
-    pairs = zip(structure.members, mesh.divided.tolist(), strict=True)
-    return [_makeup_of(structure, member, divided) for member, divided in pairs]
+    examples, makes = for_each_make(structure, lambda member: member)
+    pairs = list(zip(makes.tolist(), mesh.divided.tolist(), strict=True))
+    found = {(make, divided): _makeup_of(structure, examples[make], divided) for make, divided in set(pairs)}
+    return [found[pair] for pair in pairs]
 
 
 def integration_points(released: Mask) -> tuple[tuple[float, float], ...]:

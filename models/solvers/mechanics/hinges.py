@@ -46,7 +46,7 @@ def member_releases(structure: Structure) -> Mask:
 
 
 def hinge_springs(structure: Structure, axes: Array, releases: Mask, held: Mask) -> dict[int, Array]:
-    """For each joint with a free rotation, a stiffness [3, 3] in N m that holds just that rotation.
+    """For each joint with a free rotation, a stiffness [3, 3] that holds just that rotation, for a modulus of 1 Pa.
 
     The free direction may be skew, so a support cannot hold it. `axes` are those of the members, and `held` [joint, 3]
     the rotations that are held already.
@@ -59,7 +59,7 @@ def hinge_springs(structure: Structure, axes: Array, releases: Mask, held: Mask)
     for index in beams:
         member = structure.members[index]
         carries_torque = not releases[index, :, 0].any()
-        bending = member.material.elastic_modulus * member.section.inertia_y / structure.length(member)
+        bending = member.section.inertia_y / structure.length(member)
         for joint, released in zip((member.start, member.end), releases[index], strict=True):
             passed = axes[index, np.r_[carries_torque, ~released[1:]]]
             attached[joint] += passed.T @ passed

@@ -63,17 +63,17 @@ class ElementLoads:
 def element_loads(structure: Structure, owners: Indices, stations: Array, lengths: Array, axes: Array) -> ElementLoads:
     """The members' loads on the elements of a mesh, which has these arrays."""
     on_members = np.array([member.line_load for member in structure.members], dtype=float).reshape(-1, 3)
-    points = [np.zeros((0, 5))]  # rows of an element, a place, and a force in global axes
+    points: list[Array] = [np.zeros((0, 5))]  # rows of an element, a place, and a force in global axes
     for index, member in enumerate(structure.members):
         if not (member.point_loads or member.part_loads):
             continue
         own = np.flatnonzero(owners == index)
         for point in member.point_loads:
-            element = own[min(np.searchsorted(stations[own, 1], point.at), len(own) - 1)]
+            element = own[min(int(np.searchsorted(stations[own, 1], point.at)), len(own) - 1)]
             near, far = stations[element]
             points.append(np.array([[element, (point.at - near) / (far - near), *point.force]]))
         for part in member.part_loads:
-            points += [_as_points(part, element, stations[element], lengths[element]) for element in own]
+            points += [_as_points(part, element, stations[element], lengths[element]) for element in own.tolist()]
     rows = np.vstack(points)
     elements = rows[:, 0].astype(np.int64)
     uniform = np.einsum("eij,ej->ei", axes, on_members[owners])

@@ -55,7 +55,7 @@ def elastic_stiffness(mesh: Mesh) -> sparse.csc_array:
 def end_stiffness(released: Mask) -> Array:
     """[element, 2, 2]: the end moments for unit end rotations, over EI / L. `released` is [element, end]."""
     propped = 3.0 * ~released[:, :, None] * np.eye(2)
-    return np.where(released.any(axis=1)[:, None, None], propped, [[4.0, 2.0], [2.0, 4.0]])
+    return np.where(np.logical_or(*released.T)[:, None, None], propped, [[4.0, 2.0], [2.0, 4.0]])
 
 
 def initial_stiffness(mesh: Mesh) -> sparse.csc_array:
@@ -139,11 +139,12 @@ def linear_tension(mesh: Mesh) -> Array:
 def spring_blocks(mesh: Mesh) -> tuple[Indices, Array]:
     """The joints that have springs, and the stiffness [joint, 6, 6] of those."""
     nodes = mesh.structure.nodes
-    sprung = sorted({joint for joint, node in enumerate(nodes) if node.springs} | set(mesh.hinge_springs))
+    at_hinges = mesh.hinge_springs
+    sprung = sorted({joint for joint, node in enumerate(nodes) if node.springs} | set(at_hinges))
     blocks = np.zeros((len(sprung), 6, 6))
     for block, joint in zip(blocks, sprung, strict=True):
         block[:3, :3] = nodes[joint].spring_stiffness
-        block[3:, 3:] = mesh.hinge_springs.get(joint, 0.0)
+        block[3:, 3:] = at_hinges.get(joint, 0.0)
     return np.array(sprung, dtype=np.int64), blocks
 
 

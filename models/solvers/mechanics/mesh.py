@@ -28,7 +28,7 @@ class Mesh:
     up: Array  # [element, 3], a vector in the local x-z plane
     stations: Array  # [element, 2], where its ends are, as shares of its member's length
     released: Mask  # [element, end, axis], of the elements that bend
-    hinge_springs: Mapping[int, Array]  # see `hinges.hinge_springs`
+    unit_hinge_springs: Mapping[int, Array]  # see `hinges.hinge_springs`
     bars: Bars
 
     @property
@@ -115,6 +115,12 @@ class Mesh:
         """[node, 6], zero where the node is held."""
         return self.masses * ~self.fixed
 
+    @property
+    def hinge_springs(self) -> dict[int, Array]:
+        """By joint, in N m. Their size is of no account, as long as it suits the members'."""
+        modulus = self.structure.members[0].material.elastic_modulus
+        return {joint: modulus * spring for joint, spring in self.unit_hinge_springs.items()}
+
     @cached_property
     def ties(self) -> Ties:
         """Of the rigid floors."""
@@ -183,7 +189,7 @@ def subdivide(structure: Structure, joints: Array | None = None, bars: Bars = "i
     unturning[_on_floors(structure), 2] = True
     springs = hinges.hinge_springs(structure, axes, releases, unturning)
     at_member_ends = np.column_stack([element_stations[:, 0] == 0, element_stations[:, 1] == 1])
-    released = releases[owners] & at_member_ends[:, :, None] & ~at_member_ends.all(axis=1)[:, None, None]
+    released = releases[owners] & at_member_ends[:, :, None] & np.not_equal(*at_member_ends.T)[:, None, None]
     if joints is None:
         joints = structure.positions
     unplaced = Mesh(structure, joints, fixed, ends, owners, axes[owners, 2], element_stations, released, springs, bars)

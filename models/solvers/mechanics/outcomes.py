@@ -1,6 +1,9 @@
 """What a solver found, as the outcome that `models.analysis` describes."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from models.analysis import LimitLoad, Outcome, Static, Status
 from models.arrays import Array, Mask
@@ -38,7 +41,7 @@ def loaded(
     distances = np.linalg.norm(displacements[:, :3], axis=1)
     at_joints = displacements[: mesh.joints]
     supported = np.array([node.fixed for node in mesh.structure.nodes])
-    arrays = {
+    arrays: dict[str, NDArray[Any]] = {
         "positions": mesh.positions[: mesh.joints],
         "displacements": at_joints,
         "reactions": np.where(supported, -unbalanced, 0.0) + spring_forces(mesh.structure, at_joints),

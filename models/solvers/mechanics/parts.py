@@ -47,7 +47,7 @@ def part_of(mesh: Mesh, members: Indices) -> Part:
         mesh.up[elements],
         mesh.stations[elements],
         mesh.released[elements],
-        {int(place[joint]): spring for joint, spring in mesh.hinge_springs.items() if place[joint] >= 0},
+        {int(place[joint]): spring for joint, spring in mesh.unit_hinge_springs.items() if place[joint] >= 0},
         mesh.bars,
     )
     return Part(own, nodes, complete)

@@ -11,14 +11,17 @@ from models.solvers.mechanics.bars import Bars, is_pin_ended
 from models.solvers.mechanics.buckled_bars import PastBuckling
 from models.solvers.mechanics.buckling import lowest_buckling_mode, unstable_modes
 from models.solvers.mechanics.imperfection import with_bow, with_imperfection
-from models.solvers.mechanics.linear import free_loads, refuse_mechanism
-from models.solvers.mechanics.mesh import Mesh, leaning, skeleton, subdivide
+from models.solvers.mechanics.linear import free_loads
+from models.solvers.mechanics.mesh import Mesh, leaning, subdivide
 from models.solvers.mechanics.prestress import refuse_unbalanced
+from models.solvers.mechanics.reuse import MeshCache
 from models.structure import Structure
 
 LONGEST_STEP = 0.02  # s
 STEPS_PER_PERIOD = 25
 BOW_IN_SHAKING = 1e-5  # the least that a member has there, since nothing would disturb one that is exactly straight
+
+MESHES = MeshCache()
 
 
 def mesh_for(analysis: StructuralAnalysis) -> Mesh:
@@ -48,8 +51,7 @@ def prepared_mesh(structure: Structure, bars: Bars = "if_bent", least_bow: float
         raise InputError("model.bow needs nodes inside the beams. Set model.segments to auto, or to 2 or more.")
     if not structure.prestress_settles:
         refuse_unbalanced(structure)
-    refuse_mechanism(skeleton(structure))
-    mesh = subdivide(structure, bars=bars)
+    mesh = MESHES.checked_mesh(structure, bars)
     if mesh.prestress.any() and unstable_modes(mesh, mesh.prestress):
         raise InputError("The structure buckles under its own prestress. Lower it, or stiffen what it compresses.")
     bows = np.array([structure.bow_of(member) for member in structure.members], dtype=float)

@@ -7,6 +7,7 @@ import numpy as np
 
 from models.arrays import Array
 from models.sections.section import Section
+from models.solvers.mechanics.alike import for_each_make
 from models.solvers.mechanics.line_loads import PLACES
 from models.solvers.mechanics.mesh import Mesh
 
@@ -74,14 +75,16 @@ def _stress_factors(mesh: Mesh) -> tuple[Array, Array]:
 
     They are NaN where the yield stress or the shape of a beam is not known.
     """
-    members = mesh.structure.members
-    by_member = [_factors(member.section, member.kind == "beam") for member in members]
-    most = max(len(corners) for corners, _ in by_member)
-    corners = np.array([np.resize(corners, (most, 3)) for corners, _ in by_member])
-    on_circle = np.array([on_circle for _, on_circle in by_member])
-    stresses = np.array([member.material.yield_stress for member in members], dtype=float)
+    found, indices = for_each_make(mesh.structure, lambda member: _factors(member.section, member.kind == "beam"))
+    most = max(len(corners) for corners, _ in found)
+    corners = np.zeros((len(found), most, 3))
+    for padded, (own, _) in zip(corners, found, strict=True):
+        padded[: len(own)] = own
+    on_circle = np.array([on_circle for _, on_circle in found])
+    stresses = np.array([member.material.yield_stress for member in mesh.structure.members], dtype=float)[mesh.member]
     stresses[np.isinf(stresses)] = np.nan
-    return (corners / stresses[:, None, None])[mesh.member], (on_circle / stresses[:, None])[mesh.member]
+    makes = indices[mesh.member]
+    return corners[makes] / stresses[:, None, None], on_circle[makes] / stresses[:, None]
 
 
 @functools.lru_cache(maxsize=4096)

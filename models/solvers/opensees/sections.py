@@ -44,7 +44,7 @@ class Sections:
         strain = member.prestress / member.axial_rigidity
         sections = []
         for place, _ in points:
-            about_y, about_z = released[[place == 0, place == 1], 1:].any(axis=0).tolist()
+            about_y, about_z = map(any, released[[place == 0, place == 1], 1:].T)
             sections.append(self._section(makeup, member.kind == "cable", strain, twists, (about_y, about_z)))
         tag = next(self._tags)
         if points == LOBATTO:

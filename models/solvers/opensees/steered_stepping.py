@@ -37,8 +37,8 @@ class DynamicEquilibrium(SteeredEquilibrium):
         self.on_stiffness = 0.0
         self._masses = mesh.masses[~mesh.fixed]
         self._directions = np.argwhere(~mesh.fixed)[:, 1]
-        self._velocity = np.zeros(len(self._masses))
-        self._acceleration = np.zeros(len(self._masses))
+        self._velocity: Array = np.zeros(len(self._masses))
+        self._acceleration: Array = np.zeros(len(self._masses))
         super().__init__(mesh)
         order = self._committed.tangent.order
         self._mass_matrix = sparse.diags_array(self._masses[order], format="csc")

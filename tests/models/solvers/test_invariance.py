@@ -12,9 +12,11 @@ from scipy.spatial.transform import Rotation
 from models.analysis import LimitLoad, Modal, Static
 from models.sections.designations import section_named
 from models.solvers.ensemble.solver import EnsembleSolver
+from models.solvers.mechanics.mesh import subdivide
 from models.solvers.mechanics.orientation import member_axes
+from models.solvers.mechanics.reuse import MeshCache
 from models.solvers.opensees.solver import OpenSeesSolver
-from models.structure import FIXED, HINGED, RIGID, Member, Node, Structure
+from models.structure import FIXED, HINGED, RIGID, Member, Node, PointLoad, Structure
 from tests.steel_frames import S235
 
 SEEDS = st.integers(0, 10**6)
@@ -119,3 +121,27 @@ def test_both_solvers_give_it(seed):
     (ours,), theirs = EnsembleSolver().solve_group([analysis]), OpenSeesSolver().solve(analysis)
     for name in ("displacements", "reactions", "member_forces"):
         assert ours.arrays[name] == pytest.approx(theirs.arrays[name], abs=1e-3 * np.abs(theirs.arrays[name]).max())
+
+
+@settings(max_examples=20)
+@given(seed=SEEDS, change=st.integers(0, 8))
+def test_a_mesh_is_reused_only_where_it_is_the_same(seed, change):
+    first = random_frame(seed)
+    column, beam, *others, brace = first.members
+    changed = [
+        (replace(column, material=replace(S235, yield_stress=3e8)), replace(beam, line_mass=9.0), brace),
+        (replace(column, material=replace(S235, yield_stress=math.inf)), beam, brace),
+        (replace(column, angle=0.0), beam, brace),
+        (replace(column, section=section_named("HEB500")), beam, brace),
+        (column, replace(beam, release_start=HINGED), brace),
+        (column, replace(beam, point_loads=(PointLoad(0.4, (0, 0, -1.0)),)), brace),
+        (column, beam, replace(brace, bow=0.001)),
+        (column, beam, replace(brace, line_mass=1.0)),
+        (column, beam, replace(brace, kind="beam")),
+    ][change]
+    second = replace(first, members=(*changed[:2], *others, changed[2]))
+    meshes = MeshCache()
+    meshes.checked_mesh(first, "if_bent")
+    reused, fresh = meshes.checked_mesh(second, "if_bent"), subdivide(second)
+    for name in ("positions", "fixed", "released", "loads", "masses", "axes", "bends", "watched"):
+        assert np.array_equal(getattr(reused, name), getattr(fresh, name))

@@ -55,7 +55,8 @@ def test_the_star_dome(solve):
 def test_domes(run, solver, name):
     """From the independent OpenSeesPy script in `tests/references`."""
     (expected,) = VALUES[f"{name}_limit_load"].used
-    done = run("method=response", f"model={name}", "method.analysis=limit_load", f"solver={solver}", "solver.audit=0")
+    first_limit = "method.analysis=limit_load", "method.ultimate=false"
+    done = run("method=response", f"model={name}", *first_limit, f"solver={solver}", "solver.audit=0")
     assert "in place of" not in done.warnings
     assert done.metrics["limit_load_factor"] == pytest.approx(expected, rel=0.02)
     assert (

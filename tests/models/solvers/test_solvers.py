@@ -129,9 +129,11 @@ def test_snap_through_of_two_bars(solve, share, status):
     assert solve(Static(structure)).status is status
 
 
-def test_a_stall_with_no_evidence_of_collapse_is_a_failure():
-    """Without mass there is no dynamic ramp to decide it."""
+def test_a_stall_with_no_evidence_of_collapse_is_a_failure(monkeypatch):
+    """Load steps stall past a bar's strength. The load path decides it, or with mass a dynamic ramp."""
     pulled = cantilever(loaded(fx=2 * 235e6 * TUBE.area), material=replace(STEEL, hardening=0.0), segments=1)
+    assert "at 50.0% of the load" in in_opensees(Static(pulled)).message
+    monkeypatch.setattr("models.solvers.mechanics.critical_point.MOST_TRIALS", 1)
     assert in_opensees(Static(pulled)).status is Status.FAILED
     heavy = replace(pulled, nodes=(pulled.nodes[0], replace(pulled.nodes[1], mass=100.0)))
     assert in_opensees(Static(heavy)).status is Status.COLLAPSED

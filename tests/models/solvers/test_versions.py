@@ -17,6 +17,8 @@ from models.solvers.ensemble import solver as ensemble
 from models.solvers.ensemble.audit import replayer
 from models.solvers.opensees import solver as opensees
 from tests.examples import TINY_DOME, cantilever, dome
+from tests.models.solvers.test_buildings import table
+from tests.steel_frames import braced_frame
 
 STORED = Path(__file__).with_name("solver_outcomes.json")
 TIME = 0.02 * np.arange(21)
@@ -40,6 +42,12 @@ def frame_analyses():
     return [Modal(large, 3), LimitLoad(large, losses), *statics, *histories]
 
 
+def member_analyses():
+    braced = braced_frame("CHS48x4", wind=60e3, residual_stress=0.3)
+    shaken = TimeHistory(replace(braced, bow=0.001), replace(MOTION, histories=(MOTION.histories[0][:6],)), True)
+    return [Static(braced), LimitLoad(braced), shaken, Modal(table((0, 1)), 3), Static(dome("cable_truss"))]
+
+
 def cable_analyses():
     truss = dome("cable_truss")
     shaken = TimeHistory(truss, MOTION, time_step=0.02)
@@ -50,9 +58,9 @@ SOLVERS = {
     "opensees": lambda: (
         opensees.VERSION,
         opensees.OpenSeesSolver(),
-        [*frame_analyses(), *cable_analyses(), Flexibility(cantilever(), ((1, 2), (1, 4)))],
+        [*frame_analyses(), *member_analyses(), *cable_analyses(), Flexibility(cantilever(), ((1, 2), (1, 4)))],
     ),
-    "ensemble": lambda: (ensemble.VERSION, ensemble.EnsembleSolver(), frame_analyses()),
+    "ensemble": lambda: (ensemble.VERSION, ensemble.EnsembleSolver(), [*frame_analyses(), *member_analyses()]),
     "replay": lambda: (
         f"{replayer.VERSION} {ensemble.VERSION}",
         replayer.Replayer(ensemble.EnsembleSolver()),

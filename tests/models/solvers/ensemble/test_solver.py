@@ -11,7 +11,7 @@ from models.solvers.ensemble import ensemble
 from models.solvers.ensemble.solver import EnsembleSolver, compile_kernels
 from models.solvers.opensees.solver import OpenSeesSolver
 from tests.conftest import ROOT
-from tests.examples import burst, cantilever, dome, loaded
+from tests.examples import burst, cantilever, dome
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 
@@ -80,10 +80,9 @@ def test_groups_cover_a_batch_once(count, workers):
 
 
 def test_what_it_cannot_finish_goes_to_opensees(monkeypatch):
-    """A bar pulled past its strength stalls Newton's method; OpenSees' dynamic ramp shows the collapse."""
-    steel = replace(cantilever().members[0].material, hardening=0.0)
-    outcome = SOLVER.solve(Static(cantilever(loaded(fx=1e6), 100.0, material=steel, segments=1)))
-    assert outcome.status is Status.COLLAPSED and "no convergence" in outcome.handed_over
+    monkeypatch.setattr("models.solvers.ensemble.stepping.FACTORISATIONS", 0)
+    outcome = SOLVER.solve(shaking(cantilever(mass=100.0), 1, 0))
+    assert outcome.status is Status.OK and "no convergence" in outcome.handed_over
     monkeypatch.setattr(ensemble, "LARGEST_FACTORS", 1000)
     assert "would take over" in SOLVER.solve(Static(cantilever())).handed_over
 

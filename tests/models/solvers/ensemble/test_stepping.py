@@ -16,7 +16,7 @@ def test_energy_balances():
     """Under a sudden load, with no damping: work = kinetic + strain energy, through swings of a tenth of the length."""
     rig = Rig(cantilever(loaded(0, 2e3, -7e3), 500.0, material=Material(206e9), collapse_ratio=1), lane=0)
     rig.lane.order[[layout.LOAD_FACTOR, layout.RATE]] = 1.0, 2 / 0.002
-    rig.lane.of(rig.ensemble.nodes.acceleration)[1] = np.array([0, 2e3, -7e3]) / 500
+    rig.lane.of(rig.ensemble.nodes.acceleration)[1, :3] = np.array([0, 2e3, -7e3]) / 500
     stepper, gaps, works = Stepper(rig.lane, 1e-10, lambda *_: None), [], []
     axial, z, y, torsion = rig.lane.sample.constants[:, layout.AXIAL : layout.TORSION + 1].T
     for _ in range(300):
