@@ -54,10 +54,8 @@ def steel_frame():
     theirs = {setting: bare_step_cost(cut(analyses[0], 3, 4), setting) for setting in SETTINGS}
     quickest = min(theirs, key=theirs.get)
     yielded = np.mean([outcome.values["yielded_fraction"] for outcome in outcomes])
-    detail = (
-        f"{1e3 * theirs[quickest]:.0f} ms a step by {' '.join(quickest)}, {1e3 * ours:.2f} ms"
     print(f"{yielded:.0%} of the members yield, on average")
-    )
+    detail = f"{1e3 * theirs[quickest]:.0f} ms a step by {' '.join(quickest)}, {1e3 * ours:.2f} ms"
     report("steel_frame: bare OpenSees over ensemble", theirs[quickest] / ours, ">= 100", detail)
 
 

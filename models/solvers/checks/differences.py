@@ -8,7 +8,8 @@ import numpy as np
 from models.analysis import Outcome, Status
 
 # A change is relative to no less than this, so that rounding in a response of zero is no change.
-FLOORS = {"max_displacement": 1e-5, "max_stress_ratio": 1e-3, "yielded_fraction": 1.0}
+FLOORS = {"max_displacement": 1e-5, "max_drift": 1e-5, "max_stress_ratio": 1e-3, "yielded_fraction": 1.0}
+RESPONSES = ("max_displacement", "yielded_fraction", "max_drift")
 LOAD_FACTORS = ("limit_load_factor", "ultimate_load_factor")
 MATRICES = ("influence", "flexibility", "forces")  # each is compared by its entry that changes most
 
@@ -39,7 +40,7 @@ def _quantities(outcome: Outcome) -> dict[str, float]:
         return {"omega_1": float(outcome.arrays["omega"][0])}
     if "limit_load_factor" in outcome.values:
         return {name: outcome.values[name] for name in LOAD_FACTORS if name in outcome.values}
-    found = {name: outcome.values[name] for name in ("max_displacement", "yielded_fraction") if name in outcome.values}
+    found = {name: outcome.values[name] for name in RESPONSES if name in outcome.values}
     if "member_forces" in outcome.arrays:
         found["max_stress_ratio"] = float(np.fmax.reduce(outcome.arrays["member_forces"][:, 4]))
     return {name: value for name, value in found.items() if not math.isnan(value)}
