@@ -12,8 +12,8 @@ from models.solvers.mechanics.equilibrium import Equilibrium, Waiting
 from models.solvers.mechanics.path_following import Watcher, climb, has_gone_too_far, line_search, stable_step
 
 LOAD_TOLERANCE = 5e-4  # of the load: the smallest step past the first critical point
-LARGEST_TURN = 0.02  # rad, of an element's chord in one iteration of a snap
-LARGEST_STRAIN = 2.0  # of the yield strain, the same
+LARGEST_TURN = 0.05  # rad, of an element's chord in one iteration of a snap
+LARGEST_STRAIN = 10.0  # of the yield strain, the same
 NUDGE = 1e-3  # rad, the turn by which an unstable equilibrium is left
 MOST_NUDGES = 3  # a state that comes back so often is neutral, as a buckled round bar is about its axis
 MOST_ITERATIONS = 1000
