@@ -21,6 +21,7 @@ from models.structure import Structure
 
 OF_YIELDING = {"max_stress_ratio": math.inf, "yielded_fraction": 1.0}  # with the most that each can be
 OF_STRENGTH = ("limit_load_factor", "ultimate_load_factor")
+OF_VIBRATION = ("omega_1", "period_1")
 MOST_NAMED = 3  # members in a message
 
 
@@ -128,7 +129,7 @@ class Yielding:
             self._refuse(name)
         if any(name in OF_STRENGTH for name in responses):
             return self.of_strength(Result({}))
-        if "max_buckling_ratio" in responses or "max_displacement" in responses:
+        if any(name not in OF_VIBRATION for name in responses):
             return self.of_displacements()
         return Result({})
 

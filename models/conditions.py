@@ -5,7 +5,9 @@ import re
 from dataclasses import dataclass
 
 COMPARISONS = {">=": operator.ge, "<=": operator.le, "==": operator.eq, ">": operator.gt, "<": operator.lt}
-CONDITION = re.compile(r"\s*([^\W\d][\w.]*)\s*(>=|<=|==|>|<)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*")
+METRIC = r"[^\W\d]\w*(?:\.[^<>=]*?)?"  # after a dot comes the user's name of a part, as in `uz.top left`
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+CONDITION = re.compile(rf"\s*({METRIC})\s*(>=|<=|==|>|<)\s*({NUMBER})\s*")
 
 
 @dataclass(frozen=True)

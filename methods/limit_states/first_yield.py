@@ -11,10 +11,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from models.analysis import Outcome
 from models.arrays import Mask
 from models.conditions import Condition
-from models.solvers.mechanics.bars import can_buckle, is_divided
-from models.structure import Structure
+from models.solvers.mechanics.bars import bar_inertias, can_buckle, is_divided
+from models.structure import GeneralSection, Structure
 
 STRONGER = 1024.0  # the factor on the yield stress; a power of two, so that it changes no digit of a stress ratio
 NO_BAR_BUCKLES = Condition("bar_buckling_ratio", "<", 1.0)
@@ -28,6 +29,7 @@ STRAIGHT_BARS = (
     "The buckling of a straight truss bar is failure, so those bars are kept straight, and their forces go on growing "
     "past that point. A collapse that needs their buckling is not counted as one."
 )
+ONLY_THE_NAMED = "Only the members that the limits name are kept so. The others yield and buckle as they would."
 IMPLIED = {
     NO_BAR_BUCKLES: (
         "A straight truss bar that reaches its Euler load bends and yields, so that counts as failure too. This is "
@@ -48,18 +50,38 @@ class Idealisation:
         elastic: Whether its steel is made `STRONGER`.
         straight_bars: Whether its straight truss bars are kept from buckling.
         implied: The conditions that then join the user's in series, so that the same samples are safe.
+        only_elastic: The indices of the members that are made elastic, where the limits are on some. None for all.
+        only_straight: The same for the bars that are kept straight.
     """
 
     elastic: bool = False
     straight_bars: bool = False
     implied: tuple[Condition, ...] = ()
+    only_elastic: tuple[int, ...] | None = None
+    only_straight: tuple[int, ...] | None = None
 
     def applied_to(self, structure: Structure) -> Structure:
         if self.elastic:
-            structure = kept_elastic(structure)
+            structure = kept_elastic(structure, self.only_elastic)
+        if self.only_straight:
+            return _kept_straight(structure, self.only_straight)
         if self.straight_bars:
-            structure = replace(structure, straight_bars=True)
+            return replace(structure, straight_bars=True)
         return structure
+
+    def restored(self, outcome: Outcome) -> Outcome:
+        """The outcome of the changed structure, with its stresses over the real yield stress again."""
+        if not self.elastic or "member_forces" not in outcome.arrays:
+            return outcome
+        forces = outcome.arrays["member_forces"].copy()
+        forces[self.only_elastic or slice(None), 4] *= STRONGER
+        return replace(outcome, arrays={**outcome.arrays, "member_forces": forces})
+
+    def bars_of(self, structure: Structure) -> Mask:
+        """[member]: the bars that are kept straight, if any are."""
+        if self.only_straight:
+            return np.isin(np.arange(len(structure.members)), self.only_straight)
+        return straight_bars(structure)
 
     @property
     def assumptions(self) -> list[str]:
@@ -68,39 +90,62 @@ class Idealisation:
             found.append(ASSUMPTION)
         if self.straight_bars:
             found.append(STRAIGHT_BARS)
-        return found + [IMPLIED[condition] for condition in self.implied]
+        found += [IMPLIED[condition] for condition in self.implied]
+        if self.only_elastic or self.only_straight:
+            found.append(ONLY_THE_NAMED)
+        return found
 
 
 def idealisation_for(structure: Structure, conditions: Sequence[Condition], system: str, may_add: bool) -> Idealisation:
     """As much as changes no safe sample. Without `may_add`, nothing that needs a condition beside the user's."""
-    no_yielding = yielding_fails(conditions, system)
-    no_buckling = _is_forbidden("max_buckling_ratio", conditions, system)
-    elastic = no_yielding and not structure.residual_stress  # which would grow with the yield stress
-    if not (no_yielding or no_buckling) or not straight_bars(structure).any():
-        return Idealisation(elastic)
+    no_yielding = _forbidden(structure, "stress_ratio", conditions, system)
+    no_buckling = _forbidden(structure, "buckling_ratio", conditions, system)
+    elastic = Idealisation()
+    if no_yielding.any() and not structure.residual_stress:  # which would grow with the yield stress
+        elastic = Idealisation(elastic=True, only_elastic=_if_not_all(no_yielding, True))
 
-    implied: tuple[Condition, ...] = ()
-    if not no_buckling:
-        implied = (NO_BAR_BUCKLES,)
-    if not no_yielding:
-        implied = (NO_BAR_IS_SQUASHED,)
+    straight = straight_bars(structure)
+    bars = straight & (no_yielding | no_buckling)
+    only_straight = _if_not_all(bars, straight)
+    if not bars.any() or (only_straight and structure.residual_stress):  # a stouter section would lose it
+        return elastic
+
+    allowed = {NO_BAR_BUCKLES: bars & ~no_buckling, NO_BAR_IS_SQUASHED: bars & ~no_yielding}
+    implied = tuple(condition for condition, members in allowed.items() if members.any())
     is_in_series = system == "series" or len(conditions) == 1
     if implied and not (may_add and is_in_series):
-        return Idealisation(elastic)
-    return Idealisation(elastic, True, implied)
+        return elastic
+    return replace(elastic, straight_bars=True, implied=implied, only_straight=only_straight)
 
 
 def yielding_fails(conditions: Sequence[Condition], system: str) -> bool:
     """Whether every sample that yields is unsafe, whatever its other responses."""
-    return _is_forbidden("max_stress_ratio", conditions, system)
+    forbids = [one.metric == "max_stress_ratio" and _is_at_most_one(one) for one in conditions]
+    return any(forbids) if system == "series" else all(forbids)
 
 
-def _is_forbidden(ratio: str, conditions: Sequence[Condition], system: str) -> bool:
-    """Whether every sample in which this ratio passes 1 is unsafe."""
-    forbids = [one.metric == ratio and "<" in one.comparison and one.limit <= 1 for one in conditions]
-    if system == "series":
-        return any(forbids)
-    return all(forbids)
+def _is_at_most_one(condition: Condition) -> bool:
+    return "<" in condition.comparison and condition.limit <= 1
+
+
+def _forbidden(structure: Structure, ratio: str, conditions: Sequence[Condition], system: str) -> Mask:
+    """[member]: whether every sample in which its `ratio` passes 1 is unsafe."""
+    forbids = np.array([limited(structure, ratio, one.metric) & _is_at_most_one(one) for one in conditions])
+    return forbids.any(axis=0) if system == "series" else forbids.all(axis=0)
+
+
+def limited(structure: Structure, ratio: str, response: str) -> Mask:
+    """[member]: those of which `response` is the largest `stress_ratio` or `buckling_ratio`, as `ratio` says."""
+    quantity, _, part = response.partition(".")
+    if quantity == ratio:
+        return np.array([part in (member.name, member.group) for member in structure.members])
+    return np.full(len(structure.members), response == f"max_{ratio}")
+
+
+def _if_not_all(chosen: Mask, everything: Mask | bool) -> tuple[int, ...] | None:
+    if (chosen == everything).all():
+        return None
+    return tuple(np.flatnonzero(chosen).tolist())
 
 
 def straight_bars(structure: Structure) -> Mask:
@@ -108,9 +153,22 @@ def straight_bars(structure: Structure) -> Mask:
     return np.array([can_buckle(one) and not is_divided(structure, one, "if_bent") for one in structure.members])
 
 
-def kept_elastic(structure: Structure) -> Structure:
-    """The structure with a yield stress that is `STRONGER` times its own."""
+def kept_elastic(structure: Structure, only: Sequence[int] | None = None) -> Structure:
+    """The structure with a yield stress that is `STRONGER` times its own, in `only` these members or else in all."""
     materials = {member.material for member in structure.members}
     stronger = {material: replace(material, yield_stress=STRONGER * material.yield_stress) for material in materials}
-    members = tuple(replace(member, material=stronger[member.material]) for member in structure.members)
-    return replace(structure, members=members)
+    members = list(structure.members)
+    for index in only or range(len(members)):
+        members[index] = replace(members[index], material=stronger[members[index].material])
+    return replace(structure, members=tuple(members))
+
+
+def _kept_straight(structure: Structure, bars: Sequence[int]) -> Structure:
+    """These straight bars get `STRONGER` times their inertia. That changes nothing until they would have buckled."""
+    members = list(structure.members)
+    for index in bars:
+        bar = members[index]
+        about_y, about_z = bar_inertias(bar)
+        stout = GeneralSection(bar.section.area, STRONGER * about_y, STRONGER * about_z, bar.section.torsion_constant)
+        members[index] = replace(bar, section=stout)
+    return replace(structure, members=tuple(members))

@@ -7,6 +7,7 @@ import numpy as np
 
 from methods.limit_states import first_yield
 from methods.limit_states.responses import Responses
+from methods.limit_states.signs import OneSidedLimits, refuse_a_negative_limit
 from methods.limit_states.variation import MODELS
 from methods.plugin import Needs, Result, Study
 from methods.reporting.wording import frame_assumptions, motion_assumptions
@@ -84,7 +85,10 @@ class LimitState:
     ) -> None:
         self.inputs = study.uncertainty if isinstance(study.uncertainty, RandomInputs) else RandomInputs()
         model, self.system, self.conditions = _what_is_safe(study.model, self.inputs, of_output)
-        self.responses = Responses(study, model, [condition.metric for condition in self.conditions])
+        comparisons = [condition.comparison for condition in self.conditions]
+        if of_output and self.inputs.output:
+            comparisons = []
+        self.responses = Responses(study, model, [condition.metric for condition in self.conditions], comparisons)
         self.motions: MotionSet | None = None
         if isinstance(study.uncertainty, MotionSource):
             self.motions = study.uncertainty.motions(study.seed)
@@ -95,6 +99,17 @@ class LimitState:
         if self.structure:
             self._heed_yielding(self.structure)
             self._idealise(self.structure, may_add=not of_output)
+        self._one_sided = self._heed_signs()
+
+    def _heed_signs(self) -> OneSidedLimits:
+        """Of the responses of a structure's parts. Only a translation or an axial force under load has a sign."""
+        signed = [False] * len(self.conditions)
+        for column, reading in enumerate(self.responses.readings):
+            condition = self.conditions[column]
+            signed[column] = reading.peak is not None and self.motions is None
+            if not signed[column] and ("." in condition.metric or condition.metric == "max_drift"):
+                refuse_a_negative_limit(condition)
+        return OneSidedLimits(self.conditions, signed)
 
     def _heed_yielding(self, structure: Structure) -> None:
         self.caveat = Yielding(structure).of_limit_states(self.responses.wanted)
@@ -103,7 +118,7 @@ class LimitState:
 
     def _idealise(self, structure: Structure, may_add: bool) -> None:
         idealisation = first_yield.idealisation_for(structure, self.conditions, self.system, may_add)
-        self.responses.idealise(idealisation)
+        self.responses.idealise(idealisation, structure)
         if idealisation.implied:
             self.conditions = [*self.conditions, *idealisation.implied]
             self.system = "series"
@@ -208,6 +223,7 @@ class LimitState:
             [sample, limit state]. Each margin is a share of its limit, so that limit states of different units
             compare. Where the limit is zero, it is in the response's own unit.
         """
+        self._one_sided.check(values)
         limits = np.array([condition.limit for condition in self.conditions])
         signs = np.array([1.0 if ">" in condition.comparison else -1.0 for condition in self.conditions])
         scales = np.where(limits == 0, 1.0, np.abs(limits))

@@ -83,7 +83,7 @@ def _failure_at(
 def _first_failure(state: LimitState, x: Array, left_out: Sequence[int]) -> tuple[str, Array]:
     """The first of the points `x` that fails, in words, and the logarithm of each point's largest displacement."""
     conditions = [state.conditions[index] for index in left_out]
-    wanted = ["max_displacement", *(condition.metric for condition in conditions)]
+    wanted: list[str | int] = ["max_displacement", *left_out]
     values, collapsed = state.responses(x, state.motion_of_each(x), wanted)
     displacements = np.log(np.maximum(values[:, 0], np.finfo(float).tiny))
     for point, own, has_collapsed in zip(x, values[:, 1:], collapsed, strict=True):

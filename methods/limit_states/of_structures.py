@@ -1,25 +1,40 @@
 """A structure's responses: the kind of analysis that gives each, and how it is read from the outcome."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from methods.limit_states.first_yield import NO_BAR_BUCKLES, NO_BAR_IS_SQUASHED, straight_bars
-from methods.unmodelled import named, unjudged_buckling
+from methods.limit_states.first_yield import NO_BAR_BUCKLES, NO_BAR_IS_SQUASHED
+from methods.limit_states.parts import members_named, node_named, storey_numbered
+from methods.unmodelled import Yielding, named, unjudged_buckling
 from models.analysis import Outcome
-from models.errors import InputError
+from models.arrays import Array, Mask
+from models.errors import InputError, suggestion
 from models.solvers.mechanics.bars import buckling_ratios
 from models.structure import Structure
 
+Read = Callable[[Structure, Outcome], float]
+
 
 class Reading(NamedTuple):
+    """How a response is found.
+
+    Attributes:
+        kind: The analysis that gives it. Loading is static, or a time history where there is ground motion.
+        read: Gives it from the structure and the outcome.
+        needs_forces: Whether a time history must be detailed to give it.
+        peak: For a response that has a sign under static load, what gives the peak of its size in ground motion.
+    """
+
     kind: Literal["loading", "limit load", "modal"]
-    read: Callable[[Structure, Outcome], float]
-    needs_forces: bool = False  # which a time history keeps only if it is asked to
+    read: Read
+    needs_forces: bool = False
+    peak: Read | None = None
 
 
-def _value(name: str) -> Callable[[Structure, Outcome], float]:
+def _value(name: str) -> Read:
     return lambda _, outcome: outcome.values[name]
 
 
@@ -30,42 +45,143 @@ def _stress_ratio(structure: Structure, outcome: Outcome) -> float:
     return largest
 
 
-def _buckling_ratio(structure: Structure, outcome: Outcome) -> float:
+def _buckling_ratio(name: str, chosen: Mask | bool, structure: Structure, outcome: Outcome) -> float:
     forces = outcome.arrays["member_forces"]
-    unjudged = unjudged_buckling(structure, forces)
+    unjudged = unjudged_buckling(structure, forces) & chosen
     if unjudged.any():
         raise InputError(
-            "uncertainty: max_buckling_ratio cannot be judged. Truss bars that are known by their area alone are "
+            f"uncertainty: {name} cannot be judged. Truss bars that are known by their area alone are "
             f"compressed ({named(structure, unjudged)}). Give them a section, or an inertia."
         )
-    return float(np.fmax.reduce(buckling_ratios(structure, forces[:, 0]), initial=0.0))
+    return float(np.fmax.reduce(buckling_ratios(structure, forces[:, 0]), initial=0.0, where=chosen))
 
 
-def _bar_buckling_ratio(structure: Structure, outcome: Outcome) -> float:
-    ratios = buckling_ratios(structure, outcome.arrays["member_forces"][:, 0])
-    return float(ratios[straight_bars(structure)].max(initial=0.0))
-
-
-def _bar_squash_ratio(structure: Structure, outcome: Outcome) -> float:
+def _bar_squash_ratio(bars: Mask, structure: Structure, outcome: Outcome) -> float:
     """A bar that yields with no hardening is put just over 1, as in its stress ratio."""
     squash_loads = [member.material.yield_stress * member.section.area for member in structure.members]
     ratios = -outcome.arrays["member_forces"][:, 0] / squash_loads
-    return float((1 + 1e-9) * ratios[straight_bars(structure)].max(initial=0.0))
+    return float((1 + 1e-9) * ratios[bars].max(initial=0.0))
+
+
+def _bar_buckling_ratio(bars: Mask, structure: Structure, outcome: Outcome) -> float:
+    ratios = buckling_ratios(structure, outcome.arrays["member_forces"][:, 0])
+    return float(ratios[bars].max(initial=0.0))
 
 
 OF_A_STRUCTURE = {
     "max_displacement": Reading("loading", _value("max_displacement")),
+    "max_drift": Reading("loading", _value("max_drift")),
     "yielded_fraction": Reading("loading", _value("yielded_fraction")),
     "max_stress_ratio": Reading("loading", _stress_ratio, needs_forces=True),
-    "max_buckling_ratio": Reading("loading", _buckling_ratio, needs_forces=True),
+    "max_buckling_ratio": Reading("loading", partial(_buckling_ratio, "max_buckling_ratio", True), needs_forces=True),
     "limit_load_factor": Reading("limit load", _value("limit_load_factor")),
     "ultimate_load_factor": Reading("limit load", _value("ultimate_load_factor")),
     "omega_1": Reading("modal", lambda _, outcome: outcome.arrays["omega"][0]),
     "period_1": Reading("modal", lambda _, outcome: 2 * np.pi / outcome.arrays["omega"][0]),
 }
-"""Those that a user can name."""
+"""Those of the whole structure that a user can name."""
 
-READINGS = OF_A_STRUCTURE | {
-    NO_BAR_BUCKLES.metric: Reading("loading", _bar_buckling_ratio, needs_forces=True),
-    NO_BAR_IS_SQUASHED.metric: Reading("loading", _bar_squash_ratio, needs_forces=True),
+TRANSLATIONS = ("ux", "uy", "uz")
+OF_A_PART = {
+    **dict.fromkeys((*TRANSLATIONS, "displacement"), "NODE"),
+    **dict.fromkeys(("axial", "stress_ratio", "buckling_ratio"), "MEMBER"),
+    "drift": "STOREY",
 }
+"""Those that take the name of a part after a dot. A group's name may stand in place of a member's."""
+
+
+def reading_of(name: str, structure: Structure, comparison: str = "") -> Reading:
+    """Look a response up. It raises an `InputError` if the structure has none of that name, or cannot judge it.
+
+    Args:
+        name: Such as `max_drift`, `uz.top` or `stress_ratio.chords`.
+        structure: It has the nodes, members and storeys that may be named.
+        comparison: That of the limit on it, if there is one. It decides which of several axial forces is the worst.
+    """
+    if name == "max_drift":
+        storey_numbered(structure, "1", name)
+    if name in OF_A_STRUCTURE:
+        return OF_A_STRUCTURE[name]
+    quantity, _, part = name.partition(".")
+    if quantity not in OF_A_PART or not part:
+        raise _unknown(name)
+    if quantity == "drift":
+        storey = storey_numbered(structure, part, name)
+        return Reading("loading", lambda _, outcome: outcome.arrays["drifts"][storey].max())
+    if OF_A_PART[quantity] == "NODE":
+        return _of_a_node(quantity, node_named(structure, part, name))
+    chosen = members_named(structure, part, name)
+    if quantity == "axial":
+        return _axial(chosen, comparison)
+    if quantity == "stress_ratio":
+        return _named_stress_ratio(name, structure, chosen)
+    if all(structure.members[index].kind == "cable" for index in np.flatnonzero(chosen)):
+        raise InputError(f"uncertainty: {name} cannot be judged. A cable goes slack, and does not buckle.")
+    return Reading("loading", partial(_buckling_ratio, name, chosen), needs_forces=True)
+
+
+def implied_reading(name: str, bars: Mask) -> Reading:
+    """Of a condition that the user's imply for the `bars` [member] that are kept straight (see `first_yield`)."""
+    read = {NO_BAR_BUCKLES.metric: _bar_buckling_ratio, NO_BAR_IS_SQUASHED.metric: _bar_squash_ratio}[name]
+    return Reading("loading", partial(read, bars), needs_forces=True)
+
+
+def _of_a_node(quantity: str, node: int) -> Reading:
+    def moved(outcome: Outcome) -> Array:
+        return outcome.arrays["displacements"][node, :3]
+
+    def distance(_: Structure, outcome: Outcome) -> float:
+        if "peak_displacements" in outcome.arrays:
+            return float(outcome.arrays["peak_displacements"][node])
+        return float(np.linalg.norm(moved(outcome)))
+
+    if quantity == "displacement":
+        return Reading("loading", distance, needs_forces=True)
+    axis = TRANSLATIONS.index(quantity)
+    return Reading(
+        "loading",
+        lambda _, outcome: moved(outcome)[axis],
+        needs_forces=True,
+        peak=lambda _, outcome: outcome.arrays["peak_translations"][node, axis],
+    )
+
+
+def _axial(chosen: Mask, comparison: str) -> Reading:
+    """A limit holds for every chosen member, all along it. With no limit, it is the force of the largest size."""
+
+    def forces(outcome: Outcome) -> Array:
+        return outcome.arrays["member_forces"][chosen, :2].ravel()
+
+    def signed(_: Structure, outcome: Outcome) -> float:
+        if "<" in comparison:
+            return float(forces(outcome).max())
+        if ">" in comparison:
+            return float(forces(outcome).min())
+        return float(max(forces(outcome), key=abs))
+
+    return Reading("loading", signed, needs_forces=True, peak=lambda _, outcome: np.abs(forces(outcome)).max())
+
+
+def _named_stress_ratio(name: str, structure: Structure, chosen: Mask) -> Reading:
+    refusal = f"uncertainty: {name} cannot be judged."
+    yielding = Yielding(structure)
+    unknown = yielding.unknown & chosen
+    if unknown.any():
+        raise InputError(f"{refusal} In this model {named(structure, unknown)} cannot yield. {yielding.remedy}")
+    if all(np.isinf(structure.members[index].material.yield_stress) for index in np.flatnonzero(chosen)):
+        raise InputError(f"{refusal} It names only cables that have no yield stress. Limit their axial force.")
+    return Reading(
+        "loading", lambda _, outcome: np.fmax.reduce(outcome.arrays["member_forces"][chosen, 4]), needs_forces=True
+    )
+
+
+def _unknown(name: str) -> InputError:
+    quantity, _, part = name.partition(".")
+    forms = [f"{prefix}.{what}" for prefix, what in OF_A_PART.items()]
+    if name == "g":
+        hint = " Say what is safe, as in 'uncertainty.safe_if=[max_displacement<0.05]'."
+    elif part:
+        hint = suggestion(name, [f"{prefix}.{part}" for prefix in OF_A_PART])
+    else:
+        hint = suggestion(quantity, [*OF_A_STRUCTURE, *forms])
+    return InputError(f"The model gives no response {name}, only {', '.join([*OF_A_STRUCTURE, *forms])}.{hint}")

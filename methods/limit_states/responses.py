@@ -1,12 +1,14 @@
 """Any model's responses at given values of its variables: a formula's, a script's or a structure's."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
-from methods.limit_states.first_yield import STRONGER, Idealisation
-from methods.limit_states.of_structures import OF_A_STRUCTURE, READINGS
+from methods.limit_states.first_yield import Idealisation
+from methods.limit_states.of_structures import Reading, implied_reading, reading_of
 from methods.limit_states.variation import ArrayModel, Variation
 from methods.plugin import Study
 from methods.ultimate import to_collapse
@@ -19,16 +21,26 @@ from models.uncertainty.variables.inputs import point_in_words
 
 AT_ONCE = 1024  # analyses, whose structures and outcomes are all in memory
 
+Others = Sequence[str | int]
+"""Responses of a structure, each by its name or by its index among the wanted."""
+
 
 class Responses:
     """Gives [sample, response], with NaN where an analysis failed, and says which samples collapsed.
 
+    Args:
+        study: Gives the variables, and the means to analyse.
+        model: What is analysed.
+        wanted: The names of the responses. A structure's are checked at once (see `of_structures`).
+        comparisons: That of the limit on each, if they have limits.
+
     Attributes:
         wanted: The names of the responses.
+        readings: How each is read from an outcome. Empty unless the model is a structure.
         idealisation: How a structure is changed under its loads or in the ground motion (see `first_yield`).
     """
 
-    def __init__(self, study: Study, model: Any, wanted: Sequence[str]) -> None:
+    def __init__(self, study: Study, model: Any, wanted: Sequence[str], comparisons: Sequence[str] = ()) -> None:
         self._study = study
         self.wanted = list(wanted)
         self.variation = Variation(model, study.uncertainty)
@@ -37,31 +49,38 @@ class Responses:
         self.analyses = 0
         self.failed = 0
         self.collapsed = 0
-        if self.variation.is_structure:
-            self._require(OF_A_STRUCTURE)
+        self.readings = self._readings_of(wanted, comparisons)
 
-    def idealise(self, idealisation: Idealisation) -> None:
+    def _readings_of(self, names: Sequence[str], comparisons: Sequence[str] = ()) -> list[Reading]:
+        structure = self.variation.at_the_means
+        if structure is None:
+            return []
+        return [reading_of(name, structure, side) for name, side in zip_longest(names, comparisons, fillvalue="")]
+
+    def idealise(self, idealisation: Idealisation, structure: Structure) -> None:
         """From now on analyse the structure so, and give the responses of the implied conditions after the others."""
         self.idealisation = idealisation
-        self.wanted += [condition.metric for condition in idealisation.implied]
+        for condition in idealisation.implied:
+            self.wanted.append(condition.metric)
+            self.readings.append(implied_reading(condition.metric, idealisation.bars_of(structure)))
 
     @property
     def is_of_loading(self) -> bool:
         """Whether a structure is analysed under its loads or in ground motion, where it can collapse."""
-        return self.variation.is_structure and any(READINGS[name].kind == "loading" for name in self.wanted)
+        return any(reading.kind == "loading" for reading in self.readings)
 
     @property
     def is_ultimate(self) -> bool:
         """Whether a structure's ultimate load is wanted, which is found far less closely than any other response."""
         return self.variation.is_structure and "ultimate_load_factor" in self.wanted
 
-    def __call__(self, x: Array, motions: Sequence[Motion | None], others: Sequence[str] = ()) -> tuple[Array, Mask]:
+    def __call__(self, x: Array, motions: Sequence[Motion | None], others: Others = ()) -> tuple[Array, Mask]:
         """`motions` has one for each sample, or none at all. A structure can give `others` in place of the wanted."""
         if self.is_instant:
             values = self._on_arrays(x)
             collapsed = np.zeros(len(x), dtype=bool)
         else:
-            values, collapsed = self._in_batches(x, motions or [None] * len(x), others or self.wanted)
+            values, collapsed = self._in_batches(x, motions or [None] * len(x), others)
         self.failed += int(np.count_nonzero(np.isnan(values).any(axis=1) & ~collapsed))
         self.collapsed += int(np.count_nonzero(collapsed))
         return values, collapsed
@@ -83,33 +102,39 @@ class Responses:
         self._study.tally("formula", len(x), int(np.count_nonzero(undefined)), reason)
         return values
 
-    def _in_batches(self, x: Array, motions: Sequence[Motion | None], names: Sequence[str]) -> tuple[Array, Mask]:
-        run = self._of_structures if self.variation.is_structure else self._of_code
-        values = np.empty((len(x), len(names)))
+    def _in_batches(self, x: Array, motions: Sequence[Motion | None], others: Others) -> tuple[Array, Mask]:
+        readings = [self._reading(other) for other in others] or self.readings
+        run = partial(self._of_structures, readings) if readings else self._of_code
+        values = np.empty((len(x), len(others or self.wanted)))
         collapsed = np.empty(len(x), dtype=bool)
         for start in range(0, len(x), AT_ONCE):
             batch = slice(start, start + AT_ONCE)
-            values[batch], collapsed[batch] = run(x[batch], motions[batch], names)
+            values[batch], collapsed[batch] = run(x[batch], motions[batch])
         return values, collapsed
 
-    def _of_code(self, x: Array, motions: Sequence[Motion | None], names: Sequence[str]) -> tuple[Array, Mask]:
+    def _reading(self, other: str | int) -> Reading:
+        if isinstance(other, int):
+            return self.readings[other]
+        return self._readings_of([other])[0]
+
+    def _of_code(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
         evaluations = [self.variation.evaluation(row, motion) for row, motion in zip(x, motions, strict=True)]
         outcomes = [with_peak(outcome) for outcome in self._analyse(evaluations)]
-        values = np.full((len(x), len(names)), np.nan)
+        values = np.full((len(x), len(self.wanted)), np.nan)
         for row, outcome in enumerate(outcomes):
             if outcome.status is Status.OK:
                 self._require(outcome.values)
-                values[row] = [outcome.values[name] for name in names]
+                values[row] = [outcome.values[name] for name in self.wanted]
         return values, _have_status(outcomes, Status.COLLAPSED)
 
-    def _of_structures(self, x: Array, motions: Sequence[Motion | None], names: Sequence[str]) -> tuple[Array, Mask]:
+    def _of_structures(self, readings: list[Reading], x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
         structures = [self.variation.structure(row) for row in x]
         outcomes = {}
         collapsed = np.zeros(len(x), dtype=bool)
-        for kind in dict.fromkeys(READINGS[name].kind for name in names):
+        for kind in dict.fromkeys(reading.kind for reading in readings):
             outcomes[kind] = self._outcomes(kind, structures, motions)
             collapsed |= _have_status(outcomes[kind], Status.COLLAPSED)
-        columns = [self._response(name, structures, outcomes[READINGS[name].kind]) for name in names]
+        columns = [read_all(reading, structures, outcomes[reading.kind], motions) for reading in readings]
         return np.column_stack(columns), collapsed
 
     def _outcomes(self, kind: str, structures: list[Structure], motions: Sequence[Motion | None]) -> list[Outcome]:
@@ -117,16 +142,9 @@ class Responses:
         outcomes = self._analyse([self._analysis(kind, structure, motion) for structure, motion in samples])
         if kind == "limit load" and self.is_ultimate:
             return to_collapse(self._study, outcomes)
+        if kind == "loading":
+            return [self.idealisation.restored(outcome) for outcome in outcomes]
         return outcomes
-
-    def _response(self, name: str, structures: list[Structure], outcomes: list[Outcome]) -> Array:
-        """[sample], one response, from the outcomes of the kind of analysis that gives it."""
-        values = np.full(len(outcomes), np.nan)
-        for row in np.flatnonzero(_have_status(outcomes, Status.OK)):
-            values[row] = READINGS[name].read(structures[row], outcomes[row])
-        if self.idealisation.elastic and name == "max_stress_ratio":
-            values *= STRONGER  # over the real yield stress again
-        return values
 
     def _analysis(self, kind: str, structure: Structure, motion: Motion | None) -> StructuralAnalysis:
         if kind == "limit load":
@@ -135,7 +153,7 @@ class Responses:
             return Modal(structure, 1)
         structure = self.idealisation.applied_to(structure)
         if motion:
-            return TimeHistory(structure, motion, detailed=any(READINGS[name].needs_forces for name in self.wanted))
+            return TimeHistory(structure, motion, detailed=any(reading.needs_forces for reading in self.readings))
         return Static(structure)
 
     def _analyse(self, analyses: list[Any]) -> list[Outcome]:
@@ -153,6 +171,20 @@ class Responses:
         else:
             hint = suggestion(name, known)
         raise InputError(f"The model gives no response {name}, only {', '.join(known)}.{hint}")
+
+
+def read_all(
+    reading: Reading, structures: Sequence[Structure], outcomes: Sequence[Outcome], motions: Sequence[Motion | None]
+) -> Array:
+    """[sample], one response, with NaN where an analysis did not end well. A sample's motion is None under load."""
+    values = np.full(len(outcomes), np.nan)
+    for row in np.flatnonzero(_have_status(outcomes, Status.OK)):
+        read = (motions[row] and reading.peak) or reading.read
+        try:
+            values[row] = read(structures[row], outcomes[row])
+        except KeyError as missing:
+            raise InputError(f"The solver's outcomes have no {missing}, which a response here needs.") from None
+    return values
 
 
 def _have_status(outcomes: Sequence[Outcome], status: Status) -> Mask:
