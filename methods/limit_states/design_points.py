@@ -1,4 +1,9 @@
-"""The most likely point of failure of each limit state, by OpenTURNS' Abdo-Rackwitz search in standard space."""
+"""The most likely point of failure of each limit state, in standard space.
+
+OpenTURNS' Abdo-Rackwitz search takes the limit state as a plane at every step, and each step leaves beta times the
+curvature of the error before it. Where that product is near 1 or above, it crawls or swings from side to side. SciPy's
+sequential quadratic programming, which learns the curvature, then goes on from where it got to.
+"""
 
 import math
 from contextlib import suppress
@@ -20,7 +25,8 @@ from models.errors import AnalysisError
 from models.options import Count, Positive, options
 
 FURTHEST = 37.0  # in standard space, where the normal tail leaves the range of a float
-RESTARTS = 12  # each may only halve the distance that is left
+PLANE_STEPS = 10  # the most iterations of the Abdo-Rackwitz search
+RESTARTS = 3  # of the search that learns the curvature, which a noisy margin can mislead
 NEGLIGIBLE = 12.0  # by which the square of one beta exceeds that of another, for under 0.3% of its probability
 FAR_OFF = 1e6  # a margin that sends the line search back from a collapse or a failed analysis
 
@@ -121,16 +127,22 @@ class _OneSearch:
     iterations: int
 
     def run(self) -> DesignPoint:
-        """OpenTURNS judges the margin by its slope at the start. Where that has changed much, it starts again."""
-        last = self._start()
+        last = self._abdo_rackwitz(self._start())
         for _ in range(RESTARTS):
-            last = self._abdo_rackwitz(last)
-            found = self._linearised_at(last)
-            if found is None:
+            if self._linearised_at(last) is None or self._found_at(last):
                 break
-            if np.linalg.norm(found.point - last) < 3 * self.tolerance:
-                return found
-        raise AnalysisError(self._why_it_is_lost())
+            last = self._quadratic_programming(last)
+        found = self._found_at(last)
+        if found is None:
+            raise AnalysisError(self._why_it_is_lost())
+        return found
+
+    def _found_at(self, u: Array) -> DesignPoint | None:
+        """The design point, if `u` is at that of its own tangent plane."""
+        plane = self._linearised_at(u)
+        if plane is None or np.linalg.norm(plane.point - u) >= 3 * self.tolerance:
+            return None
+        return plane
 
     def first_guess(self) -> float:
         """The beta of the tangent plane at the medians. It is infinite where the margin is flat."""
@@ -166,7 +178,7 @@ class _OneSearch:
 
     def _linearised_at(self, u: Array) -> DesignPoint | None:
         """The design point of the tangent plane at `u`. None where the search is lost, or the margin is flat."""
-        if not _within_reach(u):
+        if not _within_reach(u) or (u.any() and not np.isfinite(self._margin(u))):
             return None
         gradient = self._gradient(u)
         slope = float(np.linalg.norm(gradient))
@@ -193,33 +205,63 @@ class _OneSearch:
                 return start
         raise AnalysisError(f"{self._name} does not change with the variables near their medians. Use mc or subset.")
 
+    def _scaled_margin(self, u: Array, scale: float) -> float:
+        value = self._margin(u) / scale
+        return value if np.isfinite(value) else -FAR_OFF
+
     def _abdo_rackwitz(self, start: Array) -> Array:
-        """The last point of one search from `start`; NaN if it did not converge."""
-        slope = np.linalg.norm(self._gradient(start))
+        """The last point of one search from `start`; NaN if it met a slope of zero."""
+        slope = float(np.linalg.norm(self._gradient(start)))
         weight = max(1.0, abs(self._margin(start)) / slope)  # of the margin in the line search: enough for a whole step
         scale = slope / weight
 
-        def margin(u: Any) -> list[float]:
-            value = self._margin(np.array(u)) / scale
-            if not np.isfinite(value):
-                return [-FAR_OFF]
-            return [float(value)]
-
         with openturns() as (ot, wrap):
+            margin = wrap(lambda u: [self._scaled_margin(np.array(u), scale)])
             gradient = wrap(lambda u: self._gradient(np.array(u))[:, None] / scale)
-            function = ot.PythonFunction(len(start), 1, wrap(margin), gradient=gradient)
+            function = ot.PythonFunction(len(start), 1, margin, gradient=gradient)
             solver = ot.AbdoRackwitz(ot.NearestPointProblem(function, 0.0))
             solver.setStartingPoint(start)
-            solver.setMaximumIterationNumber(self.iterations)
+            solver.setMaximumIterationNumber(min(self.iterations, PLANE_STEPS))
             solver.setMaximumCallsNumber(10**9)
             solver.setMaximumResidualError(self.tolerance)
             solver.setMaximumConstraintError(weight * self.tolerance)
             solver.setCheckStatus(False)
-            with suppress(RuntimeError):  # a slope of zero
+            with suppress(RuntimeError):
                 solver.run()
-                if solver.getResult().getIterationNumber() < max(2, self.iterations):
-                    return np.array(solver.getResult().getInputSample()[-1])
+                return np.array(solver.getResult().getInputSample()[-1])
         return np.full(len(start), np.nan)
+
+    def _quadratic_programming(self, start: Array) -> Array:
+        """The last point of one search from `start`; NaN if it used up the iterations."""
+        from scipy.optimize import minimize
+
+        if self.iterations <= PLANE_STEPS:
+            return np.full(len(start), np.nan)
+        slope = float(np.linalg.norm(self._gradient(start)))
+
+        def gradient(u: Array) -> Array:
+            if not np.isfinite(self._margin(u)) or self._found_at(u):
+                raise _Ended(u.copy())
+            return self._gradient(u) / slope
+
+        on_the_limit = {"type": "eq", "fun": partial(self._scaled_margin, scale=slope), "jac": gradient}
+        stopping = {"maxiter": self.iterations - PLANE_STEPS, "ftol": 1e-3 * self.tolerance**2}
+        try:
+            ended = minimize(_half_square, start, jac=True, method="SLSQP", constraints=on_the_limit, options=stopping)
+        except _Ended as end:
+            return np.asarray(end.args[0])
+        if ended.nit >= stopping["maxiter"]:
+            return np.full(len(start), np.nan)
+        return np.asarray(ended.x)
+
+
+class _Ended(Exception):
+    """Stops SciPy's search at the design point, or where there is no slope. Its argument is that point."""
+
+
+def _half_square(u: Array) -> tuple[float, Array]:
+    """Half the square of the distance from the origin, and its gradient."""
+    return float(u @ u) / 2, u.copy()
 
 
 def _within_reach(u: Array) -> bool:

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from methods.form import Form
-from methods.limit_states import design_points
 from methods.plugin import Study
 from models.catalog.formula import Formula
 from models.errors import AnalysisError
@@ -13,15 +14,15 @@ from models.uncertainty.variables.inputs import Variables
 from tests.problems import many, normal
 
 # Each is (height, curvature, shift) of the limit state x1 = height + curvature (x2 - shift)^2.
-PARABOLAS = [(3, -0.1, 0.5), (3, 0.1, 1), (5, -0.1, 0.5), (5, 0.5, 0.5)]
+PARABOLAS = [(3, -0.1, 0.5), (3, 0.1, 1), (5, -0.1, 0.5), (5, 0.5, 0.5), (5, 0.1, 0.5), (3, 2, 1)]
 
 
 def margin(height, curvature, shift, side="-"):
     return f"{height} {side} x1 + {curvature}*(x2 - {shift})^2"
 
 
-def form(expression):
-    return Form().run(Study(Formula(expression=expression), Variables(variables=many(2, normal())), 0, None))
+def form(expression, **options):
+    return Form(**options).run(Study(Formula(expression=expression), Variables(variables=many(2, normal())), 0, None))
 
 
 def nearest_point(height, curvature, shift):
@@ -41,11 +42,25 @@ def test_restarts_reach_the_design_point_of_a_parabola(parabola):
     assert result.tables["design_point"].frame["value"].tolist() == pytest.approx(expected, abs=0.02)
 
 
-@pytest.mark.parametrize("parabola", PARABOLAS, ids=str)
-def test_too_few_restarts_are_an_error_and_not_a_number(monkeypatch, parabola):
-    monkeypatch.setattr(design_points, "RESTARTS", 4)
+@given(st.floats(1, 6), st.floats(0, 2), st.floats(0.1, 2))
+def test_any_convex_parabola_in_few_analyses(height, curvature, shift):
+    found = form(margin(height, curvature, shift)).metrics
+    assert found["beta"] == pytest.approx(np.linalg.norm(nearest_point(height, curvature, shift)), abs=1e-3)
+    assert found["analyses"] < 250
+
+
+@pytest.mark.parametrize(("height", "amplitude"), [(3, 0.5), (3, 1), (5, 0.3), (4, 0.5)])
+def test_a_wave(height, amplitude):
+    """The reference is the least distance among a million points of the limit state."""
+    x2 = np.linspace(-5, 5, 10**6)
+    expected = np.hypot(height + amplitude * np.sin(x2), x2).min()
+    assert form(f"{height} - x1 + {amplitude}*sin(x2)").metrics["beta"] == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("iterations", [1, 10, 11])
+def test_too_few_iterations_are_an_error_and_not_a_number(iterations):
     with pytest.raises(AnalysisError, match="did not converge"):
-        form(margin(*parabola))
+        form(margin(3, 2, 1), iterations=iterations)
 
 
 def test_a_series_system_of_two_parabolas():
