@@ -41,11 +41,23 @@ class Caching:
         """Run and store each missing analysis once. `missing` has its indices in the batch, by its key."""
         keys = list(missing)
         distinct = [analyses[indices[0]] for indices in missing.values()]
-        for finished in self.run_batch(solver, distinct):
-            key = keys[finished.index]
-            first, *repeats = missing[key]
-            if finished.outcome.status is not Status.FAILED:
-                self.store.put(key, finished.outcome)
-            for index in repeats:
-                yield Finished(index, finished.outcome, "", more=True)
-            yield replace(finished, index=first)
+        for together in _together(self.run_batch(solver, distinct)):
+            sound = [finished for finished in together if finished.outcome.status is not Status.FAILED]
+            self.store.put_all({keys[finished.index]: finished.outcome for finished in sound})
+            for finished in together:
+                first, *repeats = missing[keys[finished.index]]
+                for index in repeats:
+                    yield Finished(index, finished.outcome, "", more=True)
+                yield replace(finished, index=first)
+
+
+def _together(analyses: Iterator[Finished]) -> Iterator[list[Finished]]:
+    """In lists of those that finished at the same time."""
+    together = []
+    for finished in analyses:
+        together.append(finished)
+        if not finished.more:
+            yield together
+            together = []
+    if together:
+        yield together

@@ -14,6 +14,7 @@ from models.analysis import HasOptionsOutsideKey, Solver, Versioned
 from models.installation import source_digest
 from models.moved import first_name
 from models.structure import Structure
+from runner.cache.columns import Columns
 from runner.cache.serialisation import NotSerialisable, described, parts_of
 
 
@@ -26,6 +27,7 @@ class Keys:
 
     def __init__(self, solver: Solver) -> None:
         self._known: dict[int, tuple[Any, str]] = {}  # holding the object keeps its id from being used again
+        self._columns = Columns(lambda value: described(value, self._special), _is_ours)
         options = _options_in_key(solver)
         version = solver.version if isinstance(solver, Versioned) else ""
         self._solver = self._digest((_origin(type(solver)), version, options))
@@ -49,10 +51,16 @@ class Keys:
         if isinstance(value, bytes):
             return self._once(value, lambda: hashlib.sha256(value).hexdigest())
         if isinstance(value, Structure):
-            return self._once(value, lambda: self._digest(parts_of(value)))
+            return self._once(value, lambda: self._of_structure(value))
         if is_dataclass(value) and not _is_ours(type(value)):
             return {"outside": _origin(type(value)), "fields": described(parts_of(value), self._special)}
         return None
+
+    def _of_structure(self, structure: Structure) -> str:
+        parts = parts_of(structure)
+        for name in ("nodes", "members"):
+            parts[name] = self._columns.digest(name, parts[name])
+        return self._digest(tuple(parts.items()))
 
     def _once(self, value: Any, digest: Callable[[], str]) -> dict[str, str]:
         """The digest of a value that many analyses share is computed once."""

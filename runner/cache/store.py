@@ -3,21 +3,20 @@
 import sqlite3
 import time
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock
 
-from models.analysis import Outcome, Status
+from models.analysis import Outcome
 from models.errors import warn
 from models.files.locating import working_folder
-from models.moved import first_name
-from runner.cache.serialisation import NotSerialisable, packed, unpacked
+from runner.cache.entries import entry_of, outcome_in
+from runner.cache.serialisation import NotSerialisable
 
 FORMAT_VERSION = 1
 FILE = "analyses.sqlite"
-CLASSES = {first_name(kind): kind for kind in (Outcome, Status)}  # an entry can name no other
 SCHEMA = f"""
     PRAGMA auto_vacuum = INCREMENTAL;
     PRAGMA journal_mode = WAL;
@@ -61,15 +60,24 @@ class Store:
         return found
 
     def put(self, key: bytes, outcome: Outcome) -> None:
-        if not self._writable:
+        self.put_all({key: outcome})
+
+    def put_all(self, outcomes: Mapping[bytes, Outcome]) -> None:
+        """In one transaction."""
+        if not self._writable or not outcomes:
             return
+        rows = []
+        for key, outcome in outcomes.items():
+            with self._guarded():
+                content = entry_of(outcome)
+                rows.append((key, time.time(), zlib.crc32(key + content), content))
         with self._guarded():
             if database := self._open():
-                content = packed(outcome)
-                row = key, time.time(), zlib.crc32(key + content), content
-                database.execute("INSERT OR REPLACE INTO outcomes VALUES (?, ?, ?, ?)", row)
-                self.stored += 1
-                self._unweighed += len(content) + ENTRY_OVERHEAD
+                with database:
+                    database.execute("BEGIN IMMEDIATE")
+                    database.executemany("INSERT OR REPLACE INTO outcomes VALUES (?, ?, ?, ?)", rows)
+                self.stored += len(rows)
+                self._unweighed += sum(len(content) + ENTRY_OVERHEAD for *_, content in rows)
                 if self._unweighed > self._limit / 50:
                     self._trim(database)
 
@@ -172,8 +180,7 @@ def _pragma(database: sqlite3.Connection, name: str) -> int:
 def _undamaged(key: bytes, checksum: int, content: bytes) -> Outcome | None:
     with suppress(Exception):
         if zlib.crc32(key + content) == checksum:
-            outcome: Outcome = unpacked(content, CLASSES.__getitem__)
-            return outcome
+            return outcome_in(content)
     return None
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from models.analysis import GroupSolver, Outcome, Solver, Status
 from runner import console
 from runner.executors import Finished, HasWorkers, RunBatch
+from runner.executors.parcel import Parcel
 from runner.executors.worker import GroupOutcome, InGroups
 
 
@@ -26,11 +27,12 @@ class Grouping:
             self._prepared.append(solver)
         failed: list[Finished] = []
         workers = self.run_batch.workers if isinstance(self.run_batch, HasWorkers) else 1
-        for finished in self._in_groups(solver, analyses, solver.groups(analyses, workers)):
-            if finished.outcome.status is Status.FAILED:
-                failed.append(finished)
-            else:
-                yield finished
+        for group in self._in_groups(solver, analyses, solver.groups(analyses, workers)):
+            failed += [finished for finished in group if finished.outcome.status is Status.FAILED]
+            sound = [finished for finished in group if finished.outcome.status is not Status.FAILED]
+            if sound:
+                yield from sound[:-1]
+                yield replace(sound[-1], more=False)
         if failed:
             yield from self._handed_over(solver.reference, analyses, failed)
 
@@ -43,18 +45,18 @@ class Grouping:
 
     def _in_groups(
         self, solver: GroupSolver, analyses: Sequence[Any], groups: Sequence[Sequence[int]]
-    ) -> Iterator[Finished]:
+    ) -> Iterator[list[Finished]]:
         """A group that crashes or runs out of time is run again one by one, so that the cause costs itself alone."""
-        grouped = [[analyses[index] for index in group] for group in groups]
+        grouped = [Parcel(analyses[index] for index in group) for group in groups]
         alone: list[list[int]] = []
         for finished in self.run_batch(InGroups(solver), grouped):
             group = groups[finished.index]
             if isinstance(finished.outcome, GroupOutcome):
-                yield from _one_by_one(group, finished.outcome.outcomes, finished.log)
+                yield list(_one_by_one(group, finished.outcome.outcomes, finished.log))
             elif len(group) > 1:
                 alone += [[index] for index in group]
             else:
-                yield from _one_by_one(group, [finished.outcome], finished.log)
+                yield list(_one_by_one(group, [finished.outcome], finished.log))
         if alone:
             yield from self._in_groups(solver, analyses, alone)
 

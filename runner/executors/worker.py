@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from models.analysis import GroupSolver, Outcome, Solver, Status
 from models.errors import AnalysisError, InputError
+from runner.garbage import collect_seldom
 
 PR_SET_PDEATHSIG = 1
 
@@ -50,6 +51,7 @@ def prepare() -> None:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"
     threadpool_limits(1)
+    collect_seldom()
     _send_output_to(os.devnull)
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)

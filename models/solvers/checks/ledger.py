@@ -10,6 +10,9 @@ from typing import Any, NamedTuple
 
 from models.analysis import Outcome, Status, TimeHistory, kind_of
 
+EXTREMES = 6  # the most that are kept of one batch, beside the spread
+BATCHES_KEPT = 8  # full shares of a batch, past which all that is kept is thinned to one
+
 
 class Seen(NamedTuple):
     number: int  # among the study's analyses of its kind, from one
@@ -26,7 +29,7 @@ class Seen(NamedTuple):
 
 
 class Ledger:
-    """Of each batch it keeps the extremes, and `spread` others."""
+    """Of each batch it keeps the extremes, and `spread` others. When those become many, it thins them likewise."""
 
     def __init__(self, spread: int) -> None:
         self.counts: Counter[type] = Counter()
@@ -40,8 +43,13 @@ class Ledger:
             if outcome.status is not Status.FAILED:
                 batch[type(analysis)].append(Seen(self.counts[type(analysis)], analysis, outcome))
         for kind, seen in batch.items():
-            own = [one for one in seen if not one.outcome.handed_over]
-            self.kept[kind] += once(governing(seen, 2) + governing(own, 1) + spread(own, self._spread))
+            self.kept[kind] += self._few_of(seen)
+            if len(self.kept[kind]) > BATCHES_KEPT * (self._spread + EXTREMES):
+                self.kept[kind] = self._few_of(self.kept[kind])
+
+    def _few_of(self, seen: list[Seen]) -> list[Seen]:
+        own = [one for one in seen if not one.outcome.handed_over]
+        return once(governing(seen, 2) + governing(own, 1) + spread(own, self._spread))
 
 
 def governing(candidates: list[Seen], count: int) -> list[Seen]:

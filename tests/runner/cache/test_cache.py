@@ -1,4 +1,5 @@
 import json
+import pickle
 import random
 import resource
 import sqlite3
@@ -14,12 +15,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from models.analysis import LimitLoad, Motion, Outcome, Static, Status, TimeHistory
+from models.catalog.formula import Formula
+from models.evaluation import Evaluation
 from models.solvers.ensemble.solver import EnsembleSolver
 from models.solvers.opensees.solver import OpenSeesSolver
 from models.structure import FIXED, GeneralSection, Member, Node, Spring, Structure
+from runner.cache.entries import outcome_in
 from runner.cache.keys import Keys
 from runner.cache.serialisation import packed, unpacked
 from runner.cache.store import Store
+from runner.executors.parcel import Parcel
 from tests.conftest import analyses_logged, wait_until
 from tests.examples import STEEL, TINY_DOME, TUBE, loaded, write_record
 
@@ -71,6 +76,24 @@ def test_keys_differ_exactly_when_the_analyses_do(analysis, data):
     other = data.draw(st.just(analysis) | st.sampled_from(list(changed(analysis))))
     assert (Keys(EnsembleSolver())(analysis) == Keys(EnsembleSolver(audit=3))(other)) == (other is analysis)
     assert Keys(EnsembleSolver())(unpacked(packed(analysis))) == Keys(EnsembleSolver())(analysis)
+
+
+def test_a_key_does_not_depend_on_the_analyses_before_it():
+    analyses = [other for analysis in ANALYSES[:2] for other in (*changed(analysis), analysis)]
+    assert list(map(Keys(EnsembleSolver()), analyses)) == [Keys(EnsembleSolver())(one) for one in analyses]
+
+
+def test_the_key_of_a_script_is_that_of_the_last_release():
+    evaluation = Evaluation(Formula(expression="x"), {"x": 0.1})
+    assert Keys(evaluation.solver)(evaluation).hex()[:16] == "3bfb8de0fc2868e9"
+
+
+def test_structures_reach_a_worker_whole_and_share_what_they_shared():
+    lighter = replace(FRAME, nodes=(NODES[0], replace(NODES[1], mass=1.0)))
+    structures = [FRAME, lighter, *(one for other in changed(FRAME) for one in (other, FRAME))]
+    arrived = [one.structure for one in pickle.loads(pickle.dumps(Parcel(map(Static, structures))))]
+    assert arrived == structures
+    assert arrived[1].members is arrived[0].members and arrived[1].nodes[0] is arrived[0].nodes[0]
 
 
 def test_only_what_decides_an_analysis_costs_a_new_one(run, tmp_path):
@@ -180,5 +203,6 @@ def test_an_outcome_comes_back_whole_and_holds_no_pickle(tmp_path):
     back = store.get([b"key"])[b"key"]
     assert vars(replace(back, arrays={})) == vars(replace(outcome, arrays={}))
     assert all(np.array_equal(back.arrays[name], array) for name, array in arrays.items())
+    assert np.array_equal(outcome_in(packed(outcome)).arrays["grid"], arrays["grid"])  # as earlier releases stored it
     store.put(b"other", Outcome(Status.OK, arrays={"objects": np.array([Path()])}))
     assert not store.get([b"other"]) and json.loads(packed(Status.OK))["name"] == "OK"
