@@ -1,5 +1,6 @@
 # Named variables, and what counts as failure. Ground motion has these keys too.
 variables: null # each as NAME: {distribution, mean, std or cov}, or with lower and upper; stands_for names a model key
+# With each: member, every member draws its own value of a variable, and within is their correlation.
 correlation: [] # Pearson's, each as [NAME, NAME, value]
 safe_if: [] # conditions on responses, such as [max_displacement<0.05]; empty for g>=0
 system: series # fails if any condition does; or parallel, if all do

@@ -12,6 +12,7 @@ from methods.fosm.reliability import PAPER_PROBABILITY, target_beta
 from methods.glossary import Term
 from methods.limit_states.figures import index_bars
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.members_own import require_slopes
 from methods.limit_states.nearer_failure import refuse_nearer_failure
 from methods.limit_states.probability import probability_result, system_probability
 from methods.plugin import Result, Study, Table, merged
@@ -44,6 +45,7 @@ class MeanValue:
 
     def run(self, study: Study) -> Result:
         state = LimitState(study)
+        require_slopes(state)
         margins, slopes = _linearised(state)
         kept, betas, directions = _planes(state, margins, slopes)
         failure = system_probability(betas, directions, state.system)
@@ -114,14 +116,22 @@ def _planes(state: LimitState, margins: Array, slopes: Array) -> tuple[Mask, Arr
 
 
 def _importance(state: LimitState, kept: Mask, betas: Array, slopes: Array) -> Result:
-    """Each variable's share in each margin's variance, without the correlations."""
+    """Each variable's share in each margin's variance, without the correlations between variables.
+
+    The slope of a variable that has a value for each member is for all of them together.
+    """
     inputs = state.inputs
-    stds = inputs.deviations
+    starts = [own.start for own in inputs.columns.values()]
+    means = inputs.means[starts]
+    stds = inputs.deviations[starts]
+    within = np.array([variable.within or 0.0 for variable in inputs.by_name.values()])
     names = list(compress(state.names, kept))
     frames = []
     for name, beta, slope in zip(names, betas, slopes[kept], strict=True):
-        importance = slope**2 / (slope @ slope)
-        frames.append(frame_of(SLOPES, name, beta, inputs.names, inputs.means, stds, slope / stds, importance))
+        together = np.add.reduceat(slope, starts)
+        variances = within * together**2 + (1 - within) * np.add.reduceat(slope**2, starts)
+        importance = variances / variances.sum()
+        frames.append(frame_of(SLOPES, name, beta, list(inputs.columns), means, stds, together / stds, importance))
 
     governing = betas.argmin()
     legend = {"importance": f"Limit state {names[governing]}"}

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.members_own import refuse_many_values
 from models.arrays import Array
 from models.errors import AnalysisError, InputError
 from models.uncertainty.variables.inputs import point_in_words
@@ -48,7 +49,10 @@ class Box:
                 raise InputError(
                     f"uncertainty.variables.{name} has no bounds. Make it an interval, with lower and upper."
                 )
-        self.lower, self.upper = np.transpose([variable.bounds for variable in state.inputs.by_name.values()])
+        refuse_many_values(state.inputs, _ON_ANALYSES.most_corner_variables, f"2^{state.size}", "mc, on distributions")
+        bounds = [variable.bounds for variable in state.inputs.by_name.values()]
+        counts = [own.stop - own.start for own in state.inputs.columns.values()]
+        self.lower, self.upper = np.repeat(bounds, counts, axis=0).T
         self.points = np.empty((0, state.size))
         self.responses = np.empty(0)
         self.margins = np.empty(0)

@@ -17,6 +17,7 @@ from pydantic import Field
 from methods.limit_states import figures, tables
 from methods.limit_states.callbacks import openturns, require_openturns
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.members_own import require_slopes
 from methods.limit_states.nearer_failure import refuse_nearer_failure, within_range
 from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import Result
@@ -75,6 +76,7 @@ class Search:
 
     def design_points(self, space: StandardSpace) -> list[DesignPoint]:
         """One for each limit state, but for any of a truss that is too far off to count."""
+        require_slopes(space.state)
         default_step, default_tolerance = _default_step_and_tolerance(space.state)
         step = self.step or default_step
         tolerance = self.tolerance or default_tolerance
@@ -281,4 +283,8 @@ def design_point_result(state: LimitState, points: list[DesignPoint], betas: Arr
         labels = {"system": state.system, "governing": governing}
     rows = table.frame[table.frame["limit_state"] == governing]
     drawing = partial(figures.design_point, rows)
-    return Result({}, labels, tables={"design_point": table}, figures={"design_point": drawing})
+    found = {"design_point": table}
+    if state.inputs.members:
+        point = points[int(governing_index)]
+        found["design_point_members"] = tables.members_at(state, governing, point.point, point.direction)
+    return Result({}, labels, tables=found, figures={"design_point": drawing})

@@ -85,6 +85,7 @@ class LimitState:
         self.inputs = study.uncertainty if isinstance(study.uncertainty, RandomInputs) else RandomInputs()
         model, self.system, self.conditions = _what_is_safe(study.model, self.inputs, of_output)
         self.responses = Responses(study, model, [condition.metric for condition in self.conditions])
+        self.inputs = self.responses.variation.inputs  # with a column for each member's own value
         self.motions: MotionSet | None = None
         if isinstance(study.uncertainty, MotionSource):
             self.motions = study.uncertainty.motions(study.seed)
@@ -174,9 +175,7 @@ class LimitState:
         found += self.responses.idealisation.assumptions
         if self.motions:
             found += motion_assumptions(self.motions)
-        if self.inputs.correlation:
-            return [*found, "Correlations are Pearson's, and the variables are joined by Nataf's model."]
-        return [*found, "The variables are independent."]
+        return found + self.inputs.assumptions
 
     def margins(self, x: Array, motions: Sequence[Motion] = ()) -> Array:
         """The margin of each limit state.

@@ -67,10 +67,10 @@ def sample(state: LimitState, draw: Draw, stopping: Stopping) -> Result:
         count = min(max(smallest, tally.samples), largest, budget - tally.samples)
         x, margins, weights = draw(count)
         if tally.samples < KEPT:
-            kept.append(_first_rows(x, margins, weights, KEPT - tally.samples))
+            kept.append(_first_rows(state, x, margins, weights, KEPT - tally.samples))
         tally.add(margins, weights)
     progress = _progress(tally, target, budget)
-    evidence = _tables_and_figures(state, tally, np.vstack(kept))
+    evidence = _tables_and_figures(state, tally, pd.concat(kept, ignore_index=True))
     probability = _probability(state, tally)
     return merged(probability, progress, evidence)
 
@@ -90,11 +90,11 @@ def _good_enough(tally: Tally, target: float) -> bool:
     return tally.cov <= target
 
 
-def _first_rows(x: Array, margins: Array, weights: Array | None, count: int) -> Array:
-    """Up to `count` samples, each as a row of its variables, its margin and its weight."""
+def _first_rows(state: LimitState, x: Array, margins: Array, weights: Array | None, count: int) -> pd.DataFrame:
+    """Up to `count` samples, as rows of the table `samples`."""
     if weights is None:
         weights = np.ones(len(x))
-    return np.column_stack([x[:count], margins[:count], weights[:count]])
+    return tables.samples(state, x[:count], margins[:count], weights[:count]).frame
 
 
 def _probability(state: LimitState, tally: Tally) -> Result:
@@ -120,19 +120,17 @@ def _progress(tally: Tally, target: float, budget: int) -> Result:
     return Result(metrics, labels, warnings=_cautions(tally, target))
 
 
-def _tables_and_figures(state: LimitState, tally: Tally, rows: Array) -> Result:
+def _tables_and_figures(state: LimitState, tally: Tally, rows: pd.DataFrame) -> Result:
     """`rows` are those of `_first_rows`."""
-    x = rows[:, :-2]
-    margins, weights = rows[:, -2:].T
     last_point = (tally.samples, tally.pf, *tally.interval)
     trace = pd.DataFrame([*tally.trace, last_point], columns=list(tables.CONVERGENCE.columns))
     trace = trace.drop_duplicates("samples")
     return Result(
         {},
-        tables={"convergence": Table(trace, tables.CONVERGENCE), "samples": tables.samples(state, x, margins, weights)},
+        tables={"convergence": Table(trace, tables.CONVERGENCE), "samples": tables.samples_in(rows)},
         figures={
             "convergence": partial(figures.convergence, trace),
-            "margins": partial(figures.margins, margins, tally.weighted),
+            "margins": partial(figures.margins, rows["g"].to_numpy(), tally.weighted),
         },
     )
 

@@ -20,5 +20,8 @@ PROBABILITY = COUNTS | {
     "design_point.standard_value": Term("the same in standard normal space"),
     "design_point.direction": Term("positive where high values fail"),
     "design_point.importance": Term("its share of the uncertainty"),
+    "design_point_members.value": Term("the member's own, at the likeliest point of failure"),
+    "design_point_members.standard_value": Term("the same in standard normal space"),
+    "design_point_members.importance": Term("its share of the uncertainty"),
 }
 SENSITIVITY = COUNTS | {"response": Term("what is studied"), "most_important": Term("the variable with most effect")}

@@ -51,7 +51,7 @@ class SobolIndices:
     def run(self, study: Study) -> Result:
         from SALib.sample.sobol import sample
 
-        cube = UnitCube(study)
+        cube = UnitCube(study, grouped=True)
         variables = len(cube.names)
         samples = self.samples or _default_samples(cube)
         total = samples * (variables + 2)
@@ -86,7 +86,7 @@ def _result(cube: UnitCube, rows: pd.DataFrame, values: Array) -> Result:
             f"{top['variable']} matters most: with its interactions it makes {top['total']:.0%} of the variance of "
             f"{cube.response}, give or take {top['total_error']:.0%}."
         ),
-        assumptions=["The variables are independent."],
+        assumptions=cube.state.inputs.assumptions,
         terms=TERMS,
     )
 

@@ -38,9 +38,11 @@ class Sorm(Form):
     name: ClassVar[str] = "sorm"
 
     def design_points(self, space: StandardSpace) -> list[DesignPoint]:
-        if space.state.size > MOST_VARIABLES:
+        size = space.state.size
+        if size > MOST_VARIABLES:
             raise InputError(
-                f"method=sorm takes {MOST_VARIABLES} variables at most: it costs their square in analyses."
+                f"method=sorm takes {MOST_VARIABLES} variables at most: it costs their square in analyses, "
+                f"which is {size**2:,} for these {size:,}. Use method=form or subset."
             )
         return Form.design_points(self, space)
 

@@ -42,6 +42,14 @@ def command_cost(*arguments, code=0, **environment):
         return time.perf_counter() - start, peak / 1e9
 
 
+def processor_seconds(*arguments):
+    """Of a run and its workers together."""
+    before = os.times()
+    command_cost(*arguments)
+    after = os.times()
+    return after.children_user + after.children_system - before.children_user - before.children_system
+
+
 def report(name, value, target, detail=""):
     """`target` reads like `<= 1.1`."""
     sign, limit = target.split()

@@ -1,26 +1,35 @@
-"""python -m tests.benchmarks.runner [cached] [overhead] [dask] [reports]"""
+"""python -m tests.benchmarks.runner [cached] [overhead] [memory] [structures] [dask] [reports]"""
 
+import os
+import pickle
 import shutil
 import sys
 import tempfile
 import warnings
 from contextlib import chdir
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from methods.ee.effects import base_points
-from models.analysis import LimitLoad
+from models.analysis import LimitLoad, Static
+from models.catalog.tables.model import TableModel
 from models.solvers.ensemble.solver import EnsembleSolver
 from runner.cache.caching import Caching
+from runner.cache.keys import Keys
 from runner.cache.store import Store
 from runner.cli.main import run_command
 from runner.execution import job
 from runner.execution.batches import Batches
 from runner.execution.groups import Grouping
 from runner.executors.local import LocalExecutor
-from tests.benchmarks.measure import command_cost, report, seconds
+from runner.executors.parcel import Parcel
+from tests.benchmarks.measure import command_cost, least_seconds, report, seconds
 from tests.conftest import ROOT
 from tests.examples import dome
 from tests.own_structures import space_grid
+from tests.problems import hanger, lognormal, on_variables
 
 NAPS = "--config-dir", ROOT / "tests/plugin/conf", "method=naps", "tracking.enabled=false"
 PDEM = "method=pdem", "model=dome60"
@@ -57,6 +66,42 @@ def overhead():
     )
 
 
+def memory():
+    """Monte Carlo on a hanger of three bars, each sample with its own structure."""
+    with tempfile.TemporaryDirectory() as folder:
+        hanger(Path(folder), 3)
+        tables = "model=tables", f"model.nodes={folder}/nodes.csv", f"model.members={folder}/members.csv"
+        study = *tables, *on_variables({"load_factor": lognormal(2, 0.4)}), "uncertainty.safe_if=[max_stress_ratio<1]"
+        options = "method=mc", "method.target_cov=0", "executor.workers=1", "tracking.enabled=false"
+        small, large = (command_cost(*study, *options, f"method.budget={n}")[1] for n in (10_000, 40_000))
+    detail = f"{small:.3f} GB, {large:.3f} GB"
+    report("kB of memory for each sample from 10,000 to 40,000", (large - small) / 0.03, "<= 0.2", detail)
+
+
+def structures():
+    """The key, the way to a worker and back, and the cache, for samples of 200 members that share no node or member."""
+    folder = ROOT / "conf/data/space_truss"
+    roof = TableModel(nodes=folder / "nodes.csv", members=folder / "members.csv").structure()
+    analyses = []
+    for factor in np.linspace(1, 1.1, 256).tolist():
+        steel = replace(roof.members[0].material, yield_stress=235e6 * factor)
+        nodes = tuple(replace(node, load=tuple(factor * load for load in node.load)) for node in roof.nodes)
+        members = tuple(replace(member, material=steel) for member in roof.members)
+        analyses.append(Static(replace(roof, nodes=nodes, members=members)))
+    outcomes = EnsembleSolver().solve_group(analyses)
+    with tempfile.TemporaryDirectory() as scratch:
+        store = Store(Path(scratch), 1e9)
+        times = least_seconds(
+            lambda: list(map(Keys(EnsembleSolver()), analyses)),
+            lambda: pickle.loads(pickle.dumps((Parcel(analyses), outcomes))),
+            lambda: store.put_all({os.urandom(32): outcome for outcome in outcomes}),
+        )
+        store.close()
+    key, sending, storing = (1e3 * time / len(analyses) for time in times)
+    detail = f"key {key:.2f}, pickling {sending:.2f}, storing {storing:.2f}"
+    report("the runner's ms for each sample of 200 members", key + sending + storing, "<= 1", detail)
+
+
 def dask():
     local, cluster = (command_cost(*PDEM, f"executor={name}")[0] for name in ("local", "dask"))
     report("PDEM of dome60 on Dask, over local", cluster / local, "<= 1.15", f"{cluster:.0f} s, {local:.0f} s")
@@ -86,5 +131,5 @@ def reports(folder=None):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    for name in sys.argv[1:] or ["cached", "overhead", "dask", "reports"]:
+    for name in sys.argv[1:] or ["cached", "overhead", "memory", "structures", "dask", "reports"]:
         globals()[name]()

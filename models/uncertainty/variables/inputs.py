@@ -1,9 +1,9 @@
 """`uncertainty=variables`: named variables, their correlation, and what counts as failure."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import groupby, islice
 from typing import Annotated, Literal
 
 import numpy as np
@@ -62,7 +62,41 @@ class RandomInputs:
 
     @property
     def names(self) -> list[str]:
+        """Of the columns of a sample."""
         return list(self.by_name)
+
+    @property
+    def members(self) -> Mapping[str, Sequence[str]]:
+        """The members that have a column each, by variable. Only `ByMember`, which knows the model, has any."""
+        return {}
+
+    @property
+    def columns(self) -> dict[str, slice]:
+        """Where each variable is in a sample."""
+        return {name: slice(index, index + 1) for index, name in enumerate(self.by_name)}
+
+    def summary(self, x: Array) -> dict[str, Array]:
+        """The samples `x` by column of a table. The members' own values give their least, mean and greatest."""
+        found = {}
+        for name, own in self.columns.items():
+            if name in self.members:
+                found[f"{name} (least)"] = x[:, own].min(axis=1)
+                found[f"{name} (mean)"] = x[:, own].mean(axis=1)
+                found[f"{name} (greatest)"] = x[:, own].max(axis=1)
+            else:
+                found[name] = x[:, own.start]
+        return found
+
+    @property
+    def assumptions(self) -> list[str]:
+        found = []
+        for name, members in self.members.items():
+            within = self.by_name[name].within
+            how = f"with a correlation of {within:g} between any two" if within else "independently of the others"
+            found.append(f"Each of {len(members):,} members draws its own {name}, {how}.")
+        if self.correlation or any(variable.within for variable in self.by_name.values()):
+            return [*found, "Correlations are Pearson's, and the variables are joined by Nataf's model."]
+        return [*found, "The variables are independent."]
 
     @property
     def conditions(self) -> list[Condition]:
@@ -125,10 +159,8 @@ class RandomInputs:
         return shares / np.linalg.norm(shares)
 
     @cached_property
-    def _cholesky_factor(self) -> Array | None:
-        """Of the correlation between the normal variables behind ours. None if no correlation is given."""
-        if not self.correlation:
-            return None
+    def normal_correlation_matrix(self) -> Array:
+        """Between the normal variables behind ours."""
         matrix = self.correlation_matrix.copy()
         for first, second, value in self.correlation:
             i, j = self.names.index(first), self.names.index(second)
@@ -136,12 +168,24 @@ class RandomInputs:
                 matrix[i, j] = matrix[j, i] = normal_correlation(self.by_name[first], self.by_name[second], value)
             except ValueError as fault:
                 raise ValueError(f"correlation: {first} with {second} cannot be {value:g}: {fault}") from fault
+        return matrix
+
+    def at_odds(self, matrix: Array) -> str:
+        """The variables that keep a matrix of their correlations from being positive definite. Empty if it is."""
         eigenvalues, eigenvectors = np.linalg.eigh(matrix)
-        if eigenvalues[0] < 1e-10:
-            involvement = np.abs(eigenvectors[:, 0])
-            at_odds = ", ".join(np.array(self.names)[involvement > 0.1 * involvement.max()])
+        if eigenvalues[0] >= 1e-10:
+            return ""
+        involvement = np.abs(eigenvectors[:, 0])
+        return ", ".join(np.array(self.names)[involvement > 0.1 * involvement.max()])
+
+    @cached_property
+    def _cholesky_factor(self) -> Array | None:
+        """Of `normal_correlation_matrix`. None if no correlation is given."""
+        if not self.correlation:
+            return None
+        if at_odds := self.at_odds(self.normal_correlation_matrix):
             raise ValueError(f"correlation among {at_odds} cannot be: the matrix is not positive definite")
-        return np.linalg.cholesky(matrix)
+        return np.linalg.cholesky(self.normal_correlation_matrix)
 
 
 @options
@@ -177,6 +221,14 @@ class Variables(RandomInputs):
 
 
 def point_in_words(names: Iterable[str], values: Iterable[float]) -> str:
-    """For a message: the first eight `names` with their `values`, as in `R=4.2, S=3`."""
-    shown = islice(zip(names, values, strict=True), 8)
-    return ", ".join(f"{name}={value:.6g}" for name, value in shown)
+    """For a message: the first eight variables with their `values`, as in `R=4.2, S=3`.
+
+    Of the members' own values, whose `names` are as `fy[chord 1]`, it gives the least and the greatest.
+    """
+    by_variable = groupby(zip(names, values, strict=True), key=lambda pair: pair[0].partition("[")[0])
+    words = []
+    for name, pairs in islice(by_variable, 8):
+        own = [value for _, value in pairs]
+        ends = dict.fromkeys(f"{end:.6g}" for end in (min(own), max(own)))
+        words.append(f"{name}={' to '.join(ends)}")
+    return ", ".join(words)

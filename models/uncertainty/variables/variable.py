@@ -16,6 +16,7 @@ Kind = Literal[
 ]
 POSITIVE = ("lognormal", "weibull", "exponential", "gamma")
 BOUNDED = ("uniform", "truncated_normal", "interval")
+MOST_WITHIN = 0.999
 
 
 def _spelt_freely(kind: Any) -> Any:
@@ -39,6 +40,8 @@ class Variable:
         lower: The lower bound of a uniform variable, a truncated normal one or an interval.
         upper: The upper bound.
         stands_for: The keys of the model that take its value, such as `dead_load`.
+        each: `member` if every member that those keys cover draws its own value. None for one value for all.
+        within: Pearson's correlation between any two members' own values, from 0 to under 1. None for 0.
     """
 
     distribution: Annotated[Kind, BeforeValidator(_spelt_freely)]
@@ -48,8 +51,11 @@ class Variable:
     lower: Number | None = None
     upper: Number | None = None
     stands_for: Annotated[tuple[Name, ...], OneOrMore] = ()
+    each: Literal["member"] | None = None
+    within: Annotated[Number, OrPercent] | None = None
 
     def __post_init__(self) -> None:
+        self._check_within()
         self._check_bounds()
         if self.distribution == "interval" or (self.distribution == "uniform" and self._has_a_bound):
             self._check_only_bounds_are_given()
@@ -59,6 +65,16 @@ class Variable:
     @property
     def _has_a_bound(self) -> bool:
         return self.lower is not None or self.upper is not None
+
+    def _check_within(self) -> None:
+        if self.within is None:
+            return
+        if not self.each:
+            raise ValueError("within is the correlation between members, so it needs each: member")
+        if self.distribution == "interval":
+            raise ValueError("within has no meaning for an interval")
+        if not 0 <= self.within <= MOST_WITHIN:
+            raise ValueError(f"within must be from 0 to {MOST_WITHIN}. For one value in all members, leave out each")
 
     def _check_bounds(self) -> None:
         for key, bound in (("lower", self.lower), ("upper", self.upper)):
