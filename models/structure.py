@@ -1,8 +1,9 @@
 """A structure as plain immutable data, in SI units. Generators make it and solvers read it."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Protocol, runtime_checkable
+from typing import Literal, Protocol, Self, runtime_checkable
 
 import numpy as np
 
@@ -258,6 +259,7 @@ class Structure:
         straight_bars: Whether truss bars with no bow, load or mass along them are kept from buckling.
         collapse_drift: If given, and the structure has storeys, it has collapsed when a storey drifts by more than this
             share of its height. `collapse_ratio` then limits only the vertical movement.
+        prestress_settles: Whether the prestress may be out of equilibrium, so that the nodes settle under it.
     """
 
     nodes: tuple[Node, ...]
@@ -280,13 +282,17 @@ class Structure:
     refinement: int = 1
     straight_bars: bool = False
     collapse_drift: float | None = None
+    prestress_settles: bool = False
 
     def __post_init__(self) -> None:
         """Refuse what would make OpenSees exit the interpreter."""
+        positions = [node.position for node in self.nodes]
+        count = len(positions)
+        shortest = 1e-9 * self.span
         for member in self.members:
-            if not (0 <= member.start < len(self.nodes) and 0 <= member.end < len(self.nodes)):
+            if not (0 <= member.start < count and 0 <= member.end < count):
                 raise InputError(f"Member {member.name} refers to a node that does not exist.")
-            if self.length(member) <= 1e-9 * self.span:
+            if math.dist(positions[member.start], positions[member.end]) <= shortest:
                 raise InputError(f"Member {member.name} has no length.")
         if not any(node.supported for node in self.nodes):
             raise InputError("The structure has no support.")
@@ -349,4 +355,41 @@ class StructureModel(Protocol):
 
     def structure(self) -> Structure:
         """Build the structure from the model's options."""
+        ...
+
+
+@runtime_checkable
+class HasLoadCases(Protocol):
+    """A model whose loads are in cases. Its structure carries one combination of them."""
+
+    def load_cases(self) -> dict[str, Array]:
+        """By its name, each case's total force along x, y and z in N, before its factor in a combination."""
+        ...
+
+    def named_combinations(self) -> dict[str, dict[str, float]]:
+        """By its name, each combination's factors on the cases. A case that it omits is off."""
+        ...
+
+    def under(self, combination: Mapping[str, float] | str) -> Self:
+        """The same model under these factors on its cases, or under the combination of this name."""
+        ...
+
+
+@runtime_checkable
+class HasOpenKeys(Protocol):
+    """A model with keys that a variable may stand for though the config lacks them, or member by member."""
+
+    def open_keys(self) -> list[str]:
+        """Dotted keys, such as `combination.snow` and `groups.chord.yield_stress`. A name in them may hold dots."""
+        ...
+
+    def members_of(self, key: str) -> list[str]:
+        """The names of the members that this key applies to. Raises `InputError` if it cannot vary by member."""
+        ...
+
+    def with_values(self, values: Mapping[str, float | Sequence[float]]) -> Self:
+        """A copy with these values at their keys, in SI units. A sequence has one for each of `members_of(key)`.
+
+        Raises `InputError` for an unknown key, or a value out of its range.
+        """
         ...

@@ -1,11 +1,16 @@
 # Your own structure, from tables of nodes and members.
 # A key that is null leaves the tables' value, and any other replaces it.
 _target_: models.catalog.tables.model.TableModel
-workbook: null # XLSX with the sheets nodes, members, loads and sections, in place of the next four files
-nodes: null # CSV or XLSX: node, x, y, z, support, mass, loads
+workbook: null # XLSX with the sheets nodes, members, loads, sections and combinations, in place of the next five files
+nodes: null # CSV or XLSX: node, x, y, z, support, diaphragm, mass, loads
 members: null # member, start, end, kind, group, section, material, releases, line loads
-loads: null # more loads and masses by node
+loads: null # case, then a node or a member, and its loads
 sections: null # that members name in their column section
+combinations: null # a row for each combination, and a column for each case
+combination: null # factors as {dead: 1.3, snow: 1.5}, or a name in combinations; else all cases are added
+mass_from: null # the share of each case that is also mass, as {dead: 1, live: 0.5}
+groups: null # materials, bow and factors, as {chord: {yield_stress: 355e6}}, in Pa
+up: null # y or z, the tables' axis that points up; else z, or the second of two coordinates
 elastic_modulus: null # Pa
 poisson_ratio: null # no unit; else 0.3
 yield_stress: null # Pa; else elastic
@@ -22,6 +27,7 @@ gravity: null # apply the loads before shaking; else true
 imperfection: null # m; else 0
 imperfection_shape: null # lowest, joints or vibration; else lowest
 collapse_ratio: null # of the span; else 0.02
+collapse_drift: null # of a storey's height, in a building; else 0.1, unless a collapse_ratio is given
 yield_rule: null # any_fibre, mid_element or whole_section
 geometry: null # large or small displacements; else large
 measurements: null # for method=interval: your readings, one file a state

@@ -119,7 +119,7 @@ class Job:
         model = self._experiment.model
         if result.structure is None and isinstance(model, StructureModel):
             result = replace(result, structure=model.structure())
-        self._folder.write_tables_and_figures(result)
+        self._folder.write_tables_and_figures(result, model)
         self._require_few_failures(batches)
         for message in (*batches.handings_over(), *batches.failures(), *result.warnings):
             self._notices.add(message)

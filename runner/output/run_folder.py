@@ -44,22 +44,22 @@ class RunFolder:
         for name in (*ours, *failed, RESULT, REPORT, SOLVER_LOG, ERROR_LOG, SUMMARY, JUNIT):
             (self.path / name).unlink(missing_ok=True)
 
-    def write_tables_and_figures(self, result: Result) -> None:
+    def write_tables_and_figures(self, result: Result, model: object = None) -> None:
         for name in (*result.metrics, *result.tables, *result.figures):
             if not NAME.fullmatch(name):
                 raise AnalysisError(f"The method returned the name {name!r}; use letters, digits and underscores.")
         for name, table in result.tables.items():
             write_csv(_validated(name, table), self.new_file(f"tables/{name}.csv"))
         if result.structure:
-            self._export(result.structure)
+            self._export(result.structure, model)
         for name, drawing in result.figures.items():
             self.draw(f"figures/{name}.png", drawing)
 
-    def _export(self, structure: Structure) -> None:
+    def _export(self, structure: Structure, model: object) -> None:
         from models.catalog.tables.export import tables_of
 
         try:
-            tables = tables_of(structure)
+            tables = tables_of(structure, model)
         except Exception as error:
             warn(f"The structure could not be written as tables ({error}).")
             return

@@ -1,5 +1,6 @@
 """Faults in a structure's tables that take several cells to see, and sizes that do not look like SI."""
 
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -7,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from models.catalog.tables import columns
+from models.errors import suggestion
 from models.files.columns import Column
+from models.files.names import Names
 from models.files.problems import Problems
 from models.files.text import fold
 from models.structure import FIXED, FREE, PINNED
@@ -53,10 +56,26 @@ def support_of(text: str) -> tuple[bool, ...] | None:
     return SUPPORTS.get(word)
 
 
-def _flag(rows: pd.Series, column: str, fault: str, problems: Problems) -> None:
+def flag(rows: pd.Series, column: str, fault: str, problems: Problems) -> None:
     """Add the fault for each row in which `rows` is true."""
     for row in rows.index[rows.to_numpy(bool)]:
         problems.add(row, column, fault)
+
+
+def looked_up(names: pd.Series, known: Names, column: str, what: str, problems: Problems) -> pd.Series:
+    """The index of each name. An unknown name gives NaN, and a fault that says it is not `what`."""
+    searches = itertools.count()
+
+    def unknown(name: str) -> str:
+        fault = f"{name!r} is not {what}"
+        quick_to_search = next(searches) < 5 and len(known.indices) < 5000
+        if quick_to_search and not name[0].isdigit():
+            question = suggestion(name, known.indices).rstrip("?").strip()
+            if question:
+                fault += f" ({question}?)"
+        return fault
+
+    return known.look_up(names, column, problems, unknown)
 
 
 def check_nodes(frame: pd.DataFrame, problems: Problems) -> None:
@@ -64,15 +83,15 @@ def check_nodes(frame: pd.DataFrame, problems: Problems) -> None:
     for text in frame["support"].dropna().unique():
         if support_of(text) is None:
             allowed = "pinned, fixed, or what is held of x y z rx ry rz"
-            _flag(frame["support"] == text, "support", f"{text!r} is not known (allowed: {allowed})", problems)
+            flag(frame["support"] == text, "support", f"{text!r} is not known (allowed: {allowed})", problems)
     for name in ("load_position", "gauge_position"):
-        _flag(frame[name].notna() & frame[name].duplicated(), name, "an earlier node has this position too", problems)
+        flag(frame[name].notna() & frame[name].duplicated(), name, "an earlier node has this position too", problems)
     for number in columns.SPRINGS:
         spring = frame[[f"spring{number}_{part}" for part in columns.SPRING_PARTS]]
         has_direction = spring.iloc[:, :3].abs().sum(axis=1) > 0
         has_stiffness = spring.iloc[:, 3] > 0
         incomplete = spring.notna().any(axis=1) & ~(has_direction & has_stiffness)
-        _flag(incomplete, spring.columns[3], "a spring needs a direction and a stiffness", problems)
+        flag(incomplete, spring.columns[3], "a spring needs a direction and a stiffness", problems)
 
 
 def check_settings(frame: pd.DataFrame, settings: Sequence[Column], problems: Problems) -> None:
@@ -81,7 +100,7 @@ def check_settings(frame: pd.DataFrame, settings: Sequence[Column], problems: Pr
         if given.nunique() > 1:
             usual = given.mode().iloc[0]
             fault = f"this holds for the whole structure, and other rows have {usual}; or set model.{column.name}"
-            _flag(given != usual, column.name, fault, problems)
+            flag(given != usual, column.name, fault, problems)
 
 
 def check_magnitudes(frame: pd.DataFrame, problems: Problems) -> None:
@@ -89,7 +108,7 @@ def check_magnitudes(frame: pd.DataFrame, problems: Problems) -> None:
         fault = f"this does not look like SI; if it is in {unit}, write the header {name} ({unit})"
         too_large = frame[name] > most
         too_small = frame[name].between(0, least, inclusive="neither")
-        _flag(too_large | too_small, name, fault, problems)
+        flag(too_large | too_small, name, fault, problems)
 
 
 def check_lengths(frame: pd.DataFrame, joints: pd.DataFrame, problems: Problems) -> None:
@@ -99,20 +118,20 @@ def check_lengths(frame: pd.DataFrame, joints: pd.DataFrame, problems: Problems)
     lengths = np.linalg.norm(points[ends["end"]] - points[ends["start"]], axis=1)
     frame["length"] = pd.Series(lengths, ends.index)
     extent = np.ptp(points, axis=0).max()
-    _flag(frame["length"] <= 1e-6 * extent, "end", "the member has no length", problems)
+    flag(frame["length"] <= 1e-6 * extent, "end", "the member has no length", problems)
 
 
 def check_prestress(frame: pd.DataFrame, problems: Problems) -> None:
     readable = ~frame.index.isin(problems.rows_outside("member", "start", "end"))
     slack = (frame["kind"] == "cable") & ~(frame["prestress"] > 0)
-    _flag(slack & readable, "prestress", "a cable needs a prestress above zero", problems)
+    flag(slack & readable, "prestress", "a cable needs a prestress above zero", problems)
 
 
 def check_whole(joints: pd.DataFrame, bars: pd.DataFrame, source: str) -> None:
-    """Refuse nodes that no member touches, and coordinates that look like millimetres."""
+    """Refuse nodes that neither a member nor a floor holds, and coordinates that look like millimetres."""
     problems = Problems(source)
     connected = np.isin(np.arange(len(joints)), bars[["start", "end"]])
-    _flag(pd.Series(~connected, joints.index), "node", "no member touches this node", problems)
+    flag(joints["diaphragm"].isna() & ~connected, "node", "no member touches this node", problems)
     _check_scale(joints[["x", "y", "z"]], bars, problems)
     problems.raise_if_any()
 

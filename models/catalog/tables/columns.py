@@ -17,6 +17,8 @@ STRESS = {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "N/m2": 1.0, "N/mm2": 1
 STIFFNESS = {"N/m": 1.0, "kN/m": 1e3, "N/mm": 1e3, "kN/mm": 1e6}
 LINE_LOAD = {"N/m": 1.0, "kN/m": 1e3, "N/mm": 1e3, "kN/mm": 1e6}
 LINE_MASS = {"kg/m": 1.0, "t/m": 1e3}
+MASS = {"kg": 1.0, "t": 1e3}
+ROTARY_MASS = {"kgm2": 1.0, "tm2": 1e3}
 DEGREES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0, "度": 1.0, "rad": 180 / math.pi}
 AREA = {f"{unit}2": LENGTH[unit] ** 2 for unit in ("m", "cm", "mm", "in")}
 INERTIA = {f"{unit}4": LENGTH[unit] ** 4 for unit in ("m", "cm", "mm", "in")}
@@ -31,6 +33,9 @@ PROPERTIES = ("area", "inertia_y", "inertia_z", "torsion_constant")
 DIMENSIONS = tuple(dict.fromkeys(chain.from_iterable(map(dimension_names, SHAPES))))
 MATERIAL = ("elastic_modulus", "poisson_ratio", "yield_stress", "hardening")
 LINE_LOADS = ("wx", "wy", "wz")
+END_LOADS = ("wx_end", "wy_end", "wz_end")
+MASSES_ALONG = ("mass_x", "mass_y", "mass_z")
+MASSES = ("mass", *MASSES_ALONG, "mass_ry", "mass_rz")
 RELEASES = ("release_start", "release_end")
 
 # Beyond these a value is a slip, such as 200 for 1/200.
@@ -89,8 +94,9 @@ def _end(name: str, letter: str, number: int, words: tuple[str, ...], chinese: t
 
 
 def _coordinate(axis: str) -> Column:
+    """A plane model leaves one out."""
     others = (f"{axis} coord", f"{axis} coordinate", f"坐标{axis}", f"global {axis}")
-    return Column(axis, aliases=(f"{axis}坐标",), units=LENGTH, fallbacks=others)
+    return Column(axis, aliases=(f"{axis}坐标",), required=False, units=LENGTH, fallbacks=others)
 
 
 _NODE = Column(
@@ -110,7 +116,28 @@ _SECTION_NAMES = ("section name", "截面名称", "截面编号", "截面号")
 _ANGLE_ALIASES = ("roll", "roll angle", "beta", "beta angle", "β", "β角", "beta角", "转角", "截面转角")
 _FORCES = tuple(optional(name, units=FORCE) for name in LOADS[:3])
 _MOMENTS = tuple(optional(name, units=MOMENT) for name in LOADS[3:])
-_MASS = optional("mass", "质量", units={"kg": 1.0, "t": 1e3}, at_least=0)
+_MASSES = (
+    optional("mass", "质量", units=MASS, at_least=0),
+    *(optional(f"mass_{axis}", f"质量{axis}", f"{axis}向质量", units=MASS, at_least=0) for axis in "xyz"),
+    *(optional(f"mass_r{axis}", units=ROTARY_MASS, at_least=0) for axis in "yz"),
+)
+_LINE_LOADS = tuple(
+    optional(f"w{axis}", f"q{axis}", f"line load {axis}", f"线荷载{axis}", units=LINE_LOAD) for axis in "xyz"
+)
+_CASE = optional("case", "load case", "load pattern", "case name", "lc", "工况", "荷载工况", "工况名称", kind="text")
+_NO_FLOOR = ("0", "0.0", "no", "n", "none", "false", "无", "否")
+_ANY_NAME = ("id", "name", "编号")
+
+
+def _loaded(column: Column) -> Column:
+    """In a table of loads, a row names either a node or a member."""
+    aliases = tuple(alias for alias in column.aliases if alias not in _ANY_NAME)
+    return replace(column, aliases=aliases, required=False, blanks=True, unique=False)
+
+
+def _share(name: str, *aliases: str) -> Column:
+    return optional(name, *aliases, units=SHARE, at_least=0, at_most=1)
+
 
 # These hold for the whole structure, so every row that has one must have the same.
 NODE_SETTINGS = (
@@ -121,6 +148,8 @@ NODE_SETTINGS = (
     _choice("imperfection_shape", *get_args(ImperfectionShape)),
     _choice("geometry", *get_args(Geometry)),
     optional("collapse_ratio", above=0, at_most=1),
+    optional("collapse_drift", units=SHARE, above=0, at_most=1),
+    optional("needs_loads", kind="text", choices=YES_OR_NO),
     optional("sectors", kind="integer", at_least=1),
     optional("mirror", kind="text", choices=YES_OR_NO),
     *(optional(f"lean_{axis}", units=SHARE, at_least=-MOST_LEAN, at_most=MOST_LEAN) for axis in "xy"),
@@ -129,7 +158,8 @@ NODE_SETTINGS = (
 MEMBER_SETTINGS = (
     optional("segments", kind="integer", at_least=1, at_most=20, gaps=("auto",)),
     _choice("yield_rule", *get_args(YieldRule)),
-    optional("bow", "初弯曲", units=SHARE, at_least=0, at_most=MOST_BOW),
+    optional("default_bow", units=SHARE, at_least=-MOST_BOW, at_most=MOST_BOW),
+    optional("prestress_settles", kind="text", choices=YES_OR_NO),
     optional("residual_stress", "残余应力", units=SHARE, at_least=0, below=1),
     optional("refinement", kind="integer", at_least=1, at_most=MOST_REFINEMENT),
 )
@@ -138,7 +168,9 @@ NODES = (
     replace(_NODE, unique=True),
     *map(_coordinate, "xyz"),
     optional("support", "supports", "restraint", "支座", "约束", kind="text"),
-    _MASS,
+    optional("diaphragm", "rigid floor", "刚性楼板", "刚性隔板", kind="text", gaps=_NO_FLOOR),
+    *_MASSES,
+    _CASE,
     *_FORCES,
     *_MOMENTS,
     *(optional(f"k{axis}", units=STIFFNESS, at_least=0) for axis in "xyz"),
@@ -147,7 +179,31 @@ NODES = (
     optional("gauge_position", "测点位置", units=LENGTH, at_least=0),
     *NODE_SETTINGS,
 )
-LOAD_ROWS = (_NODE, *_FORCES, *_MOMENTS, _MASS)
+LOAD_ROWS = (
+    _CASE,
+    replace(_loaded(_NODE), fallbacks=(*_NODE.fallbacks, *_ANY_NAME)),
+    _loaded(_MEMBER),
+    *_FORCES,
+    *_MOMENTS,
+    _share("at", "相对位置"),
+    *_LINE_LOADS,
+    *(optional(f"w{axis}_end", f"q{axis}_end", units=LINE_LOAD) for axis in "xyz"),
+    _share("from"),
+    _share("to"),
+    *_MASSES,
+    optional("combination_factor"),
+)
+COMBINATION = Column(
+    "combination",
+    "text",
+    ("combo", "load combination", "combination name", "组合", "荷载组合", "组合名称", "组合号"),
+    fallbacks=(*_ANY_NAME, "名称"),
+)
+COMBINATION_ROWS = (
+    COMBINATION,
+    replace(_CASE, required=True, blanks=False),
+    Column("factor", aliases=("scale factor", "load factor", "coefficient", "系数", "分项系数", "组合系数")),
+)
 
 SECTION = (
     optional(
@@ -196,7 +252,9 @@ MEMBERS = (
     optional("angle", *_ANGLE_ALIASES, units=DEGREES, at_least=-360, at_most=360),
     _release("start", "i", "起点"),
     _release("end", "j", "终点"),
-    *(optional(f"w{axis}", f"q{axis}", f"line load {axis}", f"线荷载{axis}", units=LINE_LOAD) for axis in "xyz"),
+    _CASE,
+    *_LINE_LOADS,
+    optional("bow", "初弯曲", units=SHARE, at_least=-MOST_BOW, at_most=MOST_BOW),
     optional("prestress", "预应力", "预张力", units=FORCE),
     optional("cable", "索号", kind="text"),
     optional("place", "位置", kind="text"),

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
-from typing import Any
+from dataclasses import asdict, fields
+from typing import Any, Protocol, runtime_checkable
 
 import pandas as pd
 
 from models.catalog.tables import columns
+from models.catalog.tables.export_loads import load_table
+from models.catalog.tables.load_rows import DEAD
+from models.catalog.tables.loads import Loads
 from models.catalog.tables.releases import release_in_words
 from models.files.columns import Column
 from models.sections.section import Section
@@ -18,27 +21,61 @@ from models.structure import FIXED, FREE, PINNED, Member, Node, Structure, Tube
 
 WORDS: dict[tuple[bool, ...], str] = {FREE: "", PINNED: "pinned", FIXED: "fixed"}
 # These settings are written only where they are not as here.
-UNSAID = {"bow": 0, "lean_x": 0, "lean_y": 0, "residual_stress": 0, "refinement": 1}
+UNSAID = {"lean_x": 0, "lean_y": 0, "residual_stress": 0, "refinement": 1, "prestress_settles": False}
 
 
-def tables_of(structure: Structure) -> dict[str, pd.DataFrame]:
+@runtime_checkable
+class KeepsCases(Protocol):
+    """A model whose load cases can be exported."""
+
+    def case_tables(self, structure: Structure) -> dict[str, pd.DataFrame]: ...
+
+
+def tables_of(structure: Structure, model: object = None) -> dict[str, pd.DataFrame]:
     """Write a structure as tables.
 
     Args:
         structure: Any structure whose nodes have at most three springs each.
+        model: The model that it is of. A table model's load cases and combinations are kept.
 
     Returns:
         The tables `nodes` and `members`, in SI units, without the columns that hold nothing. The settings of the
-        whole structure are in every row, so that deleting a row loses none.
+        whole structure are in every row, so that deleting a row loses none. With load cases, or with point or part
+        loads, all the loads are in a table `loads`. Named combinations are in `combinations`.
     """
     names = [node.name for node in structure.nodes]
     nodes = pd.DataFrame(map(_node_row, structure.nodes))
     members = pd.DataFrame([_member_row(member, names) for member in structure.members])
-    settings = vars(structure) | asdict(structure.symmetry)
-    settings.update({name: None for name, usual in UNSAID.items() if settings[name] == usual})
+    loads = _load_tables(structure, model)
+    settings = _settings(structure) | {"needs_loads": bool(loads) or None}
+    if loads:
+        nodes = nodes.drop(columns=list(columns.LOADS))
+        members = members.drop(columns=list(columns.LINE_LOADS))
+    if settings["default_bow"] is None:
+        members["bow"] = structure.bow or None
     nodes = nodes.assign(**{column.name: settings[column.name] for column in columns.NODE_SETTINGS})
     members = members.assign(**{column.name: settings[column.name] for column in columns.MEMBER_SETTINGS})
-    return {"nodes": _in_order(nodes, columns.NODES), "members": _in_order(members, columns.MEMBERS)}
+    return {"nodes": _in_order(nodes, columns.NODES), "members": _in_order(members, columns.MEMBERS), **loads}
+
+
+def _load_tables(structure: Structure, model: object) -> dict[str, pd.DataFrame]:
+    if isinstance(model, KeepsCases) and (tables := model.case_tables(structure)):
+        return tables
+    loads = Loads.on(structure)
+    if loads.points or loads.parts:
+        return {"loads": load_table(structure, {DEAD: loads})}
+    return {}
+
+
+def _settings(structure: Structure) -> dict[str, Any]:
+    """None leaves the column out."""
+    settings = {field.name: getattr(structure, field.name) for field in fields(structure)} | asdict(structure.symmetry)
+    settings.update({name: None for name, usual in UNSAID.items() if settings[name] == usual})
+    if structure.collapse_drift and structure.collapse_ratio == Structure.collapse_ratio:
+        settings["collapse_ratio"] = None
+    has_own_bows = any(member.bow is not None for member in structure.members)
+    settings["default_bow"] = structure.bow if has_own_bows else None
+    return settings
 
 
 def _in_order(frame: pd.DataFrame, order: Sequence[Column]) -> pd.DataFrame:
@@ -52,11 +89,15 @@ def _node_row(node: Node) -> dict[str, Any]:
     row: dict[str, Any] = {
         "node": node.name,
         "support": WORDS.get(node.fixed, held),
+        "diaphragm": node.diaphragm or None,
         "mass": node.mass,
+        "mass_rz": node.mass_rz or None,
         "load_position": node.load_position,
         "gauge_position": node.gauge_position,
     }
     row.update(zip("xyz", map(float, node.position), strict=True))
+    if node.mass_along:
+        row.update(zip(columns.MASSES_ALONG, node.mass_along, strict=True))
     row.update(zip(columns.LOADS, node.load, strict=True))
     for number, spring in enumerate(node.springs, 1):
         values = (*spring.direction, spring.stiffness, spring.force)
@@ -72,6 +113,7 @@ def _member_row(member: Member, node_names: list[str]) -> dict[str, Any]:
         "start": node_names[member.start],
         "end": node_names[member.end],
         "kind": member.kind,
+        "bow": member.bow,
     }
     for key in ("group", "prestress", "cable", "place", "angle", "line_mass"):
         row[key] = getattr(member, key) or None

@@ -12,12 +12,39 @@ from models.files.sheet import Sheet
 from models.files.table import choose_sheet, column_names, is_called
 
 MOST_ROWS = 200_000
-COLUMNS = {"nodes": columns.NODES, "members": columns.MEMBERS, "loads": columns.LOAD_ROWS, "sections": columns.SECTIONS}
+COLUMNS = {
+    "nodes": columns.NODES,
+    "members": columns.MEMBERS,
+    "loads": columns.LOAD_ROWS,
+    "member loads": columns.LOAD_ROWS,
+    "sections": columns.SECTIONS,
+    "combinations": columns.COMBINATION_ROWS,
+}
+LOAD_TABLES = ("loads", "member loads")  # a workbook may keep them apart
 TITLES = {
     "nodes": ("nodes", "node", "joints", "joint", "节点", "结点", "节点坐标"),
     "members": ("members", "member", "elements", "element", "bars", "frames", "杆件", "构件", "单元"),
-    "loads": ("loads", "load", "nodal loads", "node loads", "joint loads", "荷载", "节点荷载"),
+    "loads": (
+        "loads",
+        "load",
+        "nodal loads",
+        "node loads",
+        "joint loads",
+        "load cases",
+        "荷载",
+        "节点荷载",
+        "荷载工况",
+    ),
+    "member loads": ("member loads", "line loads", "frame loads", "beam loads", "杆件荷载", "单元荷载", "线荷载"),
+    "combinations": ("combinations", "combination", "load combinations", "combos", "组合", "荷载组合", "工况组合"),
     "sections": ("sections", "section", "cross sections", "截面", "截面特性"),
+}
+TELLING = {  # any one of these sets of columns makes a sheet that table
+    "nodes": (("node", "x", "y", "z"), ("node", "x", "y"), ("node", "x", "z"), ("node", "y", "z")),
+    "members": (("member", "start", "end"),),
+    "loads": (("node",), ("member", "case")),
+    "sections": (("section",),),
+    "combinations": (("combination", "case", "factor"),),
 }
 RESULTS = re.compile(r"(?i)reaction|result|output|displacement|deflection|反力|结果|位移|内力")
 
@@ -26,10 +53,21 @@ def sheets_for(files: Mapping[str, Path | None], workbook: Path | None) -> dict[
     """The sheet of each table that there is. A table with a file of its own is not taken from the workbook."""
     sheets = {table: _in_file(table, path) for table, path in files.items() if path}
     if workbook:
-        sheets |= _in_workbook([table for table in COLUMNS if table not in sheets], workbook)
+        replaced = {*sheets, *LOAD_TABLES} if "loads" in sheets else set(sheets)
+        sheets |= _in_workbook([table for table in COLUMNS if table not in replaced], workbook)
     elif files["nodes"] and not files["loads"]:
         _warn_of_unread_loads(files["nodes"], sheets["nodes"])
+    if (path := files["loads"]) and (beside := _member_loads_beside(sheets["loads"], path)):
+        sheets["member loads"] = beside
     return sheets
+
+
+def _member_loads_beside(loads: Sheet, path: Path) -> Sheet | None:
+    if not loads.title:
+        return None
+    book = open_workbook(read_bytes(path), path)
+    titles = [title for title in book.titles if title != loads.title and _titled_table(title) == "member loads"]
+    return book.sheet(titles[0], MOST_ROWS) if titles else None
 
 
 def _in_file(table: str, path: Path) -> Sheet:
@@ -62,7 +100,7 @@ def _in_workbook(tables: list[str], path: Path) -> dict[str, Sheet]:
     used = {sheet.title for sheet in chosen.values()}
     unused = [sheet for sheet in sheets if sheet.title not in used]
     for sheet in unused:
-        if held[sheet.title] is None:
+        if held[sheet.title] is None or _has_untitled_member_loads(sheet):
             _refuse_part_of_structure(sheet)
     titles = [sheet.title for sheet in unused] + [f"{title} (hidden)" for title in _hidden_tables(content, path)]
     if titles:
@@ -72,7 +110,7 @@ def _in_workbook(tables: list[str], path: Path) -> dict[str, Sheet]:
 
 def _only(table: str, fitting: list[Sheet], path: Path) -> Sheet:
     if not fitting:
-        required = ", ".join(column.name for column in COLUMNS[table] if column.required)
+        required = ", ".join(TELLING[table][0])
         raise InputError(f"{path} has no visible sheet called {table}, and none with the columns {required}.")
     titled = [sheet for sheet in fitting if _titled_table(sheet.title)]
     if len(titled or fitting) > 1:
@@ -93,11 +131,15 @@ def _table_in(sheet: Sheet) -> str | None:
         return table
     if RESULTS.search(sheet.title):
         return None
-    for table, wanted in COLUMNS.items():
-        names = column_names(sheet, wanted)
-        if len(names) > 1 and names >= {column.name for column in wanted if column.required}:
+    for table, telling in TELLING.items():
+        names = column_names(sheet, COLUMNS[table])
+        if len(names - {"case"}) > 1 and any(map(names.issuperset, telling)):
             return table
     return None
+
+
+def _has_untitled_member_loads(sheet: Sheet) -> bool:
+    return not _titled_table(sheet.title) and {"member", "case"} <= column_names(sheet, columns.LOAD_ROWS)
 
 
 def _refuse_part_of_structure(sheet: Sheet) -> None:
@@ -123,5 +165,5 @@ def _warn_of_unread_loads(path: Path, nodes: Sheet) -> None:
     if not nodes.title:
         return
     for title in open_workbook(read_bytes(path), path).titles:
-        if title != nodes.title and _titled_table(title) == "loads":
+        if title != nodes.title and _titled_table(title) in LOAD_TABLES:
             warn(f"{path}: the sheet {title} was not used. To use it, give model.workbook or model.loads.")

@@ -1,37 +1,29 @@
-"""The options of a table model, and its structure."""
+"""The options of a table model."""
 
-from dataclasses import replace
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import field, replace
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-import numpy as np
-from pydantic import Field
+from pydantic import Field, InstanceOf
 
+from models.arrays import Array
 from models.catalog.tables.columns import MATERIAL, MOST_BOW, MOST_LEAN, MOST_REFINEMENT
-from models.errors import InputError
+from models.catalog.tables.groups import Group, Modulus, PoissonRatio, YieldStress
+from models.catalog.tables.sample import Sample
 from models.files.locating import InputFile, once_in_a_run
-from models.options import Count, Name, NonNegative, Number, Numeric, OneOrMore, Positive, Ratio, in_pascals, options
-from models.structure import Geometry, ImperfectionShape, Node, Plane, Structure, Symmetry, YieldRule
+from models.options import Count, Name, NonNegative, Number, Numeric, OneOrMore, OrPercent, Positive, Ratio, options
+from models.structure import Geometry, ImperfectionShape, Plane, Structure, YieldRule
 from models.uncertainty.cables.layout import CableModel
 
-SETTINGS = (
-    "span",
-    "segments",
-    "damping",
-    "gravity",
-    "imperfection",
-    "imperfection_shape",
-    "collapse_ratio",
-    "yield_rule",
-    "geometry",
-    "bow",
-    "lean_x",
-    "lean_y",
-    "residual_stress",
-    "plane",
-    "refinement",
-)
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from models.catalog.tables.contents import Contents
+
+TABLES = ("nodes", "members", "loads", "sections", "combinations")
 
 Lean = Annotated[Number, Field(ge=-MOST_LEAN, le=MOST_LEAN)]
+Combination = dict[Name, Number] | Name
 
 
 @options
@@ -43,7 +35,7 @@ class TableModel(CableModel):
     Attributes:
         nodes: The table of nodes, with their supports, masses and loads.
         members: The table of members.
-        loads: A table of more loads and masses, by node.
+        loads: A table of more loads and masses, on nodes and members, each in its case.
         sections: A table of the sections that members name.
         elastic_modulus: In Pa.
         poisson_ratio: No unit.
@@ -72,16 +64,26 @@ class TableModel(CableModel):
         residual_stress: The largest residual stress in I-sections, as a share of the yield stress.
         plane: `xy`, `xz` or `yz`, for a plane model.
         refinement: Into how many parts each element of the mesh is cut again.
-        workbook: An XLSX file with the sheets nodes, members, loads and sections, for the tables not given above.
+        workbook: An XLSX file with the sheets nodes, members, loads, sections and combinations, for the tables that
+            have no file of their own.
+        combination: The factor on each load case, or a name in `combinations`. A case that it omits is off. With None
+            all the cases are added.
+        combinations: A table of named combinations.
+        mass_from: By load case, the share of its downward load that is also mass, beside the tables' masses.
+        groups: By group, the material, bow and factors of its members. They win over the keys above.
+        collapse_drift: A building has collapsed when a storey drifts by this share of its height. It is 0.1, unless a
+            `collapse_ratio` is given.
+        up: The axis of the tables that points up: `z`, or the second of two coordinates. In results z is always up.
+        sample: What `with_values` has set.
     """
 
     nodes: InputFile | None = None
     members: InputFile | None = None
     loads: InputFile | None = None
     sections: InputFile | None = None
-    elastic_modulus: Annotated[Positive, in_pascals(1e7)] | None = None
-    poisson_ratio: Annotated[NonNegative, Field(lt=0.5)] | None = None
-    yield_stress: Annotated[Positive, in_pascals(1e5)] | None = None
+    elastic_modulus: Modulus | None = None
+    poisson_ratio: PoissonRatio | None = None
+    yield_stress: YieldStress | None = None
     hardening: Ratio | None = None
     load_factor: Positive = 1.0
     mass_factor: Positive = 1.0
@@ -106,6 +108,13 @@ class TableModel(CableModel):
     plane: Plane | None = None
     refinement: Annotated[Count, Field(le=MOST_REFINEMENT), Numeric] | None = None
     workbook: InputFile | None = None
+    combination: Combination | None = None
+    combinations: InputFile | None = None
+    mass_from: dict[Name, NonNegative] | None = None
+    groups: dict[Name, Group] | None = None
+    collapse_drift: Annotated[Positive, Field(le=1), OrPercent] | None = None
+    up: Literal["y", "z"] | None = None
+    sample: InstanceOf[Sample] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for key in ("nodes", "members"):
@@ -123,39 +132,63 @@ class TableModel(CableModel):
 
     def structure(self) -> Structure:
         """Read and check the tables, once in a run, and build their structure."""
-        from models.catalog.tables.nodes_and_members import Loading, members_of, nodes_of
-        from models.catalog.tables.plane import refuse_lean_out_of_plane
-        from models.catalog.tables.reading import read_sheets_of
-        from models.catalog.tables.soundness import check_structure
-        from models.solvers.mechanics.symmetry import left_by_imperfections
+        from models.catalog.tables.assembly import structure_of
 
-        paths = self.nodes, self.members, self.loads, self.sections
-        material = self._given(MATERIAL)
-        sheets = once_in_a_run(
-            (*paths, self.workbook, *material), lambda: read_sheets_of(*paths, list(material), self.workbook)
-        )
-        loading = Loading(self.load_factor, self.mass_factor, self.density if self.self_weight else 0.0)
-        members = members_of(sheets, material, self.area_factors or {}, loading)
-        nodes = nodes_of(sheets, loading)
-        if not any(node.supported for node in nodes):
-            raise InputError(f"{sheets.node_source}, column support: no node has one. Write pinned or fixed there.")
-        settings = self._settings(nodes, sheets.settings)
-        symmetry = Symmetry(settings.pop("sectors", 1), settings.pop("mirror", False))
-        structure = Structure(nodes, members, **settings)
-        if structure.imperfection > structure.span / 50:
-            raise InputError(f"model.imperfection {structure.imperfection:g} must be at most span/50; it is in metres.")
-        refuse_lean_out_of_plane(structure)
-        checked = *paths, self.workbook, "checked", structure.plane, self.self_weight
-        once_in_a_run(checked, lambda: check_structure(structure, sheets))
-        return replace(structure, symmetry=left_by_imperfections(structure, symmetry))
+        return structure_of(self, self._contents())
 
-    def _settings(self, nodes: tuple[Node, ...], in_tables: dict[str, Any]) -> dict[str, Any]:
-        """The settings of the whole structure. This model's keys replace those in the tables."""
-        extent = float(np.ptp([node.position for node in nodes], axis=0).max())
-        settings: dict[str, Any] = {"span": extent, "segments": "auto"}
-        settings.update(in_tables)
-        settings.update(self._given(SETTINGS))
-        return settings
+    def load_cases(self) -> dict[str, Array]:
+        """Each case's total force along x, y and z (up) in N, with `load_factor` and the self-weight."""
+        from models.catalog.tables.assembly import cases_of_model
 
-    def _given(self, keys: tuple[str, ...]) -> dict[str, Any]:
+        contents = self._contents()
+        return {name: loads.total(contents.lengths) for name, loads in cases_of_model(self, contents).items()}
+
+    def named_combinations(self) -> dict[str, dict[str, float]]:
+        """The table `combinations`: by name, the factors on the cases."""
+        return {name: dict(factors) for name, factors in self._contents().combinations.items()}
+
+    def under(self, combination: Mapping[str, float] | str) -> Self:
+        """The same model under these factors on its cases, or under the combination of this name."""
+        sample = self.sample and Sample(self.sample.factors | {"combination": {}}, self.sample.of_members)
+        return replace(self, combination=combination, sample=sample)  # type: ignore[arg-type]
+
+    def open_keys(self) -> list[str]:
+        """The keys of cases and groups that a variable may stand for, whether or not the config has them."""
+        contents = self._contents()
+        of_cases = [f"{key}.{case}" for key in ("combination", "mass_from") for case in contents.cases.loads]
+        return of_cases + contents.values.keys()
+
+    def members_of(self, key: str) -> list[str]:
+        """The names of the members that a key such as `yield_stress` or `groups.chord.bow` applies to."""
+        contents = self._contents()
+        table = contents.values
+        members = table.applies_to(*table.meaning_of(key), table.of_groups(self.groups or {}))
+        return [contents.member_names[index] for index in members]
+
+    def with_values(self, values: Mapping[str, float | Sequence[float]]) -> Self:
+        """A copy with these values at their dotted keys. A sequence has one value for each of `members_of(key)`."""
+        from models.catalog.tables.varying import varied
+
+        return varied(self, self._contents(), values)
+
+    def case_tables(self, structure: Structure) -> "dict[str, pd.DataFrame]":
+        """The tables `loads` and `combinations` for an export of this model's `structure`. None for dead load alone."""
+        from models.catalog.tables.export_loads import case_tables
+
+        return case_tables(self, self._contents(), structure)
+
+    def given(self, keys: Sequence[str]) -> dict[str, Any]:
+        """Those of these keys that have a value."""
         return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
+
+    def _contents(self) -> "Contents":
+        files = {table: getattr(self, table) for table in TABLES}
+        replaced = tuple(self.given(MATERIAL))
+
+        def read() -> "Contents":
+            from models.catalog.tables.contents import Contents
+            from models.catalog.tables.reading import read_sheets_of
+
+            return Contents(read_sheets_of(files, self.workbook, replaced, self.up), self.self_weight)
+
+        return once_in_a_run((*files.values(), self.workbook, replaced, self.up, self.self_weight), read)

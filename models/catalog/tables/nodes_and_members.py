@@ -1,64 +1,134 @@
-"""Nodes and members from their checked tables."""
+"""Nodes and members from their checked tables. A run builds them for each sample, so only what differs is made anew."""
 
 import functools
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from models.arrays import Array
 from models.catalog.tables import columns
-from models.catalog.tables.checks import support_of
+from models.catalog.tables.loads import Loads
+from models.catalog.tables.masses import Masses
+from models.catalog.tables.member_values import NO_BOW
 from models.catalog.tables.reading import Sheets
-from models.errors import InputError, suggestion, warn
+from models.errors import InputError
 from models.sections.section import Section
 from models.sections.shapes import shape_of
-from models.structure import FREE, GRAVITY, Material, Member, Node, Spring
+from models.structure import Material, Member, Node, Spring
 
-EMPTY_MEMBER_CELLS = {  # what an empty cell of each column stands for
-    "kind": "beam",
-    "group": "",
-    "cable": "",
-    "place": "",
-    "prestress": 0.0,
-    "poisson_ratio": 0.3,
-    "yield_stress": math.inf,
-    "hardening": 0.0,
-    "angle": 0.0,
-}
-AS_THEY_ARE = ("start", "end", "kind", "group", "prestress", "cable", "place", "angle", *columns.RELEASES)
+T = TypeVar("T")
+
+EMPTY_MEMBER_CELLS = {"kind": "beam", "group": "", "cable": "", "place": "", "prestress": 0.0, "angle": 0.0}
+AS_THEY_ARE = ("start", "end", *EMPTY_MEMBER_CELLS, *columns.RELEASES)
 
 
-@dataclass(frozen=True)
-class Loading:
-    """Factors on the tables' loads and masses, and the density in kg/m3 of the members' own weight on top of them."""
-
-    load_factor: float = 1.0
-    mass_factor: float = 1.0
-    density: float = 0.0
+def copy_with(original: T, **changes: Any) -> T:
+    """As `dataclasses.replace` without its checks, and several times as fast."""
+    copy = object.__new__(type(original))
+    vars(copy).update(vars(original), **changes)
+    return copy
 
 
-TABLES_ALONE = Loading()
+class Nodes:
+    """Makes the nodes for given loads and masses. Those that are as in the first call are the same objects."""
+
+    def __init__(self, sheets: Sheets) -> None:
+        self.bare = _bare_nodes(sheets.nodes)
+        self._nodes = self.bare
+        self._numbers: Array | None = None
+
+    def under(self, loads: Loads, masses: Masses) -> tuple[Node, ...]:
+        numbers = np.hstack([loads.on_nodes, masses.of_nodes])
+        nodes = list(self._nodes)
+        for index, row in _changed(numbers, self._numbers):
+            along = tuple(row[7:10]) if masses.by_direction[index] else None
+            nodes[index] = copy_with(nodes[index], load=tuple(row[:6]), mass=row[6], mass_along=along, mass_rz=row[10])
+        if self._numbers is None:
+            self._nodes = nodes
+            self._numbers = numbers
+        return tuple(nodes)
 
 
-def members_of(
-    sheets: Sheets, material: Mapping[str, float], area_factors: Mapping[str, float], loading: Loading = TABLES_ALONE
-) -> tuple[Member, ...]:
-    """`material` replaces the table's values. A factor on a group's area scales its inertias too."""
-    frame = sheets.members[["member", "cross_section", *AS_THEY_ARE, *columns.MATERIAL]]
-    frame = frame.assign(**material).fillna(EMPTY_MEMBER_CELLS)
-    _require_modulus(frame, sheets.member_source)
-    _require_groups(frame, area_factors)
-    sections = _sections(frame, area_factors)
-    materials = _materials(frame)
-    loads, masses = _line_loads_and_masses(sheets, sections, loading)
-    cells = {name: frame[name].tolist() for name in AS_THEY_ARE}
-    cells.update(name=frame["member"].tolist(), section=sections, material=materials)
-    cells.update(line_load=map(tuple, loads.tolist()), line_mass=masses.tolist())
-    return tuple(Member(**dict(zip(cells, row, strict=True))) for row in zip(*cells.values(), strict=True))
+class Members:
+    """Makes the members for given values, loads and masses, as `Nodes` does."""
+
+    def __init__(self, sheets: Sheets) -> None:
+        self._rows = sheets.members.index
+        self._source = sheets.member_source
+        self.bare = _bare_members(sheets.members)
+        self._members = self.bare
+        self._numbers: Array | None = None
+        self._steel_areas = np.array([_steel_area(member.section) for member in self.bare])
+
+    def steel_areas(self, area_factors: Array) -> Array:
+        """[member], in m2."""
+        areas = self._steel_areas.copy()
+        for index in np.flatnonzero(area_factors != 1):
+            areas[index] = _steel_area(_scaled(self.bare[index].section, float(area_factors[index])))
+        return areas
+
+    def under(self, values: Mapping[str, Array], loads: Loads, masses: Masses) -> tuple[Member, ...]:
+        self._require_modulus(values["elastic_modulus"])
+        names = (*columns.MATERIAL, "area_factor", "prestress_factor", "bow")
+        numbers = np.column_stack([*(values[name] for name in names), loads.on_members, masses.of_members])
+        members = list(self._members)
+        material = functools.cache(Material)
+        for index, row in _changed(numbers, self._numbers):
+            modulus, poisson_ratio, yield_stress, hardening, area_factor, prestress_factor, bow, wx, wy, wz, mass = row
+            bare = self.bare[index]
+            members[index] = copy_with(
+                bare,
+                section=bare.section if area_factor == 1 else _scaled(bare.section, area_factor),
+                material=material(modulus, poisson_ratio, yield_stress, hardening),
+                prestress=prestress_factor * bare.prestress,
+                line_load=(wx, wy, wz),
+                line_mass=mass,
+                bow=None if bow == NO_BOW else bow,
+            )
+        if self._numbers is None:
+            self._members = list(members)
+            self._numbers = numbers
+        for name, placed in (("point_loads", loads.points), ("part_loads", loads.parts)):
+            for index, own in _by_member(placed).items():
+                members[index] = copy_with(members[index], **{name: tuple(own)})
+        return tuple(members)
+
+    def _require_modulus(self, moduli: Array) -> None:
+        if np.isnan(moduli).any():
+            lacking = self._rows[np.isnan(moduli)]
+            raise InputError(
+                f"{self._source}, row {lacking[0]}, column elastic_modulus: {len(lacking)} members have none. "
+                "Fill it in, give a grade in the column material, or set model.elastic_modulus."
+            )
+
+
+def _changed(numbers: Array, earlier: Array | None) -> Iterator[tuple[int, list[float]]]:
+    """The rows that differ, each after its index."""
+    if earlier is None:
+        return enumerate(numbers.tolist())
+    rows = np.flatnonzero((numbers != earlier).any(axis=1))
+    return zip(rows.tolist(), numbers[rows].tolist(), strict=True)
+
+
+def _by_member(placed: tuple[tuple[int, T], ...]) -> dict[int, list[T]]:
+    by_member = defaultdict(list)
+    for index, load in placed:
+        by_member[index].append(load)
+    return by_member
+
+
+@functools.lru_cache(maxsize=1024)
+def _scaled(section: Section, factor: float) -> Section:
+    """The factor scales the inertias too."""
+    return section.thinned(1 - factor)
+
+
+def _steel_area(section: Section) -> float:
+    return (shape_of(section) or section).area
 
 
 def _cells(frame: pd.DataFrame, *names: str) -> Iterator[tuple[Any, ...]]:
@@ -66,87 +136,34 @@ def _cells(frame: pd.DataFrame, *names: str) -> Iterator[tuple[Any, ...]]:
     return zip(*(frame[name].tolist() for name in names), strict=True)
 
 
-def _require_modulus(frame: pd.DataFrame, source: str) -> None:
-    lacking = frame.index[frame["elastic_modulus"].isna()]
-    if len(lacking):
-        raise InputError(
-            f"{source}, row {lacking[0]}, column elastic_modulus: {len(lacking)} members have none. "
-            "Fill it in, give a grade in the column material, or set model.elastic_modulus."
-        )
+def _bare_members(frame: pd.DataFrame) -> list[Member]:
+    """With no material, load or mass yet."""
+    frame = frame[["member", "cross_section", *AS_THEY_ARE]].fillna(EMPTY_MEMBER_CELLS)
+    unset = Material(math.nan)
+    return [
+        Member(name, section=section, material=unset, **dict(zip(AS_THEY_ARE, cells, strict=True)))
+        for name, section, *cells in _cells(frame, *frame.columns)
+    ]
 
 
-def _require_groups(frame: pd.DataFrame, area_factors: Mapping[str, float]) -> None:
-    groups = sorted(set(frame["group"]) - {""})
-    if unknown := set(area_factors) - set(groups):
-        group = unknown.pop()
-        raise InputError(f"model.area_factors: {group!r} is no group ({', '.join(groups)}).{suggestion(group, groups)}")
-
-
-def _sections(frame: pd.DataFrame, area_factors: Mapping[str, float]) -> list[Section]:
-    """Each member's section. Equal sections are one object."""
-
-    @functools.cache
-    def scaled(section: Section, factor: float) -> Section:
-        return section.thinned(1 - factor)
-
-    rows = _cells(frame, "cross_section", "group")
-    return [scaled(section, area_factors[group]) if group in area_factors else section for section, group in rows]
-
-
-def _materials(frame: pd.DataFrame) -> list[Material]:
-    """Each member's material. Equal materials are one object."""
-    material = functools.cache(Material)
-    return [material(*row) for row in _cells(frame, *columns.MATERIAL)]
-
-
-def _line_loads_and_masses(sheets: Sheets, sections: list[Section], loading: Loading) -> tuple[Array, Array]:
-    """[member, 3] in N/m, and [member] in kg/m."""
-    loads = np.nan_to_num(sheets.members[list(columns.LINE_LOADS)].to_numpy())
-    masses = np.nan_to_num(sheets.members["line_mass"].to_numpy())
-    if _gives_no_mass(sheets) and (loads[:, 2] < 0).any():
-        warn(f"{sheets.member_source} gives no mass, so each member has that of its downward load.")
-        masses = np.maximum(-loads[:, 2], 0.0) / GRAVITY
-    loads = loading.load_factor * loads
-    masses = loading.mass_factor * masses
-    if loading.density:
-        own_masses = loading.density * np.array([(shape_of(section) or section).area for section in sections])
-        masses += own_masses
-        loads[:, 2] -= GRAVITY * own_masses
-    return loads, masses
-
-
-def _gives_no_mass(sheets: Sheets) -> bool:
-    return bool(sheets.nodes["mass"].isna().all() and sheets.members["line_mass"].isna().all())
-
-
-def nodes_of(sheets: Sheets, loading: Loading = TABLES_ALONE) -> tuple[Node, ...]:
-    frame = sheets.nodes
-    loads = np.nan_to_num(frame[list(columns.LOADS)].to_numpy())
-    masses = np.nan_to_num(frame["mass"].to_numpy())
-    if _gives_no_mass(sheets) and (loads[:, 2] < 0).any():
-        warn(f"{sheets.node_source} gives no mass, so each node has that of its downward load.")
-        masses = np.maximum(-loads[:, 2], 0.0) / GRAVITY
-    return _nodes(frame, (loading.load_factor * loads).tolist(), (loading.mass_factor * masses).tolist())
-
-
-def _nodes(frame: pd.DataFrame, loads: list[list[float]], masses: list[float]) -> tuple[Node, ...]:
+def _bare_nodes(frame: pd.DataFrame) -> list[Node]:
+    """With no load or mass yet."""
     positions = frame[["x", "y", "z"]].to_numpy().tolist()
-    supports = {text: support_of(text) for text in frame["support"].dropna().unique()}
     springs = _springs(frame)
+    floors = frame["diaphragm"].fillna("").tolist()
     rows = _cells(frame, "node", "support", "load_position", "gauge_position")
-    return tuple(
+    return [
         Node(
             name=name,
             position=tuple(positions[i]),
-            fixed=supports.get(support) or FREE,
-            load=tuple(loads[i]),
-            mass=masses[i],
+            fixed=held,
             springs=tuple(springs[i]),
             load_position=_none_if_empty(load_position),
             gauge_position=_none_if_empty(gauge_position),
+            diaphragm=floors[i],
         )
-        for i, (name, support, load_position, gauge_position) in enumerate(rows)
-    )
+        for i, (name, held, load_position, gauge_position) in enumerate(rows)
+    ]
 
 
 def _none_if_empty(value: float) -> float | None:

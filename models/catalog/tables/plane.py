@@ -1,8 +1,10 @@
 """What a plane model must not have."""
 
 import numpy as np
+import pandas as pd
 
 from models.catalog.tables import columns
+from models.catalog.tables.load_rows import FORCES, MOMENTS, refuse_rows
 from models.catalog.tables.reading import Sheets
 from models.errors import InputError
 from models.files.problems import Problems
@@ -21,30 +23,35 @@ def refuse_lean_out_of_plane(structure: Structure) -> None:
             raise InputError(f"model.lean_{axis} leans the structure out of its plane {structure.plane}.")
 
 
-def refuse_out_of_plane(structure: Structure, sheets: Sheets) -> None:
-    """Every node must lie in one such plane, and every load act in it."""
+def refuse_out_of_plane(structure: Structure, sheets: Sheets, self_weight: bool) -> None:
+    """Every node must lie in one such plane, and every load of every case act in it."""
     if not structure.plane:
         return
     normal = _normal(structure.plane)
-    leaves = f"this load leaves the plane {structure.plane}, where it would be lost"
-    _refuse_nodes(structure, sheets, normal, leaves)
-    problems = Problems(sheets.member_source)
-    column = columns.LINE_LOADS[normal]
-    for row in sheets.members.index[sheets.members[column].fillna(0) != 0]:
-        problems.add(row, column, leaves)
-    problems.raise_if_any()
-    if any(member.line_load[normal] for member in structure.members):
-        raise InputError("model.self_weight acts along z, out of the plane xy. Draw the structure in the plane xz.")
+    plane = sheets.axes.as_typed(structure.plane)
+    _refuse_nodes(structure, sheets, normal, plane)
+    faulty = leaving(sheets.loads, normal).rename(columns=sheets.axes.as_typed)
+    refuse_rows(sheets.loads, faulty, f"this load leaves the plane {plane}, where it would be lost")
+    if self_weight and structure.plane == "xy":
+        raise InputError(
+            f"model.self_weight acts along {sheets.axes.up}, out of the plane {plane}. Draw the structure in a "
+            "vertical plane, or set model.up."
+        )
 
 
-def _refuse_nodes(structure: Structure, sheets: Sheets, normal: int, leaves: str) -> None:
+def leaving(loads: pd.DataFrame, normal: int) -> pd.DataFrame:
+    """For the columns that act out of the plane with this normal axis, whether each row has a load."""
+    moments = [name for axis, name in enumerate(MOMENTS) if axis != normal]
+    return loads[[FORCES[normal], *moments, columns.LINE_LOADS[normal], columns.END_LOADS[normal]]].abs() > 0
+
+
+def _refuse_nodes(structure: Structure, sheets: Sheets, normal: int, plane: str) -> None:
     problems = Problems(sheets.node_source)
-    axis = "xyz"[normal]
+    axis = sheets.axes.as_typed("xyz"[normal])
     offsets = structure.positions[:, normal]
+    if axis == "z" and normal == 1:
+        offsets = 0.0 - offsets
     level = np.sort(offsets)[(len(offsets) - 1) // 2]
     for row in sheets.nodes.index[np.abs(offsets - level) > FLAT * structure.span]:
-        problems.add(row, axis, f"in the plane {structure.plane} all nodes need the same {axis}, here {level:g} m")
-    lost = [normal, *(3 + other for other in range(3) if other != normal)]
-    for node, index in np.argwhere(structure.loads[:, lost]):
-        problems.add(sheets.nodes.index[node], columns.LOADS[lost[index]], leaves)
+        problems.add(row, axis, f"in the plane {plane} all nodes need the same {axis}, here {level:g} m")
     problems.raise_if_any()

@@ -1,7 +1,6 @@
 """A structure's tables, checked cell by cell and against each other."""
 
-import itertools
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from models.catalog.tables import checks, columns, materials, releases, unmodelled
+from models.catalog.tables import checks, columns, floors, load_rows, materials, releases, unmodelled
+from models.catalog.tables.axes import Axes, axes_of
 from models.catalog.tables.checks import BELIEVED, LONGEST_MEMBERS, SUPPORTS, WIDEST, support_of  # noqa: F401 (public here)
 from models.catalog.tables.cross_sections import add_cross_sections
-from models.catalog.tables.finding import MOST_ROWS, sheets_for
+from models.catalog.tables.finding import LOAD_TABLES, MOST_ROWS, sheets_for
 from models.errors import InputError, suggestion
 from models.files.columns import Column
 from models.files.names import Names
@@ -24,38 +24,73 @@ from models.sections.designations import is_designation, section_named
 
 @dataclass(frozen=True, eq=False)
 class Sheets:
-    """Both tables by spreadsheet row, with every column.
+    """The tables by spreadsheet row, with every column, turned so that z is up.
 
-    Loads, sections and grades are merged in. A member's ends are node numbers, its releases are `Release`s, and it
-    also has its `length` and its `cross_section`.
+    Sections and grades are merged in. A member's ends are node numbers, its releases are `Release`s, and it also has
+    its `length` and its `cross_section`. `loads` has the loads and the nodes' masses of every table (see `load_rows`).
+    `combinations` is not read yet.
     """
 
     nodes: pd.DataFrame
     members: pd.DataFrame
+    loads: pd.DataFrame
     node_source: str
     member_source: str
     settings: dict[str, Any]
-    without_unit: frozenset[str] = frozenset()  # the columns that have values, for which no unit is stated
+    axes: Axes
+    combinations: Sheet | None
 
 
 def read_sheets_of(
-    nodes: Path | None,
-    members: Path | None,
-    loads: Path | None,
-    sections: Path | None,
-    replaced: Collection[str] = (),
-    workbook: Path | None = None,
+    files: Mapping[str, Path | None], workbook: Path | None, replaced: Collection[str], up: str | None
 ) -> Sheets:
-    """Read a structure's tables from these files, and refuse any fault in them.
+    """Read a structure's tables, and refuse any fault in them.
 
-    `replaced` names the columns of the material that the model's keys replace. `workbook` holds the tables that have
-    no file of their own.
+    Args:
+        files: The file of each table, or None.
+        workbook: It holds the tables that have no file of their own.
+        replaced: The columns of the material that the model's keys replace.
+        up: The axis of the tables that points up, if the user says so.
     """
-    sheets = sheets_for({"nodes": nodes, "members": members, "loads": loads, "sections": sections}, workbook)
-    node_table = _read(sheets["nodes"], columns.NODES, checks.check_nodes)
-    node_source = node_table.source
-    node_rows = node_table.frame
-    node_names = Names(node_rows["node"])
+    sheets = sheets_for(files, workbook)
+    axes = axes_of(sheets["nodes"], up)
+    nodes = _read_nodes(sheets["nodes"], axes)
+    members = _read_members(sheets, nodes, replaced, axes)
+    load_tables = [_read_loads(sheets[name], nodes, members, axes) for name in LOAD_TABLES if name in sheets]
+    member_rows = members.frame.astype({"start": int, "end": int})
+    checks.check_whole(nodes.frame, member_rows, nodes.source)
+    settings = _settings(nodes.frame, columns.NODE_SETTINGS) | _settings(member_rows, columns.MEMBER_SETTINGS)
+    if settings.pop("needs_loads", False) and not load_tables:
+        raise InputError(
+            f"{nodes.source}, column needs_loads: this structure's loads are in a table of their own. "
+            "Give it too, as in model.loads=loads.csv."
+        )
+    loads = load_rows.gathered(nodes, members, load_tables)
+    return Sheets(
+        nodes=axes.turned(nodes.frame),
+        members=member_rows,
+        loads=axes.turned(loads),
+        node_source=nodes.source,
+        member_source=members.source,
+        settings=settings,
+        axes=axes,
+        combinations=sheets.get("combinations"),
+    )
+
+
+def _read_nodes(sheet: Sheet, axes: Axes) -> InputTable:
+    def check(frame: pd.DataFrame, problems: Problems) -> None:
+        if axes.absent:
+            frame[axes.absent] = 0.0
+        checks.check_nodes(frame, problems)
+        floors.check_heights(frame, axes.up, problems)
+        floors.check_rotary_masses(frame, axes.up, problems)
+
+    return _read(sheet, columns.NODES, check)
+
+
+def _read_members(sheets: Mapping[str, Sheet], nodes: InputTable, replaced: Collection[str], axes: Axes) -> InputTable:
+    node_names = Names(nodes.frame["node"])
 
     def check_sections(frame: pd.DataFrame, problems: Problems) -> None:
         checks.check_magnitudes(frame, problems)
@@ -69,23 +104,29 @@ def read_sheets_of(
         check_sections(frame, problems)
         checks.check_settings(frame, columns.MEMBER_SETTINGS, problems)
         for end in ("start", "end"):
-            frame[end] = _looked_up(frame[end], node_names, end, f"a node of {node_source}", problems)
+            frame[end] = checks.looked_up(frame[end], node_names, end, f"a node of {nodes.source}", problems)
         frame["section_row"] = None
         if section_table:
             _take_sections(frame, section_table.frame, section_table.source, problems)
-        checks.check_lengths(frame, node_rows, problems)
+        checks.check_lengths(frame, nodes.frame, problems)
         add_cross_sections(frame, problems)
         checks.check_prestress(frame, problems)
         releases.read_releases(frame, problems)
+        if axes.up == "y" and (axes.absent or np.ptp(nodes.frame["z"].to_numpy()) == 0):
+            releases.refuse_mz_alone(frame, problems)
 
-    member_table = _read(sheets["members"], columns.MEMBERS, check_members)
-    member_rows = member_table.frame.astype({"start": int, "end": int})
-    without_unit = _without_unit(node_table) | _without_unit(member_table)
-    if "loads" in sheets:
-        without_unit |= _without_unit(_add_loads(node_rows, sheets["loads"], node_names, node_source))
-    checks.check_whole(node_rows, member_rows, node_source)
-    settings = _settings(node_rows, columns.NODE_SETTINGS) | _settings(member_rows, columns.MEMBER_SETTINGS)
-    return Sheets(node_rows, member_rows, node_source, member_table.source, settings, without_unit)
+    return _read(sheets["members"], columns.MEMBERS, check_members)
+
+
+def _read_loads(sheet: Sheet, nodes: InputTable, members: InputTable, axes: Axes) -> InputTable:
+    def check(frame: pd.DataFrame, problems: Problems) -> None:
+        load_rows.check_rows(frame, problems)
+        floors.check_rotary_masses(frame, axes.up, problems)
+        for name, table in (("node", nodes), ("member", members)):
+            known = Names(table.frame[name])
+            frame[name] = checks.looked_up(frame[name], known, name, f"a {name} of {table.source}", problems)
+
+    return _read(sheet, columns.LOAD_ROWS, check)
 
 
 def _read(sheet: Sheet, wanted: Sequence[Column], check: RowCheck) -> InputTable:
@@ -101,26 +142,6 @@ def _read(sheet: Sheet, wanted: Sequence[Column], check: RowCheck) -> InputTable
         check(frame, problems)
 
     return parse_table(sheet, wanted, with_every_column)
-
-
-def _without_unit(table: InputTable) -> frozenset[str]:
-    return frozenset(name for name, unit in table.units.items() if not unit and table.frame[name].notna().any())
-
-
-def _looked_up(names: pd.Series, known: Names, column: str, what: str, problems: Problems) -> pd.Series:
-    """The index of each name. An unknown name gives NaN, and a fault that says it is not `what`."""
-    searches = itertools.count()
-
-    def unknown(name: str) -> str:
-        fault = f"{name!r} is not {what}"
-        quick_to_search = next(searches) < 5 and len(known.indices) < 5000
-        if quick_to_search and not name[0].isdigit():
-            question = suggestion(name, known.indices).rstrip("?").strip()
-            if question:
-                fault += f" ({question}?)"
-        return fault
-
-    return known.look_up(names, column, problems, unknown)
 
 
 def _settings(frame: pd.DataFrame, settings: Sequence[Column]) -> dict[str, Any]:
@@ -143,7 +164,7 @@ def _take_sections(frame: pd.DataFrame, section_rows: pd.DataFrame, source: str,
     """Fill each member's empty cells from the section that it names. A name that is no row must be a designation."""
     known = Names(section_rows["section"])
     names = _names_of_rows(frame["section"], known, source, problems)
-    found = _looked_up(names, known, "section", f"a section of {source}", problems)
+    found = checks.looked_up(names, known, "section", f"a section of {source}", problems)
     for column in columns.SECTION:
         by_index = section_rows[column.name].reset_index(drop=True)
         frame[column.name] = frame[column.name].where(frame[column.name].notna(), found.map(by_index))
@@ -164,19 +185,3 @@ def _names_of_rows(names: pd.Series, known: Names, source: str, problems: Proble
             for row in names.index[names == name]:
                 problems.add(row, "section", f"it is not a section of {source}, and {fault}")
     return names.mask(names.isin(settled))
-
-
-def _add_loads(node_rows: pd.DataFrame, sheet: Sheet, node_names: Names, node_source: str) -> InputTable:
-    """Add every row of a table of loads to its node's own loads and mass."""
-
-    def check(frame: pd.DataFrame, problems: Problems) -> None:
-        frame["node"] = _looked_up(frame["node"], node_names, "node", f"a node of {node_source}", problems)
-
-    table = _read(sheet, columns.LOAD_ROWS, check)
-    sums = table.frame.groupby("node").sum(min_count=1)
-    sums = sums.reindex(np.arange(len(node_rows), dtype=float)).set_axis(node_rows.index)
-    if sums.isna().all(axis=None):
-        raise InputError(f"{table.source} has no load. Its columns are node, {', '.join(columns.LOADS)} and mass.")
-    for name in sums:
-        node_rows[name] = node_rows[name].add(sums[name], fill_value=0)
-    return table

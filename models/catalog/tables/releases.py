@@ -48,6 +48,16 @@ def read_releases(frame: pd.DataFrame, problems: Problems) -> None:
             problems.add(row, "release_end", "with mx free at both ends the member is a mechanism: it can spin")
 
 
+def refuse_mz_alone(frame: pd.DataFrame, problems: Problems) -> None:
+    """In a drawing in x and y, `mz` is likely to mean the moment in that plane, which is the member's own `my`."""
+    fault = "a release is in the member's own axes, where my bends it in this plane; write pinned"
+    upright = frame["angle"].fillna(0) % 180 == 0
+    for column in columns.RELEASES:
+        for row, (_, about_y, about_z) in frame.loc[upright, column].items():
+            if about_z and not about_y:
+                problems.add(row, column, fault)
+
+
 def _fault(text: str, is_beam: bool) -> str:
     release = release_of(text)
     if release is None:

@@ -24,7 +24,7 @@ class Feature:
     Attributes:
         pattern: Finds it in a header, which is in lower case with spaces between its words.
         advice: What to do in its place.
-        tables: The first column of each table in which it matters.
+        tables: What a row is, in each table in which it matters.
         neutral: The number that asks for nothing.
         by_difference: Whether it matters only where the rows differ.
     """
@@ -38,6 +38,22 @@ class Feature:
 
 MEMBERS = ("member", "section")
 FEATURES = (
+    Feature(
+        r"direction|\bdir\b|\blocal\b|\baxes\b|project|coord\w* ?sys|方向|局部|投影",
+        "A load is in global axes, and a line load is on each metre of the member's own length",
+        ("load",),
+    ),
+    Feature(
+        r"distance|\bdist\b|^(start|end|length)$|距离|起点|终点",
+        "Place a load on its member with at, or with from and to, as shares of its length",
+        ("load",),
+    ),
+    Feature(
+        r"factor|\bscale\b|coefficient|系数",
+        "Give the factors on the cases in model.combination or model.combinations",
+        ("load",),
+        neutral=1.0,
+    ),
     Feature(
         r"offset|eccentric|\becc\b|rigid (zone|end|arm|length)|insertion|cardinal|偏心|偏移|刚域",
         "Offsets and rigid zones are not modelled: draw each as a short, stiff member",
@@ -71,11 +87,11 @@ FEATURES = (
     ),
     Feature(
         r"diaphragm|rigid (floor|link|body)|master|slave|constraint|刚性楼|刚性隔板|主节点|从节点",
-        "Rigid floors and links are not modelled: tie the nodes together with stiff truss bars",
+        "Name each node's rigid floor in the nodes' column diaphragm. Draw any other link as a short, stiff member",
     ),
     Feature(
         r"\bcase\b|loadcase|load pattern|combination|工况|荷载组合",
-        "Load cases are not modelled, and all the rows would be added: keep the loads of one combination",
+        "Name each load's case in the column case, and give the factors in model.combination or model.combinations",
         by_difference=True,
     ),
     Feature(
@@ -105,7 +121,7 @@ FEATURES = (
     Feature(r"self ?weight|density|unit weight|自重|密度|容重", "Use model.self_weight and model.density", ("member",)),
     Feature(
         r"\bmass\b|质量",
-        "Give a node's as mass, and a member's added mass per metre as line_mass. model.self_weight adds its own",
+        "Give a node's as mass, mass_x to mass_z or mass_rz, and a member's added mass per metre as line_mass",
         ("node", "member"),
     ),
     Feature(
@@ -122,9 +138,10 @@ def refuse_columns(sheet: Sheet, columns: Sequence[Column], data_rows: Collectio
     index, found = find_header(sheet, columns)
     taken = {placed.position for placed in found}
     rows = [cells for number, cells in sheet.rows if number in data_rows]
+    kinds = {"load", "node"} if columns[0].name == "case" else {columns[0].name}
     faults = {}
     for position, header in _headers(sheet, index):
-        feature = None if position in taken else _feature(header, columns[0].name)
+        feature = None if position in taken else _feature(header, kinds)
         if feature and _asks(feature, {as_text(cells[position]) for cells in rows if position < len(cells)}):
             faults[position] = f"the column {header!r} would change the structure, but is not read. {feature.advice}."
     if faults:
@@ -139,12 +156,12 @@ def _headers(sheet: Sheet, index: int) -> list[tuple[int, str]]:
     return [(position, as_text(cell)) for cells in wide for position, cell in enumerate(cells) if cell != ""]
 
 
-def _feature(header: str, table: str) -> Feature | None:
+def _feature(header: str, kinds: set[str]) -> Feature | None:
     name = unicodedata.normalize("NFKC", split_unit(header[:80], {})[0])
     words = re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).casefold().strip()
     if re.search(REMARKS, words):
         return None
-    return next((one for one in FEATURES if table in one.tables and re.search(one.pattern, words)), None)
+    return next((one for one in FEATURES if kinds.intersection(one.tables) and re.search(one.pattern, words)), None)
 
 
 def _asks(feature: Feature, cells: set[str]) -> bool:

@@ -195,7 +195,7 @@ def test_a_members_column_that_would_change_the_structure_is_refused(build, head
 
 
 @pytest.mark.parametrize(
-    "header", ["settlement", "diaphragm", "load case", "krx", "rotary mass", "ux", "Pz", "支座沉降"]
+    "header", ["settlement", "rigid link", "combination", "krx", "rotary mass", "ux", "Pz", "支座沉降"]
 )
 def test_a_nodes_column_that_would_change_the_structure_is_refused(build, header):
     with pytest.raises(InputError, match=r"nodes.csv, row 1: the column .* would change the structure"):

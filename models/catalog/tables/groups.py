@@ -1,0 +1,67 @@
+"""What `model.groups` sets for the members of a group."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from models.catalog.tables.columns import MATERIAL, MOST_BOW
+from models.options import Name, NonNegative, Number, Positive, Ratio, in_pascals, options
+from models.sections.grades import grade_named
+
+Modulus = Annotated[Positive, in_pascals(1e7)]
+PoissonRatio = Annotated[NonNegative, Field(lt=0.5)]
+YieldStress = Annotated[Positive, in_pascals(1e5)]
+
+OF_EVERY_MEMBER = (*MATERIAL, "bow")  # which are keys of the model too
+NUMBERS = (*OF_EVERY_MEMBER, "area_factor", "prestress", "prestress_factor")
+
+
+@options
+class Group:
+    """A value that is None leaves the members' own.
+
+    Attributes:
+        material: A steel grade, such as S355. It gives the elastic modulus and the yield stress, unless these do.
+        elastic_modulus: In Pa.
+        poisson_ratio: No unit.
+        yield_stress: In Pa.
+        hardening: Tangent modulus after yield, over the elastic modulus.
+        bow: Crookedness, as a share of the length. A negative one goes against the way that the loads bend it.
+        area_factor: A factor on the area and the inertias.
+        prestress_factor: A factor on the prestress.
+        prestress: Another name of `prestress_factor`.
+        grade: Another name of `material`.
+    """
+
+    material: Name | None = None
+    elastic_modulus: Modulus | None = None
+    poisson_ratio: PoissonRatio | None = None
+    yield_stress: YieldStress | None = None
+    hardening: Ratio | None = None
+    bow: Annotated[Number, Field(ge=-MOST_BOW, le=MOST_BOW)] | None = None
+    area_factor: Positive | None = None
+    prestress_factor: Positive | None = None
+    prestress: Positive | None = None
+    grade: Name | None = None
+
+    def __post_init__(self) -> None:
+        for name, other in (("prestress", "prestress_factor"), ("grade", "material")):
+            if getattr(self, name) and getattr(self, other):
+                raise ValueError(f"{name} is another name of {other}; give only one")
+        for name in ("prestress", "prestress_factor"):
+            if (getattr(self, name) or 0) > 100:
+                raise ValueError(f"{name} is a factor on the members' prestress, such as 1.1, and not a force")
+        if name := self.material or self.grade or "":
+            grade_named(name)
+
+    def values(self) -> dict[str, float]:
+        """The numbers that it sets, each under its main name."""
+        values = {}
+        if name := self.material or self.grade:
+            grade = grade_named(name)
+            values = {"elastic_modulus": grade.elastic_modulus, "yield_stress": grade.yield_stress}
+        return values | {main_name(name): getattr(self, name) for name in NUMBERS if getattr(self, name) is not None}
+
+
+def main_name(name: str) -> str:
+    return "prestress_factor" if name == "prestress" else name

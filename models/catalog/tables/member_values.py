@@ -1,0 +1,124 @@
+"""The numbers that may differ from member to member, from the tables, the model's keys, its groups and a sample."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import Array, Indices
+from models.catalog.tables.cases import exact_name
+from models.catalog.tables.groups import NUMBERS, OF_EVERY_MEMBER, Group, main_name
+from models.catalog.tables.reading import Sheets
+from models.errors import InputError, suggestion
+
+NO_BOW = math.inf  # of a member that has the structure's; unlike NaN, it is equal to itself
+EMPTY_CELLS = {"poisson_ratio": 0.3, "yield_stress": math.inf, "hardening": 0.0, "bow": NO_BOW}
+WHOLE = ""  # in place of a group's name
+
+Values = Mapping[tuple[str, str], float | Array]
+"""By the group and the name, one value, or one for each member that it applies to."""
+
+
+@dataclass(frozen=True, eq=False)
+class MemberValues:
+    """What the table of members gives.
+
+    Attributes:
+        cells: [member], by the name of each option of a group.
+        bow: The structure's own crookedness.
+        groups: The members of each.
+        can_have: [member], by the name of each option that does not apply to every member.
+    """
+
+    cells: dict[str, Array]
+    bow: float
+    groups: dict[str, Indices]
+    can_have: dict[str, np.ndarray]
+
+    def group_named(self, name: str, key: str = "model.groups") -> str:
+        return exact_name(name, self.groups, "group", key)
+
+    def of_groups(self, groups: Mapping[str, Group]) -> dict[tuple[str, str], float]:
+        exact = {self.group_named(name): group for name, group in groups.items()}
+        if len(exact) < len(groups):
+            raise InputError(f"model.groups names a group twice: {', '.join(groups)}.")
+        return {(name, key): value for name, group in exact.items() for key, value in group.values().items()}
+
+    def keys(self) -> list[str]:
+        """Every option of every group that has an effect."""
+        pairs = ((group, name) for group in self.groups for name in NUMBERS)
+        return [f"groups.{group}.{name}" for group, name in pairs if len(self._within(group, main_name(name)))]
+
+    def meaning_of(self, key: str) -> tuple[str, str]:
+        """The group and the option's main name."""
+        if key in OF_EVERY_MEMBER:
+            return WHOLE, key
+        group, _, name = key.removeprefix("groups.").rpartition(".")
+        if key.startswith("groups.") and group and name in NUMBERS:
+            return self.group_named(group), main_name(name)
+        hint = suggestion(key, [*OF_EVERY_MEMBER, *self.keys()[:5000]])
+        raise InputError(
+            f"model.{key} cannot vary by member. These can: {', '.join(OF_EVERY_MEMBER)}, and the numbers of a group, "
+            f"as in groups.NAME.yield_stress.{hint}"
+        )
+
+    def applies_to(self, group: str, name: str, of_groups: Values) -> Indices:
+        """The members. A key of the whole structure leaves out the groups that have their own value of it."""
+        members = self._within(group, name)
+        if group == WHOLE:
+            for other, option in of_groups:
+                if option == name:
+                    members = members[~np.isin(members, self.groups[other])]
+        if not len(members):
+            key = f"groups.{group}.{name}" if group else name
+            raise InputError(f"model.{key} applies to no member: {_why_none(group, name)}.")
+        return members
+
+    def _within(self, group: str, name: str) -> Indices:
+        members = np.arange(len(self.cells[name])) if group == WHOLE else self.groups[group]
+        if name in self.can_have:
+            return members[self.can_have[name][members]]
+        return members
+
+    def replaced(
+        self, of_model: Mapping[str, float], of_groups: Values, sampled: Values
+    ) -> tuple[dict[str, Array], float]:
+        """Each option [member], and the structure's bow. A group's value wins over that of the whole structure."""
+        cells = {name: values.copy() for name, values in self.cells.items()}
+        bow = self.bow
+        of_whole = [((WHOLE, name), value) for name, value in of_model.items()]
+        in_order = sorted([*of_whole, *of_groups.items(), *sampled.items()], key=lambda item: item[0][0] != WHOLE)
+        for (group, name), value in in_order:
+            if group != WHOLE or isinstance(value, np.ndarray):
+                cells[name][self.applies_to(group, name, of_groups)] = value
+            elif name == "bow":
+                cells[name][:] = NO_BOW
+                bow = value
+            else:
+                cells[name][:] = value
+        return cells, bow
+
+
+def _why_none(group: str, name: str) -> str:
+    if name == "prestress_factor":
+        return "none in that group has a prestress"
+    if group == WHOLE:
+        return "model.groups gives every member its own value"
+    return "a cable has no bow"
+
+
+def member_values(sheets: Sheets) -> MemberValues:
+    """A bow that every row has is the structure's."""
+    frame = sheets.members
+    cells = {name: frame[name].fillna(EMPTY_CELLS.get(name, math.nan)).to_numpy() for name in OF_EVERY_MEMBER}
+    cells.update(area_factor=np.ones(len(frame)), prestress_factor=np.ones(len(frame)))
+    bow = sheets.settings.get("default_bow", 0.0)
+    if "default_bow" not in sheets.settings and frame["bow"].notna().all() and frame["bow"].nunique() == 1:
+        bow = float(cells["bow"][0])
+        cells["bow"] = np.full(len(frame), NO_BOW)
+    can_have = {
+        "bow": (frame["kind"] != "cable").to_numpy(),
+        "prestress_factor": frame["prestress"].abs().to_numpy() > 0,
+    }
+    return MemberValues(cells, bow, dict(frame.groupby("group").indices), can_have)
