@@ -143,6 +143,12 @@ class TableModel(CableModel):
         contents = self._contents()
         return {name: loads.total(contents.lengths) for name, loads in cases_of_model(self, contents).items()}
 
+    def case_factors(self) -> dict[str, float]:
+        """The factor on each case that `structure` carries. A case that is left out is off."""
+        from models.catalog.tables.loading import load_factors
+
+        return load_factors(self, self._contents())
+
     def named_combinations(self) -> dict[str, dict[str, float]]:
         """The table `combinations`: by name, the factors on the cases."""
         return {name: dict(factors) for name, factors in self._contents().combinations.items()}
@@ -172,7 +178,7 @@ class TableModel(CableModel):
         return varied(self, self._contents(), values)
 
     def case_tables(self, structure: Structure) -> "dict[str, pd.DataFrame]":
-        """The tables `loads` and `combinations` for an export of this model's `structure`. None for dead load alone."""
+        """The tables `loads` and `combinations` for an export of this model's `structure`, if it has load cases."""
         from models.catalog.tables.export_loads import case_tables
 
         return case_tables(self, self._contents(), structure)

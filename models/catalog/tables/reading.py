@@ -109,7 +109,7 @@ def _read_members(sheets: Mapping[str, Sheet], nodes: InputTable, replaced: Coll
         if section_table:
             _take_sections(frame, section_table.frame, section_table.source, problems)
         checks.check_lengths(frame, nodes.frame, problems)
-        add_cross_sections(frame, problems)
+        add_cross_sections(frame, problems, in_a_plane=bool(axes.absent))
         checks.check_prestress(frame, problems)
         releases.read_releases(frame, problems)
         if axes.up == "y" and (axes.absent or np.ptp(nodes.frame["z"].to_numpy()) == 0):
