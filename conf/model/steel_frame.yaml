@@ -2,7 +2,7 @@
 defaults:
   - tables
   - _self_
-nodes: ../data/steel_frame/nodes.csv # fixed at the ground
-members: ../data/steel_frame/members.csv # HEB columns and IPE beams, with the floors' loads and masses
+nodes: ../data/steel_frame/nodes.csv # fixed at the ground, with rigid floors
+members: ../data/steel_frame/members.csv # HEB columns and IPE beams, with the masses of dead and live load
+loads: ../data/steel_frame/loads.csv # dead and live, each with the factor 1, and wind along x, which is off
 self_weight: true # add the members' own weight and mass
-collapse_ratio: 0.05 # of the span, which is the height of 18 m

@@ -42,15 +42,18 @@ class BadCell(InputError):
         self.column = column
 
 
-def add_cross_sections(frame: pd.DataFrame, problems: Problems) -> None:
-    """Add the column `cross_section` to the members' `frame`. Equal rows share one object."""
+def add_cross_sections(frame: pd.DataFrame, problems: Problems, in_a_plane: bool = False) -> None:
+    """Add the column `cross_section` to the members' `frame`. Equal rows share one object.
+
+    `in_a_plane`, a beam that is known by its properties needs only one inertia.
+    """
     sections: dict[int, Section] = {}
     remarks: dict[str, int] = {}
     faults = 0
     for cells, rows in _distinct(frame.drop(problems.rows_outside("member", "start", "end")), problems.source):
         said: list[str] = []
         try:
-            sections.update(dict.fromkeys(rows, _section(cells, said)))
+            sections.update(dict.fromkeys(rows, _section(cells, said, in_a_plane)))
         except BadCell as fault:
             origin = f" (see {cells['section_row']})" if "section_row" in cells else ""
             for row in rows:
@@ -79,17 +82,25 @@ def _distinct(frame: pd.DataFrame, source: str) -> list[tuple[Cells, list[int]]]
     return distinct
 
 
-def _section(cells: Cells, remarks: list[str]) -> Section:
+def _section(cells: Cells, remarks: list[str], in_a_plane: bool) -> Section:
     kind = cells.get("kind", "beam")
     shape = _shape(cells, remarks)
     if shape is None or (kind == "cable" and "area" in cells):  # a rope is not solid, so its area is its strength too
-        return _general(cells, kind)
+        return _general(_for_a_plane(cells) if in_a_plane and kind == "beam" else cells, kind)
     shape = replace(shape, remaining=cells.get("remaining", 1.0))
     if cells.keys().isdisjoint(columns.PROPERTIES):
         return shape
     _refuse_inertias_about_legs(shape, cells)
     stated = {f"stated_{name}": cells.get(name) for name in columns.PROPERTIES}
     return StatedSection(shape, **stated, axial=kind != "beam")
+
+
+def _for_a_plane(cells: Cells) -> Cells:
+    """The plane holds the beam against all but one bending, so the properties that it lacks have no effect."""
+    inertia = cells.get("inertia_y") or cells.get("inertia_z")
+    if not inertia:
+        return cells
+    return {"inertia_y": inertia, "inertia_z": inertia, "torsion_constant": 2 * inertia} | cells
 
 
 def _general(cells: Cells, kind: str) -> GeneralSection:
