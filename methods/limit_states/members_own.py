@@ -5,6 +5,7 @@ from models.errors import InputError
 from models.uncertainty.variables.inputs import RandomInputs
 
 MOST_SLOPES = 2000  # values, for a method that takes the slope along each
+MOST_FOR_POINTS = 100  # values, for density evolution
 OF_THE_WEAKEST = (
     "max_stress_ratio",
     "max_buckling_ratio",
@@ -21,6 +22,11 @@ def refuse_many_values(inputs: RandomInputs, most: int, analyses: str, instead: 
             f"uncertainty.variables: each: member makes {len(inputs.names):,} values, for which this method would need "
             f"{analyses} analyses. It takes {most:,} such values at most. Use method={instead}."
         )
+
+
+def refuse_for_points(inputs: RandomInputs) -> None:
+    """Among so many values, representative points are no better than random ones."""
+    refuse_many_values(inputs, MOST_FOR_POINTS, "about 100 / pf")
 
 
 def require_slopes(state: LimitState) -> None:

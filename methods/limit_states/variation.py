@@ -1,7 +1,8 @@
 """A model at given values of its variables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import count
 from typing import Any, Protocol, runtime_checkable
 
 from models.analysis import Motion
@@ -10,8 +11,9 @@ from models.errors import InputError
 from models.evaluation import MOTION, ChecksNames, Evaluable, Evaluation, Portable
 from models.structure import Structure, StructureModel
 from models.uncertainty.motion.motions import MotionSource
+from models.uncertainty.variables.by_member import ByMember
 from models.uncertainty.variables.inputs import RandomInputs
-from models.uncertainty.variables.standing_for import keys_stood_for, varied
+from models.uncertainty.variables.standing_for import keys_stood_for, members_stood_for, varied, with_open_keys
 
 
 @runtime_checkable
@@ -28,10 +30,10 @@ class Variation:
     """Turns values of the variables into a structure, or into an evaluation. It checks the names when it is made.
 
     Attributes:
-        inputs: The variables.
+        inputs: The variables, with a column for each member's own value.
         is_structure: Whether the model is analysed as a structure, and not evaluated as a formula or as code.
         passed: The variables that go to the model by name, because they stand for none of its keys.
-        nominal: The structure with the model's own values, if it is one.
+        nominal: The structure with the model's own values, if it is one. Cases and groups have their variables' means.
     """
 
     def __init__(self, model: Any, uncertainty: Any) -> None:
@@ -43,6 +45,11 @@ class Variation:
         self.passed = [name for name in self.inputs.names if name not in self._keys.values()]
         if isinstance(model, ArrayModel) and self._keys:
             raise InputError("uncertainty.variables: a formula takes its variables by name, with no stands_for.")
+        members = members_stood_for(self.inputs, model, self._keys)
+        if members:
+            self.inputs = ByMember(self.inputs, _by_variable(members, self._keys))
+        self._own_columns = {key: self._columns_of(self._keys[key], members[key]) for key in members}
+        self._first_columns = [own.start for own in self.inputs.columns.values()]
         if isinstance(model, ChecksNames):
             names = list(self.passed)
             if isinstance(uncertainty, MotionSource) and isinstance(model, Evaluable):
@@ -50,7 +57,11 @@ class Variation:
             model.check_names(names)
         self.nominal: Structure | None = None
         if self.is_structure:
-            self.nominal = model.structure()
+            self.nominal = with_open_keys(model, uncertainty).structure()
+
+    def _columns_of(self, name: str, members: Sequence[str]) -> list[int]:
+        columns = dict(zip(self.inputs.members[name], count(self.inputs.columns[name].start)))
+        return [columns[member] for member in members]
 
     @cached_property
     def at_the_means(self) -> Structure | None:
@@ -62,15 +73,28 @@ class Variation:
     def structure(self, x: Array) -> Structure:
         if self.nominal and not self._keys:
             return self.nominal
-        structure: Structure = varied(self.model, self._keys, self._named(x)).structure()
+        structure: Structure = self.model_at(x).structure()
         return structure
+
+    def model_at(self, x: Array) -> Any:
+        """A copy of the model with the values of one sample."""
+        by_member = {key: x[columns].tolist() for key, columns in self._own_columns.items()}
+        return varied(self.model, self._keys, self._named(x), by_member)
 
     def evaluation(self, x: Array, motion: Motion | None) -> Evaluation:
         values = self._named(x)
-        model = varied(self.model, self._keys, values)
+        model = self.model_at(x)
         if self._is_portable:
             model = model.portable()
         return Evaluation(model, {name: values[name] for name in self.passed}, motion)
 
     def _named(self, x: Array) -> dict[str, float]:
-        return dict(zip(self.inputs.names, x.tolist(), strict=True))
+        return dict(zip(self.inputs.by_name, x[self._first_columns].tolist(), strict=True))
+
+
+def _by_variable(members: Mapping[str, Sequence[str]], keys: Mapping[str, str]) -> dict[str, list[str]]:
+    """From the members at each key. A member that is at several keys of one variable has one value for all."""
+    found: dict[str, list[str]] = {}
+    for key, names in members.items():
+        found[keys[key]] = list(dict.fromkeys([*found.get(keys[key], ()), *names]))
+    return found

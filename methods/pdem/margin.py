@@ -11,6 +11,7 @@ import pandas as pd
 from methods.glossary import Term
 from methods.limit_states import tables
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.members_own import refuse_for_points
 from methods.limit_states.probability import probability_result
 from methods.pdem import figures
 from methods.pdem.extremes import extreme_values, resolution
@@ -57,6 +58,7 @@ class MarginDistribution:
                 only_motions_are_random(study)
             standard = beside_motions(state.size, state.motions.probabilities, study.seed)
             return state.inputs.from_standard(standard), state.motions.motions, state.motions.probabilities
+        refuse_for_points(state.inputs)
         default_count = FORMULA_POINTS if state.is_instant else ANALYSED_POINTS
         standard, probabilities = voronoi_points(state.size, self.points or default_count, study.seed)
         return state.inputs.from_standard(standard), (), probabilities

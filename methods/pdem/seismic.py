@@ -149,7 +149,9 @@ def _headline_metrics(
 def _variables(model: Variation, motions: MotionSet, values: Array) -> Result:
     if not values.size:
         return Result({})
-    return Result({}, tables={"variables": tables.variables(motions, model.inputs.names, values)})
+    columns = model.inputs.summary(values)
+    shown = np.column_stack(list(columns.values()))
+    return Result({}, tables={"variables": tables.variables(motions, list(columns), shown)})
 
 
 def _note_unused(study: Study, model: Variation, reports_yield: bool, evolved: bool) -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from methods.limit_states.limit_state import refuse_intervals
+from methods.limit_states.members_own import refuse_for_points
 from methods.limit_states.variation import Variation
 from methods.pdem.points import ANALYSED_POINTS, beside_motions, voronoi_points
 from methods.pdem.yield_index import YieldIndex
@@ -31,6 +32,7 @@ def seismic_samples(inputs: RandomInputs, motions: MotionSet, points: int | None
             "method=pdem needs at least two motions, and uncertainty.files is one set. Give a suite in "
             "uncertainty.table, or uncertainty.variables, or use method=response."
         )
+    refuse_for_points(inputs)
     standard, probabilities = voronoi_points(len(inputs.names), points or ANALYSED_POINTS, seed)
     motion = motions.motions[0]
     copies = tuple(replace(motion, name=str(number)) for number in range(1, len(standard) + 1))

@@ -13,6 +13,7 @@ from methods.plugin import Result
 from models.errors import AnalysisError, InputError
 from models.files.locating import InputFiles, input_files, working_folder
 from models.structure import StructureModel
+from models.uncertainty.variables.standing_for import with_open_keys
 from runner import console
 from runner.config.build import Experiment, build_experiment, resolved
 from runner.config.descriptions import described_inputs
@@ -118,7 +119,7 @@ class Job:
         self._recorder.begin()  # if no batch has done so
         model = self._experiment.model
         if result.structure is None and isinstance(model, StructureModel):
-            result = replace(result, structure=model.structure())
+            result = replace(result, structure=with_open_keys(model, self._experiment.uncertainty).structure())
         self._folder.write_tables_and_figures(result, model)
         self._require_few_failures(batches)
         for message in (*batches.handings_over(), *batches.failures(), *result.warnings):

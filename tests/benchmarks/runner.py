@@ -81,7 +81,7 @@ def memory():
 def structures():
     """The key, the way to a worker and back, and the cache, for samples of 200 members that share no node or member."""
     folder = ROOT / "conf/data/space_truss"
-    roof = TableModel(nodes=folder / "nodes.csv", members=folder / "members.csv").structure()
+    roof = TableModel(**{table: folder / f"{table}.csv" for table in ("nodes", "members", "loads")}).structure()
     analyses = []
     for factor in np.linspace(1, 1.1, 256).tolist():
         steel = replace(roof.members[0].material, yield_stress=235e6 * factor)

@@ -1,6 +1,6 @@
 """python -m tests.benchmarks.statics [SAMPLES]
 
-Static samples of `space_truss` with random loads and steel, in processor time. The runner's is that of a whole command
+Static samples of `space_truss` with straight bars and random loads and steel, in processor time. The runner's is that of a whole command
 with one worker, its start, cache, audit and report included. It is extrapolated to 10,000 samples if SAMPLES are fewer.
 """
 
@@ -29,7 +29,7 @@ VARIABLES = {
 
 
 def arguments(samples):
-    study = "method=mc", "model=space_truss", "method.target_cov=0", f"method.budget={samples}"
+    study = "method=mc", "model=space_truss", "model.bow=0", "method.target_cov=0", f"method.budget={samples}"
     uncertainty = f"uncertainty.variables={flow(VARIABLES)}", "uncertainty.safe_if=[max_stress_ratio<1]"
     return *study, *uncertainty, "executor.workers=1", "tracking.enabled=false"
 
@@ -109,7 +109,7 @@ def bare(loop, structure, samples):
 
 def main(samples=STUDY):
     folder = ROOT / "conf/data/space_truss"
-    structure = TableModel(nodes=folder / "nodes.csv", members=folder / "members.csv").structure()
+    structure = TableModel(**{table: folder / f"{table}.csv" for table in ("nodes", "members", "loads")}).structure()
     plain, plain_sag = bare(plain_bars, structure, 100)
     buckling, buckling_sag = bare(bars_that_buckle, structure, 3)
     assert math.isclose(plain_sag, buckling_sag, rel_tol=0.01), "both loops analyse the same roof"

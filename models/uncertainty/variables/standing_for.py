@@ -1,12 +1,13 @@
 """Variables that stand for numbers in a model's config."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from pydantic import ValidationError
 
 from models.errors import InputError, suggestion
+from models.structure import HasOpenKeys
 from models.uncertainty.variables.inputs import RandomInputs, point_in_words
 from models.uncertainty.variables.variable import Variable
 
@@ -16,7 +17,7 @@ def keys_stood_for(inputs: RandomInputs, model: Any, by_name: bool) -> dict[str,
 
     With `by_name`, a variable that has no `stands_for` stands for the key of its own name.
     """
-    known = list(_numbers_in(model))
+    known = list(dict.fromkeys([*_numbers_in(model), *_open_keys(model, inputs)]))
     keys: dict[str, str] = {}
     for name, variable in inputs.by_name.items():
         for written in _written_keys(name, variable, by_name):
@@ -27,6 +28,36 @@ def keys_stood_for(inputs: RandomInputs, model: Any, by_name: bool) -> dict[str,
                 raise InputError(f"uncertainty.variables: {keys[key]} and {name} both stand for model.{key}.")
             keys[key] = name
     return keys
+
+
+def _open_keys(model: Any, inputs: RandomInputs) -> list[str]:
+    return model.open_keys() if inputs.by_name and isinstance(model, HasOpenKeys) else []
+
+
+def members_stood_for(inputs: RandomInputs, model: Any, keys: Mapping[str, str]) -> dict[str, list[str]]:
+    """The members at each of the `keys` whose variable has `each: member`."""
+    members = {}
+    for name, variable in inputs.by_name.items():
+        if not variable.each:
+            continue
+        if not isinstance(model, HasOpenKeys):
+            raise InputError(
+                f"uncertainty.variables.{name}: each: member needs a structure from tables, such as model=tables. "
+                "This model has no members that can take their own values."
+            )
+        try:
+            members |= {key: model.members_of(key) for key in keys if keys[key] == name}
+        except InputError as error:
+            raise InputError(f"uncertainty.variables.{name} has each: member, but {error}") from error
+    return members
+
+
+def with_open_keys(model: Any, inputs: Any) -> Any:
+    """The model, with its variable's mean at each key that the config may lack, such as the factor on a load case."""
+    if not isinstance(inputs, RandomInputs) or not (open_keys := set(_open_keys(model, inputs))):
+        return model
+    keys = {key: name for key, name in keys_stood_for(inputs, model, by_name=True).items() if key in open_keys}
+    return varied(model, keys, dict(zip(inputs.names, inputs.means.tolist(), strict=True)))
 
 
 def _written_keys(name: str, variable: Variable, by_name: bool) -> tuple[str, ...]:
@@ -42,23 +73,37 @@ def _unknown_key(key: str, name: str, variable: Variable, known: list[str]) -> I
     if not variable.stands_for:
         message += " Name it after one, or give it stands_for."
     hint = suggestion(key, known) or f" It has: {', '.join(known[:40])}."
-    return InputError(message + hint)
+    return InputError(message + hint + _names_beside(key, known))
 
 
-def varied(model: Any, keys: Mapping[str, str], values: Mapping[str, float]) -> Any:
-    """A copy of the model with each variable's value at its keys."""
+def _names_beside(key: str, known: list[str]) -> str:
+    """For an unknown load case or group, those that there are."""
+    head, _, rest = key.partition(".")
+    names = list(dict.fromkeys(other.split(".")[1] for other in known if other.startswith(f"{head}.")))
+    if not rest or not names or rest.partition(".")[0] in names:
+        return ""
+    return f" Under {head} it has: {', '.join(names[:40])}."
+
+
+def varied(
+    model: Any, keys: Mapping[str, str], values: Mapping[str, float], by_member: Mapping[str, Sequence[float]] = {}
+) -> Any:
+    """A copy of the model with each variable's value at its keys. `by_member` has the members' own values, by key."""
     if not keys:
         return model
+    changes: dict[str, Any] = {key: by_member[key] if key in by_member else values[name] for key, name in keys.items()}
     try:
-        return _replaced(model, {key: values[name] for key, name in keys.items()})
-    except (ValueError, TypeError) as error:
-        reason = str(error)
+        if isinstance(model, HasOpenKeys):
+            return model.with_values(changes)
+        return _replaced(model, changes)
+    except (ValueError, TypeError, InputError) as error:
+        reason = str(error).rstrip(".")
         if isinstance(error, ValidationError):
             first = error.errors()[0]
             location = ".".join(map(str, first["loc"]))
             reason = f"{location} {first['msg']}".strip()
-        used = {name: values[name] for name in keys.values()}
-        at = point_in_words(used, used.values())
+        used = [(name, one) for key, name in keys.items() for one in by_member.get(key) or [values[name]]]
+        at = point_in_words(*zip(*used, strict=True))
         raise InputError(
             f"uncertainty.variables: the model cannot take {at} ({reason}). Choose a distribution that stays within "
             "its range, such as a lognormal or a truncated normal one."
