@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.polynomial import legendre
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
@@ -17,6 +18,8 @@ from models.structure import Member, Node, Structure, Symmetry
 
 TOLERANCE = 1e-5  # of the span, and of the largest load
 TURN_TOLERANCE = 3e-3  # rad, between the axes of a member and of its counterpart
+LOAD_DEGREE = 8  # of the polynomials by which the loads along two members are compared
+GAUSS = legendre.leggauss(LOAD_DEGREE // 2 + 1)
 
 
 def representatives(structure: Structure, symmetry: Symmetry) -> Indices:
@@ -55,12 +58,12 @@ def left_by_imperfections(structure: Structure, symmetry: Symmetry) -> Symmetry:
 
 def _broken_by_settings(structure: Structure, matrix: Array) -> str:
     """Why the settings of the whole structure lack this symmetry. Empty if they have it."""
-    lean = np.array([structure.lean_x, structure.lean_y, 0.0])
     if structure.imperfection:
         return "its imperfection need not have it"
-    if structure.bow and any(member.kind == "beam" for member in structure.members):
+    if any(structure.bow_of(member) for member in structure.members if member.kind == "beam"):
         return "the bow of its beams need not have it"  # a pinned bar is as strong whichever way it is bowed
-    if not np.allclose(matrix @ lean, lean, rtol=0, atol=1e-12):
+    lean = np.array([structure.lean_x, structure.lean_y, 0.0])
+    if lean.any() and np.abs(matrix @ lean - lean).max() > 1e-12:
         return "its lean does not have it"
     if structure.plane:
         normal = plane_normal(structure.plane)
@@ -94,11 +97,20 @@ def _node_images(structure: Structure, matrix: Array) -> Indices:
         "has no counterpart": distance > TOLERANCE * structure.span,
         "has another load than its counterpart": load_gap > TOLERANCE * np.abs(loads).max(),
         "has another support than its counterpart": ~same_restraint.all(axis=(1, 2, 3)),
+        "is tied to other joints by a rigid floor than its counterpart": _on_other_floors(structure, image),
     }
     for fault, where in faults.items():
         if where.any():
             raise ValueError(f"joint {structure.nodes[int(where.argmax())].name} {fault}")
     return image
+
+
+def _on_other_floors(structure: Structure, image: Indices) -> Mask:
+    """[node]: a floor may turn into itself or into another, but only as a whole."""
+    floors = [node.diaphragm for node in structure.nodes]
+    pairs = [(floor, floors[other]) for floor, other in zip(floors, image, strict=True)]
+    image_of = dict(pairs)
+    return np.array([image_of[floor] != other or bool(floor) != bool(other) for floor, other in pairs])
 
 
 def _restraints(node: Node) -> Array:
@@ -107,11 +119,13 @@ def _restraints(node: Node) -> Array:
 
 
 def _member_images(structure: Structure, node_images: Indices, matrix: Array) -> Indices:
-    places = {_identity(member, member.start, member.end): index for index, member in enumerate(structure.members)}
+    places = {
+        _identity(structure, member, member.start, member.end): index for index, member in enumerate(structure.members)
+    }
     images = []
     for member in structure.members:
         start, end = node_images[[member.start, member.end]].tolist()
-        image = places.get(_identity(member, start, end))
+        image = places.get(_identity(structure, member, start, end))
         if image is None:
             raise ValueError(f"member {member.name} has no counterpart of its section and material")
         images.append(image)
@@ -123,13 +137,15 @@ def _compare_members(structure: Structure, images: Indices, node_images: Indices
     """Raise unless what has a direction turns with each member onto its image."""
     members = structure.members
     axes = member_axes(structure)
-    loads = np.array([member.line_load for member in members])
-    load_gap = np.abs(loads[images] - loads @ matrix.T).max(axis=1)
     starts = np.array([member.start for member in members])
     hinges = _hinges(structure, axes)
     image_hinges = hinges[images]
     is_reversed = node_images[starts] != starts[images]
     image_hinges[is_reversed] = image_hinges[is_reversed, ::-1]
+    loads = np.array([_load_series(member, structure.length(member)) for member in members])
+    image_loads = loads[images]
+    image_loads[is_reversed, 1::2] *= -1
+    load_gap = np.abs(image_loads - loads @ matrix.T).max(axis=(1, 2))
     hinge_gap = np.abs(image_hinges - matrix @ hinges @ matrix.T).max(axis=(1, 2, 3))
     faults = {
         "has another line load than its counterpart": load_gap > TOLERANCE * np.abs(loads).max(),
@@ -139,6 +155,21 @@ def _compare_members(structure: Structure, images: Indices, node_images: Indices
     for fault, where in faults.items():
         if where.any():
             raise ValueError(f"member {members[int(where.argmax())].name} {fault}")
+
+
+def _load_series(member: Member, length: float) -> Array:
+    """[degree, 3], in N: the loads along it, weighted by each Legendre polynomial. The odd ones tell its ends apart."""
+    series = np.zeros((LOAD_DEGREE + 1, 3))
+    series[0] = np.multiply(member.line_load, length)
+    forces = [(point.at, np.array(point.force)) for point in member.point_loads]
+    for part in member.part_loads:
+        reach = part.end - part.start
+        for share, weight in zip((GAUSS[0] + 1) / 2, GAUSS[1] / 2, strict=True):
+            intensity = np.multiply(1 - share, part.at_start) + np.multiply(share, part.at_end)
+            forces.append((part.start + share * reach, weight * reach * length * intensity))
+    for at, force in forces:
+        series += np.outer(legendre.legvander(2 * at - 1, LOAD_DEGREE), force)
+    return series
 
 
 def _hinges(structure: Structure, axes: Array) -> Array:
@@ -155,7 +186,7 @@ def _misturned(structure: Structure, axes: Array, images: Indices, matrix: Array
     covers: Callable[..., bool] = functools.cache(_covers_itself)
     misturned = []
     for member, turn in zip(structure.members, turns.round(4).reshape(-1, 4).tolist(), strict=True):
-        matters = member.kind == "beam" or (member.kind == "truss" and any(member.line_load))
+        matters = member.kind == "beam" or (member.kind == "truss" and member.is_loaded)
         misturned.append(matters and not covers(member.section, tuple(turn)))
     return np.array(misturned)
 
@@ -173,7 +204,9 @@ def _covers_itself(section: Section, flat_turn: tuple[float, ...]) -> bool:
     return bool(distances.max() <= TURN_TOLERANCE * np.abs(outline.corners).max())
 
 
-def _identity(member: Member, start: int, end: int) -> tuple[object, ...]:
+def _identity(structure: Structure, member: Member, start: int, end: int) -> tuple[object, ...]:
     """What a member between these nodes must have, to be this one's counterpart."""
     prestress = float(f"{member.prestress:.5g}")
-    return frozenset((start, end)), member.kind, member.section, member.material, prestress, member.line_mass
+    line_mass = float(f"{member.line_mass:.9g}")
+    bow = structure.bow_of(member)
+    return frozenset((start, end)), member.kind, member.section, member.material, prestress, line_mass, bow

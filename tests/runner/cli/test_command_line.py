@@ -16,7 +16,8 @@ OPTIONS = sorted((ROOT / "conf").glob("*/[!_]*.yaml"))
 
 
 @pytest.mark.parametrize("path", OPTIONS, ids=lambda path: f"{path.parent.name}={path.stem}")
-def test_every_option_composes_and_explains_its_keys(path):
+def test_every_option_composes_and_explains_its_keys(path, monkeypatch):
+    monkeypatch.chdir(path.parent)  # a run looks for an option's tables beside its file
     group = path.parent.name
     added = group in ("experiment", "assumption")
     with initialize_config_module("conf", version_base="1.3"):
