@@ -11,10 +11,13 @@ class Term(NamedTuple):
     Attributes:
         meaning: In a few words, which a report shows beside the name.
         unit: Such as `m` or `rad/s`. Empty for a pure number.
+        name: What a report calls it, such as `Sag at midspan`. Empty for its usual name (see `methods.plain_names`).
+            Under a key that ends in `*`, a `*` here stands for the same text.
     """
 
     meaning: str = ""
     unit: str = ""
+    name: str = ""
 
 
 Terms: TypeAlias = Mapping[str, Term]
@@ -35,10 +38,16 @@ def term_of(name: str, terms: Terms) -> Term:
         return terms[name]
     for pattern, term in terms.items():
         if fnmatchcase(name, pattern):
-            return term
+            return term._replace(name=term.name.replace("*", name.removeprefix(pattern.removesuffix("*"))))
     return Term()
 
 
+def is_bookkeeping(name: str) -> bool:
+    """Whether a metric or a label tells of the work and its accuracy, and not of what was studied."""
+    return name in BOOKKEEPING or name.startswith("audit_")
+
+
+BOOKKEEPING = ("analyses", "samples", "failed", "time_step", "balance_error", "step_error", "mesh_error")
 COUNTS = {
     "analyses": Term("analyses that the method asked for"),
     "collapsed": Term("analyses in which the structure collapsed"),

@@ -74,6 +74,21 @@ class Table:
     sort_by: str = ""
 
 
+@dataclass(frozen=True, eq=False)
+class DisplacedShape:
+    """A structure's deformed shape or one of its modes, which a report draws in 3D.
+
+    Attributes:
+        elements: [element, end, 3], the positions of each element's ends before they move, in m.
+        movements: [element, end, 3], their movements along x, y and z.
+        in_metres: Whether the movements are in m. A mode's have no unit.
+    """
+
+    elements: Array
+    movements: Array
+    in_metres: bool = False
+
+
 Drawing = Callable[["Figure"], None]
 """Draws on an empty figure. It is called when the result is written, and its faults lose nothing else."""
 
@@ -97,6 +112,8 @@ class Result:
         terms: What the metrics, labels and columns mean, and their units.
         worst_when_low: The titles in `colours` whose least value is shown in red.
         unshown: The metrics and labels that are stored, but left off the console and the report.
+        neutral_at_zero: The titles in `colours` whose sign matters, as that of an axial force does. Zero is grey.
+        shapes: The deformed shapes and the modes for the report's 3D view, by their titles, the main one first.
     """
 
     metrics: Mapping[str, float]
@@ -113,6 +130,8 @@ class Result:
     terms: Terms = field(default_factory=dict)
     worst_when_low: Sequence[str] = ()
     unshown: Sequence[str] = ()
+    neutral_at_zero: Sequence[str] = ()
+    shapes: Mapping[str, DisplacedShape] = field(default_factory=dict)
 
 
 def merged(*parts: Result) -> Result:
@@ -126,11 +145,11 @@ def merged(*parts: Result) -> Result:
         kept. The structure is that of the first part that has one.
     """
     joined: dict[str, Any] = {}
-    for name in ("metrics", "labels", "tables", "figures", "bounds", "colours", "terms"):
+    for name in ("metrics", "labels", "tables", "figures", "bounds", "colours", "terms", "shapes"):
         joined[name] = {}
         for part in parts:
             joined[name].update(getattr(part, name))
-    for name in ("warnings", "assumptions", "worst_when_low", "unshown"):
+    for name in ("warnings", "assumptions", "worst_when_low", "unshown", "neutral_at_zero"):
         joined[name] = []
         for part in parts:
             joined[name].extend(getattr(part, name))

@@ -6,7 +6,8 @@ from collections import Counter
 import numpy as np
 
 from methods.ee.terms import TERMS
-from methods.plugin import Result, Study, merged
+from methods.plugin import DisplacedShape, Result, Study, merged
+from methods.reporting.shapes import deformed_shape, failure_mode
 from methods.reporting.wording import frame_assumptions
 from methods.ultimate import to_collapse
 from methods.unmodelled import Yielding
@@ -33,6 +34,7 @@ class Capacity:
         self._kind = kind
         self._known: dict[bytes, float] = {}
         self.endings: Counter[str] = Counter()
+        self._intact_outcome = self._solve_intact()
         self.intact = self._intact()
 
     def __call__(self, points: Array) -> Array:
@@ -53,11 +55,19 @@ class Capacity:
             *frame_assumptions(self._structure),
         ]
         framed = merged(
-            Result({"intact_capacity": self.intact}),
+            Result({"intact_capacity": self.intact}, shapes=self._shapes()),
             result,
             Result(counts, {"response": self._kind, "endings": endings}, assumptions=assumptions, terms=TERMS),
         )
         return merged(framed, self._caveat(framed))
+
+    def _shapes(self) -> dict[str, DisplacedShape]:
+        arrays = self._intact_outcome.arrays
+        if "mode" in arrays:
+            return {"Failure mode of the intact structure": failure_mode(arrays)}
+        if "displacements" in arrays:
+            return {"Deformed shape of the intact structure": deformed_shape(self._structure, arrays)}
+        return {}
 
     def _caveat(self, result: Result) -> Result:
         yielding = Yielding(self._structure)
@@ -67,7 +77,7 @@ class Capacity:
 
     def _analysis(self, losses: Array | None) -> LimitLoad | Static:
         if self._kind in LOAD_FACTORS:
-            return LimitLoad(self._structure, losses, ultimate=self._kind == "ultimate")
+            return LimitLoad(self._structure, losses, detailed=losses is None, ultimate=self._kind == "ultimate")
         return Static(self._structure, losses=losses)
 
     def _solve(self, points: list[Array] | list[None]) -> list[Outcome]:
@@ -86,10 +96,13 @@ class Capacity:
             return outcome.values[LOAD_FACTORS[self._kind]]
         return 1 / outcome.values["max_displacement"]
 
-    def _intact(self) -> float:
+    def _solve_intact(self) -> Outcome:
         if not self._structure.is_loaded:
             raise InputError("method=ee measures the capacity for the model's loads, and this model has none.")
-        (outcome,) = self._solve([None])
+        return self._solve([None])[0]
+
+    def _intact(self) -> float:
+        outcome = self._intact_outcome
         value = self._value(outcome)
         if np.isnan(value):
             raise AnalysisError(f"The intact structure could not be analysed: {outcome.message}.")

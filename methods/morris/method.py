@@ -21,7 +21,9 @@ from models.options import Count, options
 
 INDICES = table(variable=text(), mu=number(), sigma=number(0), mu_star=number(0), mu_star_error=number(0))
 TERMS = SENSITIVITY | {
-    "mu_star_*": Term("mean size of this variable's effect over its range, in the response's unit"),
+    "mu_star_*": Term(
+        "mean size of this variable's effect over its range, in the response's unit", name="Mean effect of *"
+    ),
     "indices.mu": Term("mean effect, with its sign"),
     "indices.sigma": Term("its standard deviation, which shows curvature or interaction"),
     "indices.mu_star": Term("its mean size"),

@@ -8,6 +8,7 @@ import numpy as np
 from methods.plugin import Result, Study, merged
 from methods.reporting.motion_figures import motion_figures
 from methods.reporting.samples import outcome_counts, samples_table
+from methods.reporting.shapes import deformed_shape, vibration_modes
 from methods.response import figures, tables
 from methods.response.members import largest_ratios, with_caveats
 from methods.unmodelled import Yielding
@@ -31,6 +32,7 @@ def modal(study: Study, structure: Structure, modes: int) -> Result:
         metrics | outcome_counts([outcome]),
         tables={"modes": tables.modes(omega, outcome.arrays["participation"])},
         figures={"modes": partial(figures.mode_shapes, structure, outcome.arrays)},
+        shapes=vibration_modes(structure, outcome.arrays),
     )
 
 
@@ -59,8 +61,9 @@ def static(study: Study, structure: Structure, factor: float) -> Result:
         metrics | counts,
         labels,
         tables={"displacements": displacements, "members": members, "reactions": reactions, "balance": balance},
-        figures={"response": drawing},
+        figures={"response": drawing, "axial_forces": partial(figures.axial_forces, structure, members.frame)},
         warnings=ratios.warnings,
+        shapes={"Deformed shape": deformed_shape(structure, outcome.arrays)},
     )
     return with_caveats(structure, result)
 
@@ -113,6 +116,7 @@ def _envelope(structure: Structure, motions: MotionSet, outcomes: list[Outcome])
         tables={"displacements": displacements, "members": members, "history": history},
         figures={
             "response": partial(figures.displacements_and_stresses, structure, displacements.frame, members.frame),
+            "axial_forces": partial(figures.axial_forces, structure, members.frame),
             "history": partial(figures.displacement_history, history.frame),
         },
         warnings=ratios.warnings,

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+AXIAL_FORCE = "Axial force (kN, tension positive)"
+
 
 def mode_shapes(structure: Structure, arrays: Mapping[str, Array], figure: "Figure") -> None:
     """The first four distinct modes, each coloured by its movement in the direction that moves most."""
@@ -64,17 +66,31 @@ def _draw_displacements(structure: Structure, joints: pd.DataFrame, members: pd.
 def displacements_and_stresses(
     structure: Structure, joints: pd.DataFrame, members: pd.DataFrame, figure: "Figure"
 ) -> None:
+    if members["stress_ratio"].isna().all():  # no member has a yield stress
+        _draw_displacements(structure, joints, members, figure.subplots())
+        return
     figure.set_size_inches(12, 5)
     left, right = figure.subplots(1, 2)
     _draw_displacements(structure, joints, members, left)
     draw_members(structure, right, colors="0.85", linewidths=0.6)
-    if members["stress_ratio"].notna().any():
-        lines = draw_members(structure, right, array=members["stress_ratio"].to_numpy(), cmap="plasma_r", linewidths=2)
-        lines.set_clim(0, None)
-        figure.colorbar(lines, label="Stress ratio (1 is first yield)")
-    else:  # no member has a yield stress
-        lines = draw_members(structure, right, array=members["axial_max"].to_numpy() / 1000, linewidths=2)
-        figure.colorbar(lines, label="Largest axial force (kN, tension positive)")
+    lines = draw_members(structure, right, array=members["stress_ratio"].to_numpy(), cmap="plasma_r", linewidths=2)
+    lines.set_clim(0, None)
+    figure.colorbar(lines, label="Stress ratio (1 is first yield)")
+
+
+def governing_axial_forces(members: pd.DataFrame) -> Array:
+    """Each member's tension or compression, whichever is larger, in kN."""
+    tension_governs = members["axial_max"] > -members["axial_min"]
+    return np.asarray(members["axial_max"].where(tension_governs, members["axial_min"])) / 1000
+
+
+def axial_forces(structure: Structure, members: pd.DataFrame, figure: "Figure") -> None:
+    """Tension is red, compression is blue, and no force is grey."""
+    forces = governing_axial_forces(members)
+    largest = max(np.abs(forces).max(), 1e-3)  # under 1 N is rounding
+    lines = draw_members(structure, figure.subplots(), array=forces, cmap="coolwarm", linewidths=2)
+    lines.set_clim(-largest, largest)
+    figure.colorbar(lines, label=AXIAL_FORCE)
 
 
 def displacement_history(history: pd.DataFrame, figure: "Figure") -> None:

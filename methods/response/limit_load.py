@@ -6,6 +6,7 @@ import numpy as np
 
 from methods.plugin import Result, Study, merged
 from methods.reporting.samples import outcome_counts
+from methods.reporting.shapes import failure_mode
 from methods.response import figures, tables
 from methods.unmodelled import Yielding
 from models.analysis import LimitLoad, Outcome, Status
@@ -72,4 +73,5 @@ def _path_and_failure(structure: Structure, outcome: Outcome) -> Result:
             "load_path": partial(figures.load_path, found["load_path"].frame, outcome.message, whole_path, collapses),
             "failure_shape": partial(figures.failure_shape, arrays["elements"], arrays["mode"], structure.span),
         },
+        shapes={"Failure mode": failure_mode(arrays)},
     )

@@ -9,6 +9,7 @@ from methods.limit_states.variation import Variation
 from methods.plugin import Result, Study, merged
 from methods.reporting.wording import frame_assumptions, motion_assumptions
 from methods.response import analyses
+from methods.response.figures import AXIAL_FORCE, governing_axial_forces
 from methods.response.limit_load import limit_load
 from methods.response.terms import TERMS
 from methods.unused_inputs import nothing_is_random
@@ -55,7 +56,7 @@ class StructuralResponse:
         if motions:
             assumptions += motion_assumptions(motions)
         heading = Result({}, {"analysis": analysis}, assumptions=assumptions, structure=structure)
-        result = merged(heading, modes, response)
+        result = merged(heading, _leading(response), modes, response)
         return replace(result, answer=_answer(result), colours=_colours(structure, result), terms=TERMS)
 
     def _chosen_analysis(self, shaken: bool) -> str:
@@ -101,6 +102,11 @@ def _note_unused(study: Study, variation: Variation, analysis: str) -> None:
         nothing_is_random(study)
 
 
+def _leading(response: Result) -> Result:
+    """What the report shows of the response before it shows the modes."""
+    return Result({}, figures=response.figures, shapes=response.shapes, neutral_at_zero=[AXIAL_FORCE])
+
+
 def _answer(result: Result) -> str:
     """The main metrics in a sentence, before the caveats that `result` has as its answer."""
     phrases = dict(METRICS_IN_WORDS)
@@ -132,10 +138,7 @@ def _colours(structure: Structure, result: Result) -> dict[str, Array]:
     if members["buckling_ratio"].notna().any():
         colours["Buckling ratio"] = members["buckling_ratio"].to_numpy()
 
-    tension_governs = members["axial_max"] > -members["axial_min"]
-    axial = members["axial_max"].where(tension_governs, members["axial_min"])
-    colours["Axial force (kN)"] = axial.to_numpy() / 1000
-
+    colours[AXIAL_FORCE] = governing_axial_forces(members)
     colours["Displacement (mm)"] = 1000 * _movement_of_members(structure, result)
     return colours
 

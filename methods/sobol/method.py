@@ -22,8 +22,10 @@ INDICES = table(
 )
 ROUGH = 0.1  # the error of an index above which the result warns
 TERMS = SENSITIVITY | {
-    "first_order_*": Term("share of the response's variance that this variable makes alone"),
-    "total_*": Term("share of the variance that this variable makes with its interactions"),
+    "first_order_*": Term(
+        "share of the response's variance that this variable makes alone", name="First-order index of *"
+    ),
+    "total_*": Term("share of the variance that this variable makes with its interactions", name="Total index of *"),
     "mean": Term("of the response"),
     "std": Term("standard deviation of the response"),
     "indices.*_error": Term("either way, at 95%"),

@@ -31,6 +31,7 @@ from runner.output.ci_files import write_ci_files
 from runner.output.ending import Check, RunEnding
 from runner.output.provenance import provenance_of, run_name
 from runner.output.report.cells import metric_term
+from runner.output.report.heading import title_of
 from runner.output.report.page import Page, command, write_report
 from runner.output.run_folder import SOLVER_LOG, RunFolder, finite_metrics
 from runner.output.tracking import Tracker
@@ -141,6 +142,12 @@ class Job:
         ending.assumptions = list(result.assumptions)
         ending.terms = {name: metric_term(name, result.terms, result.bounds) for name in ending.metrics}
         ending.inputs = [(key, value, meaning) for key, value, meaning in ending.inputs if key not in self._unused]
+        ending.title = self._title()
+
+    def _title(self) -> str:
+        if self._experiment.settings.tracking.run_name:
+            return self._ending.name
+        return title_of(self._experiment.method.name, self._recorder.provenance)
 
     def _judge(self, result: Result) -> InputError | None:
         """The error of a condition on an unknown metric is returned, to be raised once the result is safe on disk."""
@@ -154,7 +161,16 @@ class Job:
         return None
 
     def _write(self, result: Result) -> None:
-        page = Page(self._ending, result, self._commands_to_repeat(), self._ending.inputs, self._recorder.provenance)
+        model = self._experiment.model
+        page = Page(
+            self._ending,
+            result,
+            self._commands_to_repeat(),
+            self._ending.inputs,
+            self._recorder.provenance,
+            model=model,
+            account=self._folder.write_account(model),
+        )
         write_ci_files(self._folder.path, [self._ending])
         write_report(self._folder, page)
         self._recorder.write_provenance()

@@ -31,6 +31,7 @@ class RunEnding:
         terms: The meaning and the unit of each metric.
         inputs: Each key that had an effect, its value, and its unit or meaning.
         assumptions: What the result rests on, a sentence each.
+        title: What was studied, and how.
     """
 
     name: str
@@ -44,6 +45,7 @@ class RunEnding:
     terms: dict[str, Term] = field(default_factory=dict)
     inputs: list[tuple[str, Any, str]] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    title: str = ""
 
     @classmethod
     def from_json(cls, parts: dict[str, Any]) -> "RunEnding":

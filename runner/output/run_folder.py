@@ -6,10 +6,12 @@ import numbers
 import os
 import re
 from collections.abc import Mapping, Sequence
+from itertools import chain, count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from methods.plugin import Drawing, Result, Table
+from models.catalog.accounts import HasAccount
 from models.errors import AnalysisError, InputError, warn
 from models.structure import Structure
 from runner.output.ci_files import JUNIT, SUMMARY
@@ -26,6 +28,12 @@ REPORT = "report.html"
 SWEEP = "sweep.json"
 FAILURES = "failures"
 NAME = re.compile(r"\w[\w.-]*")  # safe as a file name, and as an MLflow metric
+
+
+class AccountTable(NamedTuple):
+    title: str
+    frame: "pd.DataFrame"
+    file: str  # in the run's folder
 
 
 class RunFolder:
@@ -54,6 +62,26 @@ class RunFolder:
             self._export(result.structure)
         for name, drawing in result.figures.items():
             self.draw(f"figures/{name}.png", drawing)
+
+    def write_account(self, model: Any) -> list[AccountTable]:
+        """The tables that a model gives of itself, if any. A fault here costs only those."""
+        if not isinstance(model, HasAccount):
+            return []
+        try:
+            account = model.account()
+        except Exception as error:
+            warn(f"The model's account of itself could not be made ({type(error).__name__}: {error}).")
+            return []
+        tables = []
+        for title, frame in account.items():
+            name = self._free_name("tables/model_" + "_".join(re.findall(r"\w+", title.lower()))[:60], ".csv")
+            write_csv(frame, self.new_file(name))
+            tables.append(AccountTable(title, frame, name))
+        return tables
+
+    def _free_name(self, stem: str, suffix: str) -> str:
+        numbered = (f"{stem}_{number}{suffix}" for number in count(2))
+        return next(name for name in chain([stem + suffix], numbered) if name not in self.written)
 
     def _export(self, structure: Structure) -> None:
         from models.catalog.tables.export import tables_of

@@ -4,7 +4,7 @@ import json
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,8 @@ from runner.output.tracking_store import artifact_location, connect
 LONGEST_VALUE = 6000
 PARENT = "mlflow.parentRunId"
 DEFAULT_EXPERIMENT = "Default"  # the one that the UI opens on
+KIND = "mlflow.experimentKind"
+KIND_WITH_RUNS = "custom_model_development"  # "Machine learning" in the UI, as opposed to GenAI
 
 
 def _warn_of(reason: str) -> None:
@@ -50,6 +52,15 @@ class Tracker:
                 run = self._client.create_run(self._experiment_id, tags=tags, run_name=provenance["name"])
                 self.run_id = run.info.run_id
             self._log_missing(provenance)
+            self._mark_experiment()
+
+    def _mark_experiment(self) -> None:
+        """As one of runs, unless it has a kind. A user who may add runs but not edit the experiment loses nothing."""
+        from mlflow.exceptions import MlflowException
+
+        with suppress(MlflowException):
+            if KIND not in self._client.get_experiment(self._experiment_id).tags:
+                self._client.set_experiment_tag(self._experiment_id, KIND, KIND_WITH_RUNS)
 
     def mend(self, provenance: Mapping[str, Any]) -> bool:
         """Give a run that has ended the parameters that it lacks, and say whether there were any."""

@@ -8,6 +8,7 @@ from pandas.api.types import is_numeric_dtype
 
 from methods.glossary import Term, Terms
 from models.conditions import Condition
+from runner.output.report.cells import named
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +28,7 @@ def plot_sweep(
     for limit in limits:
         axes.axhline(limit.limit, color="firebrick", linestyle="--", label=f"require {limit}")
     _set_ticks(axes, table[across])
-    axes.set(xlabel=_axis_label(across, terms), ylabel=_axis_label(metric, terms))
+    axes.set(xlabel=_axis_label(across, terms), ylabel=_metric_label(metric, terms))
     if missing := table[metric].isna().sum():
         axes.set(title=f"{missing} of {len(table)} runs gave no {metric}")
     _, labels = axes.get_legend_handles_labels()
@@ -66,9 +67,13 @@ def _set_ticks(axes: "Axes", values: pd.Series) -> None:
         axes.set_xticks(range(len(names)), names)
 
 
+def _metric_label(metric: str, terms: Terms) -> str:
+    return ", ".join(filter(None, (named(metric, terms), terms.get(metric, Term()).unit)))
+
+
 def _axis_label(name: str, terms: Terms) -> str:
     """With its unit, or else its meaning."""
-    meaning, unit = terms.get(name, Term())
+    meaning, unit, _ = terms.get(name, Term())
     if unit:
         return f"{name} ({unit})"
     return "\n".join([name, *textwrap.wrap(meaning, 38, max_lines=3)])

@@ -11,16 +11,16 @@ import pandas as pd
 
 from methods.glossary import Term, Terms
 from methods.plugin import Result
-from models.conditions import Condition
-from models.errors import suggestion, warn
 from runner import console
 from runner.config.descriptions import Row
 from runner.config.settings import parse_condition
 from runner.exit_codes import ExitCode
 from runner.output.ending import RunEnding
 from runner.output.provenance import library_versions
+from runner.output.report.cells import named
 from runner.output.report.page import Page, command, write_report
 from runner.output.run_folder import RunFolder, write_csv
+from runner.sweep.main_metric import differs, main_metric
 from runner.sweep.plot import plot_sweep
 
 if TYPE_CHECKING:
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 
 TABLE = "summary.csv"
 PLOT = "summary.png"
-USUAL = ("reliability", "beta")
 STATES = {
     ExitCode.DONE: "done",
     ExitCode.FAILED: "failed",
@@ -47,7 +46,7 @@ def summarise(folder: RunFolder, record: Mapping[str, Any], points: Sequence["Po
     write_csv(table, folder.new_file(TABLE))
 
     conditions = [parse_condition(check.condition) for point in points for check in point.ending.checks]
-    metric = _main_metric(points, wanted, conditions)
+    metric = main_metric([point.ending for point in points], wanted, conditions)
     if metric:
         limits = {condition for condition in conditions if condition.metric == metric}
         folder.draw(PLOT, partial(plot_sweep, table, swept or ["run"], metric, limits, _terms(points, swept)))
@@ -79,6 +78,7 @@ def _page(
 ) -> Page:
     terms = _terms(points, swept)
     done = [point.ending for point in points if point.ending.metrics]
+    title = record.get("title") or _title(done, swept)
     result = Result(
         metrics={},
         labels={"audit": _audits(done)},
@@ -86,7 +86,7 @@ def _page(
         assumptions=_shared([run.assumptions for run in done]),
     )
     return Page(
-        ending=RunEnding(record["name"], warnings=_counted_warnings(points), terms=terms),
+        ending=RunEnding(record["name"], warnings=_counted_warnings(points), terms=terms, title=title),
         result=result,
         commands=[command([*record["flags"], *record["overrides"]])],
         inputs=_shared_inputs([run.inputs for run in done], swept),
@@ -95,6 +95,14 @@ def _page(
         answers=[(run.name, run.answer) for run in done if run.answer],
         sample=_sample(folder, points, metric),
     )
+
+
+def _title(runs: Sequence[RunEnding], swept: list[str]) -> str:
+    """What the runs' titles share, which is the method, the model or both, and what was swept."""
+    shared = ": ".join(_shared([run.title.split(": ") for run in runs]))
+    varied = ", ".join(key.split(".", 1)[-1].replace("_", " ").replace(".", " ") for key in swept)
+    comparison = f"compared by {varied}" if varied else "as a sweep"
+    return f"{shared or 'Studies'}, {comparison}"
 
 
 def _show(folder: RunFolder, table: pd.DataFrame, swept: list[str], metric: str | None) -> None:
@@ -172,8 +180,11 @@ def _answer(table: pd.DataFrame, points: Sequence["Point"], metric: str | None, 
         return f"None of the {len(points)} runs gave a result ({states})."
     values = table[metric].astype(float)
     unit = f" {terms.get(metric, Term()).unit}".rstrip()
+    opening = f"{named(metric, terms)}, over {len(points)} runs ({states}),"
+    if not differs(values.dropna().tolist()):
+        return f"{opening} is {values.min():.4g}{unit} in every run that gives it."
     low, high = (f"{values[row]:.4g}{unit} ({points[row].ending.name})" for row in (values.idxmin(), values.idxmax()))
-    return f"Over {len(points)} runs ({states}), {metric} goes from {low} to {high}."
+    return f"{opening} goes from {low} to {high}."
 
 
 def _as_numbers(column: pd.Series) -> pd.Series:
@@ -185,18 +196,3 @@ def _as_numbers(column: pd.Series) -> pd.Series:
     if not usual:
         return column
     return numbers
-
-
-def _main_metric(points: Sequence["Point"], wanted: str | None, conditions: list[Condition]) -> str | None:
-    """The one asked for, or else one in `require`, a usual one, or the method's first; best if all runs have it."""
-    results = [point.ending for point in points if point.ending.metrics]
-    known = dict.fromkeys(name for result in results for name in result.metrics)
-    if wanted in known:
-        return wanted
-    if wanted and known:
-        warn(f"sweep_metric: {wanted} is no metric of these runs, so another is plotted.{suggestion(wanted, known)}")
-    required = [condition.metric for condition in conditions]
-    headline = [name for result in results for name in result.headline]
-    candidates = [name for name in (*required, *USUAL, *headline) if name in known]
-    in_every_run = [name for name in candidates if all(name in result.metrics for result in results)]
-    return next(iter(in_every_run or candidates), None)

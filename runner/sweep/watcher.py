@@ -45,6 +45,7 @@ class Sweep:
         self._record: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
             "name": tracking.run_name or _sweep_name(overrides, swept),
+            "title": tracking.run_name or "",
             "overrides": typed,
             "flags": ["-m", *config_dir_flags(hydra.runtime)],
             "swept": swept,

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from methods.glossary import Term, Terms, term_of
+from methods.plain_names import plain_name
 from runner.output.ending import RunEnding
 
 if TYPE_CHECKING:
@@ -39,6 +40,12 @@ class Excerpt:
         return sum(width for place, width in enumerate(widths) if place not in self.prose) > 120
 
     @cached_property
+    def texts(self) -> list[int]:
+        """The columns of text, which are set to the left."""
+        columns = zip(*self.rows, strict=True)
+        return [place for place, cells in enumerate(columns) if all(isinstance(cell, str) for cell in cells)]
+
+    @cached_property
     def prose(self) -> list[int]:
         """The columns of long text, which go on a line of their own under each row."""
         columns = list(zip(*self.rows, strict=True))[1:]
@@ -46,13 +53,17 @@ class Excerpt:
 
 
 def excerpt(
-    frame: "pd.DataFrame", sort_by: str = "", most_rows: int = MOST_ROWS, terms: Mapping[str, Term] | None = None
+    frame: "pd.DataFrame",
+    sort_by: str = "",
+    most_rows: int = MOST_ROWS,
+    terms: Mapping[str, Term] | None = None,
+    may_be_a_curve: bool = True,
 ) -> Excerpt:
     """The part of a table that a page has room for. `sort_by` is as in `Table`, and `terms` is by column."""
     order = ""
     if sort_by:
         frame, order = _sorted(frame, sort_by)
-    elif len(frame) > max(A_CURVE, most_rows):
+    elif may_be_a_curve and len(frame) > max(A_CURVE, most_rows):
         most_rows = START_OF_A_CURVE
     filled = _without_empty_columns(frame)
     part = filled.iloc[:most_rows, :MOST_COLUMNS]
@@ -98,9 +109,11 @@ def metric_term(name: str, terms: Terms, bounded: Mapping[str, Any]) -> Term:
     """The meaning and unit of a metric, which may be the `_lower` or `_upper` end of one in `bounded`."""
     metric, _, end = name.rpartition("_")
     if metric in bounded and end in BOUNDS:
+        term = term_of(metric, terms)
         return Term(
             f"the {BOUNDS[end]} that {metric} can be, given the analyses that reached no result",
-            term_of(metric, terms).unit,
+            term.unit,
+            f"{plain_name(metric, term)}, {end} bound",
         )
     return term_of(name, terms)
 
@@ -135,4 +148,12 @@ def _shown_number(value: Real, digits: int) -> str:
 
 def plain_answer(ending: RunEnding) -> str:
     """The first headline metrics as a sentence, for a method that gives no answer of its own."""
-    return "; ".join(f"{name} is {shown(ending.metrics[name])}" for name in ending.headline[:3]) + "."
+    return " ".join(f"{named(key, ending.terms)} is {shown(ending.metrics[key])}." for key in ending.headline[:3])
+
+
+def named(key: str, terms: Terms) -> str:
+    """A metric's plain name, and its key where that says something else."""
+    name = plain_name(key, terms.get(key))
+    if name.lower() == key.replace("_", " ").lower():
+        return name
+    return f"{name} ({key})"

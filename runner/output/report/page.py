@@ -5,22 +5,28 @@ import re
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from methods.glossary import Term, term_of
+from methods.glossary import Term, is_bookkeeping, term_of
+from methods.plain_names import plain_name
 from methods.plugin import Result
 from models.errors import warn
 from runner.config.descriptions import ORDER
 from runner.output.ending import RunEnding
-from runner.output.report import cells, scene
-from runner.output.run_folder import REPORT, RunFolder
+from runner.output.report import cells, heading, scene, schedules
+from runner.output.report.loadings import loadings_of
+from runner.output.run_folder import REPORT, AccountTable, RunFolder
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_RUNS = 2000  # in a sweep's table
 FIGURE_BYTES = 5e6  # of all the figures together; any more are named, and left in their folder
+PAGE_BYTES = 9.3e6  # of the figures and the 3D view together
+BASE_64 = 4 / 3  # bytes in the page, for each byte of a figure
+MOST_LISTED = 100  # rows of a table on the structure
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,36 @@ class Page:
     summary: "pd.DataFrame | None" = None  # of a sweep, with each run's folder in its first column
     answers: Sequence[tuple[str, str]] = ()  # of a sweep's runs, each after its name
     sample: tuple[str, Path] | None = None  # the run whose structure a sweep shows: what to say of it, and its folder
+    model: Any = None  # which may have load cases
+    account: Sequence[AccountTable] = ()
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A metric or a label."""
+
+    key: str
+    value: Any
+    term: Term
+
+    @property
+    def name(self) -> str:
+        return plain_name(self.key, self.term)
+
+    @property
+    def is_bookkeeping(self) -> bool:
+        """Failed analyses are a finding, if there are any."""
+        return is_bookkeeping(self.key) and not (self.key == "failed" and self.value)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A table on the structure."""
+
+    title: str
+    table: cells.Excerpt
+    file: str = ""
+    remark: str = ""
 
 
 def write_report(folder: RunFolder, page: Page) -> None:
@@ -63,23 +99,51 @@ def _rendered(folder: RunFolder, page: Page) -> str:
         loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     environment.filters["shown"] = cells.shown
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     tables = _excerpts(page.result)
     audit = tables.pop("audit", None)
     discretisation = tables.pop("discretisation", None)
+    drawn, listed = _structure(page)
+    room = min(FIGURE_BYTES, (PAGE_BYTES - scene.size_of(drawn or {})) / BASE_64)
+    figures = _figures([folder.path / name for name in folder.written if name.endswith(".png")], room)
     return environment.get_template("template.html").render(
         page=page,
         groups=ORDER,
         ending=page.ending,
         result=page.result,
+        title=page.ending.title or page.ending.name,
+        date=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
+        choices=heading.choices_in(page.inputs),
+        changes=heading.changes_in(page.inputs, page.provenance.get("stated", ())),
+        contents=_contents(page, bool(figures or drawn), bool(drawn or listed), bool(tables)),
         answer=page.result.answer or cells.plain_answer(page.ending),
         findings=_findings(page.ending, page.result),
         audit=audit,
         discretisation=discretisation,
         tables=tables,
         summary=_summary(page),
-        figures=_figures([folder.path / name for name in folder.written if name.endswith(".png")]),
-        scene=_scene(page),
+        figures=figures,
+        scene=drawn,
+        schedules=listed,
     )
+
+
+def _contents(page: Page, has_figures: bool, has_structure: bool, has_tables: bool) -> dict[str, str]:
+    """The heading of each section that has content, by its anchor, in the template's order."""
+    is_sweep = page.summary is not None
+    shared = " that all runs share" if is_sweep else ""
+    sections = (
+        ("results", "Runs" if is_sweep else "Results", True),
+        ("figures", "Figures", has_figures),
+        ("each-run", "Each run's answer", page.answers),
+        ("structure", "Structure", has_structure),
+        ("assumptions", f"Assumptions{shared}", page.result.assumptions),
+        ("audit", "The solver's audit", True),
+        ("tables", "Tables", has_tables),
+        ("repeat", "To repeat this", True),
+        ("all-inputs", f"Inputs{shared}", page.inputs),
+    )
+    return {anchor: title for anchor, title, content in sections if content}
 
 
 def _excerpts(result: Result) -> dict[str, cells.Excerpt]:
@@ -90,11 +154,12 @@ def _excerpts(result: Result) -> dict[str, cells.Excerpt]:
     return excerpts
 
 
-def _findings(ending: RunEnding, result: Result) -> list[tuple[str, Any, Term]]:
-    """The metrics and labels at the top of the page. The audit's label has a section of its own."""
-    metrics = [(name, value, ending.terms.get(name, Term())) for name, value in ending.metrics.items()]
-    labels = [(name, text, term_of(name, result.terms)) for name, text in result.labels.items() if name != "audit"]
-    return [(name, value, term) for name, value, term in (*metrics, *labels) if name not in result.unshown]
+def _findings(ending: RunEnding, result: Result) -> list[Finding]:
+    """The metrics and labels, with the counts and checks last. The audit's label has a section of its own."""
+    metrics = [Finding(key, value, ending.terms.get(key, Term())) for key, value in ending.metrics.items()]
+    labels = [Finding(key, text, term_of(key, result.terms)) for key, text in result.labels.items() if key != "audit"]
+    findings = [finding for finding in (*metrics, *labels) if finding.key not in result.unshown]
+    return sorted(findings, key=lambda finding: finding.is_bookkeeping)
 
 
 def _summary(page: Page) -> cells.Excerpt | None:
@@ -103,20 +168,30 @@ def _summary(page: Page) -> cells.Excerpt | None:
     return cells.excerpt(page.summary, most_rows=MOST_RUNS, terms=page.ending.terms)
 
 
-def _scene(page: Page) -> dict[str, Any] | None:
-    result = page.result
-    if result.structure:
-        return scene.scene_of(result.structure, result.colours, result.worst_when_low)
+def _structure(page: Page) -> tuple[dict[str, Any] | None, list[Schedule]]:
+    """What the 3D view draws, and the tables of the section on the structure."""
+    account = [Schedule(title, _whole(frame), file) for title, frame, file in page.account]
+    structure = page.result.structure
+    if structure:
+        loadings = loadings_of(structure, page.model)
+        own = [
+            Schedule(title, _whole(frame), remark=schedules.REMARKS.get(title, ""))
+            for title, frame in schedules.schedules_of(structure, loadings).items()
+        ]
+        return scene.scene_of(structure, page.result, loadings), [*own, *account]
     if page.sample:
         _, run_folder = page.sample
-        return scene.scene_in(run_folder / REPORT)
-    return None
+        return scene.scene_in(run_folder / REPORT), account
+    return None, account
 
 
-def _figures(paths: list[Path]) -> dict[str, str]:
-    """Each one's content in base 64, or nothing if there is no room for it."""
+def _whole(frame: "pd.DataFrame") -> cells.Excerpt:
+    return cells.excerpt(frame, most_rows=MOST_LISTED, may_be_a_curve=False)
+
+
+def _figures(paths: list[Path], room: float) -> dict[str, str]:
+    """Each one's content in base 64, or nothing once they have filled `room`, in bytes."""
     figures = {}
-    room = FIGURE_BYTES
     for path in filter(Path.is_file, paths):
         room -= path.stat().st_size
         if room >= 0:

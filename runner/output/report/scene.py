@@ -1,52 +1,169 @@
-"""A structure as the data that `viewer.js` draws, and in figures."""
+"""A structure as the data that the scripts in `viewer` draw."""
 
+import base64
 import json
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from methods.plugin import DisplacedShape, Result
 from models.arrays import Array
-from models.sections.shapes import in_words
-from models.structure import Member, Structure
+from models.structure import Member, Node, Structure
+from runner.output.report import restraints
+from runner.output.report.cells import shown
+from runner.output.report.loadings import Loading
+from runner.output.report.scene_loads import load_arrows
+from runner.output.report.schedules import section_in_words
 
-MOST_MEMBERS = 50_000  # past which only so many are drawn, to keep the page under 10 MB
+MOST_MEMBERS = 50_000  # past which only so many are drawn
 LONGEST_NAME = 40
+SHAPE_BYTES = 3.3e6  # of all the shapes together; any more are named, and not drawn
+LOAD_BYTES = 1.5e6  # the same for the sets of loads
+WHOLE = 32_767  # what 1 is, in 16 bits
 
 
-def scene_of(
-    structure: Structure, colours: Mapping[str, Array], worst_when_low: Collection[str] = ()
-) -> dict[str, Any]:
-    """`colours` and `worst_when_low` are as in `Result`."""
+@dataclass(frozen=True)
+class Box:
+    """The box around a structure."""
+
+    middle: Array
+    diagonal: float
+
+    @classmethod
+    def around(cls, positions: Array) -> "Box":
+        middle = (positions.max(axis=0) + positions.min(axis=0)) / 2
+        return cls(middle, float(np.linalg.norm(np.ptp(positions, axis=0))))
+
+    def scaled(self, positions: Array) -> Array:
+        """So that its middle is at the origin, and its diagonal is 1."""
+        return (positions - self.middle) / self.diagonal
+
+
+def scene_of(structure: Structure, result: Result, loadings: Sequence[Loading]) -> dict[str, Any]:
+    """The structure with its restraints, these sets of loads, and the result's colours and shapes."""
+    box = Box.around(structure.positions)
     members = structure.members[:MOST_MEMBERS]
-    nodes, ends = np.unique([(member.start, member.end) for member in members], return_inverse=True)
-    kinds = list(map(_described, members))
-    numbers = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
+    places = _places(structure)
+    nodes = [structure.nodes[node] for node in places]
+    left_out: list[str] = []
+    arrows = (load_arrows(loading, places, len(members)) for loading in loadings)
+    shapes = (_shape(title, shape, box) for title, shape in result.shapes.items())
     return {
         "facts": list(facts_of(structure).items()),
-        "points": _centred_and_scaled(structure.positions)[nodes].round(5).ravel().tolist(),
-        "supports": [place for place, node in enumerate(nodes) if structure.nodes[node].fixed[2]],
-        "ends": ends.ravel().tolist(),
+        "diagonal": box.diagonal,
+        "middle": box.middle.tolist(),
+        "points": box.scaled(structure.positions)[list(places)].round(5).ravel().tolist(),
+        "joints": [node.name[:LONGEST_NAME] for node in nodes],
+        "supports": _supports(nodes),
+        "springs": _springs(nodes),
+        "floors": _floors(nodes),
+        "ends": [places[node] for member in members for node in (member.start, member.end)],
         "names": [member.name[:LONGEST_NAME] for member in members],
-        "kinds": list(numbers),
-        "kind": [numbers[kind] for kind in kinds],
-        "colours": [_colouring(title, values, title in worst_when_low) for title, values in colours.items()],
+        **_kinds(members),
+        "colours": [_colouring(title, result) for title in result.colours],
+        "loads": _within(LOAD_BYTES, arrows, left_out),
+        "shapes": _within(SHAPE_BYTES, shapes, left_out),
+        "leftOut": left_out,
     }
 
 
-def _centred_and_scaled(positions: Array) -> Array:
-    """So that the box around them has its middle at the origin, and a diagonal of 1."""
-    middle = (positions.max(axis=0) + positions.min(axis=0)) / 2
-    diagonal = np.linalg.norm(np.ptp(positions, axis=0))
-    return (positions - middle) / diagonal
+def _places(structure: Structure) -> dict[int, int]:
+    """The number in the scene of each node that is drawn."""
+    drawn: Iterable[int] = range(len(structure.nodes))
+    if len(structure.members) > MOST_MEMBERS:
+        drawn = sorted({node for member in structure.members[:MOST_MEMBERS] for node in (member.start, member.end)})
+    return {node: place for place, node in enumerate(drawn)}
 
 
-def _colouring(title: str, values: Array, worst_when_low: bool) -> dict[str, Any]:
-    rounded = [float(f"{value:.4g}") if np.isfinite(value) else None for value in values[:MOST_MEMBERS]]
-    return {"title": title, "values": rounded, "worstWhenLow": worst_when_low}
+def _supports(nodes: Sequence[Node]) -> list[dict[str, Any]]:
+    """Each kind of support, with its nodes."""
+    kinds: dict[str, dict[str, Any]] = {}
+    for place, node in enumerate(nodes):
+        if words := restraints.support_in_words(node):
+            kind = kinds.setdefault(words, {"words": words, "held": restraints.held(node), "nodes": []})
+            kind["nodes"].append(place)
+    return list(kinds.values())
+
+
+def _springs(nodes: Sequence[Node]) -> list[list[Any]]:
+    return [
+        [place, np.round(spring.direction, 3).tolist(), restraints.spring_in_words(spring)]
+        for place, node in enumerate(nodes)
+        for spring in node.springs
+    ]
+
+
+def _floors(nodes: Sequence[Node]) -> list[dict[str, Any]]:
+    floors: dict[str, list[int]] = {}
+    for place, node in enumerate(nodes):
+        if node.diaphragm:
+            floors.setdefault(node.diaphragm, []).append(place)
+    return [{"name": name[:LONGEST_NAME], "nodes": places} for name, places in floors.items()]
+
+
+def _kinds(members: Sequence[Member]) -> dict[str, Any]:
+    """The members' descriptions and released ends, each once, and which of them each member has."""
+    kinds = [(_described(member), tuple(end for end, _ in restraints.releases_of(member))) for member in members]
+    numbers = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
+    return {
+        "kinds": [{"words": words, "released": ends} for words, ends in numbers],
+        "kind": [numbers[kind] for kind in kinds],
+    }
+
+
+def _described(member: Member) -> str:
+    words = ", ".join(filter(None, (member.group[:LONGEST_NAME], member.kind, section_in_words(member.section))))
+    return "\n".join([words, *restraints.releases_in_words(member)])
+
+
+def _colouring(title: str, result: Result) -> dict[str, Any]:
+    values = result.colours[title][:MOST_MEMBERS]
+    return {
+        "title": title,
+        "values": [float(f"{value:.4g}") if np.isfinite(value) else None for value in values],
+        "worstWhenLow": title in result.worst_when_low,
+        "neutralAtZero": title in result.neutral_at_zero,
+    }
+
+
+def _shape(title: str, shape: DisplacedShape, box: Box) -> dict[str, Any]:
+    """Its movements are over the largest. `largest` is that one in m, or None for a mode."""
+    largest = float(np.linalg.norm(shape.movements, axis=-1).max())
+    return {
+        "title": title,
+        "elements": _packed(box.scaled(shape.elements)),
+        "movements": _packed(shape.movements / (largest or 1.0)),
+        "largest": largest if shape.in_metres else None,
+    }
+
+
+def _packed(values: Array) -> str:
+    """Numbers from -1 to 1, as 16-bit integers in base 64."""
+    integers = np.round(WHOLE * np.clip(values, -1, 1)).astype("<i2")
+    return base64.b64encode(integers.tobytes()).decode()
+
+
+def _within(room: float, parts: Iterable[dict[str, Any]], left_out: list[str]) -> list[dict[str, Any]]:
+    """Those that fit in so many bytes. The titles of the others are added to `left_out`."""
+    kept = []
+    for part in parts:
+        size = size_of(part)
+        if size <= room:
+            kept.append(part)
+            room -= size
+        else:
+            left_out.append(part["title"])
+    return kept
+
+
+def size_of(part: dict[str, Any]) -> int:
+    """In the page, in bytes."""
+    return len(json.dumps(part, separators=(",", ":")))
 
 
 def scene_in(report: Path) -> dict[str, Any] | None:
@@ -59,18 +176,16 @@ def scene_in(report: Path) -> dict[str, Any] | None:
 
 def facts_of(structure: Structure) -> dict[str, str]:
     facts = {
-        "Joints": f"{len(structure.nodes):,}, {sum(node.fixed[2] for node in structure.nodes):,} on supports",
+        "Joints": f"{len(structure.nodes):,}, {sum(node.supported for node in structure.nodes):,} with a support",
         "Members": f"{len(structure.members):,}",
         "Size (x, y, z)": " by ".join(f"{size:.4g}" for size in np.ptp(structure.positions, axis=0)) + " m",
     }
     if len(structure.members) > MOST_MEMBERS:
         facts["Members"] += f", of which the first {MOST_MEMBERS:,} are drawn"
+    if structure.plane:
+        facts["Held in the plane"] = structure.plane
     if structure.loads.any() or structure.total_load.any():
-        facts["Downward load"] = f"{-structure.total_load[2] / 1000:.5g} kN"
+        facts["Downward load"] = f"{shown(-structure.total_load[2] / 1000)} kN"
     if mass := structure.total_mass:
-        facts["Mass"] = f"{mass / 1000:.5g} t"
+        facts["Mass"] = f"{shown(mass / 1000)} t"
     return facts
-
-
-def _described(member: Member) -> str:
-    return ", ".join(filter(None, (member.group[:LONGEST_NAME], member.kind, in_words(member.section))))
