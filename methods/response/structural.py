@@ -104,7 +104,7 @@ def _note_unused(study: Study, variation: Variation, analysis: str) -> None:
 
 def _leading(response: Result) -> Result:
     """What the report shows of the response before it shows the modes."""
-    return Result({}, figures=response.figures, shapes=response.shapes, neutral_at_zero=[AXIAL_FORCE])
+    return Result(response.metrics, figures=response.figures, shapes=response.shapes, neutral_at_zero=[AXIAL_FORCE])
 
 
 def _answer(result: Result) -> str:

@@ -24,8 +24,8 @@ LONGEST_NAME = 24
 NO_FORCE = 1e-9  # of the largest part of a resultant
 
 REMARKS = {
-    "Sections": "Iy is about the strong axis. The length is that of all these members together. "
-    "Each member is in model/members.csv.",
+    "Sections": "Iy and Iz are about the principal axes. In a beam with no roll, Iy resists bending under gravity. "
+    "The length is that of all these members together. Each member is in model/members.csv.",
     "Materials": "Hardening is the tangent modulus after yield, over E.",
     "Supports, releases and floors": "x, y and z are the global translations, and rx, ry and rz the rotations. "
     "A released end passes none of the named moments, which are about the member's own axes.",

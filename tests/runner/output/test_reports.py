@@ -94,11 +94,11 @@ def opened(browser):
 
 def hovered(page):
     """What the viewer says of the first member that the pointer meets."""
-    page.locator("canvas").scroll_into_view_if_needed()
-    box = page.locator("canvas").bounding_box()
-    for step in range(60):
+    page.locator("#viewer canvas").scroll_into_view_if_needed()
+    box = page.locator("#viewer canvas").bounding_box()
+    for step in range(-20, 60):
         page.mouse.move(box["x"] + box["width"] * (0.5 + step / 400), box["y"] + box["height"] * (0.5 + step / 2000))
-        if page.locator("#hover").is_visible():
+        if page.locator("#hover").is_visible() and page.inner_text("#hover").startswith("Member"):
             return page.inner_text("#hover")
     return ""
 
@@ -168,7 +168,7 @@ def test_markup_shows_as_text_and_inputs_have_units(run, rendered, opened, tmp_p
 @pytest.mark.guard
 def test_a_reviewer_sees_units_and_only_the_inputs_that_count(run, undrawn, opened, tmp_path):
     page = opened(run("method=fosm").folder)
-    assert re.search(r"\ntolerance\t0\.017\d+ m\ton the governing", page.inner_text("#findings"))
+    assert re.search(r"\nLength tolerance\t0\.017\d+ m\ttolerance\ton the governing", page.inner_text("#findings"))
     assert "force\nN" in page.locator("th").all_inner_texts() and "solver.tolerance" in page.inner_text("#inputs")
 
     (tmp_path / "own.csv").write_text("type,grade\nside_column,b\n")
@@ -191,7 +191,9 @@ def test_a_sweeps_report_has_what_its_runs_share(run, undrawn, opened):
     page = opened(
         run("-m", "method=fosm", "model.top=10,15", "require=[tolerance>0.001]", "sweep_metric=tolerance").folder
     )
-    assert re.search(r"tolerance goes from 0\.015\d+ m \(model.top=10\)", page.inner_text("#answer"))
+    assert re.search(
+        r"\(tolerance\), over 2 runs .* goes from 0\.015\d+ m \(model.top=10\)", page.inner_text("#answer")
+    )
     inputs = page.inner_text("#inputs")
     assert "model.bottom\t20\tm" in inputs and "model.top" not in inputs
     assert page.locator("#answers li").count() == 2 and "Length errors are normal" in page.inner_text("body")
@@ -222,7 +224,7 @@ def test_the_worst_member_is_red(run, undrawn, opened, method, pick):
     page.add_init_script(NOTES_RED_LINES)
     page.reload()
     x, y = page.evaluate("window.red[0]")
-    page.locator("canvas").hover(position={"x": x, "y": y})
+    page.locator("#viewer canvas").hover(position={"x": x, "y": y})
     known = sorted(value for value in values if value is not None)
     said = float(page.inner_text("#hover").split("\n")[2].rpartition(": ")[2])
     assert abs(said - pick(known)) <= (known[-1] - known[0]) / 9 > 0
@@ -258,12 +260,9 @@ def test_rounding_noise_is_hidden_but_a_small_probability_is_not():
 @pytest.mark.guard
 def test_a_sweeps_report_leads_to_its_runs(run, rendered, opened, plugin):
     page = opened(run(*plugin, "-m", "method=echo", "seed=-1,2", "method.value=3,4").folder)
-    assert (
-        "beta goes from 3 (seed=2 method.value=3) to 4" in page.inner_text("#answer")
-        and page.locator("img").count() == 1
-    )
+    assert "goes from 3 (seed=2 method.value=3) to 4" in page.inner_text("#answer") and page.locator("img").count() == 1
     page.get_by_role("link", name="3").click()
-    assert page.inner_text("#answer") == "beta is 4."
+    assert page.inner_text("#answer") == "Reliability index (beta) is 4."
 
 
 @pytest.mark.slow

@@ -53,6 +53,16 @@ def test_a_sweep_over_sites_gives_three_whole_runs(shell, tmp_path):
         assert {"tables/samples.csv", "figures/density_surface.png"} <= logged
 
 
+def test_an_experiment_is_marked_as_one_of_runs_unless_it_has_a_kind(tmp_path):
+    def kind_after_a_run():
+        Tracker(Tracking(), tmp_path).start({"name": "a", "config": {}, "choices": {}, "versions": {}})
+        return runs_in(tmp_path / "mlflow.db")[0].get_experiment("0").tags["mlflow.experimentKind"]
+
+    assert kind_after_a_run() == "custom_model_development"
+    runs_in(tmp_path / "mlflow.db")[0].set_experiment_tag("0", "mlflow.experimentKind", "genai_development")
+    assert kind_after_a_run() == "genai_development"
+
+
 def test_the_tracking_uri_input_hashes_and_a_failed_run(command, undrawn, plugin, tmp_path, monkeypatch):
     record = write_record(tmp_path / "地震 (1).AT2")
     (tmp_path / "elsewhere").mkdir()

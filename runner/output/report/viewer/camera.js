@@ -1,7 +1,7 @@
 // From the structure's coordinates, in which its box has a diagonal of 1, to a canvas. The projection is parallel.
 const AXES = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
 const DIRECTIONS = {
-  "3D": { turn: -0.5, tilt: 0.5 },
+  "3D": { turn: -0.36, tilt: 0.45 },
   Plan: { turn: 0, tilt: Math.PI / 2 },
   Front: { turn: 0, tilt: 0 },
   Side: { turn: -Math.PI / 2, tilt: 0 },
@@ -49,6 +49,12 @@ class Camera {
     const across = x * Math.cos(this.turn) - y * Math.sin(this.turn);
     const away = x * Math.sin(this.turn) + y * Math.cos(this.turn);
     return [across, -(z * Math.cos(this.tilt) + away * Math.sin(this.tilt))];
+  }
+
+  // Whether a vector points at the reader.
+  faces([x, y, z]) {
+    const away = x * Math.sin(this.turn) + y * Math.cos(this.turn);
+    return z * Math.sin(this.tilt) > away * Math.cos(this.tilt);
   }
 
   place(point) {

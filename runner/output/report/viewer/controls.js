@@ -84,6 +84,8 @@ addEventListener("beforeprint", drawPlates);
 addEventListener("afterprint", removePlates);
 draw();
 
-// The section on the structure opens on the model's first view, which the menu's other views would hide.
+// The section on the structure shows the supports and the loads, unless the menu opens on them.
 const still = document.querySelector("#model-view canvas");
-drawView(still, new Camera(still), views.find(({ group }) => group === "Model"), 1);
+const firstOfModel = views.find(({ group }) => group === "Model");
+still.parentElement.hidden = firstOfModel === views[0];
+drawView(still, new Camera(still), firstOfModel, 1);

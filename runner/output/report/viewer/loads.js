@@ -5,18 +5,20 @@ const LINE_SPACING = 30;  // pixels between the arrows of a line load
 
 const sizeOf = (vector) => Math.hypot(...vector);
 
-// From the tail of a load's arrow to its tip, in pixels.
-function arrowOf(sheet, vector, largest, longest) {
-  const size = sizeOf(vector);
-  if (!size) return [0, 0];
-  const length = longest * Math.max(SHORTEST, size / largest);
-  return sheet.camera.turned(vector).map((part) => (length * part) / size);
+// The pixels for each unit of a load of this size.
+const pixelsFor = (size, largest, longest) => (longest * Math.max(SHORTEST, size / largest)) / (size || 1);
+
+// The lines of a load's arrow. Seen from its end, it is a cross if it points away, and else a diamond.
+function loadLines(sheet, tip, vector, pixels, heads) {
+  const step = moved([0, 0], sheet.camera.turned(vector), pixels);
+  if (sizeOf(step) > 0.05 * pixels * sizeOf(vector)) return arrowLines(tip, step, heads);
+  if (sheet.camera.faces(vector)) return [offsets(tip, [[-7, 0], [0, 7], [7, 0], [0, -7], [-7, 0]])];
+  return [offsets(tip, [[-6, -6], [6, 6]]), offsets(tip, [[-6, 6], [6, -6]])];
 }
 
-// The lines of an arrow. A moment has two heads. An arrow that is seen from its end is a cross.
+// `step` goes from its tail to its tip. A moment has two heads.
 function arrowLines(tip, step, heads = 1) {
   const length = sizeOf(step);
-  if (length < 2) return [offsets(tip, [[-5, -5], [5, 5]]), offsets(tip, [[-5, 5], [5, -5]])];
   const along = step.map((part) => (part / length) * Math.min(12, 0.6 * length));
   const lines = [[moved(tip, step, -1), tip]];
   for (let head = 0; head < heads; head++) {
@@ -35,8 +37,9 @@ function explainLoad(sheet, words, colour, heads) {
 function drawArrows(sheet, loads, colour, name, unit, heads) {
   if (!loads.length) return;
   const largest = largestOf(loads.map(([, vector]) => sizeOf(vector)));
-  const longest = loads.length > 60 ? 45 : 85;
-  const lines = loads.flatMap(([at, vector]) => arrowLines(at, arrowOf(sheet, vector, largest, longest), heads));
+  const longest = loads.length > 200 ? 45 : 80;
+  const lines = loads.flatMap(([at, vector]) =>
+    loadLines(sheet, at, vector, pixelsFor(sizeOf(vector), largest, longest), heads));
   sheet.stroke(lines, colour, loads.length > 2000 ? 1 : 2.5);
   explainLoad(sheet, `${name}, up to ${rounded(largest)} ${unit}`, colour, heads);
 }
@@ -54,13 +57,13 @@ function drawLineLoads(sheet, loads) {
   for (const { member, from, to, first, last } of loads) {
     const [start, end] = [from, to].map((share) => between(...sheet.ends(member), share));
     const gaps = Math.max(1, Math.min(40, Math.round(sizeOf(moved(end, start, -1)) / LINE_SPACING)));
+    const pixels = pixelsFor(Math.max(sizeOf(first), sizeOf(last)), largest, longest);
     const tails = [];
     for (let gap = 0; gap <= gaps; gap++) {
       const tip = between(start, end, gap / gaps);
       const load = between(first, last, gap / gaps);
-      const step = arrowOf(sheet, load, largest, longest);
-      if (sizeOf(load)) lines.push(...arrowLines(tip, step));
-      tails.push(moved(tip, step, -1));
+      if (sizeOf(load)) lines.push(...loadLines(sheet, tip, load, pixels));
+      tails.push(moved(tip, sheet.camera.turned(load), -pixels));
     }
     lines.push(tails);
   }

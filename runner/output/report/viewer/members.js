@@ -2,6 +2,7 @@
 const RISING = ["#3b4cc0", "#5a7de0", "#45a7c8", "#3fb98a", "#9ac23c", "#e3b505", "#ee8019", "#dd4a25", "#b40426"];
 const DIVERGING = ["#2c3cb0", "#4f6fdc", "#7b9ff0", "#a3bbe8", "#c9c9c9", "#ecb59c", "#ee8c6c", "#d9543f", "#b40426"];
 const SHAPE_SIZE = 0.06;  // the largest movement as it is drawn, over the structure's diagonal
+const STEEPEST = 0.35;  // rad, the most that an element turns as it is drawn
 const members = scene.names.map((_, member) => member);
 const lineWidth = members.length > 5000 ? 1 : 3;
 
@@ -35,7 +36,7 @@ function drawShaded(sheet, title, lines, values, { low, high, shades, weight }) 
     sheet.stroke(group.lines, group.colour, lineWidth * (1 + 0.8 * group.weight));
   }
   const shares = high > low ? [0, 0.5, 1] : [0.5];
-  sheet.drawScale(title, shades, shares.map((share) => [share, rounded(low + share * (high - low))]));
+  sheet.drawScale(title, shades, shares.map((share) => [share, rounded(low + share * (high - low), 3)]));
 }
 
 function drawColouredMembers(sheet, colouring) {
@@ -57,10 +58,20 @@ function enlargement(largest, size) {
   return Math.max(1, rounded((size * scene.diagonal) / largest, 1));
 }
 
+// Less than SHAPE_SIZE for a shape of short waves, such as that of members which buckle.
+function readableSize(ends, movements) {
+  let size = SHAPE_SIZE;
+  for (let start = 0; start < ends.length; start += 2) {
+    const [length, gap] = [ends, movements].map((all) => Math.hypot(...moved(all[start + 1], all[start], -1)));
+    if (length > 1e-3) size = Math.min(size, (STEEPEST * length) / gap);
+  }
+  return Math.max(size, SHAPE_SIZE / 10);
+}
+
 function drawShape(sheet, shape, times) {
   shape.unpacked ??= [shape.elements, shape.movements].map(unpacked);
   const [ends, movements] = shape.unpacked;
-  let size = times * SHAPE_SIZE;
+  let size = times * readableSize(ends, movements);
   let [title, high, words] = ["Movement over the largest", 1, `${shape.title}, at no true size`];
   if (shape.largest !== null) {
     const factor = shape.largest ? enlargement(shape.largest, size) : 1;
