@@ -28,6 +28,8 @@ def warn_of_members(structure: Structure, sheets: Sheets) -> None:
     _warn(sheets, (of_stated(member.section) for member in members))
     _warn(sheets, map(_of_thick_plate, members, grades))
     _warn(sheets, map(functools.partial(_of_leaning_column, structure), members, has_angle))
+    if sheets.axes.up == "y" and structure.plane == "xz":
+        _warn(sheets, map(_of_inertia_about_z, members, has_angle))
     if structure.residual_stress and not any(map(_has_residual_stress, {member.section for member in members})):
         warn("model.residual_stress has no effect: only I-sections have a pattern of residual stress.")
 
@@ -101,6 +103,12 @@ def _of_leaning_column(structure: Structure, member: Member, has_angle: bool) ->
         "this member leans more than 1/20, so it is no column, and its depth lies in the plane of its lean, not along "
         "x. Check that, and give its angle"
     )
+
+
+def _of_inertia_about_z(member: Member, has_angle: bool) -> str:
+    if has_angle or member.kind != "beam" or member.section.inertia_z <= 1.01 * member.section.inertia_y:
+        return ""
+    return "inertias are about the member's own axes, so it bends in this plane with inertia_y, its smaller one"
 
 
 def _has_residual_stress(section: Section) -> bool:

@@ -13,7 +13,7 @@ from tests.examples import configured
 
 
 def built_in(name):
-    with input_files({f"../data/{name}/{table}.csv": ROOT / "conf/model" for table in ("nodes", "members")}):
+    with input_files({f"../data/{name}/{table}.csv": ROOT / "conf/model" for table in ("nodes", "members", "loads")}):
         return configured("model", name).structure()
 
 
@@ -30,7 +30,7 @@ def test_it_has_the_symmetry_that_it_states_and_the_mass_of_its_loads(name, symm
 def test_the_space_truss_first_buckles_in_its_top_chord_at_about_twice_its_load():
     """Euler's load of each bar, and the forces of a first-order analysis."""
     structure = built_in("space_truss")
-    compression = -linear_tension(subdivide(replace(structure, segments=1)))
+    compression = -linear_tension(subdivide(replace(structure, segments=1, bow=0)))
     rigidities = np.array([210e9 * bar.section.inertia_y / structure.length(bar) ** 2 for bar in structure.members])
     ratios = compression / (np.pi**2 * rigidities)
     assert 1.8 < 1 / ratios.max() < 2.3
