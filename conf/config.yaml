@@ -13,7 +13,7 @@ max_failed_share: 0.1 # the run fails if a larger share of any kind of analysis 
 cache: true # store each finished analysis, so that the same command resumes
 cache_dir: outputs/cache # from the working folder; runs may share one
 cache_limit: 2.0 # GB, past which the analyses that were used longest ago go
-sweep_metric: null # that a sweep plots; null for the first in require, or the method's main one
+sweep_metric: null # that a sweep plots; null for the first that differs between its runs
 require: [] # conditions on metrics, such as ["beta>=3.2"]; exit code 3 if one is not met
 tracking:
   enabled: true # record the run in MLflow

@@ -78,7 +78,7 @@ class Capacity:
     def _analysis(self, losses: Array | None) -> LimitLoad | Static:
         if self._kind in LOAD_FACTORS:
             return LimitLoad(self._structure, losses, detailed=losses is None, ultimate=self._kind == "ultimate")
-        return Static(self._structure, losses=losses)
+        return Static(self._structure, losses=losses, detailed=losses is None)
 
     def _solve(self, points: list[Array] | list[None]) -> list[Outcome]:
         outcomes = self._study.analyse([self._analysis(point) for point in points])

@@ -37,7 +37,7 @@ def modal(study: Study, structure: Structure, modes: int) -> Result:
 
 
 def static(study: Study, structure: Structure, factor: float) -> Result:
-    (outcome,) = study.analyse([Static(structure, factor)])
+    (outcome,) = study.analyse([Static(structure, factor, detailed=True)])
     counts = outcome_counts([outcome])
     labels = {"status": outcome.status.value}
     if outcome.status is not Status.OK:

@@ -173,12 +173,11 @@ def _structure(page: Page) -> tuple[dict[str, Any] | None, list[Schedule]]:
     account = [Schedule(title, _whole(frame), file) for title, frame, file in page.account]
     structure = page.result.structure
     if structure:
-        loadings = loadings_of(structure, page.model)
         own = [
             Schedule(title, _whole(frame), remark=schedules.REMARKS.get(title, ""))
-            for title, frame in schedules.schedules_of(structure, loadings).items()
+            for title, frame in schedules.schedules_of(structure, page.model).items()
         ]
-        return scene.scene_of(structure, page.result, loadings), [*own, *account]
+        return scene.scene_of(structure, page.result, loadings_of(structure, page.model)), [*own, *account]
     if page.sample:
         _, run_folder = page.sample
         return scene.scene_in(run_folder / REPORT), account

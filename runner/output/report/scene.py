@@ -44,7 +44,7 @@ class Box:
         return (positions - self.middle) / self.diagonal
 
 
-def scene_of(structure: Structure, result: Result, loadings: Sequence[Loading]) -> dict[str, Any]:
+def scene_of(structure: Structure, result: Result, loadings: Iterable[Loading]) -> dict[str, Any]:
     """The structure with its restraints, these sets of loads, and the result's colours and shapes."""
     box = Box.around(structure.positions)
     members = structure.members[:MOST_MEMBERS]

@@ -3,10 +3,9 @@
 import functools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
 
 from methods.reporting.figure_text import fitted
 from models.sections.rolled import rolled_sections
@@ -14,14 +13,13 @@ from models.sections.section import Section
 from models.sections.shapes import in_words, shape_of
 from models.structure import Material, Member, Node, Structure
 from runner.output.report import restraints
-from runner.output.report.loadings import Loading
+from runner.output.report.loadings import load_totals
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_NAMES = 4  # in one cell
 LONGEST_NAME = 24
-NO_FORCE = 1e-9  # of the largest part of a resultant
 
 REMARKS = {
     "Sections": "Iy and Iz are about the principal axes. In a beam with no roll, Iy resists bending under gravity. "
@@ -30,13 +28,15 @@ REMARKS = {
     "Supports, releases and floors": "x, y and z are the global translations, and rx, ry and rz the rotations. "
     "A released end passes none of the named moments, which are about the member's own axes.",
     "Loads": "z is up. The sums are before any factor or random value that the method applies.",
+    "Load cases": "z is up. Each case's sums are before its factor, and a case with the factor 0 is off. "
+    "A method may apply other factors, such as random ones.",
 }
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
 
-def schedules_of(structure: Structure, loadings: Sequence[Loading]) -> dict[str, "pd.DataFrame"]:
+def schedules_of(structure: Structure, model: Any) -> dict[str, "pd.DataFrame"]:
     """Each table that has rows, under its title. The headers state the units."""
     import pandas as pd
 
@@ -46,7 +46,7 @@ def schedules_of(structure: Structure, loadings: Sequence[Loading]) -> dict[str,
         "Sections": _sections(structure, labels),
         "Materials": _materials(by_material, labels),
         "Supports, releases and floors": _restraints(structure),
-        "Loads": _loads(loadings),
+        **load_totals(structure, model),
     }
     return {title: pd.DataFrame(rows) for title, rows in tables.items() if rows}
 
@@ -113,21 +113,6 @@ def _restraints_of(node: Node) -> list[str]:
     floor = node.diaphragm and f"Rigid floor {node.diaphragm[:LONGEST_NAME]}"
     springs = map(restraints.spring_in_words, node.springs)
     return list(filter(None, (restraints.support_in_words(node), *springs, floor)))
-
-
-def _loads(loadings: Sequence[Loading]) -> list[dict[str, Any]]:
-    rows = []
-    for loading in loadings:
-        structure = loading.structure
-        row: dict[str, Any] = {
-            "loads": loading.title,
-            "loaded joints": int(structure.loads.any(axis=1).sum()),
-            "loaded members": sum(member.is_loaded for member in structure.members),
-        }
-        total = structure.total_load
-        total = np.where(np.abs(total) < NO_FORCE * np.abs(total).max(), 0.0, total)
-        rows.append(row | {f"sum F{axis} (kN)": force / 1000 for axis, force in zip("xyz", total, strict=True)})
-    return rows
 
 
 def _grouped(items: Iterable[Item], keys_of: Callable[[Item], Iterable[Key]]) -> dict[Key, list[Item]]:

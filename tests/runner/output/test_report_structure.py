@@ -18,10 +18,10 @@ from methods.glossary import Term, term_of
 from methods.plain_names import plain_name
 from methods.plugin import DisplacedShape, Result
 from methods.response.figures import axial_forces
+from models.catalog.tables.model import TableModel
 from models.sections.designations import section_named
 from models.structure import FIXED, HINGED, PINNED, Material, Member, Node, PartLoad, PointLoad, Spring, Structure, Tube
 from runner.output.ending import RunEnding
-from runner.output.report.loadings import loadings_of
 from runner.output.report.page import Page, write_report
 from runner.output.report.scene import scene_in, scene_of
 from runner.output.report.schedules import schedules_of
@@ -76,7 +76,7 @@ def unpacked(text):
 
 def test_the_tables_of_a_structure():
     structure = one_storey()
-    tables = schedules_of(structure, loadings_of(structure, None))
+    tables = schedules_of(structure, None)
     sections = tables["Sections"]
     assert sections["section"].str.partition(",")[0].tolist() == ["HEB200", "IPE300", "tube 89 x 4 mm"]
     assert sections[["material", "members", "length (m)"]].values.tolist() == [
@@ -94,7 +94,7 @@ def test_the_tables_of_a_structure():
         "Rigid floor roof": 4,
         "Released at its start: My, Mz": 1,
     }
-    assert tables["Loads"].iloc[0, 1:].tolist() == [2, 3, 10, 0, -(8 * 3 / 2 + 20 + 5 * 6)]
+    assert tables["Loads"].iloc[0, 1:].tolist() == [10, 0, -(8 * 3 / 2 + 20 + 5 * 6)]
 
 
 def test_a_cantilevers_report_in_order_with_its_deflection(run, undrawn, tmp_path):
@@ -112,6 +112,34 @@ def test_a_cantilevers_report_in_order_with_its_deflection(run, undrawn, tmp_pat
     inertia = np.pi / 64 * (0.089**4 - 0.081**4)
     assert shape["largest"] == pytest.approx(1e3 * 2**3 / (3 * 206e9 * inertia), rel=0.01)  # P L^3 / (3 E I)
     assert unpacked(shape["movements"])[-1, 1] == pytest.approx([0, 0, -1], abs=0.01)
+    along = unpacked(shape["elements"])[..., 0] + 0.5
+    assert -unpacked(shape["movements"])[..., 2] == pytest.approx(along**2 * (3 - along) / 2, abs=0.01)
+
+
+def test_load_cases_are_summed_and_drawn(run, undrawn, tmp_path):
+    tables = CANTILEVER | {
+        "loads.csv": "case,member,wz (kN/m),wy (kN/m)\nsnow,1,-0.25,\nwind,1,,0.1\n",
+        "combinations.csv": "combination,dead,snow,wind\nstorm,1.2,,-1.5\n",
+    }
+    for name, text in tables.items():
+        (tmp_path / name).write_text(text)
+    files = {name.removesuffix(".csv"): tmp_path / name for name in tables}
+    model = TableModel(**files, combination={"dead": 1.3, "snow": 2})
+    listed = schedules_of(model.structure(), model)
+    cases = listed["Load cases"].set_index("case").fillna(-1)
+    assert cases.loc[["dead", "snow", "wind", "All, as combined"]].to_numpy() == pytest.approx(
+        np.array([[1.3, 0, 0, -1], [2, 0, 0, -0.5], [0, 0, 0.2, 0], [-1, 0, 0, -2.3]])
+    )
+    assert listed["Load combinations"].iloc[0].tolist() == pytest.approx(
+        ["storm", "1.2 dead - 1.5 wind", 0, -0.3, -1.2]
+    )
+    assert schedules_of(model.under("storm").structure(), model)["Load cases"]["factor"].isna().all()
+
+    keys = [f"model.{key}={path.name}" for key, path in files.items()]
+    done = run("method=response", "model=tables", *keys, "model.combination={dead: 1.3, snow: 2}")
+    drawn = {loads["title"]: loads for loads in scene_in(done.folder / "report.html")["loads"]}
+    assert drawn["Load case wind"]["lines"] == [[0, 0, 1, 0, 0.1, 0]] and not drawn["Load case wind"]["forces"]
+    assert "omits it" not in done.warnings
 
 
 @settings(max_examples=20, derandomize=True)
@@ -197,7 +225,7 @@ def test_the_view_shows_restraints_loads_and_signs_on_screen_and_on_paper(opened
         *("Force, up to 20 kN", "Line load, up to 8 kN/m", "Moment, up to 5 kN m"),
     } <= set(page.evaluate("window.written"))
 
-    page.select_option("select", "All loads")
+    page.select_option("select", "Supports and loads")
     canvas = page.locator("#viewer canvas")
     x, y = np.array(tip) * canvas.bounding_box()["width"] / 1800
     canvas.hover(position={"x": x, "y": y})
