@@ -18,7 +18,11 @@ from models.structure import Structure
 from models.uncertainty.damage import read_inspection
 
 ENOUGH_MEASURED = 20  # members, to fit a normal law to their losses
-AXIS_LABELS = {"limit_load": "Limit load factor", "stiffness": "One over the largest displacement (1/m)"}
+AXIS_LABELS = {
+    "limit_load": "Limit load factor",
+    "ultimate": "Ultimate load factor",
+    "stiffness": "One over the largest displacement (1/m)",
+}
 
 
 @dataclass(frozen=True, kw_only=True)

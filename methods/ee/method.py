@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from methods.ee import effects
-from methods.ee.measured import AXIS_LABELS, MeasuredCapacity
+from methods.ee.measured import MeasuredCapacity
 from methods.ee.ranking import PAPER_FORMAL, PAPER_TRIAL, MemberRanking
 from methods.ee.screening_variables import VariableScreening
 from methods.limit_states.limit_state import ON_VARIABLES
@@ -17,7 +17,6 @@ from models.structure import StructureModel
 from models.uncertainty.damage import Damage
 
 Several = Annotated[Count, Field(ge=2, le=10_000)]
-AXIS_LABELS.setdefault("ultimate", "Ultimate load factor")
 
 
 @options

@@ -34,7 +34,7 @@ class Form(Search):
             parts.append(Result({"beta": betas[0]}))
         if state.is_instant:
             parts.append(checked_by_sampling(study, points, pf))
-        return merged(*parts)
+        return merged(*parts, self.by_member(space, points))
 
     def _indices(self, space: StandardSpace, points: list[DesignPoint]) -> tuple[Array, Result]:
         """Each limit state's reliability index, and what the result says of the approximation. SORM has its own."""

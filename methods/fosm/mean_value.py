@@ -12,6 +12,8 @@ from methods.fosm.reliability import PAPER_PROBABILITY, target_beta
 from methods.glossary import Term
 from methods.limit_states.figures import index_bars
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.member_margins import MemberMargins
+from methods.limit_states.member_planes import at_the_means
 from methods.limit_states.members_own import require_slopes
 from methods.limit_states.nearer_failure import refuse_nearer_failure
 from methods.limit_states.probability import probability_result, system_probability
@@ -46,7 +48,9 @@ class MeanValue:
     def run(self, study: Study) -> Result:
         state = LimitState(study)
         require_slopes(state)
-        margins, slopes = _linearised(state)
+        members = MemberMargins(state)
+        with members.listening():
+            margins, slopes = _linearised(state)
         kept, betas, directions = _planes(state, margins, slopes)
         failure = system_probability(betas, directions, state.system)
         governing = betas.min() if state.system == "series" else betas.max()
@@ -57,7 +61,8 @@ class MeanValue:
         beta = governing  # exact, also where the probability rounds to 0 or 1
         if len(betas) > 1 and 0 < failure < 1:
             beta = probability.metrics["beta"]
-        return merged(probability, _importance(state, kept, betas, slopes), self._verdict(study, beta))
+        by_member = at_the_means(members, _step(state))
+        return merged(probability, _importance(state, kept, betas, slopes), by_member, self._verdict(study, beta))
 
     def _verdict(self, study: Study, beta: float) -> Result:
         """The default target is one for cables, so a verdict is shown only against the user's own."""

@@ -83,7 +83,9 @@ def response_curves(trials: Trials, states: States, measure: str, figure: "Figur
         unit = " (m)" if response == "max_displacement" else ""
         axes.set_xlabel(fitted(response, 30) + unit)
     panels[0].set(ylabel=measure, ylim=0)
-    handles = {label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    handles = {
+        label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
     figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=3)
 
 
@@ -109,7 +111,9 @@ def hazard_curve(hazard: Hazard, evidence: Mapping[str, Evidence], measure: str,
             reach = median * np.exp(np.array([-1.645, 1.645]) * dispersion)
             rate = hazard.annual_rate(median, dispersion)
             axes.axvspan(*reach, color=_colour(state, place), alpha=0.15, linewidth=0)
-            axes.plot(median, rate, "o", color=_colour(state, place), label=f"{fitted(state, 30, 1)}: {rate:.2g} a year")
+            axes.plot(
+                median, rate, "o", color=_colour(state, place), label=f"{fitted(state, 30, 1)}: {rate:.2g} a year"
+            )
     axes.set(xlabel=measure, ylabel="Annual rate of exceedance (1/year)")
     axes.set_title("Each state's rate at its median, and its capacities from 5% to 95%")
     _plain_numbers(axes)

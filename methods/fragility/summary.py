@@ -21,7 +21,9 @@ SIMULATED = (
     "Simulated motions differ less from one another than real records do, so the dispersions are smaller, and the "
     "annual rates lower."
 )
-CERTAIN = "The dispersions hold only what the motions and the variables give. The model and the hazard are taken as exact."
+CERTAIN = (
+    "The dispersions hold only what the motions and the variables give. The model and the hazard are taken as exact."
+)
 
 
 @dataclass(frozen=True, eq=False)

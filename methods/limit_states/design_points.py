@@ -9,7 +9,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -17,6 +17,7 @@ from pydantic import Field
 from methods.limit_states import figures, tables
 from methods.limit_states.callbacks import openturns, require_openturns
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.member_planes import Stencil, at_design_points
 from methods.limit_states.members_own import require_slopes
 from methods.limit_states.nearer_failure import refuse_nearer_failure, within_range
 from methods.limit_states.standard_space import StandardSpace
@@ -86,6 +87,18 @@ class Search:
         points = _found_by(searches, state)
         _check(state, points)
         return points
+
+    def by_member(self, space: StandardSpace, points: list[DesignPoint]) -> Result:
+        """Each member's beta, from the slopes that the searches took last. One that was left out took the medians'."""
+        size = space.state.size
+        step = self.step or _default_step_and_tolerance(space.state)[0]
+        centres = {point.component: point.last for point in points}
+        stencils = []
+        for limit, component in enumerate(space.members.columns):
+            centre = centres.get(component, np.zeros(size))
+            around = np.vstack([centre, centre + step * np.eye(size)])
+            stencils.append(Stencil(around, space.of_members(around)[:, limit]))
+        return at_design_points(space.members, stencils)
 
 
 def _found_by(searches: list["_OneSearch"], state: LimitState) -> list[DesignPoint]:

@@ -59,6 +59,15 @@ def _name_of(condition: Condition) -> str:
     return str(condition)
 
 
+def margin_of(condition: Condition, values: Array) -> Array:
+    """How far these values of its response are on the safe side, as a share of the limit unless that is zero."""
+    sign = 1.0 if ">" in condition.comparison else -1.0
+    margins = (values - condition.limit) * (sign / (abs(condition.limit) or 1.0))
+    if "=" not in condition.comparison:  # on the limit is not safe
+        margins[margins == 0] = -1e-300
+    return margins
+
+
 class LimitState:
     """One limit state or a system of them. Calling it gives the margin, which is negative where the model fails.
 
@@ -223,13 +232,9 @@ class LimitState:
             compare. Where the limit is zero, it is in the response's own unit.
         """
         self._one_sided.check(values)
-        limits = np.array([condition.limit for condition in self.conditions])
-        signs = np.array([1.0 if ">" in condition.comparison else -1.0 for condition in self.conditions])
-        scales = np.where(limits == 0, 1.0, np.abs(limits))
-        margins = (values - limits) * (signs / scales)
+        margins = np.empty_like(values, dtype=float)
         for column, condition in enumerate(self.conditions):
-            if "=" not in condition.comparison:  # on the limit is not safe
-                margins[margins[:, column] == 0, column] = -1e-300
+            margins[:, column] = margin_of(condition, values[:, column])
         margins[collapsed] = -np.inf
         return margins
 

@@ -15,7 +15,10 @@ from models.errors import InputError, suggestion
 from models.solvers.mechanics.bars import buckling_ratios
 from models.structure import Structure
 
+SAY_WHAT_IS_SAFE = " Say what is safe, as in 'uncertainty.safe_if=[max_displacement<0.05]'."
+
 Read = Callable[[Structure, Outcome], float]
+ReadMembers = Callable[[Structure, Outcome], Array]
 
 
 class Reading(NamedTuple):
@@ -26,26 +29,38 @@ class Reading(NamedTuple):
         read: Gives it from the structure and the outcome.
         needs_forces: Whether a time history must be detailed to give it.
         peak: For a response that has a sign under static load, what gives the peak of its size in ground motion.
+        of_members: For the largest of the members' ratios, what gives them all: [member], with NaN for any that is
+            not among them.
     """
 
     kind: Literal["loading", "limit load", "modal"]
     read: Read
     needs_forces: bool = False
     peak: Read | None = None
+    of_members: ReadMembers | None = None
 
 
 def _value(name: str) -> Read:
     return lambda _, outcome: outcome.values[name]
 
 
-def _stress_ratio(structure: Structure, outcome: Outcome) -> float:
-    largest = float(np.fmax.reduce(outcome.arrays["member_forces"][:, 4]))
-    if np.isnan(largest):
+def _largest(of_members: ReadMembers) -> Reading:
+    return Reading(
+        "loading",
+        lambda structure, outcome: np.fmax.reduce(of_members(structure, outcome), initial=0.0),
+        needs_forces=True,
+        of_members=of_members,
+    )
+
+
+def _stress_ratios(chosen: Mask | bool, _: Structure, outcome: Outcome) -> Array:
+    ratios = np.where(chosen, outcome.arrays["member_forces"][:, 4], np.nan)
+    if np.isnan(ratios).all():
         raise InputError("This structure has no max_stress_ratio: no member has a yield stress.")
-    return largest
+    return ratios
 
 
-def _buckling_ratio(name: str, chosen: Mask | bool, structure: Structure, outcome: Outcome) -> float:
+def _buckling_ratios(name: str, chosen: Mask | bool, structure: Structure, outcome: Outcome) -> Array:
     forces = outcome.arrays["member_forces"]
     unjudged = unjudged_buckling(structure, forces) & chosen
     if unjudged.any():
@@ -53,27 +68,26 @@ def _buckling_ratio(name: str, chosen: Mask | bool, structure: Structure, outcom
             f"uncertainty: {name} cannot be judged. Truss bars that are known by their area alone are "
             f"compressed ({named(structure, unjudged)}). Give them a section, or an inertia."
         )
-    return float(np.fmax.reduce(buckling_ratios(structure, forces[:, 0]), initial=0.0, where=chosen))
+    return _bar_buckling_ratios(chosen, structure, outcome)
 
 
-def _bar_squash_ratio(bars: Mask, structure: Structure, outcome: Outcome) -> float:
+def _bar_buckling_ratios(bars: Mask | bool, structure: Structure, outcome: Outcome) -> Array:
+    return np.where(bars, buckling_ratios(structure, outcome.arrays["member_forces"][:, 0]), np.nan)
+
+
+def _bar_squash_ratios(bars: Mask, structure: Structure, outcome: Outcome) -> Array:
     """A bar that yields with no hardening is put just over 1, as in its stress ratio."""
     squash_loads = [member.material.yield_stress * member.section.area for member in structure.members]
-    ratios = -outcome.arrays["member_forces"][:, 0] / squash_loads
-    return float((1 + 1e-9) * ratios[bars].max(initial=0.0))
-
-
-def _bar_buckling_ratio(bars: Mask, structure: Structure, outcome: Outcome) -> float:
-    ratios = buckling_ratios(structure, outcome.arrays["member_forces"][:, 0])
-    return float(ratios[bars].max(initial=0.0))
+    ratios = np.maximum(-outcome.arrays["member_forces"][:, 0], 0.0) / squash_loads
+    return np.where(bars, (1 + 1e-9) * ratios, np.nan)
 
 
 OF_A_STRUCTURE = {
     "max_displacement": Reading("loading", _value("max_displacement")),
     "max_drift": Reading("loading", _value("max_drift")),
     "yielded_fraction": Reading("loading", _value("yielded_fraction")),
-    "max_stress_ratio": Reading("loading", _stress_ratio, needs_forces=True),
-    "max_buckling_ratio": Reading("loading", partial(_buckling_ratio, "max_buckling_ratio", True), needs_forces=True),
+    "max_stress_ratio": _largest(partial(_stress_ratios, True)),
+    "max_buckling_ratio": _largest(partial(_buckling_ratios, "max_buckling_ratio", True)),
     "limit_load_factor": Reading("limit load", _value("limit_load_factor")),
     "ultimate_load_factor": Reading("limit load", _value("ultimate_load_factor")),
     "omega_1": Reading("modal", lambda _, outcome: outcome.arrays["omega"][0]),
@@ -117,13 +131,13 @@ def reading_of(name: str, structure: Structure, comparison: str = "") -> Reading
         return _named_stress_ratio(name, structure, chosen)
     if all(structure.members[index].kind == "cable" for index in np.flatnonzero(chosen)):
         raise InputError(f"uncertainty: {name} cannot be judged. A cable goes slack, and does not buckle.")
-    return Reading("loading", partial(_buckling_ratio, name, chosen), needs_forces=True)
+    return _largest(partial(_buckling_ratios, name, chosen))
 
 
 def implied_reading(name: str, bars: Mask) -> Reading:
     """Of a condition that the user's imply for the `bars` [member] that are kept straight (see `first_yield`)."""
-    read = {NO_BAR_BUCKLES.metric: _bar_buckling_ratio, NO_BAR_IS_SQUASHED.metric: _bar_squash_ratio}[name]
-    return Reading("loading", partial(read, bars), needs_forces=True)
+    read = {NO_BAR_BUCKLES.metric: _bar_buckling_ratios, NO_BAR_IS_SQUASHED.metric: _bar_squash_ratios}[name]
+    return _largest(partial(read, bars))
 
 
 def _of_a_node(quantity: str, node: int) -> Reading:
@@ -170,16 +184,14 @@ def _named_stress_ratio(name: str, structure: Structure, chosen: Mask) -> Readin
         raise InputError(f"{refusal} In this model {named(structure, unknown)} cannot yield. {yielding.remedy}")
     if all(np.isinf(structure.members[index].material.yield_stress) for index in np.flatnonzero(chosen)):
         raise InputError(f"{refusal} It names only cables that have no yield stress. Limit their axial force.")
-    return Reading(
-        "loading", lambda _, outcome: np.fmax.reduce(outcome.arrays["member_forces"][chosen, 4]), needs_forces=True
-    )
+    return _largest(partial(_stress_ratios, chosen))
 
 
 def _unknown(name: str) -> InputError:
     quantity, _, part = name.partition(".")
     forms = [f"{prefix}.{what}" for prefix, what in OF_A_PART.items()]
     if name == "g":
-        hint = " Say what is safe, as in 'uncertainty.safe_if=[max_displacement<0.05]'."
+        hint = SAY_WHAT_IS_SAFE
     elif part:
         hint = suggestion(name, [f"{prefix}.{part}" for prefix in OF_A_PART])
     else:

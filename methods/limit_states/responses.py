@@ -1,14 +1,15 @@
 """Any model's responses at given values of its variables: a formula's, a script's or a structure's."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from methods.limit_states.first_yield import Idealisation
-from methods.limit_states.of_structures import Reading, implied_reading, reading_of
+from methods.limit_states.of_structures import SAY_WHAT_IS_SAFE, Reading, implied_reading, reading_of
 from methods.limit_states.variation import ArrayModel, Variation
 from methods.plugin import Study
 from methods.ultimate import to_collapse
@@ -23,6 +24,20 @@ AT_ONCE = 1024  # analyses, whose structures and outcomes are all in memory
 
 Others = Sequence[str | int]
 """Responses of a structure, each by its name or by its index among the wanted."""
+
+
+class Batch(NamedTuple):
+    """What some samples of a structure gave.
+
+    Attributes:
+        values: [sample, response].
+        of_members: By the index of a response that is the largest of the members' ratios, those: [sample, member].
+        outcomes: Of each sample under its loads or in the ground motion. Empty if no response needs them.
+    """
+
+    values: Array
+    of_members: dict[int, Array]
+    outcomes: list[Outcome]
 
 
 class Responses:
@@ -50,6 +65,16 @@ class Responses:
         self.failed = 0
         self.collapsed = 0
         self.readings = self._readings_of(wanted, comparisons)
+        self._listeners: list[Callable[[Batch], None]] = []
+
+    @contextmanager
+    def heard_by(self, listener: Callable[[Batch], None]) -> Iterator[None]:
+        """Within it, `listener` is given each batch of a structure's wanted responses, in the order of the samples."""
+        self._listeners.append(listener)
+        try:
+            yield
+        finally:
+            self._listeners.remove(listener)
 
     def _readings_of(self, names: Sequence[str], comparisons: Sequence[str] = ()) -> list[Reading]:
         structure = self.variation.at_the_means
@@ -134,8 +159,15 @@ class Responses:
         for kind in dict.fromkeys(reading.kind for reading in readings):
             outcomes[kind] = self._outcomes(kind, structures, motions)
             collapsed |= _have_status(outcomes[kind], Status.COLLAPSED)
-        columns = [read_all(reading, structures, outcomes[reading.kind], motions) for reading in readings]
-        return np.column_stack(columns), collapsed
+        found = [_read(reading, structures, outcomes[reading.kind], motions) for reading in readings]
+        values = np.column_stack([np.fmax.reduce(columns, axis=1) for columns in found])
+        of_members = {column: found[column] for column, reading in enumerate(readings) if reading.of_members}
+        for column in of_members:  # where no member has a ratio, as where none can buckle, the largest is zero
+            values[_have_status(outcomes["loading"], Status.OK) & np.isnan(values[:, column]), column] = 0.0
+        if readings is self.readings:
+            for listener in self._listeners:
+                listener(Batch(values, of_members, outcomes.get("loading", [])))
+        return values, collapsed
 
     def _outcomes(self, kind: str, structures: list[Structure], motions: Sequence[Motion | None]) -> list[Outcome]:
         samples = zip(structures, motions, strict=True)
@@ -166,20 +198,18 @@ class Responses:
         if not missing:
             return
         name = missing[0]
-        if name == "g":
-            hint = " Say what is safe, as in 'uncertainty.safe_if=[max_displacement<0.05]'."
-        else:
-            hint = suggestion(name, known)
+        hint = SAY_WHAT_IS_SAFE if name == "g" else suggestion(name, known)
         raise InputError(f"The model gives no response {name}, only {', '.join(known)}.{hint}")
 
 
-def read_all(
-    reading: Reading, structures: Sequence[Structure], outcomes: Sequence[Outcome], motions: Sequence[Motion | None]
+def _read(
+    reading: Reading, structures: list[Structure], outcomes: list[Outcome], motions: Sequence[Motion | None]
 ) -> Array:
-    """[sample], one response, with NaN where an analysis did not end well. A sample's motion is None under load."""
-    values = np.full(len(outcomes), np.nan)
+    """[sample, 1], or [sample, member] for the members' ratios. NaN where an analysis did not end well."""
+    width = len(structures[0].members) if reading.of_members else 1
+    values = np.full((len(outcomes), width), np.nan)
     for row in np.flatnonzero(_have_status(outcomes, Status.OK)):
-        read = (motions[row] and reading.peak) or reading.read
+        read = reading.of_members or (motions[row] and reading.peak) or reading.read
         try:
             values[row] = read(structures[row], outcomes[row])
         except KeyError as missing:

@@ -10,6 +10,7 @@ from pydantic import Field
 
 from methods.limit_states import figures, tables
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.member_counts import MemberCounts
 from methods.limit_states.probability import probability_result
 from methods.limit_states.tally import Tally
 from methods.plugin import Result, Table, merged
@@ -62,17 +63,21 @@ def sample(state: LimitState, draw: Draw, stopping: Stopping) -> Result:
     target, budget = stopping.limits(state)
     smallest, largest = _batch_sizes(state)
     tally = Tally()
+    members = MemberCounts(state)
     kept = []
     while tally.samples < budget and not _good_enough(tally, target):
         count = min(max(smallest, tally.samples), largest, budget - tally.samples)
-        x, margins, weights = draw(count)
+        with members.listening():
+            x, margins, weights = draw(count)
+        members.add(margins, weights)
         if tally.samples < KEPT:
             kept.append(_first_rows(state, x, margins, weights, KEPT - tally.samples))
         tally.add(margins, weights)
     progress = _progress(tally, target, budget)
     evidence = _tables_and_figures(state, tally, pd.concat(kept, ignore_index=True))
-    probability = _probability(state, tally)
-    return merged(probability, progress, evidence)
+    estimate = merged(_probability(state, tally), progress)
+    by_member = members.of_the_failures(estimate) if tally.weighted else members.of_all_samples(tally.samples)
+    return merged(estimate, by_member, evidence)
 
 
 def _batch_sizes(state: LimitState) -> tuple[int, int]:

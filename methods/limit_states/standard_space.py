@@ -5,6 +5,7 @@ from hashlib import blake2b
 import numpy as np
 
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.member_margins import MemberMargins
 from models.arrays import Array
 from models.errors import AnalysisError
 from models.uncertainty.variables.inputs import point_in_words
@@ -19,6 +20,8 @@ class StandardSpace:
     def __init__(self, state: LimitState) -> None:
         self.state = state
         self._known: dict[bytes, Array] = {}
+        self.members = MemberMargins(state)
+        self._of_members: dict[bytes, Array] = {}
 
     def __call__(self, points: Array) -> Array:
         """[point, limit state] from [point, variable]."""
@@ -26,8 +29,15 @@ class StandardSpace:
         new = {key: point for key, point in zip(keys, points, strict=True) if key not in self._known}
         if new:
             x = self.state.inputs.from_standard(np.array(list(new.values())))
-            self._known.update(zip(new, self.state.margins(x), strict=True))
+            with self.members.listening():
+                self._known.update(zip(new, self.state.margins(x), strict=True))
+            self._of_members.update(zip(new, self.members.taken(), strict=False))  # none, if no limit is on members
         return np.array([self._known[key] for key in keys])
+
+    def of_members(self, points: Array) -> Array:
+        """[point, limit, member], as in `MemberMargins.taken`."""
+        self(points)
+        return np.array([self._of_members[_digest(point)] for point in points])
 
     def finite(self, points: Array, component: int) -> Array:
         """The margins of one limit state, where a collapse or a failed analysis is an error."""

@@ -32,7 +32,7 @@ class Evolution:
 
 
 def displacement_evolution(
-    outcomes: Sequence[Outcome], probabilities: Array, cells: int, tvd_share: float
+    outcomes: Sequence[Outcome], probabilities: Array, cells: int, tvd_share: float, array: str = "displacement"
 ) -> Evolution | None:
     """Evolve the density of the displacement until the shortest motion ends.
 
@@ -41,16 +41,17 @@ def displacement_evolution(
         probabilities: [sample], the probability of each.
         cells: The number of cells across the displacement axis.
         tvd_share: The weight of the TVD scheme, from 0 to 1. The rest is the one-sided scheme.
+        array: Which of the outcomes' histories: `displacement` in m, or `drift`, which has no unit.
 
     Returns:
         The evolution. None if no sample stood to its end, or if one that did has no history.
     """
     finished = [outcome for outcome in outcomes if outcome.status is Status.OK]
-    if not finished or not all("displacement" in outcome.arrays for outcome in finished):
+    if not finished or not all(array in outcome.arrays for outcome in finished):
         return None
 
     time_step = finished[0].values["time_step"]
-    histories = [_history(outcome, time_step) for outcome in outcomes]
+    histories = [_history(outcome, array, time_step) for outcome in outcomes]
     complete = [history for history, outcome in zip(histories, outcomes, strict=True) if outcome.status is Status.OK]
     steps = min(len(history) for history in complete)
     paths = _paths(histories, steps)
@@ -69,11 +70,11 @@ def displacement_evolution(
     )
 
 
-def _history(outcome: Outcome, time_step: float) -> Array:
-    """A sample's displacement at this time step. Samples whose periods differ have different default steps."""
-    if "displacement" not in outcome.arrays:
+def _history(outcome: Outcome, array: str, time_step: float) -> Array:
+    """A sample's history at this time step. Samples whose periods differ have different default steps."""
+    if array not in outcome.arrays:
         return np.empty(0)
-    history = outcome.arrays["displacement"]
+    history = outcome.arrays[array]
     own_step = outcome.values.get("time_step", time_step)
     if own_step == time_step:
         return history

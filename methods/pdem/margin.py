@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,10 @@ import pandas as pd
 from methods.glossary import Term
 from methods.limit_states import tables
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.member_counts import MemberCounts
 from methods.limit_states.members_own import refuse_for_points
 from methods.limit_states.probability import probability_result
+from methods.limit_states.responses import AT_ONCE
 from methods.pdem import figures
 from methods.pdem.extremes import extreme_values, resolution
 from methods.pdem.indices import Index, disagreements
@@ -32,6 +34,22 @@ TERMS = {
 }
 
 
+class Samples(NamedTuple):
+    """The representative points, once they are analysed.
+
+    Attributes:
+        values: [sample, variable].
+        probabilities: [sample].
+        margins: [sample, limit state].
+        by_member: What they show of each member.
+    """
+
+    values: Array
+    probabilities: Array
+    margins: Array
+    by_member: Result
+
+
 @dataclass(frozen=True, kw_only=True)
 class MarginDistribution:
     task: ClassVar[str] = "finds the distribution of a limit state's margin"
@@ -42,13 +60,27 @@ class MarginDistribution:
 
     def run(self, study: Study) -> Result:
         state = LimitState(study, many_motions=True)
-        values, motions, probabilities = self._samples(study, state)
-        margins = state(values, motions)
-        index, curve = self._distribution(margins, probabilities)
+        return self._of_the_system(state, self._analysed(study, state))
 
-        samples = Result({}, tables={"samples": tables.samples(state, values, margins, probabilities)})
-        any_failed = bool(np.isnan(margins).any())
-        return merged(samples, _reliability(state, index, curve, probabilities, any_failed))
+    def _analysed(self, study: Study, state: LimitState) -> Samples:
+        values, motions, probabilities = self._samples(study, state)
+        members = MemberCounts(state)
+        at_once = len(values) if state.is_instant else AT_ONCE
+        margins = []
+        for start in range(0, len(values), at_once):
+            batch = slice(start, start + at_once)
+            with members.listening():
+                margins.append(state.margins(values[batch], motions[batch]))
+            members.add(state.combined(margins[-1]), probabilities[batch])
+        by_member = members.of_all_samples(1 / resolution(probabilities))
+        return Samples(values, probabilities, np.vstack(margins), by_member)
+
+    def _of_the_system(self, state: LimitState, samples: Samples) -> Result:
+        margins = state.combined(samples.margins)
+        index, curve = self._distribution(margins, samples.probabilities)
+        reliability = _reliability(state, index, curve, samples.probabilities, bool(np.isnan(margins).any()))
+        rows = Result({}, tables={"samples": tables.samples(state, samples.values, margins, samples.probabilities)})
+        return merged(rows, reliability, samples.by_member)
 
     def _samples(self, study: Study, state: LimitState) -> tuple[Array, Sequence[Motion], Array]:
         """The variables' values, each sample's motion if there are several, and each sample's probability."""

@@ -8,6 +8,7 @@ from methods.limit_states.limit_state import ON_VARIABLES
 from methods.pdem import extremes
 from methods.pdem.density import TVD_SHARE
 from methods.pdem.margin import MarginDistribution
+from methods.pdem.own_limits import OwnLimits
 from methods.pdem.seismic import SeismicReliability
 from methods.plugin import Needs, Result, Study
 from methods.variants import run_variant
@@ -26,7 +27,7 @@ class Pdem:
     Attributes:
         displacement_limit: The limit on the largest joint displacement, m. None for the span over 100.
         yield_limit: The limit on the share of members that have yielded.
-        cells: The number of cells across the displacement axis of the evolving density.
+        cells: The number of cells across the displacement or drift axis of the evolving density.
         cells_per_deviation: The fineness of the extreme-value grids, in cells for each standard deviation.
         tvd_share: The weight of the total variation diminishing (TVD) scheme. The rest is the one-sided scheme.
         points: The number of representative points, for variables with one ground motion or none.
@@ -59,4 +60,6 @@ class Pdem:
             return run_variant(SeismicReliability, self, study)
         if self.displacement_limit:
             raise InputError("method.displacement_limit needs ground motion and no safe_if. Put it in safe_if.")
+        if has_motions and isinstance(study.model, StructureModel):
+            return run_variant(OwnLimits, self, study)
         return run_variant(MarginDistribution, self, study)

@@ -9,7 +9,8 @@ import numpy as np
 
 from methods.limit_states.variation import Variation
 from methods.pdem import extremes, figures, summary, tables
-from methods.pdem.evolution import displacement_evolution
+from methods.pdem.drift import unjudged_drift
+from methods.pdem.histories import DISPLACEMENT, evolving_density
 from methods.pdem.indices import Index, assess, disagreements
 from methods.pdem.shaking import seismic_samples, shake_samples
 from methods.pdem.terms import TERMS
@@ -48,17 +49,19 @@ class SeismicReliability:
         outcomes, yield_index = shake_samples(study, model, motions, values, self.yield_limit)
 
         reliability = yield_index.qualified(self._reliability(motions, outcomes, limit, first_mode, yield_index))
-        evolution = self._evolution(motions, outcomes, limit)
+        evolution = evolving_density(DISPLACEMENT, outcomes, motions.probabilities, self.cells, self.tvd_share, limit)
+        drift = unjudged_drift(outcomes, motions.probabilities, self.cells, self.cells_per_deviation, self.tvd_share)
         _note_unused(study, model, yield_index.is_judged, evolved=bool(evolution.figures))
 
         result = merged(
             reliability,
             evolution,
+            drift,
             Result({}, assumptions=motion_assumptions(given), terms=TERMS),
             _variables(model, motions, values),
             summary.by_member(model.at_the_means, motions, outcomes),
         )
-        return replace(result, headline=reliability.headline)
+        return replace(result, headline=[*reliability.headline, *drift.metrics])
 
     def _reliability(
         self,
@@ -98,20 +101,6 @@ class SeismicReliability:
             bounds=bounds if metrics["failed"] else {},
             headline=headline,
             answer=summary.answer(indices, metrics["beta"], len(outcomes), least_failure),
-        )
-
-    def _evolution(self, motions: MotionSet, outcomes: list[Outcome], limit: float) -> Result:
-        """The density of the displacement through time (eqs. 12-14). Empty where there are no histories."""
-        evolution = displacement_evolution(outcomes, motions.probabilities, self.cells, self.tvd_share)
-        if evolution is None:
-            return Result({})
-        return Result(
-            {},
-            tables=tables.evolution_tables(evolution),
-            figures={
-                "density_surface": partial(figures.density_surface, evolution, limit=limit),
-                "density_contours": partial(figures.density_contours, evolution, limit=limit),
-            },
         )
 
     def _displacement_limit(self, structure: Structure | None) -> float:

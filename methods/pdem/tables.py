@@ -12,10 +12,9 @@ from models.arrays import Array
 from models.structure import Structure
 from models.uncertainty.motion.motions import MotionSet
 
-INDEX = text("displacement", "yield", "joint")
-RELIABILITY = table(index=INDEX, threshold=number(0), reliability=share(), reliability_upper=share(), counted=share())
+INDEX = text()
+RELIABILITY = table(index=INDEX, threshold=number(), reliability=share(), reliability_upper=share(), counted=share())
 EXTREME_VALUES = table(index=INDEX, value=number(), density=number(0), cdf=share())
-DENSITY = table(time=number(0), displacement=number(), density=number(0))
 MEMBERS = table(**MEMBER, yield_probability=share(gaps=True))
 STATISTICS = table(time=number(0), mean=number(0), std=number(0))
 
@@ -29,13 +28,14 @@ def index_tables(indices: list[Index]) -> dict[str, Table]:
     }
 
 
-def evolution_tables(evolution: Evolution) -> dict[str, Table]:
+def evolution_tables(evolution: Evolution, response: str = "displacement", prefix: str = "") -> dict[str, Table]:
+    schema = table(time=number(0), **{response: number()}, density=number(0))
     time, displacement = np.meshgrid(evolution.time, evolution.displacement, indexing="ij")
-    density = {"time": time.ravel(), "displacement": displacement.ravel(), "density": evolution.density.ravel()}
+    density = {"time": time.ravel(), response: displacement.ravel(), "density": evolution.density.ravel()}
     statistics = {"time": evolution.time, "mean": evolution.mean, "std": evolution.std}
     return {
-        "density": Table(pd.DataFrame(density), DENSITY),
-        "displacement_statistics": Table(pd.DataFrame(statistics), STATISTICS),
+        f"{prefix}density": Table(pd.DataFrame(density), schema),
+        f"{response}_statistics": Table(pd.DataFrame(statistics), STATISTICS),
     }
 
 

@@ -2,9 +2,24 @@
 
 from methods.glossary import COUNTS, MOTIONS, Term
 
+OF_HISTORIES = {
+    "*.time": Term(unit="s"),
+    "density.displacement": Term("the largest at any joint", "m"),
+    "density.density": Term(unit="1/m"),
+    "displacement_statistics.*": Term(unit="m"),
+    "drift_density.drift": Term("the largest of any storey, over its height"),
+}
+OF_OWN_LIMITS = {
+    "reliability_*": Term("probability of staying within the limit on this response"),
+    "reliability.threshold": Term("in the unit of its response"),
+    "reliability.reliability_upper": Term("with failed analyses taken as safe"),
+    "extreme_values.value": Term("of the response's peak, in its own unit"),
+    "extreme_values.cdf": Term("probability of a lower peak"),
+}
 TERMS = (
     COUNTS
     | MOTIONS
+    | OF_HISTORIES
     | {
         "reliability_displacement": Term("probability of staying within the displacement limit"),
         "reliability_yield": Term("probability of staying within the limit on yielded members"),
@@ -21,9 +36,6 @@ TERMS = (
         "reliability.reliability_upper": Term("with failed analyses taken as safe"),
         "extreme_values.value": Term("of the index's peak, in the unit of its threshold"),
         "extreme_values.cdf": Term("probability of a lower peak"),
-        "*.time": Term(unit="s"),
-        "density.displacement": Term("the largest at any joint", "m"),
-        "density.density": Term(unit="1/m"),
-        "displacement_statistics.*": Term(unit="m"),
+        "mean_max_drift": Term("mean of the largest storey drift ratio, over the samples that stood"),
     }
 )

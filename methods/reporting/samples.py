@@ -18,6 +18,7 @@ SCHEMA = schemas.table(
     status=schemas.status(),
     message=schemas.text(),
 )
+OF_A_BUILDING = schemas.table(**SCHEMA.columns, max_drift=schemas.number(0, gaps=True))
 
 
 def samples_table(motions: MotionSet, outcomes: Sequence[Outcome]) -> Table:
@@ -30,7 +31,11 @@ def samples_table(motions: MotionSet, outcomes: Sequence[Outcome]) -> Table:
         "status": [outcome.status.value for outcome in outcomes],
         "message": [outcome.message for outcome in outcomes],
     }
-    return Table(pd.DataFrame(columns), SCHEMA, "-max_displacement")
+    frame = pd.DataFrame(columns)
+    drifts = np.array([outcome.values.get("max_drift", np.nan) for outcome in outcomes])
+    if np.isnan(drifts).all():
+        return Table(frame, SCHEMA, "-max_displacement")
+    return Table(frame.assign(max_drift=drifts), OF_A_BUILDING, "-max_drift")
 
 
 def outcome_counts(outcomes: Sequence[Outcome]) -> dict[str, float]:

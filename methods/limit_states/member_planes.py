@@ -1,0 +1,117 @@
+"""Each member's own reliability index, from its margin and its slopes at points that a method has analysed."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from methods.glossary import Term
+from methods.limit_states.member_margins import MemberMargins
+from methods.plugin import Result
+from methods.reporting.schemas import number, share, text
+from models.arrays import Array
+from models.uncertainty.variables.inputs import RandomInputs
+
+FLAT = 1e-6  # of a margin: a slope that is only rounding
+REACH = 12.0  # in standard space, how far a member's design point is looked for
+ROUNDS = 20
+STEP = 1e-5
+SETTLED = 1e-3
+MOST_VALUES = 2 * 10**7  # of the variables, in one round; beyond it the planes stay as they are
+COLUMNS = {"pf": share(gaps=True), "beta": number(gaps=True), "limit_state": text()}
+TERMS = {"member_reliability.limit_state": Term("the one that is nearest for this member")}
+AT_THE_DESIGN_POINT = (
+    "A member's own beta is FORM's, for its margin taken as linear in the variables about the structure's design "
+    "point. Away from the governing member that is approximate. It is too high for a member that other loads govern, "
+    "or whose force turns round. It is empty where the margin has no slope. Check a member with method=mc, or by "
+    "naming it in uncertainty.safe_if."
+)
+AT_THE_MEANS = (
+    "A member's own beta is its margin at the means over that margin's standard deviation, from the same slopes. It "
+    "is approximate, and too high for a member whose force turns round. It is empty where the margin has no slope."
+)
+
+
+class Stencil(NamedTuple):
+    """The analyses that gave one limit state its slopes.
+
+    Attributes:
+        points: [1 + variable, variable] in standard space: a point, and one step from it along each variable.
+        margins: [1 + variable, member], at those points.
+    """
+
+    points: Array
+    margins: Array
+
+
+def at_the_means(members: MemberMargins, step: float) -> Result:
+    """From the samples last heard: the means, then a `step` (in deviations) up each variable, then one down."""
+    margins = members.taken()
+    if not members.are_several:
+        return Result({})
+    above, below = np.split(_covered(margins[1:]), 2)
+    factor = np.linalg.cholesky(members.state.inputs.correlation_matrix)
+    gradients = np.einsum("vlm,vw->lmw", (above - below) / (2 * step), factor)
+    return _result(members, _over_the_slope(_covered(margins[0]), gradients), AT_THE_MEANS)
+
+
+def at_design_points(members: MemberMargins, stencils: Iterable[Stencil]) -> Result:
+    """`stencils` has one for each of `members.columns`."""
+    if not members.are_several:
+        return Result({})
+    betas = [_first_order(members.state.inputs, stencil) for stencil in stencils]
+    return _result(members, np.array(betas), AT_THE_DESIGN_POINT)
+
+
+def _covered(margins: Array) -> Array:
+    return np.where(np.isfinite(margins), margins, np.nan)
+
+
+def _over_the_slope(margins: Array, gradients: Array) -> Array:
+    """NaN where there is no slope."""
+    slopes = np.linalg.norm(gradients, axis=-1)
+    return margins / np.where(slopes > FLAT * np.maximum(np.abs(margins), 1.0), slopes, np.nan)
+
+
+def _first_order(inputs: RandomInputs, stencil: Stencil) -> Array:
+    """[member]. A stress is far more nearly linear in a load than in the normal variable behind a skewed load."""
+    margins = _covered(stencil.margins)
+    rises = margins[1:] - margins[0]
+    gradients = rises.T / np.diag(stencil.points[1:] - stencil.points[0])
+    betas = _over_the_slope(margins[0] - gradients @ stencil.points[0], gradients)
+    sloping = np.flatnonzero(np.isfinite(betas))
+    if not 0 < len(sloping) * stencil.points.size <= MOST_VALUES:
+        return betas
+    x = inputs.from_standard(stencil.points)
+    slopes = np.linalg.lstsq((x[1:] - x[0]) / inputs.deviations, rises[:, sloping])[0].T / inputs.deviations
+    found = _of_linear_margins(inputs, margins[0, sloping] - slopes @ x[0], slopes)
+    betas[sloping] = np.where(np.isfinite(found), found, betas[sloping])
+    return betas
+
+
+def _of_linear_margins(inputs: RandomInputs, constants: Array, slopes: Array) -> Array:
+    """Rackwitz and Fiessler's iteration on all the margins `constants + slopes @ x`. NaN where it does not settle."""
+    count, size = slopes.shape
+    offsets = np.vstack([np.zeros(size), STEP * np.eye(size)])
+    u = np.zeros((count, size))
+    for _ in range(ROUNDS):
+        x = inputs.from_standard((u[:, None] + offsets).reshape(-1, size)).reshape(count, size + 1, size)
+        margins = constants[:, None] + np.einsum("mpv,mv->mp", x, slopes)
+        gradients = (margins[:, 1:] - margins[:, :1]) / STEP
+        lengths = np.maximum(np.linalg.norm(gradients, axis=1), 1e-100)
+        betas = (margins[:, 0] - np.einsum("mv,mv->m", gradients, u)) / lengths
+        previous = u
+        u = -(np.clip(betas, -REACH, REACH) / lengths)[:, None] * gradients
+    has_settled = (np.linalg.norm(u - previous, axis=1) < SETTLED) & (np.abs(betas) < REACH)
+    return np.where(has_settled, betas, np.nan)
+
+
+def _result(members: MemberMargins, betas: Array, note: str) -> Result:
+    """`betas` is [limit, member]. A member takes its least."""
+    least = np.fmin.reduce(betas)
+    names = np.array(members.state.names)[members.columns]
+    nearest = np.where(np.isnan(least), "", names[np.nan_to_num(betas, nan=np.inf).argmin(axis=0)])
+    result = members.result({"pf": ndtr(-least), "beta": least, "limit_state": nearest}, COLUMNS, note)
+    return replace(result, terms={**result.terms, **TERMS})
