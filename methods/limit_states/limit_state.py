@@ -11,6 +11,7 @@ from methods.limit_states.signs import OneSidedLimits, refuse_a_negative_limit
 from methods.limit_states.variation import MODELS
 from methods.plugin import Needs, Result, Study
 from methods.reporting.wording import frame_assumptions, motion_assumptions
+from methods.shaking import motions_of
 from methods.unmodelled import OF_STRENGTH, Yielding
 from models.analysis import Motion
 from models.arrays import Array, Mask
@@ -101,7 +102,7 @@ class LimitState:
         self.inputs = self.responses.variation.inputs  # with a column for each member's own value
         self.motions: MotionSet | None = None
         if isinstance(study.uncertainty, MotionSource):
-            self.motions = study.uncertainty.motions(study.seed)
+            self.motions = motions_of(study)
         self._refuse_what_does_not_fit(many_motions, intervals)
         self._note_unused(study, of_output)
         self.structure = self.responses.variation.at_the_means
