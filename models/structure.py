@@ -259,11 +259,7 @@ class Structure:
         straight_bars: Whether truss bars with no bow, load or mass along them are kept from buckling.
         collapse_drift: If given, and the structure has storeys, it has collapsed when a storey drifts by more than this
             share of its height. `collapse_ratio` then limits only the vertical movement.
-<<<<<<< HEAD
-        prestress_settles: Whether the prestress may be out of equilibrium, so that the nodes settle under it.
-=======
         prestress_settles: Whether the prestress may be out of balance, so that the nodes move until it balances.
->>>>>>> main
     """
 
     nodes: tuple[Node, ...]
