@@ -24,17 +24,7 @@ LOAD_TABLES = ("loads", "member loads")  # a workbook may keep them apart
 TITLES = {
     "nodes": ("nodes", "node", "joints", "joint", "节点", "结点", "节点坐标"),
     "members": ("members", "member", "elements", "element", "bars", "frames", "杆件", "构件", "单元"),
-    "loads": (
-        "loads",
-        "load",
-        "nodal loads",
-        "node loads",
-        "joint loads",
-        "load cases",
-        "荷载",
-        "节点荷载",
-        "荷载工况",
-    ),
+    "loads": ("loads", "load", "nodal loads", "node loads", "joint loads", "荷载", "节点荷载"),
     "member loads": ("member loads", "line loads", "frame loads", "beam loads", "杆件荷载", "单元荷载", "线荷载"),
     "combinations": ("combinations", "combination", "load combinations", "combos", "组合", "荷载组合", "工况组合"),
     "sections": ("sections", "section", "cross sections", "截面", "截面特性"),
@@ -79,7 +69,7 @@ def _in_file(table: str, path: Path) -> Sheet:
             return choose_sheet(titled, COLUMNS[table], path)
     sheets = sheets_of(content, path, MOST_ROWS)
     if len(sheets) > 1:
-        sheets = [sheet for sheet in sheets if _table_in(sheet) == table] or sheets
+        sheets = [sheet for sheet in sheets if _table_in(sheet) in (table, f"member {table}")] or sheets
     return choose_sheet(sheets, COLUMNS[table], path)
 
 

@@ -240,7 +240,7 @@ def test_an_export_keeps_the_cases_and_reads_back_equal(build, tmp_path):
         assert again.structure() == structure
         assert again.named_combinations() == NAMED
         assert again.under("风").structure() == model.under("风").structure()
-        with pytest.raises(InputError, match="needs_loads.*model.loads"):
+        with pytest.raises(InputError, match=r"needs_loads.*model.loads"):
             replace(again, loads=None).structure()
 
 
