@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
 
-
 from methods.reporting.figure_text import fitted
 from models.sections.rolled import rolled_sections
 from models.sections.section import Section

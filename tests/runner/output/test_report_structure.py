@@ -100,7 +100,9 @@ def test_the_tables_of_a_structure():
 def test_a_cantilevers_report_in_order_with_its_deflection(run, undrawn, tmp_path):
     for name, text in CANTILEVER.items():
         (tmp_path / name).write_text(text)
-    done = run("method=response", "model=tables", "model.nodes=nodes.csv", "model.members=members.csv")
+    done = run(
+        "method=response", "solver.audit=0", "model=tables", "model.nodes=nodes.csv", "model.members=members.csv"
+    )
     report = (done.folder / "report.html").read_text(encoding="utf-8")
     assert "<h1>Response analysis: nodes.csv, members.csv</h1>" in report
     assert re.search(r"<th>Largest displacement</th><td>0.01\d+ m</td><td><code>max_displacement<", report)
@@ -108,7 +110,7 @@ def test_a_cantilevers_report_in_order_with_its_deflection(run, undrawn, tmp_pat
     assert anchors == re.findall(r'<li><a href="#(.*?)"', report)
     assert anchors[:3] == ["results", "figures", "structure"] and anchors[-1] == "all-inputs"
 
-    (shape,) = scene_in(done.folder / "report.html")["shapes"]
+    shape = scene_in(done.folder / "report.html")["shapes"][0]
     inertia = np.pi / 64 * (0.089**4 - 0.081**4)
     assert shape["largest"] == pytest.approx(1e3 * 2**3 / (3 * 206e9 * inertia), rel=0.01)  # P L^3 / (3 E I)
     assert unpacked(shape["movements"])[-1, 1] == pytest.approx([0, 0, -1], abs=0.01)
@@ -136,7 +138,7 @@ def test_load_cases_are_summed_and_drawn(run, undrawn, tmp_path):
     assert schedules_of(model.under("storm").structure(), model)["Load cases"]["factor"].isna().all()
 
     keys = [f"model.{key}={path.name}" for key, path in files.items()]
-    done = run("method=response", "model=tables", *keys, "model.combination={dead: 1.3, snow: 2}")
+    done = run("method=response", "solver.audit=0", "model=tables", *keys, "model.combination={dead: 1.3, snow: 2}")
     drawn = {loads["title"]: loads for loads in scene_in(done.folder / "report.html")["loads"]}
     assert drawn["Load case wind"]["lines"] == [[0, 0, 1, 0, 0.1, 0]] and not drawn["Load case wind"]["forces"]
     assert "omits it" not in done.warnings

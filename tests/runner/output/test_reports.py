@@ -96,8 +96,8 @@ def hovered(page):
     """What the viewer says of the first member that the pointer meets."""
     page.locator("#viewer canvas").scroll_into_view_if_needed()
     box = page.locator("#viewer canvas").bounding_box()
-    for step in range(-20, 60):
-        page.mouse.move(box["x"] + box["width"] * (0.5 + step / 400), box["y"] + box["height"] * (0.5 + step / 2000))
+    for step in range(-60, 60):
+        page.mouse.move(box["x"] + box["width"] * (0.5 + step / 200), box["y"] + box["height"] * (0.5 + step / 2000))
         if page.locator("#hover").is_visible() and page.inner_text("#hover").startswith("Member"):
             return page.inner_text("#hover")
     return ""
