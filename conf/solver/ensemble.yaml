@@ -1,4 +1,4 @@
-# Our compiled solver: OpenSees' mechanics for many samples at once, checked by OpenSees in every run.
+# Our compiled solver: OpenSees' mechanics for many samples at once, which OpenSees checks unless the audit is off.
 defaults: [opensees, _self_]
 _target_: models.solvers.ensemble.solver.EnsembleSolver
 audit: null # analyses that OpenSees repeats in full; null for what audit_share pays for; 0 for no audit and no finer repeats

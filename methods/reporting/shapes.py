@@ -36,7 +36,7 @@ def vibration_modes(structure: Structure, arrays: Mapping[str, Array]) -> dict[s
     omega = arrays["omega"]
     modes = np.searchsorted(omega, distinct(omega)[:MOST_MODES])
     return {
-        f"Vibration mode {mode + 1}, {2 * np.pi / omega[mode]:.3g} s": DisplacedShape(elements, movements[mode])
+        f"Vibration mode {mode + 1}, period {2 * np.pi / omega[mode]:.3g} s": DisplacedShape(elements, movements[mode])
         for mode in modes
     }
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from methods.glossary import Term, Terms
+from methods.plain_names import plain_name
 from methods.plugin import Result
 from runner import console
 from runner.config.descriptions import Row
@@ -76,7 +77,11 @@ def _page(
     swept: list[str],
     metric: str | None,
 ) -> Page:
+    shown = _shown_metrics(points, swept, metric)
     terms = _terms(points, swept)
+    for key in shown:
+        term = terms.get(key, Term())
+        terms[key] = term._replace(name=plain_name(key, term))
     done = [point.ending for point in points if point.ending.metrics]
     title = record.get("title") or _title(done, swept)
     result = Result(
@@ -91,7 +96,7 @@ def _page(
         commands=[command([*record["flags"], *record["overrides"]])],
         inputs=_shared_inputs([run.inputs for run in done], swept),
         provenance={"versions": library_versions(), "inputs": {}},
-        summary=table[["run", *swept, "status", *_shown_metrics(points, swept, metric), "error"]],
+        summary=table[["run", *swept, "status", *shown, "error"]],
         answers=[(run.name, run.answer) for run in done if run.answer],
         sample=_sample(folder, points, metric),
     )

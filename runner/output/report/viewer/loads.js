@@ -1,7 +1,7 @@
 // Arrows for one set of loads. Each points at its place, and its length is in proportion to the largest of its kind.
 const LOADS = { force: "#c2410c", line: "#0f6fb5", moment: "#9c27b0" };
 const SHORTEST = 0.15;  // of the longest arrow, so that a small load still shows
-const LINE_SPACING = 30;  // pixels between the arrows of a line load
+const LINE_SPACING = 42;  // pixels between the arrows of a line load
 
 const sizeOf = (vector) => Math.hypot(...vector);
 
@@ -56,8 +56,10 @@ function drawLineLoads(sheet, loads) {
   const lines = [];
   for (const { member, from, to, first, last } of loads) {
     const [start, end] = [from, to].map((share) => between(...sheet.ends(member), share));
-    const gaps = Math.max(1, Math.min(40, Math.round(sizeOf(moved(end, start, -1)) / LINE_SPACING)));
-    const pixels = pixelsFor(Math.max(sizeOf(first), sizeOf(last)), largest, longest);
+    const peak = Math.max(sizeOf(first), sizeOf(last));
+    const mostGaps = peak < SHORTEST * largest ? 2 : 40;  // self-weight must not hide the other loads
+    const gaps = Math.max(1, Math.min(mostGaps, Math.round(sizeOf(moved(end, start, -1)) / LINE_SPACING)));
+    const pixels = pixelsFor(peak, largest, longest);
     const tails = [];
     for (let gap = 0; gap <= gaps; gap++) {
       const tip = between(start, end, gap / gaps);

@@ -36,7 +36,8 @@ function drawShaded(sheet, title, lines, values, { low, high, shades, weight }) 
     sheet.stroke(group.lines, group.colour, lineWidth * (1 + 0.8 * group.weight));
   }
   const shares = high > low ? [0, 0.5, 1] : [0.5];
-  sheet.drawScale(title, shades, shares.map((share) => [share, rounded(low + share * (high - low), 3)]));
+  const tick = (value) => (Math.abs(value) < 1e-9 * (high - low) ? 0 : rounded(value, 3));
+  sheet.drawScale(title, shades, shares.map((share) => [share, tick(low + share * (high - low))]));
 }
 
 function drawColouredMembers(sheet, colouring) {
