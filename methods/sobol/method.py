@@ -22,8 +22,10 @@ INDICES = table(
 )
 ROUGH = 0.1  # the error of an index above which the result warns
 TERMS = SENSITIVITY | {
-    "first_order_*": Term("share of the response's variance that this variable makes alone"),
-    "total_*": Term("share of the variance that this variable makes with its interactions"),
+    "first_order_*": Term(
+        "share of the response's variance that this variable makes alone", name="First-order index of *"
+    ),
+    "total_*": Term("share of the variance that this variable makes with its interactions", name="Total index of *"),
     "mean": Term("of the response"),
     "std": Term("standard deviation of the response"),
     "indices.*_error": Term("either way, at 95%"),
@@ -51,7 +53,7 @@ class SobolIndices:
     def run(self, study: Study) -> Result:
         from SALib.sample.sobol import sample
 
-        cube = UnitCube(study)
+        cube = UnitCube(study, grouped=True)
         variables = len(cube.names)
         samples = self.samples or _default_samples(cube)
         total = samples * (variables + 2)
@@ -86,7 +88,7 @@ def _result(cube: UnitCube, rows: pd.DataFrame, values: Array) -> Result:
             f"{top['variable']} matters most: with its interactions it makes {top['total']:.0%} of the variance of "
             f"{cube.response}, give or take {top['total_error']:.0%}."
         ),
-        assumptions=["The variables are independent."],
+        assumptions=cube.state.inputs.assumptions,
         terms=TERMS,
     )
 

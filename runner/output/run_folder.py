@@ -6,10 +6,12 @@ import numbers
 import os
 import re
 from collections.abc import Mapping, Sequence
+from itertools import chain, count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from methods.plugin import Drawing, Result, Table
+from models.catalog.accounts import HasAccount
 from models.errors import AnalysisError, InputError, warn
 from models.structure import Structure
 from runner.output.ci_files import JUNIT, SUMMARY
@@ -28,6 +30,12 @@ FAILURES = "failures"
 NAME = re.compile(r"\w[\w.-]*")  # safe as a file name, and as an MLflow metric
 
 
+class AccountTable(NamedTuple):
+    title: str
+    frame: "pd.DataFrame"
+    file: str  # in the run's folder
+
+
 class RunFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -44,22 +52,42 @@ class RunFolder:
         for name in (*ours, *failed, RESULT, REPORT, SOLVER_LOG, ERROR_LOG, SUMMARY, JUNIT):
             (self.path / name).unlink(missing_ok=True)
 
-    def write_tables_and_figures(self, result: Result) -> None:
+    def write_tables_and_figures(self, result: Result, model: object = None) -> None:
         for name in (*result.metrics, *result.tables, *result.figures):
             if not NAME.fullmatch(name):
                 raise AnalysisError(f"The method returned the name {name!r}; use letters, digits and underscores.")
         for name, table in result.tables.items():
             write_csv(_validated(name, table), self.new_file(f"tables/{name}.csv"))
         if result.structure:
-            self._export(result.structure)
+            self._export(result.structure, model)
         for name, drawing in result.figures.items():
             self.draw(f"figures/{name}.png", drawing)
 
-    def _export(self, structure: Structure) -> None:
+    def write_account(self, model: Any) -> list[AccountTable]:
+        """The tables that a model gives of itself, if any. A fault here costs only those."""
+        if not isinstance(model, HasAccount):
+            return []
+        try:
+            account = model.account()
+        except Exception as error:
+            warn(f"The model's account of itself could not be made ({type(error).__name__}: {error}).")
+            return []
+        tables = []
+        for title, frame in account.items():
+            name = self._free_name("tables/model_" + "_".join(re.findall(r"\w+", title.lower()))[:60], ".csv")
+            write_csv(frame, self.new_file(name))
+            tables.append(AccountTable(title, frame, name))
+        return tables
+
+    def _free_name(self, stem: str, suffix: str) -> str:
+        numbered = (f"{stem}_{number}{suffix}" for number in count(2))
+        return next(name for name in chain([stem + suffix], numbered) if name not in self.written)
+
+    def _export(self, structure: Structure, model: object) -> None:
         from models.catalog.tables.export import tables_of
 
         try:
-            tables = tables_of(structure)
+            tables = tables_of(structure, model)
         except Exception as error:
             warn(f"The structure could not be written as tables ({error}).")
             return
