@@ -7,6 +7,7 @@ STUDIES = {
     "ee": "Importance by elementary effects",
     "form": "Reliability by the first-order method (FORM)",
     "fosm": "Reliability by the first-order second-moment method",
+    "fragility": "Seismic fragility",
     "importance": "Reliability by importance sampling",
     "interval": "Assessment by interval analysis",
     "mc": "Reliability by Monte Carlo sampling",

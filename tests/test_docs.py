@@ -55,9 +55,22 @@ def write_users_files():
         Path(name).write_text("load_position,gauge_position,deflection\n" + "".join(rows))
 
 
+def few_short_motions(line):
+    keys = ("points=2", "duration=0.1", "length=5", "frequencies=100", "frequency_step=0.8", "corrections=0")
+    motions = [f"uncertainty.{key}" for key in keys]
+    if "=spectrum" in line:
+        return motions
+    small = ["solver.audit=0", "model.segments=1", *["model.rings=2"] * ("steel_frame" not in line)]
+    if "=subset" in line:
+        return [*motions, *small, "method.samples=100", "method.budget=100"]
+    return [*motions, *small, "method.levels=0.1"]
+
+
 def lighter(arguments):
     line = " ".join(arguments)
     fewer_members = ["model.rings=2"] * ("=pdem" in line and "model=" not in line)
+    if re.search("=fragility|=subset.*ground_motion|=spectrum site=(ec8|asce7)", line):
+        return few_short_motions(line)
     if re.search("=pdem", line) and "records" not in line:
         motions = ["uncertainty.points=3", "uncertainty.duration=0.2", "uncertainty.length=5"]
         return [*motions, "solver.audit=0", *fewer_members]

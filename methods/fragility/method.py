@@ -105,8 +105,7 @@ class Fragility:
         variation = Variation(study.model, study.uncertainty)
         structure = variation.at_the_means
         refuse_intervals(variation.inputs)
-        states = States(study, self._conditions(structure), variation.is_structure)
-        caveat = self._caveat(structure, states)
+        states, caveat = self._states(study, structure)
         hazard = Hazard(*read_hazard_curve(self.hazard, self.intensity)) if self.hazard else None
 
         given = motions_of(study)
@@ -129,15 +128,17 @@ class Fragility:
             return default_states(structure)
         return {name: condition for name, text in self.states.items() if (condition := condition_in(text))}
 
-    def _caveat(self, structure: Structure | None, states: States) -> Result:
-        """It refuses a state that members which cannot yield would decide."""
-        if structure is None:
-            return Result({})
+    def _states(self, study: Study, structure: Structure | None) -> tuple[States, Result]:
+        """With the caveat on members that cannot yield. A state that those would decide is refused."""
+        conditions = self._conditions(structure)
         try:
-            caveat = Yielding(structure).of_limit_states([condition.metric for condition in states.conditions.values()])
-        except InputError as refusal:
-            raise InputError(str(refusal).replace("uncertainty:", "method.states:", 1)) from refusal
-        return Result({}, warnings=caveat.warnings)
+            states = States(study, conditions, is_structure=structure is not None)
+            if structure is None:
+                return states, Result({})
+            caveat = Yielding(structure).of_limit_states([condition.metric for condition in conditions.values()])
+        except InputError as refusal:  # the responses' messages are written for uncertainty.safe_if
+            raise InputError(re.sub(r"^uncertainty(\.safe_if)?:", "method.states:", str(refusal))) from refusal
+        return states, Result({}, warnings=caveat.warnings)
 
     def _period(self, study: Study, structure: Structure | None) -> float:
         """Zero stands for the peak ground acceleration."""

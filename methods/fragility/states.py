@@ -49,9 +49,19 @@ class States:
         if is_structure or not wanted:
             wanted.append(DISPLACEMENT)
         self.responses = Responses(study, study.model, list(dict.fromkeys(wanted)))
-        for name, condition in conditions.items():
-            if is_structure and not Responses(study, study.model, [condition.metric]).is_of_loading:
+        if is_structure:
+            self._check_responses()
+
+    def _check_responses(self) -> None:
+        for name, condition in self.conditions.items():
+            reading = self.responses.readings[self.responses.wanted.index(condition.metric)]
+            if reading.kind != "loading":
                 raise InputError(f"method.states.{name}: {condition.metric} does not depend on the ground motion.")
+            if ">" in condition.comparison or condition.limit < 0:
+                raise InputError(
+                    f"method.states.{name}: {condition} must say what is safe. In ground motion {condition.metric} is "
+                    f"a size, so write {Condition(condition.metric, '<', abs(condition.limit))}."
+                )
 
     def shake(self, values: Array, motions: Sequence[Motion]) -> Shaken:
         """One analysis for each row of `values` [analysis, variable] and its motion."""

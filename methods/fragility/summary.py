@@ -83,7 +83,7 @@ class Summary:
         if curves:
             found["pelicun"] = tables.pelicun(curves, self.period)
             found["curves"] = tables.curves(self.evidence)
-        found["samples"] = tables.sample_list(samples, responses.variation.inputs.names)
+        found["samples"] = tables.sample_list(samples, responses.variation.inputs)
         found["analyses"] = tables.analyses(samples, self.trials, responses.wanted)
         return found
 
@@ -109,4 +109,7 @@ class Summary:
             found.append(f"The hazard curve is of the {self._measure}. Earthquakes come as a Poisson process.")
         if structure := self.states.responses.variation.at_the_means:
             found += frame_assumptions(structure, dynamic=True)
+        inputs = self.states.responses.variation.inputs
+        if inputs.names:
+            found += inputs.assumptions
         return found + motion_assumptions(given)

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from methods.glossary import COUNTS, Term
 
 OF_A_STATE = {
-    "median": Term("intensity at which half of the motions exceed {}", "m/s2"),
-    "dispersion": Term("standard deviation of the logarithm of the capacity for {}"),
-    "pf": Term("probability of {} in the motions as given: its curve's mean over their own intensities"),
-    "annual_rate": Term("how often {} is exceeded", "1/year"),
-    "probability_50_years": Term("probability that {} is exceeded at least once in 50 years"),
+    "median": Term("intensity at which half of the motions exceed the state", "m/s2", "Median intensity of {}"),
+    "dispersion": Term("standard deviation of the logarithm of the capacity", name="Dispersion of {}"),
+    "pf": Term("the curve's mean over the motions' own intensities", name="Probability of {} in the motions as given"),
+    "annual_rate": Term("how often the state is exceeded", "1/year", "Annual rate of {}"),
+    "probability_50_years": Term("that the state is exceeded at least once", name="Probability of {} in 50 years"),
 }
 ENDS = {
-    "low": "lower end of the 95% interval of {}",
-    "high": "upper end of the 95% interval of {}",
-    "lower": "the least that {} can be",
-    "upper": "the most that {} can be",
+    "low": "lower end of the 95% interval",
+    "high": "upper end of the 95% interval",
+    "lower": "the least that it can be",
+    "upper": "the most that it can be",
 }
 INTENSITY = Term(unit="m/s2")
 TERMS = COUNTS | {
@@ -48,6 +48,7 @@ def terms_of(states: Sequence[str]) -> dict[str, Term]:
     for state in states:
         for quantity, term in OF_A_STATE.items():
             name = f"{quantity}_{state}"
-            terms[name] = Term(term.meaning.format(state), term.unit)
-            terms |= {f"{name}_{end}": Term(words.format(name), term.unit) for end, words in ENDS.items()}
+            title = term.name.format(state)
+            terms[name] = term._replace(name=title)
+            terms |= {f"{name}_{end}": Term(words, term.unit, f"{title}, {end}") for end, words in ENDS.items()}
     return terms

@@ -156,7 +156,7 @@ def test_variables_beside_a_single_record(tmp_path):
 def test_a_linear_oscillator_has_one_capacity():
     """Closed form: its limit times omega^2. It yields at the strain fy / E, in a bar of 1 m."""
     oscillator = bar(1.0, Material(206e9, 0.3, 4120e6, 0.02), damping=0.05, geometry="small")
-    states = {"moved": "max_displacement<0.01", "first_yield": "max_stress_ratio<1"}
+    states = {"moved": "ux.b<0.01", "first_yield": "max_stress_ratio<1"}
     batches = []
     result = Fragility(states=states).run(study_of(Given(oscillator), FEW, batches=batches))
     assert capacities(result, "moved")["capacity"].tolist() == pytest.approx([0.01 * 4 * math.pi**2] * 8, rel=0.02)
@@ -172,7 +172,12 @@ def test_a_linear_oscillator_has_one_capacity():
     [
         (KnownCapacity(), {}, "method.period"),
         (Given(bar(1.0)), {"states": {"slow": "period_1<2"}}, "does not depend on the ground motion"),
-        (Given(bar(1.0, Material(206e9))), {"states": {"a": "max_stress_ratio<1"}}, "cannot be judged"),
+        (Given(bar(1.0)), {"states": {"a": "max_displacement>0.1"}}, "write max_displacement<0.1"),
+        (
+            Given(bar(1.0, Material(206e9))),
+            {"states": {"a": "max_stress_ratio<1"}},
+            "method.states: max_stress_ratio cannot be judged",
+        ),
         (Given(bar(1.0)), {"states": {"a": "max_displacment<1"}}, "max_displacement"),
     ],
 )

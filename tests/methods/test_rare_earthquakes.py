@@ -69,8 +69,9 @@ def test_a_linear_oscillator_against_plain_sampling(cov):
 def test_failed_analyses_leave_bounds_and_a_short_budget_an_upper_bound():
     limit, failing = np.quantile(plain_peaks(), [0.999, 0.97])
     source = GroundMotion(**RANDOM, safe_if=f"max_displacement<{limit}")
-    least, most = SubsetSimulation(samples=200, budget=600).run(study_of(Oscillator(failing), source)).bounds["pf"]
-    assert least == 0 and 0.01 < most < 0.09
+    found = SubsetSimulation(samples=400, budget=800).run(study_of(Oscillator(failing), source))
+    assert found.bounds["pf"] == (0, found.metrics["pf"])
+    assert abs(math.log(found.metrics["pf"] / 0.03)) < 3 * found.metrics["cov"] < 1
     short = SubsetSimulation(samples=200, budget=200).run(study_of(Oscillator(), source))
     assert short.labels["estimate"] == "upper bound" and short.metrics["pf"] > 0.1
 

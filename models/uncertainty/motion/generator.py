@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, WrapValidator
 
 from models.analysis import Motion
 from models.arrays import Array
@@ -27,8 +27,10 @@ PAPER_POINTS = 610
 PAPER_DURATION = 20.0  # s
 BLOCK = 1000  # random motions drawn at once
 FITTED_BLOCKS = 2  # how many blocks a fit on the samples uses
-OF_THE_SITE: Any = Field(default=None, validate_default=True)  # takes the site's value of the same name
 Z = 2
+OF_THE_SITE: Any = None  # until `__post_init__` puts the site's value in its place
+OrTheSites = WrapValidator(lambda value, validate: OF_THE_SITE if value is None else validate(value))
+Factors = Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=3), OneOrMore]
 
 
 class _Direction(NamedTuple):
@@ -65,8 +67,8 @@ class GroundMotion(RandomInputs):
     points: Annotated[int, Field(ge=2, le=20_000), Numeric] = PAPER_POINTS
     sampling: Literal["lattice", "random"] = "lattice"
     duration: Annotated[Positive, Field(ge=0.1)] = PAPER_DURATION
-    directions: Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=3), OneOrMore] = OF_THE_SITE
-    independent_directions: bool = OF_THE_SITE
+    directions: Annotated[Factors, OrTheSites] = OF_THE_SITE
+    independent_directions: Annotated[bool, OrTheSites] = OF_THE_SITE
     corrections: Annotated[int, Field(ge=0, le=30), Numeric] = 6
     mean_peak: Positive = 2.0
     length: Annotated[Positive, Field(ge=5, le=200)] = 30.0
@@ -75,15 +77,11 @@ class GroundMotion(RandomInputs):
     frequency_step: Positive = 0.15
     fitted_on: Literal["lattice", "samples"] = "lattice"
 
-    @field_validator("directions", "independent_directions", mode="before")
-    @classmethod
-    def _or_the_sites(cls, value: Any, info: ValidationInfo) -> Any:
-        if value is None and info.field_name:
-            return getattr(info.data.get("site", Site), info.field_name)
-        return value
-
     def __post_init__(self) -> None:
         RandomInputs.__post_init__(self)
+        for key in ("directions", "independent_directions"):
+            if getattr(self, key) is OF_THE_SITE:
+                object.__setattr__(self, key, getattr(self.site, key))
         if self.duration > self.length:
             raise ValueError(f"duration {self.duration} s must be at most the generated length, {self.length} s")
         if self.length * self.frequency_step > 2 * math.pi:

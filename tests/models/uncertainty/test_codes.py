@@ -67,13 +67,14 @@ def test_motions_of_eurocode_8_meet_both_of_its_spectra(run):
     assert spectrum["psa_z"].tolist() == pytest.approx(0.9 * 2.5 * np.array([3, 1.5, 0.45]), rel=0.04)
 
 
-def test_the_process_makes_the_random_motions_again():
+def test_the_process_has_the_variance_of_the_fit_and_its_own_vertical_variables():
+    """With unit vectors for points, the squares of the motions sum to the variance."""
     keys = SHORT | {"directions": (1, 0.5, 1), "independent_directions": False, "corrections": 1}
-    made = GroundMotion(**keys, site=Eurocode8(), points=3, sampling="random", fitted_on="samples").motions(4)
-    points = np.hstack([np.random.default_rng([4, axis]).normal(size=(3, 200)) for axis in (0, 2)])
-    again = made.process.motions(points, "abc")[1]
-    for axis in range(3):
-        assert again.acceleration(axis) == pytest.approx(made.motions[1].acceleration(axis))
+    made = GroundMotion(**keys, site=Eurocode8(), points=3).motions(4)
+    units = made.process.motions(np.eye(400), [""] * 400)
+    x, y, z = (np.array([motion.acceleration(axis) for motion in units]) for axis in range(3))
+    assert np.linalg.norm(x, axis=0) == pytest.approx(made.fit.target_std[: x.shape[1]])
+    assert y == pytest.approx(0.5 * x) and z[200:].any() and not z[:200].any() and not x[200:].any()
 
 
 @pytest.fixture
