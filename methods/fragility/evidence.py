@@ -87,13 +87,13 @@ def of_stripes(levels: Array, margins: Array, weights: Array) -> Evidence:
 
 def _curves(fit: Callable[[], Curve], other_fit: Callable[[], Curve] | None) -> tuple[Curve | None, Curve | None, str]:
     """A curve that only failed analyses support is no curve."""
+    taken_as = "with failed analyses taken as safe, "
     try:
         other = other_fit() if other_fit else None
+        taken_as = "with failed analyses taken to exceed it, " if other_fit else ""
         curve = fit()
     except NoFit as refusal:
-        if other_fit:
-            return None, None, f"failed analyses leave it open whether {refusal}"
-        return None, None, str(refusal)
+        return None, None, f"{taken_as}{refusal}"
     return curve, other or curve, ""
 
 

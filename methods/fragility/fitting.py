@@ -164,15 +164,23 @@ def _small_sample_deviances(count: float) -> tuple[float, float, float]:
     return of_median, of_least, of_most
 
 
+def _typical_values(low: Array, high: Array) -> Array:
+    """Values that spread about as the capacities do. A far bound that agrees with the others adds nothing to that."""
+    two_sided = np.isfinite(low) & np.isfinite(high)
+    if two_sided.any():
+        return np.clip(np.median(low[two_sided] + high[two_sided]) / 2, low, high)
+    return np.where(np.isfinite(low), low, high)
+
+
 class _Fit:
     """The likelihood of the capacities' logarithms, which are centred and scaled for it."""
 
     def __init__(self, low: Array, high: Array, weights: Array) -> None:
         with np.errstate(divide="ignore"):
             logarithms = np.log([low, high])
-        finite = logarithms[np.isfinite(logarithms)]
-        self._centre = finite.mean()
-        self._scale = finite.std()
+        typical = _typical_values(*logarithms)
+        self._centre = typical.mean()
+        self._scale = typical.std()
         standard_low, standard_high = (logarithms - self._centre) / self._scale
         self._likelihood = Likelihood(standard_low, standard_high, weights)
         if self._likelihood.peak[1] < 1e-3:

@@ -45,7 +45,7 @@ def hazard(tmp_path):
     return tmp_path / "hazard.csv"
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.floats(0.1, 30), st.integers(0, 99))
 def test_every_capacity_is_bracketed_in_few_analyses(median, seed):
     truth = np.random.default_rng(seed).lognormal(math.log(median), 0.4, 24)

@@ -44,6 +44,25 @@ def test_censored_capacities_match_scipy():
     assert curve.median > 1.1 * fit_capacities(CAPACITIES[CAPACITIES < 3]).median, "to drop them is wrong"
 
 
+@pytest.mark.parametrize("dispersion", [1e-8, 1e-4])
+def test_nearly_equal_capacities_beside_a_far_bound(dispersion):
+    """As a linear oscillator has. A bound far under all of them tells nothing, and one far over them does."""
+    exact = 3 * CAPACITIES**dispersion
+    curve = fit_capacities(np.r_[exact, 0.1], np.r_[exact, np.inf])
+    assert curve.dispersion == pytest.approx(np.log(exact).std(), rel=1e-3)
+    assert fit_capacities(np.r_[exact, 30], np.r_[exact, np.inf]).dispersion > 0.5
+
+
+def test_the_intervals_cover_the_truth():
+    """In 60 simulated studies of 15 motions, a third of them censored. `tests.benchmarks.fragility` has more."""
+    covered = []
+    for capacities in np.random.default_rng(2).lognormal(0, 0.4, (60, 15)):
+        curve = fit_capacities(np.minimum(capacities, 1.2), np.where(capacities > 1.2, np.inf, capacities))
+        covered.append(np.searchsorted(curve.median_interval, 1) == 1)
+        covered.append(np.searchsorted(curve.dispersion_interval, 0.4) == 1)
+    assert 0.89 < np.mean(covered) < 1
+
+
 def test_weights_move_the_median():
     weights = np.arange(1.0, 13)
     expected = np.exp(np.average(np.log(CAPACITIES), weights=weights))

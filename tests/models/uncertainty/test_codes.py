@@ -17,7 +17,8 @@ from models.uncertainty.motion.response_spectrum import pseudo_acceleration
 from tests.examples import bar, write_record
 from tests.shaken import SHORT, Given, study_of
 
-TABLES = """1 A 1.0 0.15 0.4 2.0, 1 B 1.2 0.15 0.5 2.0, 1 C 1.15 0.2 0.6 2.0, 1 D 1.35 0.2 0.8 2.0, 1 E 1.4 0.15 0.5 2.0,
+TABLES = """
+1 A 1.0 0.15 0.4 2.0, 1 B 1.2 0.15 0.5 2.0, 1 C 1.15 0.2 0.6 2.0, 1 D 1.35 0.2 0.8 2.0, 1 E 1.4 0.15 0.5 2.0,
 2 A 1.0 0.05 0.25 1.2, 2 B 1.35 0.05 0.25 1.2, 2 C 1.5 0.1 0.25 1.2, 2 D 1.8 0.1 0.3 1.2, 2 E 1.6 0.05 0.25 1.2"""
 
 
