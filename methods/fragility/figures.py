@@ -62,9 +62,9 @@ def _plain_numbers(axes: "Axes") -> None:
     from matplotlib.ticker import LogLocator, NullFormatter
 
     left, right = axes.get_xlim()
-    steps = (1.0,) if right > 1000 * left else (1.0, 2.0, 5.0)
+    steps = [1.0] if right > 1000 * left else [1.0, 2.0, 5.0]
     if right < 8 * left:
-        steps = (1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0)
+        steps = [1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0]
     axes.xaxis.set_major_locator(LogLocator(subs=steps))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter(NullFormatter())

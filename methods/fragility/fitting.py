@@ -168,7 +168,8 @@ def _typical_values(low: Array, high: Array) -> Array:
     """Values that spread about as the capacities do. A far bound that agrees with the others adds nothing to that."""
     two_sided = np.isfinite(low) & np.isfinite(high)
     if two_sided.any():
-        return np.clip(np.median(low[two_sided] + high[two_sided]) / 2, low, high)
+        middle = np.median(low[two_sided] + high[two_sided]) / 2
+        return np.clip(np.full(len(low), middle), low, high)
     return np.where(np.isfinite(low), low, high)
 
 
@@ -193,7 +194,7 @@ class _Fit:
         independent = self._likelihood.covariance
 
         def effect(gradient: Array) -> float:
-            return max(1.0, (gradient @ clustered @ gradient) / (gradient @ independent @ gradient))
+            return max(1.0, float(gradient @ clustered @ gradient / (gradient @ independent @ gradient)))
 
         return effect(np.array([slope, -offset])), effect(np.array([0.0, 1.0]))
 
