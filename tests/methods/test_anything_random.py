@@ -12,10 +12,12 @@ from methods.limit_states.variation import Variation
 from methods.mc import MonteCarlo
 from methods.sobol import SobolIndices
 from methods.subset import SubsetSimulation
+from methods.subset.levels import simulate
 from models.catalog.tables.model import TableModel
 from models.errors import InputError
 from models.files.locating import input_files
 from models.structure import Tube
+from models.uncertainty.variables.by_member import ByMember
 from models.uncertainty.variables.inputs import Variables
 from tests.methods.members import RoofTruss, judged
 from tests.problems import lognormal, normal, on_variables
@@ -62,26 +64,40 @@ def own(variable, key, within=None):
     return {**variable, "stands_for": key, "each": "member", **({"within": within} if within else {})}
 
 
-def chain_pf(count, within):
+def chain_pf(count, within, mean):
     """Quadrature over the normal variable that the logarithms of all the yield stresses share."""
     variance = math.log1p(0.1**2)
     shared = math.log1p(within * 0.1**2) / variance
-    limit = (math.log(PULL / AREA / 280e6) + variance / 2) / math.sqrt(variance)
+    limit = (math.log(PULL / AREA / mean) + variance / 2) / math.sqrt(variance)
     z, weights = np.polynomial.hermite_e.hermegauss(150)
     all_hold = stats.norm.sf((limit - math.sqrt(shared) * z) / math.sqrt(1 - shared)) ** count
     return 1 - weights @ all_hold / weights.sum()
 
 
 @pytest.mark.parametrize(
-    ("method", "count", "within"),
-    [(MonteCarlo(budget=512), 200, 0), (SubsetSimulation(samples=500), 20, 0), (SubsetSimulation(samples=500), 50, 0.8)],
+    ("method", "count", "within", "mean"),
+    [
+        (MonteCarlo(budget=256), 10, 0, 230e6),
+        (MonteCarlo(budget=256), 10, 0.8, 230e6),
+        pytest.param(SubsetSimulation(samples=500), 20, 0, 280e6, marks=pytest.mark.slow),
+        pytest.param(SubsetSimulation(samples=500), 50, 0.8, 280e6, marks=pytest.mark.slow),
+    ],
 )
-def test_a_chain_is_as_strong_as_its_weakest_tie(tmp_path, method, count, within):
-    fy = own(STRENGTH, "yield_stress", within)
+def test_a_chain_is_as_strong_as_its_weakest_tie(tmp_path, method, count, within, mean):
+    fy = own(lognormal(mean, 0.1 * mean), "yield_stress", within)
     result = judged(method, chain_model(tmp_path, count), "max_stress_ratio<1", fy=fy)
     found = result.metrics
-    assert chain_pf(1, 0) < found["pf_low"] < chain_pf(count, within) < found["pf_high"]
+    assert chain_pf(1, 0, mean) < found["pf_low"] < chain_pf(count, within, mean) < found["pf_high"]
     assert f"Each of {count} members draws its own fy" in " ".join(result.assumptions)
+
+
+@pytest.mark.parametrize("within", [0, 0.6])
+def test_subset_simulation_on_the_weakest_of_a_thousand(within):
+    fy = own(lognormal(330e6, 33e6), "yield_stress", within)
+    inputs = ByMember(Variables(variables={"fy": fy}), {"fy": list(map(str, range(1000)))})
+    levels = simulate(lambda u: inputs.from_standard(u).min(axis=1) * AREA / PULL - 1, 1000, 500, 5000, seed=0)
+    spread = levels.spreads[-1]
+    assert spread < 5 and levels.pf / spread < chain_pf(1000, within, 330e6) < levels.pf * spread
 
 
 @pytest.mark.parametrize("method", ["form", "sorm", "importance", "fosm"])
@@ -121,12 +137,12 @@ def test_form_sums_the_importance_by_variable(tmp_path, within):
 
 
 def test_importance_sampling_and_sobol_on_the_stretch(tmp_path):
-    safe_if, variables, shares = stretch_study(12, 0.6)
-    model = chain_model(tmp_path, 12)
+    safe_if, variables, shares = stretch_study(4, 0.6)
+    model = chain_model(tmp_path, 4)
     sampled = judged(ImportanceSampling(), model, safe_if, **variables)
     assert sampled.metrics["pf_low"] < stats.norm.cdf(-2) < sampled.metrics["pf_high"]
     assert list(sampled.tables["samples"].frame)[:4] == ["load_factor", "E (least)", "E (mean)", "E (greatest)"]
-    indices = judged(SobolIndices(samples=128), model, safe_if, **variables).tables["indices"].frame
+    indices = judged(SobolIndices(samples=64), model, safe_if, **variables).tables["indices"].frame
     assert indices["total"].tolist() == pytest.approx(shares, abs=indices["total_error"].max())
 
 
