@@ -1,6 +1,8 @@
 """What a method refuses where each member draws its own value of a variable."""
 
+from methods.limit_states.first_yield import NO_BAR_BUCKLES, NO_BAR_IS_SQUASHED
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.parts import members_named
 from models.errors import InputError
 from models.uncertainty.variables.inputs import RandomInputs
 
@@ -37,13 +39,25 @@ def require_slopes(state: LimitState) -> None:
     if varying and weakest:
         raise InputError(
             f"Each member has its own {varying[0]}, so any of them may be the one that decides {weakest[0]}. This "
-            "method would follow one member alone, and give too low a pf. Use method=subset or mc."
+            "method would follow one member alone, and give too low a pf. Use method=subset or mc. Or give each member "
+            "that matters its own limits, as in stress_ratio.MEMBER<1 and buckling_ratio.MEMBER<1."
         )
 
 
 def _is_of_the_weakest(response: str, state: LimitState) -> bool:
     """Whether one member among several decides the response."""
     kind, _, name = response.partition(".")
-    if kind == "stress_ratio" and state.structure:
-        return sum(member.group == name for member in state.structure.members) > 1
+    if state.structure is None:
+        return False
+    if kind in ("axial", "stress_ratio", "buckling_ratio"):
+        return bool(members_named(state.structure, name, response).sum() > 1)
+    if response == NO_BAR_BUCKLES.metric and _only_yield_stresses_differ(state.inputs):
+        return False
+    if response in (NO_BAR_BUCKLES.metric, NO_BAR_IS_SQUASHED.metric):
+        return bool(state.responses.idealisation.bars_of(state.structure).sum() > 1)
     return response in OF_THE_WEAKEST
+
+
+def _only_yield_stresses_differ(inputs: RandomInputs) -> bool:
+    keys = [key for name in inputs.members for key in inputs.by_name[name].stands_for or (name,)]
+    return all(key.endswith("yield_stress") for key in keys)

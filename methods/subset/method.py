@@ -74,7 +74,8 @@ class SubsetSimulation:
             study = with_random_motions(study)
         state = LimitState(study, many_motions=is_generated)
         space: Space = RandomEarthquakes(state) if is_generated else _OfVariables(state)
-        simulation = chains.simulate if is_generated else simulate
+        has_many_variables = is_generated or state.inputs.members  # which take OpenTURNS minutes
+        simulation = chains.simulate if has_many_variables else simulate
         samples, budget = self._samples_and_budget(state, space)
 
         def levels(failed_as: float) -> Levels:

@@ -12,7 +12,7 @@ from methods.limit_states.variation import Variation
 from methods.mc import MonteCarlo
 from methods.sobol import SobolIndices
 from methods.subset import SubsetSimulation
-from methods.subset.levels import simulate
+from methods.subset.chains import simulate
 from models.catalog.tables.model import TableModel
 from models.errors import InputError
 from models.files.locating import input_files
@@ -107,6 +107,17 @@ def test_a_search_for_one_design_point_is_refused_on_the_weakest_member(run, tmp
     )
 
 
+def test_form_takes_the_ties_one_by_one_where_each_is_named(tmp_path):
+    """The logarithm of each yield stress is normal, so each limit state is a plane."""
+    fy = own(STRENGTH, "yield_stress", 0.5)
+    model = chain_model(tmp_path, 4)
+    named = " ".join(f"stress_ratio.t{tie}<1" for tie in range(1, 5))
+    assert judged(Form(), model, named, fy=fy).metrics["pf"] == pytest.approx(chain_pf(4, 0.5, 280e6), rel=0.01)
+    for of_a_group in ("stress_ratio.near<1", "axial.near<1e5"):
+        with pytest.raises(InputError, match="any of them"):
+            judged(Form(), model, of_a_group, fy=fy)
+
+
 def on_chain(run, folder, method, count, safe_if, *more, **variables):
     model = [f"model.{name}={path}" for name, path in chain(folder, count).items()]
     options = "model.geometry=small", "executor.workers=1", f"uncertainty.safe_if=[{safe_if}]"
@@ -115,10 +126,7 @@ def on_chain(run, folder, method, count, safe_if, *more, **variables):
 
 def stretch_study(count, within):
     """The chain's stretch is linear in small changes of the load and of each modulus. Gives their shares of it."""
-    variables = {
-        "load_factor": normal(1, 0.001),
-        "E": own(normal(MODULUS, 0.002 * MODULUS), "elastic_modulus", within),
-    }
+    variables = {"load_factor": normal(1, 0.001), "E": own(normal(MODULUS, 0.002 * MODULUS), "elastic_modulus", within)}
     variances = np.array([0.001**2, 0.002**2 * (within + (1 - within) / count)])
     limit = count * PULL / AREA / MODULUS * (1 + 2 * math.sqrt(variances.sum()))
     return f"max_displacement<{limit}", variables, variances / variances.sum()
