@@ -83,7 +83,7 @@ class Summary:
         if curves:
             found["pelicun"] = tables.pelicun(curves, self.period)
             found["curves"] = tables.curves(self.evidence)
-        found["samples"] = tables.sample_list(samples, responses.variation.inputs.names)
+        found["samples"] = tables.sample_list(samples, responses.variation.inputs)
         found["analyses"] = tables.analyses(samples, self.trials, responses.wanted)
         return found
 

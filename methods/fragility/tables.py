@@ -14,6 +14,7 @@ from methods.fragility.trials import Trials
 from methods.plugin import Table
 from methods.reporting.schemas import count, flag, frame_of, number, share, status, table, text
 from models.arrays import Array
+from models.uncertainty.variables.inputs import RandomInputs
 
 INTENSITY = number(0, gaps=True)
 CAPACITIES = table(
@@ -59,11 +60,12 @@ def analyses(samples: Samples, trials: Trials, responses: Sequence[str]) -> Tabl
     return Table(pd.DataFrame(rows, columns=list(schema.columns)), schema)
 
 
-def sample_list(samples: Samples, variables: Sequence[str]) -> Table:
+def sample_list(samples: Samples, inputs: RandomInputs) -> Table:
     own = {"sample": text(), "probability": share(), "intensity": number(0)}
+    variables = inputs.summary(samples.values)
     schema = table(**own, **{_header(name, own): number() for name in variables})
     names = [motion.name for motion in samples.motions]
-    return Table(frame_of(schema, names, samples.weights, samples.intensities, *samples.values.T), schema)
+    return Table(frame_of(schema, names, samples.weights, samples.intensities, *variables.values()), schema)
 
 
 def _header(name: str, taken: Mapping[str, object]) -> str:

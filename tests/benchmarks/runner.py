@@ -67,15 +67,15 @@ def overhead():
 
 
 def memory():
-    """Monte Carlo on a hanger of three bars, each sample with its own structure."""
+    """Monte Carlo on a hanger of three bars, each sample with its own structure. The table keeps the first 10,000."""
     with tempfile.TemporaryDirectory() as folder:
         hanger(Path(folder), 3)
         tables = "model=tables", f"model.nodes={folder}/nodes.csv", f"model.members={folder}/members.csv"
         study = *tables, *on_variables({"load_factor": lognormal(2, 0.4)}), "uncertainty.safe_if=[max_stress_ratio<1]"
         options = "method=mc", "method.target_cov=0", "executor.workers=1", "tracking.enabled=false"
-        small, large = (command_cost(*study, *options, f"method.budget={n}")[1] for n in (10_000, 40_000))
+        small, large = (command_cost(*study, *options, f"method.budget={n}")[1] for n in (2_000, 12_000))
     detail = f"{small:.3f} GB, {large:.3f} GB"
-    report("kB of memory for each sample from 10,000 to 40,000", (large - small) / 0.03, "<= 0.2", detail)
+    report("kB of memory for each sample from 2,000 to 12,000", (large - small) / 0.01, "<= 0.5", detail)
 
 
 def structures():

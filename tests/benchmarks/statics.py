@@ -1,7 +1,8 @@
 """python -m tests.benchmarks.statics [SAMPLES]
 
-Static samples of `space_truss` with straight bars and random loads and steel, in processor time. The runner's is that of a whole command
-with one worker, its start, cache, audit and report included. It is extrapolated to 10,000 samples if SAMPLES are fewer.
+Static samples of `space_truss` with straight bars and random loads and steel, in processor time. The runner's is that
+of a whole command with one worker, with its start, cache, audit and report. It is extrapolated to 10,000 samples if
+SAMPLES are fewer.
 """
 
 import math

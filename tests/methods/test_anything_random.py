@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from methods.form import Form
+from methods.fosm.mean_value import MeanValue
 from methods.importance import ImportanceSampling
 from methods.limit_states.variation import Variation
 from methods.mc import MonteCarlo
@@ -118,10 +119,10 @@ def test_form_takes_the_ties_one_by_one_where_each_is_named(tmp_path):
             judged(Form(), model, of_a_group, fy=fy)
 
 
-def on_chain(run, folder, method, count, safe_if, *more, **variables):
+def on_chain(run, folder, method, count, safe_if, **variables):
     model = [f"model.{name}={path}" for name, path in chain(folder, count).items()]
     options = "model.geometry=small", "executor.workers=1", f"uncertainty.safe_if=[{safe_if}]"
-    return run(f"method={method}", "model=tables", *model, *on_variables(variables), *options, *more)
+    return run(f"method={method}", "model=tables", *model, *on_variables(variables), *options)
 
 
 def stretch_study(count, within):
@@ -154,11 +155,13 @@ def test_importance_sampling_and_sobol_on_the_stretch(tmp_path):
     assert indices["total"].tolist() == pytest.approx(shares, abs=indices["total_error"].max())
 
 
-def test_fosm_on_the_stretch(run, tmp_path):
+def test_fosm_on_the_stretch(tmp_path):
     safe_if, variables, shares = stretch_study(12, 0.6)
-    done = on_chain(run, tmp_path, "fosm", 12, safe_if, "solver.audit=0", **variables)
+    done = judged(
+        MeanValue(failure_probability=1e-6, beta_target=None), chain_model(tmp_path, 12), safe_if, **variables
+    )
     assert done.metrics["beta"] == pytest.approx(2, abs=1e-4)
-    assert done.table("slopes")["importance"].tolist() == pytest.approx(shares, abs=1e-4)
+    assert done.tables["slopes"].frame["importance"].tolist() == pytest.approx(shares, abs=1e-4)
 
 
 @pytest.mark.parametrize(
