@@ -72,7 +72,7 @@ def bars_that_buckle(structure, *sample):
             ops.fiber(radius * math.cos(angle), radius * math.sin(angle), tube.area / 8, 1)
         ops.beamIntegration("Lobatto", tag, tag, 3)
         points = np.linspace(structure.nodes[member.start].position, structure.nodes[member.end].position, 9)
-        points[:, 2] -= BOW * structure.length(member) * np.sin(np.linspace(0, math.pi, 9))
+        points[1:-1, 2] -= BOW * structure.length(member) * np.sin(np.arange(1, 8) * math.pi / 8)
         own = [next(nodes) for _ in points]
         for node, point in zip(own, points.tolist(), strict=True):
             ops.node(node, *point)
