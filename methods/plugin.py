@@ -176,6 +176,15 @@ class Method(Protocol):
 
 
 @runtime_checkable
+class CompletesModel(Protocol):
+    """An uncertainty that gives a model values which its config may lack, such as the factor on a load case."""
+
+    def completed(self, model: Any) -> Any:
+        """The model as the report and the exported tables show it."""
+        ...
+
+
+@runtime_checkable
 class HasUnusedKeys(Protocol):
     """A model, uncertainty, site, solver or method whose own options leave some of its keys without effect.
 

@@ -13,7 +13,7 @@ from models.structure import Structure, StructureModel
 from models.uncertainty.motion.motions import MotionSource
 from models.uncertainty.variables.by_member import ByMember
 from models.uncertainty.variables.inputs import RandomInputs
-from models.uncertainty.variables.standing_for import keys_stood_for, members_stood_for, varied, with_open_keys
+from models.uncertainty.variables.standing_for import keys_stood_for, members_stood_for, varied
 
 
 @runtime_checkable
@@ -57,7 +57,7 @@ class Variation:
             model.check_names(names)
         self.nominal: Structure | None = None
         if self.is_structure:
-            self.nominal = with_open_keys(model, uncertainty).structure()
+            self.nominal = self.inputs.completed(model).structure()
 
     def _columns_of(self, name: str, members: Sequence[str]) -> list[int]:
         columns = dict(zip(self.inputs.members[name], count(self.inputs.columns[name].start)))

@@ -9,11 +9,10 @@ from typing import Any
 
 from omegaconf import DictConfig
 
-from methods.plugin import Result
+from methods.plugin import CompletesModel, Result
 from models.errors import AnalysisError, InputError
 from models.files.locating import InputFiles, input_files, working_folder
 from models.structure import StructureModel
-from models.uncertainty.variables.standing_for import with_open_keys
 from runner import console
 from runner.config.build import Experiment, build_experiment, resolved
 from runner.config.descriptions import described_inputs
@@ -118,14 +117,20 @@ class Job:
         """With too many failed analyses, the tables and figures are still written, but no result."""
         result, batches = self._computation.run(self._folder.path / SOLVER_LOG, self._recorder)
         self._recorder.begin()  # if no batch has done so
-        model = self._experiment.model
+        model = self._shown_model()
         if result.structure is None and isinstance(model, StructureModel):
-            result = replace(result, structure=with_open_keys(model, self._experiment.uncertainty).structure())
+            result = replace(result, structure=model.structure())
         self._folder.write_tables_and_figures(result, model)
         self._require_few_failures(batches)
         for message in (*batches.handings_over(), *batches.failures(), *result.warnings):
             self._notices.add(message)
         return result
+
+    def _shown_model(self) -> Any:
+        uncertainty = self._experiment.uncertainty
+        if isinstance(uncertainty, CompletesModel):
+            return uncertainty.completed(self._experiment.model)
+        return self._experiment.model
 
     def _require_few_failures(self, batches: Batches) -> None:
         allowed = self._experiment.settings.max_failed_share
@@ -162,7 +167,7 @@ class Job:
         return None
 
     def _write(self, result: Result) -> None:
-        model = self._experiment.model
+        model = self._shown_model()
         page = Page(
             self._ending,
             result,

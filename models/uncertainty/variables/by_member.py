@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from models.arrays import Array
+from models.arrays import Array, Indices
 from models.errors import InputError
 from models.uncertainty.variables.inputs import RandomInputs
 from models.uncertainty.variables.nataf import normal_correlation
@@ -95,7 +95,7 @@ class ByMember(RandomInputs):
         return np.asarray(np.add.reduceat(u, starts, axis=1) / np.sqrt(self._counts))
 
     @cached_property
-    def _counts(self) -> Array:
+    def _counts(self) -> Indices:
         return np.array([len(self.members.get(name, ())) or 1 for name in self.by_name])
 
     @cached_property

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby, islice
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -74,6 +74,12 @@ class RandomInputs:
     def columns(self) -> dict[str, slice]:
         """Where each variable is in a sample."""
         return {name: slice(index, index + 1) for index, name in enumerate(self.by_name)}
+
+    def completed(self, model: Any) -> Any:
+        """The model, with the variables' means at the keys that its config may lack."""
+        from models.uncertainty.variables.standing_for import with_open_keys
+
+        return with_open_keys(model, self)
 
     def summary(self, x: Array) -> dict[str, Array]:
         """The samples `x` by column of a table. The members' own values give their least, mean and greatest."""

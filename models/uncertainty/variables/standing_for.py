@@ -36,7 +36,7 @@ def _open_keys(model: Any, inputs: RandomInputs) -> list[str]:
 
 def members_stood_for(inputs: RandomInputs, model: Any, keys: Mapping[str, str]) -> dict[str, list[str]]:
     """The members at each of the `keys` whose variable has `each: member`."""
-    members = {}
+    members: dict[str, list[str]] = {}
     for name, variable in inputs.by_name.items():
         if not variable.each:
             continue
@@ -52,12 +52,14 @@ def members_stood_for(inputs: RandomInputs, model: Any, keys: Mapping[str, str])
     return members
 
 
-def with_open_keys(model: Any, inputs: Any) -> Any:
+def with_open_keys(model: Any, inputs: RandomInputs) -> Any:
     """The model, with its variable's mean at each key that the config may lack, such as the factor on a load case."""
-    if not isinstance(inputs, RandomInputs) or not (open_keys := set(_open_keys(model, inputs))):
-        return model
-    keys = {key: name for key, name in keys_stood_for(inputs, model, by_name=True).items() if key in open_keys}
-    return varied(model, keys, dict(zip(inputs.names, inputs.means.tolist(), strict=True)))
+    open_keys = set(_open_keys(model, inputs))
+    keys: dict[str, str] = {}
+    for name, variable in inputs.by_name.items():
+        written = [key.removeprefix("model.") for key in _written_keys(name, variable, by_name=True)]
+        keys |= {key: name for key in written if key in open_keys}
+    return varied(model, keys, {name: variable.moments[0] for name, variable in inputs.by_name.items()})
 
 
 def _written_keys(name: str, variable: Variable, by_name: bool) -> tuple[str, ...]:
