@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from models.arrays import Array
-from models.catalog.tables.load_rows import DEAD, refuse_rows
+from models.catalog.tables.load_rows import DEAD, plain, refuse_rows
 from models.catalog.tables.loads import Loads, loads_in
 from models.catalog.tables.reading import Sheets
 from models.errors import InputError, suggestion
@@ -55,7 +55,7 @@ class Cases:
 def cases_of(sheets: Sheets, self_weight: bool) -> Cases:
     rows = sheets.loads[sheets.loads["case"].notna()]
     names = list(rows["case"].unique())
-    dead = next((name for name in names if name.casefold() == DEAD), DEAD)
+    dead = next((name for name in names if plain(name) == DEAD), DEAD)
     if self_weight and dead not in names:
         names.insert(0, dead)
     sizes = len(sheets.nodes), len(sheets.members)
@@ -82,7 +82,7 @@ def exact_name(name: str, known: Collection[str], what: str, place: str) -> str:
     """The known name that `name` is, perhaps with other capitals. `place` begins the message if there is none."""
     if name in known:
         return name
-    alike = [other for other in known if other.casefold() == name.casefold()]
+    alike = [other for other in known if plain(other) == plain(name)]
     if len(alike) != 1:
         raise InputError(
             f"{place}: {name!r} is no {what} ({listed(known) or 'there is none'}).{suggestion(name, known)}"

@@ -9,6 +9,7 @@ import pandas as pd
 from models.catalog.tables import columns
 from models.catalog.tables.cases import exact_name
 from models.catalog.tables.checks import flag
+from models.catalog.tables.load_rows import first_spellings, plain
 from models.catalog.tables.unmodelled import REMARKS
 from models.errors import InputError
 from models.files.body import body_of
@@ -42,6 +43,7 @@ def _long(sheet: Sheet, cases: Collection[str]) -> Combinations:
             for row, name in frame["case"].dropna().drop_duplicates().items()
         }
         frame["case"] = frame["case"].map(exact)
+        frame["combination"] = frame["combination"].map(first_spellings(frame["combination"].dropna().unique()))
         repeated = frame[["combination", "case"]].dropna().duplicated()
         flag(repeated, "case", "this combination has it in an earlier row too", problems)
 
@@ -74,9 +76,9 @@ def _wide(sheet: Sheet, cases: Collection[str]) -> Combinations:
 
 def _wide_header(sheet: Sheet, cases: Collection[str]) -> tuple[int, list[Placed]]:
     """The header's index, and the column of names before those of the cases."""
-    folded = {case.casefold() for case in cases}
+    folded = set(map(plain, cases))
     scores = [
-        (bool(_name_columns(sheet, index)), len(folded & {as_text(cell).casefold() for cell in cells}) > 0)
+        (bool(_name_columns(sheet, index)), len(folded & {plain(as_text(cell)) for cell in cells}) > 0)
         for index, (_, cells) in enumerate(sheet.rows[:HEADER_SEARCH])
     ]
     index = scores.index(max(scores, key=sum))
@@ -90,7 +92,7 @@ def _wide_header(sheet: Sheet, cases: Collection[str]) -> tuple[int, list[Placed
     found = {"": names[0]}
     for position, cell in enumerate(cells):
         header = as_text(cell)
-        is_remark = header.casefold() not in folded and re.search(REMARKS, header.casefold())
+        is_remark = plain(header) not in folded and re.search(REMARKS, header.casefold())
         is_empty = not header and all(cell_at(row, position) == "" for _, row in sheet.rows[index:])
         if position == names[0].position or is_remark or is_empty:
             continue

@@ -1,6 +1,7 @@
 """The loads and the nodes' masses of all the tables, as the rows of one."""
 
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,17 @@ MOMENTS = list(columns.LOADS[3:])
 ALONG = [*columns.LINE_LOADS, *columns.END_LOADS]
 ALL_LOADS = [*FORCES, *MOMENTS, *ALONG]
 VALUES = [*ALL_LOADS, *columns.MASSES]
+
+
+def plain(name: str) -> str:
+    """Names of cases that differ only in capitals, spacing or a last full stop are one. Signs count, as in `W-x`."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
+
+
+def first_spellings(names: Iterable[str]) -> dict[str, str]:
+    """For each name, the first that is the same when `plain`."""
+    first: dict[str, str] = {}
+    return {name: first.setdefault(plain(name), name) for name in names}
 
 
 def has_any(frame: pd.DataFrame, names: Sequence[str]) -> pd.Series:
@@ -91,13 +103,10 @@ def _rows(frame: pd.DataFrame, table: InputTable) -> pd.DataFrame:
 
 
 def _cases(rows: pd.DataFrame) -> pd.Series:
-    """Names that differ only in their capitals are one case, which keeps its first spelling."""
-    spellings: dict[str, str] = {}
-    for name in (*rows["case"].dropna().unique(), DEAD):
-        spellings.setdefault(name.casefold(), name)
+    spellings = first_spellings([*rows["case"].dropna().unique(), DEAD])
     cases = rows["case"].mask(rows["case"].isna() & has_any(rows, ALL_LOADS), DEAD)
     cases = cases.where(rows[ALL_LOADS].notna().any(axis=1))
-    return cases.map({name: spellings[name.casefold()] for name in cases.dropna().unique()}).astype(object)
+    return cases.map(spellings).astype(object)
 
 
 def _warn_of_missing_cases(table: InputTable) -> None:
@@ -105,7 +114,7 @@ def _warn_of_missing_cases(table: InputTable) -> None:
     cases = table.frame["case"]
     above = cases.ffill().dropna()
     above = above[cases.isna() & has_any(table.frame, ALL_LOADS)]
-    doubtful = [(row, name) for row, name in above.items() if name.casefold() != DEAD]
+    doubtful = [(row, name) for row, name in above.items() if plain(name) != DEAD]
     if doubtful:
         row, name = doubtful[0]
         warn(

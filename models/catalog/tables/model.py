@@ -10,6 +10,7 @@ from models.arrays import Array
 from models.catalog.tables.columns import MATERIAL, MOST_BOW, MOST_LEAN, MOST_REFINEMENT
 from models.catalog.tables.groups import Group, Modulus, PoissonRatio, YieldStress
 from models.catalog.tables.sample import Sample
+from models.catalog.tables.typed_mappings import Combination, OrText
 from models.files.locating import InputFile, once_in_a_run
 from models.options import Count, Name, NonNegative, Number, Numeric, OneOrMore, OrPercent, Positive, Ratio, options
 from models.structure import Geometry, ImperfectionShape, Plane, Structure, YieldRule
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
 TABLES = ("nodes", "members", "loads", "sections", "combinations")
 
 Lean = Annotated[Number, Field(ge=-MOST_LEAN, le=MOST_LEAN)]
-Combination = dict[Name, Number] | Name
 
 
 @options
@@ -87,7 +87,7 @@ class TableModel(CableModel):
     hardening: Ratio | None = None
     load_factor: Positive = 1.0
     mass_factor: Positive = 1.0
-    area_factors: dict[Name, Positive] | None = None
+    area_factors: Annotated[dict[Name, Positive], OrText] | None = None
     self_weight: bool = False
     density: Positive = 7850.0
     span: Positive | None = None
@@ -110,8 +110,8 @@ class TableModel(CableModel):
     workbook: InputFile | None = None
     combination: Combination | None = None
     combinations: InputFile | None = None
-    mass_from: dict[Name, NonNegative] | None = None
-    groups: dict[Name, Group] | None = None
+    mass_from: Annotated[dict[Name, NonNegative], OrText] | None = None
+    groups: Annotated[dict[Name, Group], OrText] | None = None
     collapse_drift: Annotated[Positive, Field(le=1), OrPercent] | None = None
     up: Literal["y", "z"] | None = None
     sample: InstanceOf[Sample] | None = field(default=None, repr=False)

@@ -107,6 +107,13 @@ def test_a_table_of_combinations_may_be_wide_or_long(build, table):
         assert model.under("风").structure().total_load == pytest.approx((4.5e3, 0, -65e3))
 
 
+def test_a_name_typed_in_two_ways_is_one_case_or_one_combination(build):
+    loads = "case,node,fz; Snow,B,-1e4; snow.,C,-2e4; wind,B,5e3"
+    model = build(loads=loads, combinations="combination,case,factor; ULS,SNOW,1.5; uls,wind,1")
+    assert model.named_combinations() == {"ULS": {"Snow": 1.5, "wind": 1}}
+    assert model.load_cases()["Snow"][2] == -3e4
+
+
 def test_a_workbook_has_its_loads_and_combinations(tmp_path):
     def rows(text):
         return [[cell or None for cell in row.strip().split(",")] for row in text.split(";")]
@@ -247,3 +254,19 @@ def test_an_export_keeps_the_cases_and_reads_back_equal(build, tmp_path):
 def test_point_and_part_loads_of_any_structure_are_exported(portal, tmp_path):
     structure = portal.structure()
     assert exported(structure, tmp_path).structure() == structure
+
+
+def test_names_on_the_command_line_stay_text_and_the_run_exports_its_cases(run, tmp_path):
+    typed(tmp_path, **PORTAL)
+    files = [f"model.{name}={tmp_path / name}.csv" for name in PORTAL]
+    keys = "model.combination={dead:1.3, 雪 1.5: 2, 2: -1}", "model.groups={1.10: {yield_stress: 3e8}}"
+    done = run("method=response", "model=tables", "solver=opensees", "solver.audit=0", *files, *keys)
+    assert done.metrics["total_load"] == pytest.approx(1.3 * 65e3 + 2 * 6e3 - 12e3)
+    again = TableModel(**{name: done.folder / "model" / f"{name}.csv" for name in PORTAL})
+    assert again.case_factors() == {"dead": 1.3, "雪 1.5": 2, "2": -1, "W-x": 0, "Wx": 0}
+    assert again.structure().members[1].material.yield_stress == 3e8
+
+
+def test_a_bad_factor_is_reported_once(portal):
+    with pytest.raises(ValueError, match=r"(?s)1 validation error.*combination\.dead"):
+        replace(portal, combination={"dead": "x"})
