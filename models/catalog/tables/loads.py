@@ -107,7 +107,9 @@ def loads_in(rows: pd.DataFrame, nodes: int, members: int) -> Loads:
     uniform = (reach == [0, 1]).all(axis=1) & (at_start == at_end).all(axis=1)
     np.add.at(loads.on_members, owners[uniform], at_start[uniform])
     others = zip(*(cells[~uniform].tolist() for cells in (owners, reach, at_start, at_end)), strict=True)
-    parts = tuple((index, PartLoad(*ends, tuple(first), tuple(last))) for index, ends, first, last in others)
+    parts = tuple(
+        (index, PartLoad(start, end, tuple(first), tuple(last))) for index, (start, end), first, last in others
+    )
     forces = along.loc[has_any(along, FORCES), ["member", "at", *FORCES]].fillna(0.0).to_numpy().tolist()
     points = tuple((int(index), PointLoad(at, (x, y, z))) for index, at, x, y, z in forces)
     return replace(loads, points=points, parts=parts)
