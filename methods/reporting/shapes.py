@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from methods.plugin import DisplacedShape
-from models.arrays import Array
+from models.arrays import Array, Indices
 from models.solvers.mechanics.frequencies import distinct
 from models.structure import Structure
 
@@ -41,5 +41,5 @@ def vibration_modes(structure: Structure, arrays: Mapping[str, Array]) -> dict[s
     }
 
 
-def _ends(structure: Structure) -> Array:
+def _ends(structure: Structure) -> Indices:
     return np.array([(member.start, member.end) for member in structure.members])

@@ -40,7 +40,7 @@ def test_a_slow_vertical_pull_acts_like_more_gravity(run, tmp_path):
     static = run("method=response", *TINY_DOME, "method.load_factor=1.5", "solver.audit=0")
     for name in ("max_displacement", "max_stress_ratio"):
         assert shaken.metrics[name] == pytest.approx(static.metrics[name], rel=0.002)
-    assert shaken.figures == {"modes", "motions", "response", "history"}
+    assert shaken.figures == {"modes", "motions", "response", "axial_forces", "history"}
 
 
 def test_static_tables_balance(run):
@@ -53,7 +53,8 @@ def test_static_tables_balance(run):
     (_, _, top), (radius, _, level) = dome("dome24").positions[:2]
     membrane = dome("dome24").loads[0, 2] / 8 * np.hypot(radius, top - level) / (top - level)
     assert crown["axial_min"].to_numpy() == pytest.approx(membrane, rel=0.03)  # statics of a pin-jointed crown
-    assert done.metrics["omega_1"] == pytest.approx(36.27, rel=0.01) and done.figures == {"modes", "response"}
+    assert done.metrics["omega_1"] == pytest.approx(36.27, rel=0.01)
+    assert done.figures == {"modes", "response", "axial_forces"}
 
 
 def test_a_collapsed_structure_cannot_pass_a_gate(run):

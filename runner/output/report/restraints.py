@@ -6,7 +6,7 @@ from models.structure import FIXED, PINNED, Member, Node, Release, Spring
 
 FREEDOMS = ("x", "y", "z", "rx", "ry", "rz")
 MOMENTS = ("torque", "My", "Mz")
-USUAL_SUPPORTS = {FIXED: "Fixed", PINNED: "Pinned"}
+USUAL_SUPPORTS: dict[tuple[bool, ...], str] = {FIXED: "Fixed", PINNED: "Pinned"}
 
 
 def held(node: Node) -> str:
