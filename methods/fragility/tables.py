@@ -61,8 +61,8 @@ def analyses(samples: Samples, trials: Trials, responses: Sequence[str]) -> Tabl
 
 
 def sample_list(samples: Samples, inputs: RandomInputs) -> Table:
-    variables = inputs.summary(samples.values)
     own = {"sample": text(), "probability": share(), "intensity": number(0)}
+    variables = inputs.summary(samples.values)
     schema = table(**own, **{_header(name, own): number() for name in variables})
     names = [motion.name for motion in samples.motions]
     return Table(frame_of(schema, names, samples.weights, samples.intensities, *variables.values()), schema)

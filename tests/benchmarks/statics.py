@@ -1,7 +1,8 @@
 """python -m tests.benchmarks.statics [SAMPLES]
 
-Static samples of `space_truss` with straight bars and random loads and steel, in processor time. The runner's is that of a whole command
-with one worker, its start, cache, audit and report included. It is extrapolated to 10,000 samples if SAMPLES are fewer.
+Static samples of `space_truss` with straight bars and random loads and steel, in processor time. The runner's is that
+of a whole command with one worker, with its start, cache, audit and report. It is extrapolated to 10,000 samples if
+SAMPLES are fewer.
 """
 
 import math
@@ -71,7 +72,7 @@ def bars_that_buckle(structure, *sample):
             ops.fiber(radius * math.cos(angle), radius * math.sin(angle), tube.area / 8, 1)
         ops.beamIntegration("Lobatto", tag, tag, 3)
         points = np.linspace(structure.nodes[member.start].position, structure.nodes[member.end].position, 9)
-        points[:, 2] -= BOW * structure.length(member) * np.sin(np.linspace(0, math.pi, 9))
+        points[1:-1, 2] -= BOW * structure.length(member) * np.sin(np.arange(1, 8) * math.pi / 8)
         own = [next(nodes) for _ in points]
         for node, point in zip(own, points.tolist(), strict=True):
             ops.node(node, *point)
