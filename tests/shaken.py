@@ -28,12 +28,13 @@ class Given:
 
 @dataclass(frozen=True)
 class Pulses:
-    """Motions of peak 1, each of which holds its own capacity as a number, in its second value."""
+    """Motions of one peak, each of which holds its own capacity as a number, in its second value."""
 
     capacities: tuple[float, ...]
+    peaks: tuple[float, ...] | float = 1.0
 
     def motions(self, seed):
-        pulses = [np.array([1, capacity / 1e4]) for capacity in self.capacities]
+        pulses = [peak * np.array([1, capacity / 1e4]) for capacity, peak in np.broadcast(self.capacities, self.peaks)]
         motions = tuple(Motion(str(number), 0.01, (pulse,)) for number, pulse in enumerate(pulses))
         return MotionSet(motions, np.full(len(motions), 1 / len(motions)))
 

@@ -25,6 +25,7 @@ class Evidence:
         median_range: What the counts alone say of the median.
         tested: The range of intensity that the data cover.
         is_open: Whether failed analyses leave anything open.
+        of_factors: `curve` and `other` for the factor on each motion as given. None for stripes, or with no fit.
     """
 
     curve: Curve | None
@@ -35,6 +36,7 @@ class Evidence:
     median_range: tuple[float, float]
     tested: tuple[float, float]
     is_open: bool
+    of_factors: tuple[Curve, Curve] | None = None
 
 
 def capacity_ranges(brackets: list[Bracket], failed_exceed: bool) -> Array:
@@ -48,13 +50,18 @@ def capacity_ranges(brackets: list[Bracket], failed_exceed: bool) -> Array:
     return np.array(ranges).T
 
 
-def of_brackets(brackets: list[Bracket], weights: Array) -> Evidence:
-    """From an incremental dynamic analysis."""
+def of_brackets(brackets: list[Bracket], weights: Array, intensities: Array) -> Evidence:
+    """From an incremental dynamic analysis. `intensities` are those of the motions as given."""
     low, high = capacity_ranges(brackets, failed_exceed=True)
     other_low, other_high = capacity_ranges(brackets, failed_exceed=False)
     is_open = any(bracket.failed for bracket in brackets)
-    fit = partial(fit_capacities, weights=weights)
-    curves = _curves(partial(fit, low, high), partial(fit, other_low, other_high) if is_open else None)
+
+    def fitted(unit: Array | float) -> tuple[Curve | None, Curve | None, str]:
+        other_fit = partial(fit_capacities, other_low / unit, other_high / unit, weights)
+        return _curves(partial(fit_capacities, low / unit, high / unit, weights), other_fit if is_open else None)
+
+    curves = fitted(1.0)
+    of_factor, of_other_factor, _ = fitted(intensities)
 
     order = np.argsort(high)
     reached = np.isfinite(high[order])
@@ -67,6 +74,7 @@ def of_brackets(brackets: list[Bracket], weights: Array) -> Evidence:
         median_range=(_weighted_median(low, weights), -_weighted_median(-other_high, weights)),
         tested=(ends.min(), ends.max()),
         is_open=is_open,
+        of_factors=(of_factor, of_other_factor) if of_factor and of_other_factor else None,
     )
 
 

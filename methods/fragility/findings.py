@@ -34,14 +34,16 @@ class Findings:
         if evidence.curve is None or evidence.other is None:
             return self._without_a_curve(state, evidence)
         curves = (evidence.curve, evidence.other)
-        parts = [self._curve(state, *curves), self._as_given(state, curves)]
+        parts = [self._curve(state, *curves), self._as_given(state, evidence)]
         if self.hazard:
             parts.append(_rates(state, curves, self.hazard))
         return merged(*parts, Result({}, warnings=self._cautions(state, evidence, evidence.curve)))
 
     def unknown(self, state: str) -> dict[str, tuple[float, float]]:
         """Bounds that meet no condition in `require`."""
-        bounds = {f"median_{state}": (0.0, math.inf), f"pf_{state}": (0.0, 1.0)}
+        bounds = {f"median_{state}": (0.0, math.inf)}
+        if self.tolerance is not None:
+            bounds[f"pf_{state}"] = (0.0, 1.0)
         if self.hazard:
             bounds[f"annual_rate_{state}"] = (0.0, math.inf)
             bounds[f"probability_{YEARS}_years_{state}"] = (0.0, 1.0)
@@ -86,11 +88,15 @@ class Findings:
         )
         return Result(metrics, bounds=bounds, warnings=[warning], answer=answer)
 
-    def _as_given(self, state: str, curves: tuple[Curve, Curve]) -> Result:
-        def mean_probability(median: float, dispersion: float) -> float:
-            return float(self.samples.weights @ exceedance(self.samples.intensities, median, dispersion))
+    def _as_given(self, state: str, evidence: Evidence) -> Result:
+        """The chance that a factor of 1 exceeds the state.
 
-        return _estimate(f"pf_{state}", mean_probability, curves)
+        The curve's mean over the motions' own intensities would be too high. A motion that happens to be strong in
+        that one measure is weaker otherwise, and so has a higher capacity.
+        """
+        if evidence.of_factors is None:
+            return Result({})
+        return _estimate(f"pf_{state}", lambda *curve: float(exceedance(1.0, *curve)), evidence.of_factors)
 
     def _cautions(self, state: str, evidence: Evidence, curve: Curve) -> list[str]:
         lowest, highest = evidence.tested

@@ -184,7 +184,7 @@ class Fragility:
         brackets = {}
         for place, state in enumerate(states):
             brackets[state] = [Bracket(trials.margins(sample, place)) for sample in range(len(samples))]
-        found = {state: evidence.of_brackets(brackets[state], samples.weights) for state in states}
+        found = {state: evidence.of_brackets(brackets[state], samples.weights, samples.intensities) for state in states}
         return found, {"capacities": tables.capacities(samples, brackets)}
 
     def _stripes(self, search: Search, trials: Trials, samples: Samples, states: list[str]) -> Analysed:

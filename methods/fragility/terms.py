@@ -7,7 +7,7 @@ from methods.glossary import COUNTS, Term
 OF_A_STATE = {
     "median": Term("intensity at which half of the motions exceed the state", "m/s2", "Median intensity of {}"),
     "dispersion": Term("standard deviation of the logarithm of the capacity", name="Dispersion of {}"),
-    "pf": Term("the curve's mean over the motions' own intensities", name="Probability of {} in the motions as given"),
+    "pf": Term("from the factors that they need to reach it", name="Probability of {} in the motions as given"),
     "annual_rate": Term("how often the state is exceeded", "1/year", "Annual rate of {}"),
     "probability_50_years": Term("that the state is exceeded at least once", name="Probability of {} in 50 years"),
 }

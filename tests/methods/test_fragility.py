@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 from methods.fragility import Fragility
 from methods.glossary import term_of
@@ -71,6 +72,14 @@ def test_from_capacities_to_a_probability_in_50_years(hazard):
     row = result.tables["pelicun"].frame.iloc[0]
     assert (row["Demand-Type"], row["LS2-Family"]) == ("Peak Ground Acceleration", "lognormal")
     assert (row["LS1-Theta_0"], row["LS2-Theta_1"]) == (found["median_drift"], found["dispersion_collapse"])
+
+
+def test_the_probability_in_the_motions_as_given_heeds_that_stronger_ones_have_higher_capacities():
+    """By construction each motion needs a lognormal factor of median 1.2, however strong it is."""
+    peaks = np.geomspace(1, 10, 20)
+    factors = 1.2 * np.exp(0.15 * stats.zscore(np.log(CAPACITIES), ddof=1))
+    found = fragility(motions=Pulses(tuple(peaks * factors), tuple(peaks))).metrics
+    assert found["pf_collapse"] == pytest.approx(stats.norm.cdf(-math.log(1.2) / 0.15), abs=0.01)
 
 
 def test_a_motion_that_never_reaches_a_state_is_censored():
