@@ -12,7 +12,17 @@ from models.uncertainty.motion.design_site import Damping, DesignSite
 
 
 @options
-class Site(DesignSite):
+class _CodeKeys:
+    """A base of their own keeps these first among the arguments of `Site`."""
+
+    name: Literal["I0", "I1", "II", "III", "IV"] = "III"
+    intensity: Positive = 8
+    level: Literal["frequent", "design", "rare"] = "design"
+    group: Annotated[int, Field(ge=1, le=3), Numeric] = 2
+
+
+@options
+class Site(DesignSite, _CodeKeys):
     """A site of GB 50011-2010. It also takes the keys of `DesignSite`.
 
     Attributes:
@@ -27,10 +37,6 @@ class Site(DesignSite):
     directions: ClassVar[tuple[float, ...]] = (1.0, 0.85, 0.65)
     independent_directions: ClassVar[bool] = False
 
-    name: Literal["I0", "I1", "II", "III", "IV"] = "III"
-    intensity: Positive = 8
-    level: Literal["frequent", "design", "rare"] = "design"
-    group: Annotated[int, Field(ge=1, le=3), Numeric] = 2
     damping: Damping = 0.02
 
     @field_validator("intensity")
