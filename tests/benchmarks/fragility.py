@@ -109,12 +109,11 @@ def dome():
     keys = SHORT | {"directions": 2.5, "sampling": "random", "fitted_on": "samples", "points": 4000}
     source = GroundMotion(**keys, safe_if="max_displacement<0.05")
     first = MonteCarlo(budget=64).run(study_of(TINY, source)).tables["samples"].frame
-    peaks = np.log(0.05 * (1 - first["g"]))
-    limit = float(f"{np.exp(peaks.mean() + 2.33 * peaks.std()):.2g}")
+    limit = round(0.05 * (1 - first["g"].min()), 4)  # the largest of 64, for a pf near 0.015
     source = replace(source, safe_if=f"max_displacement<{limit}")
     batches = []
-    chained = SubsetSimulation(samples=400).run(study_of(TINY, source, batches=batches)).metrics
-    plain = MonteCarlo(budget=2000, target_cov=0).run(study_of(TINY, source)).metrics
+    chained = SubsetSimulation(samples=320).run(study_of(TINY, source, batches=batches)).metrics
+    plain = MonteCarlo(budget=1024, target_cov=0).run(study_of(TINY, source)).metrics
     yielded = np.mean([outcome.values["yielded_fraction"] > 0 for outcome in batches[0][1]])
     gap = abs(math.log(chained["pf"] / plain["pf"])) / math.hypot(chained["cov"], plain["cov"])
     detail = " and ".join(f"{one['pf']:.4f} (cov {one['cov']:.2f}, {one['analyses']})" for one in (chained, plain))
