@@ -109,7 +109,7 @@ def dome():
     keys = SHORT | {"directions": 2.5, "sampling": "random", "fitted_on": "samples", "points": 4000}
     source = GroundMotion(**keys, safe_if="max_displacement<0.05")
     first = MonteCarlo(budget=64).run(study_of(TINY, source)).tables["samples"].frame
-    limit = round(0.05 * (1 - first["g"].min()), 4)  # the largest of 64, for a pf near 0.015
+    limit = round(0.05 * (1 - sorted(first["g"])[1]), 4)  # the second largest of 64
     source = replace(source, safe_if=f"max_displacement<{limit}")
     batches = []
     chained = SubsetSimulation(samples=320).run(study_of(TINY, source, batches=batches)).metrics
