@@ -176,6 +176,15 @@ class Method(Protocol):
 
 
 @runtime_checkable
+class KnowsItsMetrics(Protocol):
+    """One of the runner's own methods, which lets a misspelt metric in `require` be refused before any analysis."""
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        """They cover every metric that a run on this model and uncertainty may give, and may cover more."""
+        ...
+
+
+@runtime_checkable
 class HasUnusedKeys(Protocol):
     """A model, uncertainty, site, solver or method whose own options leave some of its keys without effect.
 

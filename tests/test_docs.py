@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +16,12 @@ import pytest
 import yaml
 
 from models.catalog.beam.surface import simple_span
+from models.conditions import Condition
 from runner.cli.commands import COMMANDS
 from runner.cli.main import run_command
+from runner.execution.audit import TERMS as AUDIT_TERMS
+from runner.execution.job import Job
+from runner.output import gate
 from tests.conftest import ROOT, Run
 from tests.examples import workbook, write_record
 
@@ -72,7 +77,20 @@ def lighter(arguments):
 
 
 @pytest.fixture
-def follow(run, capsys, undrawn):
+def every_metric_can_be_required(monkeypatch):
+    """No metric that a run gives is among those that `require` refuses before the run."""
+    judge = Job._judge
+
+    def checked(job, result):
+        conditions = tuple(Condition(name, ">", 0) for name in (*result.metrics, *result.bounds))
+        gate.refuse_unknown(replace(job._experiment, conditions=conditions), AUDIT_TERMS)
+        return judge(job, result)
+
+    monkeypatch.setattr(Job, "_judge", checked)
+
+
+@pytest.fixture
+def follow(run, capsys, undrawn, every_metric_can_be_required):
     """Runs a page's commands in turn, and gives the last one's run."""
 
     def follow(page, lines=None, lighten=True):

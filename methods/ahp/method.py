@@ -1,6 +1,6 @@
 """`method=ahp`: a building's index and grade from its members'."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,8 @@ from pydantic import Field
 
 from methods.ahp import building, tables, weights
 from methods.ahp.repairs import repair_list
+from methods.ahp.terms import TERMS
+from methods.glossary import Terms
 from methods.plugin import Needs, Result, Study, merged
 from methods.unused_inputs import nothing_is_random
 from models.catalog.plant.members import read_members
@@ -41,6 +43,9 @@ class Ahp:
     def __post_init__(self) -> None:
         if self.target_grade == "D":
             raise ValueError("target_grade must be A, B or C")
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return TERMS
 
     def run(self, study: Study) -> Result:
         """Weigh the members, grade the building, and list the repairs.

@@ -1,6 +1,6 @@
 """`method=ee`: rank the members, estimate a capacity from those that were measured, or screen named variables."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -8,6 +8,8 @@ from methods.ee import effects
 from methods.ee.measured import MeasuredCapacity
 from methods.ee.ranking import PAPER_FORMAL, PAPER_TRIAL, MemberRanking
 from methods.ee.screening_variables import VariableScreening
+from methods.ee.terms import TERMS, VARIABLE_TERMS
+from methods.glossary import Terms
 from methods.limit_states.limit_state import ON_VARIABLES
 from methods.plugin import Needs, Result, Study
 from methods.variants import run_variant
@@ -61,6 +63,9 @@ class ElementaryEffects:
     check_states: Several = 100
     fills: Several = 30
     inspection: InputFile | None = None
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return TERMS | VARIABLE_TERMS
 
     def run(self, study: Study) -> Result:
         """Run the variant that the uncertainty and the options call for.

@@ -1,14 +1,16 @@
 """`method=form`: each limit state as the plane that touches it at its design point."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
+from methods.glossary import Terms
 from methods.limit_states.design_points import DesignPoint, Search, design_point_result
 from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
 from methods.limit_states.mixture import checked_by_sampling
 from methods.limit_states.probability import probability_result, system_probability
 from methods.limit_states.standard_space import StandardSpace
+from methods.limit_states.terms import PROBABILITY
 from methods.plugin import Needs, Result, Study, merged
 from models.arrays import Array
 from models.options import options
@@ -20,6 +22,9 @@ class Form(Search):
 
     name: ClassVar[str] = "form"
     needs: ClassVar[Needs] = OR_ON_MOTIONS
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return PROBABILITY
 
     def run(self, study: Study) -> Result:
         state = LimitState(study)

@@ -1,13 +1,16 @@
 """`method=fosm`: tolerances for cable lengths, or the mean-value method on named variables."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
 from methods.fosm.cable_tolerances import CableTolerances
 from methods.fosm.mean_value import MeanValue
 from methods.fosm.reliability import PAPER_PROBABILITY, target_beta
+from methods.fosm.terms import TERMS
+from methods.glossary import Terms
 from methods.limit_states.limit_state import ON_VARIABLES
+from methods.limit_states.terms import PROBABILITY
 from methods.plugin import Needs, Result, Study
 from methods.unused_inputs import nothing_is_random
 from methods.variants import run_variant
@@ -57,6 +60,9 @@ class Fosm:
         if self.beta_target:
             return {"failure_probability": "method.beta_target is the target"}
         return {}
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return TERMS | PROBABILITY
 
     def run(self, study: Study) -> Result:
         """Design or check the tolerances of cables. On named variables, apply the mean-value method.

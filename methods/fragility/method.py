@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -18,8 +18,9 @@ from methods.fragility.samples import Samples, samples_of
 from methods.fragility.states import COLLAPSE, Shaken, States, default_states
 from methods.fragility.stripes import find_levels
 from methods.fragility.summary import Summary
-from methods.fragility.terms import ENDS
+from methods.fragility.terms import ENDS, terms_of
 from methods.fragility.trials import Request, Trials
+from methods.glossary import Terms
 from methods.limit_states.limit_state import refuse_intervals
 from methods.limit_states.variation import Variation
 from methods.plugin import Needs, Result, Study, Table, merged
@@ -92,6 +93,10 @@ class Fragility:
         if self.analysis == "stripes":
             unused["tolerance"] = "stripes bracket no capacity"
         return unused
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        states = ["*"] if self.states is None else list(self.states)  # the default ones depend on the structure
+        return terms_of([*states, COLLAPSE])
 
     def run(self, study: Study) -> Result:
         """Scale the study's ground motions until each state is exceeded, and fit a curve to each.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from methods.limit_states.responses import Responses
+from methods.limit_states.signs import refuse_a_negative_limit
 from methods.plugin import Study
 from methods.unmodelled import Yielding
 from models.analysis import Motion
@@ -50,6 +51,8 @@ class States:
             wanted.append(DISPLACEMENT)
         self.responses = Responses(study, study.model, list(dict.fromkeys(wanted)))
         for name, condition in conditions.items():
+            if is_structure:
+                refuse_a_negative_limit(condition)
             if is_structure and not Responses(study, study.model, [condition.metric]).is_of_loading:
                 raise InputError(f"method.states.{name}: {condition.metric} does not depend on the ground motion.")
 

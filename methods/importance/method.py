@@ -1,15 +1,17 @@
 """`method=importance`: sample where failure is likeliest, and weight the samples back."""
 
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
+from methods.glossary import Terms
 from methods.limit_states.design_points import Search, design_point_result
 from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
 from methods.limit_states.mixture import Mixture
 from methods.limit_states.sampling import Stopping, sample
 from methods.limit_states.standard_space import StandardSpace
+from methods.limit_states.terms import PROBABILITY
 from methods.plugin import Needs, Result, Study, merged
 from models.options import options
 
@@ -22,6 +24,9 @@ class ImportanceSampling(Search, Stopping):
 
     name: ClassVar[str] = "importance"
     needs: ClassVar[Needs] = OR_ON_MOTIONS
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return PROBABILITY
 
     def run(self, study: Study) -> Result:
         state = LimitState(study)

@@ -1,9 +1,11 @@
 """`method=interval`: measured deflections against their envelope, or a response's range over named intervals."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
+from methods.glossary import Terms
 from methods.interval.deflections import DeflectionEnvelope
 from methods.interval.ranges import ResponseRange
+from methods.interval.terms import RANGE_TERMS, TERMS
 from methods.limit_states.limit_state import ON_VARIABLES
 from methods.plugin import Needs, Result, Study
 from methods.variants import run_variant
@@ -30,6 +32,9 @@ class Interval:
     def __post_init__(self) -> None:
         if self.deflection_limit and self.deflection_limit[1] > 2:
             raise ValueError("deflection_limit is over 2 m; it is in metres")
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return TERMS | RANGE_TERMS
 
     def run(self, study: Study) -> Result:
         """Compare deflections with their envelope. On named intervals, find the range of the response.

@@ -44,6 +44,6 @@ def require_slopes(state: LimitState) -> None:
 def _is_of_the_weakest(response: str, state: LimitState) -> bool:
     """Whether one member among several decides the response."""
     kind, _, name = response.partition(".")
-    if kind == "stress_ratio" and state.structure:
+    if kind in ("stress_ratio", "buckling_ratio", "axial") and state.structure:
         return sum(member.group == name for member in state.structure.members) > 1
     return response in OF_THE_WEAKEST

@@ -13,7 +13,7 @@ def refuse_a_negative_limit(condition: Condition) -> None:
     """For a response that is a size, as every one is in ground motion."""
     if condition.limit < 0:
         raise InputError(
-            f"uncertainty.safe_if: {condition} has a negative limit, but in this study {condition.metric} is a size, "
+            f"The limit of {condition} is negative, but in this study {condition.metric} is a size, "
             f"which is never negative. Write {Condition(condition.metric, '<', -condition.limit)}."
         )
 

@@ -2,14 +2,15 @@
 
 import warnings
 from collections.abc import Callable
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from methods.glossary import Term
+from methods.glossary import Term, Terms
 from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
 from methods.limit_states.sampling import Draw, Stopping, sample
+from methods.limit_states.terms import PROBABILITY
 from methods.plugin import Needs, Result, Study, merged
 from models.arrays import Array
 from models.options import options
@@ -30,6 +31,9 @@ class MonteCarlo(Stopping):
     needs: ClassVar[Needs] = OR_ON_MOTIONS
 
     sampling: Literal["plain", "lhs", "sobol"] = "plain"
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return PROBABILITY
 
     def run(self, study: Study) -> Result:
         state = LimitState(study, many_motions=True)

@@ -1,14 +1,14 @@
 """`method=morris`: elementary effects on trajectories."""
 
 from functools import partial
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 from scipy.special import stdtrit
 
-from methods.glossary import Term
+from methods.glossary import Term, Terms
 from methods.limit_states.figures import index_bars
 from methods.limit_states.limit_state import OR_ON_MOTIONS
 from methods.limit_states.sensitivity import UnitCube
@@ -46,6 +46,9 @@ class Morris:
 
     trajectories: Annotated[Count, Field(ge=2, le=100_000)] | None = None
     levels: Annotated[Count, Field(ge=2, le=100, multiple_of=2)] = 4
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return TERMS
 
     def run(self, study: Study) -> Result:
         cube = UnitCube(study)

@@ -1,15 +1,18 @@
 """`method=pdem`: a reliability in an earthquake, or that of any limit state."""
 
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
+from methods.glossary import Term, Terms
 from methods.limit_states.limit_state import ON_VARIABLES
+from methods.limit_states.terms import PROBABILITY
 from methods.pdem import extremes
 from methods.pdem.density import TVD_SHARE
 from methods.pdem.margin import MarginDistribution
-from methods.pdem.own_limits import OwnLimits
+from methods.pdem.own_limits import OwnLimits, own_metrics
 from methods.pdem.seismic import SeismicReliability
+from methods.pdem.terms import TERMS
 from methods.plugin import Needs, Result, Study
 from methods.variants import run_variant
 from models.errors import InputError
@@ -43,6 +46,9 @@ class Pdem:
     cells_per_deviation: Annotated[Positive, Field(ge=2, le=1000)] = extremes.CELLS_PER_DEVIATION
     tvd_share: Share = TVD_SHARE
     points: Annotated[int, Field(ge=8, le=20_000), Numeric] | None = None
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return TERMS | PROBABILITY | {name: Term() for name in own_metrics(uncertainty)}
 
     def run(self, study: Study) -> Result:
         """Judge the paper's two indices where there is ground motion, unless the study has its own limit state.

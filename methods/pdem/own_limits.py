@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from methods.glossary import MOTIONS, Term
+from methods.limit_states.first_yield import IMPLIED
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.responses import Batch
 from methods.pdem import figures, tables
@@ -22,6 +23,7 @@ from methods.reporting.schemas import frame_of
 from models.analysis import Outcome
 from models.arrays import Array
 from models.conditions import Condition
+from models.uncertainty.variables.inputs import RandomInputs
 
 UNITS = {
     **dict.fromkeys(("max_displacement", "displacement", "ux", "uy", "uz"), "m"),
@@ -91,6 +93,13 @@ class OwnLimits(MarginDistribution):
             if limits:
                 parts.append(evolving_density(history, outcomes, probabilities, self.cells, self.tvd_share, limits[0]))
         return merged(*parts)
+
+
+def own_metrics(uncertainty: object) -> list[str]:
+    """The names that the reliabilities on the single limits can have."""
+    stated = uncertainty.conditions if isinstance(uncertainty, RandomInputs) else []
+    responses = _numbered([condition.metric for condition in (*stated, *IMPLIED)])
+    return [f"reliability_{response}" for response in responses]
 
 
 def _numbered(names: list[str]) -> list[str]:

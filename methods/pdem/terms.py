@@ -10,7 +10,6 @@ OF_HISTORIES = {
     "drift_density.drift": Term("the largest of any storey, over its height"),
 }
 OF_OWN_LIMITS = {
-    "reliability_*": Term("probability of staying within the limit on this response"),
     "reliability.threshold": Term("in the unit of its response"),
     "reliability.reliability_upper": Term("with failed analyses taken as safe"),
     "extreme_values.value": Term("of the response's peak, in its own unit"),

@@ -11,16 +11,18 @@ from methods.reporting.samples import outcome_counts, samples_table
 from methods.reporting.shapes import deformed_shape, vibration_modes
 from methods.response import figures, tables
 from methods.response.members import largest_ratios, with_caveats
+from methods.response.older_solvers import analysed
 from methods.unmodelled import Yielding
 from models.analysis import Modal, Outcome, Static, Status, TimeHistory
 from models.errors import AnalysisError, warn
 from models.solvers.mechanics.frequencies import distinct
+from models.solvers.mechanics.storeys import storeys_of
 from models.structure import Structure
 from models.uncertainty.motion.motions import MotionSet
 
 
 def modal(study: Study, structure: Structure, modes: int) -> Result:
-    (outcome,) = study.analyse([Modal(structure, modes)])
+    (outcome,) = analysed(study, [Modal(structure, modes)])
     if outcome.status is not Status.OK:
         raise AnalysisError(f"The modal analysis failed: {outcome.message}.")
     omega = outcome.arrays["omega"]
@@ -37,15 +39,19 @@ def modal(study: Study, structure: Structure, modes: int) -> Result:
 
 
 def static(study: Study, structure: Structure, factor: float) -> Result:
-    (outcome,) = study.analyse([Static(structure, factor, detailed=True)])
+    (outcome,) = analysed(study, [Static(structure, factor, detailed=True)])
+    return under_load(structure, factor, outcome)
+
+
+def under_load(structure: Structure, factor: float, outcome: Outcome) -> Result:
     counts = outcome_counts([outcome])
     labels = {"status": outcome.status.value}
     if outcome.status is not Status.OK:
-        warn(f"There is no equilibrium to report ({outcome.status}): {outcome.message}.")
-        return Result(counts, labels, bounds=_open_ended([outcome], {}))
+        warning = f"There is no equilibrium to report ({outcome.status}): {outcome.message}."
+        return Result(counts, labels, warnings=[warning], bounds=_open_ended(structure, [outcome], {}))
 
     displacements = tables.displacements(structure, outcome.arrays["displacements"])
-    members = tables.static_members(structure, outcome)
+    members = tables.members(structure, [outcome])
     ratios = largest_ratios(structure, members)
     reactions = tables.reactions(structure, outcome.arrays["reactions"])
     balance, residual = tables.balance(structure, factor, outcome.arrays)
@@ -60,7 +66,8 @@ def static(study: Study, structure: Structure, factor: float) -> Result:
     result = Result(
         metrics | counts,
         labels,
-        tables={"displacements": displacements, "members": members, "reactions": reactions, "balance": balance},
+        tables={"displacements": displacements, "members": members, "reactions": reactions, "balance": balance}
+        | tables.storeys(structure, [outcome]),
         figures={"response": drawing, "axial_forces": partial(figures.axial_forces, structure, members.frame)},
         warnings=ratios.warnings,
         shapes={"Deformed shape": deformed_shape(structure, outcome.arrays)},
@@ -71,7 +78,7 @@ def static(study: Study, structure: Structure, factor: float) -> Result:
 def time_histories(study: Study, structure: Structure, motions: MotionSet) -> Result:
     """Metrics and tables are the worst over the motions."""
     analyses = [TimeHistory(structure, motion, detailed=True) for motion in motions.motions]
-    outcomes = list(map(Yielding(structure).reported, study.analyse(analyses)))
+    outcomes = list(map(Yielding(structure).reported, analysed(study, analyses)))
     collapsed = [outcome for outcome in outcomes if outcome.status is Status.COLLAPSED]
     if collapsed:
         warn(
@@ -80,17 +87,17 @@ def time_histories(study: Study, structure: Structure, motions: MotionSet) -> Re
         )
     samples = Result(
         {},
-        labels={"status": _worst_status(outcomes).value},
+        labels={"status": worst_status(outcomes).value},
         tables={"samples": samples_table(motions, outcomes)},
         figures=motion_figures(motions),
     )
     envelope = _envelope(structure, motions, outcomes)
     counts = Result({"samples": len(outcomes), **outcome_counts(outcomes)})
-    bounds = Result({}, bounds=_open_ended(outcomes, envelope.metrics))
+    bounds = Result({}, bounds=_open_ended(structure, outcomes, envelope.metrics))
     return merged(samples, envelope, counts, bounds)
 
 
-def _worst_status(outcomes: list[Outcome]) -> Status:
+def worst_status(outcomes: list[Outcome]) -> Status:
     statuses = {outcome.status for outcome in outcomes}
     if Status.COLLAPSED in statuses:
         return Status.COLLAPSED
@@ -113,7 +120,8 @@ def _envelope(structure: Structure, motions: MotionSet, outcomes: list[Outcome])
     ratios = largest_ratios(structure, members)
     result = Result(
         {**largest, **ratios.metrics},
-        tables={"displacements": displacements, "members": members, "history": history},
+        tables={"displacements": displacements, "members": members, "history": history}
+        | tables.storeys(structure, shaken),
         figures={
             "response": partial(figures.displacements_and_stresses, structure, displacements.frame, members.frame),
             "axial_forces": partial(figures.axial_forces, structure, members.frame),
@@ -124,7 +132,9 @@ def _envelope(structure: Structure, motions: MotionSet, outcomes: list[Outcome])
     return with_caveats(structure, result)
 
 
-def _open_ended(outcomes: list[Outcome], reached: Mapping[str, float]) -> dict[str, tuple[float, float]]:
+def _open_ended(
+    structure: Structure, outcomes: list[Outcome], reached: Mapping[str, float]
+) -> dict[str, tuple[float, float]]:
     """After a collapse or a failure the true peaks are only known to be at least those reached."""
     if all(outcome.status is Status.OK for outcome in outcomes):
         return {}
@@ -134,4 +144,6 @@ def _open_ended(outcomes: list[Outcome], reached: Mapping[str, float]) -> dict[s
         "max_stress_ratio": np.inf,
         "max_buckling_ratio": np.inf,
     }
+    if len(storeys_of(structure)):
+        ceilings["max_drift"] = np.inf
     return {name: (reached.get(name, 0.0), ceiling) for name, ceiling in ceilings.items()}

@@ -52,7 +52,7 @@ def _draw_displacements(structure: Structure, joints: pd.DataFrame, members: pd.
     order = np.argsort(moved)  # of joints one behind the other, the one that moves most is in front
     x, y = projected(structure, axes)[order].T
     dots = axes.scatter(x, y, c=moved[order], zorder=3)
-    if "displacement" in members and any(any(member.line_load) for member in structure.members):
+    if any(member.is_loaded for member in structure.members):
         along = 1000 * members["displacement"].to_numpy()
         dots.set_clim(0, along.max())
         draw_members(structure, axes, array=along, norm=dots.norm, linewidths=2)

@@ -19,8 +19,12 @@ NO_CRITICAL_POINT = (
 
 def limit_load(study: Study, structure: Structure, ultimate: bool) -> Result:
     """With `ultimate`, the path is followed past its first critical point, to collapse."""
-    yielding = Yielding(structure)
     (outcome,) = study.analyse([LimitLoad(structure, detailed=True, ultimate=ultimate)])
+    return at_the_limit(structure, ultimate, outcome)
+
+
+def at_the_limit(structure: Structure, ultimate: bool, outcome: Outcome) -> Result:
+    yielding = Yielding(structure)
     wanted = ["limit_load_factor"]
     if ultimate:
         wanted.append("ultimate_load_factor")

@@ -1,13 +1,15 @@
 """`method=response`: one analysis of a structure, or one evaluation of a formula or a script."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
+from methods.glossary import Term, Terms
 from methods.limit_states.variation import MODELS, ArrayModel
 from methods.plugin import Needs, Result, Study
 from methods.response.evaluated import EvaluatedResponse
 from methods.response.structural import StructuralResponse
+from methods.response.terms import TERMS
 from methods.unused_inputs import nothing_is_random, only_motions_are_random
 from methods.variants import run_variant
 from models.evaluation import Evaluable
@@ -44,6 +46,11 @@ class Response:
     modes: Annotated[int, Field(ge=1, le=500), Numeric] = 12
     load_factor: Positive = 1.0
     ultimate: bool = True
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        if isinstance(model, ArrayModel | Evaluable):
+            return {"*": Term("a response of the formula or the script")}
+        return TERMS
 
     def run(self, study: Study) -> Result:
         study.unused(OF_PROBABILITY, "method=response takes every variable at its mean, and judges nothing")

@@ -3,12 +3,10 @@
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import ClassVar
 
-import numpy as np
-
 from methods.limit_states.variation import Variation
 from methods.plugin import Result, Study, merged
 from methods.reporting.wording import frame_assumptions, motion_assumptions
-from methods.response import analyses
+from methods.response import analyses, combinations
 from methods.response.figures import AXIAL_FORCE, governing_axial_forces
 from methods.response.limit_load import limit_load
 from methods.response.terms import TERMS
@@ -24,6 +22,7 @@ METRICS_IN_WORDS = {
     "limit_load_factor": "the structure reaches its limit at {:.4g} times its loads",
     "ultimate_load_factor": "it collapses at {:.4g} times them",
     "max_displacement": "the largest displacement is {:.4g} m",
+    "max_drift": "the largest storey drift is {:.3g} of the storey's height",
     "max_stress_ratio": "the largest stress is {:.3g} of the yield stress",
     "max_buckling_ratio": "the largest compression is {:.3g} of the pin-ended Euler load",
     "period_1": "the first period is {:.4g} s",
@@ -42,24 +41,31 @@ class StructuralResponse:
     ultimate: bool
 
     def run(self, study: Study) -> Result:
-        variation = Variation(study.model, study.uncertainty)
-        structure = variation.structure(variation.inputs.means)
         analysis = self._chosen_analysis(isinstance(study.uncertainty, MotionSource))
+        names = combinations.names_to_run(study.model) if analysis in ("static", "limit_load") else []
+        variation = Variation(study.model.under(names[0]) if names else study.model, study.uncertainty)
+        structure = variation.structure(variation.inputs.means)
+        combined = {name: variation.model_at(variation.inputs.means).under(name).structure() for name in names}
         _note_unused(study, variation, analysis)
         motions = None
         if analysis == "time_history":
             motions = motions_of(study)
 
         modes = self._modes(study, structure, analysis)
-        response = self._response(study, structure, analysis, motions)
+        if combined:
+            response = self._of_combinations(study, combined, analysis)
+        else:
+            response = self._response(study, structure, analysis, motions)
 
         assumptions = frame_assumptions(structure, dynamic=motions is not None)
         if motions:
             assumptions += motion_assumptions(motions)
-        heading = Result({}, {"analysis": analysis}, assumptions=assumptions, structure=structure)
+        if combined and variation.inputs.names:
+            assumptions.append("The factors on the load cases are the combinations' own, and no variable's.")
+        heading = Result({}, {"analysis": analysis}, assumptions=assumptions, structure=response.structure or structure)
         result = merged(heading, _leading(response), modes, response, scaling_result(motions))
         terms = {**result.terms, **TERMS}
-        return replace(result, answer=_answer(result), colours=_colours(structure, result), terms=terms)
+        return replace(result, answer=_answer(result), colours=_colours(result), terms=terms)
 
     def _chosen_analysis(self, shaken: bool) -> str:
         analysis = self.analysis
@@ -80,6 +86,11 @@ class StructuralResponse:
             return analyses.modal(study, structure, self.modes)
         study.unused(["method.modes"], "the structure has no mass")
         return Result({})
+
+    def _of_combinations(self, study: Study, structures: dict[str, Structure], analysis: str) -> Result:
+        if analysis == "static":
+            return combinations.static(study, structures, self.load_factor)
+        return combinations.limit_loads(study, structures, self.ultimate)
 
     def _response(self, study: Study, structure: Structure, analysis: str, motions: MotionSet | None) -> Result:
         if analysis == "static":
@@ -127,7 +138,7 @@ def _answer(result: Result) -> str:
     return f"{sentence[0].upper()}{sentence[1:]}. {result.answer}".strip()
 
 
-def _colours(structure: Structure, result: Result) -> dict[str, Array]:
+def _colours(result: Result) -> dict[str, Array]:
     """What the report can colour the members by."""
     if "failure_mode" in result.tables:
         return {"Movement at failure": result.tables["failure_mode"].frame["movement"].sort_index().to_numpy()}
@@ -141,15 +152,5 @@ def _colours(structure: Structure, result: Result) -> dict[str, Array]:
         colours["Buckling ratio"] = members["buckling_ratio"].to_numpy()
 
     colours[AXIAL_FORCE] = governing_axial_forces(members)
-    colours["Displacement (mm)"] = 1000 * _movement_of_members(structure, result)
+    colours["Displacement (mm)"] = 1000 * members["displacement"].to_numpy()
     return colours
-
-
-def _movement_of_members(structure: Structure, result: Result) -> Array:
-    """The largest along each where that is known, and else that of the end that moves more."""
-    members = result.tables["members"].frame
-    if "displacement" in members:
-        return np.asarray(members["displacement"])
-    moved = result.tables["displacements"].frame["displacement"].to_numpy()
-    ends = np.array([(member.start, member.end) for member in structure.members])
-    return np.asarray(moved[ends].max(axis=1))

@@ -11,6 +11,7 @@ from methods.reporting.schemas import count, flag, frame_of, number, table, text
 from models.analysis import Outcome
 from models.arrays import Array
 from models.solvers.mechanics.bars import buckling_ratios
+from models.solvers.mechanics.storeys import storeys_of
 from models.solvers.mechanics.stresses import MEMBER_FORCES
 from models.structure import Structure
 
@@ -28,6 +29,7 @@ MODES = table(
 )
 DISPLACEMENTS = table(**JOINT, **dict.fromkeys(MOVEMENTS, number()), displacement=number(0))
 PEAK_DISPLACEMENTS = table(**JOINT, displacement=number(0), sample=text())
+PEAK_TRANSLATIONS = table(**PEAK_DISPLACEMENTS.columns, **dict.fromkeys(MOVEMENTS[:3], number(0)))
 REACTIONS = table(**JOINT, **dict.fromkeys(FORCES, number()))
 BALANCE = table(component=text(*FORCES), load=number(), reaction=number(), residual=number())
 MEMBERS = table(
@@ -43,8 +45,11 @@ MEMBERS = table(
     stress_ratio=number(0, gaps=True),
     yielded=flag(),
     buckling_ratio=number(0, gaps=True),
+    displacement=number(0),
 )
-STATIC_MEMBERS = table(**MEMBERS.columns, displacement=number(0))
+STOREYS = table(
+    storey=count(1), level=number(), height=number(0), **dict.fromkeys(("drift_x", "drift_y", "drift"), number(0))
+)
 LOAD_PATH = table(load_factor=number(0), displacement=number(0), critical_displacement=number(0))
 FAILURE_MODE = table(**MEMBER, movement=number(0, 1.000001))
 ULTIMATE_PATH = table(load_factor=number(0), displacement=number(0))
@@ -71,7 +76,10 @@ def peak_displacements(structure: Structure, names: list[str], outcomes: list[Ou
     """Each joint's peak over all the motions, and the motion that gave it."""
     peaks = np.array([outcome.arrays["peak_displacements"] for outcome in outcomes])
     frame = _joints(structure).assign(displacement=peaks.max(axis=0), sample=np.array(names)[peaks.argmax(axis=0)])
-    return Table(frame, PEAK_DISPLACEMENTS, "-displacement")
+    if not all("peak_translations" in outcome.arrays for outcome in outcomes):  # of an older solver
+        return Table(frame, PEAK_DISPLACEMENTS, "-displacement")
+    along = np.max([outcome.arrays["peak_translations"] for outcome in outcomes], axis=0)
+    return Table(frame.assign(**dict(zip(MOVEMENTS[:3], along.T, strict=True))), PEAK_TRANSLATIONS, "-displacement")
 
 
 def reactions(structure: Structure, forces: Array) -> Table:
@@ -94,7 +102,7 @@ def balance(structure: Structure, factor: float, arrays: Mapping[str, Array]) ->
     load = arrays["load_resultant"]
     frame = pd.DataFrame({"component": FORCES, "load": load, "reaction": reaction, "residual": load + reaction})
     arms = np.repeat([1.0, structure.span], 3)  # a moment over the span compares with a force
-    on_members = sum(np.abs(member.line_load).sum() * structure.length(member) for member in structure.members)
+    on_members = sum(np.abs(member.total_load(structure.length(member))).sum() for member in structure.members)
     size = factor * (np.abs(structure.loads / arms).sum() + on_members)
     unbalanced = np.abs((load + reaction) / arms).max()
     return Table(frame, BALANCE), float(unbalanced / (size or 1.0))
@@ -112,14 +120,19 @@ def members(structure: Structure, outcomes: list[Outcome]) -> Table:
     frame[list(MEMBER_FORCES)] = np.column_stack([forces[:, :, 0].min(axis=0), forces[:, :, 1:].max(axis=0)])
     frame["yielded"] = np.any([outcome.arrays["yielded"] for outcome in outcomes], axis=0)
     frame["buckling_ratio"] = buckling_ratios(structure, frame["axial_min"].to_numpy())
+    frame["displacement"] = np.max([outcome.arrays["member_displacements"] for outcome in outcomes], axis=0)
     return Table(frame, MEMBERS, "-stress_ratio")
 
 
-def static_members(structure: Structure, outcome: Outcome) -> Table:
-    """With the largest movement along each member, which shows a beam's sag between its joints."""
-    forces = members(structure, [outcome])
-    frame = forces.frame.assign(displacement=outcome.arrays["member_displacements"])
-    return Table(frame, STATIC_MEMBERS, forces.sort_by)
+def storeys(structure: Structure, outcomes: list[Outcome]) -> dict[str, Table]:
+    """The table `storeys`, with each one's largest drift ratios over the outcomes, if the structure has any."""
+    if not all("drifts" in outcome.arrays for outcome in outcomes):
+        return {}
+    drifts = np.max([outcome.arrays["drifts"] for outcome in outcomes], axis=0)
+    found = storeys_of(structure)
+    numbers = np.arange(1, len(found) + 1)
+    heights = np.minimum.reduceat(found.heights, found.first_columns)
+    return {"storeys": Table(frame_of(STOREYS, numbers, found.levels, heights, *drifts.T, drifts.max(axis=1)), STOREYS)}
 
 
 def history(name: str, outcome: Outcome) -> Table:

@@ -1,12 +1,12 @@
 """`method=sobol`: each variable's share of the response's variance, by Saltelli's scheme in SALib."""
 
 from functools import partial
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import pandas as pd
 from pydantic import Field
 
-from methods.glossary import Term
+from methods.glossary import Term, Terms
 from methods.limit_states.figures import index_bars
 from methods.limit_states.limit_state import OR_ON_MOTIONS
 from methods.limit_states.sensitivity import UnitCube
@@ -49,6 +49,9 @@ class SobolIndices:
     def __post_init__(self) -> None:
         if self.samples and self.samples.bit_count() > 1:
             raise ValueError(f"samples must be a power of two, such as {2 ** self.samples.bit_length()}")
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return TERMS
 
     def run(self, study: Study) -> Result:
         from SALib.sample.sobol import sample

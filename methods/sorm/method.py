@@ -1,17 +1,18 @@
 """`method=sorm`: FORM, corrected for each limit state's curvature."""
 
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from methods.form import Form
-from methods.glossary import Term
+from methods.glossary import Term, Terms
 from methods.limit_states.design_points import DesignPoint
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.probability import beta_of, system_probability
 from methods.limit_states.standard_space import StandardSpace
+from methods.limit_states.terms import PROBABILITY
 from methods.plugin import Result, Table
 from methods.reporting.schemas import number, table, text
 from methods.sorm.curvature import curvatures, probabilities
@@ -36,6 +37,9 @@ class Sorm(Form):
     """The second-order reliability method (SORM). `pf` is Hohenbichler's. Its options are those of `Search`."""
 
     name: ClassVar[str] = "sorm"
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return PROBABILITY | TERMS
 
     def design_points(self, space: StandardSpace) -> list[DesignPoint]:
         size = space.state.size

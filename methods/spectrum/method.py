@@ -2,12 +2,13 @@
 
 from dataclasses import field, fields
 from functools import partial
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from methods.glossary import Terms
 from methods.plugin import Needs, Result, Study, Table, merged
 from methods.reporting.motion_figures import motion_figures
 from methods.reporting.schemas import count, frame_of, number, share, table, text
@@ -52,6 +53,9 @@ class Spectrum:
     site: AnySite = field(default_factory=Site)
     damping: Ratio | None = None
     periods: Annotated[tuple[Period, ...], Field(min_length=1, max_length=2000), OneOrMore] | None = None
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return TERMS
 
     def run(self, study: Study) -> Result:
         motions = motions_of(study)

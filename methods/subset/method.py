@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
-from methods.glossary import Term
+from methods.glossary import Term, Terms
 from methods.limit_states.callbacks import require_openturns
 from methods.limit_states.figures import MARGIN
 from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
+from methods.limit_states.member_counts import MemberCounts
 from methods.limit_states.probability import probability_result
+from methods.limit_states.terms import PROBABILITY
 from methods.plugin import Needs, Result, Study, Table, merged
 from methods.reporting.schemas import count, frame_of, number, share, table
 from methods.subset import chains
@@ -68,6 +70,9 @@ class SubsetSimulation:
     def __post_init__(self) -> None:
         require_openturns(self.name)
 
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return PROBABILITY | TERMS
+
     def run(self, study: Study) -> Result:
         is_generated = isinstance(study.uncertainty, GroundMotion)
         if is_generated:
@@ -77,11 +82,16 @@ class SubsetSimulation:
         simulation = chains.simulate if is_generated else simulate
         samples, budget = self._samples_and_budget(state, space)
 
+        members = MemberCounts(state)
+
         def levels(failed_as: float) -> Levels:
             """A simulation in which a failed analysis has the margin `failed_as`."""
 
             def margin(u: Array) -> Array:
-                return np.clip(np.nan_to_num(space(u), nan=failed_as), -HUGE, HUGE)
+                with members.listening():
+                    margins = space(u)
+                members.add(margins)
+                return np.clip(np.nan_to_num(margins, nan=failed_as), -HUGE, HUGE)
 
             return simulation(margin, space.size, samples, budget, study.seed)
 
@@ -93,7 +103,8 @@ class SubsetSimulation:
         least = found.pf
         if state.responses.failed:
             least = min(found.pf, _pf_with_failed_as_safe(levels))
-        return _estimate(state, found, least, samples)
+        estimate = _estimate(state, found, least, samples)
+        return merged(estimate, members.of_the_failures(estimate))
 
     def _samples_and_budget(self, state: LimitState, space: Space) -> tuple[int, int]:
         default_samples, default_levels = _default_samples_and_levels(state, space)

@@ -21,6 +21,7 @@ from runner.config.sources import Sources, nearby
 from runner.config.stated import stated_in
 from runner.config.unused import UnusedKeys
 from runner.console.notices import Notices, gathering
+from runner.execution.audit import TERMS as AUDIT_TERMS
 from runner.execution.batches import Batches
 from runner.execution.computation import Computation
 from runner.execution.faults import exit_code_of, explained
@@ -53,6 +54,7 @@ def run_config(config: DictConfig | dict[str, Any], sources: Sources, occasion: 
         try:
             values = resolved(config)
             experiment = build_experiment(values, sources.choices, sources.alternatives)
+            gate.refuse_unknown(experiment, AUDIT_TERMS)
             Job(experiment, values, sources, folder, notices, files, occasion, ending).run()
         except Exception as error:
             ending.code = exit_code_of(error)

@@ -3,11 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 
-from methods.plugin import Result
+from methods.glossary import Terms
+from methods.plugin import KnowsItsMetrics, Result
 from models.conditions import COMPARISONS, Condition
 from models.conditions import CONDITION as CONDITION
 from models.errors import InputError, suggestion
+from models.evaluation import Evaluable
+from runner.config.build import Experiment
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,22 @@ class Verdict:
             return f"{head} has no finite value."
         gap = abs(self.value - self.condition.limit)
         return f"{head} is {self.value:.6g}, {gap_words} {gap:.3g}."
+
+
+def refuse_unknown(experiment: Experiment, of_the_audit: Terms) -> None:
+    """Before any analysis. A plugin or a script may give any metric, so with one, only `judge` can tell."""
+    method = experiment.method
+    groups = (method, experiment.model, experiment.uncertainty, experiment.solver)
+    is_built_in = all(type(group).__module__.partition(".")[0] in ("methods", "models") for group in groups)
+    if not (is_built_in and isinstance(method, KnowsItsMetrics)) or isinstance(experiment.model, Evaluable):
+        return
+    known = [*method.possible_terms(experiment.model, experiment.uncertainty), *of_the_audit]
+    for name in (condition.metric for condition in experiment.conditions):
+        if name in known or any(fnmatchcase(name, pattern) for pattern in known):
+            continue
+        plain = [metric for metric in known if "." not in metric or metric.startswith("reliability_")]
+        hint = suggestion(name, plain) or " Run it without require to see its metrics."
+        raise InputError(f"require: {name} is not a metric of method={method.name}.{hint}")
 
 
 def judge(conditions: Sequence[Condition], result: Result) -> list[Verdict]:

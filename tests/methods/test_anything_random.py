@@ -74,7 +74,11 @@ def chain_pf(count, within):
 
 @pytest.mark.parametrize(
     ("method", "count", "within"),
-    [(MonteCarlo(budget=512), 200, 0), (SubsetSimulation(samples=500), 20, 0), (SubsetSimulation(samples=500), 50, 0.8)],
+    [
+        (MonteCarlo(budget=512), 200, 0),
+        (SubsetSimulation(samples=500), 20, 0),
+        (SubsetSimulation(samples=500), 50, 0.8),
+    ],
 )
 def test_a_chain_is_as_strong_as_its_weakest_tie(tmp_path, method, count, within):
     fy = own(STRENGTH, "yield_stress", within)
@@ -99,10 +103,7 @@ def on_chain(run, folder, method, count, safe_if, *more, **variables):
 
 def stretch_study(count, within):
     """The chain's stretch is linear in small changes of the load and of each modulus. Gives their shares of it."""
-    variables = {
-        "load_factor": normal(1, 0.001),
-        "E": own(normal(MODULUS, 0.002 * MODULUS), "elastic_modulus", within),
-    }
+    variables = {"load_factor": normal(1, 0.001), "E": own(normal(MODULUS, 0.002 * MODULUS), "elastic_modulus", within)}
     variances = np.array([0.001**2, 0.002**2 * (within + (1 - within) / count)])
     limit = count * PULL / AREA / MODULUS * (1 + 2 * math.sqrt(variances.sum()))
     return f"max_displacement<{limit}", variables, variances / variances.sum()

@@ -138,3 +138,17 @@ def test_only_a_named_bar_needs_an_inertia():
     assert responses(truss, "buckling_ratio.tie<1") == 0
     with pytest.raises(InputError, match="known by their area alone"):
         responses(truss, "buckling_ratio.rafter<1")
+
+
+@pytest.mark.parametrize(
+    ("study", "hint"),
+    [
+        (["method=response", "require=[max_drfit<0.01]"], "Did you mean max_drift?"),
+        (["method=pdem", "require=[reliability_yeild>0.9]"], "Did you mean reliability_yield?"),
+        (["method=form", "require=[beat>3]"], "Did you mean beta?"),
+    ],
+)
+def test_a_misspelt_metric_is_refused_before_any_analysis(run, study, hint):
+    done = run(*study)
+    done.assert_refused("require", hint)
+    assert not (done.folder / "solver.log").exists()

@@ -56,7 +56,11 @@ def masses_of(model: "TableModel", contents: Contents, own_masses: Array | None)
 
 def warn_of_loading(model: "TableModel", contents: Contents) -> None:
     """Each warning is given once in a run."""
-    for message in (*_of_combination(model, contents), *_of_masses(model, contents)):
+    for message in (
+        *_of_combination(model, contents),
+        *_of_named_combinations(model, contents),
+        *_of_masses(model, contents),
+    ):
         contents.once(message, lambda: warn(message))  # noqa: B023 (it is called at once)
 
 
@@ -75,6 +79,15 @@ def _of_combination(model: "TableModel", contents: Contents) -> list[str]:
             "they are off there. Give it a factor, or 0 if that is meant."
         ]
     return []
+
+
+def _of_named_combinations(model: "TableModel", contents: Contents) -> list[str]:
+    if model.combination is not None or not contents.combinations:
+        return []
+    return [
+        f"The named combinations ({listed(contents.combinations)}) are not used here. Only method=response runs each, "
+        "under static load or to the limit load. To choose one, give its name in model.combination."
+    ]
 
 
 def _of_masses(model: "TableModel", contents: Contents) -> list[str]:

@@ -1,0 +1,146 @@
+"""Each of a model's load combinations in turn: a table of them, and the worst over them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from methods.plugin import Result, Study, Table, merged
+from methods.reporting.samples import outcome_counts
+from methods.reporting.schemas import number, status, table, text
+from methods.response import analyses, envelope, figures
+from methods.response.limit_load import at_the_limit
+from methods.response.older_solvers import analysed
+from methods.unmodelled import OF_STRENGTH
+from models.analysis import LimitLoad, Outcome, Static, Status
+from models.structure import HasLoadCases, Structure
+
+STATIC = ("max_stress_ratio", "max_buckling_ratio", "max_drift", "max_displacement")  # the first that there is governs
+NOT_LISTED = ("collapsed", "failed", "total_reaction", "balance_error")
+
+
+def names_to_run(model: Any) -> list[str]:
+    """The model's named combinations, unless the user has chosen one combination."""
+    if not isinstance(model, HasLoadCases) or getattr(model, "combination", None) is not None:
+        return []
+    return list(model.named_combinations())
+
+
+def static(study: Study, structures: Mapping[str, Structure], factor: float) -> Result:
+    """Metrics, tables and figures are the envelope. The deformed shape is that of the governing combination."""
+    outcomes = analysed(study, [Static(structure, factor, detailed=True) for structure in structures.values()])
+    results = {
+        name: analyses.under_load(structure, factor, outcome)
+        for (name, structure), outcome in zip(structures.items(), outcomes, strict=True)
+    }
+    stood = {name: result for name, result in results.items() if result.tables}
+    metrics = _worst_metrics(results)
+    judged_by = next((name for name in STATIC if name in metrics), "")
+    governing = _first_to_fall(results) or max(stood, key=lambda name: stood[name].metrics.get(judged_by, 0.0))
+    summary = _summary(structures, results, outcomes, metrics, governing)
+    if not stood:
+        return summary
+
+    shown = governing if governing in stood else next(iter(stood))
+    tables = envelope.tables_of(structures[shown], stood)
+    joints = tables["displacements"].frame
+    members = tables["members"].frame
+    details = Result(
+        {},
+        tables=tables,
+        figures={
+            "response": partial(figures.displacements_and_stresses, structures[shown], joints, members),
+            "axial_forces": partial(figures.axial_forces, structures[shown], members),
+        },
+        shapes={f"{title} under {shown}": shape for title, shape in stood[shown].shapes.items()},
+        answer=stood[shown].answer,
+    )
+    return merged(summary, details)
+
+
+def limit_loads(study: Study, structures: Mapping[str, Structure], ultimate: bool) -> Result:
+    """The load factors are the least. All else is of the combination that reaches its limit first."""
+    outcomes = analysed(study, [LimitLoad(one, detailed=True, ultimate=ultimate) for one in structures.values()])
+    results = {
+        name: at_the_limit(structure, ultimate, outcome)
+        for (name, structure), outcome in zip(structures.items(), outcomes, strict=True)
+    }
+    governing = min(results, key=lambda name: results[name].metrics.get("limit_load_factor", np.inf))
+    least = {name: value for name, value in _worst_metrics(results).items() if name in OF_STRENGTH}
+    summary = _summary(structures, results, outcomes, {**results[governing].metrics, **least}, governing)
+    details = replace(results[governing], metrics={}, bounds={}, warnings=[])
+    return replace(merged(summary, details), labels={**details.labels, **summary.labels})
+
+
+def _summary(
+    structures: Mapping[str, Structure],
+    results: Mapping[str, Result],
+    outcomes: list[Outcome],
+    metrics: Mapping[str, float],
+    governing: str,
+) -> Result:
+    return Result(
+        {**metrics, **outcome_counts(outcomes), "combinations": len(results)},
+        {"status": analyses.worst_status(outcomes).value, "governing_combination": governing},
+        tables={"combinations": _table(results)},
+        warnings=_warnings(results),
+        bounds=_worst_bounds(results),
+        answer=f"That is the worst over {len(results)} combinations, of which {governing} governs.",
+        structure=structures[governing],
+    )
+
+
+def _first_to_fall(results: Mapping[str, Result]) -> str:
+    """A combination that has no result may be the worst. Empty if all have one."""
+    for ending in (Status.COLLAPSED, Status.FAILED):
+        for name, result in results.items():
+            if result.labels["status"] == ending:
+                return name
+    return ""
+
+
+def _worst(name: str, values: list[float]) -> float:
+    return min(values) if name in OF_STRENGTH else max(values)
+
+
+def _worst_metrics(results: Mapping[str, Result]) -> dict[str, float]:
+    values: dict[str, list[float]] = {}
+    for result in results.values():
+        for name, value in result.metrics.items():
+            values.setdefault(name, []).append(value)
+    return {name: _worst(name, own) for name, own in values.items()}
+
+
+def _worst_bounds(results: Mapping[str, Result]) -> dict[str, tuple[float, float]]:
+    """What one combination leaves open is open for them all."""
+    bounds = {}
+    for name in dict.fromkeys(name for result in results.values() for name in result.bounds):
+        ranges = [result.bounds[name] for result in results.values() if name in result.bounds]
+        known = [one.metrics[name] for one in results.values() if name in one.metrics and name not in one.bounds]
+        lows, highs = zip(*ranges, strict=True)
+        bounds[name] = (_worst(name, [*lows, *known]), _worst(name, [*highs, *known]))
+    return bounds
+
+
+def _warnings(results: Mapping[str, Result]) -> list[str]:
+    """One that only some combinations give names them."""
+    given: dict[str, list[str]] = {}
+    for name, result in results.items():
+        for warning in result.warnings:
+            given.setdefault(warning, []).append(name)
+    return [
+        warning if len(names) == len(results) else f"Under {', '.join(names)}: {warning}"
+        for warning, names in given.items()
+    ]
+
+
+def _table(results: Mapping[str, Result]) -> Table:
+    frame = pd.DataFrame([result.metrics for result in results.values()])
+    frame = frame.drop(columns=list(NOT_LISTED), errors="ignore")
+    schema = table(combination=text(), status=status(), **dict.fromkeys(frame.columns, number(gaps=True)))
+    frame.insert(0, "status", [result.labels["status"] for result in results.values()])
+    frame.insert(0, "combination", list(results))
+    return Table(frame, schema)

@@ -1,0 +1,189 @@
+"""Drift, combinations and limits in shaking, on cantilevers. Expected: beam theory, and a sudden load's doubling."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from methods.limit_states.limit_state import LimitState
+from methods.mc.method import MonteCarlo
+from methods.pdem.method import Pdem
+from methods.response.method import Response
+from models.analysis import Motion
+from models.errors import InputError
+from models.solvers.ensemble.solver import EnsembleSolver
+from models.structure import FIXED, Node
+from models.uncertainty.motion.motions import MotionSet
+from models.uncertainty.variables.inputs import RandomInputs, Variables
+from tests.methods.members import MODULUS, TUBE, YIELD, Steel, euler, study_of
+from tests.typed_tables import said, typed
+
+pytestmark = pytest.mark.filterwarnings("ignore::models.errors.StudyWarning")
+
+STIFFNESS = 3 * MODULUS * TUBE.inertia_y  # of a cantilever 1 m high
+MASS = 100.0
+PULLS = np.linspace(0.5, 2.0, 16)  # m/s2, each applied suddenly
+SWAYS = 2 * MASS * PULLS / STIFFNESS
+
+
+@dataclass(frozen=True)
+class Hut(Steel):
+    """One storey on one column."""
+
+    def structure(self):
+        nodes = [Node("foot", (0, 0, 0), FIXED), Node("屋顶 1.a", (0, 0, 1), mass=MASS, diaphragm="roof")]
+        return replace(self.built(nodes, [self.member("post", 0, 1, "beam")], 10), segments=1, damping=0.0)
+
+
+class SuddenPulls(RandomInputs):
+    def motions(self, seed):
+        motions = tuple(Motion(str(pull), 0.002, (np.r_[0.0, np.full(60, pull)],)) for pull in PULLS)
+        return MotionSet(motions, np.full(len(PULLS), 1 / len(PULLS)))
+
+
+def shaken(method, *safe_if):
+    result = method.run(study_of(Hut(), SuddenPulls(safe_if=safe_if)))
+    for table in result.tables.values():
+        table.schema.validate(table.frame)
+    return result
+
+
+def between(count):
+    """A sway that this many of the motions stay under."""
+    return SWAYS[count - 1 : count + 1].mean()
+
+
+def test_in_shaking_every_response_is_a_peak_of_size():
+    limits = ["max_drift<1", "drift.1<1", "ux.屋顶 1.a<1", "displacement.屋顶 1.a<1", "uy.屋顶 1.a<1"]
+    state = LimitState(study_of(Hut(), SuddenPulls(safe_if=limits)), many_motions=True)
+    values, _ = state.responses(np.empty((1, 0)), state.motions.motions[:1])
+    assert values[0] == pytest.approx([SWAYS[0]] * 4 + [0], rel=0.01, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("limit", "message"), [("ux.foot>-0.02", "Write ux.foot<0.02"), ("drift.2<1", "the lowest, to 1")]
+)
+def test_a_limit_that_means_nothing_is_refused(limit, message):
+    with pytest.raises(InputError, match=message):
+        shaken(Pdem(), limit)
+
+
+def test_pdem_gives_each_limit_its_reliability_and_its_distribution():
+    result = shaken(Pdem(), f"max_drift<{between(12)}", f"ux.屋顶 1.a<{between(8)}")
+    metrics = result.metrics
+    assert metrics["reliability_max_drift"] == pytest.approx(0.75, abs=0.02)
+    assert metrics["reliability_ux.屋顶 1.a"] == pytest.approx(0.5, abs=0.02) == metrics["reliability"]
+    curve = result.tables["extreme_values"].frame.query("index == 'max_drift'")
+    assert np.trapezoid(curve["density"], curve["value"]) == pytest.approx(1, abs=0.01)
+    assert np.trapezoid(curve["density"] * curve["value"], curve["value"]) == pytest.approx(SWAYS.mean(), rel=0.02)
+    assert np.interp(between(4), curve["value"], curve["cdf"]) == pytest.approx(0.25, abs=0.02)
+    assert result.tables["drift_statistics"].frame["mean"].max() == pytest.approx(SWAYS.mean(), rel=0.01)
+    assert "density" not in result.tables
+    for name in ("extreme_max_drift", "extreme_ux", "drift_density_contours"):
+        result.figures[name](figure := Figure())
+        assert "displacement" not in figure.axes[0].get_xlabel() + figure.axes[0].get_ylabel()
+
+
+def test_pdem_reports_the_drift_of_a_building_that_has_no_limit_on_it():
+    result = shaken(Pdem())
+    assert result.metrics["mean_max_drift"] == pytest.approx(SWAYS.mean(), rel=0.01)
+    assert result.tables["samples"].frame["max_drift"].to_numpy() == pytest.approx(SWAYS, rel=0.01)
+    assert {"extreme_drift", "drift_density_surface"} <= set(result.figures) and "is not judged" in result.answer
+
+
+def test_response_gives_the_storeys_and_the_members_movement_in_shaking():
+    result = shaken(Response())
+    (storey,) = result.tables["storeys"].frame.itertuples()
+    found = [result.metrics["max_drift"], storey.drift_x, result.tables["members"].frame["displacement"][0]]
+    assert found == pytest.approx([SWAYS[-1]] * 3, rel=0.01) and (storey.level, storey.height) == (1, 1)
+
+
+POSTS = {
+    "nodes": "node,x,y,z,support,diaphragm,mass; a,0,0,0,fixed; A,0,0,1,,west,1; b,9,0,0,fixed; B,9,0,1,,east,1",
+    "members": """member,start,end,diameter,thickness,E,yield_stress;
+        west,a,A,0.06,0.0035,206e9,235e6; east,b,B,0.06,0.0035,206e9,235e6""",
+    "loads": "case,node,fx,fz; dead,A,,-1000; dead,B,,-2000; gust,A,500; crane,B,-300",
+    "combinations": "combination,dead,gust,crane; calm,1.35; storm,1,1.5; lift,1,0.5,2",
+}
+
+
+def combined(folder, method, keys=None, **tables):
+    result = method.run(study_of(typed(folder, {"geometry": "small", **(keys or {})}, **POSTS | tables)))
+    return result, {name: table.schema.validate(table.frame) for name, table in result.tables.items()}
+
+
+def test_response_runs_each_combination_and_says_which_governs_each_member(tmp_path):
+    result, tables = combined(tmp_path, Response())
+    assert tables["combinations"]["max_drift"].tolist() == pytest.approx([0, 750 / STIFFNESS, 600 / STIFFNESS])
+    assert tables["members"]["combination"].tolist() == ["storm", "lift"]
+    assert tables["members"]["moment"].tolist() == pytest.approx([750, 600])
+    assert tables["members"]["axial_min"].tolist() == pytest.approx([-1350, -2700])
+    assert tables["displacements"].set_index("joint")["ux"]["B"] == pytest.approx(-600 / STIFFNESS)
+    assert tables["reactions"].groupby("combination")["fx"].sum()["lift"] == pytest.approx(350)
+    assert tables["storeys"]["combination"].tolist() == ["storm"] == [result.labels["governing_combination"]]
+    stress = 1000 / TUBE.area + 750 * 0.03 / TUBE.inertia_y
+    assert result.metrics["max_stress_ratio"] == pytest.approx(stress / YIELD)
+    assert result.structure.total_load[0] == 750
+
+
+def test_one_combination_that_collapses_leaves_no_upper_bound(tmp_path):
+    result, tables = combined(tmp_path, Response(), combinations=POSTS["combinations"] + "; hurricane,1,20")
+    assert tables["combinations"]["status"].tolist() == ["ok", "ok", "ok", "collapsed"]
+    assert result.labels["governing_combination"] == "hurricane" and "Under hurricane" in " ".join(result.warnings)
+    assert result.bounds["max_drift"] == pytest.approx((750 / STIFFNESS, np.inf))
+
+
+def test_the_limit_load_is_the_least_over_the_combinations(tmp_path):
+    table = "combination,dead; light,1; heavy,2"
+    keys = {"geometry": "large", "yield_stress": 1e9}
+    result, tables = combined(tmp_path, Response(analysis="limit_load", ultimate=False), keys, combinations=table)
+    expected = euler(2) / np.array([2000, 4000])
+    assert tables["combinations"]["limit_load_factor"].to_numpy() == pytest.approx(expected, rel=0.02)
+    assert result.metrics["limit_load_factor"] == pytest.approx(expected[1], rel=0.02)
+    assert result.labels["governing_combination"] == "heavy"
+
+
+def test_a_chosen_combination_is_the_only_one(tmp_path):
+    result, tables = combined(tmp_path, Response(), {"combination": "lift"})
+    assert "combinations" not in tables and result.metrics["max_drift"] == pytest.approx(600 / STIFFNESS)
+
+
+def test_only_a_method_that_leaves_the_combinations_unused_says_so(tmp_path):
+    load = {"load_factor": {"distribution": "normal", "mean": 1, "std": 0.1}}
+    study = study_of(typed(tmp_path, **POSTS), Variables(variables=load, safe_if=["max_drift<0.01"]))
+    assert "(calm, storm, lift) are not used here" in said(lambda: MonteCarlo(budget=2).run(study))
+    assert "combination" not in said(lambda: Response().run(study))
+
+
+RELEASED = {
+    *("omega", "shapes", "displacements", "reactions", "positions", "member_forces", "yielded", "displacement"),
+    *("peak_displacements", "mode", "member_mode", "load_factors", "deflections", "critical_deflections"),
+    *("max_displacement", "yielded_fraction", "time_step", "limit_load_factor"),
+}
+
+
+def as_released(analyses):
+    """The outcomes of a user's solver that gives only what version 0.1.0 asked for."""
+    outcomes = []
+    for outcome in EnsembleSolver().solve_group(analyses):
+        kept = RELEASED | ({"elements"} if "mode" in outcome.arrays else set())
+        values = {name: value for name, value in outcome.values.items() if name in kept}
+        arrays = {name: array for name, array in outcome.arrays.items() if name in kept}
+        outcomes.append(replace(outcome, values=values, arrays=arrays))
+    return outcomes
+
+
+@pytest.mark.parametrize("analysis", ["static", "limit_load", "time_history"])
+def test_response_runs_on_a_solver_that_was_written_for_the_last_release(tmp_path, analysis):
+    model = Hut() if analysis == "time_history" else typed(tmp_path, {"combination": "storm"}, **POSTS)
+    uncertainty = SuddenPulls() if analysis == "time_history" else None
+    method = Response(analysis=analysis)
+    new, old = (method.run(study_of(model, uncertainty, analyse)) for analyse in (None, as_released))
+    lacking = {"static": set(), "limit_load": {"ultimate_load_factor"}, "time_history": {"max_drift"}}[analysis]
+    assert old.metrics == pytest.approx({name: new.metrics[name] for name in new.metrics.keys() - lacking}, abs=1e-9)
+    for name in ("modes", "members") if analysis != "limit_load" else ("modes",):
+        numbers = [result.tables[name].frame.select_dtypes("number").to_numpy() for result in (old, new)]
+        assert numbers[0] == pytest.approx(numbers[1], abs=1e-9, nan_ok=True)
+    for draw in old.figures.values():
+        draw(Figure())
