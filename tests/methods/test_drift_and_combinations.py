@@ -128,7 +128,8 @@ def test_response_runs_each_combination_and_says_which_governs_each_member(tmp_p
 
 
 def test_one_combination_that_collapses_leaves_no_upper_bound(tmp_path):
-    result, tables = combined(tmp_path, Response(), combinations=POSTS["combinations"] + "; hurricane,1,20")
+    table = POSTS["combinations"] + "; hurricane,1,2"
+    result, tables = combined(tmp_path, Response(), {"collapse_drift": 900 / STIFFNESS}, combinations=table)
     assert tables["combinations"]["status"].tolist() == ["ok", "ok", "ok", "collapsed"]
     assert result.labels["governing_combination"] == "hurricane" and "Under hurricane" in " ".join(result.warnings)
     assert result.bounds["max_drift"] == pytest.approx((750 / STIFFNESS, np.inf))
