@@ -43,5 +43,5 @@ class Form(Search):
 
     def _indices(self, space: StandardSpace, points: list[DesignPoint]) -> tuple[Array, Result]:
         """Each limit state's reliability index, and what the result says of the approximation. SORM has its own."""
-        note = "Each limit state is taken as a plane at the one design point that the search found."
+        note = "Each limit state is taken as a plane at each design point that the search found."
         return np.array([point.beta for point in points]), Result({}, assumptions=[note])

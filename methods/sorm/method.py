@@ -8,7 +8,7 @@ import pandas as pd
 
 from methods.form import Form
 from methods.glossary import Term, Terms
-from methods.limit_states.design_points import DesignPoint
+from methods.limit_states.design_points import DesignPoint, names_of
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.probability import beta_of, system_probability
 from methods.limit_states.standard_space import StandardSpace
@@ -53,7 +53,7 @@ class Sorm(Form):
     def _indices(self, space: StandardSpace, points: list[DesignPoint]) -> tuple[Array, Result]:
         state = space.state
         bends = _curvatures_at(space, points)
-        names = [state.names[point.component] for point in points]
+        names = names_of(state, points)
         betas = _betas_by_formula(names, points, bends)
         directions = np.array([point.direction for point in points])
         metrics = {f"pf_{name}": system_probability(own, directions, state.system) for name, own in betas.items()}
@@ -61,7 +61,7 @@ class Sorm(Form):
         result = Result(
             metrics,
             tables={"curvatures": _curvature_table(names, bends)},
-            assumptions=["Each limit state is taken as a paraboloid at the one design point that the search found."],
+            assumptions=["Each limit state is taken as a paraboloid at each design point that the search found."],
             terms=TERMS,
         )
         return betas["hohenbichler"], result

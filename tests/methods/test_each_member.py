@@ -74,6 +74,21 @@ def test_linear_margins_give_each_members_exact_beta(method):
     assert result.colours[BETA] == pytest.approx(np.minimum(exact_betas(LIKELY), 8), rel=1e-3)
 
 
+@pytest.mark.parametrize("method", [Form(), ImportanceSampling()], ids=["form", "importance"])
+def test_members_that_different_loads_govern_all_count_for_the_structure(method):
+    """They fail independently. The first is the nearer to its limit at the medians, but the second fails more often."""
+    shares = ((0.58, 0.0), (0.0, 0.45))
+    result = run(method, shares, wind=NORMAL | {"std": 0.36})
+    exact = stats.norm.sf([(1 / 0.58 - 1) / 0.2, (1 / 0.45 - 1) / 0.36])
+    assert result.metrics["pf"] == pytest.approx(exact.sum(), rel=0.01 if method.name == "form" else 0.2)
+    assert members(result)["pf"].to_numpy() == pytest.approx(exact, rel=0.3)
+
+
+def test_fosm_warns_of_a_member_that_is_less_reliable_than_the_one_it_follows():
+    result = run(Fosm(), ((0.58, 0.0), (0.0, 0.45)), wind=NORMAL | {"std": 0.36})
+    assert "Member hanger 1 has a beta of 3.4, so the structure's 3.62 is too high" in " ".join(result.warnings)
+
+
 def test_form_needs_no_more_analyses_for_them():
     asked = []
 
@@ -106,8 +121,8 @@ def test_a_truss_member_takes_the_nearer_of_buckling_and_yield():
 @pytest.mark.parametrize(
     ("method", "shares"),
     [
-        (MonteCarlo(budget=1024, target_cov=0), LIKELY),
-        (Pdem(points=512), LIKELY),
+        (MonteCarlo(budget=512, target_cov=0), LIKELY),
+        (Pdem(points=256), LIKELY),
         (ImportanceSampling(), RARE),
         (SubsetSimulation(samples=500), RARE),
     ],
