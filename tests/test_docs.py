@@ -71,6 +71,8 @@ def lighter(arguments):
         return ["model.segments=1", "method.candidates=1", "solver.audit=0", *(f"method.{key}=2" for key in counts)]
     if re.search("=pdem|=ensemble|=response|=dome", line):
         return ["solver.audit=0", *fewer_members, *["model.segments=1"] * ("model=dome" in line)]
+    if "=strength" in line:
+        return ["solver.audit=0", *["method.budget=64"] * ("=importance" in line)]
     if "=joblib" in line:
         return ["hydra.launcher.n_jobs=1"]
     return ["uncertainty.points=5"] * ("spectrum site" in line)
@@ -145,6 +147,14 @@ def test_the_edit_of_the_tutorial_stiffens_the_dome(follow):
     )
     after = follow("own-structure", [check]).metrics
     assert after["total_load"] == before["total_load"] and after["max_displacement"] < 0.99 * before["max_displacement"]
+
+
+def test_the_gate_of_the_frame_tutorial_fails_a_lighter_roof(follow):
+    *_, gated = commands("tutorial")
+    assert follow("tutorial", [gated]).metrics["beta"] == pytest.approx(3.93, abs=0.01)  # as the page says
+    members = Path("studies/members.csv")
+    members.write_text(members.read_text().replace("IPE200", "IPE180"))
+    assert run_command([*gated[3:], "tracking.enabled=false", "solver.audit=0"]) == 3
 
 
 def test_the_pyramid_of_the_readme(follow):

@@ -74,8 +74,8 @@ def at_the_means(members: MemberMargins, step: float, beta: float) -> Result:
     if not (least < beta - NOTABLY_LOWER and result.labels):
         return result
     warning = (
-        f"Member {result.labels['weakest_member']} has a beta of {least:.3g}, so the structure's {beta:.3g} is too high: "
-        "it follows the member that is nearest to its limit at the means. Use method=form."
+        f"Member {result.labels['weakest_member']} has a beta of {least:.3g}, so the structure's {beta:.3g} is "
+        "too high: it follows the member that is nearest to its limit at the means. Use method=form."
     )
     return replace(result, warnings=[warning])
 
