@@ -131,7 +131,7 @@ def _is_at_most_one(condition: Condition) -> bool:
 def _forbidden(structure: Structure, ratio: str, conditions: Sequence[Condition], system: str) -> Mask:
     """[member]: whether every sample in which its `ratio` passes 1 is unsafe."""
     forbids = np.array([limited(structure, ratio, one.metric) & _is_at_most_one(one) for one in conditions])
-    return forbids.any(axis=0) if system == "series" else forbids.all(axis=0)
+    return np.asarray(forbids.any(axis=0) if system == "series" else forbids.all(axis=0))
 
 
 def limited(structure: Structure, ratio: str, response: str) -> Mask:

@@ -59,8 +59,8 @@ class MemberCounts(MemberMargins):
         fails = (own < 0).any(axis=1)
         self._failures += fails.sum(axis=0)
         self._failed += weights @ fails
-        self._unknown += weights @ np.isnan(own[:, 0, 0])
-        self._unsafe += weights @ ~(margins >= 0)
+        self._unknown += float(weights @ np.isnan(own[:, 0, 0]))
+        self._unsafe += float(weights @ ~(margins >= 0))
         self._all += weights.sum()
 
     def of_all_samples(self, effective: float) -> Result:

@@ -208,7 +208,7 @@ def _read(
     """[sample, 1], or [sample, member] for the members' ratios. NaN where an analysis did not end well."""
     width = len(structures[0].members) if reading.of_members else 1
     values = np.full((len(outcomes), width), np.nan)
-    for row in np.flatnonzero(_have_status(outcomes, Status.OK)):
+    for row in np.flatnonzero(_have_status(outcomes, Status.OK)).tolist():
         read = reading.of_members or (motions[row] and reading.peak) or reading.read
         try:
             values[row] = read(structures[row], outcomes[row])

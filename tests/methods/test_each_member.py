@@ -121,7 +121,7 @@ def test_a_truss_member_takes_the_nearer_of_buckling_and_yield():
 @pytest.mark.parametrize(
     ("method", "shares"),
     [
-        (MonteCarlo(budget=512, target_cov=0), LIKELY),
+        (MonteCarlo(budget=1024, target_cov=0), LIKELY),
         (Pdem(points=256), LIKELY),
         (ImportanceSampling(), RARE),
         (SubsetSimulation(samples=500), RARE),
