@@ -1,0 +1,1 @@
+"""Models from other programs. Each reader fills a `Source`, which is then translated into our own tables."""

@@ -1,0 +1,1 @@
+"""The text files of MIDAS Gen and MIDAS Civil."""

@@ -1,0 +1,186 @@
+"""SAP2000's frames and cables, with all that is assigned to them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from models.catalog.programs.groups import assign_groups
+from models.catalog.programs.sap2000.database import Database, Row
+from models.catalog.programs.sap2000.joints import Joints
+from models.catalog.programs.sap2000.sections import CABLE_SECTIONS, FRAME_SECTIONS, Sections, modifiers_in
+from models.catalog.programs.sap2000.units import FORCE, LENGTH, MOMENT, PER_LENGTH, STRESS
+from models.catalog.programs.source import Bar, Fault, Source
+from models.catalog.programs.vectors import Vector, cross, in_global, minus, size, times, unit
+from models.sections.open_shapes import Angle, Channel, Tee
+
+RELEASES = ("P", "V2", "V3", "T", "M3", "M2")  # the last three are our mx, my and mz
+SECTIONS = {"Frame": ("AnalSect", FRAME_SECTIONS), "Cable": ("Section", CABLE_SECTIONS)}
+
+
+class Members:
+    """The frames and the cables by their names. One whose section is None has no bar, as it is only a drawn line."""
+
+    def __init__(self, database: Database, joints: Joints, sections: Sections, source: Source) -> None:
+        self._database = database
+        self._joints = joints
+        self._source = source
+        self._bars = {kind: self._read(kind, sections) for kind in SECTIONS}
+        source.bars = [bar for bars in self._bars.values() for bar in bars.values() if bar]
+        for name in self._bars["Frame"].keys() & self._bars["Cable"].keys():
+            if cable := self._bars["Cable"][name]:
+                cable.name = f"cable {name}"
+        self._add_properties()
+        self._add_axes()
+        self._add_releases()
+        self._add_force_limits()
+        self._add_cable_shapes()
+        self._judge_offsets()
+        self._add_groups()
+
+    def rows(self, table: str) -> Iterator[tuple[Row, Bar]]:
+        """The rows of a table whose name starts with FRAME or CABLE, each with its member."""
+        kind = table.split()[0].title()
+        for row in self._database.rows(table):
+            if bar := row.named(kind, self._bars[kind], f"CONNECTIVITY - {kind.upper()}"):
+                yield row, bar
+            elif " LOADS " in table or " MASS " in table:
+                self._source.omissions.add("member_loads", row.place, "loads or masses on frames with no section")
+
+    def _read(self, kind: str, sections: Sections) -> dict[str, Bar | None]:
+        rows = self._database.by(kind, f"CONNECTIVITY - {kind.upper()}")
+        self._source.check_size(len(rows), f"{kind.lower()}s")
+        table = f"{kind.upper()} SECTION ASSIGNMENTS"
+        assignments = self._database.by(kind, table)
+        field, definitions = SECTIONS[kind]
+        bars: dict[str, Bar | None] = dict.fromkeys(rows)
+        for assignment in assignments.values():
+            assignment.named(kind, rows, f"CONNECTIVITY - {kind.upper()}")
+        for name, row in rows.items():
+            assignment = row.named(kind, assignments, table)
+            if assignment.word(field) == "none":
+                self._source.notes["Frames whose section is None are only drawn lines, and are left out"] += 1
+                continue
+            profile, substance, modifiers = sections.assigned(assignment, field, definitions)
+            start = self._joints.of(row, "JointI")
+            end = self._joints.of(row, "JointJ")
+            if start.position == end.position:
+                raise Fault(row.place, f"{kind}={name} has no length")
+            if row.flag("IsCurved"):
+                self._source.omissions.add("curves", row.place, "curved frames")
+            bar = bars[name] = Bar(name, start, end, row.place, profile, substance, modifiers=modifiers)
+            bar.joins_joints = bar.takes_panels = kind == "Frame"
+            if kind == "Cable":
+                bar.kind = "truss"
+                bar.tension_only = True
+        return bars
+
+    def _add_properties(self) -> None:
+        for table in ("FRAME PROPERTY MODIFIERS", "CABLE PROPERTY MODIFIERS"):
+            for row, bar in self.rows(table):
+                bar.modifiers = bar.modifiers.times(modifiers_in(row))
+        for row, bar in self.rows("FRAME AUTO MESH ASSIGNMENTS"):
+            bar.joins_joints = row.flag("AutoMesh", True) and row.flag("AtJoints", True)
+            bar.joins_bars = row.flag("AutoMesh", True) and row.flag("AtFrames")
+        for row, bar in self.rows("FRAME LOAD TRANSFER OPTIONS"):
+            bar.takes_panels = row.flag("Transfer", True)
+
+    def add_masses(self, own: bool, added: bool) -> None:
+        for bar in self._source.bars if own else ():
+            bar.line_mass += bar.substance.density * bar.profile.area * bar.modifiers.mass
+        for table in ("FRAME ADDED MASS ASSIGNMENTS", "CABLE ADDED MASS ASSIGNMENTS") if added else ():
+            for row, bar in self.rows(table):
+                bar.line_mass += row.amount("MassPerLen", STRESS)
+
+    def _add_axes(self) -> None:
+        for row, bar in self.rows("FRAME LOCAL AXES ASSIGNMENTS 1 - TYPICAL"):
+            bar.roll = row.number("Angle")
+            self._judge_mirror(row, bar)
+        for row, bar in self.rows("FRAME LOCAL AXES ASSIGNMENTS 2 - ADVANCED"):
+            direction = self._reference(row, bar)
+            in_plane_of_depth = row.text("LocalPlane").replace("-", "").endswith("12")
+            bar.reference = direction if in_plane_of_depth else cross(direction, bar.chord)
+
+    def _reference(self, row: Row, bar: Bar) -> Vector:
+        option = row.word("PlOption1")
+        axes = self._joints.axes_of_system(row, "PlCoordSys")
+        if "joint" in option:
+            return minus(self._joints.of(row, "PlVecJt2").position, self._joints.of(row, "PlVecJt1").position)
+        if "vector" in option:
+            return in_global((row.number("PlVecX"), row.number("PlVecY"), row.number("PlVecZ")), axes)
+        for field in ("CoordDir1", "CoordDir2"):
+            word = row.word(field)
+            if word.lstrip("+-") not in ("x", "y", "z"):
+                raise Fault(row.place, f"{field}={row.text(field)} is not X, Y or Z. Give the frame an angle instead")
+            direction = times(-1 if word[0] == "-" else 1, axes["xyz".index(word[-1])])
+            if size(cross(direction, unit(bar.chord))) >= 1e-3:
+                break
+        return direction
+
+    def _add_releases(self) -> None:
+        for row, bar in self.rows("FRAME RELEASE ASSIGNMENTS 1 - GENERAL"):
+            row.require_any(*(name + end for end in "IJ" for name in RELEASES))
+            start, end = ([row.flag(name + end) for name in RELEASES] for end in "IJ")
+            bar.release_start = start[3], start[4], start[5]
+            bar.release_end = end[3], end[4], end[5]
+            if any(start[:3] + end[:3]):
+                self._source.omissions.add("releases", row.place, "releases of an axial force or a shear")
+        for row, _ in self.rows("FRAME RELEASE ASSIGNMENTS 2 - PARTIAL FIXITY"):
+            dimensions = dict(zip(RELEASES, [PER_LENGTH] * 3 + [MOMENT] * 3, strict=True))
+            if any(row.number(name + end, dimensions[name], 0.0) for name in RELEASES for end in "IJ"):
+                self._source.omissions.add("releases", row.place, "partly fixed ends")
+
+    def _add_force_limits(self) -> None:
+        for row, bar in self.rows("FRAME TENSION AND COMPRESSION LIMITS"):
+            row.require_any("TensLimit", "CompLimit")
+            if row.flag("TensLimit") or (row.flag("CompLimit") and row.number("Compression", FORCE)):
+                self._source.omissions.add("force_limits", row.place, "limits other than no compression")
+            elif row.flag("CompLimit"):
+                bar.tension_only = True
+
+    def _add_cable_shapes(self) -> None:
+        """A cable that is shorter than its chord is taut. One that sags by its shape is a curve."""
+        for row, bar in self.rows("CABLE SHAPE DATA"):
+            shape = row.word("CableType", "")
+            if row.number("AddedWt", PER_LENGTH, 0.0) or row.number("ProjLoad", PER_LENGTH, 0.0):
+                self._source.omissions.add("member_loads", row.place, "loads that are a part of a cable's shape")
+            if shape.startswith("tension at"):
+                bar.prestress = row.amount("TensionJ" if "j-end" in shape else "TensionI", FORCE)
+                continue
+            if row.has("UnDefRelLen"):
+                relative_length = row.amount("UnDefRelLen")
+            else:
+                relative_length = row.amount("UnDefLength", LENGTH) / bar.length
+            if not relative_length:
+                raise Fault(row.place, "the cable's undeformed length is zero")
+            if relative_length > 1 + 1e-6:
+                self._source.omissions.add("curves", row.place, "cables that are longer than their chords")
+            elif relative_length < 1 - 1e-9:
+                rigidity = bar.substance.elastic_modulus * bar.profile.area * bar.modifiers.area
+                bar.prestress = rigidity * (1 / relative_length - 1)
+
+    def _judge_offsets(self) -> None:
+        omissions = self._source.omissions
+        for row, bar in self.rows("FRAME INSERTION POINT ASSIGNMENTS"):
+            point = row.text("CardinalPt", "10").split()[0]
+            is_symmetric = bar.profile.shape and not isinstance(bar.profile.shape, Angle | Channel | Tee)
+            is_central = point == "10" or (point in ("5", "11") and is_symmetric)
+            is_moved = any(row.number(name, LENGTH) for name in row.cells if "offset" in name)
+            if is_moved or (not is_central and row.flag("Transform", True)):
+                omissions.add("offsets", row.place, "frames that are set off their joints")
+            self._judge_mirror(row, bar)
+        for row, bar in self.rows("FRAME OFFSET ALONG LENGTH ASSIGNMENTS"):
+            is_rigid = row.number("RigidFactor", default=0.0) > 0
+            ends = ("LengthI", bar.release_start), ("LengthJ", bar.release_end)
+            if any(row.number(name, LENGTH, 1.0) and (is_rigid or any(release)) for name, release in ends):
+                omissions.add("offsets", row.place, "end offsets that are rigid, or that move a hinge")
+
+    def _judge_mirror(self, row: Row, bar: Bar) -> None:
+        mirrored = any(row.flag(name) for name in ("Mirror2", "Mirror3", "MirrorAbt2", "MirrorAbt3"))
+        if mirrored and isinstance(bar.profile.shape, Angle | Channel | Tee):
+            self._source.omissions.add("offsets", row.place, "mirrored angles, channels and tees")
+
+    def _add_groups(self) -> None:
+        groups = defaultdict(list)
+        for row in self._database.rows("GROUPS 2 - ASSIGNMENTS"):
+            if bar := self._bars.get(row.text("ObjectType").title(), {}).get(row.text("ObjectLabel")):
+                groups[row.text("GroupName")].append(bar)
+        assign_groups(self._source, {name: bars for name, bars in groups.items() if name.upper() != "ALL"})
