@@ -13,7 +13,8 @@ import numpy as np
 from models.analysis import Outcome, Static, Status
 from models.solvers.mechanics import caveats, outcomes
 from models.solvers.mechanics.accuracy import Accuracy
-from models.solvers.mechanics.bars import can_buckle, is_divided, is_pin_ended, straight_strengths
+from models.solvers.mechanics.alike import by_member
+from models.solvers.mechanics.bars import can_buckle, is_bent, is_divided, is_pin_ended, straight_strengths
 from models.solvers.mechanics.critical_point import Ending
 from models.solvers.mechanics.equilibrium import Equilibrium, Waiting
 from models.solvers.mechanics.path_following import follow, unwatched
@@ -33,18 +34,16 @@ def second_try(analysis: object, outcome: Outcome) -> PastBuckling | None:
     if type(analysis) is not Static or analysis.structure.geometry == "small":
         return None
     structure = analysis.structure
-    again = PastBuckling(structure, analysis.load_factor, analysis.losses)
+    again = PastBuckling(structure, analysis.load_factor, analysis.losses, analysis.detailed)
     if outcome.status is Status.FAILED:
         return again if analysis.load_factor > 0 and structure.is_loaded else None
     if outcome.status is Status.COLLAPSED:  # which may be the buckling of one brace, that other members can relieve
         return again if any(_is_divided_brace(structure, member) for member in structure.members) else None
-    if not any(map(can_buckle, structure.members)):
+    whole = by_member(structure, can_buckle) & [not is_bent(structure, member) for member in structure.members]
+    if structure.straight_bars or not whole.any():
         return None
-
-    bent = np.array([is_divided(structure, member, "if_bent") for member in structure.members])
-    whole = np.array([is_divided(structure, member, "divided") for member in structure.members]) & ~bent
     left = np.ones(len(whole)) if analysis.losses is None else 1 - np.asarray(analysis.losses)
-    strengths = (left * straight_strengths(structure))[left > 0]
+    strengths = (left * straight_strengths(structure, 1 - structure.residual_stress))[left > 0]
     compression = -outcome.arrays["member_forces"][:, 0]
     if (whole[left > 0] & (compression >= (1 - 1e-9) * strengths)).any():
         return again
@@ -80,5 +79,5 @@ def past_buckling(equilibrium: Equilibrium, analysis: PastBuckling, accuracy: Ac
         return outcomes.stopped(Stalled(f"no convergence at a load factor of {reached:.6g}"))
     unbalanced = yield from equilibrium.unbalanced()
     state = equilibrium.displacements(), unbalanced, equilibrium.basic_forces(), equilibrium.yielded()
-    outcome = outcomes.loaded(mesh, target, *state)
+    outcome = outcomes.loaded(mesh, analysis, *state)
     return replace(outcome, warnings=(*outcome.warnings, *warnings))

@@ -8,9 +8,8 @@ from itertools import compress
 import numpy as np
 
 from models.arrays import Array, Mask
-from models.solvers.mechanics.bars import can_buckle, is_pin_ended
+from models.solvers.mechanics.bars import is_pin_ended
 from models.solvers.mechanics.mesh import Mesh
-from models.structure import Member
 
 NEAR_BUCKLING = 0.5  # of a straight member's strength. A real one of middle slenderness fails from about 0.6.
 DEEP = 2  # the ratio of its inertias, from which a beam may buckle sideways
@@ -44,8 +43,9 @@ def under_load(mesh: Mesh, member_forces: Array) -> tuple[str, ...]:
     """From the envelope [member, 5] of a static analysis, or of a time history."""
     compression = -member_forces[:, 0]
     found = _of_bars_without_inertia(mesh, compression > COMPRESSED * np.abs(member_forces[:, :2]).max())
-    braces = np.array([is_pin_ended(member) for member in mesh.structure.members])
-    if not mesh.structure.bow and braces.any() and (braces & (compression > NEAR_BUCKLING * mesh.strengths)).any():
+    structure = mesh.structure
+    near_buckling = compress(structure.members, compression > NEAR_BUCKLING * mesh.strengths)
+    if any(is_pin_ended(member) and not structure.bow_of(member) for member in near_buckling):
         found += (STRAIGHT,)
     return found
 
@@ -54,7 +54,7 @@ def in_shaking(mesh: Mesh) -> tuple[str, ...]:
     """Where the forces were not kept, any bar may have been compressed."""
     structure = mesh.structure
     found = _of_bars_without_inertia(mesh, np.ones(len(structure.members), dtype=bool))
-    if not structure.bow and structure.geometry == "large" and (mesh.divided & ~mesh.is_beam).any():
+    if structure.geometry == "large" and (mesh.divided & ~mesh.is_beam & _straight(mesh)).any():
         found += (STRAIGHT_IN_SHAKING,)
     return found
 
@@ -68,7 +68,7 @@ def at_a_critical_point(mesh: Mesh, member_forces: Array, mode: Array, evidence:
     near_buckling = -member_forces[member, 0] > NEAR_BUCKLING * mesh.strengths[member]
     if not near_buckling and evidence != "displacement limit" and _bends_sideways(mesh, mode, element, end):
         return (*found, SIDEWAYS)
-    if structure.bow or structure.imperfection or STRAIGHT in found:
+    if structure.bow_of(structure.members[member]) or structure.imperfection or STRAIGHT in found:
         return found
     if mesh.divided[member] and (near_buckling or evidence == "bifurcation"):
         found += (STRAIGHT,)
@@ -85,11 +85,12 @@ def _bends_sideways(mesh: Mesh, mode: Array, element: int, end: int) -> bool:
     return bool(abs(from_chord @ mesh.axes[element, 1]) > np.linalg.norm(mode[node]) / 2)
 
 
+def _straight(mesh: Mesh) -> Mask:
+    return np.array([not mesh.structure.bow_of(member) for member in mesh.structure.members])
+
+
 def _of_bars_without_inertia(mesh: Mesh, compressed: Mask) -> tuple[str, ...]:
-    if any(map(_cannot_buckle, compress(mesh.structure.members, compressed))):
+    no_euler_load = np.isnan(mesh.strengths)
+    if any(member.kind == "truss" for member in compress(mesh.structure.members, compressed & no_euler_load)):
         return (AREA_ALONE,)
     return ()
-
-
-def _cannot_buckle(member: Member) -> bool:
-    return member.kind == "truss" and not can_buckle(member)

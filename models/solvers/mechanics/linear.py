@@ -55,7 +55,7 @@ def elastic_stiffness(mesh: Mesh) -> sparse.csc_array:
 def end_stiffness(released: Mask) -> Array:
     """[element, 2, 2]: the end moments for unit end rotations, over EI / L. `released` is [element, end]."""
     propped = 3.0 * ~released[:, :, None] * np.eye(2)
-    return np.where(released.any(axis=1)[:, None, None], propped, [[4.0, 2.0], [2.0, 4.0]])
+    return np.where(np.logical_or(*released.T)[:, None, None], propped, [[4.0, 2.0], [2.0, 4.0]])
 
 
 def initial_stiffness(mesh: Mesh) -> sparse.csc_array:
@@ -139,17 +139,22 @@ def linear_tension(mesh: Mesh) -> Array:
 def spring_blocks(mesh: Mesh) -> tuple[Indices, Array]:
     """The joints that have springs, and the stiffness [joint, 6, 6] of those."""
     nodes = mesh.structure.nodes
-    sprung = sorted({joint for joint, node in enumerate(nodes) if node.springs} | set(mesh.hinge_springs))
+    at_hinges = mesh.hinge_springs
+    sprung = sorted({joint for joint, node in enumerate(nodes) if node.springs} | set(at_hinges))
     blocks = np.zeros((len(sprung), 6, 6))
     for block, joint in zip(blocks, sprung, strict=True):
         block[:3, :3] = nodes[joint].spring_stiffness
-        block[3:, 3:] = mesh.hinge_springs.get(joint, 0.0)
+        block[3:, 3:] = at_hinges.get(joint, 0.0)
     return np.array(sprung, dtype=np.int64), blocks
 
 
 def spring_stiffness(mesh: Mesh) -> sparse.csc_array:
+    """Of the springs to the ground, and of the ties of rigid floors."""
     sprung, blocks = spring_blocks(mesh)
-    return _sum_blocks(mesh, blocks, 6 * sprung[:, None] + np.arange(6))
+    stiffness = _sum_blocks(mesh, blocks, 6 * sprung[:, None] + np.arange(6))
+    if len(mesh.ties.ends):
+        stiffness += _sum_blocks(mesh, mesh.ties.matrices, _freedoms_of(mesh.ties.ends))
+    return stiffness
 
 
 def _place(local: Array, freedoms: list[int], block: Array) -> None:
@@ -161,7 +166,12 @@ def _assemble(mesh: Mesh, local: Array) -> sparse.csc_array:
     _, axes = element_axes(mesh)
     rotation = np.einsum("ab,eij->eaibj", np.eye(4), axes).reshape(-1, 12, 12)
     blocks = rotation.transpose(0, 2, 1) @ local @ rotation
-    return _sum_blocks(mesh, blocks, (6 * mesh.ends[:, :, None] + np.arange(6)).reshape(-1, 12))
+    return _sum_blocks(mesh, blocks, _freedoms_of(mesh.ends))
+
+
+def _freedoms_of(pairs: Indices) -> Indices:
+    """[pair, 12], from pairs of nodes."""
+    return (6 * pairs[:, :, None] + np.arange(6)).reshape(-1, 12)
 
 
 def _sum_blocks(mesh: Mesh, blocks: Array, freedoms: Indices) -> sparse.csc_array:

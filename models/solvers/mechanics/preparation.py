@@ -11,14 +11,17 @@ from models.solvers.mechanics.bars import Bars, is_pin_ended
 from models.solvers.mechanics.buckled_bars import PastBuckling
 from models.solvers.mechanics.buckling import lowest_buckling_mode, unstable_modes
 from models.solvers.mechanics.imperfection import with_bow, with_imperfection
-from models.solvers.mechanics.linear import free_loads, refuse_mechanism
-from models.solvers.mechanics.mesh import Mesh, leaning, skeleton, subdivide
+from models.solvers.mechanics.linear import free_loads
+from models.solvers.mechanics.mesh import Mesh, leaning, subdivide
 from models.solvers.mechanics.prestress import refuse_unbalanced
+from models.solvers.mechanics.reuse import MeshCache
 from models.structure import Structure
 
 LONGEST_STEP = 0.02  # s
 STEPS_PER_PERIOD = 25
 BOW_IN_SHAKING = 1e-5  # the least that a member has there, since nothing would disturb one that is exactly straight
+
+MESHES = MeshCache()
 
 
 def mesh_for(analysis: StructuralAnalysis) -> Mesh:
@@ -44,14 +47,24 @@ def buckles_between_joints(mesh: Mesh) -> Mask:
 @functools.lru_cache(maxsize=1)  # the analyses of a batch share their structure
 def prepared_mesh(structure: Structure, bars: Bars = "if_bent", least_bow: float = 0.0) -> Mesh:
     """Subdivided, checked for equilibrium and mechanisms, and offset by the imperfection and the bow."""
-    if structure.bow and structure.segments == 1 and any(member.kind == "beam" for member in structure.members):
+    if structure.segments == 1 and any(one.kind == "beam" and structure.bow_of(one) for one in structure.members):
         raise InputError("model.bow needs nodes inside the beams. Set model.segments to auto, or to 2 or more.")
-    refuse_unbalanced(structure)
-    refuse_mechanism(skeleton(structure))
-    mesh = subdivide(structure, bars=bars)
+    if not structure.prestress_settles:
+        refuse_unbalanced(structure)
+    mesh = MESHES.checked_mesh(structure, bars)
     if mesh.prestress.any() and unstable_modes(mesh, mesh.prestress):
         raise InputError("The structure buckles under its own prestress. Lower it, or stiffen what it compresses.")
-    return with_bow(with_imperfection(mesh), np.maximum(structure.bow, least_bow * buckles_between_joints(mesh)))
+    bows = np.array([structure.bow_of(member) for member in structure.members], dtype=float)
+    if least_bow:
+        bows[buckles_between_joints(mesh) & (np.abs(bows) < least_bow)] = least_bow
+    return with_bow(with_imperfection(mesh), bows)
+
+
+def loads_before_shaking(structure: Structure) -> float | None:
+    """The factor on the loads under which it comes to rest first. None if it starts as it is drawn."""
+    if structure.gravity:
+        return 1.0
+    return 0.0 if structure.prestress_settles else None
 
 
 def require_loads(mesh: Mesh) -> None:

@@ -16,7 +16,7 @@ def test_energy_balances():
     """Under a sudden load, with no damping: work = kinetic + strain energy, through swings of a tenth of the length."""
     rig = Rig(cantilever(loaded(0, 2e3, -7e3), 500.0, material=Material(206e9), collapse_ratio=1), lane=0)
     rig.lane.order[[layout.LOAD_FACTOR, layout.RATE]] = 1.0, 2 / 0.002
-    rig.lane.of(rig.ensemble.nodes.acceleration)[1] = np.array([0, 2e3, -7e3]) / 500
+    rig.lane.of(rig.ensemble.nodes.acceleration)[1, :3] = np.array([0, 2e3, -7e3]) / 500
     stepper, gaps, works = Stepper(rig.lane, 1e-10, lambda *_: None), [], []
     axial, z, y, torsion = rig.lane.sample.constants[:, layout.AXIAL : layout.TORSION + 1].T
     for _ in range(300):
@@ -26,7 +26,7 @@ def test_energy_balances():
         stored = np.sum(n**2 / (2 * axial) + t**2 / (2 * torsion) + bending) + 250 * np.sum(rig.velocities[1, :3] ** 2)
         works.append(rig.lane.of(rig.ensemble.nodes.committed)[1, :3] @ [0, 2e3, -7e3])
         gaps.append(stored - works[-1])
-    assert stepper.peaks.max() > 0.1 and np.abs(gaps).max() < 1e-5 * max(works)
+    assert stepper.movement.peak > 0.1 and np.abs(gaps).max() < 1e-5 * max(works)
 
 
 def test_newmark_converges_at_second_order():
@@ -53,7 +53,7 @@ def test_a_step_that_does_not_converge_is_halved_and_never_passed(monkeypatch):
             rig.lane.order[layout.LOAD_FACTOR] = share
 
         rig.run(Stepper(rig.lane, tolerance, apply).advance(1.0))
-        return rig.lane.distances[1], min(steps)
+        return np.linalg.norm(rig.lane.translations()[1]), min(steps)
 
     whole = tip(1e-9)
     monkeypatch.setattr(stepping, "FACTORISATIONS", 4)
