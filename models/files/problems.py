@@ -14,9 +14,11 @@ class Problems:
         self._headers = headers or {}
         self._rows: dict[tuple[str, str], list[int]] = {}
 
+    def header_of(self, column: str) -> str:
+        return self._headers.get(column, column)
+
     def add(self, row: int, column: str, fault: str) -> None:
-        header = self._headers.get(column, column)
-        self._rows.setdefault((header, fault), []).append(int(row))
+        self._rows.setdefault((self.header_of(column), fault), []).append(int(row))
 
     def rows_outside(self, *columns: str) -> list[int]:
         """The rows with a fault so far in any column but these, where a gap may be a bad cell and not a blank."""

@@ -49,6 +49,12 @@ class Workbook:
                 self._parsed[title] = self._parse(title, most_rows)
         return self._parsed[title]
 
+    def first_cell(self, title: str) -> str:
+        """The text in A1 of the sheet of this title, without parsing the rest."""
+        with self._reading():
+            rows = self._sheets[title].iter_rows(max_row=1, max_col=1, values_only=True)
+            return str(next(iter(rows), [None])[0] or "").strip()
+
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:

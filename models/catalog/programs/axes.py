@@ -20,11 +20,11 @@ def axes_of(bar: Bar) -> Axes:
     return x, y, z
 
 
-def angle_of(bar: Bar) -> float:
-    """The bar's `angle` in our tables, in degrees."""
+def angle_of(bar: Bar, up: Vector = Z) -> float:
+    """The bar's `angle` in our tables, in degrees, where this axis of the file points up."""
     x, _, depth = axes_of(bar)
-    is_column = math.hypot(x[0], x[1]) <= COLUMN_SLOPE * abs(x[2]) * (1 + 1e-9)
-    y, z = _across(x, X if is_column else Z)
+    is_column = size(cross(x, up)) <= COLUMN_SLOPE * abs(dot(x, up)) * (1 + 1e-9)
+    y, z = _across(x, X if is_column else up)
     angle = math.degrees(math.atan2(-dot(depth, y), dot(depth, z))) + bar.profile.turn
     return round(angle, 9) + 0.0
 

@@ -42,8 +42,8 @@ def add_combinations(source: Source, recipes: Mapping[Hashable, Recipe]) -> None
                 _add(source, f"{recipe.name}-{number}", factors)
     if left_out:
         names = ", ".join(left_out[:10])
-        source.cautions[f"Combinations that are not sums of static loads are left out, in whole or part: {names}"] = len(
-            left_out
+        source.cautions[f"Combinations that are not sums of static loads are left out, in whole or part: {names}"] = (
+            len(left_out)
         )
 
 

@@ -10,7 +10,7 @@ from models.files.text import fold
 GONE = "they are left out"
 # Each kind that `model.ignore` may name, and what then becomes of it.
 KINDS = {
-    "shells": "they are left out, with their weight, their mass and the loads that they carry",
+    "shells": "they are left out, with their weight, their mass and their loads, except those that go straight to frames",
     "solids": GONE,
     "links": GONE,
     "tendons": GONE,
@@ -27,7 +27,7 @@ KINDS = {
     "other_springs": GONE,
     "inclined_supports": "they hold the global axes of the same names",
     "force_limits": "the members take any tension and compression",
-    "pretension": "the members start with no force, and the cables are bars",
+    "pretension": "those forces are left out",
     "curves": "the members are straight",
     "product_of_inertia": "the section's own axes are taken as its principal axes",
     "masses": GONE,

@@ -133,7 +133,9 @@ def _cells(outline: Polygon, lines: list[_Line], tolerance: float) -> Iterator[t
             yield cell, near
             continue
         middle = len(inner) // 2
-        halves = next(filter(None, (_cut(cell, line, inner, tolerance) for line in inner[middle:] + inner[:middle])), [])
+        halves = next(
+            filter(None, (_cut(cell, line, inner, tolerance) for line in inner[middle:] + inner[:middle])), []
+        )
         if not halves:
             raise _Unsupported("with a member that ends inside them")
         waiting += [(half, near) for half in halves]

@@ -20,7 +20,7 @@ def caution_of_shear(source: Source) -> None:
     if notable:
         worst = int(np.argmax(shares))
         source.cautions[
-            f"Shear deformation is in {source.program}'s model and not in ours, so ours is stiffer. It adds over "
+            f"Shear deformation is in the {source.program} model and not in ours, so ours is stiffer. It adds over "
             f"{NOTABLE:.0%} to the sway of some members with fixed ends, and {shares[worst]:.0%} to that of "
             f"member {beams[worst].name}"
         ] = notable

@@ -11,7 +11,7 @@ from models.catalog.programs.vectors import ZERO, Vector, minus
 from models.errors import InputError
 from models.sections.shape import Shape
 from models.sections.tube import Tube
-from models.structure import FREE, GRAVITY, RIGID, Release
+from models.structure import FREE, GRAVITY, RIGID, Plane, Release
 
 MOST_OBJECTS = 50_000  # joints, members or areas
 MOST_LOADS = 200_000
@@ -175,6 +175,7 @@ class Source:
     program: str = ""
     units: str = ""
     active: tuple[bool, ...] = (True,) * 6  # the freedoms that the program solves for
+    plane: Plane | None = None  # that those freedoms keep it in
     tolerance: float = 0.001  # m, within which two points are one
     joints: list[Joint] = field(default_factory=list)
     bars: list[Bar] = field(default_factory=list)

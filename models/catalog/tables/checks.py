@@ -19,6 +19,7 @@ from models.structure import FIXED, FREE, PINNED
 LONGEST_MEMBERS = 150.0  # m, the median length
 WIDEST = 5000.0  # m, the largest extent
 MOST_SLENDER = 5000  # the median of the beams' length over radius of gyration
+SHORT_MEMBERS = 15.0  # m. Members of fewer millimetres do not exist, so such beams are truly that slender.
 
 SUPPORTS = {
     **dict.fromkeys(("fixed", "clamped", "固定", "固接", "刚接"), FIXED),
@@ -106,6 +107,8 @@ def check_settings(frame: pd.DataFrame, settings: Sequence[Column], problems: Pr
 def check_magnitudes(frame: pd.DataFrame, problems: Problems) -> None:
     for name, (least, most, unit) in BELIEVED.items():
         fault = f"this does not look like SI; if it is in {unit}, write the header {name} ({unit})"
+        if name in columns.PROPERTIES and problems.header_of(name).endswith(("(m2)", "(m4)")):
+            continue  # a stiffness modifier may make it any size
         too_large = frame[name] > most
         too_small = frame[name].between(0, least, inclusive="neither")
         flag(too_large | too_small, name, fault, problems)
@@ -143,7 +146,7 @@ def _check_scale(coordinates: pd.DataFrame, members: pd.DataFrame, problems: Pro
     slenderness = (members["length"] / gyration_radius)[beams].median()
     length = members["length"].median()
     extent = np.ptp(coordinates.to_numpy(), axis=0).max()
-    if length > LONGEST_MEMBERS or extent > WIDEST or slenderness > MOST_SLENDER:
+    if length > LONGEST_MEMBERS or extent > WIDEST or (slenderness > MOST_SLENDER and length > SHORT_MEMBERS):
         sizes = coordinates.abs()
         problems.add(
             row=sizes.max(axis=1).idxmax(),

@@ -8,6 +8,7 @@ from typing import Any, Protocol, runtime_checkable
 import pandas as pd
 
 from models.catalog.tables import columns
+from models.catalog.tables.checks import BELIEVED
 from models.catalog.tables.export_loads import load_table
 from models.catalog.tables.load_rows import DEAD
 from models.catalog.tables.loads import Loads
@@ -55,7 +56,17 @@ def tables_of(structure: Structure, model: object = None) -> dict[str, pd.DataFr
         members["bow"] = structure.bow or None
     nodes = nodes.assign(**{column.name: settings[column.name] for column in columns.NODE_SETTINGS})
     members = members.assign(**{column.name: settings[column.name] for column in columns.MEMBER_SETTINGS})
-    return {"nodes": _in_order(nodes, columns.NODES), "members": _in_order(members, columns.MEMBERS), **loads}
+    return {
+        "nodes": _in_order(nodes, columns.NODES),
+        "members": _with_units(_in_order(members, columns.MEMBERS)),
+        **loads,
+    }
+
+
+def _with_units(members: pd.DataFrame) -> pd.DataFrame:
+    """A property that is too large to be believed is read back only if its header states the unit."""
+    large = [name for name in columns.PROPERTIES if name in members and (members[name] > BELIEVED[name][1]).any()]
+    return members.rename(columns={name: f"{name} ({'m2' if name == 'area' else 'm4'})" for name in large})
 
 
 def _load_tables(structure: Structure, model: object) -> dict[str, pd.DataFrame]:

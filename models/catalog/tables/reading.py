@@ -52,7 +52,11 @@ def read_sheets_of(
         replaced: The columns of the material that the model's keys replace.
         up: The axis of the tables that points up, if the user says so.
     """
-    sheets = sheets_for(files, workbook)
+    return checked_sheets(sheets_for(files, workbook), replaced, up)
+
+
+def checked_sheets(sheets: Mapping[str, Sheet], replaced: Collection[str], up: str | None) -> Sheets:
+    """As `read_sheets_of`, for tables that are in memory."""
     axes = axes_of(sheets["nodes"], up)
     nodes = _read_nodes(sheets["nodes"], axes)
     members = _read_members(sheets, nodes, replaced, axes)

@@ -101,7 +101,9 @@ def _pretension(bar: Bar, line: Line, source: Source) -> float:
     if meaning == HORIZONTAL_FORCE and plan_length:
         return force * bar.length / plan_length
     if meaning != PRETENSION and force:
-        raise Fault(line.place, "field 10 (iOPT) must be 1 for a pretension, 2 for a horizontal force or 3 for a length")
+        raise Fault(
+            line.place, "field 10 (iOPT) must be 1 for a pretension, 2 for a horizontal force or 3 for a length"
+        )
     return force
 
 

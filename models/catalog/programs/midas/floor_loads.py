@@ -38,7 +38,8 @@ def _types(lines: list[Line], source: Source) -> dict[str, Pressures]:
     for head, line in zip(lines[::2], lines[1::2], strict=True):
         starts = [index for index in range(0, len(line.fields), 3) if not index or line.word(index)]
         types[head.text(0, "NAME")] = [
-            (case_named(line.fields[at], line, source), line.number(at + 1, "FLOAD", force=1, length=-2)) for at in starts
+            (case_named(line.fields[at], line, source), line.number(at + 1, "FLOAD", force=1, length=-2))
+            for at in starts
         ]
     return types
 

@@ -35,7 +35,9 @@ def add_loads(blocks: Blocks, nodes: Nodes, elements: Elements, source: Source) 
         case = case_named(line.context.case, line, source)
         force = line.vector(1, "F", force=1)
         moment = line.vector(4, "M", force=1, length=1)
-        source.joint_loads += [JointLoad(case, joint, line.place, force, moment) for joint in line.each(0, nodes, "*NODE")]
+        source.joint_loads += [
+            JointLoad(case, joint, line.place, force, moment) for joint in line.each(0, nodes, "*NODE")
+        ]
         source.check_loads()
     for line in blocks["BEAMLOAD"]:
         case = case_named(line.context.case, line, source)

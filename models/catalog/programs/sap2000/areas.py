@@ -12,21 +12,7 @@ from models.catalog.programs.sap2000.sections import Sections, modifiers_in
 from models.catalog.programs.sap2000.units import LENGTH, PER_VOLUME, STRESS
 from models.catalog.programs.source import Fault, Joint, JointLoad, Source
 from models.catalog.programs.tributary import Rule
-from models.catalog.programs.vectors import (
-    DOWN,
-    Axes,
-    Vector,
-    Y,
-    Z,
-    cross,
-    dot,
-    minus,
-    plus,
-    size,
-    times,
-    turned,
-    unit,
-)
+from models.catalog.programs.vectors import DOWN, Axes, Vector, Y, Z, cross, dot, minus, plus, size, times, turned, unit
 
 AREAS = "CONNECTIVITY - AREA"
 SECTIONS = "AREA SECTION PROPERTIES"
@@ -40,7 +26,6 @@ class _Area:
     corners: list[Joint]
     size: float  # m2
     axes: Axes
-    is_shell: bool = False
 
     def corner_areas(self) -> list[tuple[Joint, float]]:
         """The part of the area that loads each corner, in m2: a third of a triangle, or by the shape functions."""
@@ -59,13 +44,23 @@ class Areas:
         self._database = database
         self._joints = joints
         self._source = source
-        rows: dict[str, list[Row]] = {}
+        self._rows: dict[str, list[Row]] = {}
         for row in database.rows(AREAS):
-            rows.setdefault(row.text("Area"), []).append(row)
-        source.check_size(len(rows), "areas")
-        angles = database.by("Area", "AREA LOCAL AXES ASSIGNMENTS 1 - TYPICAL")
-        self._areas = {name: self._area(own, angles.get(name)) for name, own in rows.items()}
-        source.counts["areas"] = len(rows)
+            self._rows.setdefault(row.text("Area"), []).append(row)
+        source.check_size(len(self._rows), "areas")
+        source.counts["areas"] = len(self._rows)
+        self._angles = database.by("Area", "AREA LOCAL AXES ASSIGNMENTS 1 - TYPICAL")
+        self._areas: dict[str, _Area] = {}
+        self._shells: set[str] = set()
+
+    def _of(self, row: Row) -> _Area:
+        name = row.text("Area")
+        if name not in self._areas:
+            self._areas[name] = self._area(row.named("Area", self._rows, AREAS), self._angles.get(name))
+        return self._areas[name]
+
+    def _off_shells(self, table: str) -> list[tuple[Row, _Area]]:
+        return [(row, self._of(row)) for row in self._database.rows(table) if row.text("Area") not in self._shells]
 
     def _area(self, rows: list[Row], angle: Row | None) -> _Area:
         """An area with more than four joints goes on in further rows."""
@@ -84,16 +79,18 @@ class Areas:
         definitions = self._database.by("Section", SECTIONS)
         modifiers = self._database.by("Area", "AREA STIFFNESS MODIFIERS")
         patterns = pattern_rows(self._database)
-        for row in self._database.rows("AREA SECTION ASSIGNMENTS"):
-            area = row.named("Area", self._areas, AREAS)
+        assignments = self._database.by("Area", "AREA SECTION ASSIGNMENTS")
+        for first, *_ in self._rows.values():
+            row = first.named("Area", assignments, "AREA SECTION ASSIGNMENTS")
             if row.word("Section") == "none":
                 continue
             section = row.named("Section", definitions, SECTIONS)
             own = modifiers.get(row.text("Area"), Row(row.place, {}, row.units))
             if _is_stiff(section, own):
-                area.is_shell = True
+                self._shells.add(row.text("Area"))
                 self._source.omissions.add("shells", row.place)
                 continue
+            area = self._of(row)
             is_default = row.word("MatProp", "default") == "default"
             substance = sections.substance(section, "Material") if is_default else sections.substance(row, "MatProp")
             factors = modifiers_in(section).times(modifiers_in(own))
@@ -104,20 +101,16 @@ class Areas:
                 self._load_corners(area, name, row, times(weight, DOWN))
 
     def add_masses(self) -> None:
-        for row in self._database.rows("AREA ADDED MASS ASSIGNMENTS"):
-            area = row.named("Area", self._areas, AREAS)
-            if not area.is_shell:
-                self._add_mass(area, row.amount("MassPerArea", PER_VOLUME))
+        for row, area in self._off_shells("AREA ADDED MASS ASSIGNMENTS"):
+            self._add_mass(area, row.amount("MassPerArea", PER_VOLUME))
 
     def add_loads(self) -> None:
-        for row in self._database.rows("AREA LOADS - UNIFORM"):
-            area = row.named("Area", self._areas, AREAS)
-            if not area.is_shell:
-                self._load_corners(area, pattern_of(row, self._source), row, self._pressure(row, area))
-                self._source.notes["Uniform loads on areas with no stiffness went to their corners"] += 1
+        for row, area in self._off_shells("AREA LOADS - UNIFORM"):
+            self._load_corners(area, pattern_of(row, self._source), row, self._pressure(row, area))
+            self._source.notes["Uniform loads on areas with no stiffness went to their corners"] += 1
         panels: dict[tuple[_Area, Rule], Panel] = {}
         for row in self._database.rows("AREA LOADS - UNIFORM TO FRAME"):
-            area = row.named("Area", self._areas, AREAS)
+            area = self._of(row)
             rule = RULES.get("".join(filter(str.isalpha, row.word("DistType"))))
             if rule is None:
                 raise Fault(row.place, f"DistType={row.text('DistType')} is neither One way nor Two way")

@@ -12,7 +12,9 @@ STATIC = ("linstatic", "nonstatic")
 
 def add_cases(database: Database, source: Source) -> None:
     patterns = pattern_rows(database)
-    recipes: dict[Hashable, Recipe] = {("pattern", name): Recipe(name, row.place, "case") for name, row in patterns.items()}
+    recipes: dict[Hashable, Recipe] = {
+        ("pattern", name): Recipe(name, row.place, "case") for name, row in patterns.items()
+    }
     recipes |= {name: Recipe(name, row.place, "case") for name, row in patterns.items()}
     recipes |= _load_cases(database, source)
     recipes |= _combinations(database)
@@ -23,7 +25,9 @@ def _load_cases(database: Database, source: Source) -> dict[Hashable, Recipe]:
     """A static case is listed as a combination unless it is just one pattern."""
     old = "ANALYSIS CASE DEFINITIONS"
     rows = database.by("Case", old if old in database.names else "LOAD CASE DEFINITIONS")
-    cases = {name: Recipe(name, row.place, "sum" if row.word("Type") in STATIC else "other") for name, row in rows.items()}
+    cases = {
+        name: Recipe(name, row.place, "sum" if row.word("Type") in STATIC else "other") for name, row in rows.items()
+    }
     for row in database.rows("CASE - STATIC 1 - LOAD ASSIGNMENTS"):
         case = cases.setdefault(row.text("Case"), Recipe(row.text("Case"), row.place, "sum"))
         if row.word("LoadType", "load").startswith("load"):
@@ -41,8 +45,8 @@ def _load_cases(database: Database, source: Source) -> dict[Hashable, Recipe]:
     for case in cases.values():
         case.listed = case.rule == "sum" and [factor for _, factor in case.terms] != [1.0]
     if others := [case.name for case in cases.values() if case.rule == "other"]:
-        source.notes[f"Load cases that are not static are not run, as the method decides: {', '.join(others[:10])}"] = len(
-            others
+        source.notes[f"Load cases that are not static are not run, as the method decides: {', '.join(others[:10])}"] = (
+            len(others)
         )
     return dict(cases.items())
 

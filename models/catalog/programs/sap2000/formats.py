@@ -102,7 +102,7 @@ def _sheets(book: Workbook, units: Units, path: Path) -> list[Table]:
         first = book.first_cell(title)
         if first.upper().startswith("TABLE:"):
             tables.append(Table(table_name(first), functools.partial(_sheet_rows, book, title, units)))
-        elif first:
+        else:
             tables.append(Table(f"SHEET {title.upper()}", functools.partial(_other_rows, book, title, units)))
     if all(table.name.startswith("SHEET ") for table in tables):
         raise InputError(

@@ -82,7 +82,9 @@ class Joints:
 
     def _merge(self, database: Database, source: Source) -> None:
         """SAP2000 analyses joints at one place as one, unless their merge numbers differ."""
-        numbers = {row.text("Joint"): row.number("MergeNumber") for row in database.rows("JOINT MERGE NUMBER ASSIGNMENTS")}
+        numbers = {
+            row.text("Joint"): row.number("MergeNumber") for row in database.rows("JOINT MERGE NUMBER ASSIGNMENTS")
+        }
         joints = list(self._by_name.values())
         if not joints:
             return

@@ -25,7 +25,15 @@ YIELD_STRESSES = {
 }
 FLANGED = {"i/wide flange": ISection, "channel": Channel, "tee": Tee, "box/tube": Box}
 # The fields of each of our modifiers: a section's, and a member's.
-MODIFIERS = (("AMod",), ("I3Mod",), ("I2Mod",), ("JMod",), ("A2Mod", "AS2Mod"), ("MMod", "MassMod"), ("WMod", "WeightMod"))
+MODIFIERS = (
+    ("AMod",),
+    ("I3Mod",),
+    ("I2Mod",),
+    ("JMod",),
+    ("A2Mod", "AS2Mod"),
+    ("MMod", "MassMod"),
+    ("WMod", "WeightMod"),
+)
 
 Assigned = tuple[Profile, Substance, Modifiers]
 
@@ -85,10 +93,14 @@ class Sections:
     def _profile(self, row: Row) -> Profile:
         name = row.text("SectionName")
         if row.word("Shape", "") == "nonprismatic":
-            raise Fault(row.place, f"the section {name} is nonprismatic. Divide its frames, and give each part one section")
+            raise Fault(
+                row.place, f"the section {name} is nonprismatic. Divide its frames, and give each part one section"
+            )
         shape = _shape(row)
         if shape is None and not row.has("Area"):
-            raise Fault(row.place, f"the section {name} has neither its Area nor the dimensions of a shape that we know")
+            raise Fault(
+                row.place, f"the section {name} has neither its Area nor the dimensions of a shape that we know"
+            )
         area = row.amount("Area", AREA, shape and shape.area)
         strong = row.amount("I33", INERTIA, shape and shape.inertia_y)
         weak = row.amount("I22", INERTIA, shape and shape.inertia_z)
@@ -132,10 +144,7 @@ def _shape(row: Row) -> Shape | Tube | None:
 
 def _cable_profile(row: Row) -> Profile:
     """A solid round bar of the cable's area."""
-    if row.has("Area"):
-        diameter = math.sqrt(4 * row.amount("Area", AREA) / math.pi)
-    else:
-        diameter = row.amount("Diameter", LENGTH)
+    diameter = math.sqrt(4 * row.amount("Area", AREA, 0.0) / math.pi) or row.amount("Diameter", LENGTH, 0.0)
     if not diameter:
         raise Fault(row.place, "the cable has no area")
     bar = Tube(diameter, diameter / 2)

@@ -1,0 +1,7 @@
+# A model from MIDAS Gen or MIDAS Civil. It takes the keys of model=tables too.
+defaults:
+  - tables
+  - _self_
+_target_: models.catalog.programs.model.MidasModel
+path: ??? # .mgt or .mct
+ignore: [] # what to go on without, as [shells, offsets]; a refusal lists the words

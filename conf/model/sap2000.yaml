@@ -1,0 +1,7 @@
+# A model from SAP2000. It takes the keys of model=tables too.
+defaults:
+  - tables
+  - _self_
+_target_: models.catalog.programs.model.Sap2000Model
+path: ??? # .s2k, .$2k, or the Excel export
+ignore: [] # what to go on without, as [shells, offsets]; a refusal lists the words

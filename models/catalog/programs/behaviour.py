@@ -1,0 +1,64 @@
+"""Each member's kind and releases here, so that it acts as in the other program."""
+
+import math
+
+from models.catalog.programs.axes import axes_of
+from models.catalog.programs.freedoms import NORMALS
+from models.catalog.programs.source import Bar, Fault, Source
+from models.structure import RIGID
+
+TAUT = 1e-7  # the strain of a tension-only bar that has no pretension, since our cables need some
+
+
+def settle(bar: Bar, source: Source) -> None:
+    if not bar.profile.area * bar.modifiers.area:
+        raise Fault(bar.place, f"member {bar.name} has no area, in its section {bar.profile.name} or by a modifier")
+    _release_where_limp(bar, source)
+    if bar.release_start[0] and bar.release_end[0]:  # one frees it of torque, and the other keeps it from spinning
+        bar.release_end = (False, *bar.release_end[1:])
+    if bar.tension_only:
+        _make_cable(bar, source)
+    if bar.kind != "beam":
+        bar.release_start = bar.release_end = RIGID
+    _remark_on_strength(bar, source)
+
+
+def _release_where_limp(bar: Bar, source: Source) -> None:
+    """A beam with no inertia about an axis passes no moment about it. A plane model needs only one of the two."""
+    limp = [not bar.profile.inertia_y * bar.modifiers.inertia_y, not bar.profile.inertia_z * bar.modifiers.inertia_z]
+    if bar.kind != "beam" or not any(limp):
+        return
+    if all(limp):
+        source.notes["Frames with no bending stiffness are truss bars"] += 1
+        bar.kind = "truss"
+        return
+    if source.plane and abs(axes_of(bar)[1 + limp.index(True)][NORMALS[source.plane]]) < 1e-6:
+        return
+    source.notes["Frames with no inertia about one axis are released about it"] += 1
+    bar.release_start, bar.release_end = (
+        (release[0], release[1] or limp[0], release[2] or limp[1]) for release in (bar.release_start, bar.release_end)
+    )
+
+
+def _make_cable(bar: Bar, source: Source) -> None:
+    if not bar.is_pin_ended:
+        source.cautions["Tension-only frames with fixed ends are pinned here"] += 1
+    bar.kind = "cable"
+    if bar.prestress:
+        source.notes["Cables start with the file's pretension, which changes as the structure settles under it"] += 1
+    else:
+        bar.prestress = TAUT * bar.substance.elastic_modulus * bar.profile.area * bar.modifiers.area
+        source.notes[f"Tension-only bars with no pretension are cables with a strain of {TAUT:g}"] += 1
+    source.cautions["Cables and tension-only bars go slack, but do not yield. So check their forces"] += 1
+
+
+def _remark_on_strength(bar: Bar, source: Source) -> None:
+    if bar.kind == "cable":
+        return
+    if math.isinf(bar.substance.yield_stress):
+        words = f"Members of {bar.substance.name} stay elastic, as it has no yield stress here, so their strength is"
+        source.cautions[f"{words} not checked. For steel, give model.yield_stress or model.groups"] += 1
+    elif bar.profile.shape is None:
+        source.notes["Sections that have none of our shapes keep their properties, and such beams stay elastic"] += 1
+    if bar.profile.shape and any(factor != 1 for factor in bar.modifiers[:4]):
+        source.notes["Stiffness modifiers change the stiffness. The stresses are those of the section's own shape"] += 1

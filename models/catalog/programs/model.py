@@ -1,0 +1,94 @@
+"""The options of a model that comes from another program."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+
+from models.catalog.tables.columns import MATERIAL
+from models.catalog.tables.model import TableModel
+from models.files.locating import InputFile, once_in_a_run
+from models.options import Name, OneOrMore, options
+from models.structure import Structure
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from models.catalog.programs.importing import Imported
+    from models.catalog.programs.source import Source
+    from models.catalog.tables.contents import Contents
+
+FROM_THE_FILE = ("nodes", "members", "sections", "workbook")
+
+
+@options
+class ProgramModel(TableModel):
+    """A table model whose tables are translated from another program's file.
+
+    It takes the keys of `TableModel`. A table `loads` adds to the file's loads, and a table `combinations` replaces the
+    file's combinations.
+
+    Attributes:
+        path: The file.
+        ignore: The kinds of thing to go on without, such as `shells`, in place of refusing the file.
+    """
+
+    path: InputFile
+    ignore: Annotated[tuple[Name, ...], Field(max_length=200), OneOrMore] | None = ()
+
+    def __post_init__(self) -> None:
+        for key in self.given(FROM_THE_FILE):
+            raise ValueError(
+                f"{key} comes from model.path. To change it, edit a run's folder model, and use model=tables"
+            )
+
+    @staticmethod
+    @abstractmethod
+    def read(source: "Source") -> None:
+        """Fill an empty source from its file."""
+
+    def structure(self) -> Structure:
+        """Read and translate the file, once in a run, and build its structure."""
+        with self._imported().origins.tracing():
+            return super().structure()
+
+    def account(self) -> "dict[str, pd.DataFrame]":
+        """What was read, to hold against the other program: counts, masses, each case's load, and what was changed."""
+        from models.catalog.programs.account import account_of
+
+        return account_of(self._imported().source)
+
+    def _contents(self) -> "Contents":
+        return self._imported().contents
+
+    def _imported(self) -> "Imported":
+        def translate() -> "Imported":
+            from models.catalog.programs.importing import imported
+
+            return imported(self)
+
+        files = self.path, self.loads, self.combinations
+        keys = self.ignore, tuple(self.given(MATERIAL)), self.up, self.self_weight
+        return once_in_a_run((type(self), *files, *keys), translate)
+
+
+@options
+class Sap2000Model(ProgramModel):
+    """A model from SAP2000: a `.s2k` or `.$2k` text, or the Excel export. See `ProgramModel` for its keys."""
+
+    @staticmethod
+    def read(source: "Source") -> None:
+        from models.catalog.programs.sap2000.reader import read_sap2000
+
+        read_sap2000(source)
+
+
+@options
+class MidasModel(ProgramModel):
+    """A model from MIDAS Gen (`.mgt`) or MIDAS Civil (`.mct`). See `ProgramModel` for its keys."""
+
+    @staticmethod
+    def read(source: "Source") -> None:
+        from models.catalog.programs.midas.reader import read_midas
+
+        read_midas(source)
