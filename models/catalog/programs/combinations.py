@@ -39,7 +39,7 @@ def add_combinations(source: Source, recipes: Mapping[Hashable, Recipe]) -> None
                 _add(source, recipe.name, factors)
             elif factors and frozenset(factors.items()) not in seen:
                 seen.add(frozenset(factors.items()))
-                _add(source, f"{recipe.name}-{number}", factors)
+                _add(source, f"{recipe.name}-{next(iter(factors)) if len(factors) == 1 else number}", factors)
     if left_out:
         names = ", ".join(left_out[:10])
         source.cautions[f"Combinations that are not sums of static loads are left out, in whole or part: {names}"] = (

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from models.catalog.programs.floors import add_floor, levels_of
 from models.catalog.programs.sap2000.database import Database, Row
@@ -32,8 +31,7 @@ class Joints:
         rows = database.by("Joint", COORDINATES)
         source.check_size(len(rows), "joints")
         self._by_name = {name: Joint(name, self._position(row), row.place) for name, row in rows.items()}
-        self._merge(database, source)
-        source.joints = list(dict.fromkeys(self._by_name.values()))
+        source.joints = list(self._by_name.values())
         self._local = {
             self.of(row): _rotated(row, "AngleA", "AngleB", "AngleC")
             for row in database.rows("JOINT LOCAL AXES ASSIGNMENTS 1 - TYPICAL")
@@ -79,24 +77,6 @@ class Joints:
         if system is None:
             return local
         return plus(lengths(system, "X", "Y", "Z"), in_global(local, self.axes_of_system(row)))
-
-    def _merge(self, database: Database, source: Source) -> None:
-        """SAP2000 analyses joints at one place as one, unless their merge numbers differ."""
-        numbers = {
-            row.text("Joint"): row.number("MergeNumber") for row in database.rows("JOINT MERGE NUMBER ASSIGNMENTS")
-        }
-        joints = list(self._by_name.values())
-        if not joints:
-            return
-        points = np.array([(*joint.position, numbers.get(joint.name, 0.0)) for joint in joints])
-        distinct, firsts, same = np.unique(points, axis=0, return_index=True, return_inverse=True)
-        kept = firsts.copy()
-        for pair in sorted(KDTree(distinct).query_pairs(1e-6)):
-            kept[list(pair)] = kept[list(pair)].min()
-        for joint, index in zip(joints, kept[same.ravel()].tolist(), strict=True):
-            if joints[index] is not joint:
-                self._by_name[joint.name] = joints[index]
-                source.notes["Joints at the place of an earlier joint were merged into it"] += 1
 
 
 def lengths(row: Row, x: str, y: str, z: str) -> Vector:

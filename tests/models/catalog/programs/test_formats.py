@@ -1,0 +1,163 @@
+"""The same structure in each format and unit, and files that are damaged."""
+
+import random
+import re
+import shlex
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from openpyxl import Workbook
+from pytest import approx
+
+from models.catalog.programs.model import Sap2000Model
+from models.errors import InputError
+from models.solvers.mechanics.orientation import member_axes
+from tests.models.catalog.programs import files
+from tests.models.catalog.programs.files import SECTIONS, midas, midas_text, sap, sap_text
+
+pytestmark = pytest.mark.filterwarnings("ignore::models.errors.StudyWarning")
+
+UNITS = {"KN, m": (1e3, 1.0), "N, mm": (1.0, 1e-3), "Kip, in": (4448.2216152605, 0.0254), "Tonf, cm": (9806.65, 0.01)}
+
+
+def random_tree(seed):
+    """A branching cantilever: its positions in m, each node's parent, its rolls in degrees and its loads in N."""
+    draw = np.random.default_rng(seed)
+    count = int(draw.integers(2, 8))
+    parents = [int(draw.integers(0, child)) for child in range(1, count)]
+    return draw.uniform(-5, 5, (count, 3)), parents, draw.uniform(-180, 180, count - 1), draw.normal(0, 1e3, (count, 3))
+
+
+def written(tree, units):
+    """The tree as SAP2000's tables, and as MIDAS' blocks."""
+    positions, parents, rolls, loads = tree
+    force, length = UNITS[units]
+    joints = dict(enumerate((positions / length).tolist(), 1))
+    frames = {number: (parent + 1, number + 1) for number, parent in enumerate(parents, 1)}
+    forces = list(enumerate((loads / force).tolist(), 1))
+    modulus = files.E * length**2 / force
+    depth, width = files.DEPTH / length, files.WIDTH / length
+    tables = files.sap_tables(joints, frames) | {
+        "PROGRAM CONTROL": [f'CurrUnits="{units}, C"'],
+        "MATERIAL PROPERTIES 02 - BASIC MECHANICAL PROPERTIES": [f"Material=STEEL UnitWeight=0 E1={modulus}"],
+        "MATERIAL PROPERTIES 03A - STEEL DATA": [f"Material=STEEL Fy={355e6 * length**2 / force}"],
+        SECTIONS: [f"SectionName=BAR Material=STEEL Shape=Rectangular t3={depth} t2={width}"],
+        "FRAME LOCAL AXES ASSIGNMENTS 1 - TYPICAL": [f"Frame={n} Angle={roll}" for n, roll in enumerate(rolls, 1)],
+        "JOINT LOADS - FORCE": [f"Joint={n} LoadPat=LIVE F1={x} F2={y} F3={z}" for n, (x, y, z) in forces],
+    }
+    blocks = files.midas_blocks(joints, frames) | {
+        "UNIT": [units.replace("Kip", "KIPS")],
+        "ELEMENT": [f"{n}, BEAM, 1, 1, {i}, {j}, {rolls[n - 1]}, 0" for n, (i, j) in frames.items()],
+        "MATERIAL": [f"1, USER, S355, 0, 0, , C, NO, 0, 2, {modulus}, 0.3, 0, 0, 0"],
+        "SECTION": [files.midas_section(f"SB, 2, {depth}, {width}")],
+        "CONLOAD": [f"{n}, {x}, {y}, {z}, 0, 0, 0," for n, (x, y, z) in forces],
+    }
+    return tables, blocks
+
+
+def by_name(structure):
+    """What decides its response, in an order that does not depend on the file's."""
+    names = [node.name for node in structure.nodes]
+    nodes = {node.name: (*node.position, *node.load, *node.fixed) for node in structure.nodes}
+    members = {
+        one.name: (int(names[one.start]), int(names[one.end]), one.axial_rigidity / 1e9, *axes.ravel())
+        for one, axes in zip(structure.members, member_axes(structure), strict=True)
+    }
+    return [float(value) for found in (nodes, members) for name in sorted(found) for value in found[name]]
+
+
+@settings(max_examples=6)
+@given(st.integers(0, 10**6), st.sampled_from(list(UNITS)))
+def test_a_structure_that_is_written_out_reads_back_the_same(seed, units):
+    positions, parents, rolls, loads = tree = random_tree(seed)
+    tables, blocks = written(tree, units)
+    with tempfile.TemporaryDirectory() as folder:
+        structure = sap(Path(folder), tables).structure()
+        assert by_name(midas(Path(folder), blocks).structure()) == approx(by_name(structure), abs=1e-8)
+    assert structure.positions == approx(positions)
+    assert structure.loads[:, :3] == approx(loads)
+    assert [member.start for member in structure.members] == parents
+    assert [member.axial_rigidity for member in structure.members] == approx([files.E * files.AREA] * len(parents))
+    assert [member.angle for member in structure.members] == approx(rolls)
+
+
+TABLES, BLOCKS = written(random_tree(3), "KN, m")
+TEXTS = {sap: sap_text(TABLES), midas: midas_text(BLOCKS)}
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    return approx(by_name(sap(tmp_path_factory.mktemp("clean"), TABLES).structure()), abs=1e-8)
+
+
+def read_or_refused(write, text):
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            return by_name(write(Path(folder), text).structure())
+        except InputError as error:
+            assert "twin." in str(error) and "<imported" not in str(error)
+            return None
+
+
+@given(st.sampled_from(list(TEXTS)), st.floats(0, 1))
+def test_a_cut_file_is_refused_or_whole(clean, write, share):
+    text = TEXTS[write]
+    assert read_or_refused(write, text[: int(share * len(text))]) in (None, clean)
+
+
+@given(st.sampled_from(list(TEXTS)), st.randoms(use_true_random=False))
+def test_a_file_with_shuffled_lines_is_refused_or_right(clean, write, draw):
+    *lines, last = TEXTS[write].splitlines()
+    draw.shuffle(lines)
+    assert read_or_refused(write, "\n".join([*lines, last])) in (None, clean)
+
+
+@given(
+    st.sampled_from(list(TEXTS)), st.integers(0, 10**6), st.sampled_from(["", "0", "-1", "x", "1e999", "nan", '"', "²"])
+)
+def test_a_wrong_value_anywhere_gives_finite_numbers_or_an_error(write, choice, value):
+    text = TEXTS[write]
+    found = random.Random(choice).choice(list(re.finditer(r"(?<=[=,]) ?[^\s,]+", text)))
+    assert np.isfinite(read_or_refused(write, text[: found.start()] + value + text[found.end() :]) or 0).all()
+
+
+def test_the_order_of_tables_and_rows_does_not_matter(tmp_path, clean):
+    draw = random.Random(0)
+    shuffled = {name: draw.sample(rows, len(rows)) for name, rows in draw.sample(list(TABLES.items()), len(TABLES))}
+    assert by_name(sap(tmp_path, shuffled).structure()) == clean
+
+
+def test_decimal_commas_continued_lines_quotes_and_utf16(tmp_path, clean):
+    text = (
+        re.sub(r"(\d)\.(\d)", r"\1,\2", TEXTS[sap]).replace(" Y=", " _\n      Y=").replace("=BAR", '="BAR 200 x 100"')
+    )
+    path = tmp_path / "twin.$2k"
+    path.write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
+    assert by_name(Sap2000Model(path=path).structure()) == clean
+
+
+def as_workbook(tables, path, units):
+    book = Workbook()
+    for name, rows in tables.items():
+        sheet = book.create_sheet(name.title()[:25])
+        cells = [dict(item.split("=") for item in shlex.split(row)) for row in rows]
+        sheet.append([f"TABLE:  {name.title()}"])
+        sheet.append(list(cells[0]))
+        sheet.append([units.get(field, "Text") for field in cells[0]])
+        for row in cells:
+            sheet.append([float(cell) if re.fullmatch(r"[-+\d.e]+", cell) else cell for cell in row.values()])
+    book.save(path)
+    return Sap2000Model(path=path)
+
+
+def test_the_excel_export_has_a_unit_for_each_column(tmp_path, clean):
+    units = dict.fromkeys(("XorR", "Y", "Z"), "m") | dict.fromkeys(("F1", "F2", "F3"), "KN")
+    units |= {"t3": "mm", "t2": "mm", "E1": "KN/m2", "Fy": "KN/m2", "UnitWeight": "KN/m3", "Angle": "Degrees"}
+    tables = TABLES | {SECTIONS: ["SectionName=BAR Material=STEEL Shape=Rectangular t3=200 t2=100"]}
+    assert by_name(as_workbook(tables, tmp_path / "twin.xlsx", units).structure()) == clean
+    with pytest.raises(InputError, match=r"JOINT LOADS - FORCE \(sheet .*\), row 4: 'KN-m' is not a unit .* for F1"):
+        as_workbook(tables, tmp_path / "twin.xlsx", units | {"F1": "KN-m"}).structure()
