@@ -22,7 +22,10 @@ def axes_of(bar: Bar) -> Axes:
 
 def angle_of(bar: Bar, up: Vector = Z) -> float:
     """The bar's `angle` in our tables, in degrees, where this axis of the file points up."""
-    x, _, depth = axes_of(bar)
+    x = unit(bar.chord)
+    if up == Z and bar.reference is None and not VERTICAL <= math.hypot(x[0], x[1]) <= 2 * COLUMN_SLOPE:
+        return round(math.remainder(bar.roll + bar.profile.turn, 360), 9) + 0.0  # the two rules agree
+    depth = axes_of(bar)[2]
     is_column = size(cross(x, up)) <= COLUMN_SLOPE * abs(dot(x, up)) * (1 + 1e-9)
     y, z = _across(x, X if is_column else up)
     angle = math.degrees(math.atan2(-dot(depth, y), dot(depth, z))) + bar.profile.turn

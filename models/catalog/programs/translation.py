@@ -99,7 +99,8 @@ def _member(bar: Bar, section: str, up: str | None) -> Cells:
     cells: Cells = {"member": bar.name, "start": bar.start.name, "end": bar.end.name, "kind": bar.kind}
     cells["section"] = section
     cells["angle"] = angle_of(bar, Y if up == "y" else Z)
-    cells |= _filled(columns.RELEASES, (release_in_words(bar.release_start), release_in_words(bar.release_end)))
+    if any(bar.release_start + bar.release_end):
+        cells |= _filled(columns.RELEASES, (release_in_words(bar.release_start), release_in_words(bar.release_end)))
     return cells | _filled(("group", "line_mass", "prestress"), (bar.group, bar.line_mass, bar.prestress))
 
 

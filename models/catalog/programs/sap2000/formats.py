@@ -3,6 +3,8 @@
 import functools
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from operator import methodcaller
 from pathlib import Path
 
 from models.catalog.programs.sap2000.database import Database, Row, Table, table_name
@@ -18,6 +20,8 @@ TITLE = re.compile(r"(?im)^[ \t]*(TABLE:.*|END TABLE DATA)[ \t]*$")
 FIELD = re.compile(r'\s*([^\s="]+|"[^"]*") ?=(?:"([^"]*)"|([^\s"]*))|\s*(\S+)')
 OLD_BLOCK = re.compile(r"(?m)^(SYSTEM|JOINTS?)\s*$")
 HOW_TO_EXPORT = "In SAP2000, choose File > Export > SAP2000 .s2k Text File, with all the tables of the model definition"
+
+_name_and_value = methodcaller("split", "=")
 
 
 def read_database(path: Path) -> Database:
@@ -81,6 +85,16 @@ def _text_rows(name: str, body: str, first_line: int, units: Units) -> Iterator[
 
 
 def _cells(line: str, place: Place) -> dict[str, str]:
+    words = line.split()
+    if '"' not in line and line.count("=") == len(words):  # as most lines are, and quicker so
+        with suppress(ValueError):
+            cells = {name.lower(): value for name, value in map(_name_and_value, words) if value}
+            if len(cells) == len(words):
+                return cells
+    return _quoted_cells(line, place)
+
+
+def _quoted_cells(line: str, place: Place) -> dict[str, str]:
     cells = {}
     for name, quoted, plain, stray in FIELD.findall(line):
         if stray:

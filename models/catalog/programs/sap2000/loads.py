@@ -7,7 +7,7 @@ from models.catalog.programs.sap2000.joints import Joints, components
 from models.catalog.programs.sap2000.members import Members
 from models.catalog.programs.sap2000.units import FORCE, LENGTH, MOMENT, PER_LENGTH
 from models.catalog.programs.source import Bar, BarLoad, Fault, JointLoad, Source
-from models.catalog.programs.vectors import DOWN, Axes, Vector, in_global, times
+from models.catalog.programs.vectors import DOWN, GLOBAL, Axes, Vector, in_global, times
 
 PATTERNS = "LOAD PATTERN DEFINITIONS"
 
@@ -78,7 +78,7 @@ def direction_of(row: Row, local: Axes, joints: Joints) -> tuple[Vector, bool]:
 
 def _direction_on(bar: Bar, row: Row, joints: Joints) -> Vector:
     """Shortened where the load is projected. A projected moment is scaled by the cosine, and a force by the sine."""
-    x, y, z = axes_of(bar)
+    x, y, z = axes_of(bar) if row.word("Dir")[:1].isdigit() else GLOBAL
     direction, is_projected = direction_of(row, (x, z, times(-1, y)), joints)
     if not is_projected:
         return direction

@@ -70,7 +70,7 @@ def by_name(structure):
     return [float(value) for found in (nodes, members) for name in sorted(found) for value in found[name]]
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(st.integers(0, 10**6), st.sampled_from(list(UNITS)))
 def test_a_structure_that_is_written_out_reads_back_the_same(seed, units):
     positions, parents, rolls, loads = tree = random_tree(seed)

@@ -230,7 +230,7 @@ def test_cases_and_nested_combinations_become_factors_on_the_patterns(tmp_path):
 def braced_joint():
     """Joint 2 lies between two bars, and can only move along them."""
     joints = {1: (0, 0, 0), 2: (4, 0, 0), 3: (8, 0, 0)}
-    tables = sap_tables(joints, {1: (1, 2), 2: (2, 3)}, {1: PINNED, 2: "U2=Yes U3=Yes", 3: PINNED})
+    tables = sap_tables(joints, {1: (1, 2), 2: (2, 3)}, {1: FIXED, 2: "U2=Yes U3=Yes", 3: PINNED})
     return tables | {"JOINT LOADS - FORCE": ["Joint=2 LoadPat=LIVE F1=100"]}
 
 
