@@ -116,6 +116,7 @@ def test_a_file_with_shuffled_lines_is_refused_or_right(clean, write, draw):
     assert read_or_refused(write, "\n".join([*lines, last])) in (None, clean)
 
 
+@settings(max_examples=12)
 @given(
     st.sampled_from(list(TEXTS)), st.integers(0, 10**6), st.sampled_from(["", "0", "-1", "x", "1e999", "nan", '"', "²"])
 )

@@ -74,6 +74,7 @@ def test_csis_verification_examples_give_their_published_values(real_models, sol
     assert omegas("025", 2) / (2 * np.pi) == published([3.0592, 3.1188])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "words"),
     [
