@@ -10,7 +10,7 @@ from models.files.text import fold
 GONE = "they are left out"
 # Each kind that `model.ignore` may name, and what then becomes of it.
 KINDS = {
-    "shells": "they are left out, with their weight, their mass and their loads, except those that go straight to frames",
+    "shells": "they are left out, with their weight, mass and any load that does not go straight to frames",
     "solids": GONE,
     "links": GONE,
     "tendons": GONE,

@@ -109,7 +109,7 @@ def _pretension(bar: Bar, line: Line, source: Source) -> float:
 
 def _scale_factors(blocks: Blocks, source: Source) -> dict[int, Modifiers]:
     """The factor on the weight scales the mass too."""
-    scales = {}
+    scales: dict[int, Modifiers] = {}
     for line in blocks["SECT-SCALE"]:
         names = ("AREA_SF", "ASY_SF", "ASZ_SF", "IXX_SF", "IYY_SF", "IZZ_SF")
         area, _, shear, torsion, strong, weak = (line.amount(index, name) for index, name in enumerate(names, 1))

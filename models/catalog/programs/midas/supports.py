@@ -5,6 +5,7 @@ from models.catalog.programs.midas.blocks import Blocks, Line
 from models.catalog.programs.midas.elements import Nodes
 from models.catalog.programs.source import Fault, Joint, Source
 from models.catalog.programs.vectors import GLOBAL, Vector, size, unit
+from models.structure import FREE
 
 IN_PLAN = (True, True, False, False, False, True)
 ALONG_VECTOR = 6  # a one-way spring's direction. 0 to 5 are +x, -x, +y, -y, +z and -z.
@@ -45,7 +46,7 @@ def _direction(line: Line) -> Vector:
 def _add_linear_springs(line: Line, joints: list[Joint], source: Source) -> None:
     """Newer versions have six flags for fixed freedoms before the stiffnesses, and dampers after them."""
     start = 1 if line.is_number(1) else 2
-    held = (False,) * 6
+    held: tuple[bool, ...] = FREE
     if line.word(start) in ("YES", "NO"):
         held = tuple(line.flag(start + offset, "a fixed freedom") for offset in range(6))
         start += 6

@@ -101,10 +101,10 @@ class Sections:
             raise Fault(
                 row.place, f"the section {name} has neither its Area nor the dimensions of a shape that we know"
             )
-        area = row.amount("Area", AREA, shape and shape.area)
-        strong = row.amount("I33", INERTIA, shape and shape.inertia_y)
-        weak = row.amount("I22", INERTIA, shape and shape.inertia_z)
-        torsion = row.amount("TorsConst", INERTIA, shape and shape.torsion_constant)
+        area = row.amount("Area", AREA, shape.area if shape else None)
+        strong = row.amount("I33", INERTIA, shape.inertia_y if shape else None)
+        weak = row.amount("I22", INERTIA, shape.inertia_z if shape else None)
+        torsion = row.amount("TorsConst", INERTIA, shape.torsion_constant if shape else None)
         if isinstance(shape, Angle):
             strong, weak = shape.inertia_y, shape.inertia_z
         elif abs(row.number("I23", INERTIA, 0.0)) > 0.01 * math.sqrt(strong * weak):

@@ -1,6 +1,7 @@
 """Loads on areas, as they reach the members. Expected values are tributary areas, worked by hand."""
 
 import math
+from itertools import pairwise
 
 import pytest
 from hypothesis import given
@@ -101,5 +102,5 @@ def test_the_edges_of_any_convex_cell_take_all_of_its_load(steps, stretch, rule)
     taken = 0.0
     for edge in tributary.edges_of(cell):
         widths = tributary.widths_on(cell, edge, rule)
-        taken += sum((b[0] - a[0]) * (a[1] + b[1]) / 2 for a, b in zip(widths, widths[1:], strict=False))
+        taken += sum((b[0] - a[0]) * (a[1] + b[1]) / 2 for a, b in pairwise(widths))
     assert taken == approx(tributary.area_of(cell))

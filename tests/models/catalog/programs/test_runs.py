@@ -39,7 +39,7 @@ def test_a_run_gives_an_account_and_tables_that_read_back(run, tmp_path, undrawn
 
 
 def test_a_table_that_the_file_gives_cannot_be_replaced(tmp_path):
-    with pytest.raises(ValueError, match="nodes comes from model.path"):
+    with pytest.raises(ValueError, match=r"nodes comes from model\.path"):
         sap(tmp_path, portal(), nodes=tmp_path / "twin.s2k")
 
 
