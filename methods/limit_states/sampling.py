@@ -10,6 +10,7 @@ from pydantic import Field
 
 from methods.limit_states import figures, tables
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.member_counts import MemberCounts
 from methods.limit_states.probability import probability_result
 from methods.limit_states.tally import Tally
 from methods.plugin import Result, Table, merged
@@ -62,17 +63,21 @@ def sample(state: LimitState, draw: Draw, stopping: Stopping) -> Result:
     target, budget = stopping.limits(state)
     smallest, largest = _batch_sizes(state)
     tally = Tally()
+    members = MemberCounts(state)
     kept = []
     while tally.samples < budget and not _good_enough(tally, target):
         count = min(max(smallest, tally.samples), largest, budget - tally.samples)
-        x, margins, weights = draw(count)
+        with members.listening():
+            x, margins, weights = draw(count)
+        members.add(margins, weights)
         if tally.samples < KEPT:
-            kept.append(_first_rows(x, margins, weights, KEPT - tally.samples))
+            kept.append(_first_rows(state, x, margins, weights, KEPT - tally.samples))
         tally.add(margins, weights)
     progress = _progress(tally, target, budget)
-    evidence = _tables_and_figures(state, tally, np.vstack(kept))
-    probability = _probability(state, tally)
-    return merged(probability, progress, evidence)
+    evidence = _tables_and_figures(state, tally, pd.concat(kept, ignore_index=True))
+    estimate = merged(_probability(state, tally), progress)
+    by_member = members.of_the_failures(estimate) if tally.weighted else members.of_all_samples(tally.samples)
+    return merged(estimate, by_member, evidence)
 
 
 def _batch_sizes(state: LimitState) -> tuple[int, int]:
@@ -90,11 +95,11 @@ def _good_enough(tally: Tally, target: float) -> bool:
     return tally.cov <= target
 
 
-def _first_rows(x: Array, margins: Array, weights: Array | None, count: int) -> Array:
-    """Up to `count` samples, each as a row of its variables, its margin and its weight."""
+def _first_rows(state: LimitState, x: Array, margins: Array, weights: Array | None, count: int) -> pd.DataFrame:
+    """Up to `count` samples, as rows of the table `samples`."""
     if weights is None:
         weights = np.ones(len(x))
-    return np.column_stack([x[:count], margins[:count], weights[:count]])
+    return tables.samples(state, x[:count], margins[:count], weights[:count]).frame
 
 
 def _probability(state: LimitState, tally: Tally) -> Result:
@@ -120,19 +125,17 @@ def _progress(tally: Tally, target: float, budget: int) -> Result:
     return Result(metrics, labels, warnings=_cautions(tally, target))
 
 
-def _tables_and_figures(state: LimitState, tally: Tally, rows: Array) -> Result:
+def _tables_and_figures(state: LimitState, tally: Tally, rows: pd.DataFrame) -> Result:
     """`rows` are those of `_first_rows`."""
-    x = rows[:, :-2]
-    margins, weights = rows[:, -2:].T
     last_point = (tally.samples, tally.pf, *tally.interval)
     trace = pd.DataFrame([*tally.trace, last_point], columns=list(tables.CONVERGENCE.columns))
     trace = trace.drop_duplicates("samples")
     return Result(
         {},
-        tables={"convergence": Table(trace, tables.CONVERGENCE), "samples": tables.samples(state, x, margins, weights)},
+        tables={"convergence": Table(trace, tables.CONVERGENCE), "samples": tables.samples_in(rows)},
         figures={
             "convergence": partial(figures.convergence, trace),
-            "margins": partial(figures.margins, margins, tally.weighted),
+            "margins": partial(figures.margins, rows["g"].to_numpy(), tally.weighted),
         },
     )
 
