@@ -49,8 +49,11 @@ class ProgramModel(TableModel):
 
     def structure(self) -> Structure:
         """Read and translate the file, once in a run, and build its structure."""
-        with self._imported().origins.tracing():
-            return super().structure()
+        from models.catalog.tables.assembly import structure_of
+
+        imported = self._imported()
+        with imported.origins.tracing():
+            return structure_of(self, imported.contents)
 
     def account(self) -> "dict[str, pd.DataFrame]":
         """What was read, to hold against the other program: counts, masses, each case's load, and what was changed."""
