@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +16,12 @@ import pytest
 import yaml
 
 from models.catalog.beam.surface import simple_span
+from models.conditions import Condition
 from runner.cli.commands import COMMANDS
 from runner.cli.main import run_command
+from runner.execution.audit import TERMS as AUDIT_TERMS
+from runner.execution.job import Job
+from runner.output import gate
 from tests.conftest import ROOT, Run
 from tests.examples import workbook, write_record
 
@@ -66,13 +71,28 @@ def lighter(arguments):
         return ["model.segments=1", "method.candidates=1", "solver.audit=0", *(f"method.{key}=2" for key in counts)]
     if re.search("=pdem|=ensemble|=response|=dome", line):
         return ["solver.audit=0", *fewer_members, *["model.segments=1"] * ("model=dome" in line)]
+    if "=strength" in line:
+        return ["solver.audit=0", *["method.budget=64"] * ("=importance" in line)]
     if "=joblib" in line:
         return ["hydra.launcher.n_jobs=1"]
     return ["uncertainty.points=5"] * ("spectrum site" in line)
 
 
 @pytest.fixture
-def follow(run, capsys, undrawn):
+def every_metric_can_be_required(monkeypatch):
+    """No metric that a run gives is among those that `require` refuses before the run."""
+    judge = Job._judge
+
+    def checked(job, result):
+        conditions = tuple(Condition(name, ">", 0) for name in (*result.metrics, *result.bounds))
+        gate.refuse_unknown(replace(job._experiment, conditions=conditions), AUDIT_TERMS)
+        return judge(job, result)
+
+    monkeypatch.setattr(Job, "_judge", checked)
+
+
+@pytest.fixture
+def follow(run, capsys, undrawn, every_metric_can_be_required):
     """Runs a page's commands in turn, and gives the last one's run."""
 
     def follow(page, lines=None, lighten=True):
@@ -127,6 +147,14 @@ def test_the_edit_of_the_tutorial_stiffens_the_dome(follow):
     )
     after = follow("own-structure", [check]).metrics
     assert after["total_load"] == before["total_load"] and after["max_displacement"] < 0.99 * before["max_displacement"]
+
+
+def test_the_gate_of_the_frame_tutorial_fails_a_lighter_roof(follow):
+    *_, gated = commands("tutorial")
+    assert follow("tutorial", [gated]).metrics["beta"] == pytest.approx(3.93, abs=0.01)  # as the page says
+    members = Path("studies/members.csv")
+    members.write_text(members.read_text().replace("IPE200", "IPE180"))
+    assert run_command([*gated[3:], "tracking.enabled=false", "solver.audit=0"]) == 3
 
 
 def test_the_pyramid_of_the_readme(follow):

@@ -17,7 +17,7 @@ from pydantic import Field
 from methods.limit_states import figures, tables
 from methods.limit_states.callbacks import openturns, require_openturns
 from methods.limit_states.limit_state import LimitState
-from methods.limit_states.member_planes import Stencil, at_design_points
+from methods.limit_states.member_search import MemberSearch
 from methods.limit_states.members_own import require_slopes
 from methods.limit_states.nearer_failure import refuse_nearer_failure, within_range
 from methods.limit_states.standard_space import StandardSpace
@@ -76,7 +76,7 @@ class Search:
         require_openturns(self.name)
 
     def design_points(self, space: StandardSpace) -> list[DesignPoint]:
-        """One for each limit state, but for any of a truss that is too far off to count."""
+        """One for each limit state, but for any of a truss that is too far off to count. Members may add theirs."""
         require_slopes(space.state)
         default_step, default_tolerance = _default_step_and_tolerance(space.state)
         step = self.step or default_step
@@ -85,20 +85,13 @@ class Search:
         components = range(len(state.conditions))
         searches = [_OneSearch(space, component, step, tolerance, self.iterations) for component in components]
         points = _found_by(searches, state)
+        points = MemberSearch(space, step).completed(points, lambda component, start: searches[component].run(start))
         _check(state, points)
         return points
 
     def by_member(self, space: StandardSpace, points: list[DesignPoint]) -> Result:
-        """Each member's beta, from the slopes that the searches took last. One that was left out took the medians'."""
-        size = space.state.size
-        step = self.step or _default_step_and_tolerance(space.state)[0]
-        centres = {point.component: point.last for point in points}
-        stencils = []
-        for limit, component in enumerate(space.members.columns):
-            centre = centres.get(component, np.zeros(size))
-            around = np.vstack([centre, centre + step * np.eye(size)])
-            stencils.append(Stencil(around, space.of_members(around)[:, limit]))
-        return at_design_points(space.members, stencils)
+        """Each member's own beta, where the limits are on the members' ratios."""
+        return MemberSearch(space, self.step or _default_step_and_tolerance(space.state)[0]).result(points)
 
 
 def _found_by(searches: list["_OneSearch"], state: LimitState) -> list[DesignPoint]:
@@ -141,8 +134,12 @@ class _OneSearch:
     tolerance: float
     iterations: int
 
-    def run(self) -> DesignPoint:
-        last = self._abdo_rackwitz(self._start())
+    def run(self, start: Array | None = None) -> DesignPoint:
+        if start is None:
+            start = self._start()
+        elif self._linearised_at(start) is None:
+            raise AnalysisError(self._why_it_is_lost())
+        last = self._abdo_rackwitz(start)
         for _ in range(RESTARTS):
             if self._linearised_at(last) is None or self._found_at(last):
                 break
@@ -284,15 +281,25 @@ def _within_reach(u: Array) -> bool:
     return bool(np.linalg.norm(u) < FURTHEST)
 
 
+def names_of(state: LimitState, points: list[DesignPoint]) -> list[str]:
+    """Each one's limit state. Where that has several design points, they are numbered."""
+    components = [point.component for point in points]
+    names = [state.names[component] for component in components]
+    for place, component in enumerate(components):
+        if components.count(component) > 1:
+            names[place] += f", point {components[: place + 1].count(component)}"
+    return names
+
+
 def design_point_result(state: LimitState, points: list[DesignPoint], betas: Array) -> Result:
     """Each variable's value and importance at each design point. `betas` is each limit state's own index."""
-    names = [state.names[point.component] for point in points]
+    names = names_of(state, points)
     directions = [point.direction for point in points]
     table = tables.design_points(state, names, [point.point for point in points], directions, betas)
     governing_index = np.argmin(betas) if state.system == "series" else np.argmax(betas)
     governing = names[int(governing_index)]
     labels = {}
-    if len(state.conditions) > 1:
+    if max(len(state.conditions), len(points)) > 1:
         labels = {"system": state.system, "governing": governing}
     rows = table.frame[table.frame["limit_state"] == governing]
     drawing = partial(figures.design_point, rows)
