@@ -3,6 +3,7 @@
 from methods.unmodelled import Yielding
 from models.arrays import Array
 from models.solvers.mechanics.bars import can_buckle
+from models.solvers.mechanics.storeys import storeys_of
 from models.structure import Member, Structure
 from models.uncertainty.motion.motions import MotionSet
 
@@ -34,7 +35,7 @@ def frame_assumptions(structure: Structure, dynamic: bool = False) -> list[str]:
         _beams(structure),
         _bars_and_cables(structure),
         _steel(structure),
-        f"The structure has collapsed if a joint moves {structure.collapse_displacement:.3g} m{_unstable(structure)}.",
+        f"The structure has collapsed if {_too_far(structure)}{_unstable(structure)}.",
         _imperfections(structure),
         NOT_MODELLED,
     ]
@@ -102,6 +103,13 @@ def _steel(structure: Structure) -> str:
     ).strip()
 
 
+def _too_far(structure: Structure) -> str:
+    moves = f"a joint moves {structure.collapse_displacement:.3g} m"
+    if structure.collapse_drift is None or not len(storeys_of(structure)):
+        return moves
+    return f"a storey drifts by {structure.collapse_drift:g} of its height, or {moves} up or down"
+
+
 def _unstable(structure: Structure) -> str:
     if structure.geometry == "small":
         return ""
@@ -115,8 +123,11 @@ def _imperfections(structure: Structure) -> str:
     if structure.imperfection:
         shape = SHAPES[structure.imperfection_shape]
         sentences.append(f"The imperfection is {structure.imperfection:g} m, in the shape of {shape}.")
-    if structure.bow:
-        sentences.append(f"Each member that can bend is bowed by 1/{1 / structure.bow:.4g} of its length.")
+    bows = {abs(structure.bow_of(member)) for member in structure.members}
+    if len(bows) > 1:
+        sentences.append(f"Members that can bend have their own bows, of up to 1/{1 / max(bows):.4g} of their length.")
+    elif any(bows):
+        sentences.append(f"Each member that can bend is bowed by 1/{1 / max(bows):.4g} of its length.")
     for axis, lean in (("x", structure.lean_x), ("y", structure.lean_y)):
         if lean:
             sentences.append(f"The structure leans by {lean:g} of its height along {axis}.")
