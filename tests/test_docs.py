@@ -170,10 +170,10 @@ def test_the_gate_of_the_frame_tutorial_fails_a_lighter_roof(follow):
     assert run_command([*gated[3:], "tracking.enabled=false", "solver.audit=0"]) == 3
 
 
-def test_the_pyramid_of_the_readme(follow):
-    """Statics of a pin-jointed apex. Its rigid joints carry a little by bending."""
+def test_the_truss_of_the_readme(follow):
+    """By hand: the rafters reach their Euler load under 87.9 kN, and FORM on that sum of two loads gives 3.363."""
     done = follow("README", commands("README")[1:], lighten=False)
-    assert done.table("members")["axial_min"].tolist() == pytest.approx([-10e3 * math.sqrt(22) / 2] * 4, rel=0.01)
+    assert done.metrics["beta"] == pytest.approx(3.363, abs=0.01)
 
 
 @pytest.mark.slow

@@ -123,7 +123,9 @@ def reading_of(name: str, structure: Structure, comparison: str = "") -> Reading
         storey = storey_numbered(structure, part, name)
         return Reading("loading", lambda _, outcome: outcome.arrays["drifts"][storey].max())
     if OF_A_PART[quantity] == "NODE":
-        return _of_a_node(quantity, node_named(structure, part, name))
+        node = node_named(structure, part, name)
+        _refuse_if_held(structure, node, quantity, name)
+        return _of_a_node(quantity, node)
     chosen = members_named(structure, part, name)
     if quantity == "axial":
         return _axial(chosen, comparison)
@@ -138,6 +140,20 @@ def implied_reading(name: str, bars: Mask) -> Reading:
     """Of a condition that the user's imply for the `bars` [member] that are kept straight (see `first_yield`)."""
     read = {NO_BAR_BUCKLES.metric: _bar_buckling_ratios, NO_BAR_IS_SQUASHED.metric: _bar_squash_ratios}[name]
     return _largest(partial(read, bars))
+
+
+def _refuse_if_held(structure: Structure, node: int, quantity: str, name: str) -> None:
+    """Such a movement is always zero, so any limit on it would hold."""
+    if quantity not in TRANSLATIONS:
+        return
+    axis = TRANSLATIONS.index(quantity)
+    if structure.plane and "xyz"[axis] not in structure.plane:
+        raise InputError(
+            f"uncertainty: {name} is always 0, because the model is held in the plane {structure.plane}. "
+            "In responses z is up, whichever axis is up in your tables."
+        )
+    if structure.nodes[node].fixed[axis]:
+        raise InputError(f"uncertainty: {name} is always 0, because a support holds that node along {'xyz'[axis]}.")
 
 
 def _of_a_node(quantity: str, node: int) -> Reading:

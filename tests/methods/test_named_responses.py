@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from methods.form.method import Form
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.of_structures import reading_of
 from models.conditions import Condition, condition_in
 from models.errors import InputError, StudyWarning
 from models.uncertainty.variables.inputs import Variables
@@ -27,6 +28,7 @@ from tests.methods.members import (
     RoofTruss,
     study_of,
 )
+from tests.steel_frames import vogel_portal
 
 SMALL = {"geometry": "small"}
 SAG = 2e4 / (MODULUS * TUBE.area)  # of PropAndHanger's joint: 5 kN on each 4 m bar
@@ -152,3 +154,9 @@ def test_a_misspelt_metric_is_refused_before_any_analysis(run, study, hint):
     done = run(*study)
     done.assert_refused("require", hint)
     assert not (done.folder / "solver.log").exists()
+
+
+@pytest.mark.parametrize(("name", "reason"), [("uy.B", "held in the plane xz"), ("uz.A", "a support holds")])
+def test_a_movement_that_is_held_is_refused(name, reason):
+    with pytest.raises(InputError, match=reason):
+        reading_of(name, vogel_portal())
