@@ -60,9 +60,22 @@ def write_users_files():
         Path(name).write_text("load_position,gauge_position,deflection\n" + "".join(rows))
 
 
+def few_short_motions(line):
+    keys = ("points=2", "duration=0.1", "length=5", "frequencies=100", "frequency_step=0.8", "corrections=0")
+    motions = [f"uncertainty.{key}" for key in keys]
+    if "=spectrum" in line:
+        return motions
+    small = ["solver.audit=0", "model.segments=1", *["model.rings=2"] * ("steel_frame" not in line)]
+    if "=subset" in line:
+        return [*motions, *small, "method.samples=100", "method.budget=100"]
+    return [*motions, *small, "method.levels=0.1"]
+
+
 def lighter(arguments):
     line = " ".join(arguments)
     fewer_members = ["model.rings=2"] * ("=pdem" in line and "model=" not in line)
+    if re.search("=fragility|=subset.*ground_motion|=spectrum site=(ec8|asce7)", line):
+        return few_short_motions(line)
     if re.search("=pdem", line) and "records" not in line:
         motions = ["uncertainty.points=3", "uncertainty.duration=0.2", "uncertainty.length=5"]
         return [*motions, "solver.audit=0", *fewer_members]
@@ -157,10 +170,10 @@ def test_the_gate_of_the_frame_tutorial_fails_a_lighter_roof(follow):
     assert run_command([*gated[3:], "tracking.enabled=false", "solver.audit=0"]) == 3
 
 
-def test_the_pyramid_of_the_readme(follow):
-    """Statics of a pin-jointed apex. Its rigid joints carry a little by bending."""
+def test_the_truss_of_the_readme(follow):
+    """By hand: the rafters reach their Euler load under 87.9 kN, and FORM on that sum of two loads gives 3.363."""
     done = follow("README", commands("README")[1:], lighten=False)
-    assert done.table("members")["axial_min"].tolist() == pytest.approx([-10e3 * math.sqrt(22) / 2] * 4, rel=0.01)
+    assert done.metrics["beta"] == pytest.approx(3.363, abs=0.01)
 
 
 @pytest.mark.slow

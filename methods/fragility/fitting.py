@@ -164,15 +164,24 @@ def _small_sample_deviances(count: float) -> tuple[float, float, float]:
     return of_median, of_least, of_most
 
 
+def _typical_values(low: Array, high: Array) -> Array:
+    """Values that spread about as the capacities do. A far bound that agrees with the others adds nothing to that."""
+    two_sided = np.isfinite(low) & np.isfinite(high)
+    if two_sided.any():
+        middle = np.median(low[two_sided] + high[two_sided]) / 2
+        return np.clip(np.full(len(low), middle), low, high)
+    return np.where(np.isfinite(low), low, high)
+
+
 class _Fit:
     """The likelihood of the capacities' logarithms, which are centred and scaled for it."""
 
     def __init__(self, low: Array, high: Array, weights: Array) -> None:
         with np.errstate(divide="ignore"):
             logarithms = np.log([low, high])
-        finite = logarithms[np.isfinite(logarithms)]
-        self._centre = finite.mean()
-        self._scale = finite.std()
+        typical = _typical_values(*logarithms)
+        self._centre = typical.mean()
+        self._scale = typical.std()
         standard_low, standard_high = (logarithms - self._centre) / self._scale
         self._likelihood = Likelihood(standard_low, standard_high, weights)
         if self._likelihood.peak[1] < 1e-3:
@@ -185,7 +194,7 @@ class _Fit:
         independent = self._likelihood.covariance
 
         def effect(gradient: Array) -> float:
-            return max(1.0, (gradient @ clustered @ gradient) / (gradient @ independent @ gradient))
+            return max(1.0, float(gradient @ clustered @ gradient / (gradient @ independent @ gradient)))
 
         return effect(np.array([slope, -offset])), effect(np.array([0.0, 1.0]))
 

@@ -109,4 +109,7 @@ class Summary:
             found.append(f"The hazard curve is of the {self._measure}. Earthquakes come as a Poisson process.")
         if structure := self.states.responses.variation.at_the_means:
             found += frame_assumptions(structure, dynamic=True)
+        inputs = self.states.responses.variation.inputs
+        if inputs.names:
+            found += inputs.assumptions
         return found + motion_assumptions(given)
