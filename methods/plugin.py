@@ -176,6 +176,15 @@ class Method(Protocol):
 
 
 @runtime_checkable
+class KnowsItsMetrics(Protocol):
+    """One of the runner's own methods, which lets a misspelt metric in `require` be refused before any analysis."""
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        """They cover every metric that a run on this model and uncertainty may give, and may cover more."""
+        ...
+
+
+@runtime_checkable
 class CompletesModel(Protocol):
     """An uncertainty that gives a model values which its config may lack, such as the factor on a load case."""
 

@@ -61,7 +61,7 @@ class MeanValue:
         beta = governing  # exact, also where the probability rounds to 0 or 1
         if len(betas) > 1 and 0 < failure < 1:
             beta = probability.metrics["beta"]
-        by_member = at_the_means(members, _step(state))
+        by_member = at_the_means(members, _step(state), beta)
         return merged(probability, _importance(state, kept, betas, slopes), by_member, self._verdict(study, beta))
 
     def _verdict(self, study: Study, beta: float) -> Result:

@@ -1,17 +1,18 @@
 """`method=sorm`: FORM, corrected for each limit state's curvature."""
 
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from methods.form import Form
-from methods.glossary import Term
-from methods.limit_states.design_points import DesignPoint
+from methods.glossary import Term, Terms
+from methods.limit_states.design_points import DesignPoint, names_of
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.probability import beta_of, system_probability
 from methods.limit_states.standard_space import StandardSpace
+from methods.limit_states.terms import PROBABILITY
 from methods.plugin import Result, Table
 from methods.reporting.schemas import number, table, text
 from methods.sorm.curvature import curvatures, probabilities
@@ -37,6 +38,9 @@ class Sorm(Form):
 
     name: ClassVar[str] = "sorm"
 
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return PROBABILITY | TERMS
+
     def design_points(self, space: StandardSpace) -> list[DesignPoint]:
         size = space.state.size
         if size > MOST_VARIABLES:
@@ -49,7 +53,7 @@ class Sorm(Form):
     def _indices(self, space: StandardSpace, points: list[DesignPoint]) -> tuple[Array, Result]:
         state = space.state
         bends = _curvatures_at(space, points)
-        names = [state.names[point.component] for point in points]
+        names = names_of(state, points)
         betas = _betas_by_formula(names, points, bends)
         directions = np.array([point.direction for point in points])
         metrics = {f"pf_{name}": system_probability(own, directions, state.system) for name, own in betas.items()}
@@ -57,7 +61,7 @@ class Sorm(Form):
         result = Result(
             metrics,
             tables={"curvatures": _curvature_table(names, bends)},
-            assumptions=["Each limit state is taken as a paraboloid at the one design point that the search found."],
+            assumptions=["Each limit state is taken as a paraboloid at each design point that the search found."],
             terms=TERMS,
         )
         return betas["hohenbichler"], result
