@@ -37,7 +37,7 @@ class Columns:
 
     def _content(self, name: str, column: Sequence[Any]) -> bytes:
         with suppress(ValueError):  # unless they are all numbers, texts and tuples of those
-            return marshal.dumps(column, BY_VALUE)
+            return marshal.dumps(list(column), BY_VALUE)
         kind = type(column[0])
         if not (is_dataclass(kind) and self._is_plain(kind) and set(map(type, column)) == {kind}):
             return self._one_by_one(column)

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
+from methods.plugin import Result
 from models.catalog.tables.model import TableModel
 from models.errors import InputError
 from models.sections.closed_shapes import Box
@@ -109,7 +110,7 @@ def test_self_weight_lies_along_the_member_and_is_the_shapes(build):
     assert structure.members[0].line_mass == pytest.approx(117, abs=0.1)
     assert structure.members[0].line_load == (0, 0, -GRAVITY * structure.members[0].line_mass)
     assert not structure.loads.any() and not structure.moving_masses.any()
-    scene = scene_of(structure, {})
+    scene = scene_of(structure, Result({}), [])
     assert dict(scene["facts"])["Mass"] == "0.4681 t" and dict(scene["facts"])["Downward load"] == "4.5905 kN"
     assert scene["kinds"] == ["beam, I 300 x 300 x 11 x 19 mm with stated properties"]
 

@@ -99,6 +99,7 @@ def test_the_audit_catches_a_fault_in_the_ensemble_solver(monkeypatch, geometry,
     assert findings.metrics["audit_gap"] > 2e-3 if fault else findings.metrics["audit_gap"] < 2e-4
 
 
+@pytest.mark.guard
 def test_where_the_most_yielded_sample_collapses_one_that_stands_is_replayed_too():
     mild = dome_study("large")[0]
     findings = checked(EnsembleSolver(), [mild, late_earthquake(mild.structure, 5.0)])

@@ -60,6 +60,7 @@ def test_a_sound_history_raises_no_alarm(shaken_grid, depth):
         pytest.param(FAULTS["damping 20% high"], DEEP, id="damping, deep"),
     ],
 )
+@pytest.mark.guard
 def test_a_planted_fault_is_caught(monkeypatch, shaken_grid, plant, depth):
     plant(monkeypatch)
     assert is_alarmed(checked(SOLVER, [shaken_grid(depth)]))

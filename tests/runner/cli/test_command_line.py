@@ -22,7 +22,8 @@ def test_every_option_composes_and_explains_its_keys(path, monkeypatch):
     added = group in ("experiment", "assumption")
     with initialize_config_module("conf", version_base="1.3"):
         config = compose("config", [f"{'+' * added}{group}={path.stem}"])
-    if not added and path.stem not in ("records", "plant", "tables", "script", "formula", "variables"):  # need input
+    needs_input = path.stem in ("records", "plant", "tables", "sap2000", "midas", "script", "formula", "variables")
+    if not added and not needs_input:
         assert type(instantiate(config[group], _convert_="all")).__name__ == config[group]._target_.split(".")[-1]
     bare = re.findall(r"(?m)^\s*(?!_target_|defaults)\w+: [^#\n]+$", path.read_text(encoding="utf-8"))
     assert not bare
@@ -65,7 +66,7 @@ def test_a_named_model_wins_and_takes_nothing_from_the_light_one():
             "method=pdem uncertainty=none",
             ["does not fit", "ground_motion, ground_motion_144, ground_motion_light, records"],
         ),
-        ("method=fosm model=dome24", ["does not fit", "cable_truss, spoke_roof, stadium_roof"]),
+        ("method=fosm model=dome24", ["does not fit", "cable_truss", "spoke_roof, stadium_roof"]),
         ("method=pdem model=none", ["does not fit", "dome24"]),
         ("method=response method.analysis=time_history", ["uncertainty=records"]),
         ("method=response method.analysis=buckle", ["method.analysis", "modal"]),

@@ -97,13 +97,8 @@ def test_repeating_a_run_says_what_has_changed(run, command, undrawn, tmp_path):
 
 def test_a_sweep_over_every_option_of_a_group(run, undrawn):
     done = run("-m", "method=ahp", "site=glob(*)")
-    assert done.code == 0 and pd.read_csv(done.folder / "summary.csv")["site"].tolist() == [
-        "I0",
-        "I1",
-        "II",
-        "III",
-        "IV",
-    ]
+    sites = ["I0", "I1", "II", "III", "IV", "asce7", "ec8"]
+    assert done.code == 0 and pd.read_csv(done.folder / "summary.csv")["site"].tolist() == sites
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from tests.examples import configured, dome
 SOLVER = EnsembleSolver()
 
 
+@pytest.mark.guard
 def test_damaged_domes_match_opensees():
     """More samples than lanes, one of them with a member removed."""
     structure, losses = dome("dome24"), np.random.default_rng(0).uniform(0, 0.5, (10, 96))
@@ -29,6 +30,7 @@ def test_the_path_and_the_mode_match_opensees():
     assert on_our_path == pytest.approx(theirs["deflections"], rel=0.01)
 
 
+@pytest.mark.guard
 def test_creeping_up_to_a_bifurcation_is_no_failure():
     """Two of these creep. The limit load of a perfect elastic dome is in proportion to its modulus over its load."""
     model, random = (
