@@ -133,7 +133,7 @@ def follow(run, capsys, undrawn, every_metric_can_be_required):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, marks=[pytest.mark.guard] * (page == "clusters"))  # Dask's workers start cold
+        pytest.param(page, marks=[pytest.mark.guard] * (page not in ("README", "tutorial", "own-structure")))
         for page in PAGES
         if commands(page) and page != "extending"
     ],

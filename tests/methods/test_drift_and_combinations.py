@@ -62,7 +62,7 @@ def test_in_shaking_every_response_is_a_peak_of_size():
 
 
 @pytest.mark.parametrize(
-    ("limit", "message"), [("ux.foot>-0.02", "Write ux.foot<0.02"), ("drift.2<1", "the lowest, to 1")]
+    ("limit", "message"), [("ux.屋顶 1.a>-0.02", "Write ux.屋顶 1.a<0.02"), ("drift.2<1", "the lowest, to 1")]
 )
 def test_a_limit_that_means_nothing_is_refused(limit, message):
     with pytest.raises(InputError, match=message):
@@ -150,6 +150,7 @@ def test_a_chosen_combination_is_the_only_one(tmp_path):
     assert "combinations" not in tables and result.metrics["max_drift"] == pytest.approx(600 / STIFFNESS)
 
 
+@pytest.mark.guard
 def test_only_a_method_that_leaves_the_combinations_unused_says_so(tmp_path):
     load = {"load_factor": {"distribution": "normal", "mean": 1, "std": 0.1}}
     study = study_of(typed(tmp_path, **POSTS), Variables(variables=load, safe_if=["max_drift<0.01"]))

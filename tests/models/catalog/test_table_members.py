@@ -112,7 +112,9 @@ def test_self_weight_lies_along_the_member_and_is_the_shapes(build):
     assert not structure.loads.any() and not structure.moving_masses.any()
     scene = scene_of(structure, Result({}), [])
     assert dict(scene["facts"])["Mass"] == "0.4681 t" and dict(scene["facts"])["Downward load"] == "4.5905 kN"
-    assert scene["kinds"] == ["beam, I 300 x 300 x 11 x 19 mm with stated properties"]
+    assert [kind["words"] for kind in scene["kinds"]] == [
+        "beam, HEB300, I 300 x 300 x 11 x 19 mm with stated properties"
+    ]
 
 
 def test_line_loads_give_mass_only_where_the_tables_give_none(build):

@@ -101,6 +101,7 @@ def test_a_sweep_over_every_option_of_a_group(run, undrawn):
     assert done.code == 0 and pd.read_csv(done.folder / "summary.csv")["site"].tolist() == sites
 
 
+@pytest.mark.guard
 @pytest.mark.parametrize(
     ("launcher", "way"),
     [

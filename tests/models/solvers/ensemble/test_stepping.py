@@ -63,6 +63,7 @@ def test_a_step_that_does_not_converge_is_halved_and_never_passed(monkeypatch):
         tip(1e-30)
 
 
+@pytest.mark.guard
 @pytest.mark.parametrize("overrides", [["model.gravity=true"], ["model.gravity=false", "model.imperfection=0.03"]])
 def test_a_yielding_dome_follows_opensees(overrides):
     """Its steel is soft, so that members yield before they buckle."""
