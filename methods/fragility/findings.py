@@ -13,6 +13,7 @@ from methods.fragility.samples import Samples
 from methods.plugin import Result, merged
 
 FEW = 7  # samples
+FAR_TAIL = 1e-4  # a probability that no affordable number of samples supports
 LILLIEFORS = 1.04  # the gap to a fitted normal law that chance passes once in 100, times the root of the count
 
 
@@ -96,7 +97,14 @@ class Findings:
         """
         if evidence.of_factors is None:
             return Result({})
-        return _estimate(f"pf_{state}", lambda *curve: float(exceedance(1.0, *curve)), evidence.of_factors)
+        found = _estimate(f"pf_{state}", lambda *curve: float(exceedance(1.0, *curve)), evidence.of_factors)
+        if found.metrics.get(f"pf_{state}", 1.0) >= FAR_TAIL:
+            return found
+        warning = (
+            f"pf_{state} lies far in the tail of a lognormal fit, where no sample is. Read it only as small; its "
+            "interval does not allow for another shape of tail. method=subset can measure such a probability."
+        )
+        return replace(found, warnings=[*found.warnings, warning])
 
     def _cautions(self, state: str, evidence: Evidence, curve: Curve) -> list[str]:
         lowest, highest = evidence.tested

@@ -13,7 +13,8 @@ from models.analysis import LimitLoad, Outcome, Status
 from models.structure import Structure
 
 NO_CRITICAL_POINT = (
-    "The path has no critical point before model.collapse_ratio is reached. The factor is the load there."
+    "The path has no critical point before the displacement or the drift that counts as collapse "
+    "(model.collapse_ratio, model.collapse_drift). The factor is the load there."
 )
 
 

@@ -67,7 +67,8 @@ def test_from_capacities_to_a_probability_in_50_years(hazard):
     rate = 0.1 * found["median_collapse"] ** -3 * math.exp((3 * found["dispersion_collapse"]) ** 2 / 2)
     assert found["annual_rate_collapse_low"] < found["annual_rate_collapse"] == pytest.approx(rate)
     assert found["probability_50_years_collapse"] == pytest.approx(1 - math.exp(-50 * rate))
-    assert not result.bounds and not result.warnings
+    assert not result.bounds and found["pf_collapse"] < 1e-4
+    assert [text.partition(" lies far in the tail")[0] for text in result.warnings] == ["pf_drift", "pf_collapse"]
     assert all(term_of(name, result.terms).meaning for name in found)
     row = result.tables["pelicun"].frame.iloc[0]
     assert (row["Demand-Type"], row["LS2-Family"]) == ("Peak Ground Acceleration", "lognormal")

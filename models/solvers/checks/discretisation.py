@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from models.analysis import Analyse, Findings, Outcome, Solver, Status, TimeHistory
 from models.errors import AnalysisError, InputError
-from models.solvers.checks.differences import differences
+from models.solvers.checks.differences import Difference, differences
 from models.solvers.checks.ledger import Seen
 from models.solvers.mechanics.bars import can_buckle
 from models.structure import Structure
@@ -107,8 +107,17 @@ def _rows(finer: Refinement, outcome: Outcome) -> list[dict[str, Any]]:
             "status": finer.seen.outcome.status.value,
             "finer_status": outcome.status.value,
         }
-        for difference in differences(finer.seen.outcome, outcome)
+        for difference in _changes(finer.seen.outcome, outcome)
     ]
+
+
+def _changes(outcome: Outcome, finer: Outcome) -> list[Difference]:
+    """A history that ends just short of collapse passes it after the least change. That counts as the change it is."""
+    if {outcome.status, finer.status} == {Status.OK, Status.COLLAPSED} and outcome.values and finer.values:
+        as_reached = differences(replace(outcome, status=Status.OK), replace(finer, status=Status.OK))
+        if all(difference.size <= LARGEST_ERROR for difference in as_reached):
+            return as_reached
+    return differences(outcome, finer)
 
 
 def _too_coarse(row: dict[str, Any], finer: Refinement) -> str:

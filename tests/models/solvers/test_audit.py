@@ -219,3 +219,12 @@ def test_a_run_reports_its_checks_and_can_turn_them_off(run):
 def test_opensees_measures_its_mesh_too(run):
     assert run("method=response", *TINY_DOME).metrics["mesh_error"] > 0
     assert "mesh_error" not in run("method=response", *TINY_DOME, "solver.audit=0").metrics
+
+
+@pytest.mark.parametrize(("reached", "error"), [(0.599, 0.002 / 0.601), (0.5, 1.0)])
+def test_a_history_on_the_edge_of_collapse_is_no_sign_of_a_coarse_step(reached, error):
+    analysis = late_earthquake(cantilever(mass=100.0), 1.0)
+    audit = OpenSeesSolver().new_audit()
+    audit.observe([analysis], [Outcome(Status.OK, {"max_displacement": reached, "time_step": 0.02})])
+    finer = Outcome(Status.COLLAPSED, {"max_displacement": 0.601, "time_step": 0.01})
+    assert audit.findings(lambda _, analyses: [finer] * len(analyses)).metrics["step_error"] == pytest.approx(error)
