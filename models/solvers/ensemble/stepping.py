@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from models.arrays import Indices
 from models.solvers.ensemble import layout
 from models.solvers.ensemble.ensemble import Lane, Program, Reading, Task
 from models.solvers.ensemble.safeguards import MovableLane
@@ -36,7 +37,10 @@ class Stepper:
         self._factors_fit: float | None = None  # the length of step that the lane's factors were made for
         self.time = 0.0
         self._translations = lane.translations()
-        self.movement = Movement(lane.mesh, self._translations[lane.mesh.watched], detailed=lane.keeps_forces)
+        self._watched: slice | Indices = lane.mesh.watched
+        if len(lane.mesh.watched) == lane.mesh.joints:
+            self._watched = slice(lane.mesh.joints)  # which copies nothing
+        self.movement = Movement(lane.mesh, self._translations[self._watched], detailed=lane.keeps_forces)
 
     def advance(self, step: float, halvings: int = HALVINGS) -> Program[None]:
         self._apply(self.time + step, step)
@@ -45,7 +49,7 @@ class Stepper:
             self.time += step
             if self._on_commit:
                 self._on_commit(self.time)
-            self.movement.add(self._translations[self._lane.mesh.watched])
+            self.movement.add(self._translations[self._watched])
         elif halvings:
             self._lane.revert()
             for _ in range(2):
