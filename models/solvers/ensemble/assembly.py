@@ -1,80 +1,71 @@
 """The elements of a mesh together: their forces on the nodes, their tangent, and committing their state."""
 
-from models.arrays import Array, Indices
-from models.solvers.ensemble import section, stiffness
+from models.arrays import Array
+from models.solvers.ensemble import factorisation, links, section, stiffness, tiles
 from models.solvers.ensemble.compiling import inlined, kernel
-from models.solvers.ensemble.element import deformation_rates, end_forces, pose_of
-from models.solvers.ensemble.lanes import Numbers, Row, at, in_any_lane, read, vector, where
-from models.solvers.ensemble.layout import ASKED, MASS_DAMPING, RATE, STIFFNESS_DAMPING, VELOCITY, Elements, Nodes
+from models.solvers.ensemble.element import Pose, deformation_rates, end_forces, pose_of
+from models.solvers.ensemble.factorisation import Room
+from models.solvers.ensemble.lanes import Numbers, Row, at, in_any_lane, prefetch, read, vector
+from models.solvers.ensemble.layout import (
+    ASKED,
+    ELEMENT_SLOTS,
+    MASS_DAMPING,
+    NODE_SLOTS,
+    PRESTRETCH,
+    RATE,
+    STIFFNESS_DAMPING,
+    VELOCITY,
+    Elements,
+    Links,
+    Nodes,
+)
+from models.solvers.ensemble.pattern import Columns, Schedule
 from models.solvers.ensemble.rotations import to_global, to_local
+from models.solvers.ensemble.stiffness import Matrices
 
 
 @kernel
 def subtract_forces(elements: Elements, nodes: Nodes, orders: Array) -> None:
-    """Take the resisting forces of the trial state off the residual.
-
-    Damping is on the initial stiffness, in each element's present axes, as in OpenSees.
-    """
-    damping = at(orders, 0)[STIFFNESS_DAMPING]
+    """Take the resisting forces of the trial state off the residual."""
     for index in range(len(elements.ends)):
-        i = elements.ends[index, 0]
-        j = elements.ends[index, 1]
-        element = at(elements.constants, index)
-        node_i = at(nodes.trial, i)
-        node_j = at(nodes.trial, j)
-        pose = pose_of(element, node_i, node_j)
-        strained = pose.deformation
-        if in_any_lane(damping):
-            velocity = vector(
-                to_local(pose.axes, read(node_j, VELOCITY, 3) - read(node_i, VELOCITY, 3)),
-                to_local(pose.axes, read(node_i, VELOCITY + 3, 3)),
-                to_local(pose.axes, read(node_j, VELOCITY + 3, 3)),
-            )
-            strained += damping * deformation_rates(pose, velocity)
-        forces = end_forces(pose, _basic_forces(elements, index, pose.deformation, strained))
-        pull = to_global(pose.axes, forces[:3])
-        at_i = at(nodes.residual, i)
-        at_j = at(nodes.residual, j)
-        at_i[0] = read(at_i, 0, 6) - vector(-pull, to_global(pose.axes, forces[3:6]))
-        at_j[0] = read(at_j, 0, 6) - vector(pull, to_global(pose.axes, forces[6:]))
+        pose = _pose(elements, nodes, index)
+        _subtract_forces(elements, nodes, at(orders, 0), index, pose, section.relief(elements, index, pose.deformation))
 
 
 @kernel
-def assemble_tangent(
-    elements: Elements, nodes: Nodes, orders: Array, places: Indices, diagonals: Indices, blocks: Array, work: Array
+def factorise(
+    elements: Elements,
+    joined: Links,
+    nodes: Nodes,
+    orders: Array,
+    columns: Columns,
+    schedule: Schedule,
+    matrices: Matrices,
+    room: Room,
+    factors: Array,
+    stable: Array,
 ) -> None:
-    """Fill `blocks` with the tangent of the trial state, inertia and damping included. See `pattern.Pattern`."""
+    """As `subtract_forces`, and factorise the tangent there, inertia and damping included. `stable` is one or zero."""
     order = at(orders, 0)
-    zeros = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    for block in range(len(blocks)):
-        for row in range(6):
-            at(blocks, block)[6 * row] = zeros
-    for node in range(len(nodes.mass)):
-        for axis in range(6):
-            inertia = at(nodes.mass, node)[axis] * order[RATE] * (order[RATE] + order[MASS_DAMPING])
-            at(blocks, diagonals[node])[7 * axis] = inertia
-
-    basic = at(work, 0)
-    tangent = at(work, 1)
-    for index in range(len(elements.ends)):
-        i = elements.ends[index, 0]
-        j = elements.ends[index, 1]
-        element = at(elements.constants, index)
-        pose = pose_of(element, at(nodes.trial, i), at(nodes.trial, j))
-        section.elastic_stiffness(elements, index, 1.0 + order[RATE] * order[STIFFNESS_DAMPING], basic)
-        if section.needs_relief(elements, index, pose.deformation):
-            section.soften(elements, index, pose.deformation, basic)
-        stiffness.material_stiffness(pose, basic, at(work, 2), tangent)
-        forces = _basic_forces(elements, index, pose.deformation, pose.deformation)
-        stiffness.add_geometric_stiffness(pose, forces, tangent)
-        stiffness.turn_to_global(pose.axes, tangent)
-
-        _add_block(tangent, 0, 0, at(blocks, diagonals[i]))
-        _add_block(tangent, 1, 1, at(blocks, diagonals[j]))
-        if diagonals[i] > diagonals[j]:
-            _add_block(tangent, 0, 1, at(blocks, places[index]))
-        else:
-            _add_block(tangent, 1, 0, at(blocks, places[index]))
+    positive = vector(1.0)
+    entry = 0
+    for front in range(len(schedule.first_columns) - 1):
+        for turn in range(schedule.first_couplings[front], schedule.first_couplings[front + 1]):
+            index = schedule.couplings[turn]
+            _fetch(elements, nodes, schedule.couplings[min(turn + 1, len(schedule.couplings) - 1)])
+            if index < len(elements.ends):
+                _find_tangent(elements, nodes, order, index, matrices)
+                _add_tangent(matrices.tangent, schedule, index, room.pool)
+            else:
+                links.add_tie(at(joined.ties, index - len(elements.ends)), order, schedule, index, room.pool)
+        for column in range(schedule.first_columns[front], schedule.first_columns[front + 1]):
+            half = columns.rows[columns.starts[column]]
+            diagonal = at(room.pool, schedule.diagonals[column])
+            _add_inertia(nodes, order, half, diagonal)
+            links.add_springs(joined, order, half, diagonal)
+        entry, front_is_positive = factorisation.eliminate(columns, schedule, front, entry, room, factors)
+        positive *= front_is_positive
+    at(stable, 0)[0] = positive
 
 
 @kernel
@@ -82,33 +73,82 @@ def commit_elements(elements: Elements, nodes: Nodes, orders: Array) -> None:
     """Keep the trial state's plastic strains and forces, in the lanes that ask."""
     asked = at(orders, 0)[ASKED]
     for index in range(len(elements.ends)):
-        i = elements.ends[index, 0]
-        j = elements.ends[index, 1]
-        element = at(elements.constants, index)
-        deformation = pose_of(element, at(nodes.trial, i), at(nodes.trial, j)).deformation
-        kept = at(elements.forces, index)
-        kept[0] = where(asked, _basic_forces(elements, index, deformation, deformation), read(kept, 0, 6))
-        section.commit_fibres(elements, index, deformation, asked)
+        section.commit(elements, index, _pose(elements, nodes, index).deformation, asked)
 
 
 @inlined
-def _basic_forces(elements: Elements, index: int, deformation: Numbers, with_damping: Numbers) -> Numbers:
-    relief = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    if section.needs_relief(elements, index, deformation):
-        relief = section.relief(elements, index, deformation)
-    return section.elastic_forces(elements, index, with_damping) - relief
+def _fetch(elements: Elements, nodes: Nodes, index: int) -> None:
+    """The fronts take the elements in an order that the processor cannot foresee."""
+    if index < len(elements.ends):
+        prefetch(at(elements.constants, index), ELEMENT_SLOTS)
+        for end in range(2):
+            prefetch(at(nodes.trial, elements.ends[index, end]), NODE_SLOTS)
+            prefetch(at(nodes.residual, elements.ends[index, end]), 6)
 
 
 @inlined
-def _add_block(tangent: Row, row_end: int, column_end: int, block: Row) -> None:
-    """From the nine freedoms to the six of two nodes; end 0 is i, whose translation counts against j's."""
-    row_sign = 2.0 * row_end - 1.0
-    column_sign = 2.0 * column_end - 1.0
-    for k in range(3):
-        force = 9 * k
-        moment = 9 * (3 + 3 * row_end + k)
-        turns = 3 + 3 * column_end
-        pushed = vector(column_sign * read(tangent, force, 3), read(tangent, force + turns, 3))
-        turned = vector(column_sign * read(tangent, moment, 3), read(tangent, moment + turns, 3))
-        block[6 * k] = read(block, 6 * k, 6) + row_sign * pushed
-        block[18 + 6 * k] = read(block, 18 + 6 * k, 6) + turned
+def _pose(elements: Elements, nodes: Nodes, index: int) -> Pose:
+    node_i = at(nodes.trial, elements.ends[index, 0])
+    node_j = at(nodes.trial, elements.ends[index, 1])
+    return pose_of(at(elements.constants, index), node_i, node_j)
+
+
+@inlined
+def _subtract_forces(elements: Elements, nodes: Nodes, order: Row, index: int, pose: Pose, relief: Numbers) -> None:
+    """Damping is on the initial stiffness, in each element's present axes, as in OpenSees."""
+    i = elements.ends[index, 0]
+    j = elements.ends[index, 1]
+    strained = pose.deformation
+    if in_any_lane(order[STIFFNESS_DAMPING]):
+        velocity_i = read(at(nodes.trial, i), VELOCITY, 6)
+        velocity_j = read(at(nodes.trial, j), VELOCITY, 6)
+        velocity = vector(
+            to_local(pose.axes, velocity_j[:3] - velocity_i[:3]),
+            to_local(pose.axes, velocity_i[3:]),
+            to_local(pose.axes, velocity_j[3:]),
+        )
+        strained += order[STIFFNESS_DAMPING] * deformation_rates(pose, velocity)
+    forces = end_forces(pose, section.elastic_forces(elements, index, strained) - relief)
+    pull = to_global(pose.axes, forces[:3])
+    at_i = at(nodes.residual, i)
+    at_j = at(nodes.residual, j)
+    at_i[0] = read(at_i, 0, 6) - vector(-pull, to_global(pose.axes, forces[3:6]))
+    at_j[0] = read(at_j, 0, 6) - vector(pull, to_global(pose.axes, forces[6:]))
+
+
+@inlined
+def _find_tangent(elements: Elements, nodes: Nodes, order: Row, index: int, matrices: Matrices) -> None:
+    """Of one element, whose forces are taken off the residual on the way."""
+    pose = _pose(elements, nodes, index)
+    relief = section.relief(elements, index, pose.deformation)
+    _subtract_forces(elements, nodes, order, index, pose, relief)
+    damping = order[RATE] * order[STIFFNESS_DAMPING]
+    section.fill_stiffness(elements, index, pose.deformation, 1.0 + damping, at(matrices.basic, 0))
+    stiffness.fill_tangent(pose, section.elastic_forces(elements, index, pose.deformation) - relief, matrices)
+    element = at(elements.constants, index)
+    if in_any_lane(element[PRESTRETCH]):
+        pulls = at(matrices.tangent, 0)
+        pulls[0] = read(pulls, 0, 9) + damping * links.string_stiffness(element)
+
+
+@inlined
+def _add_tangent(tangent: Array, schedule: Schedule, index: int, pool: Array) -> None:
+    """From the three parts of its freedoms to the four halves of its nodes. The translation of i counts against j's."""
+    pulls = read(at(tangent, 0), 0, 9)
+    factorisation.add(schedule, index, 0, 0, pulls, pool)
+    factorisation.add(schedule, index, 0, 2, -pulls, pool)
+    factorisation.add(schedule, index, 2, 2, pulls, pool)
+    for end in range(2):
+        turns = 2 * end + 1
+        coupling = read(at(tangent, 1 + end), 0, 9)
+        factorisation.add(schedule, index, 0, turns, -coupling, pool)
+        factorisation.add(schedule, index, 2, turns, coupling, pool)
+        factorisation.add(schedule, index, turns, turns, read(at(tangent, 4 + 4 * end), 0, 9), pool)
+    factorisation.add(schedule, index, 1, 3, read(at(tangent, 5), 0, 9), pool)
+
+
+@inlined
+def _add_inertia(nodes: Nodes, order: Row, half: int, diagonal: Row) -> None:
+    if half < 2 * len(nodes.mass):
+        inertia = read(at(nodes.mass, 0), 3 * half, 3) * (order[RATE] * (order[RATE] + order[MASS_DAMPING]))
+        diagonal[0] = read(diagonal, 0, 9) + tiles.diagonal(inertia)

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.arrays import Array
+from models.solvers.ensemble import tiles
 from models.solvers.ensemble.compiling import inlined
-from models.solvers.ensemble.lanes import Numbers, Row, read, vector
+from models.solvers.ensemble.lanes import Numbers, Row, at, read, vector
 from models.solvers.ensemble.layout import CHORD, FRAME, LENGTH, PRESTRETCH, TURN
 from models.solvers.ensemble.rotations import Axes, axes_of, composed, cross, inverse, normalised
 
@@ -56,11 +58,22 @@ def end_forces(pose: Pose, basic: Numbers) -> Numbers:
     """On the nine freedoms, in the element's axes: by virtual work, the transpose of `deformation_rates`."""
     at_i = _spin_moment(pose.end_i, vector(-basic[5], basic[3], basic[1]))
     at_j = _spin_moment(pose.end_j, vector(basic[5], basic[4], basic[2]))
-    torque = (at_i[0] + at_j[0]) / (pose.end_i[0] + pose.end_j[0])
-    at_i = at_i - torque * _roll(pose.end_i)
-    at_j = at_j - torque * _roll(pose.end_j)
-    moment = at_i + at_j
-    return vector(basic[0], -moment[2] * pose.per_length, moment[1] * pose.per_length, at_i, at_j)
+    return _balanced(pose, basic[0], at_i, at_j)
+
+
+@inlined
+def fill_rates(pose: Pose, rates: Array) -> None:
+    """An item for each basic deformation: the `end_forces` of a unit of its force."""
+    i = _spin_moments(pose.end_i)
+    j = _spin_moments(pose.end_j)
+    zero = vector(0.0)
+    none = vector(0.0, 0.0, 0.0)
+    at(rates, 0)[0] = vector(1.0, 0.0, 0.0, none, none)
+    at(rates, 1)[0] = _balanced(pose, zero, i[6:], none)
+    at(rates, 2)[0] = _balanced(pose, zero, none, j[6:])
+    at(rates, 3)[0] = _balanced(pose, zero, i[3:6], none)
+    at(rates, 4)[0] = _balanced(pose, zero, none, j[3:6])
+    at(rates, 5)[0] = _balanced(pose, zero, -i[:3], j[:3])
 
 
 @inlined
@@ -69,10 +82,20 @@ def deformation_rates(pose: Pose, velocity: Numbers) -> Numbers:
     chord_spin = vector(0.0, -velocity[2] * pose.per_length, velocity[1] * pose.per_length)
     spin_i = velocity[3:6] - chord_spin
     spin_j = velocity[6:9] - chord_spin
-    roll = (_roll(pose.end_i) @ spin_i + _roll(pose.end_j) @ spin_j) / (pose.end_i[0] + pose.end_j[0])
+    roll = (_roll(pose.end_i) @ spin_i + _roll(pose.end_j) @ spin_j) * (1.0 / (pose.end_i[0] + pose.end_j[0]))
     i = _angle_rates(pose.end_i, vector(spin_i[0] - roll, spin_i[1:]))
     j = _angle_rates(pose.end_j, vector(spin_j[0] - roll, spin_j[1:]))
     return vector(velocity[0], i[2], j[2], i[1], j[1], j[0] - i[0])
+
+
+@inlined
+def _balanced(pose: Pose, axial: Numbers, at_i: Numbers, at_j: Numbers) -> Numbers:
+    """The forces on the nine freedoms, from the moments on the spins of the ends within the frame."""
+    torque = (at_i[0] + at_j[0]) * (1.0 / (pose.end_i[0] + pose.end_j[0]))
+    at_i = at_i - torque * _roll(pose.end_i)
+    at_j = at_j - torque * _roll(pose.end_j)
+    moment = at_i + at_j
+    return vector(axial, -moment[2] * pose.per_length, moment[1] * pose.per_length, at_i, at_j)
 
 
 @inlined
@@ -106,6 +129,14 @@ def _spin_moment(end: Numbers, moment: Numbers) -> Numbers:
     v = end[1:]
     m = _slopes(end) * moment
     return w * (w * m + cross(v, m)) - (v @ m) * v
+
+
+@inlined
+def _spin_moments(end: Numbers) -> Numbers:
+    """A row for each axis: the `_spin_moment` of a unit moment about it."""
+    w, x, y, z = end[0], end[1], end[2], end[3]
+    turned = w * vector(w, z, -y, -z, w, x, y, -x, w)
+    return tiles.as_columns(_slopes(end)) * (turned - tiles.outer(end[1:], end[1:]))
 
 
 @inlined

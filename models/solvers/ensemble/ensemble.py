@@ -13,12 +13,14 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from models.arrays import Array, Mask
-from models.solvers.ensemble import assembly, factorisation, layout, links, newmark, plasticity
+from models.solvers.ensemble import assembly, factorisation, layout, links, newmark, plasticity, stiffness
+from models.solvers.ensemble.fronts import MOST_PIVOTS
 from models.solvers.ensemble.lanes import LANES, lane_array
 from models.solvers.ensemble.layout import Elements, Links, Nodes
-from models.solvers.ensemble.pattern import pattern_of
+from models.solvers.ensemble.pattern import NOWHERE, Pattern, pattern_of
 from models.solvers.ensemble.sample import Sample
 from models.solvers.mechanics.fibres import SECTION_POINTS, YIELDED, members_yielded
+from models.solvers.mechanics.mesh import Mesh
 
 T = TypeVar("T")
 
@@ -45,28 +47,26 @@ class Reading(NamedTuple):
 
 class Ensemble:
     ORDER = (Task.ITERATE, Task.COMMIT, Task.FACTORISE)  # in which the tasks are served
+    PRECISION: type = getattr(np, __import__('os').environ.get('XPREC', 'float32'))
 
     def __init__(self, sample: Sample) -> None:
         """For the samples that have the topology of this one."""
         mesh = sample.mesh
-        self.pattern = pattern_of(mesh)
-        elements_a_member = len(mesh.member) / len(mesh.structure.members)
-        room = LARGEST_FACTORS * np.clip(elements_a_member / 3, 1, MOST_ROOM)
-        if len(self.pattern.rows) * 36 * LANES * 8 > room:
-            raise MemoryError(f"its factors would take over {room / 1e9:.3g} GB")
+        self.pattern = _pattern_within_memory(mesh, self.PRECISION)
         node_count = len(mesh.positions)
         self.elements = _empty_elements(sample)
         self.links = _empty_links(sample)
-        self._has_links = any(map(len, self.links))
+        self._has_links = any(map(len, (self.links.sprung, self.links.prestressed, self.links.tied)))
         self.nodes = _empty_nodes(sample)
-        self.blocks = lane_array(len(self.pattern.rows), 36)  # the tangent, and then its factors
+        self.factors = lane_array(len(self.pattern.columns.rows), 9, self.PRECISION)
         self.orders = lane_array(1, layout.ORDER_SLOTS)
         self.readings = lane_array(1, len(Reading._fields))
         self.stable = lane_array(1, 1)
 
         # Room for the kernels to work in.
-        self._column = lane_array(np.diff(self.pattern.starts).max(), 36)
-        self._matrices = lane_array(3, 81)
+        sizes = (self.pattern.pool_size, self.pattern.panel_size, 2 * MOST_PIVOTS)
+        self._room = factorisation.Room(*(lane_array(size, 9) for size in sizes))
+        self._matrices = stiffness.empty_matrices()
         self._solved = lane_array(node_count, 6)
         self.scalar = lane_array(1, 1)
         self.measures: dict[object, list[float]] = {}
@@ -110,22 +110,28 @@ class Ensemble:
             assembly.commit_elements(elements, nodes, orders)
             newmark.commit_nodes(nodes, orders)
             return
-        assembly.subtract_forces(elements, nodes, orders)
-        if self._has_links:
-            links.subtract_forces(self.links, elements, nodes, orders)
         if task is Task.FACTORISE:
             self._factorise(elements, orders)
+        else:
+            assembly.subtract_forces(elements, nodes, orders)
+        if self._has_links:
+            links.subtract_forces(self.links, elements, nodes, orders)
         self._solved[:] = nodes.residual
-        factorisation.solve(self.pattern, self.blocks, self._solved, True)
+        factorisation.solve(self.pattern.columns, self.factors, self._solved, True)
         newmark.take_correction(nodes, orders, self._solved, self.readings)
 
     def _factorise(self, elements: Elements, orders: Array) -> None:
-        places = self.pattern.places
-        diagonals = self.pattern.diagonals
-        assembly.assemble_tangent(elements, self.nodes, orders, places, diagonals, self.blocks, self._matrices)
-        if self._has_links:
-            links.add_tangent(self.links, elements, orders, places, diagonals, self.blocks)
-        factorisation.factorise(self.pattern, self.blocks, self._column, self.stable)
+        where = (self.pattern.columns, self.pattern.schedule, self._matrices, self._room)
+        assembly.factorise(elements, self.links, self.nodes, orders, *where, self.factors, self.stable)
+
+
+def _pattern_within_memory(mesh: Mesh, precision: type) -> Pattern:
+    elements_a_member = len(mesh.member) / len(mesh.structure.members)
+    room = LARGEST_FACTORS * np.clip(elements_a_member / 3, 1, MOST_ROOM)
+    try:
+        return pattern_of(mesh, most_tiles=room / (9 * LANES * np.dtype(precision).itemsize))
+    except MemoryError:
+        raise MemoryError(f"its factors would take over {room / 1e9:.3g} GB") from None
 
 
 def _empty_elements(sample: Sample) -> Elements:
@@ -139,6 +145,7 @@ def _empty_elements(sample: Sample) -> Elements:
         fibres=forms.fibres,
         plastic=lane_array(forms.strain_counts.sum(), 1),  # only what is touched takes up memory
         touched=np.zeros(count, dtype=bool),
+        settled=lane_array(count, layout.SETTLED_SLOTS),
         forces=lane_array(count, 6),
     )
 
@@ -146,7 +153,10 @@ def _empty_elements(sample: Sample) -> Elements:
 def _empty_links(sample: Sample) -> Links:
     tied = sample.mesh.ties.ends
     springs = lane_array(len(sample.sprung), 36)
-    return Links(sample.sprung, springs, sample.prestressed, tied, lane_array(len(tied), 3 * layout.TIE_SLOTS))
+    springs_at = np.full(len(sample.mesh.positions), NOWHERE)
+    springs_at[sample.sprung] = np.arange(len(sample.sprung))
+    ties = lane_array(len(tied), 3 * layout.TIE_SLOTS)
+    return Links(sample.sprung, springs_at, springs, sample.prestressed, tied, ties)
 
 
 def _empty_nodes(sample: Sample) -> Nodes:

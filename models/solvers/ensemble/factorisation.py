@@ -1,145 +1,194 @@
 """L D L' of every lane's own tangent, on one pattern and without row exchanges.
 
-So the pivots have the signs of the eigenvalues, and a structure is stable if all are positive. A diagonal block ends
-up with L below its diagonal and 1 / D on it. That is set to zero for a freedom that a support holds, which takes the
-freedom out of every solution.
+So the pivots have the signs of the eigenvalues, and a structure is stable if all are positive. A diagonal tile of the
+factors holds the three entries of L below its diagonal, and then 1 / D. That is set to zero for a freedom that a
+support holds, which takes the freedom out of every solution.
+
+The arithmetic is in double precision, even where the finished factors are kept in single precision.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays import Array
+from models.solvers.ensemble import tiles
 from models.solvers.ensemble.compiling import inlined, kernel
-from models.solvers.ensemble.lanes import Numbers, Row, at, read, vector, where
-from models.solvers.ensemble.pattern import Pattern
+from models.solvers.ensemble.lanes import Numbers, Row, at, prefetch, read, vector, where
+from models.solvers.ensemble.pattern import NOWHERE, Columns, Schedule
+
+AHEAD = 3  # tiles, by which the pool is fetched before it is needed
+INVERSE_PIVOTS = 3  # their first slot in a diagonal tile
 
 
-@kernel
-def factorise(pattern: Pattern, blocks: Array, work: Array, stable: Array) -> None:
-    """In place. `work` has room for the longest column; `stable` becomes one or zero."""
+class Room(NamedTuple):
+    """The tiles that a factorisation works in."""
+
+    pool: Array  # see `pattern`; all zeros between two factorisations
+    panel: Array  # L D in the pivots' columns of the present front, row by row
+    scaled: Array  # one row of L
+
+
+@inlined
+def add(schedule: Schedule, coupling: int, row: int, column: int, tile: Numbers, pool: Array) -> None:
+    """Add the tile between two of a coupling's four halves, or its mirror image, whichever is stored."""
+    place = schedule.coupled[coupling, row, column]
+    mirror = schedule.coupled[coupling, column, row]
+    if place != NOWHERE:
+        at(pool, place)[0] = read(at(pool, place), 0, 9) + tile
+    elif mirror != NOWHERE:
+        at(pool, mirror)[0] = read(at(pool, mirror), 0, 9) + tiles.transposed(tile)
+
+
+@inlined
+def eliminate(
+    columns: Columns, schedule: Schedule, front: int, entry: int, room: Room, factors: Array
+) -> tuple[int, Numbers]:
+    """Turn the columns of a front's pivots into factors, and take their product off the rest of the front.
+
+    Returns:
+        The `entry` in `Schedule.places` at which the next front begins, and whether all the pivots are positive.
+    """
+    first = schedule.first_columns[front]
+    pivots = schedule.first_columns[front + 1] - first
+    size = columns.starts[first + 1] - columns.starts[first]
     positive = vector(1.0)
-    pair = 0
-    for column in range(len(pattern.starts) - 1):
-        first = pattern.starts[column]
-        last = pattern.starts[column + 1]
-        diagonal = at(blocks, first)
-        positive *= _factorise_diagonal(diagonal, pattern.free, pattern.rows[first], at(work, 0))
-        inverse_pivots = _inverse_pivots(diagonal)
-        for block in range(first + 1, last):
-            for row in range(6):
-                unscaled = _forward(diagonal, read(at(blocks, block), 6 * row, 6))
-                at(work, block - first)[6 * row] = unscaled
-                at(blocks, block)[6 * row] = unscaled * inverse_pivots
-        for upper in range(first + 1, last):
-            for lower in range(upper, last):
-                target = at(blocks, pattern.targets[pair])
-                _subtract_product(target, at(blocks, lower), at(work, upper - first), lower == upper)
-                pair += 1
-    at(stable, 0)[0] = positive
+    for column in range(pivots):
+        _scale_row(room, column, column, pivots)
+        tile = columns.starts[first + column]
+        half = columns.rows[tile]
+        updated = _updated(_taken(schedule, entry, room.pool), room, column, column, pivots)
+        diagonal, is_positive = _factorised(updated, read(at(schedule.free, half), 0, 3))
+        positive = np.minimum(positive, is_positive)
+        at(room.panel, column * pivots + column)[0] = diagonal
+        at(factors, tile)[0] = diagonal
+        for row in range(column + 1, size):
+            updated = _updated(_taken(schedule, entry + row - column, room.pool), room, row, column, pivots)
+            unscaled = vector(
+                _forward(diagonal, updated[:3]), _forward(diagonal, updated[3:6]), _forward(diagonal, updated[6:])
+            )
+            at(room.panel, row * pivots + column)[0] = unscaled
+            at(factors, tile + row - column)[0] = unscaled * tiles.as_rows(diagonal[INVERSE_PIVOTS:])
+        entry += size - column
+    for column in range(pivots, size):
+        _scale_row(room, column, pivots, pivots)
+        for row in range(column, size):
+            target = _place(schedule, entry, room.pool)
+            target[0] = _updated(read(target, 0, 9), room, row, pivots, pivots)
+            entry += 1
+    return entry, positive
 
 
 @kernel
-def solve(pattern: Pattern, blocks: Array, values: Array, downhill: bool) -> None:
+def solve(columns: Columns, factors: Array, values: Array, downhill: bool) -> None:
     """Turn forces [node, 6] into displacements, in place.
 
     With `downhill` a negative pivot counts as positive. Where a member is buckling, that leads Newton's method to
     the buckled shape, and not to the unstable straight one.
     """
-    for column in range(len(pattern.starts) - 1):
-        first = pattern.starts[column]
-        last = pattern.starts[column + 1]
-        own = at(values, pattern.rows[first])
-        reduced = _forward(at(blocks, first), read(own, 0, 6))
-        inverse_pivots = _inverse_pivots(at(blocks, first))
+    halves = at(values, 0)
+    for half in columns.held:
+        halves[3 * half] = vector(0.0, 0.0, 0.0)
+    for column in range(len(columns.starts) - 1):
+        first = columns.starts[column]
+        own = 3 * columns.rows[first]
+        diagonal = read(at(factors, first), 0, 6)
+        reduced = _forward(diagonal, read(halves, own, 3))
+        inverse_pivots = diagonal[INVERSE_PIVOTS:]
         if downhill:
             inverse_pivots = abs(inverse_pivots)
-        own[0] = reduced * inverse_pivots
-        for block in range(first + 1, last):
-            other = at(values, pattern.rows[block])
-            for row in range(6):
-                other[row] -= read(at(blocks, block), 6 * row, 6) @ reduced
-    for column in range(len(pattern.starts) - 2, -1, -1):
-        first = pattern.starts[column]
-        last = pattern.starts[column + 1]
-        own = at(values, pattern.rows[first])
-        moved = read(own, 0, 6)
-        for block in range(last - 1, first, -1):
-            for row in range(5, -1, -1):
-                moved -= read(at(blocks, block), 6 * row, 6) * at(values, pattern.rows[block])[row]
-        own[0] = _backward(at(blocks, first), moved)
+        halves[own] = reduced * inverse_pivots
+        for tile in range(first + 1, columns.starts[column + 1]):
+            factor = read(at(factors, tile), 0, 9)
+            other = 3 * columns.rows[tile]
+            left = read(halves, other, 3) - factor[0::3] * reduced[0]
+            halves[other] = left - factor[1::3] * reduced[1] - factor[2::3] * reduced[2]
+    for column in range(len(columns.starts) - 2, -1, -1):
+        first = columns.starts[column]
+        own = 3 * columns.rows[first]
+        moved = read(halves, own, 3) - _below_the_diagonal(columns, factors, column, halves)
+        halves[own] = _backward(read(at(factors, first), 0, 3), moved)
 
 
 @kernel
-def stiffness_along(pattern: Pattern, blocks: Array, direction: Array, result: Array) -> None:
+def stiffness_along(columns: Columns, factors: Array, direction: Array, result: Array) -> None:
     """x' K x, as the sum of D (L' x)^2."""
+    halves = at(direction, 0)
     total = vector(0.0)
-    for column in range(len(pattern.starts) - 1):
-        first = pattern.starts[column]
-        last = pattern.starts[column + 1]
-        diagonal = at(blocks, first)
-        own = read(at(direction, pattern.rows[first]), 0, 6)
-        product = own
-        for row in range(1, 6):
-            product += where(row > vector(0.0, 1.0, 2.0, 3.0, 4.0, 5.0), read(diagonal, 6 * row, 6), 0.0) * own[row]
-        for block in range(first + 1, last):
-            for row in range(6):
-                product += read(at(blocks, block), 6 * row, 6) * at(direction, pattern.rows[block])[row]
-        total += product @ where(_inverse_pivots(diagonal), product / _inverse_pivots(diagonal), 0.0)
+    for column in range(len(columns.starts) - 1):
+        first = columns.starts[column]
+        diagonal = read(at(factors, first), 0, 6)
+        x = read(halves, 3 * columns.rows[first], 3)
+        product = vector(x[0] + diagonal[:2] @ x[1:], x[1] + diagonal[2] * x[2], x[2])
+        product += _below_the_diagonal(columns, factors, column, halves)
+        inverse_pivots = diagonal[INVERSE_PIVOTS:]
+        total += product @ where(inverse_pivots, product / inverse_pivots, 0.0)
     at(result, 0)[0] = total
 
 
 @inlined
-def _factorise_diagonal(block: Row, free: Array, node: int, unscaled: Row) -> Numbers:
-    positive = vector(1.0)
-    for column in range(6):
-        inverse = vector(0.0)
-        if free[node, column]:
-            positive = np.minimum(positive, block[7 * column] > 0.0)
-            inverse = 1.0 / block[7 * column]
-        block[7 * column] = inverse
-        for row in range(column + 1, 6):
-            unscaled[row] = block[6 * row + column]
-            factor = unscaled[row] * inverse
-            block[6 * row + column] = factor
-            for other in range(column + 1, row + 1):
-                block[6 * row + other] -= factor * unscaled[other]
-    return positive
+def _below_the_diagonal(columns: Columns, factors: Array, column: int, halves: Row) -> Numbers:
+    """The part of L' x that a column's other tiles give."""
+    total = tiles.zeros()
+    for tile in range(columns.starts[column + 1] - 1, columns.starts[column], -1):
+        total += read(at(factors, tile), 0, 9) * tiles.as_columns(read(halves, 3 * columns.rows[tile], 3))
+    return tiles.sum_of_rows(total)
 
 
 @inlined
-def _subtract_product(target: Row, left: Row, right: Row, on_diagonal: bool) -> None:
-    """target -= left right'. Three rows of `left` at a time fill the registers."""
-    for top in (0, 18):
-        first = read(left, top, 6)
-        second = read(left, top + 6, 6)
-        third = read(left, top + 12, 6)
-        columns = 3 if on_diagonal and top == 0 else 6  # the rest is above the diagonal
-        for column in range(columns):
-            other = read(right, 6 * column, 6)
-            target[top + column] -= first @ other
-            target[top + 6 + column] -= second @ other
-            target[top + 12 + column] -= third @ other
+def _place(schedule: Schedule, entry: int, pool: Array) -> Row:
+    prefetch(at(pool, schedule.places[min(entry + AHEAD, len(schedule.places) - 1)]), 9)
+    return at(pool, schedule.places[entry])
 
 
 @inlined
-def _inverse_pivots(diagonal: Row) -> Numbers:
-    return vector(diagonal[0], diagonal[7], diagonal[14], diagonal[21], diagonal[28], diagonal[35])
+def _taken(schedule: Schedule, entry: int, pool: Array) -> Numbers:
+    """The tile, which leaves its place empty for the next."""
+    place = _place(schedule, entry, pool)
+    tile = read(place, 0, 9)
+    place[0] = tiles.zeros()
+    return tile
 
 
 @inlined
-def _forward(diagonal: Row, b: Numbers) -> Numbers:
+def _scale_row(room: Room, row: int, done: int, pivots: int) -> None:
+    for pivot in range(done):
+        inverse_pivots = read(at(room.panel, pivot * pivots + pivot), INVERSE_PIVOTS, 3)
+        at(room.scaled, pivot)[0] = read(at(room.panel, row * pivots + pivot), 0, 9) * tiles.as_rows(inverse_pivots)
+
+
+@inlined
+def _updated(tile: Numbers, room: Room, row: int, done: int, pivots: int) -> Numbers:
+    """A tile in the column of the scaled row, less what the front's first pivots take off it."""
+    for pivot in range(done):
+        left = read(at(room.panel, row * pivots + pivot), 0, 9)
+        tile = tiles.less_product(tile, left, read(at(room.scaled, pivot), 0, 9))
+    return tile
+
+
+@inlined
+def _factorised(a: Numbers, free: Numbers) -> tuple[Numbers, Numbers]:
+    """The factors of a diagonal tile, and whether its pivots are positive."""
+    first = where(free[0], 1.0 / a[0], 0.0)
+    below = vector(a[3], a[6]) * first
+    rest = vector(a[4], a[7], a[8]) - vector(below, below[1]) * vector(a[3], a[3], a[6])
+    second = where(free[1], 1.0 / rest[0], 0.0)
+    last = rest[1] * second
+    pivot = rest[2] - last * rest[1]
+    third = where(free[2], 1.0 / pivot, 0.0)
+    positive = where(free, vector(a[0], rest[0], pivot) > 0.0, 1.0)
+    return vector(below, last, first, second, third), positive[0] * positive[1] * positive[2]
+
+
+@inlined
+def _forward(lower: Numbers, b: Numbers) -> Numbers:
     """Solve L y = b."""
-    y2 = vector(b[0], b[1] - diagonal[6] * b[0])
-    y3 = vector(y2, b[2] - read(diagonal, 12, 2) @ y2)
-    y4 = vector(y3, b[3] - read(diagonal, 18, 3) @ y3)
-    y5 = vector(y4, b[4] - read(diagonal, 24, 4) @ y4)
-    return vector(y5, b[5] - read(diagonal, 30, 5) @ y5)
+    y = vector(b[0], b[1] - lower[0] * b[0])
+    return vector(y, b[2] - lower[1:3] @ y)
 
 
 @inlined
-def _backward(diagonal: Row, y: Numbers) -> Numbers:
+def _backward(lower: Numbers, y: Numbers) -> Numbers:
     """Solve L' x = y."""
-    x5 = y[:5] - read(diagonal, 30, 5) * y[5]
-    x4 = x5[:4] - read(diagonal, 24, 4) * x5[4]
-    x3 = x4[:3] - read(diagonal, 18, 3) * x4[3]
-    x2 = x3[:2] - read(diagonal, 12, 2) * x3[2]
-    return vector(x2[0] - diagonal[6] * x2[1], x2[1], x3[2], x4[3], x5[4], y[5])
+    x = vector(y[1] - lower[2] * y[2], y[2])
+    return vector(y[0] - lower[:2] @ x, x)

@@ -12,7 +12,7 @@ import numpy as np
 from models.arrays import Array
 from models.solvers.ensemble import section
 from models.solvers.ensemble.compiling import inlined, kernel
-from models.solvers.ensemble.lanes import Numbers, Row, at, read, vector, where
+from models.solvers.ensemble.lanes import Numbers, Row, at, in_any_lane, read, vector, where
 from models.solvers.ensemble.layout import (
     ASKED,
     FRAME,
@@ -82,8 +82,9 @@ def find_relief(elements: Elements, state: State, orders: Array, solved: Array, 
 
     for index in range(len(elements.ends)):
         deformation = _deformation(elements, index, state.trial)
-        if section.needs_relief(elements, index, deformation):
-            _add_to_nodes(elements, index, section.relief(elements, index, deformation), state.found)
+        relief = section.relief(elements, index, deformation)
+        if in_any_lane(relief @ relief):
+            _add_to_nodes(elements, index, relief, state.found)
 
     push = vector(0.0)
     mismatch = vector(0.0)
@@ -114,14 +115,7 @@ def commit_elements(elements: Elements, state: State, orders: Array) -> None:
     """Keep the trial state's plastic strains and forces, in the lanes that ask."""
     asked = at(orders, 0)[ASKED]
     for index in range(len(elements.ends)):
-        kept = at(elements.forces, index)
-        deformation = _deformation(elements, index, state.trial)
-        section.commit_fibres(elements, index, deformation, asked)
-        forces = section.elastic_forces(elements, index, deformation)
-        relief = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-        if section.needs_relief(elements, index, deformation):
-            relief = section.relief(elements, index, deformation)
-        kept[0] = where(asked, forces - relief, read(kept, 0, 6))
+        section.commit(elements, index, _deformation(elements, index, state.trial), asked)
 
 
 @kernel

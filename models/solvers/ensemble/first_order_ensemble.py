@@ -26,6 +26,7 @@ class FirstOrderEnsemble(Ensemble):
     """Its `nodes` stay undeformed, so that the tangent there is the elastic stiffness."""
 
     ORDER = (Task.COMMIT, Task.FACTORISE, Task.ITERATE)  # so that every lane takes part in every solution
+    PRECISION = np.float64  # one solution is the answer
 
     def __init__(self, sample: Sample) -> None:
         super().__init__(sample)
@@ -55,7 +56,7 @@ class FirstOrderEnsemble(Ensemble):
         if self._factors is None:
             self._factors = self._factors_for(lanes)
         first_order.gather_loads(self.nodes, self.state, orders, self._solved)
-        factorisation.solve(self.pattern, self._factors, self._solved, False)
+        factorisation.solve(self.pattern.columns, self._factors, self._solved, False)
         first_order.find_relief(self.elements, self.state, orders, self._solved, self.readings)
 
     def _factors_for(self, lanes: list[int]) -> Array:
@@ -65,8 +66,8 @@ class FirstOrderEnsemble(Ensemble):
         step_and_damping = self.orders[:, layout.RATE :]
         ingredients = (rigidities, prestretch, self.links.springs, self.links.ties, self.nodes.mass, step_and_damping)
         if all((part[..., lanes] == part[..., lanes[:1]]).all() for part in ingredients):
-            return np.ascontiguousarray(self.blocks[..., lanes[0]])
-        return self.blocks
+            return np.ascontiguousarray(self.factors[..., lanes[0]])
+        return self.factors
 
 
 class FirstOrderLane(Lane):

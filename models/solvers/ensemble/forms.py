@@ -87,4 +87,5 @@ def _form(pattern: Array, released: Mask) -> Array:
     for place, weight in integration_points(released):
         is_hinge = (about_z_and_y & [place == 0, place == 1]).any(axis=1)
         points += [weight, *np.outer(~is_hinge, [6 * place - 4, 6 * place - 2]).ravel()]
-    return np.r_[end_stiffness(about_z_and_y).ravel(), reach, intact, points]
+    stiffness = end_stiffness(about_z_and_y)
+    return np.r_[stiffness.ravel(), np.linalg.pinv(stiffness).ravel(), reach, intact, points]

@@ -24,21 +24,23 @@ from numba.core.typing.templates import signature as call_signature
 from numba.extending import lower_builtin, models, register_model
 
 from models.arrays import Array
+from models.solvers.ensemble.width import LANES
 
-LANES = 8
 Numbers: TypeAlias = Any
 Row: TypeAlias = Any
 intrinsic: Any = extending.intrinsic  # its stubs describe the definition, not the call
 
+CACHE_LINE = 64  # bytes
 REGISTER = ir.VectorType(ir.DoubleType(), LANES)
+SINGLES = ir.VectorType(ir.FloatType(), LANES)
 ZERO = ir.Constant(REGISTER, [0.0] * LANES)
 ONE = ir.Constant(REGISTER, [1.0] * LANES)
 
 
-def lane_array(items: int, slots: int) -> Array:
-    """Zeros [item, slot, lane], with each slot on a cache line of its own."""
-    memory = np.zeros((items * slots + 1) * LANES)
-    start = -memory.ctypes.data % (8 * LANES) // 8
+def lane_array(items: int, slots: int, precision: type = np.float64) -> Array:
+    """Zeros [item, slot, lane], in which no slot straddles two cache lines."""
+    memory: Array = np.zeros((items * slots + 1) * LANES, precision)
+    start = -memory.ctypes.data // memory.itemsize % LANES
     return memory[start : start + items * slots * LANES].reshape(items, slots, LANES)
 
 
@@ -49,9 +51,11 @@ class NumbersType(types.Type):
 
 
 class RowType(types.Type):
-    def __init__(self, shared: bool) -> None:
-        self.pointer = ir.PointerType(ir.DoubleType() if shared else REGISTER)
-        super().__init__(f"Row(shared={shared})")
+    def __init__(self, shared: bool, single: bool) -> None:
+        self.pointer = ir.PointerType(SINGLES if single else REGISTER)
+        if shared:
+            self.pointer = ir.PointerType(ir.DoubleType())
+        super().__init__(f"Row(shared={shared}, single={single})")
 
 
 @register_model(NumbersType)
@@ -92,6 +96,8 @@ def _loaded(builder: Any, row: Any, slot: Any) -> Any:
     value = builder.load(builder.gep(row, [slot]), align=8)
     if value.type == REGISTER:
         return value
+    if value.type == SINGLES:
+        return builder.fpext(value, REGISTER)
     return _in_every_lane(builder, value)
 
 
@@ -211,6 +217,8 @@ def _slice(context: Any, builder: Any, signature: Any, values: Sequence[Any]) ->
 def _store(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> None:
     row, start, numbers = values
     for offset, item in enumerate(_registers(context, builder, signature.args[2], numbers)):
+        if row.type.pointee == SINGLES:
+            item = builder.fptrunc(item, SINGLES)
         builder.store(item, builder.gep(row, [builder.add(start, start.type(offset))]), align=8)
 
 
@@ -239,7 +247,7 @@ def at(_: Any, array: Any, item: Any) -> Any:
 
     if array.layout != "C":
         return None
-    return RowType(shared=array.ndim == 2)(array, types.intp), generate
+    return RowType(shared=array.ndim == 2, single=array.dtype == types.float32)(array, types.intp), generate
 
 
 @intrinsic(prefer_literal=True)
@@ -251,6 +259,24 @@ def read(_: Any, row: Any, start: Any, size: Any) -> Any:
     if not hasattr(size, "literal_value"):
         return None
     return NumbersType(size.literal_value)(row, types.intp, size), generate
+
+
+@intrinsic(prefer_literal=True)
+def prefetch(_: Any, row: Any, size: Any) -> Any:
+    """Begin to bring a row's first slots into the cache. It changes no result, even for a row that does not exist."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        start = builder.bitcast(values[0], cgutils.voidptr_t)
+        to_read_soon = [cgutils.int32_t(hint) for hint in (0, 3, 1)]
+        for offset in range(0, size.literal_value * context.get_abi_sizeof(row.pointer.pointee), CACHE_LINE):
+            builder.call(fetch, [builder.gep(start, [cgutils.intp_t(offset)]), *to_read_soon])
+        return context.get_dummy_value()
+
+    if not hasattr(size, "literal_value"):
+        return None
+    return types.none(row, size), generate
 
 
 @intrinsic
@@ -281,3 +307,21 @@ def in_any_lane(_: Any, condition: Any) -> Any:
         return builder.icmp_unsigned("!=", builder.bitcast(holds, ir.IntType(LANES)), ir.IntType(LANES)(0))
 
     return types.boolean(condition), generate
+
+
+def adder(terms: Sequence[tuple[int, int, float]]) -> Any:
+    """A function of a row and a vector. It does `row[slot] += factor * vector[item]` for each (slot, item, factor)."""
+
+    @intrinsic
+    def add_terms(_: Any, row: Any, numbers: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
+            items = _registers(context, builder, numbers, values[1])
+            for slot, item, factor in terms:
+                place = builder.gep(values[0], [cgutils.intp_t(slot)])
+                term = (ir.Constant(REGISTER, [float(factor)] * LANES), items[item])
+                builder.store(_llvm("fmuladd", builder, *term, builder.load(place, align=8)), place, align=8)
+            return context.get_dummy_value()
+
+        return types.none(row, numbers), generate
+
+    return add_terms

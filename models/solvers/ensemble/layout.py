@@ -21,9 +21,10 @@ ELEMENT_SLOTS = 17
 
 # An element's form, which the lanes share. Values about z come before those about y.
 END_STIFFNESS = 0  # for each axis, the moments at i and j for a unit rotation of i, and then of j: eight slots
-REACH = 8  # the furthest fibre along y, and along z, over the radius
-INTACT = 10  # the share of the yield strain that residual stress leaves in every fibre
-POINTS = 11  # for each section: its weight, and its curvatures times the length for unit rotations of the ends
+END_FLEXIBILITY = 8  # the inverse of each of those two, or what stands for it at a hinge
+REACH = 16  # the furthest fibre along y, and along z, over the radius
+INTACT = 18  # the share of the yield strain that residual stress leaves in every fibre
+POINTS = 19  # for each section: its weight, and its curvatures times the length for unit rotations of the ends
 POINT_SLOTS = 5
 
 # Where an element's form and fibres are.
@@ -38,6 +39,12 @@ PLACE = 0  # -y and z, over the radius
 AREA_SHARE = 2
 RESIDUAL = 3  # its residual strain, over the yield strain
 FIBRE_SLOTS = 4
+
+# What an element's fibres were last found to give.
+RELIEF = 0  # five slots
+ANCHOR = 5  # a deformation but for the twist, five slots
+MARGIN = 10  # the strain that any fibre can take from there, and stay in its elastic range
+SETTLED_SLOTS = 11
 
 # A node's state. Its translation is in the first three slots.
 TURN = 3  # its rotation, a quaternion
@@ -66,11 +73,13 @@ class Elements(NamedTuple):
     fibres: Array  # [fibre, slot]
     plastic: Array  # an item for each fibre of each section of each element: a strain, as committed
     touched: Mask  # [element]: whether any lane may have such a strain
+    settled: Array  # see `section`
     forces: Array  # basic, as committed
 
 
 class Links(NamedTuple):
     sprung: Indices  # the joints that have springs
+    springs_at: Indices  # [node], its place among those, or `pattern.NOWHERE`
     springs: Array  # the stiffness [6 x 6] at each
     prestressed: Indices  # elements
     tied: Indices  # [tie, 2], see `mechanics.floors`

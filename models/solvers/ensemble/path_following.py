@@ -82,5 +82,5 @@ class LaneEquilibrium(MovableLane):
         lane = self._lane
         vectors = lane_array(len(self.mesh.positions), 6)
         lane.of(vectors)[:] = forces
-        factorisation.solve(lane.ensemble.pattern, lane.ensemble.blocks, vectors, downhill)
+        factorisation.solve(lane.ensemble.pattern.columns, lane.ensemble.factors, vectors, downhill)
         return lane.of(vectors)

@@ -1,64 +1,147 @@
-"""Where the factors of the tangent have entries. It is worked out once, for all samples of a mesh."""
+"""Where the tangent and its factors have entries. It is worked out once, for all samples of a mesh.
+
+A node has two *halves*: its translations, numbered 2 * node, and its rotations, 2 * node + 1. A half that is wholly
+held is left out. Matrices are cut into [3 x 3] *tiles*, with a row and a column of them for each half.
+
+The tangent is never stored whole. A tile has a *place* in a small pool, from the first front that adds to it until its
+column is eliminated.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays import Array, Indices
-from models.solvers.mechanics.factors import elimination_order
+from models.solvers.ensemble.compiling import kernel
+from models.solvers.ensemble.fronts import fronts_of
 from models.solvers.mechanics.mesh import Mesh
+
+NOWHERE = -1
+
+
+class Columns(NamedTuple):
+    """Of the factors' lower triangle, in the order of elimination. A column's first tile is on the diagonal."""
+
+    starts: Indices  # [column + 1], each column's first tile
+    rows: Indices  # [tile], as a half
+    held: Indices  # the halves that have no column
+
+
+class Schedule(NamedTuple):
+    """The work of each front, see `fronts`."""
+
+    first_columns: Indices  # [front + 1]
+    first_couplings: Indices  # [front + 1], in `couplings`
+    couplings: Indices  # those of the mesh, each in the first front that needs it
+    coupled: Indices  # [coupling, 4, 4], the place of each pair of its halves that is in the lower triangle
+    diagonals: Indices  # [column], the place of its first tile
+    places: Indices  # of each front's lower triangle, column by column
+    free: Array  # [half, 3], one or zero
 
 
 class Pattern(NamedTuple):
-    """The lower triangle in [6 x 6] blocks, a column for each node in the order of elimination.
-
-    A column's first block is on the diagonal.
-    """
-
-    starts: Indices  # [column + 1], each column's first block
-    rows: Indices  # [block], as a node
-    targets: Indices  # the block that each pair of a column's blocks updates, in the order that they are met
-    free: Array  # [node, 6], one or zero
-    diagonals: Indices  # [node], its block
-    places: Indices  # the block of each of the mesh's `couplings`
+    columns: Columns
+    schedule: Schedule
+    pool_size: int  # in tiles
+    panel_size: int  # the most tiles in the pivots' columns of one front, as a full rectangle
 
 
-def pattern_of(mesh: Mesh) -> Pattern:
-    order = elimination_order(mesh)
-    columns = filled_columns(mesh, order)
-    sizes = np.array([len(column) for column in columns])
-    starts = np.r_[0, sizes.cumsum()]
-    rows = np.concatenate(columns)
-    count = len(order)
-    keys = np.repeat(np.arange(count), sizes) * count + rows
+def pattern_of(mesh: Mesh, most_tiles: float = np.inf) -> Pattern:
+    """Raises `MemoryError` if the factors would have over `most_tiles`."""
+    fronts = fronts_of(mesh)
+    free = ~mesh.fixed.reshape(-1, 3)
+    moves = free.any(axis=1)
+    halves = _halves(fronts.order).ravel()
+    halves = halves[moves[halves]]
+    column_of = np.full(len(moves), len(halves))
+    column_of[halves] = np.arange(len(halves))
 
-    def block(first: Indices, second: Indices) -> Indices:
-        return np.searchsorted(keys, np.minimum(first, second) * count + np.maximum(first, second))
+    numbers, first_columns = np.unique(fronts.of_pivots[halves // 2], return_index=True)
+    first_columns = np.r_[first_columns, len(halves)]
+    front_of = np.repeat(np.arange(len(numbers)), np.diff(first_columns))
+    keys = _tile_keys(fronts.entries, numbers[front_of], column_of, most_tiles)
+    starts = np.searchsorted(keys, np.arange(len(halves) + 1) * len(halves))
+    row_columns = keys % len(halves)
 
-    pairs = {size: np.triu_indices(size - 1) for size in set(sizes.tolist())}
-    targets = []
-    for column in columns:
-        upper, lower = pairs[len(column)]
-        below_diagonal = column[1:]
-        targets.append(block(below_diagonal[upper], below_diagonal[lower]))
-    position = np.argsort(order)
-    return Pattern(
-        starts=starts,
-        rows=order[rows],
-        targets=np.concatenate(targets),
-        free=1.0 - mesh.fixed,
-        diagonals=starts[position],
-        places=block(*position[mesh.couplings.T]),
+    sizes = np.diff(starts)[first_columns[:-1]]
+    places = np.empty((sizes * (sizes + 1) // 2).sum(), dtype=np.int32)
+    of_tiles = np.full(len(keys), NOWHERE)
+    pool_size = share_out_places(first_columns, starts, row_columns, of_tiles, places, np.empty_like(of_tiles))
+
+    coupled_columns = column_of[_halves(mesh.couplings).reshape(-1, 4)]
+    first_needed = np.r_[front_of, 0][coupled_columns.min(axis=1)]
+    couplings = np.argsort(first_needed, kind="stable")
+    schedule = Schedule(
+        first_columns=first_columns,
+        first_couplings=np.searchsorted(first_needed[couplings], np.arange(len(first_columns))),
+        couplings=couplings,
+        coupled=_places_of_pairs(coupled_columns, len(halves), keys, of_tiles),
+        diagonals=of_tiles[starts[:-1]],
+        places=places,
+        free=1.0 * free,
     )
+    columns = Columns(starts, halves[row_columns].astype(np.int32), np.flatnonzero(~moves))
+    return Pattern(columns, schedule, pool_size, int((sizes * np.diff(first_columns)).max()))
 
 
-def filled_columns(mesh: Mesh, order: Indices) -> list[Indices]:
-    """The rows of each column of the factor, by their place in the order."""
-    columns = [{column} for column in range(len(order))]
-    for first, second in np.sort(np.argsort(order)[mesh.couplings], axis=1).tolist():
-        columns[first].add(second)
-    for column, rows in enumerate(columns):
-        below = rows - {column}
-        if below:
-            columns[min(below)] |= below
-    return [np.array(sorted(rows)) for rows in columns]
+def _halves(nodes: Indices) -> Indices:
+    return 2 * nodes[..., None] + np.arange(2)
+
+
+def _tile_keys(entries: Indices, fronts: Indices, column_of: Indices, most_tiles: float) -> Indices:
+    """Each tile as column * columns + row, ascending. A column has the rows of its front, from its own on.
+
+    Args:
+        entries: As in `Fronts`.
+        fronts: [column], the front of each.
+        column_of: [half], or the number of columns for one that is held.
+        most_tiles: See `pattern_of`.
+    """
+    count = len(fronts)
+    rows = column_of[_halves(entries[:, 1])]
+    in_fronts = np.sort((entries[:, :1] * count + rows)[rows < count])
+    first = np.searchsorted(in_fronts, fronts * count + np.arange(count))
+    sizes = np.searchsorted(in_fronts, (fronts + 1) * count) - first
+    if sizes.sum() > most_tiles:
+        raise MemoryError
+    taken = np.arange(sizes.sum()) + np.repeat(first + sizes - sizes.cumsum(), sizes)
+    return np.repeat(np.arange(count) * count, sizes) + (in_fronts % count)[taken]
+
+
+def _places_of_pairs(columns: Indices, count: int, keys: Indices, of_tiles: Indices) -> Indices:
+    """See `Schedule.coupled`. `columns` is [coupling, 4], with `count` for a half that is held."""
+    rows, columns = np.broadcast_arrays(columns[:, :, None], columns[:, None, :])
+    stored = (columns <= rows) & (rows < count)
+    places = np.full(stored.shape, NOWHERE, dtype=np.int32)
+    places[stored] = of_tiles[np.searchsorted(keys, columns[stored] * count + rows[stored])]
+    return places
+
+
+@kernel
+def share_out_places(
+    first_columns: Indices, starts: Indices, rows: Indices, of_tiles: Indices, places: Indices, vacant: Indices
+) -> int:
+    """Fill `places` and `of_tiles`, and give the size of the pool. The place that fell vacant last is taken first."""
+    pool_size = 0
+    vacancies = 0
+    entry = 0
+    for front in range(len(first_columns) - 1):
+        first = starts[first_columns[front]]
+        last = starts[first_columns[front] + 1]
+        for upper in range(first, last):
+            tile = starts[rows[upper]]
+            for lower in range(upper, last):
+                while rows[tile] != rows[lower]:
+                    tile += 1
+                if of_tiles[tile] == NOWHERE and vacancies:
+                    vacancies -= 1
+                    of_tiles[tile] = vacant[vacancies]
+                elif of_tiles[tile] == NOWHERE:
+                    of_tiles[tile] = pool_size
+                    pool_size += 1
+                places[entry] = of_tiles[tile]
+                entry += 1
+        for tile in range(first, starts[first_columns[front + 1]]):
+            vacant[vacancies] = of_tiles[tile]
+            vacancies += 1
+    return pool_size

@@ -14,6 +14,7 @@ def forget(elements: Elements, lane: int) -> None:
             first = elements.indices[index, FIRST_STRAIN]
             for strain in range(first, first + SECTION_POINTS * elements.indices[index, FIBRE_COUNT]):
                 elements.plastic[strain, 0, lane] = 0.0
+            elements.settled[index, :, lane] = 0.0
 
 
 @kernel

@@ -24,7 +24,7 @@ class MovableLane:
     def stiffness_along_move(self) -> float:
         ensemble = self._lane.ensemble
         direction = ensemble.nodes.direction
-        return self._lane.measured(factorisation.stiffness_along, ensemble.pattern, ensemble.blocks, direction)
+        return self._lane.measured(factorisation.stiffness_along, ensemble.pattern.columns, ensemble.factors, direction)
 
     def correction_size(self, largest_turn: float, largest_strain: float) -> float:
         ensemble = self._lane.ensemble

@@ -4,6 +4,9 @@ The steel is bilinear with kinematic hardening. A fibre's whole state is the `ce
 strain drags along, and its stress is E (strain - softening * centre). So a force is the elastic one less the `relief`
 of the fibres that have yielded, and an element that has not yielded needs no fibres at all. A slack cable is relieved
 of its compression in the same way.
+
+Nor does one that has yielded need its fibres while they stay elastic. It keeps their relief, and how far it can strain
+from an *anchor* before any may yield again. That only spares work: the fibres would give the very same numbers.
 """
 
 from typing import NamedTuple
@@ -14,14 +17,18 @@ from models.solvers.ensemble import layout
 from models.solvers.ensemble.compiling import inlined
 from models.solvers.ensemble.lanes import Numbers, Row, at, in_any_lane, read, vector, where
 from models.solvers.ensemble.layout import (
+    ANCHOR,
     AREA_SHARE,
     AXIAL,
     BENDING_Y,
     BENDING_Z,
+    END_FLEXIBILITY,
     END_STIFFNESS,
     LENGTH,
+    MARGIN,
     PLACE,
     RADIUS,
+    RELIEF,
     SOFTENING,
     TORSION,
     YIELD_STRAIN,
@@ -53,37 +60,68 @@ def elastic_forces(elements: Elements, index: int, deformation: Numbers) -> Numb
 
 
 @inlined
-def may_yield(elements: Elements, index: int, deformation: Numbers) -> Numbers:
-    """False where no fibre with an untouched elastic range can be outside it.
-
-    The curvature is largest at the first or the last point. The fibres lie within a circle, and within a rectangle.
-    """
-    form = _form(elements, index)
-    first = _point(elements, index, deformation, 0).strains
-    last = _point(elements, index, deformation, SECTION_POINTS - 1).strains
-    reach = read(form, layout.REACH, 2)
-    in_circle = np.sqrt(np.maximum(first[1:] @ first[1:], last[1:] @ last[1:]))
-    in_rectangle = np.maximum(abs(first[1:]) @ reach, abs(last[1:]) @ reach)
-    elastic_range = 0.999 * form[layout.INTACT] * at(elements.constants, index)[YIELD_STRAIN]
-    return abs(first[0]) + np.minimum(in_circle, in_rectangle) > elastic_range
-
-
-@inlined
-def needs_fibres(elements: Elements, index: int, deformation: Numbers) -> bool:
-    return elements.touched[index] or in_any_lane(may_yield(elements, index, deformation))
-
-
-@inlined
-def needs_relief(elements: Elements, index: int, deformation: Numbers) -> bool:
-    return elements.indices[index, layout.IS_CABLE] != 0 or needs_fibres(elements, index, deformation)
-
-
-@inlined
 def relief(elements: Elements, index: int, deformation: Numbers) -> Numbers:
     """The basic forces that yielding, or going slack, has taken off the elastic ones."""
     element = at(elements.constants, index)
+    found = vector(0.0, 0.0, 0.0, 0.0, 0.0)
     if elements.indices[index, layout.IS_CABLE]:
-        return vector(element[AXIAL] * np.minimum(deformation[0], 0.0), 0.0, 0.0, 0.0, 0.0, 0.0)
+        found = vector(element[AXIAL] * np.minimum(deformation[0], 0.0), 0.0, 0.0, 0.0, 0.0)
+    elif in_any_lane(may_yield(elements, index, deformation)):
+        found = _relief_of_fibres(elements, index, deformation)
+    elif elements.touched[index]:
+        found = read(at(elements.settled, index), RELIEF, 5)
+    return vector(found, 0.0)
+
+
+@inlined
+def may_yield(elements: Elements, index: int, deformation: Numbers) -> Numbers:
+    """False where no fibre can be outside its elastic range."""
+    margin = _form(elements, index)[layout.INTACT] * at(elements.constants, index)[YIELD_STRAIN]
+    change = deformation[:5]
+    if elements.touched[index]:
+        margin = at(elements.settled, index)[MARGIN]
+        change -= read(at(elements.settled, index), ANCHOR, 5)
+    return _largest_strain(elements, index, change) > 0.999 * margin
+
+
+@inlined
+def commit(elements: Elements, index: int, deformation: Numbers, asked: Numbers) -> None:
+    """Keep the plastic strains and the forces of this deformation, in the lanes that ask."""
+    if in_any_lane(asked * may_yield(elements, index, deformation)):
+        _commit_fibres(elements, index, deformation, asked)
+    lost = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    if elements.indices[index, layout.IS_CABLE]:
+        lost = relief(elements, index, deformation)
+    elif elements.touched[index]:
+        lost = vector(read(at(elements.settled, index), RELIEF, 5), 0.0)
+    kept = at(elements.forces, index)
+    kept[0] = where(asked, elastic_forces(elements, index, deformation) - lost, read(kept, 0, 6))
+
+
+@inlined
+def fill_stiffness(elements: Elements, index: int, deformation: Numbers, factor: Numbers, stiffness: Row) -> None:
+    """The basic tangent [6 x 6], with a factor on its elastic part."""
+    _elastic_stiffness(elements, index, factor, stiffness)
+    if elements.indices[index, layout.IS_CABLE]:
+        stiffness[0] = stiffness[0] - at(elements.constants, index)[AXIAL] * (deformation[0] < 0.0)
+    elif in_any_lane(may_yield(elements, index, deformation)):
+        _soften(elements, index, deformation, stiffness)
+
+
+@inlined
+def _largest_strain(elements: Elements, index: int, deformation: Numbers) -> Numbers:
+    """A bound on it. The curvature is largest at an end. The fibres lie within a circle, and within a rectangle."""
+    first = _point(elements, index, deformation, 0).strains
+    last = _point(elements, index, deformation, SECTION_POINTS - 1).strains
+    reach = read(_form(elements, index), layout.REACH, 2)
+    in_circle = np.sqrt(np.maximum(first[1:] @ first[1:], last[1:] @ last[1:]))
+    in_rectangle = np.maximum(abs(first[1:]) @ reach, abs(last[1:]) @ reach)
+    return abs(first[0]) + np.minimum(in_circle, in_rectangle)
+
+
+@inlined
+def _relief_of_fibres(elements: Elements, index: int, deformation: Numbers) -> Numbers:
+    element = at(elements.constants, index)
     total = vector(0.0, 0.0, 0.0, 0.0, 0.0)
     reach = element[YIELD_STRAIN]
     for number in range(SECTION_POINTS):
@@ -93,15 +131,14 @@ def relief(elements: Elements, index: int, deformation: Numbers) -> Numbers:
             centre = _dragged(point.centres[fibre], _strain(point, fibre, reach), reach)
             section += _place(point, fibre) * (_share(point, fibre) * centre)
         total += point.weight * _to_basic(point, section)
-    return vector(total * (element[AXIAL] * element[LENGTH] * element[SOFTENING]), 0.0)
+    return total * (element[AXIAL] * element[LENGTH] * element[SOFTENING])
 
 
 @inlined
-def commit_fibres(elements: Elements, index: int, deformation: Numbers, asked: Numbers) -> None:
-    """In the lanes that ask. An element whose fibres are elastic in all of them is passed over."""
-    if not (elements.touched[index] or in_any_lane(asked * may_yield(elements, index, deformation))):
-        return
+def _commit_fibres(elements: Elements, index: int, deformation: Numbers, asked: Numbers) -> None:
     reach = at(elements.constants, index)[YIELD_STRAIN]
+    settled = at(elements.settled, index)
+    settled[RELIEF] = where(asked, _relief_of_fibres(elements, index, deformation), read(settled, RELIEF, 5))
     moved = vector(0.0)
     for number in range(SECTION_POINTS):
         point = _point(elements, index, deformation, number)
@@ -111,11 +148,32 @@ def commit_fibres(elements: Elements, index: int, deformation: Numbers, asked: N
             point.centres[fibre] = centre
             moved = np.maximum(moved, abs(centre))
     elements.touched[index] = in_any_lane(moved)
+    if elements.touched[index]:
+        _drop_anchor(elements, index)
 
 
 @inlined
-def elastic_stiffness(elements: Elements, index: int, factor: Numbers, stiffness: Row) -> None:
-    """Fill the basic `stiffness` [6 x 6]."""
+def _drop_anchor(elements: Elements, index: int) -> None:
+    """At the deformation that has no force, which is about the middle of the element's elastic range."""
+    element = at(elements.constants, index)
+    settled = at(elements.settled, index)
+    lost = read(settled, RELIEF, 5)
+    ends = read(_form(elements, index), END_FLEXIBILITY, 8)
+    about_z = (ends[0:2] * lost[1] + ends[2:4] * lost[2]) / element[BENDING_Z]
+    about_y = (ends[4:6] * lost[3] + ends[6:8] * lost[4]) / element[BENDING_Y]
+    turns = vector(about_z, about_y)
+    anchor = vector(lost[0] / element[AXIAL], where(abs(turns) < 1.0, turns, 0.0))  # a bar has no such stiffness
+    reach = element[YIELD_STRAIN]
+    used = vector(0.0)
+    for number in range(SECTION_POINTS):
+        point = _point(elements, index, anchor, number)
+        for fibre in range(elements.indices[index, layout.FIBRE_COUNT]):
+            used = np.maximum(used, abs(_strain(point, fibre, reach) - point.centres[fibre]))
+    settled[ANCHOR] = vector(anchor, ON_THE_EDGE * reach - used)
+
+
+@inlined
+def _elastic_stiffness(elements: Elements, index: int, factor: Numbers, stiffness: Row) -> None:
     element = at(elements.constants, index)
     ends = read(_form(elements, index), END_STIFFNESS, 8)
     z = (factor * element[BENDING_Z]) * ends[:4]
@@ -129,12 +187,9 @@ def elastic_stiffness(elements: Elements, index: int, factor: Numbers, stiffness
 
 
 @inlined
-def soften(elements: Elements, index: int, deformation: Numbers, stiffness: Row) -> None:
-    """Take off the basic `stiffness` what a slack cable, or the fibres that are yielding, have lost."""
+def _soften(elements: Elements, index: int, deformation: Numbers, stiffness: Row) -> None:
+    """Take off the basic `stiffness` what the fibres that are yielding have lost."""
     element = at(elements.constants, index)
-    if elements.indices[index, layout.IS_CABLE]:
-        stiffness[0] = stiffness[0] - element[AXIAL] * (deformation[0] < 0.0)
-        return
     reach = element[YIELD_STRAIN]
     for number in range(SECTION_POINTS):
         point = _point(elements, index, deformation, number)

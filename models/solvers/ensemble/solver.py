@@ -128,4 +128,4 @@ def compile_kernels(say: Callable[[str], None]) -> None:
         small = replace(bar, geometry="small")
         EnsembleSolver().solve_group([Static(small)])
         empty = Ensemble(intact_sample(subdivide(bar)))
-        factorisation.stiffness_along(empty.pattern, empty.blocks, empty.nodes.direction, empty.scalar)
+        factorisation.stiffness_along(empty.pattern.columns, empty.factors, empty.nodes.direction, empty.scalar)

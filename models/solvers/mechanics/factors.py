@@ -18,11 +18,21 @@ def factorise(matrix: sparse.csc_array, ordering: str = "MMD_AT_PLUS_A") -> Supe
 
 def elimination_order(mesh: Mesh) -> Indices:
     """The nodes inside the members first, which condenses each member, and then the joints by minimum degree."""
-    starts, ends = np.array([*((member.start, member.end) for member in mesh.structure.members), *mesh.ties.ends]).T
+    return np.r_[np.arange(mesh.joints, len(mesh.positions)), joint_order(mesh)]
+
+
+def joint_links(mesh: Mesh) -> Indices:
+    """[link, 2]: the pairs of joints that a member or a tie joins, and that can both move."""
+    links = np.vstack([[(member.start, member.end) for member in mesh.structure.members], mesh.ties.ends])
+    return links[~mesh.fixed.all(axis=1)[links].any(axis=1)]
+
+
+def joint_order(mesh: Mesh) -> Indices:
+    starts, ends = joint_links(mesh).T
     links = sparse.coo_array((np.ones(len(starts)), (starts, ends)), shape=(mesh.joints,) * 2)
     links = links + links.T
     graph = sparse.csc_array(sparse.diags_array(links.sum(axis=0) + 1.0) - links)
-    return np.r_[np.arange(mesh.joints, len(mesh.positions)), np.argsort(factorise(graph).perm_c)]
+    return np.argsort(factorise(graph).perm_c)
 
 
 def freedom_order(mesh: Mesh) -> Indices:
