@@ -13,19 +13,13 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from models.arrays import Array, Mask
-from models.solvers.ensemble import assembly, factorisation, layout, links, newmark, plasticity, stiffness
-from models.solvers.ensemble.fronts import MOST_PIVOTS
+from models.solvers.ensemble import allocation, assembly, factorisation, layout, links, newmark, plasticity, stiffness
 from models.solvers.ensemble.lanes import LANES, lane_array
-from models.solvers.ensemble.layout import Elements, Links, Nodes
-from models.solvers.ensemble.pattern import NOWHERE, Pattern, pattern_of
+from models.solvers.ensemble.layout import Elements
 from models.solvers.ensemble.sample import Sample
 from models.solvers.mechanics.fibres import SECTION_POINTS, YIELDED, members_yielded
-from models.solvers.mechanics.mesh import Mesh
 
 T = TypeVar("T")
-
-LARGEST_FACTORS = 1e9  # bytes, which a dome of about 20,000 members reaches at three elements a member
-MOST_ROOM = 6  # times that, for a finer mesh of the same structure
 
 
 class Task(IntEnum):
@@ -47,26 +41,26 @@ class Reading(NamedTuple):
 
 class Ensemble:
     ORDER = (Task.ITERATE, Task.COMMIT, Task.FACTORISE)  # in which the tasks are served
-    PRECISION: type = getattr(np, __import__('os').environ.get('XPREC', 'float32'))
+    PRECISION: type = getattr(np, __import__("os").environ.get("XPREC", "float32"))
 
     def __init__(self, sample: Sample) -> None:
         """For the samples that have the topology of this one."""
         mesh = sample.mesh
-        self.pattern = _pattern_within_memory(mesh, self.PRECISION)
+        self.pattern = allocation.pattern_within_memory(mesh, self.PRECISION)
         node_count = len(mesh.positions)
-        self.elements = _empty_elements(sample)
-        self.links = _empty_links(sample)
+        self.elements = allocation.empty_elements(sample)
+        self.links = allocation.empty_links(sample)
         self._has_links = any(map(len, (self.links.sprung, self.links.prestressed, self.links.tied)))
-        self.nodes = _empty_nodes(sample)
+        self.nodes = allocation.empty_nodes(sample)
         self.factors = lane_array(len(self.pattern.columns.rows), 9, self.PRECISION)
         self.orders = lane_array(1, layout.ORDER_SLOTS)
         self.readings = lane_array(1, len(Reading._fields))
         self.stable = lane_array(1, 1)
 
         # Room for the kernels to work in.
-        sizes = (self.pattern.pool_size, self.pattern.panel_size, 2 * MOST_PIVOTS)
-        self._room = factorisation.Room(*(lane_array(size, 9) for size in sizes))
+        self._room = allocation.empty_room(self.pattern)
         self._matrices = stiffness.empty_matrices()
+        self._asked = lane_array(1, layout.ORDER_SLOTS)
         self._solved = lane_array(node_count, 6)
         self.scalar = lane_array(1, 1)
         self.measures: dict[object, list[float]] = {}
@@ -102,9 +96,7 @@ class Ensemble:
         self.measures.clear()
         elements = self.elements
         nodes = self.nodes
-        orders = self.orders.copy()
-        orders[0, layout.ASKED, lanes] = 1.0
-        orders[0, [layout.SHARE, layout.NEW_DIRECTION]] *= orders[0, layout.ASKED]
+        orders = self.orders_for(lanes)
         newmark.move_nodes(nodes, orders)
         if task is Task.COMMIT:
             assembly.commit_elements(elements, nodes, orders)
@@ -120,59 +112,14 @@ class Ensemble:
         factorisation.solve(self.pattern.columns, self.factors, self._solved, True)
         newmark.take_correction(nodes, orders, self._solved, self.readings)
 
+    def orders_for(self, lanes: list[int]) -> Array:
+        """The orders, with only these lanes asked to take part."""
+        newmark.ask(self.orders, sum(1 << lane for lane in lanes), self._asked)
+        return self._asked
+
     def _factorise(self, elements: Elements, orders: Array) -> None:
         where = (self.pattern.columns, self.pattern.schedule, self._matrices, self._room)
         assembly.factorise(elements, self.links, self.nodes, orders, *where, self.factors, self.stable)
-
-
-def _pattern_within_memory(mesh: Mesh, precision: type) -> Pattern:
-    elements_a_member = len(mesh.member) / len(mesh.structure.members)
-    room = LARGEST_FACTORS * np.clip(elements_a_member / 3, 1, MOST_ROOM)
-    try:
-        return pattern_of(mesh, most_tiles=room / (9 * LANES * np.dtype(precision).itemsize))
-    except MemoryError:
-        raise MemoryError(f"its factors would take over {room / 1e9:.3g} GB") from None
-
-
-def _empty_elements(sample: Sample) -> Elements:
-    count = len(sample.mesh.ends)
-    forms = sample.forms
-    return Elements(
-        np.ascontiguousarray(sample.mesh.ends, dtype=np.int64),
-        constants=lane_array(count, layout.ELEMENT_SLOTS),
-        indices=forms.indices,
-        forms=forms.forms,
-        fibres=forms.fibres,
-        plastic=lane_array(forms.strain_counts.sum(), 1),  # only what is touched takes up memory
-        touched=np.zeros(count, dtype=bool),
-        settled=lane_array(count, layout.SETTLED_SLOTS),
-        forces=lane_array(count, 6),
-    )
-
-
-def _empty_links(sample: Sample) -> Links:
-    tied = sample.mesh.ties.ends
-    springs = lane_array(len(sample.sprung), 36)
-    springs_at = np.full(len(sample.mesh.positions), NOWHERE)
-    springs_at[sample.sprung] = np.arange(len(sample.sprung))
-    ties = lane_array(len(tied), 3 * layout.TIE_SLOTS)
-    return Links(sample.sprung, springs_at, springs, sample.prestressed, tied, ties)
-
-
-def _empty_nodes(sample: Sample) -> Nodes:
-    count = len(sample.mesh.positions)
-    return Nodes(
-        mass=lane_array(sample.loaded_nodes, 6),
-        load=lane_array(sample.loaded_nodes, 6),
-        preload=lane_array(len(sample.preload), 6),
-        acceleration=lane_array(sample.loaded_nodes, 6),
-        committed=lane_array(count, layout.NODE_SLOTS),
-        trial=lane_array(count, layout.NODE_SLOTS),
-        increment=lane_array(count, 6),
-        direction=lane_array(count, 6),
-        residual=lane_array(count, 6),
-        correction=lane_array(count, 6),
-    )
 
 
 class Lane:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Array
+from models.arrays import Array, Mask
 from models.solvers.ensemble import section
 from models.solvers.ensemble.compiling import inlined, kernel
 from models.solvers.ensemble.lanes import Numbers, Row, at, in_any_lane, read, vector, where
@@ -29,74 +29,37 @@ from models.solvers.ensemble.layout import (
 )
 from models.solvers.ensemble.rotations import axes_of, to_global, to_local
 
+# An element's relief, as basic forces.
+ASSUMED = 0  # that gave the trial
+CHANGE = 6  # from the one that was assumed before
+FOUND = 12  # of the fibres at the trial
+RELIEF_SLOTS = 18
+
 
 class State(NamedTuple):
-    """Each is [node, 6, lane]."""
-
-    committed: Array  # displacements
+    committed: Array  # displacements [node, 6]
     velocity: Array  # as committed
     trial: Array
-    move: Array  # from the last trial to this one
-    assumed: Array  # the relief that gave the trial
-    change: Array  # from the relief that was assumed before
-    found: Array  # the relief of the fibres at the trial
+    relief: Array
+    relieved: Mask  # [element]: whether any lane may have some
 
 
 @kernel
-def gather_loads(nodes: Nodes, state: State, orders: Array, loads: Array) -> None:
-    """Take the assumed relief a share of the way to the one found, and add the loads and the inertia to it."""
-    order = at(orders, 0)
-    for node in range(len(loads)):
-        before = read(at(state.assumed, node), 0, 6)
-        found = read(at(state.found, node), 0, 6)
-        assumed = found + (order[SHARE] - 1.0) * (found - before)
-        at(state.assumed, node)[0] = assumed
-        at(state.change, node)[0] = assumed - before
-        at(loads, node)[0] = assumed
-    for node in range(len(nodes.mass)):
-        velocity = _velocity(state, node, order, _lag(state, node, order))
-        acceleration = _acceleration(nodes, state, node, order, velocity) + vector(
-            read(order, GROUND, 3), 0.0, 0.0, 0.0
-        )
-        inertia = read(at(nodes.mass, node), 0, 6) * (acceleration + order[MASS_DAMPING] * velocity)
-        applied = order[LOAD_FACTOR] * read(at(nodes.load, node), 0, 6)
-        at(loads, node)[0] = read(at(loads, node), 0, 6) + applied - inertia
-    for node in range(len(nodes.preload)):
-        at(loads, node)[0] = read(at(loads, node), 0, 6) + read(at(nodes.preload, node), 0, 6)
+def gather_loads(elements: Elements, nodes: Nodes, state: State, orders: Array, loads: Array) -> None:
+    """Those of the next solution."""
+    _fill_with_loads(nodes, state, at(orders, 0), loads)
+    _assume_relief(elements, state, at(orders, 0), loads)
 
 
 @kernel
 def find_relief(elements: Elements, state: State, orders: Array, solved: Array, result: Array) -> None:
     """Make the solution the trial state, and find the fibres' relief there. `result` takes an `Iteration`."""
-    order = at(orders, 0)
-    squares = vector(0.0)
-    work = vector(0.0)
-    for node in range(len(solved)):
-        trial = read(at(solved, node), 0, 6) + _lag(state, node, order)
-        move = trial - read(at(state.trial, node), 0, 6)
-        at(state.trial, node)[0] = trial
-        at(state.move, node)[0] = move
-        at(state.found, node)[0] = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-        squares += move @ move
-        work += move @ read(at(state.change, node), 0, 6)
-
-    for index in range(len(elements.ends)):
-        deformation = _deformation(elements, index, state.trial)
-        relief = section.relief(elements, index, deformation)
-        if in_any_lane(relief @ relief):
-            _add_to_nodes(elements, index, relief, state.found)
-
-    push = vector(0.0)
-    mismatch = vector(0.0)
-    for node in range(len(solved)):
-        left = read(at(state.found, node), 0, 6) - read(at(state.assumed, node), 0, 6)
-        push += left @ read(at(state.move, node), 0, 6)
-        mismatch += left @ left
-    at(result, 0)[0] = vector(np.sqrt(squares), work, push, mismatch)
+    norm = _take_solution(state, at(orders, 0), solved)
+    at(result, 0)[0] = vector(norm, _find_relief(elements, state, solved))
 
 
 @kernel
-def commit_nodes(nodes: Nodes, state: State, orders: Array) -> None:
+def commit(elements: Elements, nodes: Nodes, state: State, orders: Array, with_elements: bool) -> None:
     """Keep the trial state in the lanes that ask."""
     order = at(orders, 0)
     for node in range(len(state.trial)):
@@ -108,14 +71,9 @@ def commit_nodes(nodes: Nodes, state: State, orders: Array) -> None:
             kept[0] = where(order[ASKED], _acceleration(nodes, state, node, order, velocity), read(kept, 0, 6))
         at(state.committed, node)[0] = moved
         at(state.velocity, node)[0] = where(order[ASKED], velocity, read(at(state.velocity, node), 0, 6))
-
-
-@kernel
-def commit_elements(elements: Elements, state: State, orders: Array) -> None:
-    """Keep the trial state's plastic strains and forces, in the lanes that ask."""
-    asked = at(orders, 0)[ASKED]
-    for index in range(len(elements.ends)):
-        section.commit(elements, index, _deformation(elements, index, state.trial), asked)
+    if with_elements:
+        for index in range(len(elements.ends)):
+            section.commit(elements, index, _deformation(elements, index, state.trial), order[ASKED])
 
 
 @kernel
@@ -123,6 +81,66 @@ def sum_forces(elements: Elements, total: Array) -> None:
     """Add the elements' committed forces to `total` [node, 6]."""
     for index in range(len(elements.ends)):
         _add_to_nodes(elements, index, read(at(elements.forces, index), 0, 6), total)
+
+
+@inlined
+def _fill_with_loads(nodes: Nodes, state: State, order: Row, loads: Array) -> None:
+    """Less the inertia."""
+    ground = vector(read(order, GROUND, 3), 0.0, 0.0, 0.0)
+    for node in range(len(nodes.mass)):
+        velocity = _velocity(state, node, order, _lag(state, node, order))
+        acceleration = _acceleration(nodes, state, node, order, velocity) + ground
+        inertia = read(at(nodes.mass, node), 0, 6) * (acceleration + order[MASS_DAMPING] * velocity)
+        at(loads, node)[0] = order[LOAD_FACTOR] * read(at(nodes.load, node), 0, 6) - inertia
+    for node in range(len(nodes.mass), len(loads)):
+        at(loads, node)[0] = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    for node in range(len(nodes.preload)):
+        at(loads, node)[0] = read(at(loads, node), 0, 6) + read(at(nodes.preload, node), 0, 6)
+
+
+@inlined
+def _assume_relief(elements: Elements, state: State, order: Row, loads: Array) -> None:
+    """Take the assumed relief a share of the way to the one found, and add it to the loads."""
+    for index in range(len(elements.ends)):
+        if state.relieved[index]:
+            relief = at(state.relief, index)
+            before = read(relief, ASSUMED, 6)
+            found = read(relief, FOUND, 6)
+            assumed = found + (order[SHARE] - 1.0) * (found - before)
+            relief[ASSUMED] = vector(assumed, assumed - before)
+            _add_to_nodes(elements, index, assumed, loads)
+
+
+@inlined
+def _take_solution(state: State, order: Row, solved: Array) -> Numbers:
+    """Make it the trial state. `solved` becomes the move from the last one, whose length is given."""
+    squares = vector(0.0)
+    for node in range(len(solved)):
+        trial = read(at(solved, node), 0, 6) + _lag(state, node, order)
+        move = trial - read(at(state.trial, node), 0, 6)
+        at(state.trial, node)[0] = trial
+        at(solved, node)[0] = move
+        squares += move @ move
+    return np.sqrt(squares)
+
+
+@inlined
+def _find_relief(elements: Elements, state: State, move: Array) -> Numbers:
+    """Gives the work, the push and the mismatch of an `Iteration`."""
+    total = vector(0.0, 0.0, 0.0)
+    for index in range(len(elements.ends)):
+        found = section.relief(elements, index, _deformation(elements, index, state.trial))
+        if not (state.relieved[index] or in_any_lane(found @ found)):
+            continue
+        relief = at(state.relief, index)
+        relief[FOUND] = found
+        change = read(relief, CHANGE, 6)
+        missing = found - read(relief, ASSUMED, 6)
+        state.relieved[index] = in_any_lane(found @ found + missing @ missing + change @ change)
+        if in_any_lane(missing @ missing + change @ change):
+            moved = _strained(elements, index, move)
+            total += vector(change @ moved, missing @ moved, missing @ missing)
+    return total
 
 
 @inlined
@@ -149,6 +167,13 @@ def _lag(state: State, node: int, order: Row) -> Numbers:
 
 @inlined
 def _deformation(elements: Elements, index: int, displacements: Array) -> Numbers:
+    strained = _strained(elements, index, displacements)
+    return vector(strained[0] + at(elements.constants, index)[PRESTRETCH], strained[1:])
+
+
+@inlined
+def _strained(elements: Elements, index: int, displacements: Array) -> Numbers:
+    """The basic deformations that these displacements cause."""
     element = at(elements.constants, index)
     node_i = at(displacements, elements.ends[index, 0])
     node_j = at(displacements, elements.ends[index, 1])
@@ -156,8 +181,7 @@ def _deformation(elements: Elements, index: int, displacements: Array) -> Number
     shift = to_local(axes, read(node_j, 0, 3) - read(node_i, 0, 3))
     i, j = to_local(axes, read(node_i, 3, 3)), to_local(axes, read(node_j, 3, 3))
     slope = shift[1:] * (1.0 / element[LENGTH])
-    elongation = shift[0] + element[PRESTRETCH]
-    return vector(elongation, vector(i[2], j[2]) - slope[0], vector(i[1], j[1]) + slope[1], j[0] - i[0])
+    return vector(shift[0], vector(i[2], j[2]) - slope[0], vector(i[1], j[1]) + slope[1], j[0] - i[0])
 
 
 @inlined

@@ -31,22 +31,21 @@ class FirstOrderEnsemble(Ensemble):
     def __init__(self, sample: Sample) -> None:
         super().__init__(sample)
         mesh = sample.mesh
-        self.state = first_order.State(*(lane_array(len(mesh.positions), 6) for _ in first_order.State._fields))
+        of_nodes = (lane_array(len(mesh.positions), 6) for _ in range(3))
+        relief = lane_array(len(mesh.ends), first_order.RELIEF_SLOTS)
+        self.state = first_order.State(*of_nodes, relief, relieved=np.zeros(len(mesh.ends), dtype=bool))
         self.readings = lane_array(1, len(Iteration._fields))
         self.elements_due = [True] * LANES  # whether a lane's next commit has strains or forces to keep
         self.nodes.trial[:, layout.TURN] = 1.0
         self._factors: Array | None = None  # chosen at the first solution after a factorisation
 
     def perform(self, task: Task, lanes: list[int]) -> None:
-        orders = self.orders.copy()
-        orders[0, layout.ASKED, lanes] = 1.0
-        orders[0, layout.SHARE] *= orders[0, layout.ASKED]
+        orders = self.orders_for(lanes)
         if task is Task.ITERATE:
             self._iterate(orders, lanes)
         elif task is Task.COMMIT:
-            first_order.commit_nodes(self.nodes, self.state, orders)
-            if any(self.elements_due[lane] for lane in lanes):
-                first_order.commit_elements(self.elements, self.state, orders)
+            with_elements = any(self.elements_due[lane] for lane in lanes)
+            first_order.commit(self.elements, self.nodes, self.state, orders, with_elements)
         else:
             elastic = self.elements._replace(touched=np.zeros_like(self.elements.touched))
             self._factorise(elastic, orders)
@@ -55,7 +54,7 @@ class FirstOrderEnsemble(Ensemble):
     def _iterate(self, orders: Array, lanes: list[int]) -> None:
         if self._factors is None:
             self._factors = self._factors_for(lanes)
-        first_order.gather_loads(self.nodes, self.state, orders, self._solved)
+        first_order.gather_loads(self.elements, self.nodes, self.state, orders, self._solved)
         factorisation.solve(self.pattern.columns, self._factors, self._solved, False)
         first_order.find_relief(self.elements, self.state, orders, self._solved, self.readings)
 
@@ -76,7 +75,8 @@ class FirstOrderLane(Lane):
     def __init__(self, ensemble: FirstOrderEnsemble, index: int, sample: Sample) -> None:
         super().__init__(ensemble, index, sample)
         self.of(ensemble.nodes.trial)[:, layout.TURN] = 1.0
-        for array in ensemble.state:
+        state = ensemble.state
+        for array in (state.committed, state.velocity, state.trial, state.relief):
             self.of(array)[:] = 0.0
         if len(sample.prestressed):  # the elastic stiffness acts on the displacements alone
             self.of(ensemble.nodes.preload)[:] += _pull_of_prestress(self.mesh)
@@ -90,7 +90,7 @@ class FirstOrderLane(Lane):
     def revert(self) -> None:
         """An iteration may start from any relief."""
         state = self.ensemble.state
-        for array in (state.trial, state.move, state.assumed, state.change, state.found):
+        for array in (state.trial, state.relief):
             self.of(array)[:] = 0.0
 
     def translations(self) -> Array:

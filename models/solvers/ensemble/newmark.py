@@ -12,6 +12,7 @@ from models.solvers.ensemble.layout import (
     MASS_DAMPING,
     NEW_DIRECTION,
     NODE_SLOTS,
+    ORDER_SLOTS,
     RATE,
     SHARE,
     TURN,
@@ -19,6 +20,16 @@ from models.solvers.ensemble.layout import (
     Nodes,
 )
 from models.solvers.ensemble.rotations import composed, from_rotation_vector, normalised
+
+
+@kernel
+def ask(orders: Array, lanes: int, asked: Array) -> None:
+    """Copy the orders. `lanes` has a bit for each lane that takes part, and the others do not move."""
+    at(asked, 0)[0] = read(at(orders, 0), 0, ORDER_SLOTS)
+    for lane in range(orders.shape[2]):
+        asked[0, ASKED, lane] = lanes >> lane & 1
+        asked[0, SHARE, lane] *= asked[0, ASKED, lane]
+        asked[0, NEW_DIRECTION, lane] *= asked[0, ASKED, lane]
 
 
 @kernel

@@ -20,16 +20,19 @@ class LaneEquilibrium(MovableLane):
         self.yielding = False
         self._committed_factor = 0.0
         self._unit_work = 0.0  # of the response to one more unit of load
-        self._factors_fit = False  # whether the lane's factors are those of the committed state
+        self._unit_response: Array | None = None  # that response, once it is known for the committed state
+        self._first_task = Task.FACTORISE  # which finds it; after a commit the factors at hand will do
 
     def restart(self) -> Program[None]:
         lane = self._lane
         lane.revert()
         lane.order[layout.LOAD_FACTOR] = self._committed_factor + 1
-        task = Task.ITERATE if self._factors_fit else Task.FACTORISE
-        reading = yield from lane.move(task, share=0.0)
-        self._unit_work = reading.work
-        self._factors_fit = False
+        if self._unit_response is None:
+            reading = yield from lane.move(self._first_task, share=0.0)
+            self._unit_work = reading.work
+            self._unit_response = lane.of(lane.ensemble.nodes.correction).copy()
+        else:
+            self._set_correction(self._unit_response)
 
     def raise_load(self, load_factor: float) -> tuple[float, float]:
         """The response to a unit of load serves as the first move, which spares a solution."""
@@ -41,10 +44,7 @@ class LaneEquilibrium(MovableLane):
         return self._lane.stable
 
     def leave_unstable_state(self) -> None:
-        lane = self._lane
-        direction = unstable_direction(self.mesh, self._solve, partial(self._solve, downhill=True))
-        lane.of(lane.ensemble.nodes.correction)[:] = direction
-        lane.ensemble.measures.clear()
+        self._set_correction(unstable_direction(self.mesh, self._solve, partial(self._solve, downhill=True)))
 
     def trial_translations(self) -> Array:
         return self._lane.of(self._lane.ensemble.nodes.trial)[:, :3]
@@ -53,7 +53,8 @@ class LaneEquilibrium(MovableLane):
         lane = self._lane
         yield from lane.commit()
         self._committed_factor = float(lane.order[layout.LOAD_FACTOR])
-        self._factors_fit = True
+        self._unit_response = None
+        self._first_task = Task.ITERATE
         if not self.yielding:
             self.yielding = bool(lane.plastic_strains().max() > YIELDED)
 
@@ -76,6 +77,11 @@ class LaneEquilibrium(MovableLane):
 
     def yielded(self) -> Mask:
         return self._lane.yielded()
+
+    def _set_correction(self, correction: Array) -> None:
+        lane = self._lane
+        lane.of(lane.ensemble.nodes.correction)[:] = correction
+        lane.ensemble.measures.clear()
 
     def _solve(self, forces: Array, downhill: bool = False) -> Array:
         """From forces [node, 6] to displacements, with the factors as they are."""

@@ -17,6 +17,7 @@ from models.solvers.ensemble.fronts import fronts_of
 from models.solvers.mechanics.mesh import Mesh
 
 NOWHERE = -1
+INDEX = np.uint32  # for which numba need not look out for negative indices
 
 
 class Columns(NamedTuple):
@@ -64,7 +65,7 @@ def pattern_of(mesh: Mesh, most_tiles: float = np.inf) -> Pattern:
     row_columns = keys % len(halves)
 
     sizes = np.diff(starts)[first_columns[:-1]]
-    places = np.empty((sizes * (sizes + 1) // 2).sum(), dtype=np.int32)
+    places = np.empty((sizes * (sizes + 1) // 2).sum(), dtype=INDEX)
     of_tiles = np.full(len(keys), NOWHERE)
     pool_size = share_out_places(first_columns, starts, row_columns, of_tiles, places, np.empty_like(of_tiles))
 
@@ -80,7 +81,7 @@ def pattern_of(mesh: Mesh, most_tiles: float = np.inf) -> Pattern:
         places=places,
         free=1.0 * free,
     )
-    columns = Columns(starts, halves[row_columns].astype(np.int32), np.flatnonzero(~moves))
+    columns = Columns(starts.astype(INDEX), halves[row_columns].astype(INDEX), np.flatnonzero(~moves))
     return Pattern(columns, schedule, pool_size, int((sizes * np.diff(first_columns)).max()))
 
 

@@ -20,13 +20,18 @@ def shake(
     """Run from the lane's present state to the end of the motion, or to collapse."""
     motion = analysis.motion
     order = lane.order
-    ground = np.column_stack([motion.acceleration(direction) for direction in range(len(motion.histories))])
-    ground = np.vstack([ground, ground[-1:]])
+    histories = np.zeros((len(motion.histories[0]) + 1, 3))
+    for direction in range(len(motion.histories)):
+        histories[:, direction] = np.r_[motion.acceleration(direction), motion.acceleration(direction)[-1]]
+    ground = histories.tolist()  # plain floats are quicker than so small an array
+    last = len(ground) - 2
 
     def apply(time: float, step: float) -> None:
-        point, share = divmod(min(time / motion.dt, len(ground) - 2), 1.0)
-        before, after = ground[int(point) : int(point) + 2]
-        order[layout.GROUND : layout.GROUND + len(before)] = before + share * (after - before)
+        point, share = divmod(min(time / motion.dt, last), 1.0)
+        before = ground[int(point)]
+        after = ground[int(point) + 1]
+        for axis in range(3):
+            order[layout.GROUND + axis] = before[axis] + share * (after[axis] - before[axis])
         order[layout.RATE] = 2 / step
 
     order[[layout.MASS_DAMPING, layout.STIFFNESS_DAMPING]] = rayleigh_coefficients(omega, analysis.structure.damping)

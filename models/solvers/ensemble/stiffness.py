@@ -1,4 +1,4 @@
-"""An element's tangent stiffness over its nine freedoms, as three by three tiles. Those below the diagonal are left out.
+"""An element's tangent stiffness over its nine freedoms, as the tiles on and above the diagonal.
 
 The three *parts* of the freedoms are the translation of j relative to i, the rotations of i, and those of j.
 """
