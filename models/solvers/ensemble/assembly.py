@@ -5,7 +5,7 @@ from models.solvers.ensemble import factorisation, links, section, stiffness, ti
 from models.solvers.ensemble.compiling import inlined, kernel
 from models.solvers.ensemble.element import Pose, deformation_rates, end_forces, pose_of
 from models.solvers.ensemble.factorisation import Room
-from models.solvers.ensemble.lanes import Numbers, Row, at, in_any_lane, prefetch, read, vector
+from models.solvers.ensemble.lanes import Numbers, Row, at, in_any_lane, prefetch, read, vector, where
 from models.solvers.ensemble.layout import (
     ASKED,
     ELEMENT_SLOTS,
@@ -51,21 +51,14 @@ def factorise(
     entry = 0
     for front in range(len(schedule.first_columns) - 1):
         for turn in range(schedule.first_couplings[front], schedule.first_couplings[front + 1]):
-            index = schedule.couplings[turn]
             _fetch(elements, nodes, schedule.couplings[min(turn + 1, len(schedule.couplings) - 1)])
-            if index < len(elements.ends):
-                _find_tangent(elements, nodes, order, index, matrices)
-                _add_tangent(matrices.tangent, schedule, index, room.pool)
-            else:
-                links.add_tie(at(joined.ties, index - len(elements.ends)), order, schedule, index, room.pool)
+            add_coupling(elements, joined, nodes, order, schedule, schedule.couplings[turn], matrices, room.pool)
         for column in range(schedule.first_columns[front], schedule.first_columns[front + 1]):
             half = columns.rows[columns.starts[column]]
-            diagonal = at(room.pool, schedule.diagonals[column])
-            _add_inertia(nodes, order, half, diagonal)
-            links.add_springs(joined, order, half, diagonal)
-        entry, front_is_positive = factorisation.eliminate(columns, schedule, front, entry, room, factors)
+            add_to_diagonal(joined, nodes, order, half, at(room.pool, schedule.diagonals[column]))
+        entry, front_is_positive = factorisation.eliminate(columns, schedule, front, entry, room, factors, order[ASKED])
         positive *= front_is_positive
-    at(stable, 0)[0] = positive
+    at(stable, 0)[0] = where(order[ASKED], positive, at(stable, 0)[0])
 
 
 @kernel
@@ -74,6 +67,34 @@ def commit_elements(elements: Elements, nodes: Nodes, orders: Array) -> None:
     asked = at(orders, 0)[ASKED]
     for index in range(len(elements.ends)):
         section.commit(elements, index, _pose(elements, nodes, index).deformation, asked)
+
+
+@inlined
+def add_coupling(
+    elements: Elements,
+    joined: Links,
+    nodes: Nodes,
+    order: Row,
+    schedule: Schedule,
+    index: int,
+    matrices: Matrices,
+    pool: Array,
+) -> None:
+    """Add an element, or a tie, to the tangent."""
+    if index < len(elements.ends):
+        _find_tangent(elements, nodes, order, index, matrices)
+        _add_tangent(matrices.tangent, schedule, index, pool)
+    else:
+        links.add_tie(at(joined.ties, index - len(elements.ends)), order, schedule, index, pool)
+
+
+@inlined
+def add_to_diagonal(joined: Links, nodes: Nodes, order: Row, half: int, diagonal: Row) -> None:
+    """Add a half's inertia and springs to its tile of the tangent."""
+    if half < 2 * len(nodes.mass):
+        inertia = read(at(nodes.mass, 0), 3 * half, 3) * (order[RATE] * (order[RATE] + order[MASS_DAMPING]))
+        diagonal[0] = read(diagonal, 0, 9) + tiles.diagonal(inertia)
+    links.add_springs(joined, order, half, diagonal)
 
 
 @inlined
@@ -145,10 +166,3 @@ def _add_tangent(tangent: Array, schedule: Schedule, index: int, pool: Array) ->
         factorisation.add(schedule, index, 2, turns, coupling, pool)
         factorisation.add(schedule, index, turns, turns, read(at(tangent, 4 + 4 * end), 0, 9), pool)
     factorisation.add(schedule, index, 1, 3, read(at(tangent, 5), 0, 9), pool)
-
-
-@inlined
-def _add_inertia(nodes: Nodes, order: Row, half: int, diagonal: Row) -> None:
-    if half < 2 * len(nodes.mass):
-        inertia = read(at(nodes.mass, 0), 3 * half, 3) * (order[RATE] * (order[RATE] + order[MASS_DAMPING]))
-        diagonal[0] = read(diagonal, 0, 9) + tiles.diagonal(inertia)

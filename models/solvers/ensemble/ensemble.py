@@ -1,8 +1,9 @@
 """Eight samples of one mesh side by side, each at its own place in its own analysis.
 
 A sample's analysis is a `Program`: a generator that yields the `Task` it needs next. The ensemble does one task at a
-time, for all the lanes that wait for it. The costly one, a new factorisation, is done only when every lane waits for
-it. So a hard sample takes more turns without holding up the others, and a finished lane takes the next sample.
+time, for all the lanes that wait for it. The costly one, a new factorisation, is put off until every lane waits for it,
+or for a few turns at most. So a hard sample takes more turns without holding up the others, and a finished lane takes
+the next sample.
 """
 
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -16,10 +17,14 @@ from models.arrays import Array, Mask
 from models.solvers.ensemble import allocation, assembly, factorisation, layout, links, newmark, plasticity, stiffness
 from models.solvers.ensemble.lanes import LANES, lane_array
 from models.solvers.ensemble.layout import Elements
+from models.solvers.ensemble.pattern import Pattern
 from models.solvers.ensemble.sample import Sample
 from models.solvers.mechanics.fibres import SECTION_POINTS, YIELDED, members_yielded
 
 T = TypeVar("T")
+
+LONGEST_WAIT = 8  # turns, for a factorisation, while other lanes do without
+MOST_PATIENCE = 8
 
 
 class Task(IntEnum):
@@ -41,12 +46,13 @@ class Reading(NamedTuple):
 
 class Ensemble:
     ORDER = (Task.ITERATE, Task.COMMIT, Task.FACTORISE)  # in which the tasks are served
-    PRECISION: type = getattr(np, __import__("os").environ.get("XPREC", "float32"))
+    PRECISION: type = np.float32  # of the factors as they are kept: they only steer the iterations
 
     def __init__(self, sample: Sample) -> None:
         """For the samples that have the topology of this one."""
         mesh = sample.mesh
         self.pattern = allocation.pattern_within_memory(mesh, self.PRECISION)
+        self.patience = _patience(self.pattern)
         node_count = len(mesh.positions)
         self.elements = allocation.empty_elements(sample)
         self.links = allocation.empty_links(sample)
@@ -71,6 +77,7 @@ class Ensemble:
         programs: dict[int, Program[T]] = {}
         tasks: dict[int, Task] = {}
         served = list(range(LANES))
+        waited = 0
         while True:
             for lane in served:
                 while lane not in tasks:
@@ -87,12 +94,16 @@ class Ensemble:
             if not tasks:
                 return
             task = min(tasks.values(), key=self.ORDER.index)
+            waited += Task.FACTORISE in tasks.values()
+            if task is Task.FACTORISE or waited > LONGEST_WAIT:
+                task = Task.FACTORISE
+                waited = 0
             served = [lane for lane, wanted in tasks.items() if wanted is task]
             self.perform(task, served)
             tasks = {lane: wanted for lane, wanted in tasks.items() if wanted is not task}
 
     def perform(self, task: Task, lanes: list[int]) -> None:
-        """The other lanes keep their place and their correction."""
+        """The other lanes keep their place, their correction and their factors."""
         self.measures.clear()
         elements = self.elements
         nodes = self.nodes
@@ -120,6 +131,13 @@ class Ensemble:
     def _factorise(self, elements: Elements, orders: Array) -> None:
         where = (self.pattern.columns, self.pattern.schedule, self._matrices, self._room)
         assembly.factorise(elements, self.links, self.nodes, orders, *where, self.factors, self.stable)
+
+
+def _patience(pattern: Pattern) -> int:
+    """How many iterations on old factors are surely cheaper than a factorisation. That grows with the structure."""
+    sizes = np.diff(pattern.columns.starts).astype(np.int64)
+    products_a_tile = (sizes * (sizes - 1) // 2).sum() / sizes.sum()
+    return min(int(products_a_tile / 3), MOST_PATIENCE)
 
 
 class Lane:

@@ -14,7 +14,7 @@ import numpy as np
 from models.arrays import Array
 from models.solvers.ensemble import tiles
 from models.solvers.ensemble.compiling import inlined, kernel
-from models.solvers.ensemble.lanes import Numbers, Row, at, prefetch, read, vector, where
+from models.solvers.ensemble.lanes import Numbers, Row, at, in_any_lane, prefetch, read, vector, where
 from models.solvers.ensemble.pattern import NOWHERE, Columns, Schedule
 
 AHEAD = 3  # tiles, by which the pool is fetched before it is needed
@@ -42,9 +42,11 @@ def add(schedule: Schedule, coupling: int, row: int, column: int, tile: Numbers,
 
 @inlined
 def eliminate(
-    columns: Columns, schedule: Schedule, front: int, entry: int, room: Room, factors: Array
+    columns: Columns, schedule: Schedule, front: int, entry: int, room: Room, factors: Array, asked: Numbers
 ) -> tuple[int, Numbers]:
     """Turn the columns of a front's pivots into factors, and take their product off the rest of the front.
+
+    The lanes that have not `asked` keep their old factors.
 
     Returns:
         The `entry` in `Schedule.places` at which the next front begins, and whether all the pivots are positive.
@@ -61,14 +63,14 @@ def eliminate(
         diagonal, is_positive = _factorised(updated, read(at(schedule.free, half), 0, 3))
         positive = np.minimum(positive, is_positive)
         at(room.panel, column * pivots + column)[0] = diagonal
-        at(factors, tile)[0] = diagonal
+        _keep(at(factors, tile), diagonal, asked)
         for row in range(column + 1, size):
             updated = _updated(_taken(schedule, entry + row - column, room.pool), room, row, column, pivots)
             unscaled = vector(
                 _forward(diagonal, updated[:3]), _forward(diagonal, updated[3:6]), _forward(diagonal, updated[6:])
             )
             at(room.panel, row * pivots + column)[0] = unscaled
-            at(factors, tile + row - column)[0] = unscaled * tiles.as_rows(diagonal[INVERSE_PIVOTS:])
+            _keep(at(factors, tile + row - column), unscaled * tiles.as_rows(diagonal[3:6]), asked)
         entry += size - column
     for column in range(pivots, size):
         _scale_row(room, column, pivots, pivots)
@@ -136,6 +138,14 @@ def _below_the_diagonal(columns: Columns, factors: Array, column: int, halves: R
 
 
 @inlined
+def _keep(place: Row, tile: Numbers, asked: Numbers) -> None:
+    if in_any_lane(1.0 - asked):
+        place[0] = where(asked, tile, read(place, 0, 9))
+    else:  # which spares waiting for the old ones
+        place[0] = tile
+
+
+@inlined
 def _place(schedule: Schedule, entry: int, pool: Array) -> Row:
     prefetch(at(pool, schedule.places[min(entry + AHEAD, len(schedule.places) - 1)]), 9)
     return at(pool, schedule.places[entry])
@@ -177,7 +187,7 @@ def _factorised(a: Numbers, free: Numbers) -> tuple[Numbers, Numbers]:
     pivot = rest[2] - last * rest[1]
     third = where(free[2], 1.0 / pivot, 0.0)
     positive = where(free, vector(a[0], rest[0], pivot) > 0.0, 1.0)
-    return vector(below, last, first, second, third), positive[0] * positive[1] * positive[2]
+    return vector(below, last, first, second, third, 0.0, 0.0, 0.0), positive[0] * positive[1] * positive[2]
 
 
 @inlined

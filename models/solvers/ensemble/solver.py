@@ -17,7 +17,7 @@ from models.solvers.mechanics.accuracy import Accuracy
 from models.solvers.opensees.solver import OpenSeesSolver
 from models.structure import FIXED, GeneralSection, Material, Member, Node, Spring, Structure
 
-VERSION = "3"  # raise it when any outcome changes, so that cached ones are computed again
+VERSION = "4"  # raise it when any outcome changes, so that cached ones are computed again
 # Turns of the lanes in one group. More keep the lanes fuller; fewer lose less when a study is interrupted.
 WAVES = {TimeHistory: 5, LimitLoad: 16, Static: 32}
 
@@ -77,7 +77,7 @@ class EnsembleSolver(Accuracy):
 
     def groups(self, analyses: Sequence[Any], workers: int) -> list[range]:
         """Whole turns of the lanes, in a number of groups that the workers share evenly."""
-        from models.solvers.ensemble.lanes import LANES
+        from models.solvers.ensemble.width import LANES
 
         waves = math.ceil(len(analyses) / LANES)
         usual = WAVES.get(type(analyses[0]), 1)

@@ -15,6 +15,7 @@ from models.solvers.mechanics.stepping import HALVINGS, LARGEST_TURN, LOAD_STEPS
 FACTORISATIONS = 40  # in one step
 REUSES = 3  # further iterations on each
 SLOW = 0.5  # a correction that is over this share of the last asks for a new tangent
+FAST = 0.2  # only if a correction is under this share of the last may factors serve for several steps
 AT_ONCE = 6  # the most factorisations, for all the loads in one step
 NEARLY_LINEAR = 0.3  # of the linear solution, by which the answer may then differ from it
 
@@ -35,6 +36,7 @@ class Stepper:
         self._on_commit = on_commit
         self._movable = MovableLane(lane)
         self._factors_fit: float | None = None  # the length of step that the lane's factors were made for
+        self._contraction = 1.0  # what an iteration on an earlier step's factors last left of the correction
         self.time = 0.0
         self._translations = lane.translations()
         self._watched: slice | Indices = lane.mesh.watched
@@ -68,11 +70,16 @@ class Stepper:
         task = Task.ITERATE if step == self._factors_fit else Task.FACTORISE
         reading = yield from self._lane.move(task, share=0.0)
         self._factors_fit = None
-        for _ in range(FACTORISATIONS):
-            share = 1.0
-            if reading.norm > LARGEST_TURN:
-                share = 1 / max(1.0, self._movable.correction_size(LARGEST_TURN, np.inf))
-            reading = yield from line_search(self._movable, share, reading.work)
+        if task is Task.ITERATE and self._old_factors_will_do(reading, self._lane.ensemble.patience):
+            reading = yield from self._with_old_factors(reading)
+            if reading.norm < self._tolerance:
+                self._factors_fit = step
+                return True
+        for turn in range(FACTORISATIONS):
+            before = reading
+            reading = yield from line_search(self._movable, self._safe_share(reading), reading.work)
+            if turn == 0:
+                self._measure_contraction(before, reading)
             reading = yield from self._reuse_factors(reading)
             if reading.norm < self._tolerance:
                 self._factors_fit = step
@@ -80,6 +87,32 @@ class Stepper:
             if not np.isfinite(reading.norm):
                 break
         return False
+
+    def _safe_share(self, reading: Reading) -> float:
+        """Of the correction."""
+        if reading.norm > LARGEST_TURN:
+            return 1 / max(1.0, self._movable.correction_size(LARGEST_TURN, np.inf))
+        return 1.0
+
+    def _old_factors_will_do(self, reading: Reading, iterations: int) -> bool:
+        """Whether so many are likely to converge."""
+        if iterations == 0 or not self._contraction < FAST:
+            return False
+        return reading.norm * self._contraction**iterations < self._tolerance and self._safe_share(reading) == 1
+
+    def _with_old_factors(self, reading: Reading) -> Program[Reading]:
+        """Iterate for as long as that promises to be cheaper than a factorisation."""
+        for iterations_left in range(self._lane.ensemble.patience, -1, -1):
+            before = reading
+            reading = yield from self._lane.move(Task.ITERATE)
+            self._measure_contraction(before, reading)
+            if reading.norm < self._tolerance or not self._old_factors_will_do(reading, iterations_left):
+                break
+        return reading
+
+    def _measure_contraction(self, before: Reading, after: Reading) -> None:
+        if before.norm >= self._tolerance:  # or else it may be rounding
+            self._contraction = after.norm / before.norm
 
     def _reuse_factors(self, reading: Reading) -> Program[Reading]:
         for _ in range(REUSES):

@@ -15,4 +15,4 @@ def _lanes() -> int:
     return MOST_LANES if "+avx512f" in features else 4
 
 
-LANES = int(os.environ.get("XLANES") or _lanes())
+LANES = _lanes()

@@ -11,6 +11,7 @@ from models.solvers.mechanics.factors import Factors
 from models.solvers.mechanics.mesh import Mesh
 
 BRACKET = 1e-3  # relative, within which a Sturm count must confirm a buckling load
+REPEATS = 10  # the most that a mode may have
 
 
 def lowest_buckling_mode(mesh: Mesh) -> tuple[float, Array]:
@@ -22,19 +23,16 @@ def lowest_buckling_mode(mesh: Mesh) -> tuple[float, Array]:
     Returns:
         The lowest positive load factor, and the mode's translations [node, 3] with a largest length of one.
     """
-    stiffness = linear.initial_stiffness(mesh)
-    softening = -linear.geometric_stiffness(mesh, linear.linear_tension(mesh))
-    inverse_factors, vectors = _largest_eigenpairs(mesh, softening, stiffness)
-    if inverse_factors[-1] <= 1e-9:
-        raise InputError("The loads buckle nothing, so there is no shape for an imperfection. Set it to 0.")
-    factor = float(1 / inverse_factors[-1])
-    below = Factors.of(mesh, stiffness - factor * (1 - BRACKET) * softening)
-    above = Factors.of(mesh, stiffness - factor * (1 + BRACKET) * softening)
-    if below.negative_pivots or not above.negative_pivots:
-        raise AnalysisError("The eigensolver did not find the lowest buckling mode.")
+    inverse_factors, vectors = _lowest(mesh, count=REPEATS, tolerance=0.0)
     repeated = vectors[:, inverse_factors > inverse_factors[-1] * (1 - 1e-6)]
     shapes = np.stack([linear.on_all_freedoms(mesh, vector)[:, :3] for vector in repeated.T], axis=2)
-    return factor, furthest_mix(shapes)
+    return float(1 / inverse_factors[-1]), furthest_mix(shapes)
+
+
+def lowest_buckling_factor(mesh: Mesh) -> float:
+    """That of `lowest_buckling_mode`, to within `BRACKET`. It is several times quicker."""
+    inverse_factors, _ = _lowest(mesh, count=1, tolerance=BRACKET / 2)
+    return float(1 / inverse_factors[-1])
 
 
 def furthest_mix(shapes: Array) -> Array:
@@ -58,10 +56,29 @@ def unstable_modes(mesh: Mesh, tension: Array) -> int:
     return Factors.of(mesh, tangent).negative_pivots
 
 
-def _largest_eigenpairs(mesh: Mesh, matrix: sparse.csc_array, metric: sparse.csc_array) -> tuple[Array, Array]:
+def _lowest(mesh: Mesh, count: int, tolerance: float) -> tuple[Array, Array]:
+    """One over the lowest load factors, ascending, and their modes. Sturm counts confirm the last."""
+    stiffness = linear.initial_stiffness(mesh)
+    softening = -linear.geometric_stiffness(mesh, linear.linear_tension(mesh))
+    inverse_factors, vectors = _largest_eigenpairs(mesh, softening, stiffness, count, tolerance)
+    if inverse_factors[-1] <= 1e-9:
+        raise InputError("The loads buckle nothing, so there is no shape for an imperfection. Set it to 0.")
+    factor = 1 / inverse_factors[-1]
+    below = Factors.of(mesh, stiffness - factor * (1 - BRACKET) * softening)
+    above = Factors.of(mesh, stiffness - factor * (1 + BRACKET) * softening)
+    if not below.negative_pivots and above.negative_pivots:
+        return inverse_factors, vectors
+    if tolerance:
+        return _lowest(mesh, REPEATS, tolerance=0.0)
+    raise AnalysisError("The eigensolver did not find the lowest buckling mode.")
+
+
+def _largest_eigenpairs(
+    mesh: Mesh, matrix: sparse.csc_array, metric: sparse.csc_array, count: int, tolerance: float
+) -> tuple[Array, Array]:
     size = matrix.shape[0]
     if size <= 300 or not matrix.count_nonzero():
         return linalg.eigh(matrix.toarray(), metric.toarray())
     inverse = LinearOperator(matrix.shape, matvec=Factors.of(mesh, metric).solve, dtype=float)
     start = np.random.default_rng(0).normal(size=size)
-    return eigsh(matrix, k=10, M=metric, Minv=inverse, which="LA", v0=start, ncv=60)
+    return eigsh(matrix, k=count, M=metric, Minv=inverse, which="LA", v0=start, ncv=20 + 4 * count, tol=tolerance)

@@ -9,7 +9,7 @@ from models.arrays import Mask
 from models.errors import InputError
 from models.solvers.mechanics.bars import Bars, is_pin_ended
 from models.solvers.mechanics.buckled_bars import PastBuckling
-from models.solvers.mechanics.buckling import lowest_buckling_mode, unstable_modes
+from models.solvers.mechanics.buckling import lowest_buckling_factor, unstable_modes
 from models.solvers.mechanics.imperfection import with_bow, with_imperfection
 from models.solvers.mechanics.linear import free_loads
 from models.solvers.mechanics.mesh import Mesh, leaning, subdivide
@@ -114,7 +114,7 @@ def shaking_warnings(mesh: Mesh, time_step: float, first_period: float) -> tuple
 @functools.lru_cache(maxsize=1)
 def _buckling_margin(structure: Structure) -> str:
     try:
-        factor, _ = lowest_buckling_mode(subdivide(structure, bars="divided"))
+        factor = lowest_buckling_factor(subdivide(structure, bars="divided"))
     except ValueError:  # the loads buckle nothing
         return ""
     return f" The perfect structure buckles at {factor:.3g} times that load."

@@ -3,12 +3,23 @@
 import numpy as np
 
 from models.solvers.ensemble import assembly, layout
+from models.solvers.ensemble.compiling import kernel
 from models.solvers.ensemble.ensemble import Ensemble, Lane, Task
-from models.solvers.ensemble.lanes import lane_array
+from models.solvers.ensemble.lanes import at, lane_array
+from models.solvers.ensemble.pattern import NOWHERE
 from models.solvers.ensemble.sample import sample_of
+from models.solvers.ensemble.stiffness import empty_matrices
 from models.solvers.mechanics.mesh import subdivide
 from models.structure import FIXED, Member, Node, Structure
 from tests.examples import STEEL, TUBE
+
+
+@kernel
+def assemble_only(elements, links, nodes, orders, schedule, matrices, pool, halves):
+    for coupling in range(len(schedule.coupled)):
+        assembly.add_coupling(elements, links, nodes, at(orders, 0), schedule, coupling, matrices, pool)
+    for half in range(halves):
+        assembly.add_to_diagonal(links, nodes, at(orders, 0), half, at(pool, half * halves + half))
 
 
 def one_element(end=(2.0, 1.0, 0.5), section=TUBE, material=STEEL, kind="beam"):
@@ -17,10 +28,11 @@ def one_element(end=(2.0, 1.0, 0.5), section=TUBE, material=STEEL, kind="beam"):
 
 
 class Rig:
-    def __init__(self, structure, lane=3):
+    def __init__(self, structure, lane=3, precision=np.float64):
         self.mesh = subdivide(structure)
         sample = sample_of(self.mesh)
         self.ensemble = Ensemble(sample)
+        self.ensemble.factors = self.ensemble.factors.astype(precision)
         self.lane = Lane(self.ensemble, lane, sample)
 
     def _perform(self, task, increment):
@@ -41,17 +53,20 @@ class Rig:
         self._perform(Task.FACTORISE, increment)
 
     def tangent(self, increment=0.0):
-        """Dense, over all the freedoms."""
+        """Dense, over all the freedoms. It is taken from the pool, into which nothing is eliminated."""
         self.forces(increment)
-        ensemble, pattern = self.ensemble, self.ensemble.pattern
-        blocks, nodes = lane_array(len(pattern.rows), 36), len(self.mesh.positions)
-        arguments = ensemble.elements, ensemble.nodes, ensemble.orders, pattern.places, pattern.diagonals
-        assembly.assemble_tangent(*arguments, blocks, lane_array(3, 81))
-        columns = np.repeat(pattern.rows[pattern.starts[:-1]], np.diff(pattern.starts))
-        matrix = np.zeros((nodes, 6, nodes, 6))
-        for row, column, block in zip(pattern.rows, columns, self.lane.of(blocks).reshape(-1, 6, 6), strict=True):
-            matrix[column, :, row], matrix[row, :, column] = block.T, block
-        return matrix.reshape(6 * nodes, -1)
+        ensemble = self.ensemble
+        halves = 2 * len(self.mesh.positions)
+        coupled = (2 * self.mesh.couplings[:, :, None] + np.arange(2)).reshape(-1, 4)
+        places = coupled[:, :, None] * halves + coupled[:, None, :]
+        places[coupled[:, :, None] < coupled[:, None, :]] = NOWHERE
+        schedule = ensemble.pattern.schedule._replace(coupled=places.astype(np.int32))
+        pool = lane_array(halves * halves, 9)
+        arguments = ensemble.elements, ensemble.links, ensemble.nodes, ensemble.orders, schedule
+        assemble_only(*arguments, empty_matrices(), pool, halves)
+        tiles = self.lane.of(pool).reshape(halves, halves, 3, 3)
+        below = tiles * np.tri(halves, k=-1)[:, :, None, None]
+        return (tiles + below.transpose(1, 0, 3, 2)).transpose(0, 2, 1, 3).reshape(3 * halves, -1)
 
     def run(self, program):
         return next(self.ensemble.run([lambda _: program]))

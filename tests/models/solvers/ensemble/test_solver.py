@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from models.analysis import LimitLoad, Motion, Static, Status, TimeHistory
-from models.solvers.ensemble import ensemble
+from models.solvers.ensemble import allocation, ensemble, layout
 from models.solvers.ensemble.solver import EnsembleSolver, compile_kernels
 from models.solvers.opensees.solver import OpenSeesSolver
 from tests.conftest import ROOT
@@ -43,6 +43,38 @@ def test_a_result_does_not_depend_on_its_neighbours_by_one_bit(mixed, seed):
         assert all(np.array_equal(array, alone[index].arrays[name], True) for name, array in outcome.arrays.items())
 
 
+def test_old_factors_change_no_result_and_depend_on_no_neighbour(mixed, monkeypatch):
+    """A large structure keeps them for many steps. Here a small one is made to. The reference factorises in each."""
+    analyses, fresh = mixed[0][:4], mixed[1][:4]
+    analyses = [shaking(analyses[0].structure, 0.01, 0), *analyses]
+    perform, turns = ensemble.Ensemble.perform, []
+    monkeypatch.setattr(ensemble.Ensemble, "perform", lambda self, *task: (turns.append(task[0]), perform(self, *task)))
+    monkeypatch.setattr(ensemble, "_patience", lambda _: 8)
+    alone = SOLVER.solve_group(analyses[:1])
+    assert turns.count(ensemble.Task.FACTORISE) < turns.count(ensemble.Task.COMMIT)
+    alone += [SOLVER.solve_group([analysis])[0] for analysis in analyses[1:]]
+    assert [one.values for one in SOLVER.solve_group(analyses)] == [one.values for one in alone]
+    for ours, expected in zip(alone[1:3], fresh, strict=False):
+        assert ours.arrays["displacement"] == pytest.approx(expected.arrays["displacement"], abs=1e-6)
+
+
+@pytest.mark.parametrize("geometry", ["large", "small"])
+def test_passing_over_elastic_fibres_changes_no_bit(mixed, monkeypatch, geometry):
+    """The reference has no margin at its anchors, so it goes through the fibres of every element that has yielded."""
+    analysis = replace(mixed[0][2], structure=replace(mixed[0][2].structure, geometry=geometry))
+    (ours,) = SOLVER.solve_group([analysis])
+    orders_for = ensemble.Ensemble.orders_for
+
+    def without_margins(self, lanes):
+        self.elements.settled[:, layout.MARGIN] = -1.0
+        return orders_for(self, lanes)
+
+    monkeypatch.setattr(ensemble.Ensemble, "orders_for", without_margins)
+    (expected,) = SOLVER.solve_group([analysis])
+    assert ours.values == expected.values and ours.values["yielded_fraction"] > 0
+    assert np.array_equal(ours.arrays["displacement"], expected.arrays["displacement"])
+
+
 def test_collapse_and_materials_agree_with_opensees(mixed):
     analyses, alone = mixed
     assert alone[6].values["yielded_fraction"] > alone[2].values["yielded_fraction"]
@@ -52,13 +84,13 @@ def test_collapse_and_materials_agree_with_opensees(mixed):
 
 
 def test_a_collapse_frees_its_lane(mixed, monkeypatch):
-    """Counted in factorisations: eight samples take no more with a collapse among them."""
+    """Counted in factorisations: full lanes take no more with a collapse among them."""
     perform, turns = ensemble.Ensemble.perform, []
     monkeypatch.setattr(ensemble.Ensemble, "perform", lambda self, *task: (turns.append(task[0]), perform(self, *task)))
     long = replace(mixed[0][0], motion=replace(mixed[0][0].motion, dt=0.2))
     counts = []
     for last in (long, mixed[0][4]):
-        SOLVER.solve_group([long] * 7 + [last])
+        SOLVER.solve_group([long] * (ensemble.LANES - 1) + [last])
         counts.append(turns.count(ensemble.Task.FACTORISE))
         turns.clear()
     assert counts[1] == counts[0] > 0
@@ -83,7 +115,7 @@ def test_what_it_cannot_finish_goes_to_opensees(monkeypatch):
     monkeypatch.setattr("models.solvers.ensemble.stepping.FACTORISATIONS", 0)
     outcome = SOLVER.solve(shaking(cantilever(mass=100.0), 1, 0))
     assert outcome.status is Status.OK and "no convergence" in outcome.handed_over
-    monkeypatch.setattr(ensemble, "LARGEST_FACTORS", 1000)
+    monkeypatch.setattr(allocation, "LARGEST_FACTORS", 100)
     assert "would take over" in SOLVER.solve(Static(cantilever())).handed_over
 
 
