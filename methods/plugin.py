@@ -47,6 +47,8 @@ class Study:
         unused: `unused(keys, reason)` names keys that have no effect on this run, such as `method.fills` or the
             whole of `model`, and says why.
         stated: The keys that the user set, even if to their default values.
+        warm_up: Starts the workers ahead of the first batch. It is for a method that has seconds of its own work to
+            do first.
     """
 
     model: Any
@@ -57,6 +59,7 @@ class Study:
     tally: Callable[[str, int, int, str], None] = lambda kind, done, failed, reason: None
     unused: Callable[[Collection[str], str], None] = lambda keys, reason: None
     stated: Collection[str] = ()
+    warm_up: Callable[[], None] = lambda: None
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from methods.reporting.schemas import frame_of, number, table, text
 from models.analysis import Modal, Status
 from models.errors import AnalysisError
 from models.structure import Structure, StructureModel
+from models.uncertainty.motion.generator import GroundMotion
 from models.uncertainty.motion.motions import MotionSet
 from models.uncertainty.motion.records import Records
 from models.uncertainty.motion.scaling import scaled_to
@@ -20,6 +21,8 @@ TERMS = {"scaling.factor": Term("on all the components of this set of records, t
 def motions_of(study: Study) -> MotionSet:
     """Generate or read the ground motions of a `study` whose uncertainty is a `MotionSource`."""
     source = study.uncertainty
+    if isinstance(source, GroundMotion) and isinstance(study.model, StructureModel):
+        study.warm_up()
     if not (needs_the_structure(study) and isinstance(study.model, StructureModel)):
         return source.motions(study.seed)
     structure = Variation(study.model, source).at_the_means

@@ -359,6 +359,15 @@ class Audit(Protocol):
 
 
 @runtime_checkable
+class HasChecks(Protocol):
+    """An `Audit` whose parts do not depend on each other, so that the workers can take them side by side."""
+
+    def checks(self) -> Sequence[Callable[[Analyse], Findings]]:
+        """The parts, each of which may be called in a thread of its own. Their `joined` findings are the audit's."""
+        ...
+
+
+@runtime_checkable
 class AuditedSolver(Solver, Protocol):
     """A solver whose results are checked at the end of a run."""
 

@@ -1,6 +1,7 @@
 """The cache's file: one SQLite table, which several processes can share. A fault in it costs time, never a result."""
 
 import sqlite3
+import threading
 import time
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
@@ -30,12 +31,13 @@ DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 class Store:
-    """Opened at first use. Past `limit` bytes, the entries that were used longest ago go."""
+    """Opened at first use. Past `limit` bytes, the entries that were used longest ago go. Threads may share it."""
 
     def __init__(self, folder: Path, limit: float) -> None:
         self.path = working_folder() / folder / FILE
         self._limit = limit
         self._connection: sqlite3.Connection | None = None
+        self._lock = threading.RLock()
         self._readable = True
         self._writable = True
         self._unweighed = 0  # bytes written since the size was last looked at
@@ -111,7 +113,7 @@ class Store:
     def _connect(self) -> None:
         self.path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(f"{self.path}.lock", timeout=60):
-            database = sqlite3.connect(self.path, timeout=60, isolation_level=None)
+            database = sqlite3.connect(self.path, timeout=60, isolation_level=None, check_same_thread=False)
             self._connection = database
             version = _pragma(database, "user_version")
             if not version:
@@ -144,6 +146,7 @@ class Store:
     @contextmanager
     def _guarded(self) -> Iterator[None]:
         """Turns a fault into a warning. After a first fault the cache is only read, and after a second not used."""
+        self._lock.acquire()
         try:
             yield
         except NotSerialisable as error:
@@ -160,6 +163,8 @@ class Store:
                 f"The cache {self.path} cannot be written ({reason}). The study goes on, but could not be resumed "
                 "from here. Make room, or set cache_dir."
             )
+        finally:
+            self._lock.release()
 
     def _set_aside(self) -> bool:
         if self._connection:

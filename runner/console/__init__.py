@@ -1,6 +1,7 @@
 """What the user sees. Results go to standard output and all else to standard error; no text is markup."""
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,7 +10,15 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-results = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+class _Results(Console):
+    def on_broken_pipe(self) -> None:
+        """A reader such as `head` may leave once it has the answer. The run goes on, and keeps its exit code."""
+        self.quiet = True
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+
+
+results = _Results(markup=False, highlight=False, emoji=False, soft_wrap=True)
 messages = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
 
 

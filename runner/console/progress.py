@@ -1,5 +1,6 @@
 """A progress bar with the time left; without a terminal, plain lines."""
 
+import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -14,6 +15,8 @@ from runner.console import messages
 LINE_INTERVAL = 15.0  # s
 FIRST_FEW = 6  # analyses
 
+_the_bar = threading.Lock()  # of batches that run at the same time, one has it, and the others print lines
+
 
 @contextmanager
 def progress(kind: str, total: int) -> Iterator[Callable[..., None]]:
@@ -23,9 +26,12 @@ def progress(kind: str, total: int) -> Iterator[Callable[..., None]]:
     started = time.monotonic()
     last_line = started - LINE_INTERVAL / 2
     columns = (TextColumn(f"{kind} analyses"), BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
-    with Progress(*columns, console=messages, transient=True, disable=not messages.is_terminal) as bar:
+    with (
+        _claim_to_the_bar() as has_bar,
+        Progress(*columns, console=messages, transient=True, disable=not has_bar) as bar,
+    ):
         task = bar.add_task(f"0/{total}", total=total)
-        prints_lines = total > 1 and not messages.is_terminal
+        prints_lines = total > 1 and not has_bar
 
         def advance(status: Status, cached: bool = False, more: bool = False) -> None:
             nonlocal last_line, computed
@@ -44,6 +50,16 @@ def progress(kind: str, total: int) -> Iterator[Callable[..., None]]:
         if total > 1:
             messages.print(f"Running {total} {kind} analyses.")
         yield advance
+
+
+@contextmanager
+def _claim_to_the_bar() -> Iterator[bool]:
+    granted = messages.is_terminal and _the_bar.acquire(blocking=False)
+    try:
+        yield granted
+    finally:
+        if granted:
+            _the_bar.release()
 
 
 def _state(counts: Counter[Status], total: int, pace: float) -> str:

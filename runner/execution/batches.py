@@ -1,12 +1,14 @@
 """Serving a method's batches: progress, the solver's log, the audit, and the count of failures."""
 
+import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from models.analysis import Audit, AuditedSolver, Findings, HasOwnSolver, Outcome, Solver, Status, kind_of
+from models.analysis import Audit, AuditedSolver, Findings, HasChecks, HasOwnSolver, Outcome, Solver, Status, kind_of
 from models.errors import AnalysisError, warn
 from runner import console
 from runner.console.progress import Estimate, progress
@@ -41,6 +43,7 @@ class Batches:
         self._first_handing_over: dict[str, str] = {}
 
         self.counts: Counter[str] = Counter(computed=0, cached=0)
+        self._counting = threading.Lock()
 
     def plan(self, least: int, most: int) -> None:
         self._estimate = Estimate(least, most)
@@ -75,12 +78,16 @@ class Batches:
             self._failed[kind] += failed
             self._first_failure.setdefault(kind, reason)
 
-    def audit(self) -> Findings:
-        """The audit's own failures are no failures of the study."""
+    def checks(self) -> list[Callable[[], Findings]]:
+        """The parts of the audit, which may run at the same time. Their own failures are no failures of the study."""
         self._estimate = None
         if not self._audit:
-            return Findings()
-        return self._audit.findings(lambda solver, analyses: self._run("audit", solver, analyses, lambda _: None))
+            return []
+        checks = self._audit.checks() if isinstance(self._audit, HasChecks) else [self._audit.findings]
+        return [partial(check, self._analyse_for_audit) for check in checks]
+
+    def _analyse_for_audit(self, solver: Solver, analyses: Sequence[Any]) -> list[Outcome]:
+        return self._run("audit", solver, analyses, lambda _: None)
 
     def failures(self, above_share: float = 0.0) -> list[str]:
         """A sentence for each kind of analysis of which more than this share failed."""
@@ -114,10 +121,10 @@ class Batches:
                 outcomes[finished.index] = finished.outcome
                 if finished.cached:
                     cached += 1
-                    self.counts["cached"] += 1
                 else:
                     computed += 1
-                    self.counts["computed"] += 1
+                with self._counting:
+                    self.counts["cached" if finished.cached else "computed"] += 1
                 log.write(_log_entry(kind, finished))
                 record(finished)
                 advance(finished.outcome.status, finished.cached, finished.more)

@@ -1,19 +1,19 @@
 """Running an experiment's method: its analyses go to the cache and the workers, and the solver's audit follows."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 
 from methods.plugin import Result, Study
-from runner.cache.caching import Caching
 from runner.cache.store import Store
 from runner.config.build import Experiment
 from runner.config.unused import SolverUse, UnusedKeys
 from runner.execution.audit import with_audit
 from runner.execution.batches import Batches
-from runner.execution.groups import Grouping
 from runner.execution.recorder import Recorder
-from runner.executors import RunBatch
+from runner.execution.workers import Workers, started
+from runner.output.run_folder import SOLVER_LOG, RunFolder
 
 GIGABYTE = 1e9  # bytes
 
@@ -33,29 +33,28 @@ class Computation:
         """Whether it has put any analysis in the cache."""
         return self._store.stored > 0
 
-    def run(self, solver_log: Path, recorder: Recorder) -> tuple[Result, Batches]:
-        """The method's result with the audit's findings, and the batches, which know what failed."""
+    def run(self, folder: RunFolder, recorder: Recorder) -> tuple[Result, Batches]:
+        """The method's result with the audit's findings, and the batches, which know what failed.
+
+        While the workers are busy, the run is opened in MLflow, and during the audit its figures are drawn.
+        """
         experiment = self._experiment
         give_up = experiment.settings.max_failed_share < 1
-        with self._workers() as run_batch:
-            batches = Batches(run_batch, experiment.solver, solver_log, recorder.begin, give_up)
+        with self._workers(recorder.open_in_mlflow) as workers:
+            batches = Batches(workers.run_batch, experiment.solver, folder.path / SOLVER_LOG, recorder.begin, give_up)
             recorder.provenance["analyses"] = batches.counts
             solver_use = SolverUse(experiment.solver, batches.analyse)
-            result = experiment.method.run(self._study(batches, solver_use))
-            result = with_audit(result, batches.audit())
+            result = experiment.method.run(self._study(batches, solver_use, workers))
+            recorder.begin()  # if no batch has done so
+            findings = workers.audit(batches.checks(), spare_work=partial(folder.draw_figures, result))
         solver_use.tell(self._unused)
-        return result, batches
+        return with_audit(result, findings), batches
 
-    @contextmanager
-    def _workers(self) -> Iterator[RunBatch]:
-        with ExitStack() as stack:
-            stack.callback(self._store.close)
-            run_batch: RunBatch = Grouping(stack.enter_context(self._experiment.executor.start()))
-            if self._experiment.settings.cache:
-                run_batch = Caching(run_batch, self._store)
-            yield run_batch
+    def _workers(self, once_busy: Callable[[], None]) -> AbstractContextManager[Workers]:
+        store = self._store if self._experiment.settings.cache else None
+        return started(self._experiment.executor, store, once_busy)
 
-    def _study(self, batches: Batches, solver_use: SolverUse) -> Study:
+    def _study(self, batches: Batches, solver_use: SolverUse, workers: Workers) -> Study:
         return Study(
             model=self._experiment.model,
             uncertainty=self._experiment.uncertainty,
@@ -65,4 +64,5 @@ class Computation:
             tally=batches.tally,
             unused=self._unused.add,
             stated=self._stated,
+            warm_up=partial(workers.warm_up, self._experiment.solver),
         )

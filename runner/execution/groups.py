@@ -1,6 +1,7 @@
 """Running a batch on a solver that takes many analyses at once, and handing over what it cannot finish."""
 
-from collections.abc import Iterator, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,18 +14,23 @@ from runner.executors.worker import GroupOutcome, InGroups
 
 @dataclass(frozen=True)
 class Grouping:
-    """A `RunBatch` over another, to which each group is one analysis. Other solvers pass straight through."""
+    """A `RunBatch` over another, to which each group is one analysis. Other solvers pass straight through.
+
+    `meanwhile` is called with each batch once it has been handed on, before its outcomes are awaited.
+    """
 
     run_batch: RunBatch
+    meanwhile: Callable[[Sequence[Any]], None] = lambda analyses: None
     _prepared: list[Solver] = field(default_factory=list, init=False, compare=False)
+    _preparing: threading.Lock = field(default_factory=threading.Lock, init=False, compare=False)
 
     def __call__(self, solver: Solver, analyses: Sequence[Any]) -> Iterator[Finished]:
         if not isinstance(solver, GroupSolver):
-            yield from self.run_batch(solver, analyses)
+            under_way = self.run_batch(solver, analyses)
+            self.meanwhile(analyses)
+            yield from under_way
             return
-        if solver not in self._prepared:
-            solver.prepare(console.messages.print)
-            self._prepared.append(solver)
+        self.prepare(solver)
         failed: list[Finished] = []
         workers = self.run_batch.workers if isinstance(self.run_batch, HasWorkers) else 1
         for group in self._in_groups(solver, analyses, solver.groups(analyses, workers)):
@@ -35,6 +41,13 @@ class Grouping:
                 yield replace(sound[-1], more=False)
         if failed:
             yield from self._handed_over(solver.reference, analyses, failed)
+
+    def prepare(self, solver: GroupSolver) -> None:
+        """Once for each solver."""
+        with self._preparing:
+            if solver not in self._prepared:
+                solver.prepare(console.messages.print)
+                self._prepared.append(solver)
 
     def _handed_over(self, reference: Solver, analyses: Sequence[Any], failed: list[Finished]) -> Iterator[Finished]:
         """A second try of each failed analysis, by the reference solver."""
@@ -49,7 +62,9 @@ class Grouping:
         """A group that crashes or runs out of time is run again one by one, so that the cause costs itself alone."""
         grouped = [Parcel(analyses[index] for index in group) for group in groups]
         alone: list[list[int]] = []
-        for finished in self.run_batch(InGroups(solver), grouped):
+        under_way = self.run_batch(InGroups(solver), grouped)
+        self.meanwhile(analyses)
+        for finished in under_way:
             group = groups[finished.index]
             if isinstance(finished.outcome, GroupOutcome):
                 yield list(_one_by_one(group, finished.outcome.outcomes, finished.log))

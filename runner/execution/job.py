@@ -34,7 +34,7 @@ from runner.output.provenance import provenance_of, run_name
 from runner.output.report.cells import metric_term
 from runner.output.report.heading import title_of
 from runner.output.report.page import Page, command, write_report
-from runner.output.run_folder import SOLVER_LOG, RunFolder, finite_metrics
+from runner.output.run_folder import RunFolder, finite_metrics
 from runner.output.tracking import Tracker
 
 
@@ -100,30 +100,32 @@ class Job:
         self._computation = Computation(experiment, stated.keys, self._unused)
 
     def run(self) -> ExitCode:
-        """Compute the result, judge it against `require`, write it, show it, and record it in MLflow."""
+        """Compute the result, judge it against `require`, show it, write it, and record it in MLflow."""
         try:
             result = self._compute()
             self._summarise(result)
             unknown_metric = self._judge(result)
-            self._write(result)
+            try:
+                self._show(result)
+            finally:  # a console that cannot be written to must not cost the result
+                self._write(result)
         except BaseException as error:
             self._record_fault(error)
             raise
-        self._show(result)
+        console.results.print(f"Results are in {self._folder.path}")
         self._record(result)
         if unknown_metric:
             raise unknown_metric
         return ExitCode(self._ending.code)
 
     def _compute(self) -> Result:
-        """With too many failed analyses, the tables and figures are still written, but no result."""
-        result, batches = self._computation.run(self._folder.path / SOLVER_LOG, self._recorder)
-        self._recorder.begin()  # if no batch has done so
+        """The result, once its tables have passed their schemas and are on disk."""
+        result, batches = self._computation.run(self._folder, self._recorder)
         model = self._shown_model()
         if result.structure is None and isinstance(model, StructureModel):
             result = replace(result, structure=model.structure())
-        self._folder.write_tables_and_figures(result, model)
-        self._require_few_failures(batches)
+        self._folder.write_tables(result, model)
+        self._require_few_failures(batches, result)
         for message in (*batches.handings_over(), *batches.failures(), *result.warnings):
             self._notices.add(message)
         return result
@@ -134,9 +136,11 @@ class Job:
             return uncertainty.completed(self._experiment.model)
         return self._experiment.model
 
-    def _require_few_failures(self, batches: Batches) -> None:
+    def _require_few_failures(self, batches: Batches, result: Result) -> None:
+        """With too many failed analyses, the tables and figures are still written, but no result."""
         allowed = self._experiment.settings.max_failed_share
         if too_many := batches.failures(allowed):
+            self._folder.draw_figures(result)
             raise AnalysisError(f"{' '.join(too_many)} That is over max_failed_share={allowed:g}.")
 
     def _summarise(self, result: Result) -> None:
@@ -169,6 +173,9 @@ class Job:
         return None
 
     def _write(self, result: Result) -> None:
+        """`result.json` comes last, so a folder that has it is whole."""
+        self._folder.draw_figures(result)
+        self._recorder.open_in_mlflow()  # before the report, which tells of a fault in it
         model = self._shown_model()
         page = Page(
             self._ending,
@@ -203,7 +210,6 @@ class Job:
             console.results.print(result.answer)
         for check in ending.checks:
             console.results.print(check.verdict)
-        console.results.print(f"Results are in {self._folder.path}")
 
     def _record(self, result: Result) -> None:
         """A fault of MLflow's is one more warning in the result."""

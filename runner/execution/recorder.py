@@ -24,15 +24,24 @@ class Recorder:
         self._notices = notices
         self._occasion = occasion
         self._begun = False
+        self._opened = False
 
     def begin(self) -> None:
-        """The input has been accepted. A refusal before this leaves no trace and does not wait for MLflow."""
+        """The input has been accepted. A refusal before this leaves no trace."""
         if self._begun:
             return
         self._begun = True
         self._folder.clear_earlier_run()
         self._occasion.on_begin(self.provenance)
         self._notices.show()
+        self.write_provenance()
+
+    def open_in_mlflow(self) -> None:
+        """It takes seconds, so it is done while the workers are busy, or else once the answer has been shown."""
+        if self._opened:
+            return
+        self.begin()
+        self._opened = True
         self._tracker.start(self.provenance, self._occasion.parent_run_id)
         self.write_provenance()
 
@@ -50,8 +59,8 @@ class Recorder:
         """Close the record of a run that has none. One that was refused or interrupted before it began gets none."""
         if not self._begun and isinstance(error, InputError | KeyboardInterrupt):
             return
-        self.begin()
         with suppress(OSError):
+            self.open_in_mlflow()
             self.write_provenance()
         status = "KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED"
         self._close(status, {}, {"error": str(error)})

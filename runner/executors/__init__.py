@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
-from models.analysis import Outcome, Solver
+from models.analysis import GroupSolver, Outcome, Solver
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,19 @@ class HasWorkers(Protocol):
 
     @property
     def workers(self) -> int: ...
+
+
+@runtime_checkable
+class WorksAhead(Protocol):
+    """A `RunBatch` that leaves the runner free for other work.
+
+    It starts on a batch when it is called, before the first outcome is asked for. Several threads may each give it a
+    batch at the same time.
+    """
+
+    def warm_up(self, solver: GroupSolver) -> None:
+        """Start some workers and have them load the solver, without waiting for them."""
+        ...
 
 
 @runtime_checkable

@@ -9,11 +9,14 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from models.analysis import Outcome, Solver
+from models.analysis import GroupSolver, Outcome, Solver
 from models.options import options
 from runner.executors import Finished, RunBatch
 from runner.executors.slot import LOG_TAIL as LOG_TAIL
 from runner.executors.slot import Limits, Slots
+from runner.executors.worker import WarmingUp
+
+MOST_WARMED = 4  # workers that start before their work is known; a small study would not use more
 
 runs_at_once: ContextVar[int] = ContextVar("runs_at_once", default=1)
 """How many runs of a sweep share this machine."""
@@ -59,12 +62,22 @@ class _Batches:
     def __call__(self, solver: Solver, analyses: Sequence[Any]) -> Iterator[Finished]:
         waiting = iter(range(len(analyses)))
         running: dict[Future[tuple[Outcome, str]], int] = {}
-        while True:
+
+        def fill_the_queue() -> None:
             for index in islice(waiting, 4 * self.workers - len(running)):
                 future = self.threads.submit(self.slots.solve, solver, analyses[index])
                 running[future] = index
-            if not running:
-                return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                outcome, log = future.result()
-                yield Finished(running.pop(future), outcome, log)
+
+        def as_they_finish() -> Iterator[Finished]:
+            while running:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    outcome, log = future.result()
+                    yield Finished(running.pop(future), outcome, log)
+                fill_the_queue()
+
+        fill_the_queue()
+        return as_they_finish()
+
+    def warm_up(self, solver: GroupSolver) -> None:
+        for _ in range(min(self.workers, MOST_WARMED)):
+            self.threads.submit(self.slots.solve, WarmingUp(), solver)

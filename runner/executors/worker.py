@@ -37,6 +37,14 @@ class InGroups:
         return GroupOutcome(Status.OK, outcomes=self.solver.solve_group(analysis))
 
 
+class WarmingUp:
+    """A solver whose one analysis is another solver, which it loads."""
+
+    def solve(self, analysis: GroupSolver) -> Outcome:
+        analysis.prepare(print)
+        return Outcome(Status.OK)
+
+
 class Unpacking:
     """A solver whose one analysis is another solver and its analysis, pickled."""
 

@@ -5,7 +5,7 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -53,15 +53,23 @@ class RunFolder:
             (self.path / name).unlink(missing_ok=True)
 
     def write_tables_and_figures(self, result: Result, model: object = None) -> None:
-        for name in (*result.metrics, *result.tables, *result.figures):
-            if not NAME.fullmatch(name):
-                raise AnalysisError(f"The method returned the name {name!r}; use letters, digits and underscores.")
+        self.write_tables(result, model)
+        self.draw_figures(result)
+
+    def write_tables(self, result: Result, model: object = None) -> None:
+        _check_names(result)
         for name, table in result.tables.items():
             write_csv(_validated(name, table), self.new_file(f"tables/{name}.csv"))
         if result.structure:
             self._export(result.structure, model)
+
+    def draw_figures(self, result: Result, until: Callable[[], bool] = lambda: False) -> None:
+        """Those that have not been drawn yet. `until` is asked before each, and leaves the rest for later."""
+        _check_names(result)
         for name, drawing in result.figures.items():
-            self.draw(f"figures/{name}.png", drawing)
+            file = f"figures/{name}.png"
+            if file not in self.written and not until():
+                self.draw(file, drawing)
 
     def write_account(self, model: Any) -> list[AccountTable]:
         """The tables that a model gives of itself, if any. A fault here costs only those."""
@@ -103,7 +111,7 @@ class RunFolder:
             warn(f"The figure {Path(name).stem} could not be drawn ({type(error).__name__}: {error}).")
 
     def write_provenance(self, provenance: Mapping[str, Any]) -> None:
-        self.write_json(PROVENANCE, {"format_version": FORMAT_VERSION, **provenance, "files": self.written})
+        self.write_json(PROVENANCE, {"format_version": FORMAT_VERSION, **provenance, "files": sorted(self.written)})
 
     def write_result(
         self, method: str, metrics: Mapping[str, float], labels: Mapping[str, str], warnings: Sequence[str]
@@ -184,6 +192,12 @@ def _never_a_formula(cell: Any) -> Any:
     if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell):
         return "'" + cell
     return cell
+
+
+def _check_names(result: Result) -> None:
+    for name in (*result.metrics, *result.tables, *result.figures):
+        if not NAME.fullmatch(name):
+            raise AnalysisError(f"The method returned the name {name!r}; use letters, digits and underscores.")
 
 
 def _validated(name: str, table: Table) -> "pd.DataFrame":
