@@ -63,8 +63,6 @@ def _ready(store: Path, working_folder: Path) -> None:
     So one run makes them in another file, which then takes the store's name. A file that is not a database is
     refused here, because MLflow would try it again for minutes.
     """
-    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
-
     artifacts = artifact_location(working_folder) or ARTIFACTS
     store.parent.mkdir(parents=True, exist_ok=True)
     if not store.exists():
@@ -73,9 +71,29 @@ def _ready(store: Path, working_folder: Path) -> None:
                 with tempfile.TemporaryDirectory(
                     prefix=f"{store.name}.", dir=store.parent, ignore_cleanup_errors=True
                 ) as folder:
-                    SqlAlchemyStore(_sqlite_uri(Path(folder, "new.db")), artifacts)
-                    Path(folder, "copy.db").write_bytes(Path(folder, "new.db").read_bytes())  # the first is still open
-                    Path(folder, "copy.db").replace(store)
+                    _new_store(Path(folder), artifacts).replace(store)
     with store.open("r+b") as stream:
         if stream.read(15) not in (b"SQLite format 3", b""):
             raise OSError(f"{store} is not a SQLite database")
+
+
+def _new_store(folder: Path, artifacts: str) -> Path:
+    """An empty store in this folder. It goes to the disk once, and not after each of MLflow's hundreds of steps."""
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+    from sqlalchemy import Engine, event
+
+    def in_memory(connection: Any, _: Any) -> None:
+        connection.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY;")
+
+    draft = folder / "draft.db"
+    event.listen(Engine, "connect", in_memory)
+    try:
+        SqlAlchemyStore(_sqlite_uri(draft), artifacts)
+    finally:
+        event.remove(Engine, "connect", in_memory)
+    copy = folder / "copy.db"  # the draft is still open
+    with copy.open("wb") as stream:
+        stream.write(draft.read_bytes())
+        stream.flush()
+        os.fsync(stream.fileno())
+    return copy

@@ -10,6 +10,7 @@ from models.uncertainty.motion.response_spectrum import pseudo_acceleration
 
 FITTED_RANGE = (0.04, 6.0)  # s
 FITTED_PERIODS = 120
+BLOCK = 16  # frequencies at once: few enough to stay in the processor's cache
 
 
 class Harmonics:
@@ -20,10 +21,16 @@ class Harmonics:
         self.frequency_step = frequency_step
         self.omega = frequency_step * np.arange(frequencies)
         time = dt * np.arange(steps)
-        modulation = envelope(time, self.omega, site)
-        phase = np.outer(self.omega, time)
-        self._waves = np.vstack([modulation * np.cos(phase), modulation * np.sin(phase)])
-        self._squared_modulation = modulation**2
+        self._waves = np.empty((2 * frequencies, steps))
+        self._squared_modulation = np.empty((frequencies, steps))
+        cosines, sines = np.split(self._waves, 2)
+        for start in range(0, frequencies, BLOCK):
+            block = slice(start, start + BLOCK)
+            modulation = envelope(time, self.omega[block], site)
+            phase = np.outer(self.omega[block], time)
+            cosines[block] = modulation * np.cos(phase)
+            sines[block] = modulation * np.sin(phase)
+            self._squared_modulation[block] = modulation**2
 
     def motions(self, density: Array, coefficients: Array) -> Array:
         """Ground accelerations by spectral representation (Xu and Yuan, eq. 1).
