@@ -6,11 +6,11 @@ import sys
 from pathlib import Path
 
 from runner.exit_codes import ExitCode
-from runner.garbage import collect_seldom
+from runner.garbage import hold_collections
 
 
 def main() -> None:
-    collect_seldom()
+    hold_collections()
     _search_working_folder_last()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a user's names may not fit the console's code page

@@ -27,6 +27,7 @@ from runner.execution.faults import exit_code_of, explained
 from runner.execution.occasion import Occasion as Occasion
 from runner.execution.recorder import Recorder
 from runner.exit_codes import ExitCode
+from runner.garbage import resume_collections
 from runner.output import gate
 from runner.output.ci_files import write_ci_files
 from runner.output.ending import Check, RunEnding
@@ -53,6 +54,7 @@ def run_config(config: DictConfig | dict[str, Any], sources: Sources, occasion: 
         try:
             values = resolved(config)
             experiment = build_experiment(values, sources.choices, sources.alternatives)
+            resume_collections()
             gate.refuse_unknown(experiment, AUDIT_TERMS)
             Job(experiment, values, sources, folder, notices, files, occasion, ending).run()
         except Exception as error:
