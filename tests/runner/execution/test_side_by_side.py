@@ -1,0 +1,160 @@
+"""What the runner does before its answer, after it, and while its workers are busy."""
+
+import json
+import math
+import os
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+
+import pytest
+
+from models.analysis import Findings, Outcome, Status
+from models.errors import AnalysisError
+from runner.cache.store import Store
+from runner.execution.batches import Batches
+from runner.execution.workers import started
+from runner.executors import Finished
+from runner.executors.local import LocalExecutor
+from tests.conftest import analyses_logged, wait_until
+from tests.plugin.outside import Nap, Napper
+
+
+@dataclass(frozen=True)
+class Meeting:
+    """Each analysis makes one file, and waits for another."""
+
+    def solve(self, analysis):
+        own, other = analysis
+        open(own, "w").close()
+        wait_until(lambda: os.path.exists(other), 60)
+        return Outcome(Status.OK)
+
+
+@dataclass(frozen=True)
+class Checked(Napper):
+    """A solver that is its own audit."""
+
+    parts: tuple = ()
+
+    def new_audit(self):
+        return self
+
+    def checks(self):
+        return self.parts
+
+
+@dataclass(frozen=True)
+class InThisThread:
+    """An executor of a user's own, which promises nothing about threads."""
+
+    @contextmanager
+    def start(self):
+        def run_batch(solver, analyses):
+            require_main_thread()
+            for index, analysis in enumerate(analyses):
+                yield Finished(index, solver.solve(analysis), "")
+
+        yield run_batch
+
+
+def require_main_thread():
+    assert threading.current_thread() is threading.main_thread()
+
+
+def check(name, solver, analyses, analyse):
+    outcomes = analyse(solver, analyses)
+    assert all(outcome.status is Status.OK for outcome in outcomes)
+    return Findings({name: sum(outcome.values.get("value", 0) for outcome in outcomes)}, summary=name)
+
+
+def audit(executor, folder, parts, spare_work=lambda until: None):
+    with started(executor, Store(folder, 1e9), once_busy=require_main_thread) as workers:
+        batches = Batches(workers.run_batch, Checked(parts=parts), folder / "solver.log", lambda: None)
+        return workers.audit(batches.checks(), spare_work), batches.counts
+
+
+def test_checks_and_spare_work_run_at_the_same_time_and_findings_keep_their_order(tmp_path):
+    first, second, spare = (str(tmp_path / name) for name in ("first", "second", "spare"))
+    parts = [
+        partial(check, "first", Meeting(), [(first, spare)]),
+        partial(check, "second", Meeting(), [(second, first)]),
+    ]
+
+    def spare_work(until):
+        wait_until(lambda: analyses_logged(tmp_path) == 1, 60)  # the second check has ended, and the first cannot
+        assert not until()
+        open(spare, "w").close()
+
+    findings, _ = audit(LocalExecutor(workers=2), tmp_path, parts, spare_work)
+    assert findings.summary == "first. second"
+
+
+@pytest.mark.parametrize("executor", [LocalExecutor(workers=1), LocalExecutor(workers=2), InThisThread()])
+def test_checks_share_the_cache_and_each_gets_its_own_outcomes(tmp_path, executor):
+    numbers = {f"check{part}": range(30 * part, 30 * part + 30) for part in range(4)}
+    parts = [partial(check, name, Napper(), [Nap(number, 0) for number in own]) for name, own in numbers.items()]
+    sums = {name: sum(map(math.sin, own)) for name, own in numbers.items()}
+    for counts in ({"computed": 120, "cached": 0}, {"computed": 0, "cached": 120}):
+        findings, found_counts = audit(executor, tmp_path, parts)
+        assert (findings.metrics, found_counts) == (sums, counts)
+
+
+@pytest.mark.parametrize("fault", [AnalysisError, KeyboardInterrupt])
+def test_a_fault_during_the_audit_stops_its_checks(tmp_path, fault):
+    def fail(*_):
+        raise fault
+
+    endless = partial(check, "endless", Napper(), [Nap(number, 3600) for number in range(20)])
+    threads = set(threading.enumerate())
+    with pytest.raises(fault):
+        if fault is AnalysisError:
+            audit(LocalExecutor(workers=1), tmp_path, [fail, endless])
+        else:
+            audit(LocalExecutor(workers=1), tmp_path, [endless, endless], spare_work=fail)
+    wait_until(lambda: set(threading.enumerate()) <= threads, 60)
+
+
+def test_the_workers_have_a_batch_before_the_runner_turns_to_mlflow(tmp_path):
+    begun, opened = str(tmp_path / "begun"), str(tmp_path / "opened")
+    with started(LocalExecutor(workers=1), None, once_busy=partial(Meeting().solve, (opened, begun))) as workers:
+        (finished,) = workers.run_batch(Meeting(), [(begun, opened)])
+    assert finished.outcome.status is Status.OK
+
+
+def test_no_answer_is_shown_from_a_table_that_breaks_its_schema(run, plugin):
+    done = run(*plugin, "method=echo", "method.fault=schema")
+    assert (done.code, done.out) == (1, "")
+
+
+def test_a_folder_without_its_report_is_not_called_a_result(run, plugin, undrawn, monkeypatch):
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("runner.execution.job.write_report", full_disk)
+    done = run(*plugin, "method=echo")
+    assert done.code == 1 and "Results are in" not in done.out
+    assert not (done.folder / "result.json").exists()
+
+
+@pytest.mark.guard
+def test_the_answer_comes_before_figures_and_mlflow_and_its_reader_may_then_leave(tmp_path):
+    command = [sys.executable, "-X", "importtime", "-m", "runner", "method=ahp", "hydra.run.dir=out"]
+    imports = tmp_path / "imports.log"
+    with imports.open("w") as log, subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=log) as run:
+        assert any(line.startswith(b"The building's index") for line in run.stdout)
+        so_far = imports.read_text()
+        run.stdout.close()
+    assert "pandera" in so_far and "mlflow" not in so_far and "matplotlib.figure" not in so_far
+    assert run.returncode == 0 and (tmp_path / "out/figures/index.png").exists()
+    assert json.loads((tmp_path / "out/run.json").read_text())["mlflow_run_id"]
+
+
+@pytest.mark.guard
+def test_a_run_is_open_in_mlflow_by_the_time_that_an_analysis_has_ended(start, plugin, tmp_path):
+    start(*plugin, "method=naps", "method.count=9999", "method.seconds=0.1", "hydra.run.dir=out", "executor.workers=1")
+    wait_until(lambda: analyses_logged(tmp_path / "out"))
+    assert json.loads((tmp_path / "out/run.json").read_text())["mlflow_run_id"]
