@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Protocol, Self, runtime_checkable
+from typing import Any, Literal, Protocol, Self, TypeVar, runtime_checkable
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from models.errors import InputError
 from models.sections.general import GeneralSection as GeneralSection
 from models.sections.section import Section
 from models.sections.tube import Tube as Tube
+
+T = TypeVar("T")
 
 GRAVITY = 9.80665  # m/s2
 
@@ -393,3 +395,10 @@ class HasOpenKeys(Protocol):
         Raises `InputError` for an unknown key, or a value out of its range.
         """
         ...
+
+
+def copy_with(original: T, **changes: Any) -> T:
+    """As `dataclasses.replace` without its checks, and several times as fast."""
+    copy = object.__new__(type(original))
+    object.__setattr__(copy, "__dict__", vars(original) | changes)
+    return copy

@@ -8,6 +8,7 @@ are kept from buckling do the same for buckling. What they hide is then a limit 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from models.analysis import Outcome
 from models.arrays import Mask
 from models.conditions import Condition
 from models.solvers.mechanics.bars import bar_inertias, can_buckle, is_divided
-from models.structure import GeneralSection, Structure
+from models.structure import GeneralSection, Structure, copy_with
 
 STRONGER = 1024.0  # the factor on the yield stress; a power of two, so that it changes no digit of a stress ratio
 NO_BAR_BUCKLES = Condition("bar_buckling_ratio", "<", 1.0)
@@ -66,7 +67,7 @@ class Idealisation:
         if self.only_straight:
             return _kept_straight(structure, self.only_straight)
         if self.straight_bars:
-            return replace(structure, straight_bars=True)
+            return copy_with(structure, straight_bars=True)
         return structure
 
     def restored(self, outcome: Outcome) -> Outcome:
@@ -155,12 +156,11 @@ def straight_bars(structure: Structure) -> Mask:
 
 def kept_elastic(structure: Structure, only: Sequence[int] | None = None) -> Structure:
     """The structure with a yield stress that is `STRONGER` times its own, in `only` these members or else in all."""
-    materials = {member.material for member in structure.members}
-    stronger = {material: replace(material, yield_stress=STRONGER * material.yield_stress) for material in materials}
+    stronger = cache(lambda material: replace(material, yield_stress=STRONGER * material.yield_stress))
     members = list(structure.members)
     for index in only or range(len(members)):
-        members[index] = replace(members[index], material=stronger[members[index].material])
-    return replace(structure, members=tuple(members))
+        members[index] = copy_with(members[index], material=stronger(members[index].material))
+    return copy_with(structure, members=tuple(members))
 
 
 def _kept_straight(structure: Structure, bars: Sequence[int]) -> Structure:
