@@ -48,7 +48,7 @@ class WorksAhead(Protocol):
     """
 
     def warm_up(self, solver: GroupSolver) -> None:
-        """Start some workers and have them load the solver, without waiting for them."""
+        """Start some workers and have them load the solver, without waiting for that."""
         ...
 
 

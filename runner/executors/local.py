@@ -1,6 +1,7 @@
 """`executor=local`: worker processes on this machine."""
 
 import os
+import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from runner.executors.slot import Limits, Slots
 from runner.executors.worker import WarmingUp
 
 MOST_WARMED = 4  # workers that start before their work is known; a small study would not use more
+LONGEST_START = 1.0  # s; it takes longer only if it fails, or if the workers are busy already
 
 runs_at_once: ContextVar[int] = ContextVar("runs_at_once", default=1)
 """How many runs of a sweep share this machine."""
@@ -79,5 +81,8 @@ class _Batches:
         return as_they_finish()
 
     def warm_up(self, solver: GroupSolver) -> None:
+        """It waits until each process exists. Where they start by a fork, OpenBLAS can hang if it is at work then."""
         for _ in range(min(self.workers, MOST_WARMED)):
-            self.threads.submit(self.slots.solve, WarmingUp(), solver)
+            exists = threading.Event()
+            self.threads.submit(self.slots.solve, WarmingUp(), solver, exists.set)
+            exists.wait(LONGEST_START)

@@ -5,6 +5,7 @@ import os
 import signal
 import tempfile
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
@@ -64,12 +65,17 @@ class Slot:
         self._first_size = 0  # bytes of its memory, after its first analysis
         self._log = Path()
 
-    def solve(self, solver: Solver, analysis: Any) -> tuple[Outcome, str]:
-        """The outcome, and what was printed. A crash is tried again, since the cause may lie outside the analysis."""
+    def solve(self, solver: Solver, analysis: Any, on_start: Callable[[], None] = lambda: None) -> tuple[Outcome, str]:
+        """The outcome, and what was printed. A crash is tried again, since the cause may lie outside the analysis.
+
+        `on_start` is called once the worker's process exists.
+        """
         log = ""
         for _ in range(1 + self._limits.retries):
             try:
-                outcome, process = self._submit(solver, analysis).result()
+                running = self._submit(solver, analysis)
+                on_start()
+                outcome, process = running.result()
             except TimeoutError:
                 message = f"stopped after executor.time_limit, {self._limits.time_limit:g} s"
                 return Outcome(Status.FAILED, message=message), log + self._dismiss()
@@ -167,14 +173,14 @@ class Slots:
         self._closed = False
         self._slots: dict[int, Slot] = {}
 
-    def solve(self, solver: Solver, analysis: Any) -> tuple[Outcome, str]:
+    def solve(self, solver: Solver, analysis: Any, on_start: Callable[[], None] = lambda: None) -> tuple[Outcome, str]:
         thread = threading.get_ident()
         with self._lock:
             if self._closed:
                 raise InterruptedError
             if thread not in self._slots:
                 self._slots[thread] = Slot(self._limits)
-        return self._slots[thread].solve(solver, analysis)
+        return self._slots[thread].solve(solver, analysis, on_start)
 
     def close(self) -> None:
         with self._lock:
