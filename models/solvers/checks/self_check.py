@@ -1,6 +1,7 @@
 """The checks that end a run with either solver."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from models.analysis import (
@@ -36,16 +37,20 @@ class SelfCheck:
             self._ledger.observe(analyses, outcomes)
 
     def findings(self, analyse: Analyse) -> Findings:
+        return joined([check(analyse) for check in self.checks()])
+
+    def checks(self) -> list[Callable[[Analyse], Findings]]:
+        """The runner runs them side by side, so none may depend on another or change what they share."""
         kinds = sorted(self._ledger.kept, key=lambda kind: kind is Modal)
         chosen = []
         for kind in kinds:
             chosen += self._governing(kind)
         first_order = [seen for seen in chosen if not isinstance(seen.analysis, LimitLoad)]
-        parts = [check_stability(first_order, self._solver, analyse)]
+        checks: list[Callable[[Analyse], Findings]] = [partial(check_stability, first_order, self._solver)]
         if self._samples != 0 and chosen:
-            parts.append(self._against_opensees(analyse))
-            parts.append(measure_discretisation(chosen, self._solver, analyse))
-        return joined(parts)
+            checks.append(self._against_opensees)
+            checks.append(partial(measure_discretisation, chosen, self._solver))
+        return checks
 
     def _governing(self, kind: type) -> list[Seen]:
         count = 1 if kind is Modal else self._extremes

@@ -1,1 +1,1 @@
-"""The ensemble solver: the mechanics of our OpenSees model, for eight samples at once on vector instructions."""
+"""The ensemble solver: the mechanics of our OpenSees model, for several samples at once on vector instructions."""

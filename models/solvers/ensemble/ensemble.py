@@ -1,4 +1,4 @@
-"""Eight samples of one mesh side by side, each at its own place in its own analysis.
+"""Several samples of one mesh side by side, each at its own place in its own analysis.
 
 A sample's analysis is a `Program`: a generator that yields the `Task` it needs next. The ensemble does one task at a
 time, for all the lanes that wait for it. The costly one, a new factorisation, is put off until every lane waits for it,

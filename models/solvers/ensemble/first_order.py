@@ -29,10 +29,10 @@ from models.solvers.ensemble.layout import (
 )
 from models.solvers.ensemble.rotations import axes_of, to_global, to_local
 
-# An element's relief, as basic forces.
-ASSUMED = 0  # that gave the trial
-CHANGE = 6  # from the one that was assumed before
-FOUND = 12  # of the fibres at the trial
+# A node's relief. Kept by element, its self-balanced part would go unchecked, and grow with every long move.
+FOUND = 0  # of the fibres at the trial
+ASSUMED = 6  # that gave the trial
+CHANGE = 12  # from the one that was assumed before
 RELIEF_SLOTS = 18
 
 
@@ -41,21 +41,27 @@ class State(NamedTuple):
     velocity: Array  # as committed
     trial: Array
     relief: Array
-    relieved: Mask  # [element]: whether any lane may have some
+    relieved: Mask  # [node]: whether any lane may have some
 
 
 @kernel
-def gather_loads(elements: Elements, nodes: Nodes, state: State, orders: Array, loads: Array) -> None:
+def gather_loads(nodes: Nodes, state: State, orders: Array, loads: Array) -> None:
     """Those of the next solution."""
     _fill_with_loads(nodes, state, at(orders, 0), loads)
-    _assume_relief(elements, state, at(orders, 0), loads)
+    _assume_relief(state, at(orders, 0), loads)
 
 
 @kernel
 def find_relief(elements: Elements, state: State, orders: Array, solved: Array, result: Array) -> None:
     """Make the solution the trial state, and find the fibres' relief there. `result` takes an `Iteration`."""
     norm = _take_solution(state, at(orders, 0), solved)
-    at(result, 0)[0] = vector(norm, _find_relief(elements, state, solved))
+    for index in range(len(elements.ends)):
+        relief = section.relief(elements, index, _deformation(elements, index, state.trial))
+        if in_any_lane(relief @ relief):
+            _add_to_nodes(elements, index, relief, state.relief)
+            state.relieved[elements.ends[index, 0]] = True
+            state.relieved[elements.ends[index, 1]] = True
+    at(result, 0)[0] = vector(norm, _compare_reliefs(state, solved))
 
 
 @kernel
@@ -99,16 +105,17 @@ def _fill_with_loads(nodes: Nodes, state: State, order: Row, loads: Array) -> No
 
 
 @inlined
-def _assume_relief(elements: Elements, state: State, order: Row, loads: Array) -> None:
+def _assume_relief(state: State, order: Row, loads: Array) -> None:
     """Take the assumed relief a share of the way to the one found, and add it to the loads."""
-    for index in range(len(elements.ends)):
-        if state.relieved[index]:
-            relief = at(state.relief, index)
+    for node in range(len(loads)):
+        if state.relieved[node]:
+            relief = at(state.relief, node)
             before = read(relief, ASSUMED, 6)
             found = read(relief, FOUND, 6)
             assumed = found + (order[SHARE] - 1.0) * (found - before)
-            relief[ASSUMED] = vector(assumed, assumed - before)
-            _add_to_nodes(elements, index, assumed, loads)
+            relief[FOUND] = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, assumed, assumed - before)
+            at(loads, node)[0] = read(at(loads, node), 0, 6) + assumed
+            state.relieved[node] = in_any_lane(assumed @ assumed + before @ before)
 
 
 @inlined
@@ -125,21 +132,15 @@ def _take_solution(state: State, order: Row, solved: Array) -> Numbers:
 
 
 @inlined
-def _find_relief(elements: Elements, state: State, move: Array) -> Numbers:
-    """Gives the work, the push and the mismatch of an `Iteration`."""
+def _compare_reliefs(state: State, moves: Array) -> Numbers:
+    """The work, the push and the mismatch of an `Iteration`."""
     total = vector(0.0, 0.0, 0.0)
-    for index in range(len(elements.ends)):
-        found = section.relief(elements, index, _deformation(elements, index, state.trial))
-        if not (state.relieved[index] or in_any_lane(found @ found)):
-            continue
-        relief = at(state.relief, index)
-        relief[FOUND] = found
-        change = read(relief, CHANGE, 6)
-        missing = found - read(relief, ASSUMED, 6)
-        state.relieved[index] = in_any_lane(found @ found + missing @ missing + change @ change)
-        if in_any_lane(missing @ missing + change @ change):
-            moved = _strained(elements, index, move)
-            total += vector(change @ moved, missing @ moved, missing @ missing)
+    for node in range(len(moves)):
+        if state.relieved[node]:
+            relief = at(state.relief, node)
+            move = read(at(moves, node), 0, 6)
+            missing = read(relief, FOUND, 6) - read(relief, ASSUMED, 6)
+            total += vector(read(relief, CHANGE, 6) @ move, missing @ move, missing @ missing)
     return total
 
 
@@ -167,13 +168,6 @@ def _lag(state: State, node: int, order: Row) -> Numbers:
 
 @inlined
 def _deformation(elements: Elements, index: int, displacements: Array) -> Numbers:
-    strained = _strained(elements, index, displacements)
-    return vector(strained[0] + at(elements.constants, index)[PRESTRETCH], strained[1:])
-
-
-@inlined
-def _strained(elements: Elements, index: int, displacements: Array) -> Numbers:
-    """The basic deformations that these displacements cause."""
     element = at(elements.constants, index)
     node_i = at(displacements, elements.ends[index, 0])
     node_j = at(displacements, elements.ends[index, 1])
@@ -181,7 +175,8 @@ def _strained(elements: Elements, index: int, displacements: Array) -> Numbers:
     shift = to_local(axes, read(node_j, 0, 3) - read(node_i, 0, 3))
     i, j = to_local(axes, read(node_i, 3, 3)), to_local(axes, read(node_j, 3, 3))
     slope = shift[1:] * (1.0 / element[LENGTH])
-    return vector(shift[0], vector(i[2], j[2]) - slope[0], vector(i[1], j[1]) + slope[1], j[0] - i[0])
+    elongation = shift[0] + element[PRESTRETCH]
+    return vector(elongation, vector(i[2], j[2]) - slope[0], vector(i[1], j[1]) + slope[1], j[0] - i[0])
 
 
 @inlined

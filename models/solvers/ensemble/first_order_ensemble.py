@@ -1,4 +1,4 @@
-"""Eight samples with small displacements. Each factorises once for its loads, and once for its shaking."""
+"""Samples with small displacements. Each factorises once for its loads, and once for its shaking."""
 
 from typing import NamedTuple
 
@@ -31,9 +31,14 @@ class FirstOrderEnsemble(Ensemble):
     def __init__(self, sample: Sample) -> None:
         super().__init__(sample)
         mesh = sample.mesh
-        of_nodes = (lane_array(len(mesh.positions), 6) for _ in range(3))
-        relief = lane_array(len(mesh.ends), first_order.RELIEF_SLOTS)
-        self.state = first_order.State(*of_nodes, relief, relieved=np.zeros(len(mesh.ends), dtype=bool))
+        count = len(mesh.positions)
+        self.state = first_order.State(
+            committed=lane_array(count, 6),
+            velocity=lane_array(count, 6),
+            trial=lane_array(count, 6),
+            relief=lane_array(count, first_order.RELIEF_SLOTS),
+            relieved=np.zeros(count, dtype=bool),
+        )
         self.readings = lane_array(1, len(Iteration._fields))
         self.elements_due = [True] * LANES  # whether a lane's next commit has strains or forces to keep
         self.nodes.trial[:, layout.TURN] = 1.0
@@ -54,7 +59,7 @@ class FirstOrderEnsemble(Ensemble):
     def _iterate(self, orders: Array, lanes: list[int]) -> None:
         if self._factors is None:
             self._factors = self._factors_for(lanes)
-        first_order.gather_loads(self.elements, self.nodes, self.state, orders, self._solved)
+        first_order.gather_loads(self.nodes, self.state, orders, self._solved)
         factorisation.solve(self.pattern.columns, self._factors, self._solved, False)
         first_order.find_relief(self.elements, self.state, orders, self._solved, self.readings)
 

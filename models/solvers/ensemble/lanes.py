@@ -1,4 +1,4 @@
-"""Arithmetic on eight samples at once, for compiled code. Each sample keeps to its own *lane*.
+"""Arithmetic on several samples at once, for compiled code. Each sample keeps to its own *lane*.
 
 `Numbers` is a scalar or a short vector with one value for each lane, held in vector registers. It has `+ - * /`
 item by item, `a @ b` for the dot product, `a[1]` and `a[1:]`, and comparisons that give 0 or 1. A scalar or a float

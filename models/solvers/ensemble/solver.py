@@ -24,7 +24,7 @@ WAVES = {TimeHistory: 5, LimitLoad: 16, Static: 32}
 
 @options
 class EnsembleSolver(Accuracy):
-    """Runs eight analyses side by side in compiled code, and has OpenSees check a few of them.
+    """Runs four or eight analyses side by side in compiled code, and has OpenSees check a few of them.
 
     Attributes:
         time_step: Of a time history that names none (s). None takes 1/25 of the first period, and at most 0.02 s.
@@ -47,7 +47,7 @@ class EnsembleSolver(Accuracy):
         return OpenSeesSolver(time_step=self.time_step, tolerance=self.tolerance, load_tolerance=self.load_tolerance)
 
     def solve(self, analysis: Any) -> Outcome:
-        """One analysis takes as long as eight: for many, use `solve_group`.
+        """One analysis takes as long as several: for many, use `solve_group`.
 
         Args:
             analysis: One of the structural analyses in `models.analysis`, in SI units.
@@ -126,6 +126,8 @@ def compile_kernels(say: Callable[[str], None]) -> None:
     with event.install_listener("numba:compile", Announcer()):
         EnsembleSolver().solve_group([LimitLoad(bar)])
         small = replace(bar, geometry="small")
-        EnsembleSolver().solve_group([Static(small)])
+        stiffer = replace(small, members=(replace(bar.members[0], material=Material(2.0)),))
+        EnsembleSolver().solve_group([Static(small)])  # whose lanes share their factors
+        EnsembleSolver().solve_group([Static(small), Static(stiffer)])
         empty = Ensemble(intact_sample(subdivide(bar)))
         factorisation.stiffness_along(empty.pattern.columns, empty.factors, empty.nodes.direction, empty.scalar)

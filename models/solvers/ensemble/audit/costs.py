@@ -6,10 +6,10 @@ from models.solvers.mechanics.preparation import mesh_for
 
 START_UP = 6.0  # of any run, with its report
 # How many analyses of a study, with its share of the run's other work, take as long as one in OpenSees.
-SPEED_UP = {TimeHistory: 250, LimitLoad: 150, Static: 100, Modal: 1}
+SPEED_UP = {TimeHistory: 400, LimitLoad: 250, Static: 100, Modal: 1}
 
 # For one element in one time step, by the structure's geometry.
-IN_A_LANE = {"large": 1.1e-6, "small": 0.15e-6}
+IN_A_LANE = {"large": 0.7e-6, "small": 0.11e-6}
 REPLAYED = {"large": 55e-6, "small": 25e-6}
 IN_OPENSEES = {"large": 280e-6, "small": 90e-6}
 STEP_OVERHEAD = 5  # elements that would cost as much as a step's own work in OpenSees
