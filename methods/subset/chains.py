@@ -25,9 +25,11 @@ class TracedLevels(Levels):
 
     Attributes:
         traced_covs: [level], the coefficient of variation of each probability.
+        points: [sample, variable], those of the last level that are under its threshold.
     """
 
     traced_covs: Array
+    points: Array
 
     @property
     def cumulative_covs(self) -> Array:
@@ -41,7 +43,7 @@ class _Level(NamedTuple):
     ancestors: Indices  # [sample], the sample of the first level that each descends from
 
 
-def simulate(margin: Callable[[Array], Array], size: int, samples: int, budget: int, seed: int) -> Levels:
+def simulate(margin: Callable[[Array], Array], size: int, samples: int, budget: int, seed: int) -> TracedLevels:
     """Go through levels until the threshold is zero. Each level after the first costs 0.9 `samples`.
 
     Args:
@@ -67,7 +69,7 @@ def simulate(margin: Callable[[Array], Array], size: int, samples: int, budget: 
         threshold = _threshold(level.margins)
         kept = level.margins < threshold
         rows.append((threshold, kept.mean(), _cov(level.chains, kept), _lineage_cov(level.ancestors, kept)))
-        levels = _levels(rows)
+        levels = _levels(rows, level.points[kept])
         if threshold == 0:
             return levels
         if samples + cost * len(rows) > budget:
@@ -75,10 +77,10 @@ def simulate(margin: Callable[[Array], Array], size: int, samples: int, budget: 
         level = walk.next_level(level, kept, threshold)
 
 
-def _levels(rows: list[tuple[float, float, float, float]]) -> Levels:
+def _levels(rows: list[tuple[float, float, float, float]], points: Array) -> TracedLevels:
     """A few lineages can understate the error, which is never less than that of independent levels."""
     thresholds, shares, covs, traced = np.transpose(rows)
-    return TracedLevels(thresholds, shares.cumprod(), covs, np.maximum(traced, np.sqrt(np.cumsum(covs**2))))
+    return TracedLevels(thresholds, shares.cumprod(), covs, np.maximum(traced, np.sqrt(np.cumsum(covs**2))), points)
 
 
 def _threshold(margins: Array) -> float:

@@ -1,0 +1,139 @@
+"""What the analyses so far say of failure anywhere: a process for each limit state, joined as the system is."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from methods.kriging.branches import Group, grouped
+from methods.kriging.fitting import RETUNE_AFTER, Fit, fitted
+from models.arrays import Array, Mask
+
+DOUBT = 1.96  # standard deviations, to either side of a prediction
+
+
+@dataclass(frozen=True, eq=False)
+class Analysed:
+    """The analyses so far.
+
+    Attributes:
+        points: [point, variable], in standard normal space.
+        margins: [point, branch]. Minus infinity throughout for a collapse, and NaN for a failed analysis.
+        system: `series` or `parallel`.
+    """
+
+    points: Array
+    margins: Array
+    system: str
+
+    def joined_by(self, points: Array, margins: Array) -> "Analysed":
+        return Analysed(np.vstack([self.points, points]), np.vstack([self.margins, margins]), self.system)
+
+    @property
+    def collapsed(self) -> Mask:
+        return np.isneginf(self.margins).all(axis=1)
+
+    @property
+    def failed(self) -> Mask:
+        return np.isnan(self.margins).any(axis=1)
+
+    @property
+    def margin(self) -> Array:
+        """[point], the system's."""
+        return joined(self.margins.T, self.system)
+
+
+class Band(NamedTuple):
+    """A prediction that is negative for failure, with the ends of its doubt. Each is [point]."""
+
+    low: Array
+    mean: Array
+    high: Array
+
+    def facing(self, failure: bool) -> "Band":
+        """Negative on the side of `failure`, or else on the safe side."""
+        if failure:
+            return self
+        return Band(-self.high, -self.mean, -self.low)
+
+    @property
+    def certainty(self) -> Array:
+        """How many standard deviations the prediction is from the other sign: U of Echard and others (2011)."""
+        towards_zero = np.where(self.mean < 0, self.high, self.low)
+        return DOUBT * np.abs(self.mean) / np.maximum(np.abs(self.mean - towards_zero), 1e-300)
+
+
+class Surrogate:
+    """Calling it with points [point, variable] of standard normal space gives their `Band`.
+
+    A collapse and a failed analysis have no margin. Where the margins foretell failure anyway, they add nothing.
+    Elsewhere each kind is one more limit state in series, which is learnt from the sides of its boundary.
+
+    Attributes:
+        of_margins: The fit of each group of branches.
+        of_collapse: That of the boundary of collapse, if it is needed.
+        of_no_result: That of the boundary of the failed analyses, if there are any.
+    """
+
+    def __init__(self, data: Analysed, earlier: "Surrogate | None" = None) -> None:
+        """`earlier` was fitted to the first of the analyses."""
+        self._system = data.system
+        has_margin = ~(data.collapsed | data.failed)
+        points, margins = data.points[has_margin], data.margins[has_margin]
+        before = earlier.of_margins if earlier else {}
+        groups = list(before)
+        self._grouped_on: int = earlier._grouped_on if earlier else 0
+        if len(points) >= RETUNE_AFTER * self._grouped_on:
+            groups = grouped(margins, data.system)
+            self._grouped_on = len(points)
+        self.of_margins: dict[Group, Fit] = {
+            group: fitted(points, margins[:, group].min(axis=1), before.get(group)) for group in groups
+        }
+        self.of_collapse: Fit | None = None
+        self.of_no_result: Fit | None = None
+        self._boundaries: list[Fit] = []
+        if not self._foretells(data.points[data.collapsed]):
+            known = ~data.failed
+            self.of_collapse = _boundary(data.points[known], data.collapsed[known], earlier and earlier.of_collapse)
+            self._boundaries.append(self.of_collapse)
+        if data.failed.any():
+            self.of_no_result = _boundary(data.points, data.failed, earlier and earlier.of_no_result)
+            if not self._foretells(data.points[data.failed]):
+                self._boundaries.append(self.of_no_result)
+
+    def __call__(self, points: Array) -> Band:
+        """A failed analysis counts as a failure."""
+        of_margins = joined(np.array([band_of(fit, points) for fit in self.of_margins.values()]), self._system)
+        return Band(*np.min([of_margins, *(band_of(fit, points) for fit in self._boundaries)], axis=0))
+
+    @property
+    def in_use(self) -> list[Fit]:
+        """The fits that its predictions depend on."""
+        return [*self.of_margins.values(), *self._boundaries]
+
+    def is_within_noise(self, points: Array) -> Mask:
+        """[point], whether noise makes up most of the doubt of a limit state whose sign is in doubt there."""
+        found = np.zeros(len(points), dtype=bool)
+        for fit in self.of_margins.values():
+            mean, std = fit.process(points)
+            found |= (np.abs(mean) < DOUBT * std) & (fit.process.noise**2 > std**2 / 2)
+        return found
+
+    def _foretells(self, failures: Array) -> bool:
+        return not len(failures) or bool((self(failures).high < 0).all())
+
+
+def joined(margins: Array, system: str) -> Array:
+    """The system's margin, from those of the limit states along the first axis."""
+    if system == "series":
+        return margins.min(axis=0)
+    return margins.max(axis=0)
+
+
+def band_of(fit: Fit, points: Array) -> Band:
+    mean, std = fit.process(points)
+    return Band(mean - DOUBT * std, mean, mean + DOUBT * std)
+
+
+def _boundary(points: Array, beyond: Mask, earlier: Fit | None) -> Fit:
+    return fitted(points, np.where(beyond, -1.0, 1.0), earlier)
