@@ -1,0 +1,277 @@
+"""`method=kriging`. Expected values are closed forms, unless a test names another source."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from scipy.special import ndtr
+
+from methods.kriging import Kriging
+from methods.kriging.branches import grouped
+from methods.kriging.check import corners_of
+from methods.kriging.regions import region_of
+from methods.kriging.scales import scales_for
+from methods.kriging.sides import SHAPES, SideProcess
+from models.conditions import condition_in
+from models.errors import StudyWarning
+from runner.output.gate import judge
+from tests.learnt import FOUR_BRANCHES, PUBLISHED, covers, on_a_formula, on_code
+from tests.methods.members import RAFTERS_BUCKLE, STRUT_BUCKLES, RoofTruss, Strut, judged
+from tests.problems import Problem, hanger, lognormal, many, normal, on_formula, on_variables
+
+QUICK = Kriging(samples=2000)
+ONE = {"x1": normal()}
+TWO = many(2, normal())
+
+
+def brief(budget):
+    return Kriging(samples=1000, budget=budget)
+
+
+def assert_sound(result, pf):
+    """The interval is one of 95%, so it is given a tenth more, lest one of these tests be outside by chance."""
+    found = result.metrics
+    assert found["converged"] == 1 and "estimate" not in result.labels
+    assert found["pf_low"] / 1.1 <= pf <= found["pf_high"] * 1.1
+    assert found["pf"] == pytest.approx(pf, rel=0.2) and found["pf_high"] < 1.5 * found["pf"]
+
+
+def assert_not_sound(result, *words):
+    """Not even conditions that every probability meets."""
+    assert result.metrics["converged"] == 0 and "estimate" in result.labels
+    assert all(word in result.answer and word in " ".join(result.warnings) for word in words), result.answer
+    conditions = [condition_in(text) for text in ("pf<=1", "pf>=0", "beta>-40", "pf_high<=1", "pf_low<=1")]
+    assert not any(verdict.met for verdict in judge(conditions, result))
+
+
+@pytest.mark.parametrize("name", ["four branches, k = 6", "oscillator, rare"])
+def test_the_published_problems(name):
+    """The four branches and the oscillator of the papers on AK-MCS and AK-IS, by Echard and others."""
+    problem, calls = PUBLISHED[name]
+    result = on_a_formula(QUICK, problem)
+    assert_sound(result, problem.pf)
+    assert result.metrics["analyses"] <= 2 * calls
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_the_interval_holds_the_published_value_in_eight_seeds_of_ten(name):
+    problem, _ = PUBLISHED[name]
+    assert sum(covers(on_a_formula(Kriging(), problem, seed), problem.pf) for seed in range(10)) >= 8
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        Problem("7 - (x1 + x2)/sqrt(2)", TWO, ndtr(-7)),
+        Problem("9 - x1^2", ONE, 2 * ndtr(-3)),
+        Problem("max(2 - x1, 2 - x2)", TWO, ndtr(-2) ** 2),
+        Problem("0.99 - x1", {"x1": {"distribution": "uniform", "lower": 0, "upper": 1}}, 0.01),
+        Problem("min(0.01 + 0*x2, 1e9*(3 - x1))", TWO, ndtr(-3)),
+    ],
+    ids=["very small", "one variable and two regions", "parallel", "bounded", "beside a tight constant margin"],
+)
+def test_other_shapes(problem):
+    assert_sound(on_a_formula(QUICK, problem), problem.pf)
+
+
+def test_a_design_that_mostly_fails_gets_a_close_negative_beta():
+    found = on_a_formula(QUICK, Problem("x1 - 4", ONE, ndtr(4))).metrics
+    assert found["beta"] == pytest.approx(-4, abs=0.03) and found["pf_low"] < found["pf"] < found["pf_high"] < 1
+
+
+def test_correlated_lognormals():
+    """Their logarithms are normal, with a correlation of ln 1.5 / ln 2."""
+    problem = Problem("X1 - X2", {"X1": lognormal(5, 5), "X2": lognormal(1, 1)}, ndtr(-2.1218))
+    assert_sound(on_a_formula(QUICK, problem, correlation=[["X1", "X2", 0.5]]), problem.pf)
+
+
+def test_the_check_finds_a_branch_that_the_first_points_miss():
+    """The second branch is a cliff that no margin warns of, and it is the likelier one."""
+    result = on_code(QUICK, lambda x1, x2: min(4.5 - x1, 100 * (3.5 + x2)), 2)
+    rows = result.tables["analyses"].frame
+    assert (rows["x2"][rows["purpose"] == "first"] > -3.4).all()
+    assert "missed a branch" in " ".join(result.warnings) and rows["surprise"].any()
+    assert_sound(result, 1 - ndtr(4.5) * ndtr(3.5))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(5))
+def test_the_check_finds_an_island_at_the_tip_of_a_cone(seed):
+    """The island is a disc, whose probability is that of a noncentral chi-square."""
+    result = on_code(Kriging(), lambda x1, x2: min(4 - x1, 3 * (math.hypot(x1 + 1.5, x2 - 1.5) - 0.5)), 2, seed)
+    assert_sound(result, ndtr(-4) + stats.ncx2.cdf(0.25, 2, 4.5))
+
+
+def test_a_collapse_that_no_margin_foretells_is_a_failure():
+    result = on_code(QUICK, lambda x1, x2: "collapsed" if x2 > 2.5 else 3 - x1, 2)
+    assert_sound(result, 1 - ndtr(2.5) * ndtr(3))
+    assert result.metrics["collapsed"] > 0 and "A collapse has no margin" in " ".join(result.assumptions)
+
+
+def test_a_margin_that_only_says_pass_or_fail():
+    result = on_code(QUICK, lambda x1, x2: 1.0 if x1 + x2 < 3.5 else -1.0, 2)
+    assert_sound(result, ndtr(-3.5 / math.sqrt(2)))
+    assert "signs alone" in " ".join(result.assumptions)
+
+
+@pytest.mark.guard
+def test_a_margin_that_jumps_at_the_limit():
+    result = on_code(QUICK, lambda x1, x2: 4 - x1 if x1 < 2.5 else -3 - x2 / 10, 2)
+    assert_sound(result, ndtr(-2.5))
+
+
+def test_failed_analyses_leave_bounds():
+    result = on_code(QUICK, lambda x1: "failed" if x1 < -2 else 1.5 - x1, 1)
+    assert result.bounds["pf"] == pytest.approx((ndtr(-1.5), ndtr(-1.5) + ndtr(-2)), rel=0.1)
+    assert covers(result, ndtr(-1.5)) and covers(result, ndtr(-1.5) + ndtr(-2))
+    assert not judge([condition_in("pf<0.075")], result)[0].met
+
+
+def test_a_spent_budget_says_so():
+    result = on_a_formula(brief(24), PUBLISHED["four branches, k = 7"][0])
+    assert_not_sound(result, "budget of 24", "Raise method.budget")
+    assert result.metrics["analyses"] == 24 and result.answer.startswith("Not converged")
+
+
+def test_an_answer_that_was_not_checked_is_not_sound():
+    assert_not_sound(on_a_formula(brief(20), Problem("2 - x1", ONE, ndtr(-2))), "before a check")
+
+
+def test_a_noisy_margin_says_so_and_its_interval_holds():
+    """The noise is a sine far too quick to follow, so pf is the mean over its phase."""
+    result = on_a_formula(brief(64), Problem("2.5 - x1 + 0.3*sin(1e4*x1)", ONE, math.nan))
+    assert_not_sound(result, "cannot fit")
+    assert covers(result, ndtr(-2.5 + 0.3 * np.sin(np.linspace(0, 2 * np.pi, 100, endpoint=False))).mean())
+
+
+@pytest.mark.parametrize("expression", ["1 + 0*x1", pytest.param("1 + x1^2", marks=pytest.mark.guard)])
+def test_no_failure_gives_only_the_bound_of_the_random_points(expression):
+    """Clopper and Pearson's, for none in 64."""
+    result = on_a_formula(brief(300), Problem(expression, ONE, 0))
+    assert_not_sound(result, "No failure was seen")
+    assert result.metrics["pf"] == pytest.approx(1 - 0.025 ** (1 / 64)) and result.metrics["pf_low"] == 0
+
+
+def test_no_failure_within_a_small_budget_gives_no_bound():
+    result = on_a_formula(brief(16), Problem("6 - x1", ONE, ndtr(-6)))
+    assert_not_sound(result, "No failure was seen", "budget")
+    assert result.metrics["pf_high"] == 1
+
+
+def test_a_model_that_always_collapses():
+    result = on_code(brief(300), lambda x1: "collapsed", 1)
+    assert_not_sound(result, "No safe point")
+    assert result.metrics["pf"] == 1 and result.metrics["pf_low"] == pytest.approx(0.025 ** (1 / 64))
+
+
+def test_two_limits_on_the_members_of_a_truss():
+    """Euler's load of the rafters, and the load's distribution."""
+    load = lognormal(1, 0.25)
+    result = judged(QUICK, RoofTruss(), "max_stress_ratio<1 max_buckling_ratio<1", load_factor=load)
+    spread = math.sqrt(math.log1p(0.25**2))
+    assert_sound(result, ndtr(-math.log(RAFTERS_BUCKLE) / spread - spread / 2))
+
+
+@pytest.mark.guard
+def test_a_strut_that_buckles_long_before_its_stress_shows_it():
+    """It reaches Euler's load at a beta of 2, and would yield at 21. `form` refuses it."""
+    result = judged(QUICK, Strut(), "max_stress_ratio<1", load_factor=normal(STRUT_BUCKLES - 1.2, 0.6))
+    assert result.metrics["collapsed"] > 0
+    assert_sound(result, ndtr(-2))
+
+
+@pytest.mark.guard
+def test_points_that_only_explore_keep_to_what_the_model_can_take(run, tmp_path, undrawn):
+    """The modulus is negative 3.3 standard deviations under its mean. The bar stretches by 1 mm at half of it."""
+    model, _ = hanger(tmp_path, 1)
+    variables = on_variables({"elastic_modulus": normal(200e9, 60e9)})
+    done = run("method=kriging", *model, *variables, "uncertainty.safe_if=[max_displacement<0.001]", "model.span=100")
+    assert done.metrics["beta"] == pytest.approx(100 / 60, abs=0.03) and done.metrics["converged"]
+
+
+@pytest.mark.guard
+def test_a_script_resumes_from_the_cache_with_any_number_of_workers(run, undrawn):
+    Path("bar.py").write_text("def evaluate(x1, x2):\n    return 3 - x1 + 0.1 * x2**2\n")
+    study = "method=kriging", "model=script", "model.path=bar.py", *on_variables(TWO), "method.samples=1000"
+    cut_short = run(*study, "method.budget=20", "executor.workers=1", "require=[beta>1]")
+    assert cut_short.code == 3 and "Not converged" in cut_short.out
+    resumed = run(*study, "executor.workers=1", "require=[beta>1]")
+    assert resumed.code == 0 and resumed.analyses[1] == 20
+    afresh = run(*study, "executor.workers=2", "cache=false")
+    assert afresh.metrics == resumed.metrics and afresh.table("analyses").equals(resumed.table("analyses"))
+
+
+def test_the_example_runs_alone(run):
+    """By quadrature of the Gumbel load over the lognormal resistance."""
+    scale = 36 * math.sqrt(6) / math.pi
+    load = stats.gumbel_r(180 - np.euler_gamma * scale, scale)
+    pf = stats.lognorm(math.sqrt(math.log(1.01)), scale=300 / math.sqrt(1.01)).expect(load.sf, lb=100, ub=600)
+    done = run("method=kriging", "require=[beta>2,converged>=1]")
+    assert done.code == 0 and done.metrics["pf"] == pytest.approx(pf, rel=0.03)
+    assert done.figures == {"surrogate", "convergence", "margins"} and "no finite" not in done.warnings
+    assert len(done.table("analyses")) == done.metrics["analyses"] == done.table("convergence")["analyses"].iloc[-1]
+
+
+def test_what_is_refused(run):
+    names = many(51, normal())
+    run("method=kriging", *on_formula(" + ".join(names), names)).assert_refused("51 random values", "method=subset")
+    run("method=kriging", "method.budget=8").assert_refused("method.budget", "16 points")
+    run("method=kriging", "method.tolerance=0").assert_refused("method.tolerance")
+
+
+def test_past_twenty_variables_it_points_to_subset():
+    names = many(21, normal())
+    with pytest.warns(StudyWarning, match="subset is the better tool"):
+        on_a_formula(brief(32), Problem(f"9 - ({' + '.join(names)})", names, math.nan))
+
+
+def test_each_branch_of_a_formula_is_learnt_alone():
+    result = on_a_formula(QUICK, FOUR_BRANCHES)
+    assert_sound(result, FOUR_BRANCHES.pf)
+    assert result.metrics["analyses"] <= 64
+
+
+@given(st.integers(1, 50), st.integers(0, 2**31))
+def test_some_corner_lies_beyond_every_plane_within_reach(size, seed):
+    random = np.random.default_rng(seed)
+    normal_to_it = random.standard_normal(size)
+    assert (corners_of(size, 3.0, random) @ normal_to_it).max() >= 3 * np.linalg.norm(normal_to_it) - 1e-9
+
+
+@given(st.lists(st.floats(-1e6, 1e6).filter(lambda margin: abs(margin) > 1e-9), min_size=1, max_size=20))
+def test_every_scale_keeps_the_signs_and_the_order(margins):
+    margins = np.sort(margins)
+    for scale in scales_for(margins):
+        values, slopes = scale(margins)
+        assert (np.sign(values) == np.sign(margins)).all() and (np.diff(values) >= 0).all() and (slopes > 0).all()
+
+
+@given(st.integers(1, 40), st.integers(0, 2**31))
+def test_every_branch_is_in_one_group(count, seed):
+    random = np.random.default_rng(seed)
+    margins = random.standard_normal((20, 2)) @ random.standard_normal((2, count)) + random.uniform(0, 12, count)
+    margins[:, random.random(count) < 0.2] = np.inf
+    assert sorted(column for group in grouped(margins, "series") for column in group) == list(range(count))
+
+
+def test_members_that_different_loads_govern_are_kept_apart():
+    loads = np.random.default_rng(0).standard_normal((20, 2))
+    margins = np.column_stack([1 - share * loads[:, load] for load in (0, 1) for share in (0.1, 0.3, 0.35, 0.4)])
+    assert sorted(grouped(margins, "series")) == [(0, 1, 2, 3), (4, 5, 6, 7)]
+
+
+def test_the_doubt_about_a_boundary_is_the_gap_between_its_sides():
+    points = np.array([[-3.0], [0.0], [1.9], [2.1], [4.0]])
+    mean, std = SideProcess(points, 2 - points[:, 0], SHAPES[0])(np.array([[1.7], [2.0], [2.3]]))
+    assert mean[0] > 2 * std[0] and abs(mean[1]) < std[1] / 2 and mean[2] < -2 * std[2]
+
+
+def test_the_error_of_sampling_the_surrogate_is_honest():
+    regions = [region_of(lambda u: 4 - np.abs(u[:, 0]), 3, 1000, seed) for seed in range(20)]
+    errors = [math.log(region.probability / (2 * ndtr(-4))) / region.cov for region in regions]
+    assert 0.5 < np.sqrt(np.mean(np.square(errors))) < 1.5
