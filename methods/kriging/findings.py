@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from methods.kriging.learning import Ending, Learning, Purpose
+from methods.kriging.points import FURTHEST
 from methods.kriging.sides import SideProcess
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.probability import probability_result
 from methods.limit_states.tally import Tally
 from methods.plugin import Result, merged
+from models.arrays import Array
 
 OF_THE_PROBABILITY = ("pf", "beta", "pf_low", "pf_high")
 NOT_FOR_REQUIRE = "No condition on pf or beta in require is met by this answer."
@@ -32,21 +34,18 @@ def findings(state: LimitState, learning: Learning, ending: Ending) -> Result:
 
 def _estimate(state: LimitState, learning: Learning, how: str) -> Result:
     estimate = learning.rounds[-1].estimate
-    interval = estimate.interval
+    notes = Result({}, warnings=_missed_failures(learning), assumptions=_without_margins(learning))
     if not estimate.likely:  # the surrogate cannot find what an analysis has shown
-        interval = (0.0, 1.0)
-    result = probability_result(state, estimate.pf if estimate.likely else 1.0, how, interval, estimate.least_pf)
-    if state.responses.failed:
-        result = replace(result, answer=f"{result.answer} Failed analyses count as failures.")
-    errors = {"doubt": estimate.doubt, "cov": estimate.cov} if estimate.likely else {}
-    return merged(result, Result(errors, warnings=_missed_failures(learning), assumptions=_without_margins(learning)))
+        return merged(probability_result(state, 1.0, "at most", (0.0, 1.0)), notes)
+    probability = probability_result(state, estimate.pf, how, estimate.interval, estimate.least_pf)
+    return merged(probability, Result({"doubt": estimate.doubt, "cov": estimate.cov}), notes)
 
 
 def _unconverged(state: LimitState, learning: Learning) -> Result:
     budget = learning.settings.budget
-    estimate = _estimate(state, learning, "perhaps" if learning.rounds[-1].estimate.likely else "at most")
-    reason = f"The budget of {budget:,} analyses was spent {_obstacle(learning)}"
-    labels = {"stopped": f"at the budget of {budget:,} analyses", "estimate": "not converged"}
+    estimate = _estimate(state, learning, "perhaps")
+    reason = f"The budget of {budget:,} points was spent {_obstacle(learning)}"
+    labels = {"stopped": f"at the budget of {budget:,} points", "estimate": "not converged"}
     answer = estimate.answer.replace("with 95% confidence", "by the surrogate's own doubt")
     return _not_sound(replace(estimate, answer=f"Not converged: do not rely on this answer. {answer}"), reason, labels)
 
@@ -76,18 +75,25 @@ def _one_sided(state: LimitState, learning: Learning) -> Result:
     tally = Tally()
     tally.add(margins[np.array(learning.purposes) == Purpose.PLAIN], None)
     low, high = tally.interval
-    if margins[0] >= 0:
-        reason = f"No failure was seen in {len(margins):,} points, whose least margin is {margins.min():.3g}."
-    else:
-        reason = f"No safe point was seen among {len(margins):,}."
+    reason = _what_was_seen(margins)
     if tally.samples:
         stopped = "after a search in vain"
         reason += f" The bounds come from the {tally.samples} that were drawn at random. Try method=form or subset."
     else:
-        stopped = f"at the budget of {learning.settings.budget:,} analyses"
+        stopped = f"at the budget of {learning.settings.budget:,} points"
         reason += " The budget was spent before any bound was found. Raise method.budget to go on."
     bound = probability_result(state, high, "at most", (low, high))
     return _not_sound(bound, reason, {"stopped": stopped, "estimate": "upper bound"})
+
+
+def _what_was_seen(margins: Array) -> str:
+    safe = margins >= 0
+    if safe.all():
+        return f"No failure was seen in {len(margins):,} points, whose least margin is {margins.min():.3g}."
+    if not safe.any():
+        return f"No safe point was seen among {len(margins):,}."
+    unseen = "failure" if safe[0] else "safe point"
+    return f"No {unseen} was seen within {FURTHEST:g} standard deviations of the medians."
 
 
 def _not_sound(result: Result, reason: str, labels: dict[str, str]) -> Result:

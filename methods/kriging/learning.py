@@ -11,7 +11,7 @@ from methods.kriging import points as where
 from methods.kriging.branches import Branches
 from methods.kriging.check import Check, corners_of, on_the_way_to
 from methods.kriging.estimate import Estimate, estimated
-from methods.kriging.surrogate import Analysed, Surrogate
+from methods.kriging.surrogate import CERTAIN, Analysed, Surrogate
 from models.arrays import Array, Mask
 
 QUICK_SAMPLES = 2000  # in each level of the simulations that guide the learning
@@ -20,7 +20,6 @@ FEWEST_CHECKS = 8  # besides the corners
 MOST_WEAK_SPOTS = 24  # in a check, give or take a batch
 SEARCHES = 64  # analyses that look for a side that none has shown, besides two for each variable
 PLAIN_SAMPLES = 64  # that bound its probability, if they find none
-SURPRISE = 3.0  # standard deviations; a prediction this certain should not have the wrong sign
 
 
 class Purpose(StrEnum):
@@ -91,16 +90,17 @@ class Learning:
         while True:
             estimate = self._estimate()
             self.rounds.append(Round(len(self.purposes), estimate))
-            is_settled = self._has_both_sides and estimate.doubt <= self.settings.tolerance
+            is_found = self._has_found_the_limit(estimate)
+            is_settled = is_found and estimate.doubt <= self.settings.tolerance
             if is_settled and self._checked:
                 return Ending.CONVERGED
-            if not self._has_both_sides and (self._is_spent or Purpose.PLAIN in self.purposes):
+            if not is_found and (self._is_spent or Purpose.PLAIN in self.purposes):
                 return Ending.ONE_SIDED
             if self._is_spent:
                 return Ending.BUDGET
             if is_settled:
                 self._check(estimate)
-            elif self._has_both_sides:
+            elif is_found:
                 self._learn(estimate)
             else:
                 self._search(estimate)
@@ -109,9 +109,11 @@ class Learning:
     def _is_spent(self) -> bool:
         return len(self.purposes) >= self.settings.budget
 
-    @property
-    def _has_both_sides(self) -> bool:
+    def _has_found_the_limit(self, estimate: Estimate) -> bool:
+        """Whether analyses have shown both sides, and not only where the probability is too small to find."""
         safe = self.data.margin >= 0
+        if not estimate.likely:
+            safe = safe[np.linalg.norm(self.data.points, axis=1) <= where.FURTHEST]
         return bool(safe.any() and not safe.all())
 
     def _estimate(self) -> Estimate:
@@ -120,7 +122,7 @@ class Learning:
         seed = self._new_seed()
         quick = estimated(self.surrogate, self._size, min(QUICK_SAMPLES, settings.samples), seed)
         may_be_last = self._is_spent or (self._checked and quick.doubt <= settings.tolerance)
-        if may_be_last and self._has_both_sides:
+        if may_be_last and self._has_found_the_limit(quick):
             return estimated(self.surrogate, self._size, settings.samples, seed)
         return quick
 
@@ -162,7 +164,8 @@ class Learning:
         if searched >= SEARCHES + 2 * self._size:
             self._analyse(self._random.standard_normal((PLAIN_SAMPLES, self._size)), Purpose.PLAIN)
             return
-        points = self._model.feasible(self._most_doubtful(estimate.doubtful))
+        suspects = estimate.doubtful if len(estimate.doubtful) else estimate.predicted
+        points = self._model.feasible(self._most_doubtful(suspects))
         if not len(points):
             radius = min(where.FURTHEST, where.FIRST_REACH + searched / 8)
             shell = where.in_a_shell(self._size, 1.0, radius + np.sqrt(self._size) - 1, self._random)
@@ -188,7 +191,7 @@ class Learning:
             expected = self.surrogate(points)
             self.data = self.data.joined_by(points, self._model(points))
             safe = self.data.margin[-len(points) :] >= 0
-            surprises = (safe != (expected.mean >= 0)) & (expected.certainty > SURPRISE)
+            surprises = (safe != (expected.mean >= 0)) & (expected.certainty > CERTAIN)
             self.surprises = np.r_[self.surprises, surprises]
             self.purposes += [purpose] * len(points)
             self.surrogate = Surrogate(self.data, self.surrogate)

@@ -8,7 +8,7 @@ from methods.kriging.surrogate import Surrogate
 from models.arrays import Array
 
 FIRST_REACH = 4.0  # standard deviations
-FURTHEST = 8.0
+FURTHEST = 11.0  # standard deviations, past which no probability is found
 DIRECTIONS = 2000  # from which the emptiest are chosen
 
 

@@ -12,7 +12,7 @@ from methods.subset.levels import OutOfBudget
 from models.arrays import Array, Indices
 from models.errors import AnalysisError
 
-MOST_LEVELS = 17  # which reach a beta of about 8
+MOST_LEVELS = 30  # which reach a beta of about 11
 CENTRES = 24
 CLUSTERED = 2000  # samples at most
 DRAWN = 4  # samples about the centres, for each in a level

@@ -10,6 +10,7 @@ from methods.kriging.fitting import RETUNE_AFTER, Fit, fitted
 from models.arrays import Array, Mask
 
 DOUBT = 1.96  # standard deviations, to either side of a prediction
+CERTAIN = 3.0  # standard deviations; a prediction this far from zero should not have the wrong sign
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,18 +81,12 @@ class Surrogate:
         self._system = data.system
         has_margin = ~(data.collapsed | data.failed)
         points, margins = data.points[has_margin], data.margins[has_margin]
-        before = earlier.of_margins if earlier else {}
-        groups = list(before)
         self._grouped_on: int = earlier._grouped_on if earlier else 0
-        if len(points) >= RETUNE_AFTER * self._grouped_on:
-            groups = grouped(margins, data.system)
-            self._grouped_on = len(points)
-        self.of_margins: dict[Group, Fit] = {
-            group: fitted(points, margins[:, group].min(axis=1), before.get(group)) for group in groups
-        }
+        self.of_margins: dict[Group, Fit] = self._fitted(points, margins, earlier.of_margins if earlier else {})
         self.of_collapse: Fit | None = None
         self.of_no_result: Fit | None = None
         self._boundaries: list[Fit] = []
+        self._heed_outliers(points, data.margin[has_margin] >= 0)
         if not self._foretells(data.points[data.collapsed]):
             known = ~data.failed
             self.of_collapse = _boundary(data.points[known], data.collapsed[known], earlier and earlier.of_collapse)
@@ -118,6 +113,20 @@ class Surrogate:
             mean, std = fit.process(points)
             found |= (np.abs(mean) < DOUBT * std) & (fit.process.noise**2 > std**2 / 2)
         return found
+
+    def _fitted(self, points: Array, margins: Array, earlier: dict[Group, Fit]) -> dict[Group, Fit]:
+        groups = list(earlier)
+        if len(points) >= RETUNE_AFTER * self._grouped_on:
+            groups = grouped(margins, self._system)
+            self._grouped_on = len(points)
+        return {group: fitted(points, margins[:, group].min(axis=1), earlier.get(group)) for group in groups}
+
+    def _heed_outliers(self, points: Array, safe: Mask) -> None:
+        """A process may pass a lone failure off as noise. That gets a boundary of its own, so it is never ignored."""
+        band = self(points)
+        outliers = ~safe & (band.mean > 0) & (band.certainty > CERTAIN)
+        if outliers.any():
+            self._boundaries.append(_boundary(points[safe | outliers], outliers[safe | outliers], None))
 
     def _foretells(self, failures: Array) -> bool:
         return not len(failures) or bool((self(failures).high < 0).all())

@@ -50,9 +50,9 @@ def limit_load():
     """A dome's loss of stability. Subset simulation runs with its defaults, at which its error is the larger."""
     tube = {"diameter": 0.089, "thickness": 0.004}
     sections = dict.fromkeys(("rib", "ring", "diagonal"), tube)
-    dome = KiewittDome(span=24, rise=6, rings=2, dead_load=1200, segments=1, sections=sections)
+    dome = KiewittDome(span=24, rise=6, rings=2, dead_load=3600, segments=1, sections=sections)
     variables = {
-        "dead_load": {"distribution": "gumbel", "mean": 1200, "cov": 0.25},
+        "dead_load": {"distribution": "gumbel", "mean": 3600, "cov": 0.25},
         "yield_stress": lognormal(235e6, 16e6),
         "elastic_modulus": normal(206e9, 10e9),
         "rib": normal(0.004, 0.0002) | {"stands_for": "sections.rib.thickness"},

@@ -16,6 +16,7 @@ from methods.kriging.check import corners_of
 from methods.kriging.regions import region_of
 from methods.kriging.scales import scales_for
 from methods.kriging.sides import SHAPES, SideProcess
+from methods.kriging.surrogate import Analysed, Surrogate, band_of
 from models.conditions import condition_in
 from models.errors import StudyWarning
 from runner.output.gate import judge
@@ -157,6 +158,22 @@ def test_no_failure_gives_only_the_bound_of_the_random_points(expression):
     assert result.metrics["pf"] == pytest.approx(1 - 0.025 ** (1 / 64)) and result.metrics["pf_low"] == 0
 
 
+@pytest.mark.guard
+def test_failure_too_far_off_to_measure_gives_that_bound_too():
+    result = on_a_formula(brief(300), Problem("13 - (x1 + x2)/sqrt(2)", TWO, ndtr(-13)))
+    assert_not_sound(result, "No failure was seen within 11 standard deviations")
+    assert covers(result, ndtr(-13)) and result.metrics["analyses"] < 300
+
+
+def test_a_lone_failure_is_not_passed_off_as_noise():
+    points = np.random.default_rng(0).standard_normal((60, 1))
+    margins = 3 - points / 2
+    margins[0] = -0.1
+    surrogate = Surrogate(Analysed(points, margins, "series"))
+    (of_the_margin,) = surrogate.of_margins.values()
+    assert band_of(of_the_margin, points[:1]).low > 0 > surrogate(points[:1]).low
+
+
 def test_no_failure_within_a_small_budget_gives_no_bound():
     result = on_a_formula(brief(16), Problem("6 - x1", ONE, ndtr(-6)))
     assert_not_sound(result, "No failure was seen", "budget")
@@ -192,6 +209,20 @@ def test_points_that_only_explore_keep_to_what_the_model_can_take(run, tmp_path,
     variables = on_variables({"elastic_modulus": normal(200e9, 60e9)})
     done = run("method=kriging", *model, *variables, "uncertainty.safe_if=[max_displacement<0.001]", "model.span=100")
     assert done.metrics["beta"] == pytest.approx(100 / 60, abs=0.03) and done.metrics["converged"]
+
+
+@pytest.mark.guard
+def test_the_weakest_of_eight_ties_with_their_own_strengths(run, undrawn):
+    """Each carries 10 kN on 1 cm2, and has a beta of 3. `form` refuses them, as it would follow only one."""
+    nodes = [f"hook{tie},{tie},0,0,x y,-10000\ntop{tie},{tie},0,1,pinned," for tie in range(8)]
+    members = [f"tie{tie},hook{tie},top{tie},truss,1e-4,206e9,235e6" for tie in range(8)]
+    Path("nodes.csv").write_text("\n".join(["node,x,y,z,support,fz", *nodes]))
+    Path("members.csv").write_text("\n".join(["member,start,end,kind,area,elastic_modulus,yield_stress", *members]))
+    model = "model=tables", "model.nodes=nodes.csv", "model.members=members.csv", "solver.audit=0"
+    variables = on_variables({"yield_stress": normal(130e6, 10e6) | {"each": "member"}})
+    limit = "uncertainty.safe_if=[max_stress_ratio<1]"
+    found = run("method=kriging", *model, *variables, limit, "method.samples=2000").metrics
+    assert found["converged"] and found["pf"] == pytest.approx(1 - ndtr(3) ** 8, rel=0.15)
 
 
 @pytest.mark.guard
