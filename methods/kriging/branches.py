@@ -4,7 +4,7 @@ import numpy as np
 
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.standard_space import StandardSpace
-from models.arrays import Array
+from models.arrays import Array, Indices
 from models.errors import InputError
 
 ALWAYS_APART = 6  # margins; so few each get a process
@@ -78,7 +78,7 @@ def grouped(margins: Array, system: str) -> list[Group]:
     remoteness = values.mean(axis=0) / spreads
     standardised = (values - values.mean(axis=0)) / spreads
     left = columns[np.argsort(remoteness, kind="stable")]
-    groups = []
+    groups: list[Indices] = []
     while len(left) and remoteness[left[0]] < REMOTE and len(groups) < MOST_GROUPS:
         alike = standardised[:, left[0]] @ standardised[:, left] >= ALIKE * len(values)
         alike[0] = True

@@ -57,7 +57,8 @@ class Check:
         points = where.in_a_shell(self._size, 0.0, self._reach, self._random)[:DESCENTS]
         nudges = 1e-3 * np.vstack([np.zeros(self._size), np.eye(self._size)])
         for step in STEPS:
-            values = self._band(surrogate, np.vstack(points[:, None] + nudges)).mean.reshape(DESCENTS, -1)
+            nudged = (points[:, None] + nudges).reshape(-1, self._size)
+            values = self._band(surrogate, nudged).mean.reshape(DESCENTS, -1)
             slopes = values[:, 1:] - values[:, :1]
             points = points - step * slopes / np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), 1e-100)
             points /= np.maximum(1.0, np.linalg.norm(points, axis=1, keepdims=True) / self._reach)

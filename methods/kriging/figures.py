@@ -8,7 +8,7 @@ import pandas as pd
 
 from methods.kriging.learning import Learning
 from methods.limit_states.figures import MARGIN
-from models.arrays import Array
+from models.arrays import Array, Indices
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,7 +74,7 @@ def surrogate(learning: Learning, names: Sequence[str], figure: "Figure") -> Non
     figure.legend(handles=[*areas, *axes.get_legend_handles_labels()[0]], loc="outside right upper")
 
 
-def _shade(axes: "Axes", learning: Learning, centre: Array, shown: Array, points: Array) -> None:
+def _shade(axes: "Axes", learning: Learning, centre: Array, shown: Indices, points: Array) -> None:
     ends = zip(points.min(axis=0) - 0.5, points.max(axis=0) + 0.5, strict=True)
     across, up = np.meshgrid(*(np.linspace(low, high, GRID) for low, high in ends))
     cut = np.tile(centre, (across.size, 1))

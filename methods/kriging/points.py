@@ -35,9 +35,9 @@ def emptiest(candidates: Array, known: Array, count: int, apart: float = 1e-6) -
     from scipy.spatial.distance import cdist
 
     distances = cdist(candidates, known).min(axis=1, initial=np.inf)
-    chosen = []
+    chosen: list[int] = []
     while len(chosen) < count and distances.max(initial=0.0) > apart:
-        chosen.append(distances.argmax())
+        chosen.append(int(distances.argmax()))
         distances = np.minimum(distances, np.linalg.norm(candidates - candidates[chosen[-1]], axis=1))
     return candidates[chosen]
 

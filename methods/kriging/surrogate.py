@@ -32,11 +32,11 @@ class Analysed:
 
     @property
     def collapsed(self) -> Mask:
-        return np.isneginf(self.margins).all(axis=1)
+        return np.asarray(np.isneginf(self.margins).all(axis=1))
 
     @property
     def failed(self) -> Mask:
-        return np.isnan(self.margins).any(axis=1)
+        return np.isnan(self.margin)
 
     @property
     def margin(self) -> Array:
@@ -89,17 +89,19 @@ class Surrogate:
         self._heed_outliers(points, data.margin[has_margin] >= 0)
         if not self._foretells(data.points[data.collapsed]):
             known = ~data.failed
-            self.of_collapse = _boundary(data.points[known], data.collapsed[known], earlier and earlier.of_collapse)
+            before = earlier.of_collapse if earlier else None
+            self.of_collapse = _boundary(data.points[known], data.collapsed[known], before)
             self._boundaries.append(self.of_collapse)
         if data.failed.any():
-            self.of_no_result = _boundary(data.points, data.failed, earlier and earlier.of_no_result)
+            self.of_no_result = _boundary(data.points, data.failed, earlier.of_no_result if earlier else None)
             if not self._foretells(data.points[data.failed]):
                 self._boundaries.append(self.of_no_result)
 
     def __call__(self, points: Array) -> Band:
         """A failed analysis counts as a failure."""
         of_margins = joined(np.array([band_of(fit, points) for fit in self.of_margins.values()]), self._system)
-        return Band(*np.min([of_margins, *(band_of(fit, points) for fit in self._boundaries)], axis=0))
+        of_boundaries = [np.array(band_of(fit, points)) for fit in self._boundaries]
+        return Band(*np.min([of_margins, *of_boundaries], axis=0))
 
     @property
     def in_use(self) -> list[Fit]:

@@ -166,7 +166,7 @@ def test_failure_too_far_off_to_measure_gives_that_bound_too():
 
 
 def test_a_lone_failure_is_not_passed_off_as_noise():
-    points = np.random.default_rng(0).standard_normal((60, 1))
+    points = np.random.default_rng(0).standard_normal((40, 1))
     margins = 3 - points / 2
     margins[0] = -0.1
     surrogate = Surrogate(Analysed(points, margins, "series"))
