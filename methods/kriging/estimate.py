@@ -63,7 +63,7 @@ class Estimate:
         return low * (1 - self.unanswered[1]), high
 
 
-def estimated(surrogate: Surrogate, size: int, samples: int, seed: int) -> Estimate:
+def estimated(surrogate: Surrogate, size: int, samples: int, seed: int, hints: Array | None = None) -> Estimate:
     """Sample the region that may be on the rarer side, and count the shares of it that are likely and sure.
 
     Args:
@@ -71,6 +71,7 @@ def estimated(surrogate: Surrogate, size: int, samples: int, seed: int) -> Estim
         size: How many variables there are.
         samples: How many in each level of a simulation; a multiple of 10.
         seed: Decides every random draw.
+        hints: [point, variable], the analysed points. With them, no region that one lies in is passed over.
     """
     plain = np.random.default_rng([seed, 1]).standard_normal((max(500, samples // 4), size))
     plain_failures = plain[surrogate(plain).mean < 0]
@@ -79,11 +80,11 @@ def estimated(surrogate: Surrogate, size: int, samples: int, seed: int) -> Estim
     def rarer(points: Array) -> Band:
         return surrogate(points).facing(of_failure)
 
-    widest = region = region_of(lambda points: rarer(points).low, size, samples, seed)
+    widest = region = region_of(lambda points: rarer(points).low, size, samples, seed, hints)
     band = rarer(widest.points)
     doubtful = thinned(widest.points[band.high >= 0], MOST_KEPT)
     if widest.probability and _share(band.mean < 0) < FEWEST_SHARED:
-        region = region_of(lambda points: rarer(points).mean, size, samples, seed)
+        region = region_of(lambda points: rarer(points).mean, size, samples, seed, hints)
         band = rarer(region.points)
 
     likely = region.probability * _share(band.mean < 0)

@@ -123,7 +123,7 @@ class Learning:
         quick = estimated(self.surrogate, self._size, min(QUICK_SAMPLES, settings.samples), seed)
         may_be_last = self._is_spent or (self._checked and quick.doubt <= settings.tolerance)
         if may_be_last and self._has_found_the_limit(quick):
-            return estimated(self.surrogate, self._size, settings.samples, seed)
+            return estimated(self.surrogate, self._size, settings.samples, seed, self.data.points)
         return quick
 
     def _learn(self, estimate: Estimate) -> None:

@@ -91,6 +91,7 @@ def test_correlated_lognormals():
     assert_sound(on_a_formula(QUICK, problem, correlation=[["X1", "X2", 0.5]]), problem.pf)
 
 
+@pytest.mark.guard
 def test_the_check_finds_a_branch_that_the_first_points_miss():
     """The second branch is a cliff that no margin warns of, and it is the likelier one."""
     result = on_code(QUICK, lambda x1, x2: min(4.5 - x1, 100 * (3.5 + x2)), 2)
@@ -106,6 +107,13 @@ def test_the_check_finds_an_island_at_the_tip_of_a_cone(seed):
     """The island is a disc, whose probability is that of a noncentral chi-square."""
     result = on_code(Kriging(), lambda x1, x2: min(4 - x1, 3 * (math.hypot(x1 + 1.5, x2 - 1.5) - 0.5)), 2, seed)
     assert_sound(result, ndtr(-4) + stats.ncx2.cdf(0.25, 2, 4.5))
+
+
+@pytest.mark.guard
+def test_a_rare_branch_that_only_the_check_meets_is_in_the_probability():
+    """The second margin is flat until just before it fails, which is forty times as likely as for the first."""
+    result = on_a_formula(QUICK, Problem("min(5.5 - x1, 1 - exp(-6*(4.8 + x2)))", TWO, math.nan))
+    assert_sound(result, ndtr(-5.5) + ndtr(-4.8))
 
 
 def test_a_collapse_that_no_margin_foretells_is_a_failure():
@@ -300,6 +308,15 @@ def test_the_doubt_about_a_boundary_is_the_gap_between_its_sides():
     points = np.array([[-3.0], [0.0], [1.9], [2.1], [4.0]])
     mean, std = SideProcess(points, 2 - points[:, 0], SHAPES[0])(np.array([[1.7], [2.0], [2.3]]))
     assert mean[0] > 2 * std[0] and abs(mean[1]) < std[1] / 2 and mean[2] < -2 * std[2]
+
+
+def test_a_cliff_that_subset_simulation_passes_by_is_found_from_one_analysis():
+    def margin(u):
+        return np.where(u[:, 1] + u[:, 2] > 4.8 * math.sqrt(2), -1.0, 5.5 - u[:, 0])
+
+    assert region_of(margin, 6, 2000, 0).probability == pytest.approx(ndtr(-5.5), rel=0.2)
+    hinted = region_of(margin, 6, 2000, 0, hints=np.array([[-5.0, 5, 5, -5, 5, -5]]))
+    assert hinted.probability == pytest.approx(ndtr(-5.5) + ndtr(-4.8), rel=0.5)
 
 
 def test_the_error_of_sampling_the_surrogate_is_honest():
