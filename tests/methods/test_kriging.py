@@ -128,7 +128,7 @@ def test_a_margin_that_only_says_pass_or_fail():
     assert "signs alone" in " ".join(result.assumptions)
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_a_margin_that_jumps_at_the_limit():
     result = on_code(QUICK, lambda x1, x2: 4 - x1 if x1 < 2.5 else -3 - x2 / 10, 2)
     assert_sound(result, ndtr(-2.5))
@@ -158,7 +158,7 @@ def test_a_noisy_margin_says_so_and_its_interval_holds():
     assert covers(result, ndtr(-2.5 + 0.3 * np.sin(np.linspace(0, 2 * np.pi, 100, endpoint=False))).mean())
 
 
-@pytest.mark.parametrize("expression", ["1 + 0*x1", pytest.param("1 + x1^2", marks=pytest.mark.guard)])
+@pytest.mark.parametrize("expression", ["1 + 0*x1", pytest.param("1 + x1^2", marks=pytest.mark.slow)])
 def test_no_failure_gives_only_the_bound_of_the_random_points(expression):
     """Clopper and Pearson's, for none in 64."""
     result = on_a_formula(brief(300), Problem(expression, ONE, 0))
@@ -166,7 +166,7 @@ def test_no_failure_gives_only_the_bound_of_the_random_points(expression):
     assert result.metrics["pf"] == pytest.approx(1 - 0.025 ** (1 / 64)) and result.metrics["pf_low"] == 0
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_failure_too_far_off_to_measure_gives_that_bound_too():
     result = on_a_formula(brief(300), Problem("13 - (x1 + x2)/sqrt(2)", TWO, ndtr(-13)))
     assert_not_sound(result, "No failure was seen within 11 standard deviations")
@@ -210,7 +210,7 @@ def test_a_strut_that_buckles_long_before_its_stress_shows_it():
     assert_sound(result, ndtr(-2))
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_points_that_only_explore_keep_to_what_the_model_can_take(run, tmp_path, undrawn):
     """The modulus is negative 3.3 standard deviations under its mean. The bar stretches by 1 mm at half of it."""
     model, _ = hanger(tmp_path, 1)
