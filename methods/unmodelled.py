@@ -5,6 +5,7 @@ area alone cannot buckle. A cable is elastic by nature, so nothing is missing fr
 """
 
 import math
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,7 +22,7 @@ from models.structure import Structure
 
 OF_YIELDING = {"max_stress_ratio": math.inf, "yielded_fraction": 1.0}  # with the most that each can be
 OF_STRENGTH = ("limit_load_factor", "ultimate_load_factor")
-OF_VIBRATION = ("omega_1", "period_1")
+OF_A_MODE = re.compile(r"(omega|frequency|period)_([1-9][0-9]{0,8})")
 MOST_NAMED = 3  # members in a message
 
 
@@ -129,7 +130,7 @@ class Yielding:
             self._refuse(name)
         if any(name in OF_STRENGTH for name in responses):
             return self.of_strength(Result({}))
-        if any(name not in OF_VIBRATION for name in responses):
+        if not all(map(OF_A_MODE.fullmatch, responses)):
             return self.of_displacements()
         return Result({})
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from methods.limit_states.first_yield import NO_BAR_BUCKLES, NO_BAR_IS_SQUASHED
 from methods.limit_states.parts import members_named, node_named, storey_numbered
-from methods.unmodelled import Yielding, named, unjudged_buckling
+from methods.unmodelled import OF_A_MODE, Yielding, named, unjudged_buckling
 from models.analysis import Outcome
 from models.arrays import Array, Mask
 from models.errors import InputError, suggestion
@@ -16,6 +16,7 @@ from models.solvers.mechanics.bars import buckling_ratios
 from models.structure import Structure
 
 SAY_WHAT_IS_SAFE = " Say what is safe, as in 'uncertainty.safe_if=[max_displacement<0.05]'."
+MOST_MODES = 50
 
 Read = Callable[[Structure, Outcome], float]
 ReadMembers = Callable[[Structure, Outcome], Array]
@@ -31,6 +32,7 @@ class Reading(NamedTuple):
         peak: For a response that has a sign under static load, what gives the peak of its size in ground motion.
         of_members: For the largest of the members' ratios, what gives them all: [member], with NaN for any that is
             not among them.
+        modes: How many modes a modal analysis must find to give it.
     """
 
     kind: Literal["loading", "limit load", "modal"]
@@ -38,6 +40,7 @@ class Reading(NamedTuple):
     needs_forces: bool = False
     peak: Read | None = None
     of_members: ReadMembers | None = None
+    modes: int = 1
 
 
 def _value(name: str) -> Read:
@@ -82,6 +85,21 @@ def _bar_squash_ratios(bars: Mask, structure: Structure, outcome: Outcome) -> Ar
     return np.where(bars, (1 + 1e-9) * ratios, np.nan)
 
 
+def _of_a_mode(quantity: str, mode: int) -> Reading:
+    """`omega` in rad/s, `frequency` in Hz or `period` in s. The lowest mode has the number 1."""
+    if mode > MOST_MODES:
+        raise InputError(f"uncertainty: {quantity}_{mode} cannot be judged. The highest mode is {MOST_MODES}.")
+
+    def read(_: Structure, outcome: Outcome) -> float:
+        omegas = outcome.arrays["omega"]
+        if len(omegas) < mode:
+            raise InputError(f"The structure has no {quantity}_{mode}: its masses give it only {len(omegas)} modes.")
+        omega = omegas[mode - 1]
+        return float({"omega": omega, "frequency": omega / (2 * np.pi), "period": 2 * np.pi / omega}[quantity])
+
+    return Reading("modal", read, modes=mode)
+
+
 OF_A_STRUCTURE = {
     "max_displacement": Reading("loading", _value("max_displacement")),
     "max_drift": Reading("loading", _value("max_drift")),
@@ -90,8 +108,9 @@ OF_A_STRUCTURE = {
     "max_buckling_ratio": _largest(partial(_buckling_ratios, "max_buckling_ratio", True)),
     "limit_load_factor": Reading("limit load", _value("limit_load_factor")),
     "ultimate_load_factor": Reading("limit load", _value("ultimate_load_factor")),
-    "omega_1": Reading("modal", lambda _, outcome: outcome.arrays["omega"][0]),
-    "period_1": Reading("modal", lambda _, outcome: 2 * np.pi / outcome.arrays["omega"][0]),
+    "omega_1": _of_a_mode("omega", 1),
+    "frequency_1": _of_a_mode("frequency", 1),
+    "period_1": _of_a_mode("period", 1),
 }
 """Those of the whole structure that a user can name."""
 
@@ -116,6 +135,8 @@ def reading_of(name: str, structure: Structure, comparison: str = "") -> Reading
         storey_numbered(structure, "1", name)
     if name in OF_A_STRUCTURE:
         return OF_A_STRUCTURE[name]
+    if of_a_mode := OF_A_MODE.fullmatch(name):
+        return _of_a_mode(of_a_mode[1], int(of_a_mode[2]))
     quantity, _, part = name.partition(".")
     if quantity not in OF_A_PART or not part:
         raise _unknown(name)

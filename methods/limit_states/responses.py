@@ -182,7 +182,7 @@ class Responses:
         if kind == "limit load":
             return LimitLoad(structure, ultimate=self.is_ultimate)
         if kind == "modal":
-            return Modal(structure, 1)
+            return Modal(structure, max((reading.modes for reading in self.readings), default=1))
         structure = self.idealisation.applied_to(structure)
         if motion:
             return TimeHistory(structure, motion, detailed=any(reading.needs_forces for reading in self.readings))

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from models.files.sheet import Cell, Uncalculated
-from models.files.units import kind_of
+from models.files.units import FREQUENCY, factor, kind_of
 
 PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
@@ -86,7 +86,7 @@ def looks_numeric(cell: Cell) -> bool:
 def split_suffix(cell: str) -> tuple[str, str]:
     """The number and the unit of `2%` or `40.5 kN`. A cell of any other form has no unit."""
     parts = WITH_SUFFIX.fullmatch(cell[:60])
-    if parts and kind_of(parts[2]):
+    if parts and (kind_of(parts[2]) or factor(parts[2], FREQUENCY)):
         return parts[1], parts[2]
     return cell, ""
 

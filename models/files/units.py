@@ -1,6 +1,7 @@
 """Units that files may state, each with its factor to SI."""
 
 import functools
+import math
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -21,6 +22,7 @@ ACCELERATION: Units = {
 }
 LENGTH: Units = {"m": 1.0, "cm": 0.01, "mm": 0.001, "µm": 1e-6, "um": 1e-6, "in": 0.0254, "ft": 0.3048}
 TIME: Units = {"s": 1.0, "ms": 0.001}
+FREQUENCY: Units = {"rad/s": 1.0, "Hz": 2 * math.pi}  # not among KINDS: in a title, Hz is mostly a sampling rate
 SHARE: Units = {"share": 1.0, "%": 0.01}
 
 _POUND = 0.45359237  # kg

@@ -1,0 +1,17 @@
+# @package _global_
+# What do my measurements and proof loads say? The variables and pf, before and after.
+defaults:
+  - override /model: formula_example
+  - override /uncertainty: variables_example
+  - override /solver: ensemble
+
+method:
+  _target_: methods.update.Update
+  measurements: null # as {omega_1: {value: 9.1, std: 0.1}}, in SI units; or a table of response, value and std
+  survived: [] # conditions that were seen to hold, such as [max_stress_ratio<1]
+  during: null # values that were known in the test, such as {snow: 0.5}; in service they are random again
+  zeroed: null # values that differed when the gauges were zeroed, such as {snow: 0}; readings are then changes
+  samples: null # in each stage; null for 20000 on a formula, 500 for limit loads, and else 1000
+  budget: null # analyses; null for 40 times samples, for each test and for service; far more on a formula
+  example: # simulated; used only while nothing is observed, and the variables are the example's
+    R: {value: 330, std: 15} # kN

@@ -1,0 +1,69 @@
+"""All that an update reports."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from methods.plugin import Result, merged
+from methods.reporting.wording import frame_assumptions
+from methods.update.fit import fit_result
+from methods.update.inference import Inference
+from methods.update.posterior import Variables
+from methods.update.problem import Problem
+from methods.update.reliability import reliability_result
+
+NOTABLE = 0.02  # the share of the posterior that failed analyses may hide before the answer says so
+
+
+def result_of(problem: Problem, runs: Sequence[Inference]) -> Result:
+    """`runs` has the run that is reported, and any in which failed analyses count the other way."""
+    variables = Variables(problem.inputs, runs).result()
+    fit = fit_result(problem, runs)
+    in_service = reliability_result(problem.state, runs) if problem.state else _without_limit_state(problem)
+    work = Result(problem.counts | {"samples": len(runs[0].posterior.points), "stages": runs[0].posterior.stages})
+    mixing, unknown = _of_mixing(runs), _of_failed_analyses(runs)
+    answer = merged(mixing, fit, unknown, variables, in_service).answer  # the doubts come first
+    whole = merged(in_service, variables, fit, _of_tests(problem), work, mixing, unknown)
+    return replace(whole, answer=answer)
+
+
+def _without_limit_state(problem: Problem) -> Result:
+    assumptions = ["There is no limit state, so there is no failure probability. uncertainty.safe_if gives one."]
+    structures = [responses.variation.at_the_means for responses in problem.responses]
+    if structures and structures[0]:
+        assumptions += frame_assumptions(structures[0])
+    return Result({}, assumptions=assumptions + problem.inputs.assumptions)
+
+
+def _of_tests(problem: Problem) -> Result:
+    tests = dict.fromkeys(str(test) for test in (*problem.gauges.responses, *problem.proofs.responses) if test.values)
+    sentence = "Every variable has the same value in the test as in service."
+    if tests:
+        sentence = (
+            f"These values were known exactly in the tests: {'; '.join(tests)}. Every other variable has the same "
+            "value in a test as in service."
+        )
+    return Result({}, assumptions=[sentence])
+
+
+def _of_mixing(runs: Sequence[Inference]) -> Result:
+    verdicts = {"the posterior": all(run.has_mixed for run in runs)}
+    for name in ("pf", "pf_prior"):
+        found = [getattr(run, name) for run in runs]
+        if found[0]:
+            verdicts[name] = all(one.has_mixed for one in found) and (name != "pf" or verdicts["the posterior"])
+    doubted = " or ".join(name for name, has_mixed in verdicts.items() if not has_mixed)
+    if not doubted:
+        return Result({"mixed": 1})
+    sentence = f"The chains have not mixed, so do not rely on {doubted}."
+    warning = f"{sentence} The intervals may be too narrow. Raise method.samples, or use fewer variables."
+    return Result({"mixed": 0}, warnings=[warning], answer=sentence)
+
+
+def _of_failed_analyses(runs: Sequence[Inference]) -> Result:
+    hidden = -math.expm1(min(0.0, runs[0].posterior.log_mass - runs[-1].posterior.log_mass))
+    if runs[0].posterior.log_mass == runs[-1].posterior.log_mass:
+        return Result({})
+    sentence = f"Failed analyses may hide up to {max(hidden, 0.01):.0%} of the posterior."
+    warning = f"{sentence} Its samples leave them out, and the intervals allow for them."
+    return Result({}, warnings=[warning], answer=sentence if hidden > NOTABLE else "")
