@@ -72,9 +72,7 @@ def conflict(gauges: Gauges, fitted: Population, residuals: Array, names: list[s
     chance = chdtrc(len(misfits), max(0.0, distances.sum() - len(distances) + misfits.sum() - noise))
     if chance > SURPRISING and distances.max() < FAR**2 + 1 and misfits.max() < (FAR + 1) ** 2:
         return ""
-    variable, gauge = distances.argmax(), misfits.argmax()
-    return (
-        f"The measurements contradict the prior or each other. After the update {names[variable]} lies "
-        f"{np.sqrt(distances[variable]):.2g} standard deviations from the centre of its prior, and "
-        f"{gauges.gauges[gauge].measured.name} is missed by {np.sqrt(misfits[gauge]):.2g} times its std. {ADVICE}"
-    )
+    moved = f"{names[distances.argmax()]} has moved {np.sqrt(distances.max()):.2g} standard deviations of its prior."
+    missed = f"{gauges.gauges[misfits.argmax()].measured.name} is still missed by {np.sqrt(misfits.max()):.2g} std."
+    signs = [sentence for sentence, square in ((moved, distances.max()), (missed, misfits.max())) if square > 4]
+    return " ".join(["The measurements contradict the prior or each other.", *signs])

@@ -75,11 +75,19 @@ def failure_probabilities(
     onwards = walk(posterior, [failing], effort, first, posterior.log_mass + least)
     failures = walk(prior, [failing], effort, second, least)
     before = _found(failures, prior, failing)
-    if failures.end is not End.REACHED:
-        return before, replace(_found(onwards, posterior, failing), is_checked=failures.end is not End.BUDGET)
-    backwards = walk(failures.population, observed, effort, third, posterior.log_mass + least)
+    backwards = failures
+    if failures.end is End.REACHED:
+        backwards = walk(failures.population, observed, effort, third, posterior.log_mass + least)
     after = _of_both(onwards, backwards, posterior, failing)
-    return before, replace(after, is_checked=End.BUDGET not in (onwards.end, backwards.end))
+    after = replace(after, is_checked=End.BUDGET not in (onwards.end, backwards.end))
+    return _no_finer_than(effort.least_pf, before), _no_finer_than(effort.least_pf, after)
+
+
+def _no_finer_than(least: float, found: Probability) -> Probability:
+    """A bound that the last stage happens to put under the goal is not claimed."""
+    if found.end is End.REACHED or found.value >= least:
+        return found
+    return replace(found, value=least, high=least)
 
 
 def _found(route: Walk, start: Population, failing: Threshold) -> Probability:
@@ -89,7 +97,7 @@ def _found(route: Walk, start: Population, failing: Threshold) -> Probability:
     if route.end is End.REACHED:
         return replace(found, has_mixed=has_mixed(last))
     bound = found.high * _most_failing(last, failing)
-    return Probability(bound, 0.0, bound, route.end, last.memory < STUCK or route.end is End.REMOTE)
+    return Probability(bound, 0.0, bound, route.end, last.memory < STUCK)
 
 
 def _most_failing(population: Population, failing: Threshold) -> float:

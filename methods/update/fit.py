@@ -1,6 +1,5 @@
 """How well the prior and the posterior explain what was observed."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -23,13 +22,17 @@ INDEPENDENT = "The errors of the measurements are normal and independent. Each s
 
 
 def fit_result(problem: Problem, runs: Sequence[Inference]) -> Result:
-    """`runs` has the run that is reported, and any in which failed analyses count the other way."""
+    """`runs` has the run that is reported, and any in which failed analyses count the other way.
+
+    The result has an answer only if there is a contradiction.
+    """
     parts = [_evidence(runs)]
     if problem.gauges.gauges:
         parts.append(_of_measurements(problem, runs[0]))
     if problem.proofs.statements:
         parts.append(_of_survival(problem, runs[0]))
-    return merged(*parts)
+    fit = merged(*parts)
+    return merged(fit, Result({"consistent": 0 if fit.answer else 1}))
 
 
 def _evidence(runs: Sequence[Inference]) -> Result:
@@ -57,7 +60,11 @@ def _of_measurements(problem: Problem, run: Inference) -> Result:
         MEASUREMENTS, names, circumstances, gauges.values, gauges.deviations, *predicted, after.mean(axis=0)
     )
     conflict = conflicts.conflict(gauges, run.fitted, run.fitted.values[likelihood], problem.inputs.names)
-    warnings = [f"{conflict} {conflicts.outside_the_prior(gauges, before)}".strip()] if conflict else []
+    warnings = []
+    if conflict:
+        warnings.append(
+            " ".join(filter(None, (conflict, conflicts.outside_the_prior(gauges, before), conflicts.ADVICE)))
+        )
     if collapsed := run.factors.events["collapsed"]:
         warnings.append(
             f"{collapsed:,} samples collapse in the test. They are ruled out, since the structure stood to be measured."
@@ -84,7 +91,7 @@ def _of_survival(problem: Problem, run: Inference) -> Result:
         {"survival": run.survival},
         assumptions=[f"The structure did not collapse in the test, took no harm from it, and met {held}."],
     )
-    if run.survival >= UNLIKELY or math.isnan(run.survival):
+    if run.survival >= UNLIKELY:
         return found
     warning = (
         f"What was survived contradicts the prior, which gave it a chance of {run.survival:.2g}. {conflicts.ADVICE}"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +35,7 @@ class LoadTest:
 
     Attributes:
         values: By the name of a variable, of a constant, or of a key of the model.
+        case_factors: The mean factor on each load case, if the model has cases.
     """
 
     def __init__(self, study: Study, service: Variation, values: Mapping[str, float], keys: Sequence[str]) -> None:
@@ -46,12 +48,14 @@ class LoadTest:
             stands_for = (name,) if name in keys else ()
             fixed = Variable(distribution="normal", mean=values[name], std=1.0, stands_for=stands_for)
             self._variables[f"during.{number}" if stands_for else name] = fixed
-        self._refuse_impossible_values(service.inputs.means)
+        model = self._model_at(service.inputs.means)
+        self.case_factors: dict[str, float] = model.case_factors() if hasattr(model, "case_factors") else {}
 
-    def _refuse_impossible_values(self, means: Array) -> None:
+    def _model_at(self, means: Array) -> Any:
+        """It refuses values that the model cannot take."""
         variation = Variation(self._study.model, self.study().uncertainty)
         try:
-            variation.model_at(self.applied(means[None])[0])
+            return variation.model_at(self.applied(means[None])[0])
         except InputError as error:
             reason = str(error).partition(" (")[2].rpartition("). ")[0]
             raise InputError(f"the model cannot take {self} ({reason}).") from error

@@ -9,8 +9,9 @@ from pydantic import Field
 from methods.glossary import Terms
 from methods.limit_states.limit_state import ON_VARIABLES, refuse_intervals
 from methods.limit_states.variation import ArrayModel
-from methods.plugin import Needs, Result, Study
+from methods.plugin import Needs, Result, Study, merged
 from methods.update.estimates import FAMILIES
+from methods.update.forgotten_loads import check_loads
 from methods.update.inference import Inference, infer
 from methods.update.load_tests import LoadTests
 from methods.update.measurement_table import read_measurements
@@ -28,7 +29,7 @@ from methods.update.population import CHAIN
 from methods.update.predictions import Gauges, Proofs
 from methods.update.problem import Factors, Problem
 from methods.update.results import result_of
-from methods.update.service import limit_state_of, warn_of_shared_loads
+from methods.update.service import limit_state_of
 from methods.update.stages import Effort
 from methods.update.terms import terms_of
 from models.errors import AnalysisError, InputError, warn
@@ -87,11 +88,13 @@ class Update:
     def run(self, study: Study) -> Result:
         problem = self._problem(study)
         effort, budget = self._effort_and_budget(problem)
+        doubts = check_loads(problem)
         problem.rehearse()
         runs = [infer(problem, Factors(problem, budget, failed_count=False), effort, study.seed)]
         if runs[0].factors.events["failed"]:
             runs.append(_with_failed_counted(problem, effort, budget, study.seed))
-        return replace(result_of(problem, runs), terms=self.possible_terms(study.model, study.uncertainty))
+        terms = Result({}, terms=self.possible_terms(study.model, study.uncertainty))
+        return merged(doubts, result_of(problem, runs), terms)
 
     def _problem(self, study: Study) -> Problem:
         """Reads and checks all the input."""
@@ -104,8 +107,6 @@ class Update:
         if not (gauges.responses or proofs.responses):
             study.unused(["method.during"], "only the variables themselves were observed")
         state = limit_state_of(study, tests.service, gauges, proofs)
-        if state:
-            warn_of_shared_loads(state, gauges, proofs)
         return Problem(tests.service.inputs, gauges, proofs, state, isinstance(study.model, ArrayModel))
 
     def _measured(self, study: Study, tests: LoadTests) -> list[Measured]:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from methods.plugin import Result, Table
+from methods.plugin import Drawing, Result, Table
 from methods.reporting.schemas import number, table, text
 from methods.update import figures
 from methods.update.estimates import deviation_interval, mean_of
@@ -30,7 +30,7 @@ def by_variable(inputs: RandomInputs, points: Array) -> dict[str, Array]:
 
 
 @dataclass(frozen=True, eq=False)
-class Variables:
+class UpdatedVariables:
     """The variables before and after the update.
 
     Attributes:
@@ -62,7 +62,7 @@ class Variables:
             metrics,
             tables=tables,
             figures=self._figures(samples, ranked),
-            warnings=[_two_peaks(peaked)] if peaked else [],
+            warnings=[_two_peaks([name for name in samples if name in peaked])] if peaked else [],
             bounds=self._bounds(),
             answer=_answer(rows.set_index("variable").loc[ranked[:MOST_IN_ANSWER]], peaked),
             unshown=[name for name in metrics if name not in shown],
@@ -105,14 +105,16 @@ class Variables:
                 bounds[f"{moment}_{name}"] = (min(ends), max(ends))
         return bounds
 
-    def _figures(self, samples: pd.DataFrame, ranked: list[str]) -> dict[str, "partial[None]"]:
+    def _figures(self, samples: pd.DataFrame, ranked: list[str]) -> dict[str, Drawing]:
         def of_the_prior() -> pd.DataFrame:
             size = len(self.inputs.names)
             points = np.random.default_rng(0).standard_normal((min(100_000, 5_000_000 // size), size))
             return pd.DataFrame(by_variable(self.inputs, points))
 
         shown = samples[[name for name in samples if name in ranked[: figures.MOST_PANELS]]]
-        drawings = {"prior_and_posterior": partial(figures.prior_and_posterior, of_the_prior, shown)}
+        drawings: dict[str, Drawing] = {
+            "prior_and_posterior": partial(figures.prior_and_posterior, of_the_prior, shown)
+        }
         if len(ranked) > 1:
             pair = samples[[name for name in samples if name in ranked[:2]]]
             drawings["pair"] = partial(figures.pair, of_the_prior, pair)

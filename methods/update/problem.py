@@ -11,7 +11,7 @@ from methods.limit_states.limit_state import LimitState
 from methods.limit_states.responses import Responses
 from methods.unmodelled import OF_STRENGTH
 from methods.update.factors import Likelihood, Threshold
-from methods.update.load_tests import blamed_on
+from methods.update.load_tests import LoadTest, blamed_on
 from methods.update.predictions import Gauges, Proofs
 from methods.update.stages import OutOfBudget
 from models.arrays import Array
@@ -36,11 +36,16 @@ class Problem:
     state: LimitState | None
     is_instant: bool
 
+    @property
+    def tests(self) -> list[tuple[LoadTest, Responses]]:
+        """Those of the measurements, and then those that were survived."""
+        return [*self.gauges.responses.items(), *self.proofs.responses.items()]
+
     @cached_property
     def responses(self) -> list[Responses]:
         """Of every test, and of service."""
         in_service = [self.state.responses] if self.state else []
-        return [*self.gauges.responses.values(), *self.proofs.responses.values(), *in_service]
+        return [responses for _, responses in self.tests] + in_service
 
     @property
     def is_slow(self) -> bool:

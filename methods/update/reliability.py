@@ -57,7 +57,7 @@ def _unfavourable(safe: Probability, failing: Probability, doubt: float) -> Prob
 def _in_words(found: Probability) -> str:
     size = f"{found.value:.3g} (beta {beta_of(found.value):.3g})"
     if found.end is End.BUDGET:
-        return f"at most {size}, which is as far as the budget went"
+        return f"at most {size}, where the budget ended" if found.value < 1 else "not found within the budget"
     if found.end is not End.REACHED:
         return f"at most {size}"
     return f"about {size}, and with 95% confidence from {found.low:.3g} to {found.high:.3g}"

@@ -8,7 +8,7 @@ from methods.plugin import Result, merged
 from methods.reporting.wording import frame_assumptions
 from methods.update.fit import fit_result
 from methods.update.inference import Inference
-from methods.update.posterior import Variables
+from methods.update.posterior import UpdatedVariables
 from methods.update.problem import Problem
 from methods.update.reliability import reliability_result
 
@@ -17,7 +17,7 @@ NOTABLE = 0.02  # the share of the posterior that failed analyses may hide befor
 
 def result_of(problem: Problem, runs: Sequence[Inference]) -> Result:
     """`runs` has the run that is reported, and any in which failed analyses count the other way."""
-    variables = Variables(problem.inputs, runs).result()
+    variables = UpdatedVariables(problem.inputs, runs).result()
     fit = fit_result(problem, runs)
     in_service = reliability_result(problem.state, runs) if problem.state else _without_limit_state(problem)
     work = Result(problem.counts | {"samples": len(runs[0].posterior.points), "stages": runs[0].posterior.stages})
@@ -36,14 +36,22 @@ def _without_limit_state(problem: Problem) -> Result:
 
 
 def _of_tests(problem: Problem) -> Result:
-    tests = dict.fromkeys(str(test) for test in (*problem.gauges.responses, *problem.proofs.responses) if test.values)
+    tests = dict.fromkeys(str(test) for test, _ in problem.tests if test.values)
     sentence = "Every variable has the same value in the test as in service."
     if tests:
         sentence = (
             f"These values were known exactly in the tests: {'; '.join(tests)}. Every other variable has the same "
             "value in a test as in service."
         )
-    return Result({}, assumptions=[sentence])
+    return Result({}, assumptions=[sentence, *_load_cases(problem)])
+
+
+def _load_cases(problem: Problem) -> list[str]:
+    loaded = [test.case_factors for test, responses in problem.tests if responses.is_of_loading]
+    sums = [" + ".join(f"{factor:g} {case}" for case, factor in factors.items() if factor) for factors in loaded]
+    if not any(sums):
+        return []
+    return [f"The mean loads in the tests are: {'; '.join(dict.fromkeys(one or 'none' for one in sums))}."]
 
 
 def _of_mixing(runs: Sequence[Inference]) -> Result:

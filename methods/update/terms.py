@@ -31,6 +31,7 @@ TERMS = COUNTS | {
     "samples": Term("of the posterior, and in each stage"),
     "stages": Term("steps from the prior to the posterior"),
     "mixed": Term("1 if the Markov chains passed their checks, and else 0", name="Chains have mixed"),
+    "consistent": Term("0 if what was observed contradicts the prior, and else 1", name="Observations fit the prior"),
     "estimate": Term("no failure was reached, so pf is not a best guess"),
     "measurements.during": Term("the values that were known"),
     "measurements.value": Term("as measured, in SI units or Hz"),

@@ -1,0 +1,210 @@
+"""`method=update` on structures and scripts, and its tables of measurements."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from methods.update.measurement_table import read_measurements
+from models.errors import InputError
+from tests.examples import workbook
+from tests.problems import flow, hanger, lognormal, normal, on_variables
+
+pytestmark = pytest.mark.usefixtures("undrawn")
+
+FEW = "method=update", "method.samples=200", "solver.audit=0"
+MODULUS = lognormal(200e9, 30e9) | {"stands_for": "elastic_modulus"}
+SCRIPT = """
+def evaluate(k, load, fragile=False):
+    if fragile and k < 9:
+        return {"collapsed": True}
+    return {"sag": load / k, "stiffness": k, "g": k - load}
+"""
+
+
+def modulus_given(likelihood):
+    """The posterior's mean and deviation, by quadrature over the lognormal prior of `MODULUS`."""
+    spread = math.sqrt(math.log1p(0.15**2))
+    z = np.linspace(-6, 6, 4001)
+    modulus = 200e9 * np.exp(spread * z - spread**2 / 2)
+    weights = stats.norm.pdf(z) * likelihood(modulus)
+    mean = np.average(modulus, weights=weights)
+    return mean, math.sqrt(np.average((modulus - mean) ** 2, weights=weights))
+
+
+def assert_moments(metrics, name, mean, std):
+    assert metrics[f"mean_{name}"] == pytest.approx(mean, abs=0.35 * std)
+    assert metrics[f"std_{name}"] == pytest.approx(std, rel=0.3)
+
+
+def test_a_bar_is_updated_from_a_table_of_its_stretch_its_force_and_its_frequency(run, tmp_path):
+    """The stretch since the gauge was zeroed is 5 kN L / EA, and the frequency is sqrt(EA / Lm) / 2 pi."""
+    arguments, _ = hanger(tmp_path, 1)
+    Path("read.csv").write_text(
+        "response,load_factor,value,std,unit\nuz.hook,1.5,-0.28,0.02,mm\naxial.middle,1.5,5,1,kN\nfrequency_1,,68,2,Hz\n"
+    )
+    measured = "method.measurements=read.csv", "method.zeroed={load_factor: 1}"
+    done = run(*FEW, *arguments, *on_variables({"E": MODULUS}), *measured)
+
+    def likelihood(modulus):
+        frequency = np.sqrt(modulus * 1e-6) / (2 * math.pi)
+        return stats.norm.pdf(5e7 / modulus, 0.28e-3, 0.02e-3) * stats.norm.pdf(frequency, 68, 2)
+
+    assert_moments(done.metrics, "E", *modulus_given(likelihood))
+    assert done.table("measurements")["mean"][1] == pytest.approx(5000, rel=1e-3)
+
+
+def two_masses():
+    """Two equal masses on two equal springs in a row: omega^2 = (3 -+ sqrt 5) k / 2m (Chopra, chapter 10)."""
+    Path("nodes.csv").write_text("node,x,y,z,support,mass\na,0,0,0,pinned,\nb,1,0,0,y z,100\nc,2,0,0,y z,100\n")
+    Path("members.csv").write_text(
+        "member,start,end,kind,area,elastic_modulus\n1,a,b,truss,1e-4,2e11\n2,b,c,truss,1e-4,2e11\n"
+    )
+    return "model=tables", "model.nodes=nodes.csv", "model.members=members.csv", *on_variables({"E": MODULUS})
+
+
+def test_a_second_mode_is_measured_and_any_number_of_workers_resumes_the_same(run):
+    arguments = *FEW, *two_masses(), "method.measurements={omega_2: {value: 760, std: 25}}"
+    first = run(*arguments, "executor.workers=1")
+    second_mode = (3 + math.sqrt(5)) / 2 * 1e-6
+    assert_moments(first.metrics, "E", *modulus_given(lambda E: stats.norm.pdf(np.sqrt(second_mode * E), 760, 25)))
+    again, apart = run(*arguments), run(*arguments, "executor.workers=2", "cache=false")
+    assert again.analyses[0] == 0 and first.metrics == again.metrics == apart.metrics
+
+
+@pytest.mark.parametrize(
+    ("argument", "words"),
+    [
+        ("method.measurements={ux.d: {value: 1, std: 1}}", ["method.measurements.ux.d", "no node d"]),
+        ("method.measurements={uz.b: {value: 1, std: 1}}", ["uz.b is always 0"]),
+        ("method.measurements={omega_3: {value: 1, std: 1}}", ["no omega_3", "only 2 modes"]),
+        ("method.measurements={ux.b: {value: 1, std: 1, during: {load_factor: -1}}}", ["cannot take load_factor=-1"]),
+        ("method.measurements={ux.b: {value: 1, std: 1, during: {E: 2e11}, zeroed: {E: 2e11}}}", ["always 0"]),
+        ("method.survived=[max_stress_ratio<1]", ["method.survived", "cannot yield"]),
+    ],
+)
+def test_what_a_structure_cannot_give_is_refused(run, argument, words):
+    run(*FEW, *two_masses(), argument, "executor.workers=1").assert_refused(*words)
+
+
+@pytest.mark.guard
+def test_a_proof_load_cuts_off_the_weak_steel_and_the_service_load_stays_random(run, tmp_path):
+    """The bar yields at fy / 100 MPa times its load, so the yield stress is truncated at the proof load."""
+    arguments, _ = hanger(tmp_path, 1)
+    variables = {"fy": normal(235e6, 20e6) | {"stands_for": "yield_stress"}, "load_factor": lognormal(1.9, 0.3)}
+    limits = "uncertainty.safe_if=[max_stress_ratio<1]", "method.survived=[max_stress_ratio<1]"
+    done = run(*FEW, *arguments, *on_variables(variables), *limits, "method.during={load_factor: 2.35}")
+    spread = math.sqrt(math.log1p((0.3 / 1.9) ** 2))
+    load = stats.lognorm(spread, scale=1.9 * math.exp(-(spread**2) / 2))
+    before, after = stats.norm(2.35, 0.2), stats.truncnorm(0, np.inf, 2.35, 0.2)
+    assert_moments(done.metrics, "fy", 1e8 * after.mean(), 1e8 * after.std())
+    assert done.table("posterior")["fy"].min() > 234.9e6
+    for name, strength in (("pf_prior", before), ("pf", after)):
+        assert done.metrics[f"{name}_low"] < strength.expect(load.sf) < done.metrics[f"{name}_high"]
+
+
+def test_a_load_case_that_a_test_leaves_on_is_named(run, tmp_path):
+    arguments, _ = hanger(tmp_path, 1)
+    Path("nodes.csv").write_text(Path("nodes.csv").read_text().replace("-10000", ""))
+    Path("loads.csv").write_text("case,node,fz\ndead,hook,-1000\nlive,hook,-3000\nwater,hook,-5000\n")
+    model = *arguments, "model.loads=loads.csv", "model.combination={dead: 1, live: 1}", *on_variables({"E": MODULUS})
+    measured = "method.measurements={uz.hook: {value: -0.00045, std: 0.0001}}", "method.during={combination.water: 1}"
+    done = run(*FEW, *model, *measured, "method.samples=100")
+    assert "load case live acts in the test too" in done.warnings and "case dead" not in done.warnings
+    assert "1 dead + 1 live + 1 water" in (done.folder / "report.html").read_text(encoding="utf-8")
+    assert done.table("measurements")["prior_mean"][0] == pytest.approx(-0.45e-3 * (1 + 0.15**2), rel=0.05)
+
+
+@pytest.mark.guard
+def test_a_coupon_of_one_member_tells_of_the_others(run, tmp_path):
+    """Normal values with a correlation of 0.5: the others move half as far as the one that was tested."""
+    arguments, _ = hanger(tmp_path, 3)
+    steel = normal(250e6, 20e6) | {"stands_for": "yield_stress", "each": "member", "within": 0.5}
+    Path("coupon.csv").write_text("response,value (MPa),std (MPa)\nfy[left],290,10\n")
+    done = run(
+        "method=update",
+        "method.samples=5000",
+        *arguments,
+        *on_variables({"fy": steel}),
+        "method.measurements=coupon.csv",
+    )
+    means = done.table("member_values").set_index("variable")["mean"]
+    assert list(means[["fy[left]", "fy[right]"]]) == pytest.approx([282e6, 266e6], abs=1.5e6)
+
+
+@pytest.fixture
+def script(run):
+    Path("spring.py").write_text(SCRIPT)
+    variables = on_variables({"k": normal(10, 1), "load": normal(8, 1)})
+    return lambda *more: run(*FEW, "model=script", "model.path=spring.py", *variables, "executor.workers=1", *more)
+
+
+@pytest.mark.guard
+def test_a_script_gives_its_margin_and_its_collapses_are_ruled_out(script):
+    """A measurement that says nothing else leaves k truncated at 9."""
+    measured = "method.measurements={sag: {value: 0.1, std: 100}}", "method.during={load: 1, fragile: 1}"
+    done = script("model.constants={fragile: 0}", *measured)
+    stiffness = stats.truncnorm(-1, np.inf, 10, 1)
+    assert_moments(done.metrics, "k", stiffness.mean(), stiffness.std())
+    assert done.metrics["pf_low"] < stiffness.expect(stats.norm(8, 1).sf) < done.metrics["pf_high"]
+    assert "collapse in the test" in done.warnings and done.table("posterior")["k"].min() >= 9
+
+
+def test_a_response_that_a_script_lacks_is_refused_at_its_first_analysis(script):
+    done = script(f"method.measurements={flow({'sagg': {'value': 1, 'std': 1}})}")
+    done.assert_refused("method.measurements", "Did you mean sag?")
+    assert (done.folder / "solver.log").read_text().count("== ") <= 2
+
+
+def read(tmp_path, content, of_structure=()):
+    path = tmp_path / "read.csv"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_measurements(path, ["snow", "E", "e"], of_structure)
+
+
+@pytest.mark.parametrize(
+    ("content", "value", "std"),
+    [
+        ("response,value,std\nuz.top,-0.0055,0.0002", -0.0055, 0.0002),
+        ("Response;Value (mm);Std (mm)\nuz.top;-5,5;0,2", -0.0055, 0.0002),
+        ("Load test (units: mm)\nresponse,value,std\nuz.top,-5.5,0.2", -0.0055, 0.0002),
+        ("response,value (kN),std (%)\naxial.tie,-40,5", -4e4, 2e3),
+        ("response,value,std,unit\naxial.tie,40,5%,kN", 4e4, 2e3),
+        ("response,value,std\nomega_1,2 Hz,0.1 Hz\nuz.top,1 mm,1 mm", 4 * math.pi, 0.2 * math.pi),
+        ("response,value (Hz),std (Hz)\nfrequency_2,2,0.1", 2, 0.1),
+        ("response,value,std\nfrequency_2,2,0.1", 2, 0.1),
+        ("response,value (rad/s),std (rad/s)\nfrequency_1,2,0.1", 1 / math.pi, 0.05 / math.pi),
+        ("response,value (Hz),std (Hz)\nf1,2,0.1", 2, 0.1),
+        (workbook([["响应", "实测值 (mm)", "标准差 (mm)"], ["uz.top", -5.5, 0.2]]), -0.0055, 0.0002),
+    ],
+    ids=lambda value: "" if isinstance(value, bytes) else None,
+)
+def test_a_table_gives_each_response_in_its_own_unit(tmp_path, content, value, std):
+    found = read(tmp_path, content)[0].measurement
+    assert (found.value, found.std) == pytest.approx((value, std))
+
+
+def test_a_column_gives_the_load_of_each_reading(tmp_path):
+    found = read(tmp_path, "response,Snow,value,std\nuz.top,50%,1,1\nuz.top,,2,1\n")
+    assert [one.measurement.during for one in found] == [{"snow": 0.5}, {}]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("response,value,std\nuz.top,1,1\nuz.top,1,0", "row 3, column std"),
+        ("response,value (mm),std\nuz.top,1,0.1", "row 2, column std: it is in no unit"),
+        ("response,value (mm),std (mm)\nomega_1,1,0.1", "omega_1 cannot be in mm"),
+        ("response,value (mm),std (mm)\ndrift.1,1,0.1", "drift.1 is a ratio"),
+        ("response,value,std,unit\nuz.top,1,0.1,furlong", "row 2, column unit"),
+        ("response,value (m),std (m),unit\nuz.top,1,0.1,mm", "it says mm"),
+        ("response,value,std\nuz.top,0,5%", "row 2, column std"),
+        ("response,snoww,value,std\nuz.top,1,1,1", "rename it snow"),
+        ("response,value\nuz.top,1", "std is missing"),
+    ],
+)
+def test_a_doubtful_table_is_refused(tmp_path, content, words):
+    with pytest.raises(InputError, match=words):
+        read(tmp_path, content)
