@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 from scipy import integrate, stats
 from scipy.special import ndtr
 
@@ -126,3 +127,43 @@ REFERENCES = {
     "weak mode": weak_mode,
     "shear frame": shear_frame,
 }
+
+
+def space_truss_by_hand():
+    """The answers of the experiment update_truss, by the linear stiffness method on its tables, and quadrature."""
+    nodes, members, loads = (
+        pd.read_csv(CONF / f"data/space_truss/{name}.csv") for name in ("nodes", "members", "loads")
+    )
+    first = {name: 3 * index for index, name in enumerate(nodes["node"])}
+    places = nodes[["x", "y", "z"]].to_numpy().ravel()
+    stiffness = np.zeros((len(places), len(places)))  # for a modulus of 1 Pa
+    for start, end, section in members[["start", "end", "section"]].to_numpy():
+        diameter, wall = (float(size) / 1000 for size in section.removeprefix("CHS").split("x"))
+        own = np.r_[first[start] : first[start] + 3, first[end] : first[end] + 3]
+        along = places[own[3:]] - places[own[:3]]
+        stretch = np.r_[-along, along]
+        stiffness[np.ix_(own, own)] += (
+            math.pi * wall * (diameter - wall) * np.outer(stretch, stretch) / np.linalg.norm(along) ** 3
+        )
+    held = nodes["support"].fillna("").replace("pinned", "x y z")
+    free = np.array([axis not in support for support in held for axis in "xyz"])
+    sags = {}
+    for case, rows in loads.groupby("case"):
+        forces, moved = np.zeros((2, len(places)))
+        np.add.at(forces, rows["node"].map(first) + 2, 1000 * rows["fz (kN)"])
+        moved[free] = np.linalg.solve(stiffness[np.ix_(free, free)], forces[free])
+        sags[case] = -moved[first["B22"] + 2]
+    spread, z = math.sqrt(math.log1p(0.12**2)), np.linspace(-7, 7, 4001)
+    modulus = 190e9 * np.exp(spread * z - spread**2 / 2)
+    before = stats.norm.pdf(z)
+    after = before * np.exp(-(((0.8 * sags["snow"] / modulus - 0.0055) / 0.0002) ** 2) / 2)
+    scale = 0.3 * math.sqrt(6) / math.pi
+    failing = stats.gumbel_r(1 - np.euler_gamma * scale, scale).sf((0.03 * modulus - sags["dead"]) / sags["snow"])
+    mean = np.average(modulus, weights=after)
+    return {
+        "mean_E": mean,
+        "std_E": math.sqrt(np.average((modulus - mean) ** 2, weights=after)),
+        "evidence": after.sum() / before.sum(),
+        "pf_prior": np.average(failing, weights=before),
+        "pf": np.average(failing, weights=after),
+    }

@@ -6,7 +6,7 @@ from scipy.special import chdtrc
 from methods.update.population import Population
 from methods.update.predictions import Gauge, Gauges
 from models.arrays import Array
-from models.errors import AnalysisError
+from models.errors import AnalysisError, warn
 
 SURPRISING = 0.002  # the chance of a conflict as great, under which the run warns
 FAR = 3.5  # standard deviations
@@ -35,12 +35,12 @@ def outside_the_prior(gauges: Gauges, residuals: Array) -> str:
     """Sentences on the measurements that none of the prior's `residuals` [sample, measurement] comes near."""
     residuals = _standing(residuals)
     gaps = _gaps(residuals)
-    worst = [index for index in np.argsort(-gaps)[:MOST_NAMED] if gaps[index] > 2]
+    worst = [index for index in np.argsort(-gaps)[:MOST_NAMED] if gaps[index] > FAR]
     return " ".join(_against_the_prior(gauges.gauges[index], residuals[:, index]) for index in worst)
 
 
-def refuse_the_unreachable(gauges: Gauges, residuals: Array) -> None:
-    """A slip of units would spend the whole budget on the way to nonsense."""
+def check_the_prior(gauges: Gauges, residuals: Array) -> None:
+    """A slip of sign or unit would spend the whole budget, so the first samples refuse it, or warn of it at once."""
     standing = _standing(residuals)
     if not len(standing):
         raise AnalysisError(
@@ -50,6 +50,8 @@ def refuse_the_unreachable(gauges: Gauges, residuals: Array) -> None:
     reach = UNREACHABLE * (np.ptp(standing, axis=0) + FAR)
     if len(standing) > len(residuals) / 10 and (_gaps(standing) > reach).any():
         raise AnalysisError(f"The measurements contradict the prior. {outside_the_prior(gauges, residuals)} {ADVICE}")
+    if outside := outside_the_prior(gauges, residuals):
+        warn(outside)
 
 
 def conflict(gauges: Gauges, fitted: Population, residuals: Array, names: list[str]) -> str:
@@ -75,4 +77,4 @@ def conflict(gauges: Gauges, fitted: Population, residuals: Array, names: list[s
     moved = f"{names[distances.argmax()]} has moved {np.sqrt(distances.max()):.2g} standard deviations of its prior."
     missed = f"{gauges.gauges[misfits.argmax()].measured.name} is still missed by {np.sqrt(misfits.max()):.2g} std."
     signs = [sentence for sentence, square in ((moved, distances.max()), (missed, misfits.max())) if square > 4]
-    return " ".join(["The measurements contradict the prior or each other.", *signs])
+    return " ".join(["The measurements contradict the prior or each other.", *signs, ADVICE])

@@ -25,7 +25,7 @@ Prior = Callable[[], pd.DataFrame]
 
 def _heights(values: Array) -> tuple[Array, Array]:
     """A histogram whose peak is 1, and its edges."""
-    low, high = np.quantile(values, [0.0005, 0.9995])
+    low, high = np.quantile(values, [0.001, 0.998])
     room = max(high - low, 1e-9 * abs(high), 1e-300)
     counts, edges = np.histogram(values, int(np.clip(np.sqrt(len(values)) / 1.5, 10, 70)), (low, low + room))
     return counts / counts.max(), edges
@@ -49,7 +49,8 @@ def prior_and_posterior(prior: Prior, posterior: pd.DataFrame, figure: "Figure")
 def pair(prior: Prior, posterior: pd.DataFrame, figure: "Figure") -> None:
     axes = figure.subplots()
     first, second = posterior.columns
-    before = prior()[:MOST_DOTS]
+    before = prior()[:MOST_DOTS][[first, second]]
+    before = before[(before <= before.quantile(0.99)).all(axis=1)]  # a long tail would leave the posterior no room
     after = posterior[:: math.ceil(len(posterior) / MOST_DOTS)]
     axes.plot(before[first], before[second], ".", color=GREY, markersize=3, alpha=0.5, label=BEFORE)
     axes.plot(after[first], after[second], ".", color="C0", markersize=3, alpha=0.5, label=AFTER)

@@ -60,11 +60,7 @@ def _of_measurements(problem: Problem, run: Inference) -> Result:
         MEASUREMENTS, names, circumstances, gauges.values, gauges.deviations, *predicted, after.mean(axis=0)
     )
     conflict = conflicts.conflict(gauges, run.fitted, run.fitted.values[likelihood], problem.inputs.names)
-    warnings = []
-    if conflict:
-        warnings.append(
-            " ".join(filter(None, (conflict, conflicts.outside_the_prior(gauges, before), conflicts.ADVICE)))
-        )
+    warnings = [conflict] if conflict else []
     if collapsed := run.factors.events["collapsed"]:
         warnings.append(
             f"{collapsed:,} samples collapse in the test. They are ruled out, since the structure stood to be measured."

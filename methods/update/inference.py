@@ -69,7 +69,7 @@ def _with_residuals(prior: Population, problem: Problem, factors: Factors) -> Po
         prior = prior.knowing(factors.likelihood)
     except OutOfBudget:
         raise AnalysisError(_spent(prior)) from None
-    conflicts.refuse_the_unreachable(problem.gauges, prior.values[factors.likelihood])
+    conflicts.check_the_prior(problem.gauges, prior.values[factors.likelihood])
     return prior
 
 

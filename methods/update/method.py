@@ -91,7 +91,7 @@ class Update:
         doubts = check_loads(problem)
         problem.rehearse()
         runs = [infer(problem, Factors(problem, budget, failed_count=False), effort, study.seed)]
-        if runs[0].factors.events["failed"]:
+        if runs[0].factors.any_failed:
             runs.append(_with_failed_counted(problem, effort, budget, study.seed))
         terms = Result({}, terms=self.possible_terms(study.model, study.uncertainty))
         return merged(doubts, result_of(problem, runs), terms)

@@ -18,6 +18,7 @@ from models.uncertainty.variables.inputs import RandomInputs
 
 MOST_IN_ANSWER = 3  # variables
 MOST_SHOWN = 8
+NOTICEABLE = 0.02  # the change, in the sense of `_changes`, under which the answer leaves a variable out
 NUMBERS = ("prior_mean", "prior_std", "mean", "mean_low", "mean_high", "std", "std_low", "std_high")
 QUANTILES = {"percentile_5": 0.05, "median": 0.5, "percentile_95": 0.95}
 VARIABLES = table(variable=text(), **dict.fromkeys((*NUMBERS, *QUANTILES), number()))
@@ -44,7 +45,9 @@ class UpdatedVariables:
     def result(self) -> Result:
         posterior = self.runs[0].posterior
         rows = self._rows()
-        ranked = _most_changed_first(rows)
+        changes = _changes(rows)
+        ranked = list(changes.index)
+        told = ranked[: np.clip((changes > NOTICEABLE).sum(), 1, MOST_IN_ANSWER)]
         samples = pd.DataFrame(by_variable(self.inputs, posterior.points))
         tables = {
             "variables": Table(rows, VARIABLES),
@@ -53,10 +56,7 @@ class UpdatedVariables:
         if self.inputs.members:
             tables["member_values"] = Table(self._of_members(posterior), VARIABLES)
         peaked = [name for name in ranked[: figures.MOST_PANELS] if has_two_peaks(samples[name].to_numpy())]
-        metrics = {}
-        for row in rows.to_dict("records"):
-            for moment in ("mean", "std"):
-                metrics |= {f"{moment}_{row['variable']}{end}": row[moment + end] for end in ("", "_low", "_high")}
+        metrics = _metrics(rows)
         shown = [f"{moment}_{name}" for name in ranked[:MOST_SHOWN] for moment in ("mean", "std")]
         return Result(
             metrics,
@@ -64,7 +64,7 @@ class UpdatedVariables:
             figures=self._figures(samples, ranked),
             warnings=[_two_peaks([name for name in samples if name in peaked])] if peaked else [],
             bounds=self._bounds(),
-            answer=_answer(rows.set_index("variable").loc[ranked[:MOST_IN_ANSWER]], peaked),
+            answer=_answer(rows.set_index("variable").loc[told], peaked),
             unshown=[name for name in metrics if name not in shown],
         )
 
@@ -95,7 +95,7 @@ class UpdatedVariables:
         return pd.DataFrame(rows)
 
     def _bounds(self) -> dict[str, tuple[float, float]]:
-        if len(self.runs) == 1 or self.runs[0].posterior.log_mass == self.runs[1].posterior.log_mass:
+        if not self.runs[0].factors.events["failed in a test"]:
             return {}
         first, second = (by_variable(self.inputs, run.posterior.points) for run in self.runs)
         bounds = {}
@@ -128,12 +128,22 @@ def _row(name: str, before: tuple[float, float], values: Array, posterior: Popul
     return {"variable": name, **dict(zip((*NUMBERS, *QUANTILES), (*numbers, *quantiles), strict=True))}
 
 
-def _most_changed_first(rows: pd.DataFrame) -> list[str]:
-    """By Kullback and Leibler's divergence, as if both laws were normal."""
+def _metrics(rows: pd.DataFrame) -> dict[str, float]:
+    """The mean of a variable that is called `R_low` comes before the lower end of the mean of `R`."""
+    metrics: dict[str, float] = {}
+    for end in ("", "_low", "_high"):
+        for row in rows.to_dict("records"):
+            for moment in ("mean", "std"):
+                metrics.setdefault(f"{moment}_{row['variable']}{end}", row[moment + end])
+    return metrics
+
+
+def _changes(rows: pd.DataFrame) -> pd.Series:
+    """By variable, the largest first: Kullback and Leibler's divergence, as if both laws were normal."""
     ratios = (rows["std"] / rows["prior_std"]).clip(lower=1e-12)
     shifts = (rows["mean"] - rows["prior_mean"]) / rows["prior_std"]
     divergences = (shifts**2 + ratios**2 - 1) / 2 - np.log(ratios)
-    return list(rows["variable"][divergences.sort_values(ascending=False, kind="stable").index])
+    return divergences.set_axis(rows["variable"]).sort_values(ascending=False, kind="stable")
 
 
 def has_two_peaks(values: Array) -> bool:

@@ -83,7 +83,7 @@ class Factors:
         likelihood: Of the measurements, if there are any.
         surviving: Keeps the samples that meet every survived condition, if there are any.
         failing: Keeps those that fail in service, if there is a limit state.
-        events: How many samples had a `failed` analysis, and how many `collapsed` where a measurement was taken.
+        events: How many samples `failed in a test`, `failed in service`, and `collapsed` as they were measured.
     """
 
     def __init__(self, problem: Problem, budget: int, failed_count: bool) -> None:
@@ -95,6 +95,10 @@ class Factors:
         self.failing = Threshold(self._margins) if problem.state else None
         self.events: Counter[str] = Counter()
 
+    @property
+    def any_failed(self) -> bool:
+        return bool(self.events["failed in a test"] or self.events["failed in service"])
+
     def _paid_for(self, points: Array, responses: Iterable[Responses]) -> Array:
         """The variables' values at the points, if the budget has room for their analyses."""
         each = sum(len({reading.kind for reading in one.readings}) or 1 for one in responses)
@@ -103,10 +107,10 @@ class Factors:
         self._left -= each * len(points)
         return self._problem.inputs.from_standard(points)
 
-    def _settled(self, values: Array, counting: float, not_counting: float) -> Array:
+    def _settled(self, values: Array, event: str, counting: float, not_counting: float) -> Array:
         """With a number in place of each failed analysis."""
         failed = np.isnan(values)
-        self.events["failed"] += int(failed.any(axis=1).sum())
+        self.events[event] += int(failed.any(axis=1).sum())
         return np.where(failed, counting if self._failed_count else not_counting, values)
 
     def _residuals(self, points: Array) -> Array:
@@ -114,16 +118,16 @@ class Factors:
         residuals, collapsed = gauges.residuals(self._paid_for(points, gauges.responses.values()))
         residuals[collapsed] = np.inf
         self.events["collapsed"] += int(collapsed.sum())
-        return self._settled(residuals, 0.0, np.inf)
+        return self._settled(residuals, "failed in a test", 0.0, np.inf)
 
     def _shortfalls(self, points: Array) -> Array:
         proofs = self._problem.proofs
         margins = proofs.margins(self._paid_for(points, proofs.responses.values()))
-        least = self._settled(margins, np.inf, -np.inf).min(axis=1, keepdims=True)
+        least = self._settled(margins, "failed in a test", np.inf, -np.inf).min(axis=1, keepdims=True)
         return np.where(least == 0, -1e-300, -least)  # a margin of zero holds
 
     def _margins(self, points: Array) -> Array:
         state = self._problem.state
         assert state
         margins = state(self._paid_for(points, [state.responses]))
-        return self._settled(margins[:, None], -np.inf, np.finfo(float).max)
+        return self._settled(margins[:, None], "failed in service", -np.inf, np.finfo(float).max)

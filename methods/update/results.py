@@ -69,9 +69,10 @@ def _of_mixing(runs: Sequence[Inference]) -> Result:
 
 
 def _of_failed_analyses(runs: Sequence[Inference]) -> Result:
-    hidden = -math.expm1(min(0.0, runs[0].posterior.log_mass - runs[-1].posterior.log_mass))
-    if runs[0].posterior.log_mass == runs[-1].posterior.log_mass:
+    if not runs[0].factors.events["failed in a test"]:
         return Result({})
-    sentence = f"Failed analyses may hide up to {max(hidden, 0.01):.0%} of the posterior."
+    hidden = -math.expm1(min(0.0, runs[0].posterior.log_mass - runs[-1].posterior.log_mass))
+    share = f"about {hidden:.0%}" if hidden > NOTABLE else "a small part"
+    sentence = f"Failed analyses may hide {share} of the posterior."
     warning = f"{sentence} Its samples leave them out, and the intervals allow for them."
     return Result({}, warnings=[warning], answer=sentence if hidden > NOTABLE else "")

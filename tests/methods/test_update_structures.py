@@ -11,6 +11,7 @@ from methods.update.measurement_table import read_measurements
 from models.errors import InputError
 from tests.examples import workbook
 from tests.problems import flow, hanger, lognormal, normal, on_variables
+from tests.updating import space_truss_by_hand
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 
@@ -39,6 +40,7 @@ def assert_moments(metrics, name, mean, std):
     assert metrics[f"std_{name}"] == pytest.approx(std, rel=0.3)
 
 
+@pytest.mark.guard
 def test_a_bar_is_updated_from_a_table_of_its_stretch_its_force_and_its_frequency(run, tmp_path):
     """The stretch since the gauge was zeroed is 5 kN L / EA, and the frequency is sqrt(EA / Lm) / 2 pi."""
     arguments, _ = hanger(tmp_path, 1)
@@ -132,6 +134,13 @@ def test_a_coupon_of_one_member_tells_of_the_others(run, tmp_path):
     )
     means = done.table("member_values").set_index("variable")["mean"]
     assert list(means[["fy[left]", "fy[right]"]]) == pytest.approx([282e6, 266e6], abs=1.5e6)
+
+
+@pytest.mark.slow
+def test_the_worked_example_meets_a_linear_analysis_by_hand(run):
+    found = run("+experiment=update_truss", "solver.audit=0").metrics
+    for name, truth in space_truss_by_hand().items():
+        assert found[f"{name}_low"] < truth < found[f"{name}_high"]
 
 
 @pytest.fixture
