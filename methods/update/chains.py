@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from methods.update.estimates import effective_count
 from methods.update.factors import Factor
 from methods.update.mixture import Normal, fitted
 from methods.update.moves import Moves
@@ -40,12 +41,12 @@ class Chains:
         halves = self._halves(population, families % 2 == 0)
         start = _State(population.points[seeds], {one: population.values[one][seeds] for one in population.levels})
         states = [start]
-        for rounds in range(1, self._most_rounds + 1):  # noqa: B007
+        rounds, memory = 0, 1.0
+        while memory >= FORGOTTEN and rounds < self._most_rounds:
             for _ in range(CHAIN):
                 states.append(self._step(states[-1], population, halves))
             memory = _memory(start, states[-1])
-            if memory < FORGOTTEN:
-                break
+            rounds += 1
         kept = states[rounds::rounds]
         return replace(
             population,
@@ -59,7 +60,7 @@ class Chains:
     def _halves(self, population: Population, is_even: Mask) -> list[tuple[Mask, list[Normal]]]:
         """Half of the families move by a fit to the other half. A fit to their own starts would bias them."""
         most = 2 * (MOST_POINTS + 10 * population.points.shape[1])
-        effective = int(1 / np.square(population.shares).sum())
+        effective = int(effective_count(population.shares))
         drawn = np.unique(population.drawn(min(effective, most), self._random))
         points = population.points[drawn]
         is_new = np.r_[True, (points[1:] != points[:-1]).any(axis=1)]

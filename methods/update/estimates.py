@@ -64,6 +64,11 @@ def log_average(first: Estimate, second: Estimate) -> Estimate:
     )
 
 
+def by_family(families: Indices, values: Array) -> Array:
+    """[family], the sum of the `values` [sample] of its samples."""
+    return np.asarray(np.bincount(families, values, FAMILIES), dtype=float)
+
+
 def effective_count(shares: Array) -> float:
     """How many equal parts would be as even as these shares of one."""
     return float(1 / np.square(shares).sum())
@@ -80,8 +85,8 @@ def mean_of(values: Array, families: Indices, weights: Array | None = None) -> E
     if weights is None:
         weights = np.full(len(values), 1 / len(values))
     mean = float(weights @ values)
-    shares = np.bincount(families, weights, FAMILIES)
-    sums = np.bincount(families, weights * (values - mean), FAMILIES)
+    shares = by_family(families, weights)
+    sums = by_family(families, weights * (values - mean))
     without = mean - sums / (1 - np.minimum(shares, ALMOST_ALL))
     unseen = float(values.std()) if shares.max() > ALMOST_ALL else 0.0  # one family shows no scatter
     return Estimate(mean, without, effective_count(shares), unseen)

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy.special import logsumexp
 
-from methods.update.estimates import FAMILIES, Estimate, log_total
+from methods.update.estimates import FAMILIES, Estimate, by_family, log_total
 from methods.update.factors import Factor
 from models.arrays import Array, Indices
 
@@ -57,7 +57,7 @@ class Population:
     @property
     def mass(self) -> Estimate:
         """`log_mass`, with its error."""
-        return log_total(self.log_mass, np.bincount(self.families, self.shares, FAMILIES), 1 / self.chains)
+        return log_total(self.log_mass, by_family(self.families, self.shares), 1 / self.chains)
 
     def knowing(self, factor: Factor) -> Self:
         """With the factor's values. A point at which a chain has lingered is evaluated once."""

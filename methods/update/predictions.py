@@ -94,8 +94,9 @@ class Gauges:
         wanted: dict[LoadTest, dict[str, None]] = {}
         for one in measured:
             with blamed_on(one.source):
-                self.gauges.append(_gauge(one, tests, zeroed))
-            for test in filter(None, self.gauges[-1][2:]):
+                gauge = _gauge(one, tests, zeroed)
+            self.gauges.append(gauge)
+            for test in filter(None, (gauge.test, gauge.zero)):
                 wanted.setdefault(test, {})[one.name] = None
         model = tests.service.model
         self.responses = {test: Responses(test.study(), model, list(names)) for test, names in wanted.items()}
@@ -111,10 +112,11 @@ class Gauges:
             found |= {(test, name): column for name, column in zip(responses.wanted, values.T, strict=True)}
             collapsed |= fell
         predicted = np.empty((len(x), len(self.gauges)))
-        for index, (measured, column, test, zero) in enumerate(self.gauges):
-            predicted[:, index] = found[test, measured.name] if column is None else x[:, column]
-            if zero:
-                predicted[:, index] -= found[zero, measured.name]
+        for index, gauge in enumerate(self.gauges):
+            name = gauge.measured.name
+            predicted[:, index] = found[gauge.test, name] if gauge.column is None else x[:, gauge.column]
+            if gauge.zero:
+                predicted[:, index] -= found[gauge.zero, name]
         return (predicted - self.values) / self.deviations, collapsed
 
 
