@@ -8,8 +8,8 @@ defaults:
 model:
   constants: {k: 29.7e6, m1: 16531, m2: 16131} # N/m, kg, kg
   expression: # the square of each frequency over the square of the measured one, 3.13 Hz and 9.83 Hz
-    first: k * ((x1 + x2)/m1 + x2/m2 - sqrt(((x1 + x2)/m1 - x2/m2)^2 + 4*x2^2/(m1*m2))) / 2 / (2*pi*3.13)^2
-    second: k * ((x1 + x2)/m1 + x2/m2 + sqrt(((x1 + x2)/m1 - x2/m2)^2 + 4*x2^2/(m1*m2))) / 2 / (2*pi*9.83)^2
+    first: k * ((x1 + x2)/m1 + x2/m2 - sqrt(((x1 + x2)/m1 - x2/m2)^2 + 4*x2^2/(m1*m2))) / 2 / (2*pi*3.13)^2 # no unit
+    second: k * ((x1 + x2)/m1 + x2/m2 + sqrt(((x1 + x2)/m1 - x2/m2)^2 + 4*x2^2/(m1*m2))) / 2 / (2*pi*9.83)^2 # no unit
 uncertainty:
   variables: # factors on the stiffness k, of the lower storey and of the upper
     x1: {distribution: lognormal, mean: 1.8855, std: 1} # no unit
