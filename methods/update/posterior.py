@@ -18,6 +18,7 @@ from models.uncertainty.variables.inputs import RandomInputs
 
 MOST_IN_ANSWER = 3  # variables
 MOST_SHOWN = 8
+LOWEST_PEAK = 4  # samples in a bin; a lower peak may be a chain that lingered
 NOTICEABLE = 0.02  # the change, in the sense of `_changes`, under which the answer leaves a variable out
 NUMBERS = ("prior_mean", "prior_std", "mean", "mean_low", "mean_high", "std", "std_low", "std_high")
 QUANTILES = {"percentile_5": 0.05, "median": 0.5, "percentile_95": 0.95}
@@ -157,7 +158,7 @@ def has_two_peaks(values: Array) -> bool:
     density = gaussian_filter1d(counts.astype(float), 3.0)
     peaks = np.minimum(np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1])
     below = counts.cumsum() / counts.sum()
-    return bool(((density < peaks / 3) & (below > 0.05) & (below < 0.95)).any())
+    return bool(((density < peaks / 3) & (peaks > LOWEST_PEAK) & (below > 0.05) & (below < 0.95)).any())
 
 
 def _two_peaks(names: list[str]) -> str:

@@ -232,5 +232,6 @@ def test_the_error_of_a_mean_sees_copies_within_a_family():
 def test_only_a_law_with_two_peaks_is_said_to_have_them():
     random = np.random.default_rng(0)
     single = (random.normal(size=500), random.uniform(size=500), random.lognormal(size=500), np.ones(500))
-    assert not any(map(has_two_peaks, single))
+    few = (random.gumbel(size=30).repeat(3) for _ in range(50))
+    assert not any(map(has_two_peaks, (*single, *few)))
     assert has_two_peaks(random.normal(size=500) + 7 * (random.random(500) < 0.3))
