@@ -27,7 +27,7 @@ def _heights(values: Array) -> tuple[Array, Array]:
     """A histogram whose peak is 1, and its edges."""
     low, high = np.quantile(values, [0.001, 0.998])
     room = max(high - low, 1e-9 * abs(high), 1e-300)
-    counts, edges = np.histogram(values, int(np.clip(np.sqrt(len(values)) / 1.5, 10, 70)), (low, low + room))
+    counts, edges = np.histogram(values, int(np.clip(np.sqrt(len(values)) / 2.5, 8, 70)), (low, low + room))
     return counts / counts.max(), edges
 
 
