@@ -8,7 +8,7 @@ from models.catalog.tables.columns import MATERIAL
 from models.catalog.tables.contents import Contents
 from models.catalog.tables.loading import load_factors, masses_of, warn_of_loading
 from models.catalog.tables.loads import Loads
-from models.catalog.tables.nodes_and_members import copy_with
+from models.catalog.tables.nodes_and_members import Members, copy_with
 from models.catalog.tables.plane import refuse_lean_out_of_plane
 from models.catalog.tables.soundness import check_structure
 from models.errors import InputError, warn
@@ -47,7 +47,7 @@ def structure_of(model: "TableModel", contents: Contents) -> Structure:
     masses = masses_of(model, contents, own_masses)
     settings = _settings(model, contents)
     symmetry = Symmetry(settings.pop("sectors", 1), settings.pop("mirror", False))
-    members = contents.members.under(values, loads, masses)
+    members = _members(model, contents).under(values, loads, masses)
     structure = Structure(contents.nodes.under(loads, masses), members, bow=bow, **settings)
     if structure.imperfection > structure.span / 50:
         raise InputError(f"model.imperfection {structure.imperfection:g} must be at most span/50; it is in metres.")
@@ -68,6 +68,10 @@ def cases_of_model(model: "TableModel", contents: Contents) -> dict[str, Loads]:
     return contents.cases.unfactored(model.load_factor, _own_masses(model, contents, values))
 
 
+def _members(model: "TableModel", contents: Contents) -> Members:
+    return (model.sample and model.sample.resized) or contents.members
+
+
 def _member_values(model: "TableModel", contents: Contents) -> tuple[dict[str, Array], float]:
     table = contents.values
     sampled = model.sample.of_members if model.sample else {}
@@ -80,7 +84,7 @@ def _member_values(model: "TableModel", contents: Contents) -> tuple[dict[str, A
 def _own_masses(model: "TableModel", contents: Contents, values: dict[str, Array]) -> Array | None:
     if not model.self_weight:
         return None
-    return model.density * contents.members.steel_areas(values["area_factor"])
+    return model.density * _members(model, contents).steel_areas(values["area_factor"])
 
 
 def _settings(model: "TableModel", contents: Contents) -> dict[str, Any]:

@@ -67,6 +67,12 @@ def add_cross_sections(frame: pd.DataFrame, problems: Problems, in_a_plane: bool
         warn(f"{problems.source}, row {row}: {remark}.")
 
 
+def section_of_row(row: pd.Series, kind: str, in_a_plane: bool) -> Section:
+    """What a `row` of the table of sections gives a member of this `kind`."""
+    cells = {name: cell for name, cell in row.dropna().items() if cell and name in DECIDING}
+    return _section(cells | {"kind": kind, "section_row": row.name}, [], in_a_plane)
+
+
 def _distinct(frame: pd.DataFrame, source: str) -> list[tuple[Cells, list[int]]]:
     """Each set of cells that decides a section, with the rows that have it."""
     deciding = frame[list(DECIDING)].dropna(axis=1, how="all").astype(object)

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from models.catalog.tables import columns
-from models.catalog.tables.assembly import cases_of_model
 from models.catalog.tables.contents import Contents
 from models.catalog.tables.load_rows import DEAD, FORCES
 from models.catalog.tables.loading import load_factors, stated_combination
 from models.catalog.tables.loads import Loads
+from models.catalog.tables.nodes_and_members import steel_area
 from models.structure import Structure
 
 if TYPE_CHECKING:
@@ -54,15 +54,24 @@ def _cells(names: Any, values: Any) -> dict[str, float]:
 
 def case_tables(model: "TableModel", contents: Contents, structure: Structure) -> dict[str, pd.DataFrame]:
     """See `TableModel.case_tables`."""
-    cases = cases_of_model(model, contents)
-    same_parts = [member.name for member in structure.members] == contents.member_names
-    if not same_parts or (cases.keys() <= {DEAD} and not contents.combinations):
+    if [member.name for member in structure.members] != contents.member_names:
+        return {}
+    cases = _cases_on(structure, model, contents)
+    if cases.keys() <= {DEAD} and not contents.combinations:
         return {}
     tables = {"loads": load_table(structure, cases, _factors_on(structure, model, contents, cases))}
     if contents.combinations:
         rows = [(name, *item) for name, factors in contents.combinations.items() for item in factors.items()]
         tables["combinations"] = pd.DataFrame(rows, columns=[column.name for column in columns.COMBINATION_ROWS])
     return tables
+
+
+def _cases_on(structure: Structure, model: "TableModel", contents: Contents) -> dict[str, Loads]:
+    """The self-weight is that of the structure's own sections, which a method may have chosen."""
+    own_masses = None
+    if model.self_weight:
+        own_masses = model.density * np.array([steel_area(member.section) for member in structure.members])
+    return contents.cases.unfactored(model.load_factor, own_masses)
 
 
 def _factors_on(

@@ -155,7 +155,8 @@ class TableModel(CableModel):
 
     def under(self, combination: Mapping[str, float] | str) -> Self:
         """The same model under these factors on its cases, or under the combination of this name."""
-        sample = self.sample and Sample(self.sample.factors | {"combination": {}}, self.sample.of_members)
+        own = self.sample
+        sample = own and Sample(own.factors | {"combination": {}}, own.of_members, own.resized)
         return replace(self, combination=combination, sample=sample)  # type: ignore[arg-type]
 
     def open_keys(self) -> list[str]:
@@ -176,6 +177,24 @@ class TableModel(CableModel):
         from models.catalog.tables.varying import varied
 
         return varied(self, self._contents(), values)
+
+    def with_sections(self, values: Mapping[str, float | str]) -> Self:
+        """A copy whose members have other sections, by keys such as `groups.chord.section` (see `resizing`)."""
+        from models.catalog.tables.resizing import resized
+
+        return resized(self, self._contents(), values)
+
+    def members_resized_by(self, key: str) -> list[int]:
+        """The indices of the members that a key of `with_sections` applies to."""
+        from models.catalog.tables.resizing import members_at
+
+        return members_at(key, self._contents())
+
+    def warn_of_members(self) -> None:
+        """Repeat the warnings on the table of members, which may apply to other members once they are resized."""
+        from models.catalog.tables.member_warnings import warn_of_members
+
+        warn_of_members(self.structure(), self._contents().sheets)
 
     def case_tables(self, structure: Structure) -> "dict[str, pd.DataFrame]":
         """The tables `loads` and `combinations` for an export of this model's `structure`, if it has load cases."""

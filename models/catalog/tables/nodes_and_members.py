@@ -62,13 +62,22 @@ class Members:
         self.bare = _bare_members(sheets.members)
         self._members = self.bare
         self._numbers: Array | None = None
-        self._steel_areas = np.array([_steel_area(member.section) for member in self.bare])
+        self._steel_areas = np.array([steel_area(member.section) for member in self.bare])
+
+    def with_sections(self, sections: Mapping[int, Section]) -> "Members":
+        """A copy in which the members of these indices have these sections."""
+        bare = list(self.bare)
+        areas = self._steel_areas.copy()
+        for index, section in sections.items():
+            bare[index] = copy_with(bare[index], section=section)
+            areas[index] = steel_area(section)
+        return copy_with(self, bare=bare, _members=bare, _numbers=None, _steel_areas=areas)
 
     def steel_areas(self, area_factors: Array) -> Array:
         """[member], in m2."""
         areas = self._steel_areas.copy()
         for index in np.flatnonzero(area_factors != 1):
-            areas[index] = _steel_area(_scaled(self.bare[index].section, float(area_factors[index])))
+            areas[index] = steel_area(_scaled(self.bare[index].section, float(area_factors[index])))
         return areas
 
     def under(self, values: Mapping[str, Array], loads: Loads, masses: Masses) -> tuple[Member, ...]:
@@ -127,7 +136,8 @@ def _scaled(section: Section, factor: float) -> Section:
     return section.thinned(1 - factor)
 
 
-def _steel_area(section: Section) -> float:
+def steel_area(section: Section) -> float:
+    """In m2, for its weight."""
     return (shape_of(section) or section).area
 
 

@@ -28,7 +28,7 @@ class Sheets:
 
     Sections and grades are merged in. A member's ends are node numbers, its releases are `Release`s, and it also has
     its `length` and its `cross_section`. `loads` has the loads and the nodes' masses of every table (see `load_rows`).
-    `combinations` is not read yet.
+    `combinations` is not read yet. `sections` is the table of sections, if there is one.
     """
 
     nodes: pd.DataFrame
@@ -39,6 +39,7 @@ class Sheets:
     settings: dict[str, Any]
     axes: Axes
     combinations: Sheet | None
+    sections: InputTable | None = None
 
 
 def read_sheets_of(
@@ -59,7 +60,7 @@ def checked_sheets(sheets: Mapping[str, Sheet], replaced: Collection[str], up: s
     """As `read_sheets_of`, for tables that are in memory."""
     axes = axes_of(sheets["nodes"], up)
     nodes = _read_nodes(sheets["nodes"], axes)
-    members = _read_members(sheets, nodes, replaced, axes)
+    members, sections = _read_members(sheets, nodes, replaced, axes)
     load_tables = [_read_loads(sheets[name], nodes, members, axes) for name in LOAD_TABLES if name in sheets]
     member_rows = members.frame.astype({"start": int, "end": int})
     checks.check_whole(nodes.frame, member_rows, nodes.source)
@@ -79,6 +80,7 @@ def checked_sheets(sheets: Mapping[str, Sheet], replaced: Collection[str], up: s
         settings=settings,
         axes=axes,
         combinations=sheets.get("combinations"),
+        sections=sections,
     )
 
 
@@ -93,7 +95,10 @@ def _read_nodes(sheet: Sheet, axes: Axes) -> InputTable:
     return _read(sheet, columns.NODES, check)
 
 
-def _read_members(sheets: Mapping[str, Sheet], nodes: InputTable, replaced: Collection[str], axes: Axes) -> InputTable:
+def _read_members(
+    sheets: Mapping[str, Sheet], nodes: InputTable, replaced: Collection[str], axes: Axes
+) -> tuple[InputTable, InputTable | None]:
+    """The members, and the table of sections."""
     node_names = Names(nodes.frame["node"])
 
     def check_sections(frame: pd.DataFrame, problems: Problems) -> None:
@@ -119,7 +124,7 @@ def _read_members(sheets: Mapping[str, Sheet], nodes: InputTable, replaced: Coll
         if axes.up == "y" and (axes.absent or np.ptp(nodes.frame["z"].to_numpy()) == 0):
             releases.refuse_mz_alone(frame, problems)
 
-    return _read(sheets["members"], columns.MEMBERS, check_members)
+    return _read(sheets["members"], columns.MEMBERS, check_members), section_table
 
 
 def _read_loads(sheet: Sheet, nodes: InputTable, members: InputTable, axes: Axes) -> InputTable:

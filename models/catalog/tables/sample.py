@@ -1,6 +1,7 @@
 """The values that variables give a table model, on top of its own keys."""
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from pydantic import ValidationError
@@ -9,6 +10,9 @@ from models.arrays import Array
 from models.catalog.tables.groups import Group
 from models.errors import InputError
 
+if TYPE_CHECKING:
+    from models.catalog.tables.nodes_and_members import Members
+
 
 class Sample:
     """Names are spelt as in the tables.
@@ -16,15 +20,18 @@ class Sample:
     Attributes:
         factors: Under `combination` and `mass_from`, the factors by case.
         of_members: By the group (empty for the whole structure) and the name, one value or one for each member.
+        resized: The members with other sections than the tables', if a design gives them any.
     """
 
     def __init__(
         self,
         factors: Mapping[str, Mapping[str, float]] | None = None,
         of_members: Mapping[tuple[str, str], float | Array] | None = None,
+        resized: "Members | None" = None,
     ) -> None:
         self.factors = {key: dict((factors or {}).get(key, {})) for key in ("combination", "mass_from")}
         self.of_members = dict(of_members or {})
+        self.resized = resized
 
 
 def checked_factor(key: str, value: float | Sequence[float]) -> float:

@@ -22,7 +22,8 @@ Model = TypeVar("Model", bound="TableModel")
 
 def varied(model: Model, contents: Contents, values: Mapping[str, float | Sequence[float]]) -> Model:
     """The values of cases and members go to the model's `sample`, and the others to its own keys."""
-    sample = Sample(model.sample.factors, model.sample.of_members) if model.sample else Sample()
+    earlier = model.sample or Sample()
+    sample = Sample(earlier.factors, earlier.of_members, earlier.resized)
     table = contents.values
     of_groups = table.of_groups(model.groups or {})
     own_keys: dict[str, Any] = {}

@@ -95,9 +95,7 @@ def varied(
         return model
     changes: dict[str, Any] = {key: by_member[key] if key in by_member else values[name] for key, name in keys.items()}
     try:
-        if isinstance(model, HasOpenKeys):
-            return model.with_values(changes)
-        return _replaced(model, changes)
+        return with_numbers(model, changes)
     except (ValueError, TypeError, InputError) as error:
         reason = str(error).rstrip(".")
         if isinstance(error, ValidationError):
@@ -110,6 +108,18 @@ def varied(
             f"uncertainty.variables: the model cannot take {at} ({reason}). Choose a distribution that stays within "
             "its range, such as a lognormal or a truncated normal one."
         ) from error
+
+
+def with_numbers(model: Any, changes: Mapping[str, Any]) -> Any:
+    """A copy of the model with these values at their dotted keys."""
+    if isinstance(model, HasOpenKeys):
+        return model.with_values(changes)
+    return _replaced(model, changes)
+
+
+def number_keys(model: Any) -> list[str]:
+    """Every dotted key of the model that can take another number."""
+    return [*_numbers_in(model), *(model.open_keys() if isinstance(model, HasOpenKeys) else ())]
 
 
 def _parts(config: Any) -> dict[str, Any]:

@@ -1,0 +1,5 @@
+# The two variables of Youn and Choi's design problem, unless you give variables of your own.
+defaults: [variables, _self_]
+example: # used only while variables is null
+  x1: {distribution: normal, mean: 5, std: 0.3} # no unit
+  x2: {distribution: normal, mean: 5, std: 0.3} # no unit

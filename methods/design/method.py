@@ -1,0 +1,113 @@
+"""`method=design`: the least mass, or any formula, that meets a target reliability index."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field
+
+from methods.design import caveats, findings
+from methods.design.check import Checker
+from methods.design.parameter import Parameter
+from methods.design.problem import MASS, Problem
+from methods.design.refusals import chosen_among
+from methods.design.rounds import rounds_of
+from methods.design.search import Search
+from methods.design.terms import TERMS
+from methods.design.trials import Trials
+from methods.glossary import Terms
+from methods.limit_states.limit_state import ON_VARIABLES
+from methods.plugin import Needs, Result, Study, merged
+from models.catalog.arithmetic import parsed
+from models.errors import InputError
+from models.options import Count, Name, NonNegative, Positive, options
+from models.structure import StructureModel
+from models.uncertainty.variables.inputs import NAME
+
+MOST_PARAMETERS = 50
+
+Parameters = Annotated[dict[Name, Parameter], Field(max_length=MOST_PARAMETERS)]
+
+
+@options
+class Example:
+    """What is chosen, and what is minimised, where the variables are the example's too."""
+
+    parameters: Parameters
+    minimise: Name
+
+
+@options
+class ReliabilityDesign:
+    """Reliability-based design. FORM leads the search, and sampling checks its answer.
+
+    Attributes:
+        parameters: What may be chosen, by name.
+        minimise: `mass`, or a formula of the parameters, the model's constants and `mass`. None for `mass`.
+        beta: The target reliability index.
+        target_for: `each` limit state by itself, or the `system` of them all.
+        tolerance: By how much the checked beta may fall short of the target. Past it the search goes on.
+        density: For the mass, in kg/m3. None for that of the model's self-weight, or else 7850.
+        iterations: The most in one search.
+        budget: The most analyses for searching, without the checks. None for 5e6 on a formula, 2000 for limit loads,
+            and else 10000.
+        samples: The most in one check. None for 2e6 on a formula, 2500 for limit loads, and else 5000.
+        target_cov: The coefficient of variation of pf at which a check stops. None for 0.01 on a formula, and else 0.1.
+        example: It has a key of its own because Hydra would merge its parameters with the user's.
+    """
+
+    name: ClassVar[str] = "design"
+    needs: ClassVar[Needs] = ON_VARIABLES
+
+    parameters: Parameters | None = None
+    minimise: Name | None = None
+    beta: Annotated[Positive, Field(ge=0.5, le=7)] = 3.0
+    target_for: Literal["each", "system"] = "each"
+    tolerance: Annotated[NonNegative, Field(le=1)] = 0.05
+    density: Positive | None = None
+    iterations: Annotated[Count, Field(le=1000)] = 20
+    budget: Count | None = None
+    samples: Annotated[Count, Field(ge=100, le=10**8)] | None = None
+    target_cov: Annotated[Positive, Field(le=0.3)] | None = None
+    example: Example | None = None
+
+    def __post_init__(self) -> None:
+        for name in self.parameters or {}:
+            if not NAME.fullmatch(name) or name == MASS:
+                raise ValueError(
+                    f"parameters: the name {name!r} must be a letter, and then letters, digits, _ or ., and not {MASS}"
+                )
+        try:
+            parsed(self.minimise or MASS)
+        except ValueError as fault:
+            raise ValueError(f"minimise: {fault}") from fault
+
+    @property
+    def unused_keys(self) -> dict[str, str]:
+        return {"example": "method.parameters replaces the example"} if self.parameters else {}
+
+    def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
+        return TERMS
+
+    def run(self, study: Study) -> Result:
+        problem = self._problem(study)
+        together = self.target_for == "system"
+        search = Search(problem, Trials(problem, together, self.budget), self.iterations)
+        rounds = rounds_of(search, Checker(problem, together, self.beta, self.target_cov, self.samples), self.tolerance)
+        chosen = chosen_among(rounds, search, self.beta, self.tolerance)
+        return merged(
+            findings.result(search, rounds, chosen, self.beta),
+            caveats.result(search, rounds, chosen, self.beta, self.tolerance),
+            chosen.check.members,
+        )
+
+    def _problem(self, study: Study) -> Problem:
+        if not isinstance(study.model, StructureModel):
+            study.unused(["method.density"], "only a structure has a mass")
+        if self.parameters:
+            return Problem(study, self.parameters, self.minimise or MASS, self.density)
+        variables = study.uncertainty
+        if self.example and not variables.variables and self.example.parameters.keys() <= variables.by_name.keys():
+            return Problem(study, self.example.parameters, self.minimise or self.example.minimise, self.density)
+        raise InputError(
+            "method.parameters needs at least one, as in "
+            "'method.parameters={t: {lower: 0.002, upper: 0.01, stands_for: sections.rib.thickness}}'."
+        )
