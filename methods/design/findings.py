@@ -11,6 +11,7 @@ from methods.design.parameter import Parameter, Value, in_words
 from methods.design.problem import MASS
 from methods.design.rounds import Round
 from methods.design.search import Ending, Search
+from methods.design.survey import FAR
 from methods.design.terms import TERMS
 from methods.limit_states.probability import beta_of
 from methods.plugin import Result, Table, merged
@@ -114,7 +115,8 @@ def _limit_states(limits: list[str], chosen: Round) -> pd.DataFrame:
     if chosen.check.is_bound:
         probabilities[:, 0] = 0.0
     betas = np.vectorize(beta_of)(probabilities)
-    return frame_of(LIMITS, limits, chosen.aims, _with_gaps(chosen.by_form), *_with_gaps(betas).T)
+    is_known = chosen.by_form < np.maximum(chosen.aims, chosen.by_form.min()) + FAR
+    return frame_of(LIMITS, limits, chosen.aims, np.where(is_known, chosen.by_form, np.nan), *_with_gaps(betas).T)
 
 
 def _history(search: Search, rounds: list[Round], chosen: Round) -> Result:

@@ -16,6 +16,7 @@ from models.errors import InputError
 
 NEAR = 0.5  # standard deviations: a margin that may decide
 SAME_PLACE = 0.3  # standard deviations between two points that lead to one worst point
+OTHER_SIDE = 0.5  # the cosine between two directions that may lead to different worst points
 MOST_FOLLOWED = 12  # modes in one survey; the next survey takes up those that are left
 MOST_STEPS = 30
 SHORTENINGS = 6
@@ -79,6 +80,7 @@ class Survey:
             is_new = all(np.linalg.norm(case.point - found.point) > SAME_PLACE for found in self.cases)
             if is_new and self._margins(case.point[None])[0, case.mode] < NEAR:
                 self._add(case.mode, case.point)
+        self._follow_other_sides(probes)
 
     def margin_at(self, case: Case) -> float:
         """The least of the modes that must be safe there, in standard deviations."""
@@ -145,6 +147,16 @@ class Survey:
             self._add(mode, starts[self._margins(starts)[:, mode].argmin()])
             if self.margin_at(self.cases[-1]) == -np.inf:  # a collapse, which is the worst for every mode
                 return
+
+    def _follow_other_sides(self, probes: Array) -> None:
+        """One mode may fail in several directions, as the size of a sway does."""
+        probed = np.where(applying(self._aims, probes), self._margins(probes), np.inf)
+        for index in np.argsort(probed.min(axis=1), kind="stable"):
+            point = probes[index]
+            if not -np.inf < probed[index].min() < NEAR or len(self.cases) >= MOST_FOLLOWED:
+                continue
+            if all(_towards(point, 1.0) @ _towards(case.point, 1.0) < OTHER_SIDE for case in self.cases):
+                self._add(int(probed[index].argmin()), point)
 
     def _add(self, mode: int, start: Array) -> None:
         self.cases.append(Case(self._followed(mode, start, self._aims[mode]), mode))

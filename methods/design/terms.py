@@ -24,7 +24,7 @@ TERMS = COUNTS | {
     "design.value": Term("what was chosen"),
     "design.at_bound": Term("a wider range may give a better design"),
     "limit_states.aim": Term("the beta by FORM that the search aimed at"),
-    "limit_states.beta_form": Term("only rough where it is far over the target"),
+    "limit_states.beta_form": Term("empty where it is far over the target"),
     "limit_states.beta": Term("by sampling; empty where no sample failed"),
     "limit_states.beta_low": Term("lower end of its 95% interval"),
     "limit_states.beta_high": Term("upper end"),
