@@ -4,6 +4,7 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from methods.design.check import Check, Checker
 from methods.design.search import Ending, Found, Search
@@ -16,6 +17,7 @@ TOO_SAFE = 0.2  # of a beta, by which FORM may err on the safe side before a lig
 STILL_TOO_SAFE = 0.05  # the same, once the aim has been moved
 LEAST_AIM = 0.1
 MOST_AIM = 10.0
+MOST_RISE = 1.5  # of an aim in one round
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,15 +81,20 @@ def _by_form(found: Found, covers: Mask) -> Array:
 
 
 def _next_aims(last: Round, target: float, tolerance: float) -> Array:
-    """Each limit's aim, less what sampling adds to FORM's beta."""
+    """Each limit's aim, corrected where its check falls short, or where FORM was far too safe."""
     aims = last.aims.copy()
     for index, estimate in enumerate(last.check.limits):
         aim, by_form = last.aims[index], last.by_form[index]
         if estimate.beta < target - tolerance:
             reached = by_form if aim < by_form < aim + 2 else aim
-            aims[index] = reached + min(target - estimate.beta, 1.5)
+            aims[index] = min(_corrected(reached, estimate.pf, target), reached + MOST_RISE)
         elif estimate.pf and not last.check.is_bound and by_form < aim + 0.5:
             allowed = TOO_SAFE if aim == target else STILL_TOO_SAFE
-            if by_form + target - beta_of(estimate.high) < aim - allowed:
-                aims[index] = by_form + target - estimate.beta
+            if _corrected(by_form, estimate.high, target) < aim - allowed:
+                aims[index] = _corrected(by_form, estimate.pf, target)
     return np.asarray(aims.clip(LEAST_AIM, MOST_AIM))
+
+
+def _corrected(by_form: float, pf: float, target: float) -> float:
+    """The beta by FORM that meets the target, if the sampled `pf` stays the same multiple of FORM's."""
+    return beta_of(min(0.5, ndtr(-target) * ndtr(-by_form) / pf))

@@ -76,7 +76,7 @@ class Search:
         self._iterations = iterations
         self._design = problem.heaviest
         self._cases: list[Case] = []
-        self._aims = np.ones(len(trials.modes.members))
+        self._aims: Array = np.ones(len(trials.modes.members))
 
     def run(self, aims: Array) -> Found:
         """`aims` is [mode]."""

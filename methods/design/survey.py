@@ -11,7 +11,7 @@ import numpy as np
 
 from methods.design.parameter import Design
 from methods.design.trials import Trials
-from models.arrays import Array
+from models.arrays import Array, Mask
 from models.errors import InputError
 
 NEAR = 0.5  # standard deviations: a margin that may decide
@@ -218,7 +218,7 @@ class Survey:
         return [plane._replace(mode=one.mode) if _coincide(one, nearest) else one for one in planes]
 
 
-def applying(aims: Array, points: Array) -> Array:
+def applying(aims: Array, points: Array) -> Mask:
     """[point, mode]: whether the mode must be safe there."""
     return np.asarray(np.linalg.norm(points, axis=1)[:, None] <= aims * (1 + 1e-9))
 
@@ -231,7 +231,7 @@ def _plane(point: Array, margin: float, slope: Array, mode: int) -> Plane | None
 
 
 def _coincide(one: Plane, other: Plane) -> bool:
-    return abs(one.beta - other.beta) < 0.01 and one.direction @ other.direction > 0.999
+    return abs(one.beta - other.beta) < 0.01 and float(one.direction @ other.direction) > 0.999
 
 
 def _towards(direction: Array, distance: float) -> Array:

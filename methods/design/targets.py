@@ -164,7 +164,7 @@ class Targets:
 
 
 def _sizes_of_tubes(names: Mapping[str, Value]) -> dict[str, float]:
-    sizes = {}
+    sizes: dict[str, float] = {}
     for key, name in names.items():
         tube = section_named(str(name))
         if not isinstance(tube, Tube):

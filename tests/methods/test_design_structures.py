@@ -37,7 +37,7 @@ FEW = {"samples": 256}
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_files("README")
-    with input_files([tmp_path]):
+    with input_files({}):
         yield
 
 
@@ -127,12 +127,12 @@ def test_a_dome_takes_named_tubes_beside_a_mean_thickness():
     dome = configured("model", "dome24", "model.rings=2", "model.segments=1")
     variables = {"dead_load": lognormal(1200, 0.2), "t": normal(0.004, 1e-7, stands_for="sections.ring.thickness")}
     parameters = {"t": between(0.002, 0.01), "sections.rib": {"choices": ["CHS89x4", "CHS114x4"]}}
-    found = design(dome, variables, "max_displacement<0.012", parameters, **FEW)
+    found = design(dome, variables, "max_displacement<0.0055", parameters, **FEW)
     sections = {member.group: member.section for member in found.structure.members}
     assert sections["rib"] == section_named(found.labels["best_sections.rib"])
     assert sections["ring"].thickness == found.metrics["best_t"]
     outcome = EnsembleSolver().solve_group([Static(found.structure, lognormal_factor(3, 0, 0.2))])[0]
-    assert outcome.values["max_displacement"] == pytest.approx(0.012, rel=0.005)
+    assert outcome.values["max_displacement"] == pytest.approx(0.0055, rel=0.005)
 
 
 def test_a_section_may_be_a_row_of_the_users_table():
