@@ -74,6 +74,10 @@ def few_short_motions(line):
 def lighter(arguments):
     line = " ".join(arguments)
     fewer_members = ["model.rings=2"] * ("=pdem" in line and "model=" not in line)
+    if "=design_space_truss" in line:
+        return ["model.bow=0", "solver.audit=0", "method.samples=100", "method.tolerance=1"]
+    if "method=design model=tables" in line:
+        return ["solver.audit=0", "method.samples=100"]
     if re.search("=fragility|=subset.*ground_motion|=spectrum site=(ec8|asce7)", line):
         return few_short_motions(line)
     if re.search("=pdem", line) and "records" not in line:

@@ -53,9 +53,11 @@ def _of_the_check(chosen: Round, target: float, tolerance: float) -> list[str]:
             f"Sampling gives a beta of {worst.beta:.3f}, which is under the target of {target:g}, but within "
             f"method.tolerance={tolerance:g}. With method.tolerance=0 the search goes on until the target is met."
         )
-    if beta_of(worst.high) < target - tolerance - NOTABLE:
+    lowest = min(beta_of(estimate.high) for estimate in check.limits)
+    if check.is_cut_short or lowest < target - tolerance - NOTABLE:
         warnings.append(
-            f"The check is rough: the true beta may be as low as {beta_of(worst.high):.2f}. Raise method.samples."
+            f"The check is rough, since its samples ran out: the true beta may be as low as {lowest:.2f}. "
+            "Raise method.samples."
         )
     if len(check.limits) > 1 and check.system.beta < min(target, worst.beta) - NOTABLE / 2:
         warnings.append(

@@ -27,6 +27,7 @@ MAY_DECIDE = 0.5  # of a beta, over the target or over the least
 ROUGH = 0.3  # a coefficient of variation
 KEPT_FAILURES = 4
 VALUES_AT_ONCE = 2**21
+IMPORTANCE = "importance sampling"
 SUBSET = "subset simulation"
 
 
@@ -64,6 +65,7 @@ class Check:
         failures: [point, variable], the failing samples that are nearest to the medians, in standard space.
         members: Each member's own failure probability.
         is_bound: Whether no failure was reached, so that each `pf` is only an upper bound.
+        is_cut_short: Whether the samples ran out before the estimates were as close as was asked.
     """
 
     state: LimitState
@@ -73,6 +75,7 @@ class Check:
     failures: Array
     members: Result
     is_bound: bool = False
+    is_cut_short: bool = False
 
     @property
     def governing(self) -> int:
@@ -132,8 +135,8 @@ class Checker:
             failures = np.vstack([failures, points[~(least >= 0)]])
             failures = failures[np.argsort(np.linalg.norm(failures, axis=1))[:KEPT_FAILURES]]
         whole = _estimate(system)
-        by_member = _of_members(members, whole)
-        return Check(state, "importance sampling", list(map(_estimate, tallies)), whole, failures, by_member)
+        check = Check(state, IMPORTANCE, list(map(_estimate, tallies)), whole, failures, _of_members(members, whole))
+        return replace(check, is_cut_short=not self._is_enough(tallies, target_cov))
 
     def _is_enough(self, tallies: list[Tally], target_cov: float) -> bool:
         near = min(float(ndtr(-self.target)), max(tally.pf for tally in tallies))

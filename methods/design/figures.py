@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_ROWS = 25
-SHOWN_OVER = 3.0  # how far past the target the axis of beta goes
 
 
 def check(rows: pd.DataFrame, target: float, figure: "Figure") -> None:
@@ -34,26 +33,21 @@ def check(rows: pd.DataFrame, target: float, figure: "Figure") -> None:
     figure.legend(loc="outside lower center", ncols=3)
 
 
-def groups(rows: pd.DataFrame, target: float, figure: "Figure") -> None:
-    """Each group's section and mass, and the beta of its weakest member if the limits are on members."""
-    shown = _weakest(rows, rows["beta_form"], figure)
-    has_betas = bool(shown["beta_form"].notna().any())
-    figure.set_figwidth(10 if has_betas else 8)
-    panels = figure.subplots(1, 1 + has_betas, sharey=True, squeeze=False)[0]
+def groups(rows: pd.DataFrame, figure: "Figure") -> None:
+    """Each group's section and mass, and its utilisation if the limits are on members."""
+    shown = _weakest(rows, -rows["utilisation"], figure)
+    is_judged = bool(shown["utilisation"].notna().any())
+    figure.set_figwidth(10 if is_judged else 8)
+    panels = figure.subplots(1, 1 + is_judged, sharey=True, squeeze=False)[0]
     places = np.arange(len(shown))
-    names = [f"{fitted(row.group, 28, lines=1)}\n{row.section}" for row in shown.itertuples()]
-    panels[0].bar_label(panels[0].barh(places, shown["mass"], 0.6), fmt="{:,.4g}", padding=3)
-    panels[0].set(xlabel="Mass (kg)", xlim=(0, 1.15 * shown["mass"].max()), ylim=(len(shown) - 0.5, -0.5))
-    panels[0].set_yticks(places, names)
-    if not has_betas:
-        return
-    edge = target + SHOWN_OVER
-    bars = panels[1].barh(places, shown["beta_form"].clip(upper=edge).fillna(0), 0.6, color="C2")
-    labels = [_beta_in_words(beta, edge) for beta in shown["beta_form"]]
-    panels[1].bar_label(bars, labels, label_type="center", color="white")
-    _mark_target(panels[1], target, names)
-    panels[1].set(xlabel="Reliability index of its weakest member, by FORM", xlim=(0, edge))
-    figure.legend(loc="outside upper right")
+    panels[0].bar_label(panels[0].barh(places, shown["mass"], 0.6), fmt=_in_kilograms, padding=3)
+    panels[0].set(xlabel="Mass (kg)", xlim=(0, 1.2 * shown["mass"].max()), ylim=(len(shown) - 0.5, -0.5))
+    panels[0].set_yticks(places, [f"{fitted(row.group, 28, lines=1)}\n{row.section}" for row in shown.itertuples()])
+    if is_judged:
+        bars = panels[1].barh(places, shown["utilisation"], 0.6, color="C2")
+        panels[1].bar_label(bars, fmt="{:.2f}", label_type="center")
+        panels[1].axvline(1, color="C3", linestyle="--")
+        panels[1].set(xlabel="Utilisation at the worst points (1 is the limit)")
 
 
 def iterations(rows: pd.DataFrame, objective: str, figure: "Figure") -> None:
@@ -73,9 +67,9 @@ def iterations(rows: pd.DataFrame, objective: str, figure: "Figure") -> None:
     lower.legend()
 
 
-def _weakest(rows: pd.DataFrame, betas: pd.Series, figure: "Figure") -> pd.DataFrame:
+def _weakest(rows: pd.DataFrame, safety: pd.Series, figure: "Figure") -> pd.DataFrame:
     """In their own order. It gives the figure the height for them."""
-    shown = rows.loc[betas.sort_values().index[:MOST_ROWS]].sort_index()
+    shown = rows.loc[safety.sort_values().index[:MOST_ROWS]].sort_index()
     figure.set_figheight(1.8 + 0.5 * len(shown))
     return shown
 
@@ -86,7 +80,5 @@ def _mark_target(axes: "Axes", target: float, names: list[str]) -> None:
     axes.set_ylim(len(names) - 0.5, -0.5)
 
 
-def _beta_in_words(beta: float, edge: float) -> str:
-    if np.isnan(beta):
-        return ""
-    return f"over {edge:g}" if beta > edge else f"{beta:.2f}"
+def _in_kilograms(mass: float) -> str:
+    return f"{mass:,.0f}" if mass >= 10 else f"{mass:.2g}"

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from methods.design import figures
-from methods.design.modes import NO_MEMBER
 from methods.design.parameter import Parameter, Value, in_words
 from methods.design.problem import MASS
 from methods.design.rounds import Round
@@ -23,7 +22,8 @@ GAPS = number(gaps=True)
 DESIGN = table(parameter=text(), value=text(), lower=GAPS, upper=GAPS, at_bound=text("", "lower", "upper"))
 LIMITS = table(limit_state=text(), aim=number(), beta_form=GAPS, beta=GAPS, beta_low=GAPS, beta_high=GAPS)
 STEPS = table(iteration=count(1), analyses=count(), objective=GAPS, margin=GAPS, beta=GAPS, design=text())
-GROUPS = table(group=text(), members=count(1), section=text(), mass=number(0), beta_form=GAPS)
+GROUPS = table(group=text(), members=count(1), section=text(), mass=number(0), utilisation=GAPS)
+UTILISATION = "Utilisation at the worst points"
 AT_BOUND = 1e-4  # of a range
 MOST_IN_THE_ANSWER = 8  # parameters
 
@@ -31,7 +31,7 @@ MOST_IN_THE_ANSWER = 8  # parameters
 def result(search: Search, rounds: list[Round], chosen: Round, target: float) -> Result:
     parts = [_design(search, chosen), _reliability(search, chosen, target), _history(search, rounds, chosen)]
     if search.problem.is_structure:
-        parts.append(_structure(search, chosen, target))
+        parts.append(_structure(search, chosen))
     return merged(*parts, Result({}, terms=TERMS))
 
 
@@ -143,7 +143,7 @@ def _history(search: Search, rounds: list[Round], chosen: Round) -> Result:
     return Result(metrics | counts, tables={"iterations": Table(rows, STEPS)}, figures=drawings)
 
 
-def _structure(search: Search, chosen: Round, target: float) -> Result:
+def _structure(search: Search, chosen: Round) -> Result:
     """With a row for the members that share a group and a section."""
     structure = search.problem.nominal_model(chosen.found.design).structure()
     masses = search.problem.masses(structure)
@@ -152,27 +152,18 @@ def _structure(search: Search, chosen: Round, target: float) -> Result:
             "group": [member.group or "no group" for member in structure.members],
             "section": [section_in_words(member.section) for member in structure.members],
             "mass": masses,
-            "beta_form": _of_each_member(search, chosen, len(masses)),
+            "utilisation": chosen.found.utilisations,
         }
     )
-    totals = {"members": ("mass", "size"), "mass": ("mass", "sum"), "beta_form": ("beta_form", "min")}
+    totals = {"members": ("mass", "size"), "mass": ("mass", "sum"), "utilisation": ("utilisation", "max")}
     rows = members.groupby(["group", "section"], sort=False).agg(**totals).reset_index()[list(GROUPS.columns)]
     return Result(
         {"mass": masses.sum()},
         tables={"groups": Table(rows, GROUPS)},
-        figures={"groups": partial(figures.groups, rows, target)},
+        figures={"groups": partial(figures.groups, rows)},
         structure=structure,
+        colours={UTILISATION: chosen.found.utilisations} if rows["utilisation"].notna().any() else {},
     )
-
-
-def _of_each_member(search: Search, chosen: Round, count: int) -> Array:
-    """[member], its least beta by FORM. NaN if no limit is on it."""
-    betas = np.full(count, np.nan)
-    for plane in chosen.found.planes:
-        member = search.trials.modes.members[plane.mode]
-        if member != NO_MEMBER:
-            betas[member] = np.fmin(betas[member], plane.beta)
-    return betas
 
 
 def _with_gaps(values: Array) -> Array:

@@ -12,7 +12,6 @@ LINEAR_UNDER = 0.1  # of a limit, under which the logarithm of a ratio goes on a
 VAST = 1e30  # stands for an infinite margin on the safe side
 SOFTNESS = 0.2  # standard deviations, over which the corner between parallel limit states is rounded
 SYSTEM = "all together"
-NO_MEMBER = -1
 
 
 class Modes:
@@ -27,7 +26,7 @@ class Modes:
     Attributes:
         limits: The names of what must meet the target.
         covers: [limit, mode], the modes that each of those fails in. A parallel system has one mode.
-        members: [mode], the index of its member, or `NO_MEMBER`.
+        count: How many modes there are.
     """
 
     def __init__(self, state: LimitState, together: bool) -> None:
@@ -35,17 +34,16 @@ class Modes:
         self.of_members = MemberMargins(state)
         self._is_parallel = state.system == "parallel" and len(state.conditions) > 1
         count = len(self.of_members.judged)
-        own = [np.arange(count) if self._is_by_member(column) else [NO_MEMBER] for column in range(len(state.names))]
+        own = [np.arange(count if self._is_by_member(column) else 1) for column in range(len(state.names))]
         self._conditions = np.repeat(np.arange(len(own)), list(map(len, own)))
-        self.members = np.concatenate(own)
+        self._members = np.concatenate(own)
         stated = len(state.conditions) - len(state.responses.idealisation.implied)
         self.limits = state.names[:stated]
         self.covers = np.array([self._covered_by(column, stated) for column in range(stated)])
-        if self._is_parallel:
-            self.members = np.array([NO_MEMBER])
+        self.count = 1 if self._is_parallel else len(self._members)
         if self._is_parallel or (together and stated > 1):
             self.limits = [SYSTEM]
-            self.covers = np.ones((1, len(self.members)), dtype=bool)
+            self.covers = np.ones((1, self.count), dtype=bool)
 
     def _is_by_member(self, column: int) -> bool:
         return column in self.of_members.columns
@@ -58,7 +56,7 @@ class Modes:
             return covered
         metric = self._state.conditions[column].metric
         named = limited(structure, "stress_ratio", metric) | limited(structure, "buckling_ratio", metric)
-        return covered | ((self._conditions >= stated) & named[self.members])
+        return covered | ((self._conditions >= stated) & named[self._members])
 
     def margins(self, x: Array) -> Array:
         """Analyse the samples `x`. It gives [sample, column], as `LimitState.margins` does but member by member."""
@@ -82,6 +80,16 @@ class Modes:
         if self._is_parallel:
             return margins.max(axis=1, keepdims=True)
         return np.column_stack([margins[:, covered].min(axis=1) for covered in self.covers])
+
+    def utilisations(self, margins: Array) -> Array:
+        """[member] from [sample, column]: its largest ratio over the limit on that. NaN if no limit is on it."""
+        judged = self.of_members.judged
+        largest = np.zeros(len(judged))
+        for column in self.of_members.columns:
+            logarithms = -margins[:, self._conditions == column].min(axis=0, initial=np.inf)
+            below = np.minimum(logarithms - np.log(LINEAR_UNDER), 0.0)
+            largest = np.maximum(largest, np.exp(logarithms - below) + LINEAR_UNDER * below)
+        return np.where(judged & bool(len(margins)), largest, np.nan)
 
     def scales(self, centre: Array, around: Array, radius: float) -> Array:
         """[column]: about how much the nearest margin of each condition changes with one standard deviation.

@@ -87,7 +87,10 @@ def _next_aims(last: Round, target: float, tolerance: float) -> Array:
         aim, by_form = last.aims[index], last.by_form[index]
         if estimate.beta < target - tolerance:
             reached = by_form if aim < by_form < aim + 2 else aim
-            aims[index] = min(_corrected(reached, estimate.pf, target), reached + MOST_RISE)
+            error = min(estimate.cov, 1.0) / target  # about that of the sampled beta; a smaller rise would not show
+            aims[index] = np.clip(
+                _corrected(reached, estimate.pf, target), reached + min(error, 0.1), reached + MOST_RISE
+            )
         elif estimate.pf and not last.check.is_bound and by_form < aim + 0.5:
             allowed = TOO_SAFE if aim == target else STILL_TOO_SAFE
             if _corrected(by_form, estimate.high, target) < aim - allowed:

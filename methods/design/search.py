@@ -39,16 +39,14 @@ class Found(NamedTuple):
     Attributes:
         design: The best that it reached.
         ending: Why it ended.
-        aims: [mode], the betas by FORM that it aimed at.
         planes: FORM's, of the design's modes.
-        cases: The design's worst points, the worst first.
+        utilisations: [member], its largest ratio over the limit, at the design's worst points.
     """
 
     design: Design
     ending: Ending
-    aims: Array
     planes: list[Plane]
-    cases: list[Case]
+    utilisations: Array
 
 
 class Step(NamedTuple):
@@ -76,7 +74,7 @@ class Search:
         self._iterations = iterations
         self._design = problem.heaviest
         self._cases: list[Case] = []
-        self._aims: Array = np.ones(len(trials.modes.members))
+        self._aims: Array = np.ones(trials.modes.count)
 
     def run(self, aims: Array) -> Found:
         """`aims` is [mode]."""
@@ -89,7 +87,7 @@ class Search:
                 ending = Ending.BUDGET
             with self.trials.unlimited():
                 survey = self._survey()
-                return Found(self._design, ending, aims, survey.planes(), sorted(survey.cases, key=survey.margin_at))
+                return Found(self._design, ending, survey.planes(), survey.utilisations())
 
     def learns_from(self, failures: Array) -> bool:
         """Take in the points [point, variable] at which the last design failed. True if it had missed any."""
@@ -134,12 +132,16 @@ class Search:
         return Ending.ITERATIONS
 
     def _safest_start(self) -> Design:
-        """Its slopes show the way even where lighter designs collapse."""
+        """One that is safe at the medians, if possible. Its slopes show the way even where lighter designs collapse."""
         problem = self.problem
-        starts = list(filter(problem.is_possible, (problem.start, problem.heaviest, problem.at(0.0))))
-        margins = self.trials(starts, np.zeros((1, self.trials.state.size)))[:, 0]
-        least = self.trials.modes.of_limits(margins).min(axis=1)
-        return starts[int(np.argmax(np.nan_to_num(least, nan=-np.inf)))]
+        medians = np.zeros((1, self.trials.state.size))
+        for starts in ([problem.start, problem.heaviest], [problem.start, problem.heaviest, problem.at(0.0)]):
+            starts = list(filter(problem.is_possible, starts))
+            margins = self.trials.modes.of_limits(self.trials(starts, medians)[:, 0])
+            least = np.nan_to_num(margins.min(axis=1), nan=-np.inf)
+            if least.max() > 0:
+                break
+        return starts[int(least.argmax())]
 
     def _size(self, survey: Survey) -> Sizing:
         sizing = Sizing(self.problem, self.trials, self._cases, self._aims, survey.scales)

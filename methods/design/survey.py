@@ -86,6 +86,11 @@ class Survey:
         """The least of the modes that must be safe there, in standard deviations."""
         return float(self._margins(case.point[None])[0, applying(self._aims, case.point[None])[0]].min())
 
+    def utilisations(self) -> Array:
+        """[member], as in `Modes.utilisations`, at the worst points at which the design stands."""
+        margins = self._trials([self._design], np.array([case.point for case in self.cases]))[0]
+        return self._trials.modes.utilisations(margins[np.isfinite(margins).all(axis=1)])
+
     def _probes(self, earlier: list[Case]) -> Array:
         """The medians; then points either way along each variable, which show a force that turns round."""
         size = self._trials.state.size

@@ -29,7 +29,7 @@ TERMS = COUNTS | {
     "limit_states.beta_low": Term("lower end of its 95% interval"),
     "limit_states.beta_high": Term("upper end"),
     "groups.mass": Term(unit="kg"),
-    "groups.beta_form": Term("of its weakest member by itself; only rough where it is far over the target"),
+    "groups.utilisation": Term("its largest stress or buckling ratio at the worst points, over the limit"),
     "iterations.analyses": Term("of the search so far"),
     "iterations.margin": Term("at the design's worst points, in standard deviations; negative falls short of the aim"),
     "iterations.beta": Term("by sampling, where the design was checked"),

@@ -81,7 +81,7 @@ class Trials:
 
     def __call__(self, designs: Sequence[Design], points: Array) -> Array:
         """[design, point, column], as in `Modes.margins`. The model must be able to take each design."""
-        if len(self._known) * len(self.modes.members) > MOST_REMEMBERED:
+        if len(self._known) * self.modes.count > MOST_REMEMBERED:
             self._known.clear()
         by_key = {(point + 0.0).tobytes(): point for point in points}
         new = {design: [key for key in by_key if (design, key) not in self._known] for design in designs}
@@ -128,6 +128,7 @@ class _OfSeveral(Variation):
     """Each sample's last number says which of the `variations` it is of."""
 
     def __init__(self, variations: Sequence[Variation]) -> None:
+        vars(self).update(vars(variations[0]))
         self._variations = variations
 
     def structure(self, x: Array) -> Structure:

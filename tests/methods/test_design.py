@@ -2,6 +2,8 @@
 
 import itertools
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +25,7 @@ from tests.designs import (
     YOUN_CHOI,
     between,
     cantilever_area,
+    cantilever_beta,
     designed,
     lognormal,
     lognormal_factor,
@@ -165,22 +168,23 @@ def test_a_rough_check_says_so():
     assert "The check is rough" in " ".join(designed("d - a", TWO, D, "d", samples=100, tolerance=0).warnings)
 
 
+@dataclass(frozen=True)
 class Code:
-    """Analysed in this process. `respond` takes `d`, `f` and the variables."""
+    """A model that is analysed in this process. `respond` takes `d`, `f` and the variables."""
 
-    def __init__(self, respond):
-        self.respond = respond
+    respond: Callable
+    d: float = 1.0
+    f: float = 1.0
+
+    def evaluate(self, a, b):
+        return self.respond(self.d, self.f, a, b)
 
     def run(self, parameters, minimise, **options):
-        from dataclasses import make_dataclass
-
-        fields = [("d", float, 1.0), ("f", float, 1.0)]
-        model = make_dataclass("Model", fields, namespace={"evaluate": None.__class__}, frozen=True)()
-        study = Study(model, Variables(variables=TWO), 0, self.analyse)
+        study = Study(self, Variables(variables=TWO), 0, self.analyse)
         return ReliabilityDesign(parameters=parameters, minimise=minimise, **options).run(study)
 
     def analyse(self, evaluations):
-        found = [self.respond(one.model.d, one.model.f, **one.inputs) for one in evaluations]
+        found = [one.model.evaluate(**one.inputs) for one in evaluations]
         return [Outcome(g) if isinstance(g, Status) else Outcome(Status.OK, {"g": g}) for g in found]
 
 
@@ -251,3 +255,20 @@ def test_bad_input_is_refused_by_name(run, arguments, words):
 def test_a_mean_that_its_distribution_cannot_have_is_refused():
     with pytest.raises(InputError, match=r"method.parameters.R: the model cannot take 0.*above zero"):
         designed("R - 1", {"R": lognormal(1, 0.1)}, {"R": between(0, 5)}, "R")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("problem", "objective", "true_pf"),
+    [
+        (YOUN_CHOI, lambda: 6.7257, lambda found: youn_choi_pf(found["best_x1"], found["best_x2"])),
+        (TIE, lambda: TIE_AREA, lambda found: norm.sf(3.8)),
+        (CANTILEVER, cantilever_area, lambda found: norm.sf(cantilever_beta(found["best_w"], found["best_t"]))),
+    ],
+    ids=["Youn and Choi", "tie", "cantilever"],
+)
+def test_the_references_hold_over_ten_seeds(problem, objective, true_pf):
+    runs = [designed(**problem, seed=seed).metrics for seed in range(10)]
+    assert [found["objective"] for found in runs] == pytest.approx([objective()] * 10, rel=1e-4)
+    assert sum(found["pf_low"] < true_pf(found) < found["pf_high"] for found in runs) >= 8
+    assert len({found["pf"] for found in runs}) == 10

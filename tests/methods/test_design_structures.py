@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from scipy import optimize, stats
 
 from methods.design import ReliabilityDesign
 from methods.design.walls import slenderness
 from methods.plugin import Study
+from models.analysis import Static
 from models.catalog.tables.export import tables_of
 from models.catalog.tables.model import TableModel
 from models.errors import InputError
@@ -21,7 +23,7 @@ from models.solvers.ensemble.solver import EnsembleSolver
 from models.structure import GeneralSection, Material, Member
 from models.uncertainty.variables.inputs import Variables
 from tests.designs import between, lognormal, lognormal_factor, normal, roof_beta
-from tests.examples import configured
+from tests.examples import CONF, configured
 from tests.test_docs import commands, write_files
 
 TUBES = ["CHS60.3x5", "CHS76.1x3.2", "CHS76.1x5", "CHS88.9x3.2", "CHS88.9x4", "CHS101.6x3.2", "CHS114.3x3.2"]
@@ -45,8 +47,8 @@ def tables(**keys):
     return TableModel(nodes="nodes.csv", members="members.csv", loads="loads.csv", **keys)
 
 
-def design(model, variables, safe_if, parameters, **options):
-    study = Study(model, Variables(variables=variables, safe_if=safe_if), 0, EnsembleSolver().solve_group)
+def design(model, variables, safe_if, parameters, seed=0, **options):
+    study = Study(model, Variables(variables=variables, safe_if=safe_if), seed, EnsembleSolver().solve_group)
     return ReliabilityDesign(parameters=parameters, **options).run(study)
 
 
@@ -83,6 +85,8 @@ def test_the_rafters_of_the_readme_are_chosen_for_their_euler_load(beta):
     rafters = {"rafter": {"choices": TUBES, "stands_for": RAFTERS}}
     found = design(tables(), ROOF_LOADS, "max_stress_ratio<1", rafters, beta=beta, **FEW)
     assert found.labels["best_rafter"] == expected
+    load = optimize.brentq(lambda capacity: roof_beta(capacity) - beta, 50, 200)
+    assert found.tables["groups"].frame["utilisation"].max() == pytest.approx(load / apex_capacity(expected), rel=0.01)
     assert found.metrics["beta"] == pytest.approx(roof_beta(apex_capacity(expected)), abs=0.05)
 
 
@@ -122,8 +126,6 @@ def test_the_exported_design_has_its_beta_and_its_own_weight(run):
 @pytest.mark.guard
 def test_a_dome_takes_named_tubes_beside_a_mean_thickness():
     """The displacement at the answer is found again from the exported structure, at the load's own quantile."""
-    from models.analysis import Static
-
     dome = configured("model", "dome24", "model.rings=2", "model.segments=1")
     variables = {"dead_load": lognormal(1200, 0.2), "t": normal(0.004, 1e-7, stands_for="sections.ring.thickness")}
     parameters = {"t": between(0.002, 0.01), "sections.rib": {"choices": ["CHS89x4", "CHS114x4"]}}
@@ -187,3 +189,26 @@ def test_a_wall_that_is_sized_too_thin_is_warned_of():
 def test_a_parameter_that_does_not_fit_the_model_is_refused(parameters, said):
     with pytest.raises(InputError, match=f"method.parameters.*{said}"):
         design(tables(), ROOF_LOADS, "max_stress_ratio<1", parameters)
+
+
+@pytest.mark.slow
+def test_the_rafters_over_ten_seeds():
+    """By hand, as above."""
+    rafters = {"rafter": {"choices": TUBES, "stands_for": RAFTERS}}
+    runs = [design(tables(), ROOF_LOADS, "max_stress_ratio<1", rafters, seed, beta=3.8) for seed in range(10)]
+    assert {found.labels["best_rafter"] for found in runs} == {"CHS101.6x3.2"}
+    true_pf = stats.norm.sf(roof_beta(apex_capacity("CHS101.6x3.2")))
+    assert sum(found.metrics["pf_low"] < true_pf < found.metrics["pf_high"] for found in runs) >= 8
+
+
+@pytest.mark.slow
+def test_the_space_truss_of_the_manual(run, undrawn):
+    """`method=importance` on the exported tables has a search and samples of its own."""
+    done = run("+experiment=design_space_truss", "solver.audit=0")
+    assert done.metrics["mass"] == pytest.approx(1915, abs=1) and done.metrics["beta"] > 3.2  # as the page says
+    exported = [f"model.{name}={done.folder}/model/{name}.csv" for name in ("nodes", "members", "loads")]
+    variables = yaml.safe_load((CONF / "experiment/design_space_truss.yaml").read_text())["uncertainty"]["variables"]
+    random = f"uncertainty.variables={yaml.safe_dump(variables, default_flow_style=True, width=999).strip()}"
+    limit = "uncertainty.safe_if=[max_stress_ratio<1]"
+    again = run("method=importance", "model=tables", *exported, random, limit, "solver.audit=0", "seed=1")
+    assert again.metrics["pf_low"] < done.metrics["pf"] < again.metrics["pf_high"]
