@@ -92,7 +92,7 @@ def _next_aims(last: Round, target: float, tolerance: float) -> Array:
                 _corrected(reached, estimate.pf, target), reached + min(error, 0.1), reached + MOST_RISE
             )
         elif estimate.pf and not last.check.is_bound and by_form < aim + 0.5:
-            allowed = TOO_SAFE if aim == target else STILL_TOO_SAFE
+            allowed = max(tolerance, TOO_SAFE if aim == target else STILL_TOO_SAFE)
             if _corrected(by_form, estimate.high, target) < aim - allowed:
                 aims[index] = _corrected(by_form, estimate.pf, target)
     return np.asarray(aims.clip(LEAST_AIM, MOST_AIM))
