@@ -98,17 +98,19 @@ def test_choices_alone_and_beside_sizes(listed):
 
 
 @pytest.mark.parametrize(
-    ("expression", "exact"),
+    ("expression", "true_pf"),
     [
-        ("d - abs(a)", norm.isf(norm.sf(3) / 2)),
-        ("d^2 - a^2 - b^2", math.sqrt(-2 * norm.logsf(3))),
-        ("max(d - a, d - b)", norm.isf(math.sqrt(norm.sf(3)))),
+        ("d - abs(a)", lambda d: 2 * norm.sf(d)),
+        ("d^2 - a^2 - b^2", lambda d: math.exp(-(d**2) / 2)),
+        ("max(d - a, d - b)", lambda d: norm.sf(d) ** 2),
     ],
 )
-def test_the_check_corrects_what_form_gets_wrong(expression, exact):
+def test_the_check_corrects_what_form_gets_wrong(expression, true_pf):
     """Closed forms. FORM sees one side of two, and one point of a circle, and is too safe on a parallel system."""
     found = designed(expression, TWO, D, "d", **QUICK)
-    assert found.metrics["best_d"] == pytest.approx(exact, abs=0.04) and found.metrics["checks"] > 1
+    beta = norm.isf(true_pf(found.metrics["best_d"]))
+    assert beta == pytest.approx(3, abs=ReliabilityDesign().tolerance) and found.metrics["checks"] > 1
+    assert found.metrics["beta"] == pytest.approx(beta, abs=0.01)
     assert "FORM and sampling differed" in " ".join(found.assumptions)
 
 
