@@ -11,6 +11,7 @@ from methods.design.problem import MASS, Problem
 from methods.design.refusals import chosen_among
 from methods.design.rounds import rounds_of
 from methods.design.search import Search
+from methods.design.targets import is_structure
 from methods.design.terms import TERMS
 from methods.design.trials import Trials
 from methods.glossary import Terms
@@ -19,7 +20,6 @@ from methods.plugin import Needs, Result, Study, merged
 from models.catalog.arithmetic import parsed
 from models.errors import InputError
 from models.options import Count, Name, NonNegative, Positive, options
-from models.structure import StructureModel
 from models.uncertainty.variables.inputs import NAME
 
 MOST_PARAMETERS = 50
@@ -100,7 +100,7 @@ class ReliabilityDesign:
         )
 
     def _problem(self, study: Study) -> Problem:
-        if not isinstance(study.model, StructureModel):
+        if not is_structure(study.model):
             study.unused(["method.density"], "only a structure has a mass")
         if self.parameters:
             return Problem(study, self.parameters, self.minimise or MASS, self.density)

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from methods.design.parameter import Design, Parameter, Value, changed, in_words
-from methods.design.targets import Targets, as_numbers
+from methods.design.targets import Targets, as_numbers, is_structure
 from methods.plugin import Study
 from models.arrays import Array
 from models.catalog.arithmetic import CONSTANTS, parsed
@@ -19,7 +19,7 @@ from models.catalog.formula import Formula
 from models.catalog.tables.nodes_and_members import steel_area
 from models.errors import InputError, suggestion, warn
 from models.sections.designations import section_named
-from models.structure import Structure, StructureModel
+from models.structure import Structure
 
 MASS = "mass"
 STEEL = 7850.0  # kg/m3
@@ -45,7 +45,7 @@ class Problem:
         self.names = list(parameters)
         self.parameters = list(parameters.values())
         self.minimise = minimise
-        self.is_structure = isinstance(study.model, StructureModel)
+        self.is_structure = is_structure(study.model)
         if self.is_structure:  # so that the tables are checked as the user gave them
             study.uncertainty.completed(study.model).structure()
         self.density = density or _density_of(study.model)

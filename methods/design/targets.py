@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from methods.design.parameter import Parameter, Value
+from methods.limit_states.variation import ArrayModel
 from models.catalog.formula import Formula
-from models.catalog.kiewitt import KiewittDome
-from models.catalog.script.script import Script
 from models.catalog.tables.model import TableModel
 from models.catalog.tables.nodes_and_members import copy_with
 from models.catalog.tables.resizing import SIZES, is_of_sections
 from models.errors import InputError, suggestion
+from models.evaluation import Evaluable
 from models.sections.designations import is_designation, section_named
 from models.sections.shape import dimensions_of
 from models.sections.tube import Tube
@@ -21,6 +21,11 @@ from models.uncertainty.variables.standing_for import keys_stood_for, number_key
 
 PROPERTIES = ("area", "inertia_y", "inertia_z", "torsion_constant")
 MOST_LISTED = 30  # keys in a message
+
+
+def is_structure(model: Any) -> bool:
+    """Whether it is analysed as one, and not evaluated as a formula or as code."""
+    return isinstance(model, StructureModel) and not isinstance(model, ArrayModel | Evaluable)
 
 
 class Targets:
@@ -36,7 +41,7 @@ class Targets:
     def __init__(self, parameters: Mapping[str, Parameter], model: Any, variables: Variables) -> None:
         self._model = model
         self._variables = variables
-        self._varied = keys_stood_for(variables, model, by_name=isinstance(model, StructureModel))
+        self._varied = keys_stood_for(variables, model, by_name=is_structure(model))
         self._known = number_keys(model)
         self._setters: dict[object, str] = {}
         self.means: list[str] = []
@@ -55,10 +60,14 @@ class Targets:
             return
         for written in parameter.stands_for or (name,):
             key = written.removeprefix("model.")
-            if isinstance(self._model, Formula | Script):
+            if self._is_a_constant(key):
                 self._add_constant(key.removeprefix("constants."), name)
             else:
                 self._add_key(key, name, parameter)
+
+    def _is_a_constant(self, key: str) -> bool:
+        """A formula or a script takes any name, whether or not its config has that constant."""
+        return hasattr(self._model, "constants") and (key.startswith("constants.") or key not in self._known)
 
     def _add_constant(self, constant: str, name: str) -> None:
         if constant in self._variables.by_name:
@@ -84,7 +93,7 @@ class Targets:
             for member in self._model.members_resized_by(key):
                 self._claim((member, what), key, name)
             self.sections[key] = name
-        elif isinstance(self._model, KiewittDome) and f"{key}.diameter" in self._known:
+        elif {f"{key}.diameter", f"{key}.thickness"} <= set(self._known):
             self._require_kind(key, parameter, is_named=True)
             for size in (f"{key}.diameter", f"{key}.thickness"):
                 self._claim(size, size, name)
@@ -131,7 +140,7 @@ class Targets:
         """A copy of `model` with the parameters' `values`. It raises a `ValueError` if the model cannot take them."""
         numbers = {key: float(values[name]) for key, name in self.numbers.items()}
         sections = {key: values[name] for key, name in self.sections.items()}
-        if isinstance(model, KiewittDome):
+        if not isinstance(model, TableModel):
             numbers |= _sizes_of_tubes(sections)
         elif sections:
             model = model.with_sections(sections)
@@ -168,7 +177,7 @@ def _sizes_of_tubes(names: Mapping[str, Value]) -> dict[str, float]:
     for key, name in names.items():
         tube = section_named(str(name))
         if not isinstance(tube, Tube):
-            raise InputError("a dome's members are round tubes, such as CHS89x4")
+            raise InputError(f"{key} is a round tube, such as CHS89x4")
         sizes |= {f"{key}.diameter": tube.diameter, f"{key}.thickness": tube.thickness}
     return sizes
 
