@@ -1,4 +1,4 @@
-# The two variables of Youn and Choi's design problem, unless you give variables of your own.
+# Your own variables, or else the two of Youn and Choi's design problem.
 defaults: [variables, _self_]
 example: # used only while variables is null
   x1: {distribution: normal, mean: 5, std: 0.3} # no unit
