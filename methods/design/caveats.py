@@ -8,8 +8,10 @@ from methods.design.walls import of_slender_walls
 from methods.limit_states.probability import beta_of
 from methods.plugin import Result
 from models.catalog.tables.model import TableModel
+from models.structure import GRAVITY, Structure
 
 NOTABLE = 0.1  # of a beta
+NOTABLE_WEIGHT = 0.01  # of the downward load
 OF_LOADS = ("load_factor", "combination", "density")
 
 
@@ -54,7 +56,7 @@ def _of_the_check(chosen: Round, target: float, tolerance: float) -> list[str]:
             f"method.tolerance={tolerance:g}. With method.tolerance=0 the search goes on until the target is met."
         )
     lowest = min(beta_of(estimate.high) for estimate in check.limits)
-    if check.is_cut_short or lowest < target - tolerance - NOTABLE:
+    if lowest < (target if check.is_cut_short else target - tolerance - NOTABLE):
         warnings.append(
             f"The check is rough, since its samples ran out: the true beta may be as low as {lowest:.2f}. "
             "Raise method.samples."
@@ -84,6 +86,7 @@ def _of_failed_analyses(search: Search, chosen: Round) -> list[str]:
 def _of_the_structure(problem: Problem, chosen: Round) -> list[str]:
     model = problem.nominal_model(chosen.found.design)
     warnings = of_slender_walls(chosen.check.state.structure or model.structure())
+    warnings += _of_added_weight(problem, model.structure())
     if not isinstance(model, TableModel):
         return warnings
     if problem.targets.sections:
@@ -94,6 +97,20 @@ def _of_the_structure(problem: Problem, chosen: Round) -> list[str]:
             "Set that again when you run those tables."
         )
     return warnings
+
+
+def _of_added_weight(problem: Problem, structure: Structure) -> list[str]:
+    """The loads may hold the weight of the members as they were given, but not that of heavier ones."""
+    if problem.given is None or getattr(problem.study.model, "self_weight", False):
+        return []
+    added = problem.masses(structure).sum() - problem.masses(problem.given).sum()
+    load = -structure.total_load[2]
+    if load <= 0 or GRAVITY * added < NOTABLE_WEIGHT * load:
+        return []
+    return [
+        f"The members are {added:,.0f} kg heavier than as given, which is {GRAVITY * added / load:.0%} of the downward "
+        "load, and the loads leave that out. Take the members' weight out of the loads, and set model.self_weight=true."
+    ]
 
 
 def _assumptions(search: Search, rounds: list[Round], chosen: Round, target: float) -> list[str]:
@@ -122,7 +139,7 @@ def _assumptions(search: Search, rounds: list[Round], chosen: Round, target: flo
 def _of_self_weight(problem: Problem) -> str:
     model = problem.study.model
     if not getattr(model, "self_weight", False):
-        return "The loads do not change with the members' sizes. With model.self_weight=true their own weight would."
+        return "The loads do not change with the members' sizes. Any self-weight in them is that of the sizes as given."
     said = "The members' own weight follows their sizes."
     if isinstance(model, TableModel):
         said += " It does so in the folder model too, but the report lists each load case with the sizes as given."

@@ -35,6 +35,7 @@ class Problem:
         density: For the mass, in kg/m3. None for that of the model's self-weight, or else of steel.
 
     Attributes:
+        given: The structure with the model's own sizes, if the model is one.
         start: A design that the model can take, from the middle of the ranges if possible.
         continuous: The indices of the parameters that have bounds.
         discrete: Those of the parameters that have choices.
@@ -46,8 +47,9 @@ class Problem:
         self.parameters = list(parameters.values())
         self.minimise = minimise
         self.is_structure = is_structure(study.model)
-        if self.is_structure:  # so that the tables are checked as the user gave them
-            study.uncertainty.completed(study.model).structure()
+        self.given: Structure | None = None
+        if self.is_structure:  # built first, so that the tables are checked as the user gave them
+            self.given = study.uncertainty.completed(study.model).structure()
         self.density = density or _density_of(study.model)
         self.targets = Targets(parameters, study.model, study.uncertainty)
         self.discrete = [index for index, parameter in enumerate(self.parameters) if parameter.choices]
