@@ -98,7 +98,7 @@ class KiewittDome:
 
     span: Positive
     rise: Positive
-    rings: Annotated[int, Field(ge=2, le=40), Numeric]
+    rings: Annotated[int, Field(ge=2, le=70), Numeric]
     sections: Sections
     dead_load: Positive
     live_load: NonNegative = 0.0

@@ -1,14 +1,20 @@
 """A dome in OpenSeesPy as a user would script it, with none of our solver's code."""
 
 import math
+from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 
+from models.solvers.mechanics.frequencies import rayleigh_coefficients
+from models.solvers.mechanics.modes import lowest_frequencies
+from models.solvers.mechanics.preparation import mesh_for
+from models.solvers.opensees.domain import Domain
 from models.solvers.opensees.library import opensees
 
 
-def build(structure):
-    ops = opensees()
+def build(structure, ops=None):
+    ops = ops or opensees()
     ops.wipe()
     ops.model("basic", "-ndm", 3, "-ndf", 6)
     ops.timeSeries("Linear", 1)
@@ -44,16 +50,16 @@ def analysis(ops, kind, algorithm, *integrator):
     ops.wipeAnalysis()
     ops.constraints("Plain")
     ops.numberer("RCM")
-    ops.system("Mumps")
+    ops.system("Mumps" if ops is opensees() else "SparseGeneral")
     ops.test("NormDispIncr", 1e-7, 30)
     ops.algorithm(algorithm)
     ops.integrator(*integrator)
     ops.analysis(kind)
 
 
-def ready_to_shake(structure, motion):
+def ready_to_shake(structure, motion, ops=None):
     """Built, loaded and damped: all that is left is `analyze`."""
-    ops = build(structure)
+    ops = build(structure, ops)
     analysis(ops, "Transient", "Newton", "Newmark", 0.5, 0.25)
     first, twin, second, *_ = np.sqrt(ops.eigen(12))  # asked for only four, ARPACK does not always converge
     assert 0 < first < second and math.isclose(first, twin, rel_tol=1e-6), "a dome's lowest modes are a pair"
@@ -61,6 +67,30 @@ def ready_to_shake(structure, motion):
     assert ops.analyze(10) == 0
     ops.loadConst("-time", 0.0)
     ops.rayleigh(0.04 * first * second / (first + second), 0.0, 0.04 / (first + second), 0.0)
+    return _shaken(ops, motion)
+
+
+def ready_for(history, ops):
+    """As `ready_to_shake`. Our own code builds a structure that is no dome, with the same mesh and fibres."""
+    structure = history.structure
+    if not structure.gravity:
+        structure = replace(structure, nodes=tuple(replace(node, load=(0.0,) * 6) for node in structure.nodes))
+    if structure.segments != "auto":
+        return ready_to_shake(structure, history.motion, ops)
+    mesh = mesh_for(history)
+    with mock.patch("models.solvers.opensees.domain.opensees", return_value=ops):
+        domain = Domain(mesh)
+    ops.timeSeries("Linear", 1)
+    domain.add_pattern(1, mesh.loads)
+    analysis(ops, "Static", "Newton", "LoadControl", 1.0)
+    assert ops.analyze(1) == 0
+    ops.loadConst("-time", 0.0)
+    on_mass, on_stiffness = rayleigh_coefficients(lowest_frequencies(mesh), structure.damping)
+    ops.rayleigh(on_mass, 0.0, on_stiffness, 0.0)
+    return _shaken(ops, history.motion)
+
+
+def _shaken(ops, motion):
     for direction in range(3):
         ops.timeSeries("Path", direction + 2, "-dt", motion.dt, "-values", *motion.acceleration(direction), "-useLast")
         ops.pattern("UniformExcitation", direction + 2, direction + 1, "-accel", direction + 2)
