@@ -4,12 +4,14 @@ from methods.glossary import Term
 
 STUDIES = {
     "ahp": "Inspection grade by the analytic hierarchy process",
+    "design": "Design to a target reliability",
     "ee": "Importance by elementary effects",
     "form": "Reliability by the first-order method (FORM)",
     "fosm": "Reliability by the first-order second-moment method",
     "fragility": "Seismic fragility",
     "importance": "Reliability by importance sampling",
     "interval": "Assessment by interval analysis",
+    "kriging": "Reliability by active learning (kriging)",
     "mc": "Reliability by Monte Carlo sampling",
     "morris": "Sensitivity by Morris screening",
     "pdem": "Reliability by probability density evolution",
@@ -18,6 +20,7 @@ STUDIES = {
     "sorm": "Reliability by the second-order method (SORM)",
     "spectrum": "Response spectra",
     "subset": "Reliability by subset simulation",
+    "update": "Updating from measurements and proof loads",
 }
 NAMES = {
     "analysis": "Kind of analysis",

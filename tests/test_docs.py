@@ -74,6 +74,8 @@ def few_short_motions(line):
 def lighter(arguments):
     line = " ".join(arguments)
     fewer_members = ["model.rings=2"] * ("=pdem" in line and "model=" not in line)
+    if "=update_truss" in line:
+        return ["solver.audit=0", "method.samples=100", "method.budget=800"]
     if "=design_space_truss" in line:
         return ["model.bow=0", "solver.audit=0", "method.samples=100", "method.tolerance=1"]
     if "method=design model=tables" in line:

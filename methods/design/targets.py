@@ -8,14 +8,13 @@ from methods.design.parameter import Parameter, Value
 from methods.limit_states.variation import ArrayModel
 from models.catalog.formula import Formula
 from models.catalog.tables.model import TableModel
-from models.catalog.tables.nodes_and_members import copy_with
 from models.catalog.tables.resizing import SIZES, is_of_sections
 from models.errors import InputError, suggestion
 from models.evaluation import Evaluable
 from models.sections.designations import is_designation, section_named
 from models.sections.shape import dimensions_of
 from models.sections.tube import Tube
-from models.structure import StructureModel
+from models.structure import StructureModel, copy_with
 from models.uncertainty.variables.inputs import Variables
 from models.uncertainty.variables.standing_for import keys_stood_for, number_keys, with_numbers
 

@@ -15,10 +15,9 @@ from methods.limit_states.limit_state import LimitState
 from methods.limit_states.variation import Variation
 from models.analysis import Motion
 from models.arrays import Array
-from models.catalog.tables.nodes_and_members import copy_with
 from models.errors import InputError
 from models.evaluation import Evaluation
-from models.structure import Structure
+from models.structure import Structure, copy_with
 from models.uncertainty.variables.inputs import Variables
 
 MOST_VARIABLES = 200

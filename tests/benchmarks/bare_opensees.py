@@ -46,9 +46,9 @@ def build(structure, ops=None):
     return ops
 
 
-def analysis(ops, kind, algorithm, *integrator):
+def analysis(ops, kind, algorithm, *integrator, constraints="Plain"):
     ops.wipeAnalysis()
-    ops.constraints("Plain")
+    ops.constraints(constraints)
     ops.numberer("RCM")
     ops.system("Mumps" if ops is opensees() else "SparseGeneral")
     ops.test("NormDispIncr", 1e-7, 30)
@@ -79,22 +79,24 @@ def ready_for(history, ops):
         return ready_to_shake(structure, history.motion, ops)
     mesh = mesh_for(history)
     with mock.patch("models.solvers.opensees.domain.opensees", return_value=ops):
-        domain = Domain(mesh)
+        domain = Domain(mesh, ties=False)
+    for hub, node in mesh.ties.ends.tolist():
+        ops.rigidDiaphragm(3, hub + 1, node + 1)
     ops.timeSeries("Linear", 1)
     domain.add_pattern(1, mesh.loads)
-    analysis(ops, "Static", "Newton", "LoadControl", 1.0)
+    analysis(ops, "Static", "Newton", "LoadControl", 1.0, constraints="Transformation")
     assert ops.analyze(1) == 0
     ops.loadConst("-time", 0.0)
     on_mass, on_stiffness = rayleigh_coefficients(lowest_frequencies(mesh), structure.damping)
     ops.rayleigh(on_mass, 0.0, on_stiffness, 0.0)
-    return _shaken(ops, history.motion)
+    return _shaken(ops, history.motion, "Transformation")
 
 
-def _shaken(ops, motion):
+def _shaken(ops, motion, constraints="Plain"):
     for direction in range(3):
         ops.timeSeries("Path", direction + 2, "-dt", motion.dt, "-values", *motion.acceleration(direction), "-useLast")
         ops.pattern("UniformExcitation", direction + 2, direction + 1, "-accel", direction + 2)
-    analysis(ops, "Transient", "KrylovNewton", "Newmark", 0.5, 0.25)
+    analysis(ops, "Transient", "KrylovNewton", "Newmark", 0.5, 0.25, constraints=constraints)
     return ops
 
 

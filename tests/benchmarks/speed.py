@@ -30,7 +30,7 @@ STATIC = """
 import pickle, sys, time
 from models.analysis import Static
 from models.ensemble.solver import EnsembleSolver
-from models.tables import TableModel
+from models.tables.model import TableModel
 solver = EnsembleSolver()
 solver.prepare(str)
 analysis = Static(TableModel(nodes=sys.argv[1], members=sys.argv[2], load_factor=0.002).structure())
@@ -85,7 +85,7 @@ def whole_run():
 
 def ten_times_the_members():
     """Eight samples through 4 s, with the mesh and the modes."""
-    domes = dome("dome60", "model.rings=6", "model.span=60.001"), dome("dome60", "model.rings=19")  # neither is known
+    domes = dome("dome60", "model.rise=20.001"), dome("dome60", "model.rings=19")  # of which no cache knows
     batches = [[replace(cut(one, 0, 4), structure=structure) for one in default_study()[:8]] for structure in domes]
     small, large = (timed(SOLVER.solve_group, batch)[1] for batch in batches)
     sizes = " and ".join(f"{len(structure.members):,}" for structure in domes)

@@ -8,13 +8,13 @@ from models.catalog.tables.columns import MATERIAL
 from models.catalog.tables.contents import Contents
 from models.catalog.tables.loading import load_factors, masses_of, warn_of_loading
 from models.catalog.tables.loads import Loads
-from models.catalog.tables.nodes_and_members import Members, copy_with
+from models.catalog.tables.nodes_and_members import Members
 from models.catalog.tables.plane import refuse_lean_out_of_plane
 from models.catalog.tables.soundness import check_structure
 from models.errors import InputError, warn
 from models.solvers.mechanics.storeys import storeys_of
 from models.solvers.mechanics.symmetry import left_by_imperfections
-from models.structure import Structure, Symmetry
+from models.structure import Structure, Symmetry, copy_with
 
 if TYPE_CHECKING:
     from models.catalog.tables.model import TableModel

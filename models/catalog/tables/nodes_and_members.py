@@ -4,7 +4,7 @@ import functools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,19 +18,10 @@ from models.catalog.tables.reading import Sheets
 from models.errors import InputError
 from models.sections.section import Section
 from models.sections.shapes import shape_of
-from models.structure import Material, Member, Node, Spring
-
-T = TypeVar("T")
+from models.structure import Material, Member, Node, Spring, copy_with
 
 EMPTY_MEMBER_CELLS = {"kind": "beam", "group": "", "cable": "", "place": "", "prestress": 0.0, "angle": 0.0}
 AS_THEY_ARE = ("start", "end", *EMPTY_MEMBER_CELLS, *columns.RELEASES)
-
-
-def copy_with(original: T, **changes: Any) -> T:
-    """As `dataclasses.replace` without its checks, and several times as fast."""
-    copy = object.__new__(type(original))
-    vars(copy).update(vars(original), **changes)
-    return copy
 
 
 class Nodes:

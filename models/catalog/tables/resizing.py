@@ -15,7 +15,6 @@ from models.catalog.tables import columns
 from models.catalog.tables.cases import exact_name
 from models.catalog.tables.contents import Contents
 from models.catalog.tables.cross_sections import section_of_row
-from models.catalog.tables.nodes_and_members import copy_with
 from models.catalog.tables.sample import Sample
 from models.errors import InputError, suggestion, warn
 from models.files.names import Names
@@ -25,6 +24,7 @@ from models.sections.section import Section
 from models.sections.shape import dimensions_of
 from models.sections.shapes import shape_of
 from models.sections.tube import Tube
+from models.structure import copy_with
 
 if TYPE_CHECKING:
     from models.catalog.tables.model import TableModel

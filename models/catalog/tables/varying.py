@@ -10,9 +10,9 @@ from pydantic import ValidationError
 from models.catalog.tables.cases import exact_name
 from models.catalog.tables.contents import Contents
 from models.catalog.tables.groups import OF_EVERY_MEMBER
-from models.catalog.tables.nodes_and_members import copy_with
 from models.catalog.tables.sample import Sample, checked_factor, checked_values
 from models.errors import InputError, suggestion
+from models.structure import copy_with
 
 if TYPE_CHECKING:
     from models.catalog.tables.model import TableModel

@@ -39,6 +39,9 @@ STUDIES = {
     "response": (TINY_DOME, "largest displacement", "Stress ratio"),
     "spectrum": (("uncertainty.points=5",), "mean spectrum", None),
     **dict.fromkeys(("mc", "form", "sorm", "importance", "subset"), ((), "failure probability is about 0.01", None)),
+    "kriging": ((), "failure probability is about 0.01", None),
+    "update": ((), "After the update", None),
+    "design": ((), "x1=3.4391", None),
     **dict.fromkeys(("sobol", "morris"), ((), "S matters most", None)),
 }
 
