@@ -4,7 +4,7 @@ import functools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,8 @@ from models.errors import InputError
 from models.sections.section import Section
 from models.sections.shapes import shape_of
 from models.structure import Material, Member, Node, Spring, copy_with
+
+T = TypeVar("T")
 
 EMPTY_MEMBER_CELLS = {"kind": "beam", "group": "", "cable": "", "place": "", "prestress": 0.0, "angle": 0.0}
 AS_THEY_ARE = ("start", "end", *EMPTY_MEMBER_CELLS, *columns.RELEASES)
