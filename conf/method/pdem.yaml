@@ -2,7 +2,7 @@
 # How likely is this structure to stay within its limits in the design earthquake?
 defaults:
   - override /model: dome60_paper
-  - override /uncertainty: ground_motion_144
+  - override /uncertainty: ground_motion
   - override /solver: ensemble
 
 method:

@@ -38,7 +38,7 @@ def settings():
     return found
 
 
-def step_cost(ready, setting, steps):
+def step_cost(ready, setting, steps, seconds=np.inf):
     """Processor seconds a step, and how many converged. `ready(ops)` builds a model that only needs `analyze`."""
     ops = setting.ops
     with silenced():
@@ -48,18 +48,32 @@ def step_cost(ready, setting, steps):
         ops.test("NormDispIncr", 1e-7, 200)
         start = end = time.process_time()
         done = 0
-        while done < steps and ops.analyze(1, 0.02) == 0:
+        while done < steps and end - start < seconds and ops.analyze(1, 0.02) == 0:
             done += 1
             end = time.process_time()
     return (end - start) / done if done else np.inf, done
 
 
-def quickest(ready):
-    """The quickest setting in a few steps, and each peer's least cost there, in words."""
+def finalists(ready):
+    """The quickest settings in a few steps, and each peer's least cost there, in words.
+
+    One factorisation for all steps can be quickest until the steel yields. So the best of the others goes on too.
+    """
     costs = {}
     for setting in settings():
         cost, done = step_cost(ready, setting, TRIAL_STEPS)
         costs[setting] = cost if done == TRIAL_STEPS else np.inf
     ranked = sorted(costs, key=costs.get)
+    with_tangents = next(setting for setting in ranked if "-factoronce" not in setting.algorithm)
     of_peers = {setting.peer: costs[setting] for setting in reversed(ranked)}
-    return ranked[0], ", ".join(f"{peer} {1e3 * cost:.0f} ms" for peer, cost in of_peers.items())
+    in_words = ", ".join(f"{peer} {1e3 * cost:.0f} ms" for peer, cost in of_peers.items())
+    return list(dict.fromkeys([with_tangents, ranked[0]])), in_words
+
+
+def quickest(ready, candidates, steps):
+    """The least cost of a step, how many converged, and the setting. One that falls behind is given up."""
+    results = []
+    for setting in candidates:
+        seconds = min((cost * steps for cost, _, _ in results), default=np.inf)
+        results.append((*step_cost(ready, setting, steps, seconds), setting))
+    return min(results, key=lambda result: result[0])

@@ -32,7 +32,7 @@ from tests.own_structures import space_grid
 from tests.problems import hanger, lognormal, on_variables
 
 NAPS = "--config-dir", ROOT / "tests/plugin/conf", "method=naps", "tracking.enabled=false"
-PDEM = "method=pdem", "model=dome60"
+PDEM = "method=pdem", "model=dome60", "uncertainty.points=144"
 
 
 def cached():

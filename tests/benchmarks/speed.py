@@ -49,11 +49,11 @@ def earthquakes(name, count=144, whole_record=True):
     steps = sum(len(outcome.arrays["displacement"]) - 1 for outcome in outcomes)
     median = analyses[np.argsort([one.values["yielded_fraction"] for one in outcomes], kind="stable")[count // 2]]
     strong = partial(bare_opensees.ready_for, cut(median, 3, 4))
-    setting, trials = peers.quickest(strong)
+    candidates, trials = peers.finalists(strong)
     if whole_record:
-        theirs, done = peers.step_cost(partial(bare_opensees.ready_for, median), setting, 1000)
+        theirs, done, setting = peers.quickest(partial(bare_opensees.ready_for, median), candidates, 1000)
     else:  # its steps are elastic, and so its cheapest
-        theirs, done = peers.step_cost(strong, setting, 50)
+        theirs, done, setting = peers.quickest(strong, candidates, 50)
     return 1000 * ours / steps, 1000 * theirs, f"{setting}, {done} steps; in the trials {trials}"
 
 
