@@ -106,7 +106,8 @@ class Result:
         tables: Tables by the name of their file.
         figures: Functions that draw, by the name of their file.
         warnings: What the reader should know before trusting the result.
-        bounds: For a metric, the lowest and the highest value that failed analyses leave open.
+        bounds: For a metric, the lowest and the highest value that failed analyses leave open. From minus
+            to plus infinity says that the method does not vouch for its value, which then meets no `require`.
         headline: The metrics to show on the console; all of them if empty.
         answer: The result in a sentence, with its margin of error.
         assumptions: What the result rests on, in sentences.

@@ -18,6 +18,7 @@ from runner.config.build import Experiment
 class Verdict:
     condition: Condition
     value: float  # the one that decided: where failed analyses leave a range, its unfavourable end
+    is_vouched_for: bool = True  # False where the method leaves the metric open in both directions
 
     @property
     def met(self) -> bool:
@@ -30,6 +31,8 @@ class Verdict:
         else:
             head = f"{self.condition} is NOT met: {self.condition.metric}"
             gap_words = "off by"
+        if not self.is_vouched_for:
+            return f"{head} is not known, because the method does not vouch for its value. See the warnings."
         if not math.isfinite(self.value):
             return f"{head} has no finite value."
         gap = abs(self.value - self.condition.limit)
@@ -62,7 +65,8 @@ def judge(conditions: Sequence[Condition], result: Result) -> list[Verdict]:
                 f"require: {name} is not a metric of this run.{suggestion(name, result.metrics)} They are: {known}."
             )
         values = result.bounds.get(name) or [result.metrics[name]]
-        ends = [Verdict(condition, float(value)) for value in values]
+        is_vouched_for = tuple(values) != (-math.inf, math.inf)
+        ends = [Verdict(condition, float(value), is_vouched_for) for value in values]
         verdicts.append(min(ends, key=_favourability))
     return verdicts
 

@@ -47,6 +47,7 @@ def assert_not_sound(result, *words):
     assert all(word in result.answer and word in " ".join(result.warnings) for word in words), result.answer
     conditions = [condition_in(text) for text in ("pf<=1", "pf>=0", "beta>-40", "pf_high<=1", "pf_low<=1")]
     assert not any(verdict.met for verdict in judge(conditions, result))
+    assert all("does not vouch" in str(verdict) for verdict in judge(conditions, result))
 
 
 @pytest.mark.parametrize("name", ["four branches, k = 6", "oscillator, rare"])
