@@ -20,6 +20,7 @@ from methods.limit_states.limit_state import LimitState
 from methods.limit_states.member_search import MemberSearch
 from methods.limit_states.members_own import require_slopes
 from methods.limit_states.nearer_failure import refuse_nearer_failure, within_range
+from methods.limit_states.other_sides import OtherSides, reach_of
 from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import Result
 from models.arrays import Array
@@ -29,7 +30,6 @@ from models.options import Count, Positive, options
 FURTHEST = 37.0  # in standard space, where the normal tail leaves the range of a float
 PLANE_STEPS = 10  # the most iterations of the Abdo-Rackwitz search
 RESTARTS = 3  # of the search that learns the curvature, which a noisy margin can mislead
-NEGLIGIBLE = 12.0  # by which the square of one beta exceeds that of another, for under 0.3% of its probability
 FAR_OFF = 1e6  # a margin that sends the line search back from a collapse or a failed analysis
 
 
@@ -76,7 +76,10 @@ class Search:
         require_openturns(self.name)
 
     def design_points(self, space: StandardSpace) -> list[DesignPoint]:
-        """One for each limit state, but for any of a truss that is too far off to count. Members may add theirs."""
+        """One for each limit state, but for any of a truss that is too far off to count.
+
+        The other side of a variable may add more, and so may the members.
+        """
         require_slopes(space.state)
         default_step, default_tolerance = _default_step_and_tolerance(space.state)
         step = self.step or default_step
@@ -84,8 +87,13 @@ class Search:
         state = space.state
         components = range(len(state.conditions))
         searches = [_OneSearch(space, component, step, tolerance, self.iterations) for component in components]
-        points = _found_by(searches, state)
-        points = MemberSearch(space, step).completed(points, lambda component, start: searches[component].run(start))
+
+        def search_from(component: int, start: Array) -> DesignPoint:
+            return searches[component].run(start)
+
+        other_sides = OtherSides(space, search_from)
+        points = other_sides.completed(_found_by(searches, state))
+        points = other_sides.completed(MemberSearch(space, step).completed(points, search_from))
         _check(state, points)
         return points
 
@@ -101,8 +109,7 @@ def _found_by(searches: list["_OneSearch"], state: LimitState) -> list[DesignPoi
     nearest, *others = sorted(searches, key=lambda search: search.first_guess())
     points = [nearest.run()]
     for search in others:
-        least = max(0.0, min(point.beta for point in points))
-        if not search.is_safe_at(math.sqrt(least**2 + NEGLIGIBLE)):
+        if not search.is_safe_at(reach_of(min(point.beta for point in points))):
             points.append(search.run())
     return sorted(points, key=lambda point: point.component)
 

@@ -110,6 +110,8 @@ class LimitState:
         if self.structure:
             self._heed_yielding(self.structure)
             self._idealise(self.structure, may_add=not of_output)
+        if len(self.conditions) == 1:  # its design points are in series, if it has several
+            self.system = "series"
         self._one_sided = self._heed_signs()
 
     def _heed_signs(self) -> OneSidedLimits:

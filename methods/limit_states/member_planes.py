@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from methods.glossary import Term
 from methods.limit_states.member_margins import MemberMargins
@@ -24,8 +24,9 @@ COLUMNS = {"pf": share(gaps=True), "beta": number(gaps=True), "limit_state": tex
 TERMS = {"member_reliability.limit_state": Term("the one that is nearest for this member")}
 AT_DESIGN_POINTS = (
     "A member's own beta is FORM's, for its margin taken as linear in the variables about the nearest design point "
-    "that was found. Away from the governing members that is approximate, and it is too high for a member whose force "
-    "turns round. It is empty where the margin has no slope. Check a member by naming it in uncertainty.safe_if."
+    "that was found. Away from the governing members that is approximate. It is too high for a member whose force "
+    "turns round, unless a design point was found on that side too. It is empty where the margin has no slope. Check a "
+    "member by naming it in uncertainty.safe_if."
 )
 AT_THE_MEANS = (
     "A member's own beta is its margin at the means over that margin's standard deviation, from the same slopes. It "
@@ -123,6 +124,24 @@ def _of_linear_margins(inputs: RandomInputs, constants: Array, slopes: Array) ->
         u = -(np.clip(betas, -REACH, REACH) / lengths)[:, None] * gradients
     has_settled = (np.linalg.norm(u - previous, axis=1) < SETTLED) & (np.abs(betas) < REACH)
     return Planes(np.where(has_settled, betas, np.nan), -gradients / lengths[:, None])
+
+
+def on_either_side(planes: Planes) -> Array:
+    """[limit, member]: the beta of failing beyond either plane of [limit, side, member]. The second may be NaN."""
+    one, other = planes.betas[:, 0], planes.betas[:, 1]
+    cosines = np.einsum("lmv,lmv->lm", planes.directions[:, 0], planes.directions[:, 1])
+    either = ndtr(-one) + ndtr(-other) - _beyond_both(one, other, cosines)
+    least = np.fmin(one, other)
+    return np.where(least > 0, np.fmin(least, -ndtri(either)), least)
+
+
+def _beyond_both(one: Array, other: Array, cosines: Array) -> Array:
+    """The bivariate normal tail, by Sheppard's integral over the angle whose sine is the correlation."""
+    nodes, weights = np.polynomial.legendre.leggauss(24)
+    ends = np.arcsin(np.clip(cosines, -1.0, 1.0))
+    angles = np.multiply.outer((nodes + 1) / 2, ends)
+    heights = np.exp(-(one**2 + other**2 - 2 * one * other * np.sin(angles)) / (2 * np.cos(angles) ** 2))
+    return np.asarray(ndtr(-one) * ndtr(-other) + ends * np.tensordot(weights, heights, 1) / (4 * np.pi))
 
 
 def result_of(members: MemberMargins, betas: Array, note: str) -> Result:

@@ -10,7 +10,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 from scipy.special import ndtr
 
-from methods.limit_states.member_planes import AT_DESIGN_POINTS, Planes, Stencil, first_order, result_of
+from methods.limit_states.member_planes import AT_DESIGN_POINTS, Planes, Stencil, first_order, on_either_side, result_of
 from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import Result
 from models.arrays import Array
@@ -18,6 +18,7 @@ from models.errors import AnalysisError, warn
 
 MOST_SEARCHES = 12
 WORTH_A_SEARCH = 0.02  # the share that a member must add to the failure probability
+TURNED = -1e-3  # the product of a variable's parts in two unit directions, where they are on its two sides
 SAME_DIRECTION = 0.999  # the cosine between two design points of one failure
 
 
@@ -37,6 +38,11 @@ class Found(Protocol):
 Point = TypeVar("Point", bound=Found)
 
 
+def is_new(found: Found, points: Sequence[Found]) -> bool:
+    """Whether it lies in another direction than each of `points`, or clearly nearer."""
+    return all(found.direction @ point.direction < SAME_DIRECTION or found.beta < point.beta - 0.1 for point in points)
+
+
 class MemberSearch:
     """Works from the slopes that the searches took with this `step`, so that it needs no analysis of its own."""
 
@@ -50,7 +56,7 @@ class MemberSearch:
         """Each member's beta."""
         if not self._members.are_several:
             return Result({})
-        return result_of(self._members, self._planes(points).betas, AT_DESIGN_POINTS)
+        return result_of(self._members, on_either_side(self._planes(points)), AT_DESIGN_POINTS)
 
     def completed(self, points: list[Point], search: Callable[[int, Array], Point]) -> list[Point]:
         """`points`, and those of other members. `search` takes a limit state's index, and the point to start from."""
@@ -61,10 +67,11 @@ class MemberSearch:
         for searches in range(MOST_SEARCHES + 1):
             planes = self._planes(points)
             shares = _added_shares(planes, [(point.beta, point.direction) for point in points], tried)
-            limit, member = np.unravel_index(shares.argmax(), shares.shape)
-            if shares[limit, member] < WORTH_A_SEARCH:
+            largest = np.unravel_index(shares.argmax(), shares.shape)
+            if shares[largest] < WORTH_A_SEARCH:
                 break
-            beta, direction = planes.betas[limit, member], planes.directions[limit, member]
+            limit, _, member = largest
+            beta, direction = planes.betas[largest], planes.directions[largest]
             if searches == MOST_SEARCHES:
                 self._warn_of(int(member), beta, f"only {MOST_SEARCHES} more are searched for")
                 break
@@ -74,9 +81,7 @@ class MemberSearch:
             except AnalysisError:
                 self._warn_of(int(member), beta, "the search for it did not converge")
                 continue
-            if all(
-                found.direction @ point.direction < SAME_DIRECTION or found.beta < point.beta - 0.1 for point in points
-            ):
+            if is_new(found, points):
                 points.append(found)
         return points
 
@@ -88,7 +93,7 @@ class MemberSearch:
         )
 
     def _planes(self, points: Sequence[Found]) -> Planes:
-        """[limit, member], each from the design point at which that member is nearest to the limit.
+        """[limit, side, member], as in `_of_both_sides`.
 
         A limit state that was left out has none, and had its slopes taken at the medians.
         """
@@ -99,9 +104,7 @@ class MemberSearch:
                 *(self._about(centre, limit) for centre in centres or [np.zeros(self._space.state.size)]), strict=True
             )
             betas, directions = (np.array(part) for part in zip(*planes, strict=True))
-            nearest = np.where(np.isnan(betas), np.inf, np.abs(margins)).argmin(axis=0)
-            members = np.arange(len(nearest))
-            chosen.append((betas[nearest, members], directions[nearest, members]))
+            chosen.append(_of_both_sides(np.array(margins), Planes(betas, directions)))
         return Planes(*(np.array(part) for part in zip(*chosen, strict=True)))
 
     def _about(self, centre: Array, limit: int) -> tuple[Array, Planes]:
@@ -114,8 +117,24 @@ class MemberSearch:
         return self._linearised[key]
 
 
+def _of_both_sides(margins: Array, planes: Planes) -> Planes:
+    """[side, member] from [design point, member].
+
+    The first side is from the design point at which that member is nearest to the limit. The second is from the nearest
+    at which some variable drives the member the other way. Its beta is NaN if there is none.
+    """
+    members = np.arange(margins.shape[1])
+    gaps = np.where(np.isnan(planes.betas), np.inf, np.abs(margins))
+    first = gaps.argmin(axis=0)
+    has_turned = ((planes.directions * planes.directions[first, members]).min(axis=-1) < TURNED) & (planes.betas > 0)
+    second = np.where(has_turned, gaps, np.inf).argmin(axis=0)
+    betas = planes.betas[[first, second], members]
+    betas[1, ~has_turned.any(axis=0)] = np.nan
+    return Planes(betas, planes.directions[[first, second], members])
+
+
 def _added_shares(planes: Planes, found: list[tuple[float, Array]], tried: list[tuple[float, Array]]) -> Array:
-    """[limit, member]: about how much each fails where no known plane does, over the likeliest plane's probability."""
+    """About how much each of `planes` fails where no known one does, over the likeliest one's probability."""
     betas, directions = (np.array(part) for part in zip(*found, *tried, strict=True))
     cosines = np.minimum(planes.directions @ directions.T, SAME_DIRECTION)
     still_safe = ndtr((betas - cosines * planes.betas[..., None]) / np.sqrt(np.maximum(1 - cosines**2, 1e-6)))

@@ -11,7 +11,7 @@ import numpy as np
 from methods.limit_states.limit_state import LimitState
 from models.arrays import Array
 from models.conditions import COMPARISONS
-from models.errors import AnalysisError, InputError, warn
+from models.errors import AnalysisError, warn
 from models.uncertainty.variables.inputs import point_in_words
 
 SHORT_BY = 0.1  # standard deviations. A failure at the design point itself is the one that was found.
@@ -51,13 +51,8 @@ def refuse_nearer_failure(
 
 def within_range(state: LimitState, values_at: ValuesAt, point: Array) -> Array:
     """The point, or one nearer to the centre if the model refuses its values, such as a modulus under zero."""
-    while np.linalg.norm(point) > SHORT_BY:
-        try:
-            state.responses.variation.structure(values_at(point[None])[0])
-        except InputError:
-            point = 0.8 * point
-        else:
-            break
+    while np.linalg.norm(point) > SHORT_BY and not state.responses.variation.accepts(values_at(point[None])[0]):
+        point = 0.8 * point
     return point
 
 

@@ -5,6 +5,8 @@ from functools import cached_property
 from itertools import count
 from typing import Any, Protocol, runtime_checkable
 
+import numpy as np
+
 from models.analysis import Motion
 from models.arrays import Array
 from models.errors import InputError
@@ -75,6 +77,20 @@ class Variation:
             return self.nominal
         structure: Structure = self.model_at(x).structure()
         return structure
+
+    def accepts(self, x: Array) -> bool:
+        """Whether the model takes the values of one sample, as far as can be told without an analysis."""
+        if isinstance(self.model, ArrayModel):
+            responses = self.model.responses(dict(zip(self.inputs.names, x[:, None], strict=True)))
+            return not any(np.isnan(values).any() for values in responses.values())
+        try:
+            if self.is_structure:
+                self.structure(x)
+            else:
+                self.model_at(x)
+        except InputError:
+            return False
+        return True
 
     def model_at(self, x: Array) -> Any:
         """A copy of the model with the values of one sample."""

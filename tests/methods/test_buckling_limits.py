@@ -130,8 +130,10 @@ def test_fosm_judges_what_is_out_of_reach_by_the_true_distribution():
 def test_a_bar_that_buckles_only_when_the_load_turns_round_is_not_passed_over():
     """At the mean the strut hangs in tension. It yields at a beta of 4, but buckles at 2.6."""
     std = (YIELD * TUBE.area / 1e4 - 4) / 4
+    found = judged(Form(), Strut(kind="truss"), STRESS, load_factor=normal(-4, std)).metrics
+    assert found["pf"] == pytest.approx(ndtr(-4) + ndtr(-(STRUT_BUCKLES + 4) / std), rel=0.02)
     with pytest.raises(AnalysisError, match="bar_buckling_ratio<1 is not met"):
-        judged(Form(), Strut(kind="truss"), STRESS, load_factor=normal(-4, std))
+        judged(Fosm(), Strut(kind="truss"), STRESS, load_factor=normal(-4, std))
 
 
 class InATremor(Variables):
