@@ -76,13 +76,14 @@ def _metrics_of(suffix: str, found: Probability, least: float | None) -> Result:
         warnings.append(
             f"Failed analyses leave {pf} between {least:.3g} and {found.value:.3g}. The unfavourable end is reported."
         )
+    bounds = {pf: ends, beta: (beta_of(ends[1]), beta_of(ends[0]))} if ends else {}
     if not found.has_mixed:
-        ends = (0.0, 1.0)  # so that it meets no condition in `require`
+        bounds = dict.fromkeys((pf, beta), (-math.inf, math.inf))  # so that they meet no condition in `require`
     return Result(
         metrics,
         labels={"estimate": "upper bound"} if found.end is not End.REACHED and not suffix else {},
         warnings=warnings,
-        bounds={pf: ends, beta: (beta_of(ends[1]), beta_of(ends[0]))} if ends else {},
+        bounds=bounds,
     )
 
 

@@ -31,6 +31,7 @@ class Task(IntEnum):
     ITERATE = 0  # move, and solve for the new residual with the factors as they are
     COMMIT = 1  # move, and keep that state
     FACTORISE = 2  # move, and solve for the new residual with the tangent there
+    PREDICT = 3  # stay, and solve for a unit of the loads with the factors as they are
 
 
 Program: TypeAlias = Generator[Task, None, T]
@@ -45,7 +46,7 @@ class Reading(NamedTuple):
 
 
 class Ensemble:
-    ORDER = (Task.ITERATE, Task.COMMIT, Task.FACTORISE)  # in which the tasks are served
+    ORDER = (Task.ITERATE, Task.COMMIT, Task.PREDICT, Task.FACTORISE)  # in which the tasks are served
     PRECISION: type = np.float32  # of the factors as they are kept: they only steer the iterations
 
     def __init__(self, sample: Sample) -> None:
@@ -105,23 +106,30 @@ class Ensemble:
     def perform(self, task: Task, lanes: list[int]) -> None:
         """The other lanes keep their place, their correction and their factors."""
         self.measures.clear()
-        elements = self.elements
         nodes = self.nodes
         orders = self.orders_for(lanes)
-        newmark.move_nodes(nodes, orders)
         if task is Task.COMMIT:
-            assembly.commit_elements(elements, nodes, orders)
+            newmark.move_nodes(nodes, orders)
+            assembly.commit_elements(self.elements, nodes, orders)
             newmark.commit_nodes(nodes, orders)
             return
-        if task is Task.FACTORISE:
-            self._factorise(elements, orders)
+        if task is Task.PREDICT:
+            nodes.residual[: len(nodes.load)] = nodes.load
+            nodes.residual[len(nodes.load) :] = 0.0
         else:
-            assembly.subtract_forces(elements, nodes, orders)
-        if self._has_links:
-            links.subtract_forces(self.links, elements, nodes, orders)
+            self._find_residual(task, orders)
         self._solved[:] = nodes.residual
         factorisation.solve(self.pattern.columns, self.factors, self._solved, True)
         newmark.take_correction(nodes, orders, self._solved, self.readings)
+
+    def _find_residual(self, task: Task, orders: Array) -> None:
+        newmark.move_nodes(self.nodes, orders)
+        if task is Task.FACTORISE:
+            self._factorise(self.elements, orders)
+        else:
+            assembly.subtract_forces(self.elements, self.nodes, orders)
+        if self._has_links:
+            links.subtract_forces(self.links, self.elements, self.nodes, orders)
 
     def orders_for(self, lanes: list[int]) -> Array:
         """The orders, with only these lanes asked to take part."""

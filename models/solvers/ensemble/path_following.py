@@ -54,7 +54,7 @@ class LaneEquilibrium(MovableLane):
         yield from lane.commit()
         self._committed_factor = float(lane.order[layout.LOAD_FACTOR])
         self._unit_response = None
-        self._first_task = Task.ITERATE
+        self._first_task = Task.PREDICT
         if not self.yielding:
             self.yielding = bool(lane.plastic_strains().max() > YIELDED)
 

@@ -51,7 +51,7 @@ def pattern_of(mesh: Mesh, most_tiles: float = np.inf) -> Pattern:
     """Raises `MemoryError` if the factors would have over `most_tiles`."""
     fronts = fronts_of(mesh)
     free = ~mesh.fixed.reshape(-1, 3)
-    moves = free.any(axis=1)
+    moves = np.count_nonzero(free, axis=1) > 0
     halves = _halves(fronts.order).ravel()
     halves = halves[moves[halves]]
     column_of = np.full(len(moves), len(halves))

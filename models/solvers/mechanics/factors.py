@@ -24,7 +24,8 @@ def elimination_order(mesh: Mesh) -> Indices:
 def joint_links(mesh: Mesh) -> Indices:
     """[link, 2]: the pairs of joints that a member or a tie joins, and that can both move."""
     links = np.vstack([[(member.start, member.end) for member in mesh.structure.members], mesh.ties.ends])
-    return links[~mesh.fixed.all(axis=1)[links].any(axis=1)]
+    freedoms = np.count_nonzero(~mesh.fixed, axis=1)
+    return links[freedoms[links].min(axis=1) > 0]
 
 
 def joint_order(mesh: Mesh) -> Indices:
