@@ -38,6 +38,14 @@ start = time.process_time()
 (outcome,) = solver.solve_group([analysis])
 sys.stdout.buffer.write(pickle.dumps((time.process_time() - start, outcome.values["max_displacement"])))
 """
+LARGE = """
+import resource, sys
+from dataclasses import replace
+from tests.benchmarks.ensemble import SOLVER, cut, default_study, dome
+history = replace(cut(default_study()[0], 3, 3.04), structure=dome(sys.argv[1], "model.rings=65"))
+assert SOLVER.solve_group([history])[0].status == "ok"
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9)
+"""
 
 
 @cache
@@ -116,9 +124,9 @@ def large_static():
 def memory():
     seconds, peak = command_cost("method=pdem", "site=III", "uncertainty.points=610", "executor.workers=2")
     report("GB of the 610-point study with two workers", peak, "<= 1.5", f"{seconds:.0f} s")
-    large = "model=dome60", "model.rings=65", "method=response", "method.analysis=static", "model.dead_load=500"
-    seconds, peak = command_cost(*large, "solver.audit=0", "executor.workers=1")
-    report("GB of a dome of 50,440 members, with the runner", peak, "<= 4", f"{seconds:.0f} s")
+    for name in ("dome60", "dome60_paper"):
+        peak = float(subprocess.check_output([sys.executable, "-c", LARGE, name], cwd=start_up.ROOT))
+        report(f"GB to shake {name} with 50,440 members", peak, "<= 4")
 
 
 ALL = {

@@ -31,6 +31,8 @@ class FirstOrderEnsemble(Ensemble):
     def __init__(self, sample: Sample) -> None:
         super().__init__(sample)
         mesh = sample.mesh
+        unused = dict.fromkeys(("committed", "increment", "direction", "correction"), lane_array(0, layout.NODE_SLOTS))
+        self.nodes = self.nodes._replace(**unused)
         count = len(mesh.positions)
         self.state = first_order.State(
             committed=lane_array(count, 6),

@@ -68,9 +68,16 @@ def _solve_once(analyses: Sequence[Any], accuracy: Accuracy) -> list[Outcome]:
         found.update(_side_by_side(analyses, samples, kinematics, accuracy))
     for index, analysis in enumerate(analyses):
         if found[index].status is not Status.FAILED:
-            warnings = preparation.mesh_warnings(meshes[_mesh_key(analysis)])
+            warnings = _warnings_about(meshes[_mesh_key(analysis)], analysis)
             found[index] = replace(found[index], warnings=warnings + found[index].warnings)
     return [found[index] for index in range(len(analyses))]
+
+
+def _warnings_about(mesh: Mesh, analysis: Any) -> tuple[str, ...]:
+    """They can take a buckling analysis, so they wait until the ensemble has given back its memory."""
+    if isinstance(analysis, TimeHistory):
+        return preparation.mesh_warnings(mesh) + preparation.gravity_warnings(mesh)
+    return preparation.mesh_warnings(mesh)
 
 
 def _mesh_key(analysis: Any) -> tuple[int, type]:
@@ -153,7 +160,7 @@ def _time_history(lane: Lane, analysis: TimeHistory, accuracy: Accuracy) -> Prog
             outcome = replace(outcome, arrays={**outcome.arrays, **tracer.arrays()})
     except (Collapsed, Stalled) as reason:
         outcome = outcomes.stopped(reason)
-    return replace(outcome, warnings=preparation.shaking_warnings(lane.mesh, time_step, period) + outcome.warnings)
+    return replace(outcome, warnings=preparation.step_warnings(time_step, period) + outcome.warnings)
 
 
 PROGRAMS: dict[type, Callable[[Lane, Any, Accuracy], Program[Outcome]]] = {

@@ -64,9 +64,9 @@ def _lowest(mesh: Mesh, count: int, tolerance: float) -> tuple[Array, Array]:
     if inverse_factors[-1] <= 1e-9:
         raise InputError("The loads buckle nothing, so there is no shape for an imperfection. Set it to 0.")
     factor = 1 / inverse_factors[-1]
-    below = Factors.of(mesh, stiffness - factor * (1 - BRACKET) * softening)
-    above = Factors.of(mesh, stiffness - factor * (1 + BRACKET) * softening)
-    if not below.negative_pivots and above.negative_pivots:
+    modes_below = Factors.of(mesh, stiffness - factor * (1 - BRACKET) * softening).negative_pivots
+    modes_reached = Factors.of(mesh, stiffness - factor * (1 + BRACKET) * softening).negative_pivots
+    if not modes_below and modes_reached:
         return inverse_factors, vectors
     if tolerance:
         return _lowest(mesh, REPEATS, tolerance=0.0)

@@ -97,18 +97,26 @@ def mesh_warnings(mesh: Mesh) -> tuple[str, ...]:
 
 
 def shaking_warnings(mesh: Mesh, time_step: float, first_period: float) -> tuple[str, ...]:
-    found = []
-    if time_step > 1.001 * first_period / STEPS_PER_PERIOD:
-        found.append(
-            f"The time step is coarse: {time_step:g} s against a first period of {first_period:.3g} s. "
-            f"Set solver.time_step to {first_period / STEPS_PER_PERIOD:.2g} or less, or leave it null."
-        )
-    if not mesh.structure.gravity and mesh.loads.any():
-        found.append(
-            "Gravity is off (model.gravity=false): the roof load acts as mass alone, so this result overstates "
-            f"the safety of a real roof.{_buckling_margin(mesh.structure)}"
-        )
-    return tuple(found)
+    return step_warnings(time_step, first_period) + gravity_warnings(mesh)
+
+
+def step_warnings(time_step: float, first_period: float) -> tuple[str, ...]:
+    if time_step <= 1.001 * first_period / STEPS_PER_PERIOD:
+        return ()
+    return (
+        f"The time step is coarse: {time_step:g} s against a first period of {first_period:.3g} s. "
+        f"Set solver.time_step to {first_period / STEPS_PER_PERIOD:.2g} or less, or leave it null.",
+    )
+
+
+def gravity_warnings(mesh: Mesh) -> tuple[str, ...]:
+    """Of a time history."""
+    if mesh.structure.gravity or not mesh.loads.any():
+        return ()
+    return (
+        "Gravity is off (model.gravity=false): the roof load acts as mass alone, so this result overstates "
+        f"the safety of a real roof.{_buckling_margin(mesh.structure)}",
+    )
 
 
 @functools.lru_cache(maxsize=1)
