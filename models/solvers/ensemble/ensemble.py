@@ -46,7 +46,7 @@ class Reading(NamedTuple):
 
 
 class Ensemble:
-    ORDER = (Task.ITERATE, Task.COMMIT, Task.PREDICT, Task.FACTORISE)  # in which the tasks are served
+    ORDER: tuple[Task, ...] = (Task.ITERATE, Task.COMMIT, Task.PREDICT, Task.FACTORISE)  # in which they are served
     PRECISION: type = np.float32  # of the factors as they are kept: they only steer the iterations
 
     def __init__(self, sample: Sample) -> None:
