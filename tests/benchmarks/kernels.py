@@ -10,7 +10,7 @@ import numpy as np
 
 from models.solvers.ensemble import assembly, factorisation, layout, newmark, tiles
 from models.solvers.ensemble.compiling import OPTIONS, njit
-from models.solvers.ensemble.ensemble import Ensemble, Lane, Task
+from models.solvers.ensemble.ensemble import Lane, ShakenEnsemble, Task
 from models.solvers.ensemble.lanes import at, lane_array, read
 from models.solvers.ensemble.sample import sample_of
 from models.solvers.ensemble.width import LANES
@@ -53,7 +53,7 @@ def bytes_a_second(size):
 
 def shaken(structure):
     sample = sample_of(subdivide(structure))
-    ensemble = Ensemble(sample)
+    ensemble = ShakenEnsemble(sample)
     for index in range(LANES):
         Lane(ensemble, index, sample).order[[layout.RATE, layout.STIFFNESS_DAMPING, layout.ASKED]] = 100, 0.002, 1
     ensemble.perform(Task.FACTORISE, list(range(LANES)))

@@ -12,7 +12,7 @@ from models.solvers.ensemble.sample import Sample
 from models.solvers.ensemble.width import MOST_LANES
 from models.solvers.mechanics.mesh import Mesh
 
-LARGEST_FACTORS = 2e9  # bytes; a dome of 50,000 members at three elements a member needs half that
+LARGEST_FACTORS = 2e9  # bytes; a dome of 50,000 members at three elements a member needs most of that
 MOST_ROOM = 3  # times that, for a finer mesh of the same structure
 
 

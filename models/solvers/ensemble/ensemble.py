@@ -47,7 +47,7 @@ class Reading(NamedTuple):
 
 class Ensemble:
     ORDER: tuple[Task, ...] = (Task.ITERATE, Task.COMMIT, Task.PREDICT, Task.FACTORISE)  # in which they are served
-    PRECISION: type = np.float32  # of the factors as they are kept: they only steer the iterations
+    PRECISION: type = np.float64  # of the factors as they are kept
 
     def __init__(self, sample: Sample) -> None:
         """For the samples that have the topology of this one."""
@@ -139,6 +139,15 @@ class Ensemble:
     def _factorise(self, elements: Elements, orders: Array) -> None:
         where = (self.pattern.columns, self.pattern.schedule, self._matrices, self._room)
         assembly.factorise(elements, self.links, self.nodes, orders, *where, self.factors, self.stable)
+
+
+class ShakenEnsemble(Ensemble):
+    """For time histories, in which the factors only steer the iterations.
+
+    A limit load needs all their digits: rounding would push a symmetric structure past its bifurcation.
+    """
+
+    PRECISION = np.float32
 
 
 def _patience(pattern: Pattern) -> int:

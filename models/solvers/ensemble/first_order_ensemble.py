@@ -26,7 +26,6 @@ class FirstOrderEnsemble(Ensemble):
     """Its `nodes` stay undeformed, so that the tangent there is the elastic stiffness."""
 
     ORDER = (Task.COMMIT, Task.FACTORISE, Task.ITERATE)  # so that every lane takes part in every solution
-    PRECISION = np.float64  # one solution is the answer
 
     def __init__(self, sample: Sample) -> None:
         super().__init__(sample)

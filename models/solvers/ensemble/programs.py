@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from models.analysis import LimitLoad, Modal, Outcome, Static, Status, TimeHistory
-from models.solvers.ensemble.ensemble import Ensemble, Lane, Program
+from models.solvers.ensemble.ensemble import Ensemble, Lane, Program, ShakenEnsemble
 from models.solvers.ensemble.first_order_ensemble import FirstOrderEnsemble, FirstOrderLane
 from models.solvers.ensemble.first_order_stepping import FirstOrderStepper
 from models.solvers.ensemble.path_following import LaneEquilibrium
@@ -35,6 +35,7 @@ class Kinematics(NamedTuple):
 
 KINEMATICS = {
     "large": Kinematics(Ensemble, Lane, Stepper),
+    "shaken": Kinematics(ShakenEnsemble, Lane, Stepper),
     "small": Kinematics(FirstOrderEnsemble, FirstOrderLane, FirstOrderStepper),
 }
 
@@ -87,6 +88,8 @@ def _mesh_key(analysis: Any) -> tuple[int, type]:
 def _kinematics(analysis: Static | LimitLoad | TimeHistory) -> Kinematics:
     if isinstance(analysis, LimitLoad):
         return KINEMATICS["large"]
+    if isinstance(analysis, TimeHistory) and analysis.structure.geometry == "large":
+        return KINEMATICS["shaken"]
     return KINEMATICS[analysis.structure.geometry]
 
 

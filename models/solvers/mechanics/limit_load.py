@@ -17,7 +17,7 @@ from models.solvers.mechanics.preparation import require_loads
 from models.solvers.mechanics.snapping import follow_on
 from models.solvers.mechanics.stresses import member_forces
 
-ORTHOGONAL = 1e-5  # cosine between the loads and a bifurcation's mode, which rounding leaves at up to 1e-6
+ORTHOGONAL = 1e-6  # cosine between the loads and a bifurcation's mode
 
 
 class Path:

@@ -139,7 +139,8 @@ def test_each_methods_report(run, rendered, opened, method):
     )
     assert f"method={method}" in page.locator("pre").first.inner_text()
     assert "" not in page.locator("#findings .note").all_inner_texts(), "a metric or a label has no meaning"
-    assert page.locator("#findings th").count() == len({*done.metrics, *done.result["labels"]} - {"audit"})
+    elsewhere = {"audit", *filter(re.compile("(mean|std)_.*_(low|high)$|log_evidence").match, done.metrics)}
+    assert page.locator("#findings th").count() == len({*done.metrics, *done.result["labels"]} - elsewhere)
     page.emulate_media(media="print")
     assert page.evaluate(FITS_THE_PAPER)
     page.emulate_media(media="screen")
