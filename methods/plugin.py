@@ -1,5 +1,6 @@
 """The contract between the runner and a method."""
 
+import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
@@ -13,6 +14,9 @@ if TYPE_CHECKING:
     import pandas as pd
     import pandera.pandas as pa
     from matplotlib.figure import Figure
+
+NOT_VOUCHED_FOR = (-math.inf, math.inf)
+"""The `Result.bounds` of a metric whose value cannot be relied on. It then meets no condition in `require`."""
 
 
 @dataclass(frozen=True)
@@ -106,8 +110,7 @@ class Result:
         tables: Tables by the name of their file.
         figures: Functions that draw, by the name of their file.
         warnings: What the reader should know before trusting the result.
-        bounds: For a metric, the lowest and the highest value that failed analyses leave open. From minus
-            to plus infinity says that the method does not vouch for its value, which then meets no `require`.
+        bounds: For a metric, the lowest and the highest value that failed analyses leave open, or `NOT_VOUCHED_FOR`.
         headline: The metrics to show on the console; all of them if empty.
         answer: The result in a sentence, with its margin of error.
         assumptions: What the result rests on, in sentences.

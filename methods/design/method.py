@@ -11,11 +11,11 @@ from methods.design.problem import MASS, Problem
 from methods.design.refusals import chosen_among
 from methods.design.rounds import rounds_of
 from methods.design.search import Search
-from methods.design.targets import is_structure
 from methods.design.terms import TERMS
 from methods.design.trials import Trials
 from methods.glossary import Terms
 from methods.limit_states.limit_state import ON_VARIABLES
+from methods.limit_states.variation import is_structure
 from methods.plugin import Needs, Result, Study, merged
 from models.catalog.arithmetic import parsed
 from models.errors import InputError

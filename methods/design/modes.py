@@ -32,7 +32,7 @@ class Modes:
     def __init__(self, state: LimitState, together: bool) -> None:
         self._state = state
         self.of_members = MemberMargins(state)
-        self._is_parallel = state.system == "parallel" and len(state.conditions) > 1
+        self._is_parallel = state.system == "parallel"
         count = len(self.of_members.judged)
         own = [np.arange(count if self._is_by_member(column) else 1) for column in range(len(state.names))]
         self._conditions = np.repeat(np.arange(len(own)), list(map(len, own)))

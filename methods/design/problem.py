@@ -11,7 +11,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from methods.design.parameter import Design, Parameter, Value, changed, in_words
-from methods.design.targets import Targets, as_numbers, is_structure
+from methods.design.targets import Targets, as_numbers
+from methods.limit_states.variation import is_structure
 from methods.plugin import Study
 from models.arrays import Array
 from models.catalog.arithmetic import CONSTANTS, parsed

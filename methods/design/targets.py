@@ -5,26 +5,20 @@ from dataclasses import replace
 from typing import Any
 
 from methods.design.parameter import Parameter, Value
-from methods.limit_states.variation import ArrayModel
+from methods.limit_states.variation import is_structure
 from models.catalog.formula import Formula
 from models.catalog.tables.model import TableModel
 from models.catalog.tables.resizing import SIZES, is_of_sections
 from models.errors import InputError, suggestion
-from models.evaluation import Evaluable
 from models.sections.designations import is_designation, section_named
 from models.sections.shape import dimensions_of
 from models.sections.tube import Tube
-from models.structure import StructureModel, copy_with
+from models.structure import copy_with
 from models.uncertainty.variables.inputs import Variables
 from models.uncertainty.variables.standing_for import keys_stood_for, number_keys, with_numbers
 
 PROPERTIES = ("area", "inertia_y", "inertia_z", "torsion_constant")
 MOST_LISTED = 30  # keys in a message
-
-
-def is_structure(model: Any) -> bool:
-    """Whether it is analysed as one, and not evaluated as a formula or as code."""
-    return isinstance(model, StructureModel) and not isinstance(model, ArrayModel | Evaluable)
 
 
 class Targets:

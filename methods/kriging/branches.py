@@ -5,7 +5,6 @@ import numpy as np
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.standard_space import StandardSpace
 from models.arrays import Array, Indices
-from models.errors import InputError
 
 ALWAYS_APART = 6  # margins; so few each get a process
 MOST_GROUPS = 12
@@ -31,7 +30,7 @@ class Branches:
         self._state = state
         self.space = StandardSpace(state)
         self.size = state.size
-        self.system = state.system if len(state.conditions) > 1 else "series"
+        self.system = state.system
 
     def __call__(self, points: Array) -> Array:
         margins = self.space(points)
@@ -52,13 +51,7 @@ class Branches:
         return moved
 
     def _can_take(self, point: Array) -> bool:
-        variation = self._state.responses.variation
-        build = variation.structure if variation.is_structure else variation.model_at
-        try:
-            build(self._state.inputs.from_standard(point[None])[0])
-        except InputError:
-            return False
-        return True
+        return self._state.responses.variation.can_build(self._state.inputs.from_standard(point[None])[0])
 
 
 def grouped(margins: Array, system: str) -> list[Group]:

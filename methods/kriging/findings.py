@@ -10,7 +10,7 @@ from methods.kriging.sides import SideProcess
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.probability import probability_result
 from methods.limit_states.tally import Tally
-from methods.plugin import Result, merged
+from methods.plugin import NOT_VOUCHED_FOR, Result, merged
 from models.arrays import Array
 
 OF_THE_PROBABILITY = ("pf", "beta", "pf_low", "pf_high")
@@ -97,8 +97,7 @@ def _what_was_seen(margins: Array) -> str:
 
 
 def _not_sound(result: Result, reason: str, labels: dict[str, str]) -> Result:
-    """`require` takes the worse end of a metric's bounds, so endless ones meet no condition."""
-    endless = dict.fromkeys(OF_THE_PROBABILITY, (-np.inf, np.inf))
+    endless = dict.fromkeys(OF_THE_PROBABILITY, NOT_VOUCHED_FOR)
     warning = f"{reason} {NOT_FOR_REQUIRE}"
     return merged(result, Result({"converged": 0}, labels, warnings=[warning], bounds=endless, answer=reason))
 

@@ -12,7 +12,7 @@ from methods.limit_states.variation import MODELS
 from methods.plugin import Needs, Result, Study
 from methods.reporting.wording import frame_assumptions, motion_assumptions
 from methods.shaking import motions_of
-from methods.unmodelled import OF_STRENGTH, Yielding
+from methods.unmodelled import Yielding
 from models.analysis import Motion
 from models.arrays import Array, Mask
 from models.catalog.formula import Formula
@@ -168,7 +168,7 @@ class LimitState:
     @property
     def is_slow(self) -> bool:
         """Whether an analysis is a limit load or a time history."""
-        return self.motions is not None or any(name in OF_STRENGTH for name in self.responses.wanted)
+        return self.motions is not None or self.responses.is_of_strength
 
     @property
     def may_leave_out(self) -> bool:
@@ -190,8 +190,7 @@ class LimitState:
 
     @property
     def counts(self) -> dict[str, float]:
-        responses = self.responses
-        return {"analyses": responses.analyses, "failed": responses.failed, "collapsed": responses.collapsed}
+        return self.responses.counts
 
     @property
     def assumptions(self) -> list[str]:

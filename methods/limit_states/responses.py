@@ -13,6 +13,7 @@ from methods.limit_states.of_structures import SAY_WHAT_IS_SAFE, Reading, implie
 from methods.limit_states.variation import ArrayModel, Variation
 from methods.plugin import Study
 from methods.ultimate import to_collapse
+from methods.unmodelled import OF_STRENGTH
 from models.analysis import LimitLoad, Modal, Motion, Outcome, Static, Status, StructuralAnalysis, TimeHistory
 from models.arrays import Array, Mask
 from models.errors import AnalysisError, InputError, suggestion
@@ -93,6 +94,15 @@ class Responses:
     def is_of_loading(self) -> bool:
         """Whether a structure is analysed under its loads or in ground motion, where it can collapse."""
         return any(reading.kind == "loading" for reading in self.readings)
+
+    @property
+    def is_of_strength(self) -> bool:
+        """Whether a limit load or an ultimate load is wanted."""
+        return any(name in OF_STRENGTH for name in self.wanted)
+
+    @property
+    def counts(self) -> dict[str, float]:
+        return {"analyses": self.analyses, "failed": self.failed, "collapsed": self.collapsed}
 
     @property
     def is_ultimate(self) -> bool:

@@ -28,6 +28,11 @@ class ArrayModel(Protocol):
 MODELS = (ArrayModel, Evaluable, StructureModel)
 
 
+def is_structure(model: Any) -> bool:
+    """Whether it is analysed as one, and not evaluated as a formula or as code."""
+    return isinstance(model, StructureModel) and not isinstance(model, ArrayModel | Evaluable)
+
+
 class Variation:
     """Turns values of the variables into a structure, or into an evaluation. It checks the names when it is made.
 
@@ -41,7 +46,7 @@ class Variation:
     def __init__(self, model: Any, uncertainty: Any) -> None:
         self.model = model
         self.inputs: RandomInputs = uncertainty if isinstance(uncertainty, RandomInputs) else RandomInputs()
-        self.is_structure = isinstance(model, StructureModel) and not isinstance(model, ArrayModel | Evaluable)
+        self.is_structure = is_structure(model)
         self._is_portable = isinstance(model, Portable)
         self._keys = keys_stood_for(self.inputs, model, by_name=self.is_structure)
         self.passed = [name for name in self.inputs.names if name not in self._keys.values()]
@@ -83,6 +88,10 @@ class Variation:
         if isinstance(self.model, ArrayModel):
             responses = self.model.responses(dict(zip(self.inputs.names, x[:, None], strict=True)))
             return not any(np.isnan(values).any() for values in responses.values())
+        return self.can_build(x)
+
+    def can_build(self, x: Array) -> bool:
+        """As `accepts`, but a formula is not evaluated."""
         try:
             if self.is_structure:
                 self.structure(x)

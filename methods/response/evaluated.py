@@ -9,7 +9,7 @@ import pandas as pd
 
 from methods.glossary import COUNTS, Term
 from methods.limit_states.variation import ArrayModel, Variation
-from methods.plugin import Result, Study, Table, merged
+from methods.plugin import NOT_VOUCHED_FOR, Result, Study, Table, merged
 from methods.reporting.samples import outcome_counts
 from methods.reporting.schemas import number, status, table, text
 from methods.response import figures, tables
@@ -84,7 +84,7 @@ def _history(names: list[str], outcomes: list[Outcome]) -> Result:
 def _summary(metrics: dict[str, float], outcomes: list[Outcome]) -> Result:
     bounds = {}
     if any(outcome.status is not Status.OK for outcome in outcomes):
-        bounds = dict.fromkeys(metrics, (-np.inf, np.inf))
+        bounds = dict.fromkeys(metrics, NOT_VOUCHED_FOR)
     shown = ", ".join(f"{name} is {value:.4g}" for name, value in list(metrics.items())[:4])
     return Result(
         metrics | outcome_counts(outcomes),

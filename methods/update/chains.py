@@ -12,7 +12,7 @@ from methods.update.estimates import effective_count
 from methods.update.factors import Factor
 from methods.update.mixture import Normal, fitted
 from methods.update.moves import Moves
-from methods.update.population import CHAIN, Population
+from methods.update.population import CHAIN, Population, has_moved
 from models.arrays import Array, Mask
 
 FORGOTTEN = 0.3  # the correlation with their starts at which the chains stop
@@ -63,7 +63,7 @@ class Chains:
         effective = int(effective_count(population.shares))
         drawn = np.unique(population.drawn(min(effective, most), self._random))
         points = population.points[drawn]
-        is_new = np.r_[True, (points[1:] != points[:-1]).any(axis=1)]
+        is_new = has_moved(points)
         of_even = population.families[drawn] % 2 == 0
         return [(is_even, fitted(points[is_new & ~of_even])), (~is_even, fitted(points[is_new & of_even]))]
 

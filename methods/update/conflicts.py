@@ -15,7 +15,7 @@ MOST_NAMED = 3
 ADVICE = "Check the signs, the units and the loads of the test. If they are right, the prior or the model is wrong."
 
 
-def _standing(residuals: Array) -> Array:
+def of_the_standing(residuals: Array) -> Array:
     """Those of the samples that neither collapsed nor failed."""
     return np.asarray(residuals[np.isfinite(residuals).all(axis=1)])
 
@@ -33,7 +33,7 @@ def _against_the_prior(gauge: Gauge, residuals: Array) -> str:
 
 def outside_the_prior(gauges: Gauges, residuals: Array) -> str:
     """Sentences on the measurements that none of the prior's `residuals` [sample, measurement] comes near."""
-    residuals = _standing(residuals)
+    residuals = of_the_standing(residuals)
     gaps = _gaps(residuals)
     worst = [index for index in np.argsort(-gaps)[:MOST_NAMED] if gaps[index] > FAR]
     return " ".join(_against_the_prior(gauges.gauges[index], residuals[:, index]) for index in worst)
@@ -41,7 +41,7 @@ def outside_the_prior(gauges: Gauges, residuals: Array) -> str:
 
 def check_the_prior(gauges: Gauges, residuals: Array) -> None:
     """A slip of sign or unit would spend the whole budget, so the first samples refuse it, or warn of it at once."""
-    standing = _standing(residuals)
+    standing = of_the_standing(residuals)
     if not len(standing):
         raise AnalysisError(
             "Every sample of the prior collapses or fails in the test, though the structure stood to be measured. "

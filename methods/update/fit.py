@@ -77,7 +77,7 @@ def _of_measurements(problem: Problem, run: Inference) -> Result:
 
 def _spread(residuals: Array) -> Array:
     """[3, measurement]: the mean, and the range of 95% of the samples that have a result."""
-    standing = residuals[np.isfinite(residuals).all(axis=1)]
+    standing = conflicts.of_the_standing(residuals)
     return np.vstack([standing.mean(axis=0), np.quantile(standing, [0.025, 0.975], axis=0)])
 
 

@@ -9,9 +9,14 @@ from scipy.special import logsumexp
 
 from methods.update.estimates import FAMILIES, Estimate, by_family, log_total
 from methods.update.factors import Factor
-from models.arrays import Array, Indices
+from models.arrays import Array, Indices, Mask
 
 CHAIN = 5  # the samples that each chain gives
+
+
+def has_moved(points: Array) -> Mask:
+    """[point], whether each differs from the one before it. The first does."""
+    return np.r_[True, (points[1:] != points[:-1]).any(axis=1)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +68,7 @@ class Population:
         """With the factor's values. A point at which a chain has lingered is evaluated once."""
         if factor in self.values:
             return self
-        is_new = np.r_[True, (self.points[1:] != self.points[:-1]).any(axis=1)]
+        is_new = has_moved(self.points)
         values = factor.evaluate(self.points[is_new])[is_new.cumsum() - 1]
         return replace(self, values={**self.values, factor: values})
 

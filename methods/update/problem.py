@@ -9,7 +9,6 @@ import numpy as np
 
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.responses import Responses
-from methods.unmodelled import OF_STRENGTH
 from methods.update.factors import Likelihood, Threshold
 from methods.update.load_tests import LoadTest, blamed_on
 from methods.update.predictions import Gauges, Proofs
@@ -50,12 +49,12 @@ class Problem:
     @property
     def is_slow(self) -> bool:
         """Whether an analysis is a limit load."""
-        return any(name in OF_STRENGTH for responses in self.responses for name in responses.wanted)
+        return any(responses.is_of_strength for responses in self.responses)
 
     @property
     def counts(self) -> dict[str, float]:
         names = ("analyses", "failed", "collapsed")
-        return {name: sum(getattr(responses, name) for responses in self.responses) for name in names}
+        return {name: sum(responses.counts[name] for responses in self.responses) for name in names}
 
     def rehearse(self) -> None:
         """One analysis of each kind, so that a response that the model lacks is refused before the first batch."""

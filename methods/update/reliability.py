@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.probability import beta_of
-from methods.plugin import Result, merged
+from methods.plugin import NOT_VOUCHED_FOR, Result, merged
 from methods.update.failure import Probability
 from methods.update.inference import Inference
 from methods.update.stages import End
@@ -78,7 +78,7 @@ def _metrics_of(suffix: str, found: Probability, least: float | None) -> Result:
         )
     bounds = {pf: ends, beta: (beta_of(ends[1]), beta_of(ends[0]))} if ends else {}
     if not found.has_mixed:
-        bounds = dict.fromkeys((pf, beta), (-math.inf, math.inf))  # so that they meet no condition in `require`
+        bounds = dict.fromkeys((pf, beta), NOT_VOUCHED_FOR)
     return Result(
         metrics,
         labels={"estimate": "upper bound"} if found.end is not End.REACHED and not suffix else {},

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from methods.glossary import Terms
-from methods.plugin import KnowsItsMetrics, Result
+from methods.plugin import NOT_VOUCHED_FOR, KnowsItsMetrics, Result
 from models.conditions import COMPARISONS, Condition
 from models.conditions import CONDITION as CONDITION
 from models.errors import InputError, suggestion
@@ -65,7 +65,7 @@ def judge(conditions: Sequence[Condition], result: Result) -> list[Verdict]:
                 f"require: {name} is not a metric of this run.{suggestion(name, result.metrics)} They are: {known}."
             )
         values = result.bounds.get(name) or [result.metrics[name]]
-        is_vouched_for = tuple(values) != (-math.inf, math.inf)
+        is_vouched_for = tuple(values) != NOT_VOUCHED_FOR
         ends = [Verdict(condition, float(value), is_vouched_for) for value in values]
         verdicts.append(min(ends, key=_favourability))
     return verdicts

@@ -53,6 +53,7 @@ class RunFolder:
             (self.path / name).unlink(missing_ok=True)
 
     def write_tables_and_figures(self, result: Result, model: object = None) -> None:
+        """Both at once, for programs that were written against version 0.1.0."""
         self.write_tables(result, model)
         self.draw_figures(result)
 
