@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
 
@@ -53,6 +54,8 @@ class Study:
         stated: The keys that the user set, even if to their default values.
         warm_up: Starts the workers ahead of the first batch. It is for a method that has seconds of its own work to
             do first.
+        unaudited: The solver's audit passes over what is analysed within `with unaudited():`. It is for trials
+            that the result does not rest on, such as designs that are thrown away.
     """
 
     model: Any
@@ -64,6 +67,7 @@ class Study:
     unused: Callable[[Collection[str], str], None] = lambda keys, reason: None
     stated: Collection[str] = ()
     warm_up: Callable[[], None] = lambda: None
+    unaudited: Callable[[], AbstractContextManager[None]] = nullcontext
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,8 @@
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -70,6 +71,15 @@ class Batches:
         if self._audit:
             self._audit.observe(analyses, outcomes)
         return outcomes
+
+    @contextmanager
+    def unaudited(self) -> Iterator[None]:
+        """The audit does not see what is analysed within it."""
+        audit, self._audit = self._audit, None
+        try:
+            yield
+        finally:
+            self._audit = audit
 
     def tally(self, kind: str, done: int, failed: int, reason: str) -> None:
         """Count work that a method did by itself. `reason` is why the first of it failed."""

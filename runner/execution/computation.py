@@ -65,4 +65,5 @@ class Computation:
             unused=self._unused.add,
             stated=self._stated,
             warm_up=partial(workers.warm_up, self._experiment.solver),
+            unaudited=batches.unaudited,
         )

@@ -108,6 +108,25 @@ def test_members_that_draw_their_own_strength():
     assert stats.norm.ppf(stats.norm.cdf(each) ** 10) == pytest.approx(2.5, abs=0.15)
 
 
+def test_the_audit_is_of_the_design_and_not_of_the_trials(run, undrawn):
+    """Closed form: the tie stretches by PL/EA. The lightest choice, which the search tries too, collapses."""
+    hangers("dead")
+    tie = [f"model.{name}={Path.cwd() / name}.csv" for name in ("nodes", "members", "loads")]
+    stiffness = "{E: {distribution: lognormal, mean: 206e9, cov: 0.02, stands_for: elastic_modulus}}"
+    done = run(
+        "method=design",
+        "model=tables",
+        *tie,
+        "model.span=20",
+        f"uncertainty.variables={stiffness}",
+        "uncertainty.safe_if=[max_displacement<0.00104]",
+        "method.parameters={A: {choices: [2e-4, 1e-3, 5e-3], stands_for: area}}",
+    )
+    assert done.metrics["best_A"] == 1e-3
+    stretches = done.table("audit").query("quantity == 'max_displacement'")["opensees"]
+    assert list(stretches) == pytest.approx([1e5 * 2 / (206e9 * 1e-3)] * 2, rel=0.2)
+
+
 @pytest.mark.guard
 def test_the_exported_design_has_its_beta_and_its_own_weight(run):
     study = [word for word in commands("README")[-1][3:] if word != "method=form"]
