@@ -31,6 +31,12 @@ Plane = Literal["xy", "xz", "yz"]
 YieldRule = Literal["any_fibre", "mid_element", "whole_section"]
 """When a member counts as yielded: a fibre anywhere, a fibre at an element's middle, or every fibre of a section."""
 
+Kind = Literal["beam", "truss", "cable", "tie"]
+"""How a member carries load (see `Member`)."""
+
+DampingModes = Literal["main", "lowest"]
+"""The modes to which Rayleigh damping is fitted: those that move the mass in the shaken directions, or the lowest."""
+
 Geometry = Literal["large", "small"]
 """Whether equilibrium is found in the deformed shape, or in the initial shape (first-order analysis)."""
 
@@ -168,7 +174,8 @@ class Member:
         section: Its cross-section.
         material: What it is made of.
         kind: A beam has rigid joints, unless it is released. A truss bar is pinned at both ends, and buckles if its
-            inertia is known. A cable is elastic, and goes slack.
+            inertia is known. A cable and a tie carry tension alone, and yield if they have a yield stress. A cable
+            is prestressed, and a tie need not be.
         group: The name of the group that it belongs to, if any.
         prestress: Its axial force with the nodes at their positions, in N. Tension is positive.
         cable: The name of the fabricated cable that it is a part of, if that is longer than the member.
@@ -188,7 +195,7 @@ class Member:
     end: int
     section: Section
     material: Material
-    kind: Literal["beam", "truss", "cable"] = "beam"
+    kind: Kind = "beam"
     group: str = ""
     prestress: float = 0.0
     cable: str = ""
@@ -201,6 +208,11 @@ class Member:
     point_loads: tuple[PointLoad, ...] = ()
     part_loads: tuple[PartLoad, ...] = ()
     bow: float | None = None
+
+    @property
+    def is_tension_only(self) -> bool:
+        """Whether it goes slack where it would be compressed."""
+        return self.kind in ("cable", "tie")
 
     @property
     def is_loaded(self) -> bool:
@@ -244,7 +256,7 @@ class Structure:
         members: The members between them.
         span: The length that displacement limits refer to, in m.
         segments: How many equal elements each beam is divided into, or `auto` for a mesh whose error is under 2%.
-        damping: The Rayleigh damping ratio at the first two distinct frequencies; 0.02 is 2%.
+        damping: The Rayleigh damping ratio in the `damping_modes`; 0.02 is 2%.
         gravity: Whether the loads are applied before the ground shakes.
         imperfection: The largest offset from the perfect shape, in m.
         imperfection_shape: The mode that gives the imperfection its shape (see `ImperfectionShape`).
@@ -262,6 +274,7 @@ class Structure:
         collapse_drift: If given, and the structure has storeys, it has collapsed when a storey drifts by more than this
             share of its height. `collapse_ratio` then limits only the vertical movement.
         prestress_settles: Whether the prestress may be out of balance, so that the nodes move until it balances.
+        damping_modes: The modes that get the ratio `damping` (see `DampingModes`).
     """
 
     nodes: tuple[Node, ...]
@@ -285,6 +298,7 @@ class Structure:
     straight_bars: bool = False
     collapse_drift: float | None = None
     prestress_settles: bool = False
+    damping_modes: DampingModes = "main"
 
     def __post_init__(self) -> None:
         """Refuse what would make OpenSees exit the interpreter."""

@@ -23,6 +23,7 @@ density: 7850.0 # kg/m3, for that
 span: null # m, that displacement limits refer to; else the largest extent
 segments: null # elements in each beam; else auto, a mesh whose error is under 2%
 damping: null # Rayleigh ratio; else 0.02
+damping_modes: null # those that get that ratio; else main, which move the mass; or lowest
 gravity: null # apply the loads before shaking; else true
 imperfection: null # m; else 0
 imperfection_shape: null # lowest, joints or vibration; else lowest

@@ -152,8 +152,8 @@ def reading_of(name: str, structure: Structure, comparison: str = "") -> Reading
         return _axial(chosen, comparison)
     if quantity == "stress_ratio":
         return _named_stress_ratio(name, structure, chosen)
-    if all(structure.members[index].kind == "cable" for index in np.flatnonzero(chosen)):
-        raise InputError(f"uncertainty: {name} cannot be judged. A cable goes slack, and does not buckle.")
+    if all(structure.members[index].is_tension_only for index in np.flatnonzero(chosen)):
+        raise InputError(f"uncertainty: {name} cannot be judged. A cable or a tie goes slack, and does not buckle.")
     return _largest(partial(_buckling_ratios, name, chosen))
 
 

@@ -24,6 +24,7 @@ SETTINGS = (
     "span",
     "segments",
     "damping",
+    "damping_modes",
     "gravity",
     "imperfection",
     "imperfection_shape",

@@ -9,7 +9,7 @@ from models.files.columns import Column, optional
 from models.files.units import LENGTH, SHARE
 from models.sections.shape import dimension_names
 from models.sections.shapes import SHAPES
-from models.structure import Geometry, ImperfectionShape, Plane, YieldRule
+from models.structure import DampingModes, Geometry, ImperfectionShape, Plane, YieldRule
 
 FORCE = {"N": 1.0, "kN": 1e3, "MN": 1e6}
 MOMENT = {"Nm": 1.0, "kNm": 1e3, "Nmm": 1e-3}
@@ -143,6 +143,7 @@ def _share(name: str, *aliases: str) -> Column:
 NODE_SETTINGS = (
     optional("span", "跨度", units=LENGTH, above=0),
     optional("damping", "阻尼比", units=SHARE, at_least=0, below=1),
+    _choice("damping_modes", *get_args(DampingModes)),
     optional("gravity", kind="text", choices=YES_OR_NO),
     optional("imperfection", "初始缺陷", units=LENGTH, at_least=0),
     _choice("imperfection_shape", *get_args(ImperfectionShape)),

@@ -22,7 +22,14 @@ from models.structure import FIXED, FREE, PINNED, Member, Node, Structure, Tube
 
 WORDS: dict[tuple[bool, ...], str] = {FREE: "", PINNED: "pinned", FIXED: "fixed"}
 # These settings are written only where they are not as here.
-UNSAID = {"lean_x": 0, "lean_y": 0, "residual_stress": 0, "refinement": 1, "prestress_settles": False}
+UNSAID = {
+    "lean_x": 0,
+    "lean_y": 0,
+    "residual_stress": 0,
+    "refinement": 1,
+    "prestress_settles": False,
+    "damping_modes": "main",
+}
 
 
 @runtime_checkable

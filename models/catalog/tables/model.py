@@ -13,7 +13,7 @@ from models.catalog.tables.sample import Sample
 from models.catalog.tables.typed_mappings import Combination, OrText
 from models.files.locating import InputFile, once_in_a_run
 from models.options import Count, Name, NonNegative, Number, Numeric, OneOrMore, OrPercent, Positive, Ratio, options
-from models.structure import Geometry, ImperfectionShape, Plane, Structure, YieldRule
+from models.structure import DampingModes, Geometry, ImperfectionShape, Plane, Structure, YieldRule
 from models.uncertainty.cables.layout import CableModel
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class TableModel(CableModel):
         density: In kg/m3, for the members' own weight.
         span: The length that displacement limits refer to, in m. If the tables give none, the largest extent.
         segments: Number of elements in each beam, or `auto` for a mesh whose error is under 2%.
-        damping: Rayleigh damping ratio at the first two distinct frequencies.
+        damping: Rayleigh damping ratio in the `damping_modes`.
         gravity: Whether the loads are applied before shaking.
         imperfection: Largest offset from the perfect shape, in m. At most span/50.
         imperfection_shape: `lowest` buckling mode; `joints`, the lowest with straight members; or the first mode
@@ -75,6 +75,7 @@ class TableModel(CableModel):
             `collapse_ratio` is given.
         up: The axis of the tables that points up: `z`, or the second of two coordinates. In results z is always up.
         sample: What `with_values` has set.
+        damping_modes: Those that get the ratio `damping`: the `main` modes, which move the mass, or the two `lowest`.
     """
 
     nodes: InputFile | None = None
@@ -115,6 +116,7 @@ class TableModel(CableModel):
     collapse_drift: Annotated[Positive, Field(le=1), OrPercent] | None = None
     up: Literal["y", "z"] | None = None
     sample: InstanceOf[Sample] | None = field(default=None, repr=False)
+    damping_modes: DampingModes | None = None
 
     def __post_init__(self) -> None:
         for key in ("nodes", "members"):

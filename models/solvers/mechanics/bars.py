@@ -62,7 +62,7 @@ def euler_loads(structure: Structure) -> Array:
         weakest = np.where(_of_kind(structure, "beam"), in_plane, weakest)
     moduli = np.array([member.material.elastic_modulus for member in structure.members])
     loads = math.pi**2 * moduli * weakest / (member_chords(structure) ** 2).sum(axis=1)
-    return np.where((weakest > 0) & ~_of_kind(structure, "cable"), loads, np.nan)
+    return np.where((weakest > 0) & ~by_member(structure, lambda member: member.is_tension_only), loads, np.nan)
 
 
 def buckling_ratios(structure: Structure, least_axial: Array) -> Array:
