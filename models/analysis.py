@@ -32,6 +32,8 @@ class Outcome:
         message: Why it collapsed or failed. For a limit load, what ended the load path.
         warnings: What the reader of the result should know about this analysis.
         handed_over: Why the chosen solver left this analysis to its reference solver. Empty if it did not.
+        cause: Of a collapse or a limit load: which members fail, and how. It holds no number of this analysis alone,
+            so a study can count its samples by it.
     """
 
     status: Status
@@ -40,6 +42,7 @@ class Outcome:
     message: str = ""
     warnings: tuple[str, ...] = ()
     handed_over: str = ""
+    cause: str = ""
 
 
 @dataclass(frozen=True)
