@@ -6,11 +6,13 @@ from itertools import product
 
 import numpy as np
 
-from models.sections.pieces import Bend, Piece, Plate, Square
-from models.sections.section import Outline
+from models.sections.pieces import Bend, Piece, Plate, Square, joined
+from models.sections.section import Outline, ShearPoints
 from models.sections.shape import Shape
+from models.sections.shear import Wall, on_rectangle
 
 QUARTERS = tuple(product((-1, 1), repeat=2))
+BEND_CHORDS = (math.pi / 6, math.pi / 3, math.pi / 2)  # where the straight walls end that stand for a round corner
 
 
 @dataclass(frozen=True)
@@ -67,13 +69,42 @@ class Box(Shape):
 
     def whole_torsion_constant(self) -> float:
         """Bredt's formula on the wall's middle line, and the walls' own share, as in EN 10219-2."""
+        enclosed, webs, flanges = self._cell()
+        web = self.web_thickness
+        flange = self.flange_thickness
+        return 4 * enclosed**2 / (webs / web + flanges / flange) + (webs * web**3 + flanges * flange**3) / 3
+
+    def _cell(self) -> tuple[float, float, float]:
+        """The area within the wall's middle line, and that line's length along the webs and along the flanges."""
         web = self.web_thickness
         flange = self.flange_thickness
         bend = max(self.radius - web / 2, 0.0)
         enclosed = (self.width - web) * (self.depth - flange) - (4 - math.pi) * bend**2
         webs = 2 * (self.depth - flange) - (4 - math.pi) * bend
         flanges = 2 * (self.width - web) - (4 - math.pi) * bend
-        return 4 * enclosed**2 / (webs / web + flanges / flange) + (webs * web**3 + flanges * flange**3) / 3
+        return enclosed, webs, flanges
+
+    def walls(self) -> list[Wall]:
+        """Each starts on an axis of symmetry, where the shear force along that axis has no flow."""
+        web = self.web_thickness
+        flange = self.flange_thickness
+        y = (self.width - web) / 2
+        z = (self.depth - flange) / 2
+        enclosed, webs, flanges = self._cell()
+        circulation = 2 * enclosed / (webs / web + flanges / flange)
+        points = joined(piece.points() for piece in self.pieces())
+        quarter_y, quarter_z = np.abs([points.y, points.z]) @ points.area / 4
+        clear_y = self.width / 2 - (self.radius or web)
+        clear_z = self.depth / 2 - (self.radius or flange)
+        quarter = [
+            Wall((0, z), (clear_y, z), flange, (0, -quarter_y, 0), -circulation),
+            Wall((y, 0), (y, clear_z), web, (0, 0, -quarter_z), circulation),
+        ]
+        if self.radius:
+            bend = self.radius - web / 2
+            for angle in BEND_CHORDS:
+                quarter.append(quarter[-1].onward((clear_y + bend * math.cos(angle), clear_z + bend * math.sin(angle))))
+        return [wall.mirrored(*sides) for wall in quarter for sides in QUARTERS]
 
 
 @dataclass(frozen=True)
@@ -92,6 +123,9 @@ class Rectangle(Shape):
 
     def pieces(self) -> list[Piece]:
         return [Square(0, 0, self.width, self.depth)]
+
+    def shear_points(self) -> ShearPoints:
+        return on_rectangle(self.depth, self.width, self.whole_torsion_constant())
 
     def whole_torsion_constant(self) -> float:
         """Roark's approximation to Saint-Venant's series."""

@@ -39,9 +39,9 @@ class Geometry:
         sin = math.sin(self.principal_angle)
         return np.array([[cos, sin], [-sin, cos]])
 
-    def _principal(self, places: Array) -> Array:
-        """Places [2, point] in the pieces' own axes, in the principal ones."""
-        return self._turn @ (places - self._centroid[:, None])
+    def principal(self, places: Array, weights: Array | float = 1.0) -> Array:
+        """Places [2, point] in the pieces' own axes, in the principal ones. First moments have areas as `weights`."""
+        return self._turn @ (places - self._centroid[:, None] * weights)
 
     @cached_property
     def corners(self) -> Array:
@@ -49,13 +49,13 @@ class Geometry:
         from scipy.spatial import ConvexHull
 
         corners = np.array([corner for piece in self._pieces if isinstance(piece, Plate) for corner in piece.corners])
-        return self._principal(corners[ConvexHull(corners).vertices].T).T
+        return self.principal(corners[ConvexHull(corners).vertices].T).T
 
     @cached_property
     def fibres(self) -> Fibres:
         """The coarsest that have the section's plastic moments."""
         points = joined(piece.points() for piece in self._pieces)
-        y, z = self._principal(np.array([points.y, points.z]))
+        y, z = self.principal(np.array([points.y, points.z]))
         exact = plastic_moduli(replace(points, y=y, z=z), AXIAL_FORCES)
         allowed = TOLERANCES * exact.max(axis=1, keepdims=True)
         for fibres in self._candidates(float(np.ptp(points.y)), float(np.ptp(points.z))):
@@ -70,7 +70,7 @@ class Geometry:
             slack = 1.03  # the points stop a little short of the edges
             grid = Grid(slack * width / strips, slack * depth / strips, flange_layers, web_layers)
             fibres = joined(piece.fibres(grid) for piece in self._pieces)
-            places = self._principal(np.array([fibres.y, fibres.z]))
+            places = self.principal(np.array([fibres.y, fibres.z]))
             size = np.sqrt([[self.inertia_z], [self.inertia_y]])
             ratios, axes = np.linalg.eigh(_second_moments(places / size, fibres.area))
             if ratios.min() > 0.9:  # else they miss too much for a small stretch to mend

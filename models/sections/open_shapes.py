@@ -6,10 +6,14 @@ the table of torsion of solid sections).
 
 import math
 from dataclasses import dataclass
+from itertools import product
 from typing import ClassVar
 
-from models.sections.pieces import Fillet, Piece, Plate, Square
+import numpy as np
+
+from models.sections.pieces import Fillet, Piece, Plate, Square, joined
 from models.sections.shape import Shape
+from models.sections.shear import Wall
 
 END_LOSS = 0.315  # a plate's free end shortens it, for torsion, by this share of its thickness
 
@@ -50,6 +54,14 @@ class Flanged(Shape):
             "its root radius does not fit": self.radius <= min(outstand, self.web_depth / self.flanges),
         }
 
+    def _web_between_fillets(self) -> Wall:
+        """Of a shape with two flanges. The shear flow of the lower one enters it."""
+        toe = max(self.web_depth / 2 - self.radius, self.web_thickness / 2)
+        _, *others = self.pieces()
+        points = joined(piece.points() for piece in others)
+        lower = np.array([np.ones_like(points.y), points.y, points.z]) @ (points.area * (points.z < 0))
+        return Wall((0, -self.web_depth / 2), (0, -toe), self.web_thickness, tuple(lower)).onward((0, toe))
+
 
 @dataclass(frozen=True)
 class ISection(Flanged):
@@ -65,6 +77,11 @@ class ISection(Flanged):
             pieces.append(Plate(0, middle, self.width, self.flange_thickness, residual=1))
             pieces += _fillets(self, side * self.web_depth / 2, -side, (-1, 1))
         return pieces
+
+    def walls(self) -> list[Wall]:
+        z = (self.depth - self.flange_thickness) / 2
+        outstand = Wall((self.width / 2, z), (0, z), self.flange_thickness)
+        return [self._web_between_fillets(), *(outstand.mirrored(*sides) for sides in product((-1, 1), repeat=2))]
 
     def whole_torsion_constant(self) -> float:
         flange = _strip(self.width, self.flange_thickness, free_ends=2)
@@ -82,6 +99,12 @@ class Tee(Flanged):
         flange = Plate(0, self.flange_thickness / 2, self.width, self.flange_thickness)
         web = Plate(0, -self.web_depth / 2, self.web_thickness, self.web_depth)
         return [flange, web, *_fillets(self, 0, -1, (-1, 1))]
+
+    def walls(self) -> list[Wall]:
+        z = self.flange_thickness / 2
+        outstand = Wall((self.width / 2, z), (0, z), self.flange_thickness)
+        toe = min(self.radius, self.web_depth - self.web_thickness)
+        return [Wall((0, -self.web_depth), (0, -toe), self.web_thickness), outstand, outstand.mirrored(-1, 1)]
 
     def whole_torsion_constant(self) -> float:
         flange = _strip(self.width, self.flange_thickness, free_ends=2)
@@ -102,6 +125,11 @@ class Channel(Flanged):
             pieces.append(Plate((self.width - self.web_thickness) / 2, middle, self.width, self.flange_thickness))
             pieces += _fillets(self, side * self.web_depth / 2, -side, (1,))
         return pieces
+
+    def walls(self) -> list[Wall]:
+        z = (self.depth - self.flange_thickness) / 2
+        flange = Wall((self.width - self.web_thickness / 2, z), (0, z), self.flange_thickness)
+        return [self._web_between_fillets(), flange, flange.mirrored(1, -1)]
 
     def whole_torsion_constant(self) -> float:
         flange = _strip(self.width, self.flange_thickness, free_ends=2)
@@ -145,6 +173,11 @@ class Angle(Shape):
         if self.radius:
             pieces.append(Fillet(wall, wall, self.radius, 1, 1))
         return pieces
+
+    def walls(self) -> list[Wall]:
+        middle = self.thickness / 2
+        tips = (middle, self.depth), (self.width, middle)
+        return [Wall(tip, (middle, middle), self.thickness) for tip in tips]
 
     def whole_torsion_constant(self) -> float:
         legs = _strip(self.depth + self.width - self.thickness, self.thickness, free_ends=3)  # the heel counts as one

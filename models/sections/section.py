@@ -4,6 +4,7 @@ Everything is about the centroid and the principal axes y and z. Bending about y
 depth. The normal stress at a point is N / A + My z / Iy - Mz y / Iz.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
@@ -30,8 +31,23 @@ class Fibres:
 
 
 @dataclass(frozen=True, eq=False)
+class ShearPoints:
+    """The points at which shear stress can bring on first yield.
+
+    Attributes:
+        y: [point], in m.
+        z: [point], in m.
+        factors: [point, 3]. The shear stress there is these times Vy, Vz and T, over the outline's area.
+    """
+
+    y: Array
+    z: Array
+    factors: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Outline:
-    """What gives the largest stress: it is at one of the corners, or within `radius` of one.
+    """What gives the stresses. The largest normal stress is at one of the corners, or within `radius` of one.
 
     Attributes:
         area: Of the steel that carries the stress, in m2.
@@ -39,6 +55,7 @@ class Outline:
         inertia_z: That about z, in m4.
         corners: [corner, 2], y and z in m. A round section has one, at its centre.
         radius: In m.
+        shear: None for a round section, which needs none, and where the shear stresses are not known.
     """
 
     area: float
@@ -46,6 +63,11 @@ class Outline:
     inertia_z: float
     corners: Array
     radius: float = 0.0
+    shear: ShearPoints | None = None
+
+    @property
+    def is_round(self) -> bool:
+        return self.radius > 0 and not self.corners.any() and math.isclose(self.inertia_y, self.inertia_z)
 
 
 @runtime_checkable

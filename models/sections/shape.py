@@ -8,7 +8,8 @@ from typing import ClassVar, Self
 from models.errors import InputError
 from models.sections.geometry import Geometry
 from models.sections.pieces import Piece
-from models.sections.section import Fibres, Outline
+from models.sections.section import Fibres, Outline, ShearPoints
+from models.sections.shear import Wall, on_walls
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,15 @@ class Shape(ABC):
     @abstractmethod
     def whole_torsion_constant(self) -> float:
         """Saint-Venant's, before any loss, in m4."""
+
+    def walls(self) -> list[Wall]:
+        """Its thin walls, in the axes of its pieces."""
+        return []
+
+    def shear_points(self) -> ShearPoints | None:
+        """Before any loss. None if they are not known."""
+        walls = self.walls()
+        return on_walls(walls, _geometry(self), self.whole_torsion_constant()) if walls else None
 
     def rules(self) -> dict[str, bool]:
         """Whether its dimensions keep each rule, under the words for breaking it."""
@@ -72,7 +82,7 @@ class Shape(ABC):
         return replace(whole, area=self.remaining * whole.area)
 
     def outline(self) -> Outline:
-        return Outline(self.area, self.inertia_y, self.inertia_z, _geometry(self).corners)
+        return Outline(self.area, self.inertia_y, self.inertia_z, _geometry(self).corners, shear=_shear_points(self))
 
 
 @functools.lru_cache(maxsize=4096)
@@ -81,6 +91,14 @@ def _geometry(shape: Shape) -> Geometry:
     if shape.remaining != 1:
         return _geometry(replace(shape, remaining=1.0))
     return Geometry(shape.pieces(), shape.strips)
+
+
+@functools.lru_cache(maxsize=4096)
+def _shear_points(shape: Shape) -> ShearPoints | None:
+    """All its thinned copies share them."""
+    if shape.remaining != 1:
+        return _shear_points(replace(shape, remaining=1.0))
+    return shape.shear_points()
 
 
 def dimension_names(kind: type) -> tuple[str, ...]:

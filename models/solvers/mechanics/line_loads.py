@@ -45,15 +45,15 @@ class ElementLoads:
         return np.stack([forces, couples], axis=2)
 
     def simply_supported(self) -> Array:
-        """[element, 3, place]: N, My and Mz at the `PLACES`, with both ends pinned and held."""
+        """[element, 5, place]: N, My, Mz, Vy and Vz at the `PLACES`, with both ends pinned and held."""
         at = self.places[:, None]
         total = self.uniform * self.lengths[:, None]
-        axial = total[:, :, None] * (0.5 - PLACES)
-        self._add(axial, np.where(at > PLACES, 1 - at, -at) * ((at > 0) & (at < 1)))
+        forces = total[:, :, None] * (0.5 - PLACES)
+        self._add(forces, np.where(at > PLACES, 1 - at, -at) * ((at > 0) & (at < 1)))
         bending = total[:, :, None] * (PLACES * (1 - PLACES) / 2)
         self._add(bending, np.minimum(PLACES, at) * (1 - np.maximum(PLACES, at)))
         bending *= self.lengths[:, None, None]
-        return np.stack([axial[:, 0], bending[:, 2], -bending[:, 1]], axis=1)
+        return np.stack([forces[:, 0], bending[:, 2], -bending[:, 1], forces[:, 1], forces[:, 2]], axis=1)
 
     def _add(self, totals: Array, of_unit_forces: Array) -> None:
         """To `totals` [element, 3, value], each point's force times its values [point, value]."""

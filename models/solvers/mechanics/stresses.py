@@ -1,12 +1,17 @@
-"""Member forces and stress ratios from the forces of their elements."""
+"""Member forces and stress ratios from the forces of their elements.
+
+The stress ratio is the largest von Mises stress over the yield stress. A section's forces are N, My, Mz, Vy, Vz and T.
+"""
 
 import functools
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Array
-from models.sections.section import Section
+from models.arrays import Array, Indices
+from models.sections import von_mises
+from models.sections.section import Section, ShearPoints
 from models.solvers.mechanics.alike import for_each_make
 from models.solvers.mechanics.line_loads import PLACES
 from models.solvers.mechanics.mesh import Mesh
@@ -25,41 +30,74 @@ class MemberForces:
 
     def __init__(self, mesh: Mesh) -> None:
         self._mesh = mesh
-        self._places = PLACES if mesh.element_loads else ENDS
+        self._sections = _sections_of(mesh)
+        self._spread = _spread(is_loaded=bool(mesh.element_loads))
         self._of_line_loads = self._line_load_forces()
-        self._corners, self._round = _stress_factors(mesh)
-        self._largest = np.full((len(mesh.member), 5), -np.inf)
+        self._largest = np.full((4, len(mesh.member)), -np.inf)
+        self._stresses = np.zeros(len(mesh.structure.members))
+        self._shear_bounds = np.zeros((self._spread.shape[1], len(mesh.member)))  # [place, element], the largest yet
+        self._shears = np.zeros((3, *self._shear_bounds.shape))  # the intensities that gave those
 
     def add(self, basic_forces: Array, load_factor: float = 1.0) -> None:
         """Take in N, Mz at both ends, My at both ends and T of each element, under the loads times a factor."""
-        forces = self._along(basic_forces) + load_factor * self._of_line_loads
-        axial, about_y, about_z = forces.transpose(1, 0, 2)
-        at_corners = np.abs(self._corners @ forces).max(axis=1)
-        ratio = (at_corners + np.hypot(about_y * self._round[:, :1], about_z * self._round[:, 1:])).max(axis=1)
-        ratio[np.abs(ratio - 1) < ROUNDING] = 1 + ROUNDING
-        moment = np.hypot(about_y, about_z).max(axis=1)
-        state = np.column_stack([-axial.min(axis=1), axial.max(axis=1), moment, np.abs(basic_forces[:, 5]), ratio])
-        self._largest = np.maximum(self._largest, state)
+        forces = self._along(basic_forces)
+        if self._of_line_loads is not None:
+            forces[:5] += load_factor * self._of_line_loads
+        axial, about_y, about_z, _, _, torque = forces
+        moment = np.sqrt((about_y**2 + about_z**2).max(axis=0))
+        np.maximum(self._largest, [-axial.min(axis=0), axial.max(axis=0), moment, np.abs(torque[0])], out=self._largest)
+        forces *= self._sections.scales[:, None]
+        self._add_stresses(forces)
 
     def envelope(self) -> Array:
         """[member, 5], with the columns of `MEMBER_FORCES`."""
-        largest = np.maximum.reduceat(self._largest, self._mesh.first_elements)
-        return largest * [-1, 1, 1, 1, 1]  # the least axial force was kept as the largest compression
+        compression, *others = np.maximum.reduceat(self._largest, self._mesh.first_elements, axis=1)
+        ratios = self._stresses / self._sections.yield_stresses
+        ratios[np.abs(ratios - 1) < ROUNDING] = 1 + ROUNDING
+        return np.column_stack([-compression, *others, ratios])
+
+    def shear_ratios(self) -> Array:
+        """[member]: root 3 times the largest shear stress, over the yield stress.
+
+        It is NaN where the yield stress, or a beam's shear stress, is not known.
+        """
+        mesh = self._mesh
+        places, elements = np.nonzero(self._shear_bounds)
+        shears = self._shears[:, places, elements]
+        largest = np.where(mesh.is_beam & ~self._sections.has_shear, np.nan, 0.0)
+        stresses = self._sections.von_mises(elements, np.vstack([0 * shears, shears]))
+        np.maximum.at(largest, mesh.member[elements], stresses)
+        return largest / self._sections.yield_stresses
+
+    def _add_stresses(self, intensities: Array) -> None:
+        """Only a section whose largest normal and shear stress together pass its member's envelope is searched."""
+        mesh = self._mesh
+        normal = self._sections.normal_stresses(intensities)
+        self._stresses = np.maximum(self._stresses, np.maximum.reduceat(normal.max(axis=0), mesh.first_elements))
+        shear = np.einsum("ke,kpe->pe", self._sections.shear_factors, np.abs(intensities[3:]))
+        np.copyto(self._shears, intensities[3:], where=shear > self._shear_bounds)
+        np.maximum(self._shear_bounds, shear, out=self._shear_bounds)
+        places, elements = np.nonzero(normal**2 + shear**2 > self._stresses[mesh.member] ** 2)
+        if len(elements):
+            stresses = self._sections.von_mises(elements, intensities[:, places, elements])
+            np.maximum.at(self._stresses, mesh.member[elements], stresses)
 
     def _along(self, basic_forces: Array) -> Array:
-        """[element, 3, place]: N, My and Mz within each element."""
-        from_ends = np.array([self._places - 1, self._places])
-        axial = np.outer(basic_forces[:, 0], np.ones_like(self._places))
-        return np.stack([axial, basic_forces[:, 3:5] @ from_ends, basic_forces[:, 1:3] @ from_ends], axis=1)
+        """[6, place, element]: the forces within each element."""
+        forces = self._spread @ basic_forces.T
+        forces[3:5] /= self._mesh.lengths
+        return forces
 
-    def _line_load_forces(self) -> Array | float:
-        """What the members' own loads add to `_along`: the forces in an element whose nodes are held."""
+    def _line_load_forces(self) -> Array | None:
+        """What the members' own loads add to `_along`, but for the torque: the forces while the nodes are held."""
         mesh = self._mesh
         if not mesh.element_loads:
-            return 0.0
-        forces = mesh.element_loads.simply_supported()
-        forces[~mesh.bends, 1:] = 0.0
-        return forces + self._along(np.column_stack([np.zeros(len(forces)), mesh.fixed_end_moments]))
+            return None
+        forces = mesh.element_loads.simply_supported().transpose(1, 2, 0)
+        forces[1:, :, ~mesh.bends] = 0.0
+        held = np.zeros((len(mesh.member), 6))
+        held[:, 1:5] = mesh.fixed_end_moments
+        return self._along(held)[:5] + forces
 
 
 def member_forces(mesh: Mesh, basic_forces: Array, load_factor: float) -> Array:
@@ -69,36 +107,82 @@ def member_forces(mesh: Mesh, basic_forces: Array, load_factor: float) -> Array:
     return forces.envelope()
 
 
-@functools.lru_cache(maxsize=1)
-def _stress_factors(mesh: Mesh) -> tuple[Array, Array]:
-    """The stress ratio for a unit of N, My and Mz at each corner [element, corner, 3], and for My and Mz on a circle.
+@functools.cache
+def _spread(is_loaded: bool) -> Array:
+    """[6, place, 6]: the forces along an element of unit length, for a unit of each basic force."""
+    places = PLACES if is_loaded else ENDS
+    spread = np.zeros((6, len(places), 6))
+    spread[0, :, 0] = spread[5, :, 5] = 1.0
+    spread[1, :, 3:5] = spread[2, :, 1:3] = np.column_stack([places - 1, places])
+    spread[3, :, 1:3] = -1.0
+    spread[4, :, 3:5] = 1.0
+    return spread
 
-    They are NaN where the yield stress or the shape of a beam is not known.
-    """
-    found, indices = for_each_make(mesh.structure, lambda member: _factors(member.section, member.kind == "beam"))
-    most = max(len(corners) for corners, _ in found)
-    corners = np.zeros((len(found), most, 3))
-    for padded, (own, _) in zip(corners, found, strict=True):
-        padded[: len(own)] = own
-    on_circle = np.array([on_circle for _, on_circle in found])
-    stresses = np.array([member.material.yield_stress for member in mesh.structure.members], dtype=float)[mesh.member]
-    stresses[np.isinf(stresses)] = np.nan
-    makes = indices[mesh.member]
-    return corners[makes] / stresses[:, None, None], on_circle[makes] / stresses[:, None]
+
+@dataclass(frozen=True, eq=False)
+class _Factors:
+    """What gives the stresses of one section. See `von_mises` for the intensities."""
+
+    scales: tuple[float, ...]  # from its forces to their intensities
+    corners: Array  # [corner, 2]
+    radius: float
+    shear_factors: Array  # [3], zero if they are not known
+    points: ShearPoints | None = None
+
+
+class _Sections:
+    """The factors of every element's section."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        members = mesh.structure.members
+        found, indices = for_each_make(mesh.structure, lambda member: _factors(member.section, member.kind == "beam"))
+        makes = indices[mesh.member]
+        corners = np.zeros((2, max(len(one.corners) for one in found), len(found)))
+        for make, one in enumerate(found):
+            corners[:, : len(one.corners), make] = one.corners.T
+        self._y, self._z = corners.take(makes, axis=2)[:, :, None]
+        self._radii = np.array([one.radius for one in found])[makes]
+        self._points = list(dict.fromkeys(one.points for one in found))
+        self._shapes = np.array([self._points.index(one.points) for one in found])[makes]
+        self.scales = np.array([one.scales for one in found]).T.take(makes, axis=1)
+        self.shear_factors = np.array([one.shear_factors for one in found]).T.take(makes, axis=1)
+        self.has_shear = self.shear_factors[0, mesh.first_elements] > 0
+        self.yield_stresses = np.array([member.material.yield_stress for member in members], dtype=float)
+        self.yield_stresses[np.isinf(self.yield_stresses)] = np.nan
+
+    def normal_stresses(self, intensities: Array) -> Array:
+        """[place, element], the largest in size. NaN for a beam whose shape is not known."""
+        axial, about_y, about_z = intensities[:3]
+        at_corners = np.abs(axial + self._z * about_y - self._y * about_z).max(axis=0)
+        return np.asarray(at_corners + self._radii * np.sqrt(about_y**2 + about_z**2))
+
+    def von_mises(self, elements: Indices, intensities: Array) -> Array:
+        """[section]: the largest where there is shear stress, in sections [6, section] of these elements."""
+        stresses = np.zeros(len(elements))
+        shapes = self._shapes[elements]
+        for shape in np.flatnonzero(np.bincount(shapes)).tolist():
+            own = shapes == shape
+            if points := self._points[shape]:
+                stresses[own] = von_mises.at_points(points, intensities[:, own])
+            else:
+                rings = elements[own]
+                factors = self.shear_factors[:, rings]
+                stresses[own] = von_mises.around_rings(self._radii[rings], factors, intensities[:, own])
+        return stresses
+
+
+@functools.lru_cache(maxsize=1)
+def _sections_of(mesh: Mesh) -> _Sections:
+    return _Sections(mesh)
 
 
 @functools.lru_cache(maxsize=4096)
-def _factors(section: Section, is_beam: bool) -> tuple[Array, tuple[float, float]]:
-    outline = section.outline()
-    if outline:
-        y, z = outline.corners.T
-        corners = np.column_stack([np.full(len(y), 1 / outline.area), z / outline.inertia_y, -y / outline.inertia_z])
-        return corners, (outline.radius / outline.inertia_y, outline.radius / outline.inertia_z)
-    axial_alone = np.array([[1 / section.area, 0.0, 0.0]])
-    if is_beam:
-        return axial_alone, (math.nan, math.nan)
+def _factors(section: Section, is_beam: bool) -> _Factors:
+    if outline := section.outline():
+        scales = 1 / outline.area, 1 / outline.inertia_y, 1 / outline.inertia_z, *[1 / outline.area] * 3
+        shear_factors = np.nan_to_num(von_mises.shear_factors(outline))
+        return _Factors(scales, outline.corners, outline.radius, shear_factors, outline.shear)
     inertias = (section.inertia_y or section.inertia_z, section.inertia_z or section.inertia_y)
-    if not any(inertias):
-        return axial_alone, (0.0, 0.0)
-    about_y, about_z = (math.sqrt(2 / (section.area * inertia)) for inertia in inertias)  # as for a thin ring
-    return axial_alone, (about_y, about_z)
+    as_a_thin_ring = [math.sqrt(2 / (section.area * inertia)) if inertia else 0.0 for inertia in inertias]
+    scales = 1 / section.area, *as_a_thin_ring, 0.0, 0.0, 0.0
+    return _Factors(scales, np.zeros((1, 2)), math.nan if is_beam else 1.0, np.zeros(3))
