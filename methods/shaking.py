@@ -1,35 +1,93 @@
-"""A study's ground motions, for every method. Records that are scaled to the site need the structure's period."""
+"""A study's ground motions, for every method, and how its structure takes them: directions, periods and damping."""
 
-import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
 
 from methods.glossary import Term
 from methods.limit_states.variation import Variation
-from methods.plugin import Result, Study, Table
-from methods.reporting.schemas import frame_of, number, table, text
-from models.analysis import Modal, Status
-from models.errors import AnalysisError
-from models.structure import Structure, StructureModel
+from methods.plugin import Result, Study, Table, merged
+from methods.reporting.schemas import frame_of, number, share, table, text
+from models.analysis import Motion, TimeHistory
+from models.errors import AnalysisError, InputError, warn
+from models.solvers.mechanics.damping import (
+    Directions,
+    acting_directions,
+    damping_of,
+    free_directions,
+    modes_that_matter,
+    shaken_directions,
+)
+from models.solvers.mechanics.frequencies import modes_available
+from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.preparation import mesh_for
+from models.solvers.mechanics.stepping import Stalled
+from models.structure import StructureModel
 from models.uncertainty.motion.generator import GroundMotion
 from models.uncertainty.motion.motions import MotionSet
 from models.uncertainty.motion.records import Records
-from models.uncertainty.motion.scaling import scaled_to
+from models.uncertainty.motion.response_spectrum import pseudo_acceleration
+from models.uncertainty.motion.scaling import PERIOD_RANGE, scaled_to
+
+Z = 2
+MUCH_MORE = 1.5  # times the stated damping, which lowers a resonant response by about a sixth
+WEAK = 0.95  # of the target spectrum
 
 SCALING = table(motion=text(), factor=number(0))
-TERMS = {"scaling.factor": Term("on all the components of this set of records, to meet the site's spectrum")}
+DAMPING = table(shaken=text(), direction=text(*"xyz"), period=number(0), mass_share=share(), damping=number(0))
+SCALING_TERMS = {"scaling.factor": Term("on all the components of this set of records, to meet the site's spectrum")}
+DAMPING_TERMS = {
+    "damping.shaken": Term("the directions in which the motions act"),
+    "damping.period": Term("of a main mode, or of several that are within 5% of it", "s"),
+    "damping.mass_share": Term("its effective mass, over the mass that can move in this direction"),
+    "damping.damping": Term("the ratio to critical damping that it gets"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Shaking(MotionSet):
+    """Ground motions, as a structure with its variables at their means takes them.
+
+    Attributes:
+        periods: The fundamental period along each direction in which a motion acts, in s. Zero is x.
+        damping: The rows of the table `DAMPING`.
+        spectrum_ratio: Generated motions' mean spectrum at the fundamental period, over their target's.
+    """
+
+    periods: Mapping[int, float] = field(default_factory=dict)
+    damping: pd.DataFrame = field(default_factory=pd.DataFrame)
+    spectrum_ratio: float | None = None
+
+    @property
+    def direction(self) -> int:
+        """The first in which the motions act. Their intensity is measured along it."""
+        return min(self.periods)
 
 
 def motions_of(study: Study) -> MotionSet:
-    """Generate or read the ground motions of a `study` whose uncertainty is a `MotionSource`."""
+    """Generate or read the ground motions of a `study` whose uncertainty is a `MotionSource`.
+
+    For a structure they are a `Shaking`, and are refused if they cannot move it.
+    """
     source = study.uncertainty
-    if isinstance(source, GroundMotion) and isinstance(study.model, StructureModel):
+    is_structure = isinstance(study.model, StructureModel)
+    if isinstance(source, GroundMotion) and is_structure:
         study.warm_up()
-    if not (needs_the_structure(study) and isinstance(study.model, StructureModel)):
-        return source.motions(study.seed)
-    structure = Variation(study.model, source).at_the_means
+    structure = Variation(study.model, source).at_the_means if is_structure else None
     if structure is None:
         return source.motions(study.seed)
-    as_recorded = source.as_recorded()  # bad files are refused before any analysis
-    return scaled_to(source.site, as_recorded, first_period(study, structure))
+
+    to_scale = isinstance(source, Records) and source.scale_to
+    given = source.as_recorded() if to_scale else source.motions(study.seed)
+    try:
+        shaking = _taken_by(mesh_for(TimeHistory(structure, given.motions[0])), given)
+    except Stalled as reason:
+        raise AnalysisError(f"The structure's main modes could not be found: {reason}.") from reason
+    if to_scale:
+        return _scaled(source, shaking)
+    return _with_spectrum_ratio(shaking)
 
 
 def needs_the_structure(study: Study) -> bool:
@@ -38,17 +96,122 @@ def needs_the_structure(study: Study) -> bool:
     return isinstance(source, Records) and source.scale_to is not None and source.period is None
 
 
-def first_period(study: Study, structure: Structure) -> float:
-    """The longest period of vibration of the unloaded `structure`, in s."""
-    (modal,) = study.analyse([Modal(structure, modes=1)])
-    if modal.status is not Status.OK:
-        raise AnalysisError(f"The structure's first period could not be found: {modal.message}.")
-    return 2 * math.pi / float(modal.arrays["omega"][0])
+def shaking_result(motions: MotionSet | None) -> Result:
+    """The tables of the damping of the main modes, and of the factors that scaled records to a site."""
+    parts = []
+    if isinstance(motions, Shaking):
+        parts.append(Result({}, tables={"damping": Table(motions.damping, DAMPING)}, terms=DAMPING_TERMS))
+    if motions and motions.scaling:
+        frame = frame_of(SCALING, [motion.name for motion in motions.motions], motions.scaling.factors)
+        parts.append(Result({}, tables={"scaling": Table(frame, SCALING, "-factor")}, terms=SCALING_TERMS))
+    return merged(*parts)
 
 
-def scaling_result(motions: MotionSet | None) -> Result:
-    """The table of the factors that scaled the `motions` to a site. Empty if there are none."""
-    if motions is None or motions.scaling is None:
-        return Result({})
-    frame = frame_of(SCALING, [motion.name for motion in motions.motions], motions.scaling.factors)
-    return Result({}, tables={"scaling": Table(frame, SCALING, "-factor")}, terms=TERMS)
+def _taken_by(mesh: Mesh, given: MotionSet) -> Shaking:
+    modes_available(mesh.moving_masses)
+    _check_directions(mesh, given)
+    periods: dict[int, float] = {}
+    rows = []
+    for directions in sorted({acting_directions(mesh, motion) for motion in given.motions} - {()}):
+        damping = damping_of(mesh, directions)
+        periods |= damping.periods
+        for mode in modes_that_matter(mesh, directions):
+            ratio = damping.ratio_at(mode.omega)
+            rows.append((_in_words(directions), "xyz"[mode.direction], mode.period, mode.share, ratio))
+    frame = pd.DataFrame(rows, columns=list(DAMPING.columns))
+    _warn_of_more_damping(mesh, frame)
+    return Shaking(**vars(given), periods=periods, damping=frame)
+
+
+def _check_directions(mesh: Mesh, given: MotionSet) -> None:
+    """Refuse a motion that leaves the structure at rest, or that only lifts it although it is meant to sway it."""
+    free = set(free_directions(mesh))
+    examples = {shaken_directions(motion): motion for motion in reversed(given.motions)}
+    examples.pop((), None)
+    if not examples:
+        raise InputError("The ground motion is all zeros, so it would not move the structure.")
+    for shaken, motion in examples.items():
+        misses_the_sway = free - {Z} and set(shaken) - {Z} and not free & set(shaken) - {Z}
+        if misses_the_sway or not free & set(shaken):
+            raise InputError(_missed(mesh, motion))
+    dropped = tuple(sorted({axis for shaken in examples for axis in shaken} - free))
+    if dropped:
+        warn(f"The ground motion along {_in_words(dropped)} has no effect: {_why_held(mesh, dropped)}.")
+
+
+def _missed(mesh: Mesh, motion: Motion) -> str:
+    free = free_directions(mesh)
+    dropped = tuple(axis for axis in shaken_directions(motion) if axis not in free)
+    effect = "Only its vertical part would act." if acting_directions(mesh, motion) else "Nothing would move."
+    way_out = ""
+    if free:
+        way_out = (
+            f" Give a component along {'xyz'[free[0]]}: the components in uncertainty.files, in a suite and in "
+            "uncertainty.directions are along x, y and z, in that order. One file may stand for several."
+        )
+    return (
+        f"The ground motion {motion.name} shakes along {_in_words(dropped)}, but {_why_held(mesh, dropped)}. "
+        f"{effect}{way_out}"
+    )
+
+
+def _why_held(mesh: Mesh, directions: Directions) -> str:
+    plane = mesh.structure.plane
+    if plane and not set(plane) & {"xyz"[axis] for axis in directions}:
+        return f"the model is held in the plane {plane}"
+    return "the structure is held that way by its supports or its plane, or has no mass that way"
+
+
+def _in_words(directions: Directions) -> str:
+    *others, last = ("xyz"[axis] for axis in directions)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _warn_of_more_damping(mesh: Mesh, modes: pd.DataFrame) -> None:
+    structure = mesh.structure
+    over = modes[modes["damping"] > MUCH_MORE * structure.damping]
+    if over.empty:
+        return
+    worst = over.loc[(over["damping"] * over["mass_share"]).idxmax()]
+    way_out = "Rayleigh damping fits two frequencies. For a bound on that response, lower model.damping."
+    if structure.damping_modes == "lowest":
+        way_out = "The damping is fitted to the two lowest modes. model.damping_modes=main fits it to the main ones."
+    warn(
+        f"The mode of {worst['period']:.3g} s, with {100 * worst['mass_share']:.2g}% of the mass along "
+        f"{worst['direction']}, gets {worst['damping']:.1%} damping where {structure.damping:.1%} is stated, so its "
+        f"response is too small (see the table damping). {way_out}"
+    )
+
+
+def _scaled(source: Records, shaking: Shaking) -> MotionSet:
+    """The site's spectrum is horizontal, so records that act along z alone are refused for their zeros along x."""
+    direction = shaking.direction if shaking.direction != Z else 0
+    period = source.period or shaking.periods[shaking.direction]
+    scaled = scaled_to(source.site, shaking, period, direction)
+    shortest, longest = period * np.array(PERIOD_RANGE)
+    for axis, own in shaking.periods.items():
+        if axis != Z and not shortest <= own <= longest:
+            warn(
+                f"The records are scaled from {shortest:.3g} to {longest:.3g} s, and the fundamental period along "
+                f"{'xyz'[axis]} is {own:.3g} s. There they may be weaker than the site's spectrum."
+            )
+    return scaled
+
+
+def _with_spectrum_ratio(shaking: Shaking) -> Shaking:
+    """It warns if generated motions, as they are cut, are weaker than their target where that matters most."""
+    site = shaking.site
+    if site and shaking.direction == Z:
+        site = site.vertical or site
+    periods = np.array([shaking.periods[shaking.direction]])
+    if site is None or np.isnan(site.target(periods)[0]):
+        return shaking
+    histories = [motion.histories[shaking.direction] for motion in shaking.motions]
+    spectra = pseudo_acceleration(histories, shaking.motions[0].dt, periods, site.damping)
+    ratio = float(shaking.probabilities @ spectra[:, 0] / site.target(periods)[0])
+    if ratio < WEAK:
+        warn(
+            f"At the fundamental period, {periods[0]:.3g} s, the motions as cut reach only {ratio:.0%} of the target "
+            "spectrum. Raise uncertainty.duration."
+        )
+    return replace(shaking, spectrum_ratio=ratio)

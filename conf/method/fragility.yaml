@@ -9,7 +9,7 @@ method:
   _target_: methods.fragility.Fragility
   analysis: ida # brackets each motion's capacity; or stripes, which counts exceedances at the levels
   intensity: sa # the spectral acceleration at 5% damping; or pga, the peak ground acceleration
-  period: null # s, of sa; null for the structure's first period
+  period: null # s, of sa; null for the structure's fundamental period in the shaken direction
   levels: null # m/s2, a list; null to find them
   states: null # each as NAME: a condition of safety, such as {severe: max_drift<0.02}; null for first yield
   hazard: null # a table of intensity and annual_rate, for annual rates and 50-year probabilities

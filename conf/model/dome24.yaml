@@ -28,7 +28,8 @@ poisson_ratio: 0.3 # no unit
 yield_stress: 235.0e+6 # Pa
 hardening: 0.02 # kinematic; tangent modulus over elastic modulus
 density: 7850.0 # kg/m3, for the members' own weight
-damping: 0.02 # Rayleigh ratio at the first two distinct frequencies
+damping: 0.02 # Rayleigh ratio
+damping_modes: lowest # the two that get that ratio, as in the papers; or main, which move the mass
 segments: 3 # elements in each member; or auto, a mesh whose error is under 2%
 imperfection: 0.0 # m, the largest offset from the perfect shape
 imperfection_shape: lowest # buckling mode; or joints, the lowest with straight members; or vibration, the first mode of that

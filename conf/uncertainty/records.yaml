@@ -8,6 +8,6 @@ duration: null # s, the leading part to use; null for all
 dt: null # s, for a file that states no step
 units: null # g, m/s2, cm/s2, gal, mm/s2, in/s2 or ft/s2, for a file that states none
 channels: null # for a file of several channels: those along x, y and z, such as [1, 3, 2]; null to go by their directions
-scale_to: null # site, to scale the records to the site's spectrum around the first period
+scale_to: null # site, to scale the records to the site's spectrum around the fundamental period
 site: ${site} # whose spectrum that is
-period: null # s, around which they are scaled; null for the structure's first period
+period: null # s, around which they are scaled; null for the structure's fundamental period

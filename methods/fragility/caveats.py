@@ -10,6 +10,11 @@ from models.structure import Structure
 
 Bounds = dict[str, tuple[float, float]]
 
+NO_DETERIORATION = (
+    "The steel of this model does not lose strength in cycles, fracture or buckle locally. Real steel does, so the "
+    "real structure may collapse at a lower intensity."
+)
+
 
 def of_collapse(result: Result, unknown: Bounds, structure: Structure | None, was_seen: bool) -> Result:
     """The `result` for collapse, qualified. `unknown` has bounds that say nothing, and `was_seen` if any collapsed."""
@@ -23,6 +28,8 @@ def of_collapse(result: Result, unknown: Bounds, structure: Structure | None, wa
     caveat = yielding.caveat("The real structure may collapse at a lower intensity.")
     if yielding.without_shape.any():
         caveat = replace(caveat, bounds=_at_best(result, unknown))
+    if was_seen and yielding.is_possible:
+        caveat = replace(caveat, warnings=[*caveat.warnings, NO_DETERIORATION])
     if structure.geometry == "small":
         warning = (
             "With model.geometry=small nothing buckles or topples, so collapse is only a limit on the movement. The "

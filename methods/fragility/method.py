@@ -24,7 +24,7 @@ from methods.glossary import Terms
 from methods.limit_states.limit_state import refuse_intervals
 from methods.limit_states.variation import Variation
 from methods.plugin import Needs, Result, Study, Table, merged
-from methods.shaking import first_period, motions_of
+from methods.shaking import Shaking, motions_of
 from methods.unmodelled import Yielding
 from methods.unused_inputs import only_motions_are_random
 from models.conditions import Condition, condition_in
@@ -34,7 +34,7 @@ from models.files.hazard_curve import read_hazard_curve
 from models.files.locating import InputFile
 from models.options import Count, Name, OneOrMore, OrPercent, Positive, options
 from models.structure import Structure, StructureModel
-from models.uncertainty.motion.motions import MotionSource
+from models.uncertainty.motion.motions import MotionSet, MotionSource
 
 MOST_ANALYSES = 1_000_000
 USUAL_TRIES = (3, 10)  # analyses for one capacity
@@ -54,7 +54,7 @@ class Fragility:
         states: By name, the condition that holds until each state is reached, such as `max_drift<0.02`. Collapse is
             always a state. None for first yield, where the model can tell it.
         hazard: A table of `intensity` and its `annual_rate` of exceedance.
-        period: Of the spectral acceleration, in s. None for the structure's first period.
+        period: Of the spectral acceleration, in s. None for the structure's fundamental period in its direction.
         tolerance: How closely `ida` brackets a capacity, as a share of it.
         samples: How many values of the variables go with a single motion. None for 32.
     """
@@ -114,7 +114,7 @@ class Fragility:
         hazard = Hazard(*read_hazard_curve(self.hazard, self.intensity)) if self.hazard else None
 
         given = motions_of(study)
-        period = self._period(study, structure)
+        period = self._period(given)
         samples = samples_of(given, variation.inputs, period, self.samples, study.seed)
         self._note_unused(study, len(given.motions), bool(variation.inputs.names))
         self._plan(study, len(samples), len(states.names))
@@ -145,15 +145,15 @@ class Fragility:
             raise InputError(re.sub(r"^uncertainty(\.safe_if)?:", "method.states:", str(refusal))) from refusal
         return states, Result({}, warnings=caveat.warnings)
 
-    def _period(self, study: Study, structure: Structure | None) -> float:
+    def _period(self, given: MotionSet) -> float:
         """Zero stands for the peak ground acceleration."""
         if self.intensity == "pga":
             return 0.0
         if self.period:
             return self.period
-        if structure is None:
+        if not isinstance(given, Shaking):
             raise InputError("method.intensity=sa needs this model's period. Give method.period, or use pga.")
-        return first_period(study, structure)
+        return given.periods[given.direction]
 
     def _note_unused(self, study: Study, motions: int, has_variables: bool) -> None:
         of_limit_states = ["uncertainty.safe_if", "uncertainty.system", "uncertainty.output"]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
+from methods.shaking import Shaking
 from models.analysis import Motion
 from models.arrays import Array
 from models.errors import InputError
@@ -25,7 +26,7 @@ class Samples:
         motions: As they were given.
         weights: Their probabilities.
         values: [sample, variable].
-        direction: The axis along which the intensity is measured: the first that every motion shakes.
+        direction: The axis along which the intensity is measured: the first in which the motions act.
         intensities: Of the motions as they were given, in m/s2.
     """
 
@@ -66,14 +67,14 @@ def samples_of(given: MotionSet, inputs: RandomInputs, period: float, copies: in
         count = copies or COPIES
         motions = tuple(replace(motions[0], name=str(number + 1)) for number in range(count))
         weights = np.full(count, 1 / count)
-    direction = _shaken_direction(motions)
+    direction = _shaken_direction(motions, given.direction if isinstance(given, Shaking) else 0)
     spectra = [pseudo_acceleration(motion.acceleration(direction), motion.dt, period, DAMPING) for motion in motions]
     values = inputs.from_standard(_latin_hypercube(len(motions), len(inputs.names), seed))
     return Samples(motions, weights, values, direction, np.concatenate(spectra))
 
 
-def _shaken_direction(motions: tuple[Motion, ...]) -> int:
-    for direction in range(3):
+def _shaken_direction(motions: tuple[Motion, ...], first: int) -> int:
+    for direction in range(first, 3):
         still = [motion.name for motion in motions if not _shakes(motion, direction)]
         if not still:
             return direction

@@ -13,13 +13,18 @@ from methods.fragility.trials import Trials
 from methods.plugin import Drawing, Result, Table, merged
 from methods.reporting.motion_figures import motion_figures
 from methods.reporting.wording import frame_assumptions, motion_assumptions
-from methods.shaking import scaling_result
+from methods.shaking import shaking_result
 from models.uncertainty.motion.motions import MotionSet
 
 SCALING = "Each motion is scaled as a whole, so its shape and its length are the same at every intensity."
 SIMULATED = (
     "Simulated motions differ less from one another than real records do, so the dispersions are smaller, and the "
-    "annual rates lower."
+    "annual rates lower. The stronger ones also have other capacities than the weaker, so for the design earthquake "
+    "take pf_STATE, and not the curve."
+)
+SEARCHED = (
+    "A capacity is the lowest intensity that was found to exceed the state. A structure can exceed a state at one "
+    "intensity and not at a higher one, and only closely spaced method.levels are sure to show that."
 )
 CERTAIN = (
     "The dispersions hold only what the motions and the variables give. The model and the hazard are taken as exact."
@@ -48,7 +53,7 @@ class Summary:
             assumptions=self._assumptions(given),
             terms=terms_of(self.states.names),
         )
-        result = merged(heading, by_state, details, scaling_result(given))
+        result = merged(heading, by_state, details, shaking_result(given))
         ends = {f"{name}_{end}" for name in by_state.metrics for end in ("low", "high")}
         return replace(result, headline=[name for name in result.metrics if name not in ends])
 
@@ -103,6 +108,8 @@ class Summary:
     def _assumptions(self, given: MotionSet) -> list[str]:
         found = [f"The state {name} is exceeded unless {one}." for name, one in self.states.conditions.items()]
         found += ["A collapse exceeds every state, and each capacity is taken as lognormal.", SCALING, CERTAIN]
+        if self.findings.tolerance:
+            found.append(SEARCHED)
         if given.fit:
             found.append(SIMULATED)
         if self.findings.hazard:

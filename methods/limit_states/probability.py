@@ -5,7 +5,8 @@ from scipy.special import ndtr, ndtri
 
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.terms import PROBABILITY
-from methods.plugin import Result
+from methods.plugin import Result, merged
+from methods.shaking import shaking_result
 from models.arrays import Array
 
 
@@ -37,7 +38,7 @@ def probability_result(
     if least is not None and state.responses.failed:
         bounds = {"pf": (least, pf), "beta": (beta_of(pf), beta_of(least))}
         warnings.append(f"Failed analyses leave pf between {least:.3g} and {pf:.3g}. The unfavourable end is reported.")
-    return Result(
+    result = Result(
         metrics | state.counts,
         warnings=warnings,
         bounds=bounds,
@@ -45,6 +46,7 @@ def probability_result(
         assumptions=state.assumptions,
         terms=PROBABILITY,
     )
+    return merged(result, shaking_result(state.motions))
 
 
 def system_probability(betas: Array, directions: Array, system: str) -> float:

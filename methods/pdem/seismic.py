@@ -19,14 +19,13 @@ from methods.plugin import Result, Study, merged
 from methods.reporting.motion_figures import motion_figures
 from methods.reporting.samples import outcome_counts, samples_table
 from methods.reporting.wording import motion_assumptions
-from methods.shaking import motions_of, scaling_result
+from methods.shaking import Shaking, motions_of, shaking_result
 from methods.unused_inputs import only_motions_are_random
 from models.analysis import Modal, Outcome, Status
 from models.arrays import Array
-from models.errors import InputError, warn
+from models.errors import InputError
 from models.structure import Structure
 from models.uncertainty.motion.motions import MotionSet
-from models.uncertainty.motion.response_spectrum import pseudo_acceleration
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +45,7 @@ class SeismicReliability:
         given: MotionSet = motions_of(study)
         motions, values = seismic_samples(model.inputs, given, self.points, study.seed)
 
-        first_mode = _first_mode(study, model.nominal, motions)
+        first_mode = _first_mode(study, model.nominal, given)
         outcomes, yield_index = shake_samples(study, model, motions, values, self.yield_limit)
 
         reliability = yield_index.qualified(self._reliability(motions, outcomes, limit, first_mode, yield_index))
@@ -59,7 +58,7 @@ class SeismicReliability:
             evolution,
             drift,
             Result({}, assumptions=motion_assumptions(given), terms=TERMS),
-            scaling_result(given),
+            shaking_result(given),
             _variables(model, motions, values),
             summary.by_member(model.at_the_means, motions, outcomes),
         )
@@ -155,34 +154,14 @@ def _note_unused(study: Study, model: Variation, reports_yield: bool, evolved: b
         study.unused(["method.cells"], "there are no displacement histories to evolve")
 
 
-def _first_mode(study: Study, structure: Structure | None, motions: MotionSet) -> dict[str, float]:
-    """The first frequency, and how strong the motions are there. This also tries the model before the long batch."""
+def _first_mode(study: Study, structure: Structure | None, given: MotionSet) -> dict[str, float]:
+    """The first frequency, and how strong the motions are. This also tries the model before the long batch."""
     if structure is None:
         return {}
     (modal,) = study.analyse([Modal(structure, modes=1)])
-    if modal.status is not Status.OK:
-        return {}
-    omega = float(modal.arrays["omega"][0])
-    period = 2 * math.pi / omega
-    ratio = _spectrum_ratio(motions, period)
-    if ratio is None:
-        return {"omega_1": omega}
-    if ratio < 0.95:
-        warn(
-            f"At the first period, {period:.3g} s, the motions as cut reach only {ratio:.0%} of the target "
-            "spectrum. Raise uncertainty.duration."
-        )
-    return {"omega_1": omega, "spectrum_ratio": ratio}
-
-
-def _spectrum_ratio(motions: MotionSet, period: float) -> float | None:
-    """The motions' mean response spectrum over the target at this period; None where there is no target."""
-    if motions.site is None:
-        return None
-    periods = np.array([period])
-    target = motions.site.target(periods)[0]
-    if np.isnan(target):
-        return None
-    accelerations = [motion.histories[0] for motion in motions.motions]
-    spectra = pseudo_acceleration(accelerations, motions.motions[0].dt, periods, motions.site.damping)
-    return float(motions.probabilities @ spectra[:, 0] / target)
+    found = {}
+    if modal.status is Status.OK:
+        found["omega_1"] = float(modal.arrays["omega"][0])
+    if isinstance(given, Shaking) and given.spectrum_ratio is not None:
+        found["spectrum_ratio"] = given.spectrum_ratio
+    return found

@@ -28,7 +28,7 @@ TERMS = (
         "displacement_limit": Term("on any joint's movement relative to the ground", "m"),
         "yield_limit": Term("on the share of the members that have yielded"),
         "omega_1": Term("first natural frequency", "rad/s"),
-        "spectrum_ratio": Term("the motions' mean spectrum at the first frequency, over the target"),
+        "spectrum_ratio": Term("the motions' mean spectrum at the fundamental period, over the target"),
         "mean_max_displacement": Term("mean of the largest displacement, over the samples that stood", "m"),
         "mean_yielded_fraction": Term("mean share of members that yielded, over the samples that stood"),
         "reliability.threshold": Term("in m, as a share, and for both as a ratio to the limits"),

@@ -1,5 +1,6 @@
 """What a reviewer must be told of how a frame was modelled and shaken."""
 
+from methods.shaking import Shaking
 from methods.unmodelled import Yielding
 from models.arrays import Array
 from models.solvers.mechanics.bars import can_buckle
@@ -21,6 +22,10 @@ SHAPES = {
     "lowest": "the lowest linear buckling mode",
     "joints": "the lowest linear buckling mode in which the members stay straight",
     "vibration": "the first mode of vibration",
+}
+DAMPED = {
+    "main": "the lowest and the highest of the modes that move the mass in the shaken directions",
+    "lowest": "the first two distinct frequencies",
 }
 NOT_MODELLED = (
     "Lateral-torsional buckling with warping, local buckling, shear deformation, fracture and concrete are not "
@@ -85,8 +90,11 @@ def _bars_and_cables(structure: Structure) -> str:
         sentences.append("A bar whose inertia is known can buckle between its ends.")
     if buckling < len(bars):
         sentences.append(f"A bar known by its area alone ({len(bars) - buckling} of {len(bars)}) cannot buckle.")
-    if _of_kind(structure, "cable"):
-        sentences.append("Cables are elastic, and go slack in place of being compressed.")
+    if any(member.is_tension_only for member in structure.members):
+        sentences.append(
+            "Cables and ties go slack in place of being compressed. They yield if they have a yield stress, and are "
+            "otherwise elastic."
+        )
     return " ".join(sentences)
 
 
@@ -99,7 +107,8 @@ def _steel(structure: Structure) -> str:
         residual = f"I-sections have a residual stress of up to {structure.residual_stress:g} of the yield stress."
     return (
         f"The steel is bilinear with kinematic hardening. {residual} A member has yielded if "
-        f"{YIELDED[structure.yield_rule]}. {yielding.gap}"
+        f"{YIELDED[structure.yield_rule]}. The stress ratio includes shear and torsion, by von Mises' criterion, "
+        f"but the fibres yield under normal stress alone. {yielding.gap}"
     ).strip()
 
 
@@ -140,23 +149,34 @@ def _dynamics(structure: Structure) -> str:
         places = "at the joints and at the nodes along the members"
     act = "act" if structure.gravity else "do not act"
     return (
-        f"Mass is lumped {places}, with {structure.damping:.1%} Rayleigh damping at the first two distinct "
-        f"frequencies. All supports move together. The loads {act} during the shaking."
+        f"Mass is lumped {places}, with {structure.damping:.1%} Rayleigh damping at "
+        f"{DAMPED[structure.damping_modes]}. All supports move together. The loads {act} during the shaking."
     )
 
 
 def motion_assumptions(motions: MotionSet) -> list[str]:
+    if not isinstance(motions, Shaking):
+        return _motions(motions)
+    modes = [
+        f"{mode.damping:.1%} at {mode.period:.3g} s ({mode.mass_share:.0%} of the mass along {mode.direction})"
+        for mode in motions.damping.itertuples()
+    ]
+    return [*_motions(motions), f"The damping of the main modes is {', '.join(dict.fromkeys(modes))}."]
+
+
+def _motions(motions: MotionSet) -> list[str]:
     count = len(motions.motions)
     if motions.site:
         fitted = f"The {count} ground motions are simulated, and their mean spectrum is fitted to {motions.site.label}."
-        return [fitted, _directions(motions)]
+        return [f"{fitted} They leave out that a stronger earthquake may come.", _directions(motions)]
     found = []
     if count > 1:
         found.append(f"The {count} sets of records, with their weights, stand for the earthquake.")
     if scaling := motions.scaling:
         found.append(
             f"The records are multiplied by {_factors(scaling.factors)}, so that from {scaling.shortest:.3g} to "
-            f"{scaling.longest:.3g} s their mean spectrum along x is at least 90% of that of {scaling.site.label}."
+            f"{scaling.longest:.3g} s their mean spectrum along {'xyz'[scaling.direction]} is at least 90% of that of "
+            f"{scaling.site.label}. Their other components take the same factors, and may be weaker than the code asks."
         )
     return found
 

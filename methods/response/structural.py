@@ -10,7 +10,7 @@ from methods.response import analyses, combinations
 from methods.response.figures import AXIAL_FORCE, governing_axial_forces
 from methods.response.limit_load import limit_load
 from methods.response.terms import TERMS
-from methods.shaking import motions_of, scaling_result
+from methods.shaking import motions_of, shaking_result
 from methods.unused_inputs import nothing_is_random
 from models.arrays import Array
 from models.errors import InputError
@@ -63,7 +63,7 @@ class StructuralResponse:
         if combined and variation.inputs.names:
             assumptions.append("The factors on the load cases are the combinations' own, and no variable's.")
         heading = Result({}, {"analysis": analysis}, assumptions=assumptions, structure=response.structure or structure)
-        result = merged(heading, _leading(response), modes, response, scaling_result(motions))
+        result = merged(heading, _leading(response), modes, response, shaking_result(motions))
         terms = {**result.terms, **TERMS}
         return replace(result, answer=_answer(result), colours=_colours(result), terms=terms)
 

@@ -13,7 +13,7 @@ from methods.plugin import Needs, Result, Study, Table, merged
 from methods.reporting.motion_figures import motion_figures
 from methods.reporting.schemas import count, frame_of, number, share, table, text
 from methods.reporting.wording import motion_assumptions
-from methods.shaking import motions_of, needs_the_structure, scaling_result
+from methods.shaking import motions_of, needs_the_structure, shaking_result
 from methods.spectrum.figures import spectra_beside_target
 from methods.spectrum.terms import TERMS
 from methods.unused_inputs import only_motions_are_random
@@ -58,7 +58,7 @@ class Spectrum:
         return TERMS
 
     def run(self, study: Study) -> Result:
-        motions = motions_of(study)
+        motions = motions_of(study) if needs_the_structure(study) else study.uncertainty.motions(study.seed)
         site = motions.scaling.site if motions.scaling else motions.site or self.site
         _note_unused(study, motions, site)
         damping = self._damping(motions, site)
@@ -85,7 +85,7 @@ class Spectrum:
             assumptions=motion_assumptions(motions),
             terms=TERMS,
         )
-        return merged(result, scaling_result(motions))
+        return merged(result, shaking_result(motions))
 
     def _damping(self, motions: MotionSet, site: DesignSite) -> float:
         if self.damping is not None:

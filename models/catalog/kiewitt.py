@@ -13,6 +13,7 @@ from models.structure import (
     FREE,
     GRAVITY,
     PINNED,
+    DampingModes,
     Geometry,
     ImperfectionShape,
     Material,
@@ -81,7 +82,7 @@ class KiewittDome:
         hardening: Tangent modulus after yield, over the elastic modulus.
         density: In kg/m3, for the members' own weight.
         segments: Number of elements in each member, or `auto` for a mesh whose error is under 2%.
-        damping: Rayleigh damping ratio at the first two distinct frequencies.
+        damping: Rayleigh damping ratio in the `damping_modes`.
         gravity: Whether the loads are applied before shaking.
         imperfection: Largest offset from the perfect shape, in m. At most span/50.
         imperfection_shape: `lowest` buckling mode; `joints`, the lowest with straight members; or the first mode
@@ -94,6 +95,7 @@ class KiewittDome:
         bow: Each member's crookedness at its middle, as a share of its length, such as 0.001.
         lean_x: How far the dome leans along x for each metre of height, such as 0.005.
         lean_y: The same along y.
+        damping_modes: The two `lowest`, as in the papers, or the `main` modes, which move the mass.
     """
 
     span: Positive
@@ -124,6 +126,7 @@ class KiewittDome:
     bow: Annotated[NonNegative, Field(le=0.05)] = 0.0
     lean_x: Lean = 0.0
     lean_y: Lean = 0.0
+    damping_modes: DampingModes = "lowest"
 
     def __post_init__(self) -> None:
         if self.rise > self.span / 2:
@@ -160,6 +163,7 @@ class KiewittDome:
             bow=self.bow,
             lean_x=self.lean_x,
             lean_y=self.lean_y,
+            damping_modes=self.damping_modes,
         )
 
     @property

@@ -1,6 +1,5 @@
 """A group of analyses, from their structures to their outcomes."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -19,9 +18,11 @@ from models.solvers.ensemble.tracing import TracedHistory, Tracer
 from models.solvers.mechanics import outcomes, preparation
 from models.solvers.mechanics.accuracy import Accuracy
 from models.solvers.mechanics.buckled_bars import PastBuckling, past_buckling, second_try
+from models.solvers.mechanics.damping import damping_in
 from models.solvers.mechanics.limit_load import limit_load
+from models.solvers.mechanics.member_mass import with_consistent_mass
 from models.solvers.mechanics.mesh import Mesh
-from models.solvers.mechanics.modes import lowest_frequencies, natural_modes
+from models.solvers.mechanics.modes import natural_modes
 from models.solvers.mechanics.stepping import Collapsed, Stalled
 
 
@@ -52,7 +53,7 @@ def solve_group(analyses: Sequence[Any], accuracy: Accuracy) -> list[Outcome]:
 
 def _solve_once(analyses: Sequence[Any], accuracy: Accuracy) -> list[Outcome]:
     found: dict[int, Outcome] = {}
-    meshes: dict[tuple[int, type], Mesh] = {}
+    meshes: dict[tuple[int, type, int], Mesh] = {}
     alike: dict[tuple[Kinematics, object], dict[int, Sample]] = defaultdict(dict)
     for index, analysis in enumerate(analyses):
         if type(analysis) not in (Modal, *PROGRAMS):
@@ -81,8 +82,8 @@ def _warnings_about(mesh: Mesh, analysis: Any) -> tuple[str, ...]:
     return preparation.mesh_warnings(mesh)
 
 
-def _mesh_key(analysis: Any) -> tuple[int, type]:
-    return id(analysis.structure), type(analysis)
+def _mesh_key(analysis: Any) -> tuple[int, type, int]:
+    return id(analysis.structure), type(analysis), analysis.modes if isinstance(analysis, Modal) else 0
 
 
 def _kinematics(analysis: Static | LimitLoad | TimeHistory) -> Kinematics:
@@ -96,8 +97,8 @@ def _kinematics(analysis: Static | LimitLoad | TimeHistory) -> Kinematics:
 def _start(mesh: Mesh, analysis: Any) -> Sample | Outcome:
     """The sample for a lane, or the outcome if it needs none."""
     if isinstance(analysis, Modal):
-        omega, shapes = natural_modes(mesh, analysis.modes + outcomes.SPARE_MODES)
-        return outcomes.vibrating(mesh, omega, shapes, analysis.modes)
+        lumped = natural_modes(mesh, analysis.modes + outcomes.SPARE_MODES)
+        return outcomes.vibrating(mesh, *with_consistent_mass(mesh, *lumped), analysis.modes)
     losses = None if isinstance(analysis, TimeHistory) else analysis.losses
     sample = sample_of(mesh, losses, with_stresses=isinstance(analysis, Static) or analysis.detailed)
     if sample is None:
@@ -145,9 +146,8 @@ def _limit_load(lane: Lane, analysis: LimitLoad, accuracy: Accuracy) -> Program[
 
 
 def _time_history(lane: Lane, analysis: TimeHistory, accuracy: Accuracy) -> Program[Outcome]:
-    omega = lowest_frequencies(lane.mesh)
-    period = float(2 * math.pi / omega[0])
-    time_step = analysis.time_step or accuracy.time_step or preparation.default_time_step(period)
+    damping = damping_in(lane.mesh, analysis.motion)
+    time_step = analysis.time_step or accuracy.time_step or damping.time_step(analysis.motion)
     loading_stepper = partial(_kinematics(analysis).stepper, lane, accuracy.tolerance)
     shaking_stepper = loading_stepper
     tracer = None
@@ -158,12 +158,12 @@ def _time_history(lane: Lane, analysis: TimeHistory, accuracy: Accuracy) -> Prog
     try:
         if (load_factor := preparation.loads_before_shaking(analysis.structure)) is not None:
             yield from apply_loads(lane, load_factor, loading_stepper)
-        outcome = yield from shake(lane, analysis, omega, time_step, shaking_stepper)
+        outcome = yield from shake(lane, analysis, damping, time_step, shaking_stepper)
         if tracer:
             outcome = replace(outcome, arrays={**outcome.arrays, **tracer.arrays()})
     except (Collapsed, Stalled) as reason:
         outcome = outcomes.stopped(reason)
-    return replace(outcome, warnings=preparation.step_warnings(time_step, period) + outcome.warnings)
+    return replace(outcome, warnings=damping.step_warnings(analysis.motion, time_step) + outcome.warnings)
 
 
 PROGRAMS: dict[type, Callable[[Lane, Any, Accuracy], Program[Outcome]]] = {

@@ -5,17 +5,16 @@ from collections.abc import Callable
 import numpy as np
 
 from models.analysis import Outcome, TimeHistory
-from models.arrays import Array
 from models.solvers.ensemble import layout
 from models.solvers.ensemble.ensemble import Lane, Program
 from models.solvers.ensemble.stepping import Apply, Stepper
-from models.solvers.mechanics.frequencies import rayleigh_coefficients
+from models.solvers.mechanics.damping import Damping
 from models.solvers.mechanics.shaking import History
 from models.solvers.mechanics.stepping import Collapsed, steps_through
 
 
 def shake(
-    lane: Lane, analysis: TimeHistory, omega: Array, time_step: float, new_stepper: Callable[[Apply], Stepper]
+    lane: Lane, analysis: TimeHistory, damping: Damping, time_step: float, new_stepper: Callable[[Apply], Stepper]
 ) -> Program[Outcome]:
     """Run from the lane's present state to the end of the motion, or to collapse."""
     motion = analysis.motion
@@ -34,7 +33,7 @@ def shake(
             order[layout.GROUND + axis] = before[axis] + share * (after[axis] - before[axis])
         order[layout.RATE] = 2 / step
 
-    order[[layout.MASS_DAMPING, layout.STIFFNESS_DAMPING]] = rayleigh_coefficients(omega, analysis.structure.damping)
+    order[[layout.MASS_DAMPING, layout.STIFFNESS_DAMPING]] = damping.coefficients
     lane.keeps_forces = analysis.detailed
     stepper = new_stepper(apply)
     basic_forces = lane.of(lane.ensemble.elements.forces)

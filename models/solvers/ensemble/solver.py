@@ -27,7 +27,7 @@ class EnsembleSolver(Accuracy):
     """Runs four or eight analyses side by side in compiled code, and has OpenSees check a few of them.
 
     Attributes:
-        time_step: Of a time history that names none (s). None takes 1/25 of the first period, and at most 0.02 s.
+        time_step: Of a time history that names none (s). None takes 1/25 of the fundamental period, up to 0.02 s.
         tolerance: A step has converged when the correction of its displacements is shorter than this (m and rad).
         load_tolerance: How closely a limit load is found, as a share of it.
         audit: How many analyses of each kind OpenSees repeats in full; None for what `audit_share` pays for. Zero

@@ -5,6 +5,8 @@ no mode is used until `Vibration.confirms` has checked it against the matrices.
 """
 
 import functools
+import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
@@ -18,6 +20,16 @@ from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.stepping import Stalled
 
 ACCURACY = 1e-4  # relative, on the square of a frequency
+RITZ_VECTORS = 60  # for each direction
+SHIFT = (2 * math.pi * 3) ** 2  # (rad/s)2: modes are told apart best within a factor of ten of 3 Hz
+
+
+class ExcitedModes(NamedTuple):
+    """The modes that the ground excites along one direction. Those that lie close together may come as one."""
+
+    omega: Array  # [mode], in rad/s
+    shares: Array  # [mode], the effective masses over the mass that can move in that direction. They sum to 1.
+    at_joints: Array  # [mode, translation of a joint that has mass], the shape times its participation factor
 
 
 class Vibration:
@@ -32,7 +44,6 @@ class Vibration:
         self.size = modes_available(masses)
         self._mesh = mesh
         self._stiffness = linear.initial_stiffness(mesh)
-        self._factors = Factors.of(mesh, self._stiffness)
         self._masses = masses[~mesh.fixed]
         self._with_mass = np.flatnonzero(self._masses)
         self._roots = np.sqrt(self._masses[self._with_mass])
@@ -54,6 +65,42 @@ class Vibration:
         scaled = (shapes[:, self._mesh.moving_masses > 0] * self._roots).T
         sizes = np.linalg.norm(scaled, axis=0)
         return bool(sizes.all()) and self._are_lowest(omega**-2.0, scaled / sizes)
+
+    def excited(self, direction: int) -> ExcitedModes:
+        """By load-dependent Ritz vectors (Wilson, Yuan and Dickens), which pass over the modes that move no mass.
+
+        They are Lanczos vectors that start from the inertia forces, so the cost does not grow with the number of modes.
+        """
+        nodes, freedoms = np.argwhere(self._mesh.moving_masses > 0).T
+        inertia = self._roots * (freedoms == direction)
+        basis = np.empty((min(self.size, RITZ_VECTORS), self.size))
+        basis[0] = inertia / np.linalg.norm(inertia)
+        diagonal: list[float] = []
+        beside: list[float] = []
+        for count in range(1, len(basis) + 1):
+            image = self._roots * self._shifted.solve(self._loads(basis[count - 1]))[self._with_mass]
+            diagonal.append(basis[count - 1] @ image)
+            for _ in range(2):  # once leaves rounding errors that grow
+                image -= (basis[:count] @ image) @ basis[:count]
+            size = float(np.linalg.norm(image))
+            if count == len(basis) or size < 1e-10 * max(diagonal):
+                break
+            beside.append(size)
+            basis[count] = image / size
+        values, vectors = linalg.eigh_tridiagonal(diagonal, beside)
+        squares = 1 / np.maximum(values, 1e-16 * values[-1]) - SHIFT
+        at_joints = (nodes < self._mesh.joints) & (freedoms < 3)
+        shapes = vectors.T @ basis[:count, at_joints] / self._roots[at_joints]
+        factors = np.linalg.norm(inertia) * vectors[0]
+        return ExcitedModes(np.sqrt(np.maximum(squares, 1e-12)), vectors[0] ** 2, factors[:, None] * shapes)
+
+    @functools.cached_property
+    def _factors(self) -> Factors:
+        return Factors.of(self._mesh, self._stiffness)
+
+    @functools.cached_property
+    def _shifted(self) -> Factors:
+        return Factors.of(self._mesh, self._stiffness + SHIFT * sparse.diags_array(self._masses))
 
     def _by_lapack(self, count: int) -> tuple[Array, Array]:
         values, vectors = linalg.eigh(np.array([self._flexibility(unit) for unit in np.eye(self.size)]))
@@ -105,10 +152,13 @@ class Vibration:
         shifted = self._stiffness - below * sparse.diags_array(self._masses)
         return Factors.of(self._mesh, shifted).negative_pivots == np.count_nonzero(values * below > 1)
 
-    def _deflected(self, scaled: Array) -> Array:
+    def _loads(self, scaled: Array) -> Array:
         loads = np.zeros(len(self._masses))
         loads[self._with_mass] = self._roots * scaled
-        return self._factors.solve(loads)
+        return loads
+
+    def _deflected(self, scaled: Array) -> Array:
+        return self._factors.solve(self._loads(scaled))
 
     def _flexibility(self, scaled: Array) -> Array:
         return self._roots * self._deflected(scaled)[self._with_mass]
@@ -131,3 +181,9 @@ def natural_modes(mesh: Mesh, count: int) -> tuple[Array, Array]:
 def lowest_frequencies(mesh: Mesh) -> Array:
     vibration = Vibration(mesh)
     return with_two_distinct(lambda count: vibration.lowest(count)[0])
+
+
+def excited_modes(mesh: Mesh, directions: tuple[int, ...]) -> dict[int, ExcitedModes]:
+    """For each direction, of which 0 is x. Some mass must be able to move along each."""
+    vibration = Vibration(mesh)
+    return {direction: vibration.excited(direction) for direction in directions}

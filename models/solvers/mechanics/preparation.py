@@ -1,10 +1,11 @@
 """The mesh that a solver analyses, and what its user should be told about it."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 
-from models.analysis import LimitLoad, StructuralAnalysis, TimeHistory
+from models.analysis import LimitLoad, Modal, StructuralAnalysis, TimeHistory
 from models.arrays import Mask
 from models.errors import InputError
 from models.solvers.mechanics.bars import Bars, is_pin_ended
@@ -12,16 +13,16 @@ from models.solvers.mechanics.buckled_bars import PastBuckling
 from models.solvers.mechanics.buckling import lowest_buckling_factor, unstable_modes
 from models.solvers.mechanics.imperfection import with_bow, with_imperfection
 from models.solvers.mechanics.linear import free_loads
+from models.solvers.mechanics.member_mass import refinement_for
 from models.solvers.mechanics.mesh import Mesh, leaning, subdivide
 from models.solvers.mechanics.prestress import refuse_unbalanced
 from models.solvers.mechanics.reuse import MeshCache
 from models.structure import Structure
 
-LONGEST_STEP = 0.02  # s
-STEPS_PER_PERIOD = 25
 BOW_IN_SHAKING = 1e-5  # the least that a member has there, since nothing would disturb one that is exactly straight
 
 MESHES = MeshCache()
+UNREFINED = MeshCache()
 
 
 def mesh_for(analysis: StructuralAnalysis) -> Mesh:
@@ -31,7 +32,17 @@ def mesh_for(analysis: StructuralAnalysis) -> Mesh:
         return prepared_mesh(structure, "divided")
     if isinstance(analysis, TimeHistory) and structure.geometry == "large":
         return prepared_mesh(structure, "divided", BOW_IN_SHAKING)
+    if isinstance(analysis, Modal):
+        return prepared_mesh(_refined_for(structure, analysis.modes))
     return prepared_mesh(structure)
+
+
+def _refined_for(structure: Structure, modes: int) -> Structure:
+    """So that its mesh can show so many modes. The structure's own `refinement` comes on top."""
+    if structure.segments != "auto" or not any(member.line_mass for member in structure.members):
+        return structure
+    parts = refinement_for(UNREFINED.checked_mesh(replace(structure, refinement=1), "if_bent"), modes)
+    return replace(structure, refinement=parts * structure.refinement)
 
 
 def buckles_between_joints(mesh: Mesh) -> Mask:
@@ -72,10 +83,6 @@ def require_loads(mesh: Mesh) -> None:
         raise InputError("A limit load is a factor on the loads, and this model has none off its supports.")
 
 
-def default_time_step(first_period: float) -> float:
-    return min(LONGEST_STEP, first_period / STEPS_PER_PERIOD)
-
-
 @functools.lru_cache(maxsize=1)
 def mesh_warnings(mesh: Mesh) -> tuple[str, ...]:
     structure = mesh.structure
@@ -94,19 +101,6 @@ def mesh_warnings(mesh: Mesh) -> tuple[str, ...]:
             f"joints by only {joint_offset:.2g} m. For misplaced joints set model.imperfection_shape=joints."
         )
     return tuple(found)
-
-
-def shaking_warnings(mesh: Mesh, time_step: float, first_period: float) -> tuple[str, ...]:
-    return step_warnings(time_step, first_period) + gravity_warnings(mesh)
-
-
-def step_warnings(time_step: float, first_period: float) -> tuple[str, ...]:
-    if time_step <= 1.001 * first_period / STEPS_PER_PERIOD:
-        return ()
-    return (
-        f"The time step is coarse: {time_step:g} s against a first period of {first_period:.3g} s. "
-        f"Set solver.time_step to {first_period / STEPS_PER_PERIOD:.2g} or less, or leave it null.",
-    )
 
 
 def gravity_warnings(mesh: Mesh) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.arrays import Array
-from models.solvers.mechanics.frequencies import rounded, with_two_distinct
+from models.solvers.mechanics.frequencies import rounded
 from models.solvers.mechanics.modes import Vibration
 from models.solvers.opensees.domain import Domain
 
@@ -21,10 +21,6 @@ def natural_modes(domain: Domain, count: int) -> tuple[Array, Array]:
     if found and vibration.confirms(*found):
         return found
     return vibration.lowest(count)
-
-
-def lowest_frequencies(domain: Domain) -> Array:
-    return with_two_distinct(lambda count: natural_modes(domain, count)[0])
 
 
 def _from_opensees(domain: Domain, count: int, available: int) -> tuple[Array, Array] | None:

@@ -1,27 +1,26 @@
 """Each kind of analysis, run in OpenSees."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from models.analysis import CableErrors, CableInfluence, Flexibility, LimitLoad, Modal, Outcome, Static, TimeHistory
-from models.arrays import Array
 from models.errors import InputError
 from models.solvers.mechanics import outcomes, preparation
 from models.solvers.mechanics.accuracy import Accuracy
 from models.solvers.mechanics.buckled_bars import PastBuckling, past_buckling
 from models.solvers.mechanics.damage import damaged
+from models.solvers.mechanics.damping import Damping, damping_in
 from models.solvers.mechanics.equilibrium import finish
-from models.solvers.mechanics.frequencies import rayleigh_coefficients
 from models.solvers.mechanics.limit_load import limit_load
+from models.solvers.mechanics.member_mass import with_consistent_mass
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.stepping import Collapsed, Stalled
 from models.solvers.opensees.cables import cable_influence, forces_with_errors
 from models.solvers.opensees.domain import Domain
 from models.solvers.opensees.limit_load import SteeredEquilibrium
 from models.solvers.opensees.loading import under_load
-from models.solvers.opensees.modes import lowest_frequencies, natural_modes
+from models.solvers.opensees.modes import natural_modes
 from models.solvers.opensees.shaking import add_excitation, shake
 from models.solvers.opensees.steered_stepping import SteeredStepper
 from models.solvers.opensees.stepping import time_stepper
@@ -59,8 +58,8 @@ class Procedures:
         return replace(outcome, warnings=(*warnings, *outcome.warnings))
 
     def _modal(self, mesh: Mesh, analysis: Modal, warnings: list[str]) -> Outcome:
-        omega, shapes = natural_modes(Domain(mesh), analysis.modes + outcomes.SPARE_MODES)
-        return outcomes.vibrating(mesh, omega, shapes, analysis.modes)
+        lumped = natural_modes(Domain(mesh), analysis.modes + outcomes.SPARE_MODES)
+        return outcomes.vibrating(mesh, *with_consistent_mass(mesh, *lumped), analysis.modes)
 
     def _static(self, mesh: Mesh, analysis: Static, warnings: list[str]) -> Outcome:
         domain = Domain(mesh, analysis.structure.geometry == "large")
@@ -75,21 +74,20 @@ class Procedures:
         return finish(limit_load(SteeredEquilibrium(mesh), analysis, self.accuracy))
 
     def _time_history(self, mesh: Mesh, analysis: TimeHistory, warnings: list[str]) -> Outcome:
-        domain = Domain(mesh, analysis.structure.geometry == "large")
-        omega = lowest_frequencies(domain)
-        period = float(2 * math.pi / omega[0])
-        time_step = analysis.time_step or self.accuracy.time_step or preparation.default_time_step(period)
-        warnings += preparation.shaking_warnings(mesh, time_step, period)
+        damping = damping_in(mesh, analysis.motion)
+        time_step = analysis.time_step or self.accuracy.time_step or damping.time_step(analysis.motion)
+        warnings += damping.step_warnings(analysis.motion, time_step) + preparation.gravity_warnings(mesh)
         if analysis.structure.geometry == "large" and preparation.buckles_between_joints(mesh).any():
-            return shake(self._steered(mesh, analysis, omega), analysis, time_step)
+            return shake(self._steered(mesh, analysis, damping), analysis, time_step)
+        domain = Domain(mesh, analysis.structure.geometry == "large")
         if (load_factor := preparation.loads_before_shaking(analysis.structure)) is not None:
             domain = under_load(domain, load_factor, self.accuracy)
-        add_excitation(domain, analysis, omega)
+        add_excitation(domain, analysis, damping)
         return shake(time_stepper(domain, self.accuracy.tolerance), analysis, time_step)
 
-    def _steered(self, mesh: Mesh, analysis: TimeHistory, omega: Array) -> SteeredStepper:
+    def _steered(self, mesh: Mesh, analysis: TimeHistory, damping: Damping) -> SteeredStepper:
         stepper = SteeredStepper(mesh, self.accuracy.tolerance)
         if (load_factor := preparation.loads_before_shaking(analysis.structure)) is not None:
             stepper.apply_loads(load_factor)
-        stepper.begin_shaking(analysis.motion, *rayleigh_coefficients(omega, analysis.structure.damping))
+        stepper.begin_shaking(analysis.motion, *damping.coefficients)
         return stepper

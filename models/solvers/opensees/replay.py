@@ -12,6 +12,7 @@ from scipy.spatial.transform import Rotation
 
 from models.analysis import TimeHistory
 from models.arrays import Array, Mask
+from models.solvers.mechanics.damping import Damping
 from models.solvers.mechanics.floors import IN_PLANE
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.stepping import Stalled
@@ -42,15 +43,15 @@ class Replayed:
     yielded: Mask  # [member]
 
 
-def replay(mesh: Mesh, analysis: TimeHistory, omega: Array, passage: Passage) -> Replayed:
-    """`mesh` may be a part of the analysed structure, whose frequencies are `omega`."""
+def replay(mesh: Mesh, analysis: TimeHistory, damping: Damping, passage: Passage) -> Replayed:
+    """`mesh` may be a part of the analysed structure, and `damping` is that of the whole."""
     # OpenSees damps a truss element along its initial axis, but a beam along its present one, as the ensemble does.
     domain = Domain(mesh, analysis.structure.geometry == "large", beams_only=True, ties=False)
     _lead_in(domain, passage)
     if analysis.structure.gravity:
         domain.ops.timeSeries("Constant", LOAD_PATTERN)
         domain.add_pattern(LOAD_PATTERN, mesh.loads)
-    add_excitation(domain, analysis, omega)
+    add_excitation(domain, analysis, damping)
     _set_in_motion(domain, passage)
     return _followed(domain, analysis, passage.times)
 

@@ -4,7 +4,7 @@ from typing import Protocol
 
 from models.analysis import Outcome, TimeHistory
 from models.arrays import Array, Mask
-from models.solvers.mechanics.frequencies import rayleigh_coefficients
+from models.solvers.mechanics.damping import Damping
 from models.solvers.mechanics.movement import Movement
 from models.solvers.mechanics.shaking import History
 from models.solvers.mechanics.stepping import Collapsed, steps_through
@@ -49,11 +49,10 @@ def shake(stepper: Shaken, analysis: TimeHistory, time_step: float) -> Outcome:
     return history.outcome(stepper.yielded(), collapse)
 
 
-def add_excitation(domain: Domain, analysis: TimeHistory, omega: Array) -> None:
+def add_excitation(domain: Domain, analysis: TimeHistory, damping: Damping) -> None:
     ops = domain.ops
     motion = analysis.motion
-    on_mass, on_stiffness = rayleigh_coefficients(omega, analysis.structure.damping)
-    add_damping(ops, domain.mesh, on_mass, on_stiffness)
+    add_damping(ops, domain.mesh, *damping.coefficients)
     for direction in range(len(motion.histories)):
         tag = FIRST_PATTERN + direction
         values = motion.acceleration(direction).tolist()

@@ -16,7 +16,7 @@ class OpenSeesSolver(Accuracy):
     """Corotational fibre beams and trusses. It uses the process's one OpenSees model, so not from threads.
 
     Attributes:
-        time_step: Of a time history that names none (s). None takes 1/25 of the first period, and at most 0.02 s.
+        time_step: Of a time history that names none (s). None takes 1/25 of the fundamental period, up to 0.02 s.
         tolerance: A step has converged when the correction of its displacements is shorter than this (m and rad).
         load_tolerance: How closely a limit load is found, as a share of it.
         audit: Zero turns off the repeats with a finer time step and mesh that end a run.

@@ -62,12 +62,14 @@ class Scaling:
         shortest: The shortest period at which they meet it, in s.
         longest: The longest, in s.
         factors: [motion], the factor on each set of records.
+        direction: That of the components that meet it: 0 for x, and 1 for y.
     """
 
     site: DesignSite
     shortest: float
     longest: float
     factors: Array
+    direction: int = 0
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,10 +41,10 @@ class Records(RandomInputs):
         units: The unit of acceleration of a file that states none, such as `g` or `cm/s2`.
         channels: For files of several channels: the places in the file, from 1, of those to use along x, y and z.
             None takes the horizontal channels in their order, and the vertical one for z.
-        scale_to: `site` scales each set so that the mean spectrum along x is at least 90% of the site's, from 0.2 to
-            2 times `period`. None leaves the records as they are.
+        scale_to: `site` scales each set so that the mean spectrum is at least 90% of the site's, from 0.2 to 2 times
+            `period`: along x, or along y for a structure that is held along x. None leaves the records as they are.
         site: Whose spectrum that is.
-        period: In s. With None a method takes its structure's first period.
+        period: In s. With None a method takes its structure's fundamental period in that direction.
     """
 
     files: Annotated[tuple[InputFile, ...], Field(max_length=3), OneOrMore] | None = None
@@ -164,6 +164,8 @@ class Records(RandomInputs):
         if len(time) < 2:
             raise InputError(f"uncertainty.duration is shorter than one step of {name}, {dt:g} s.")
         histories = tuple(_resampled(record, time) for record in records)
+        if duration < length:
+            _warn_of_a_lost_peak(name, records, duration)
         factors = tuple(self._factor(record, direction, scale) for direction, record in enumerate(records))
         return Motion(name, dt, histories, factors)
 
@@ -186,6 +188,12 @@ def _by_direction(path: Path, channels: list[Record]) -> list[Record | None]:
     if vertical and len(horizontal) == 1:
         return [*horizontal, None, *vertical]
     return [*horizontal, *vertical]
+
+
+def _warn_of_a_lost_peak(name: str, records: Sequence[Record | None], duration: float) -> None:
+    latest = max(record.dt * int(np.abs(record.acceleration).argmax()) for record in records if record)
+    if latest > duration:
+        warn(f"uncertainty.duration cuts {name} before its peak, at {latest:.3g} s, so it is weaker than recorded.")
 
 
 def _resampled(record: Record | None, time: Array) -> Array:

@@ -99,7 +99,7 @@ def test_outcomes_do_not_change_within_a_version(name):
 
 
 def test_a_change_of_outcomes_is_noticed(monkeypatch):
-    monkeypatch.setattr("models.solvers.ensemble.shaking.rayleigh_coefficients", lambda *_: (0.5, 0.001))
+    monkeypatch.setattr("models.solvers.mechanics.damping.rayleigh_coefficients", lambda *_: (0.5, 0.001))
     with pytest.raises(AssertionError, match="raise the VERSION"):
         assert_as_stored("ensemble")
 

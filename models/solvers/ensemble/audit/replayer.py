@@ -15,8 +15,8 @@ from models.analysis import Outcome, Status, TimeHistory
 from models.arrays import Array, Indices
 from models.solvers.ensemble.audit.imbalance import largest_imbalance
 from models.solvers.ensemble.tracing import TracedHistory
+from models.solvers.mechanics.damping import damping_in
 from models.solvers.mechanics.mesh import Mesh
-from models.solvers.mechanics.modes import lowest_frequencies
 from models.solvers.mechanics.parts import Part, part_of
 from models.solvers.mechanics.preparation import mesh_for
 from models.solvers.mechanics.stepping import Stalled
@@ -69,13 +69,13 @@ class Replayer:
         furthest = np.array([np.linalg.norm(state[mesh.watched, :3], axis=1).max() for state in trace["states"]])
         passes = _passes(mesh, trace, furthest, at_rest, budget)
 
-        omega = lowest_frequencies(mesh)
+        damping = damping_in(mesh, history.motion)
         imbalances = []
         yielded = []
         for members, first, last in passes:
             part = part_of(mesh, members)
             passage = _passage(part, trace, at_rest, first, last)
-            replayed = replay(part.mesh, history, omega, passage)
+            replayed = replay(part.mesh, history, damping, passage)
             imbalances.append(largest_imbalance(part, passage, replayed, self.solver.tolerance))
             yielded.append(replayed.yielded)
         values = {
