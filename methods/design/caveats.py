@@ -1,18 +1,33 @@
 """What the reader of a design must know before trusting it."""
 
+from typing import Any
+
+import numpy as np
+
 from methods.design.findings import is_converged
 from methods.design.problem import Problem
 from methods.design.rounds import Round
 from methods.design.search import Ending, Search
+from methods.design.survey import FURTHEST
 from methods.design.walls import of_slender_walls
 from methods.limit_states.probability import beta_of
 from methods.plugin import Result
+from methods.unmodelled import named
 from models.catalog.tables.model import TableModel
+from models.catalog.tables.resizing import too_thick_for_their_strength, with_losses
+from models.solvers.mechanics.bars import straight_strengths
+from models.solvers.mechanics.caveats import NEAR_BUCKLING, STRAIGHT
 from models.structure import GRAVITY, Structure
 
 NOTABLE = 0.1  # of a beta
 NOTABLE_WEIGHT = 0.01  # of the downward load
 OF_LOADS = ("load_factor", "combination", "density")
+SHORT_OF_FAILURE = 0.95  # of the way to the design point, where the design still stands
+COLLAPSE = (
+    "The design collapses before it reaches a limit of uncertainty.safe_if. Its beta is that of the collapse, which "
+    "the members' utilisation does not show."
+)
+IF_IT_BUCKLES = "If it buckles, a real member, which is not straight, carries less: set model.bow=0.001."
 
 
 def result(search: Search, rounds: list[Round], chosen: Round, target: float, tolerance: float) -> Result:
@@ -24,8 +39,10 @@ def result(search: Search, rounds: list[Round], chosen: Round, target: float, to
         *_of_failed_analyses(search, chosen),
     ]
     if problem.is_structure:
-        warnings += _of_the_structure(problem, chosen)
-    answer = "" if is_converged(rounds, chosen) else "The search did not converge, so a better design may exist."
+        warnings += _of_the_structure(problem, chosen) + _of_buckling(search, chosen)
+    answer = _of_losses(problem, chosen)
+    if not is_converged(rounds, chosen):
+        answer = f"{answer} The search did not converge, so a better design may exist.".strip()
     return Result({}, warnings=warnings, answer=answer, assumptions=_assumptions(search, rounds, chosen, target))
 
 
@@ -86,11 +103,12 @@ def _of_failed_analyses(search: Search, chosen: Round) -> list[str]:
 def _of_the_structure(problem: Problem, chosen: Round) -> list[str]:
     model = problem.nominal_model(chosen.found.design)
     warnings = of_slender_walls(chosen.check.state.structure or model.structure())
-    warnings += _of_added_weight(problem, model.structure())
+    warnings += _of_self_weight_left_out(problem, model)
     if not isinstance(model, TableModel):
         return warnings
     if problem.targets.sections:
         model.warn_of_members()
+        warnings += _of_thicker_plates(model)
     if keys := [key for key in problem.targets.keys if key.partition(".")[0] in OF_LOADS]:
         warnings.append(
             f"The load cases in the folder model and in the report do not follow the chosen {', '.join(keys)}. "
@@ -99,18 +117,80 @@ def _of_the_structure(problem: Problem, chosen: Round) -> list[str]:
     return warnings
 
 
-def _of_added_weight(problem: Problem, structure: Structure) -> list[str]:
-    """The loads may hold the weight of the members as they were given, but not that of heavier ones."""
-    if problem.given is None or getattr(problem.study.model, "self_weight", False):
-        return []
-    added = problem.masses(structure).sum() - problem.masses(problem.given).sum()
-    load = -structure.total_load[2]
-    if load <= 0 or GRAVITY * added < NOTABLE_WEIGHT * load:
+def _of_losses(problem: Problem, chosen: Round) -> str:
+    """What became of the corrosion of the members that the parameters size."""
+    model = problem.nominal_model(chosen.found.design)
+    if not isinstance(model, TableModel):
+        return ""
+    sized = [index for key in problem.targets.sections for index in model.members_resized_by(key)]
+    if not with_losses(model)[sized].any():
+        return ""
+    return (
+        "Each member keeps the share of its section that the column remaining gives. Another size is taken as corroded "
+        "alike, so as new steel it is stronger and heavier than here."
+    )
+
+
+def _of_thicker_plates(model: TableModel) -> list[str]:
+    thicker = too_thick_for_their_strength(model)
+    if not thicker.any():
         return []
     return [
-        f"The members are {added:,.0f} kg heavier than as given, which is {GRAVITY * added / load:.0%} of the downward "
-        "load, and the loads leave that out. Take the members' weight out of the loads, and set model.self_weight=true."
+        f"The plates of {named(model.structure(), thicker)} are now thick enough for their grade to have a lower yield "
+        "stress, but they keep the one that you gave. Give that of the thicker plate, and run again."
     ]
+
+
+def _of_self_weight_left_out(problem: Problem, model: Any) -> list[str]:
+    """The loads and masses may hold those of the members as they were given, but not those of the chosen ones."""
+    if problem.given is None or getattr(model, "self_weight", False):
+        return []
+    structure = model.structure()
+    added = problem.masses(structure).sum() - problem.masses(problem.given).sum()
+    load = -structure.total_load[2]
+    advice = "Take the members' weight out of the loads, and set model.self_weight=true."
+    if load > 0 and GRAVITY * added >= NOTABLE_WEIGHT * load:
+        return [
+            f"The members are {added:,.0f} kg heavier than as given, which is {GRAVITY * added / load:.0%} of the "
+            f"downward load, and the loads leave that out. {advice}"
+        ]
+    if added >= NOTABLE_WEIGHT * structure.total_mass > 0 or (load <= 0 < added and not structure.total_mass):
+        return [
+            f"The members are {added:,.0f} kg heavier than as given, and the loads and masses leave that out. {advice}"
+        ]
+    if -GRAVITY * added >= NOTABLE_WEIGHT * _uplift(model, structure) > 0:
+        return [
+            f"The members are {-added:,.0f} kg lighter than as given. If the loads hold their old weight, it resists "
+            f"the uplift more than the chosen members can. {advice}"
+        ]
+    return []
+
+
+def _uplift(model: Any, structure: Structure) -> float:
+    """The largest upward total of a load case that acts, or of all the loads, in N."""
+    totals = [structure.total_load[2]]
+    if isinstance(model, TableModel):
+        cases = model.load_cases()
+        totals += [factor * cases[name][2] for name, factor in model.case_factors().items()]
+    return float(max(totals))
+
+
+def _of_buckling(search: Search, chosen: Round) -> list[str]:
+    """A search for least mass ends near the buckling load, which a straight member has and a real one lacks."""
+    structure = chosen.check.state.structure
+    nearest = min(chosen.found.planes, key=lambda plane: plane.beta, default=None)
+    if structure is None or nearest is None or nearest.beta > FURTHEST:
+        return []
+    point = SHORT_OF_FAILURE * nearest.beta * nearest.direction
+    compression = search.trials.compression_at(chosen.found.design, point)
+    is_straight = np.array([not structure.bow_of(member) for member in structure.members])
+    is_near = compression > NEAR_BUCKLING * straight_strengths(structure)
+    warnings = [STRAIGHT] if (is_straight & is_near).any() else []
+    at_a_limit = min((plane.beta for plane in chosen.found.planes if not plane.is_collapse), default=np.inf)
+    if nearest.beta < at_a_limit - NOTABLE:
+        may_buckle = not (warnings or structure.imperfection) and (is_straight & (compression > 0)).any()
+        warnings.append(f"{COLLAPSE} {IF_IT_BUCKLES}" if may_buckle else COLLAPSE)
+    return warnings
 
 
 def _assumptions(search: Search, rounds: list[Round], chosen: Round, target: float) -> list[str]:
@@ -133,6 +213,7 @@ def _assumptions(search: Search, rounds: list[Round], chosen: Round, target: flo
             f"The mass is that of the members from node to node, at {problem.density:g} kg/m3, with no joints."
         )
         found.append(_of_self_weight(problem))
+        found.append("The design meets only the limits of this study. It is no code check, and no joint is checked.")
     return found
 
 

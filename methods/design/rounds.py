@@ -8,8 +8,10 @@ from scipy.special import ndtr
 
 from methods.design.check import Check, Checker
 from methods.design.search import Ending, Found, Search
+from methods.design.survey import FURTHEST
+from methods.design.trials import Trials
 from methods.limit_states.probability import beta_of
-from models.arrays import Array, Mask
+from models.arrays import Array
 from models.errors import StudyWarning
 
 MOST_ROUNDS = 6
@@ -28,7 +30,7 @@ class Round:
         found: Where the search ended.
         check: What sampling says of that design.
         aims: [limit], the betas by FORM that the search aimed at.
-        by_form: [limit], those that the design has. Infinite where no margin has a slope.
+        by_form: [limit], those that the design has. Infinite where that is not known.
         passed: Whether the check meets the target, within the tolerance.
         steps: How many iterations there had been by its end.
         warnings: What the model and the solver said of this design.
@@ -52,7 +54,7 @@ def rounds_of(search: Search, checker: Checker, tolerance: float) -> list[Round]
         found = search.run((covers * aims[:, None]).max(axis=0).clip(LEAST_AIM))
         check, said = _checked(checker, found, rounds)
         passed = check.worst.beta >= checker.target - tolerance
-        last = Round(found, check, aims, _by_form(found, covers), passed, len(search.steps), said)
+        last = Round(found, check, aims, _by_form(found, search.trials), passed, len(search.steps), said)
         rounds.append(last)
         if found.ending in (Ending.BUDGET, Ending.ITERATIONS) or (found.ending is Ending.UNREACHABLE and not passed):
             break
@@ -76,8 +78,10 @@ def _checked(checker: Checker, found: Found, rounds: list[Round]) -> tuple[Check
     return check, list(dict.fromkeys(said))
 
 
-def _by_form(found: Found, covers: Mask) -> Array:
-    return np.array([min((one.beta for one in found.planes if own[one.mode]), default=np.inf) for own in covers])
+def _by_form(found: Found, trials: Trials) -> Array:
+    """No collapse is looked for past `FURTHEST`, so a beta beyond that could be too high."""
+    planes = [plane for plane in found.planes if plane.beta <= FURTHEST or not trials.may_collapse]
+    return np.array([min((one.beta for one in planes if own[one.mode]), default=np.inf) for own in trials.modes.covers])
 
 
 def _next_aims(last: Round, target: float, tolerance: float) -> Array:

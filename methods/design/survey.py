@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from methods.design.collapses import Collapses
 from methods.design.parameter import Design
 from methods.design.trials import Trials
 from models.arrays import Array, Mask
@@ -38,6 +39,7 @@ class Plane(NamedTuple):
     beta: float
     direction: Array
     mode: int
+    is_collapse: bool = False
 
 
 class _Stencil(NamedTuple):
@@ -188,7 +190,10 @@ class Survey:
         return point
 
     def planes(self) -> list[Plane]:
-        """Of each mode that has a slope, and each worst point. A limit's nearest is moved to its design point."""
+        """Of each mode that has a slope, each worst point, and each collapse that comes before a limit.
+
+        A limit's nearest is moved to its design point.
+        """
         if not self._stencils:
             return []
         points, margins, slopes = self._at_their_worst()
@@ -202,11 +207,32 @@ class Survey:
             nearest = min((planes[index] for index in own), key=lambda plane: plane.beta, default=None)
             if nearest and nearest.beta < max(least, self._aims[nearest.mode]) + FAR:
                 planes = self._with_design_point(planes, nearest)
-        return planes
+        return planes + self._of_collapses(planes)
+
+    def _of_collapses(self, planes: list[Plane]) -> list[Plane]:
+        """A collapse passes every limit, so each limit gets its plane."""
+        if not self._trials.may_collapse:
+            return []
+        covers = self._trials.modes.covers
+        in_order = sorted(planes, key=lambda plane: plane.beta)
+        nearest = [next((plane for plane in in_order if covered[plane.mode]), None) for covered in covers]
+        betas = [plane.beta if plane else np.inf for plane in nearest]
+        reach = min(max(betas), max(min(betas), self._aims.max()) + FAR, FURTHEST)
+        if reach <= 0:
+            return []
+        directions = [
+            plane.direction for plane in in_order if plane.is_collapse or any(plane is one for one in nearest)
+        ]
+        rays = np.reshape(directions, (-1, self._trials.state.size))
+        return [
+            Plane(float(np.linalg.norm(point)), _towards(point, 1.0), int(covered.argmax()), is_collapse=True)
+            for point in Collapses(self._trials, self._design).design_points(reach, rays)
+            for covered in covers
+        ]
 
     def _plane_at(self, point: Array, mode: int) -> Plane | None:
         if not np.isfinite(self._margins(point[None])).all():
-            return Plane(float(np.linalg.norm(point)), _towards(point, 1.0), mode)
+            return Plane(float(np.linalg.norm(point)), _towards(point, 1.0), mode, is_collapse=True)
         stencil = self._stencil(point)
         return _plane(point, stencil.margins[mode], stencil.slopes[mode], mode)
 

@@ -12,6 +12,7 @@ from methods.design.modes import Modes
 from methods.design.parameter import Design
 from methods.design.problem import Problem
 from methods.limit_states.limit_state import LimitState
+from methods.limit_states.responses import Batch
 from methods.limit_states.variation import Variation
 from models.analysis import Motion
 from models.arrays import Array
@@ -105,6 +106,25 @@ class Trials:
     def values_at(self, design: Design, points: Array) -> Array:
         """[point, variable], each variable in its own unit."""
         return self._problem.targets.variables_at(self._variables, self._problem.values(design)).from_standard(points)
+
+    def accepts(self, design: Design, point: Array) -> bool:
+        """Whether the model can take the variables' values at this point."""
+        return self._variation.accepts(self.values_at(design, point[None])[0])
+
+    def compression_at(self, design: Design, point: Array) -> Array:
+        """[member], in N, from one more analysis. Zero where that gives no forces."""
+        assert self.state.structure
+        batches: list[Batch] = []
+        if self.state.responses.is_of_loading and self.accepts(design, point):
+            with self.state.responses.heard_by(batches.append):
+                self._analysed({design: point[None]})
+        forces = next((batch.outcomes[0].arrays.get("member_forces") for batch in batches), None)
+        return np.zeros(len(self.state.structure.members)) if forces is None else -forces[:, 0]
+
+    @property
+    def may_collapse(self) -> bool:
+        """Whether the model is a structure under its loads, or a script, which may say that it has collapsed."""
+        return self.state.responses.is_of_loading or not (self.state.structure or self.state.is_instant)
 
     def _analysed(self, points: dict[Design, Array]) -> Array:
         variations = [self._variation_at(design) for design in points]

@@ -2,15 +2,22 @@
 
 A key is `groups.GROUP.WHAT`, `members.MEMBER.WHAT`, or `WHAT` alone for every member. `WHAT` is `section`, whose value
 is a name, or `area` in m2, or a dimension of the members' shape in m, such as `thickness`.
+
+Sizes are those before any loss, as in the tables. A member keeps all else that it has, so its present sizes give
+exactly the present structure.
 """
 
 import functools
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
+import numpy as np
+
+from models.arrays import Mask
 from models.catalog.tables import columns
 from models.catalog.tables.cases import exact_name
 from models.catalog.tables.contents import Contents
@@ -18,11 +25,13 @@ from models.catalog.tables.cross_sections import section_of_row
 from models.catalog.tables.sample import Sample
 from models.errors import InputError, suggestion, warn
 from models.files.names import Names
-from models.sections.designations import LARGEST, checked_tube, section_named
+from models.sections.designations import LARGEST, checked_tube, is_designation, section_named
 from models.sections.general import GeneralSection
+from models.sections.grades import grade_named
 from models.sections.section import Section
-from models.sections.shape import dimensions_of
-from models.sections.shapes import shape_of
+from models.sections.shape import Shape, dimensions_of
+from models.sections.shapes import shape_of, thickest_plate
+from models.sections.stated import StatedSection
 from models.sections.tube import Tube
 from models.structure import copy_with
 
@@ -33,6 +42,14 @@ Model = TypeVar("Model", bound="TableModel")
 
 SIZES = ("section", "area", *columns.DIMENSIONS)
 WIDEST = LARGEST / 1000  # m
+
+
+class Given(NamedTuple):
+    """A member's section as the tables give it, with its `name` there, and the share of it that is `remaining`."""
+
+    section: Section
+    name: str
+    remaining: float
 
 
 def is_of_sections(key: str) -> bool:
@@ -57,43 +74,115 @@ def resized(model: Model, contents: Contents, values: Mapping[str, float | str])
     for key, value in values.items():
         for index in members_at(key, contents):
             by_member[index][key.rpartition(".")[2]] = value
+    as_given = contents.once("sections as given", lambda: _as_given(contents))
     sections = {}
     for index, own in by_member.items():
-        member = contents.members.bare[index]
-        section = member.section
+        section, _, remaining = given = as_given[index]
         if "section" in own:
-            section = _named(str(own.pop("section")), member.kind, contents)
-        sections[index] = _with_sizes(section, **own)
+            section, remaining = _chosen(str(own.pop("section")), given, contents.members.bare[index].kind, contents)
+        sections[index] = _with_sizes(section, remaining, **own)
     earlier = model.sample or Sample()
     sample = Sample(earlier.factors, earlier.of_members, contents.members.with_sections(sections))
     return copy_with(model, sample=sample)
 
 
-def _named(name: str, kind: str, contents: Contents) -> Section:
-    return contents.once(("section", name, kind), lambda: _looked_up(name, kind, contents))
+def with_losses(model: "TableModel") -> Mask:
+    """[member]: whether the tables give it a `remaining` under 1."""
+    return np.asarray(model._contents().sheets.members["remaining"] < 1)
 
 
-def _looked_up(name: str, kind: str, contents: Contents) -> Section:
-    """A row of the table of sections, or else a designation."""
+def too_thick_for_their_strength(model: "TableModel") -> Mask:
+    """[member]: whether it has a yield stress of the user's, and a plate that has grown past its grade's thickest."""
+    rows = model._contents().sheets.members
+    found = np.zeros(len(rows), dtype=bool)
+    members = zip(model.structure().members, rows["cross_section"], rows["material"].fillna(""), strict=True)
+    for index, (member, given, material) in enumerate(members):
+        shape, earlier = shape_of(member.section), shape_of(given)
+        if material and shape and earlier and shape != earlier:
+            with suppress(InputError):  # a material that is only a label
+                grade = grade_named(material)
+                has_grown = thickest_plate(shape) > max(grade.thickest, thickest_plate(earlier)) * (1 + 1e-9)
+                found[index] = has_grown and member.material.yield_stress != grade.yield_stress
+    return found
+
+
+def _as_given(contents: Contents) -> list[Given]:
+    rows = contents.sheets.members
+    sections = (member.section for member in contents.members.bare)
+    return list(map(Given, sections, rows["section"].fillna(""), rows["remaining"].fillna(1.0)))
+
+
+def _chosen(name: str, given: Given, kind: str, contents: Contents) -> tuple[Section, float]:
+    """The section that the member has under this name, and the share of it that remains."""
+
+    def choose() -> tuple[Section, float]:
+        if given.name and Names([given.name]).matches(name):
+            return given.section, given.remaining
+        section, remaining = contents.once(("section", name, kind), lambda: _looked_up(name, kind, contents))
+        if _is_the_present(section, given):
+            return given.section, given.remaining
+        least = min(remaining, given.remaining)
+        return _with_shortfalls(section.thinned(1 - least / remaining), given.section), least
+
+    return contents.once(("chosen section", name, given, kind), choose)
+
+
+def _is_the_present(section: Section, given: Given) -> bool:
+    """Whether it is the member's own shape, under another name."""
+    if is_designation(given.name) and section_named(given.name) == section:
+        return True
+    shape = shape_of(given.section)
+    if not isinstance(section, Shape | Tube) or type(shape) is not type(section) or section.remaining != 1:
+        return False
+    return all(map(math.isclose, dimensions_of(shape).values(), dimensions_of(section).values()))
+
+
+def _with_shortfalls(section: Section, given: Section) -> Section:
+    """A property that the tables state under the shape's own falls as far short in another shape."""
+    shortfalls = {name: factor for name, factor in _stated_factors(given).items() if factor < 1}
+    shape = shape_of(section)
+    if shape is None or not shortfalls:
+        return section
+    return _stated_like(given, shape, shortfalls | _stated_factors(section))
+
+
+def _stated_factors(section: Section) -> dict[str, float]:
+    """Each property that is stated beside the shape, over the shape's own."""
+    if not isinstance(section, StatedSection):
+        return {}
+    stated = [name for name in columns.PROPERTIES if getattr(section, f"stated_{name}") is not None]
+    return {name: getattr(section, name) / getattr(section.shape, name) for name in stated}
+
+
+def _stated_like(given: Section, shape: Shape | Tube, factors: Mapping[str, float]) -> Section:
+    """The `shape`, with these `factors` on its properties."""
+    if not isinstance(given, StatedSection):
+        return shape
+    stated = {f"stated_{name}": factor * getattr(shape, name) / shape.remaining for name, factor in factors.items()}
+    return StatedSection(shape, **stated, axial=given.axial)
+
+
+def _looked_up(name: str, kind: str, contents: Contents) -> tuple[Section, float]:
+    """A row of the table of sections, or else a designation, and the share of it that remains."""
     table = contents.sheets.sections
     if table is None:
-        return section_named(name)
+        return section_named(name), 1.0
     known = Names(table.frame["section"])
     found = known.find(name)
     if found is None:
         try:
-            return section_named(name)
+            return section_named(name), 1.0
         except InputError as fault:
             hint = suggestion(name, known.indices)
             raise InputError(f"{name!r} is not a section of {table.source}.{hint or f' And {fault}'}") from None
     row = table.frame.iloc[known.indices[found]]
     if row[list(columns.MATERIAL)].notna().any():
         warn(f"A member that is given a section of {table.source} keeps its own material, and not that row's.")
-    return section_of_row(row, kind, in_a_plane=bool(contents.sheets.axes.absent))
+    return section_of_row(row, kind, in_a_plane=bool(contents.sheets.axes.absent)), row.dropna().get("remaining", 1.0)
 
 
 @functools.lru_cache(maxsize=1024)
-def _with_sizes(section: Section, **sizes: float) -> Section:
+def _with_sizes(section: Section, remaining: float, **sizes: float) -> Section:
     if not sizes:
         return section
     if "area" not in sizes:
@@ -102,25 +191,30 @@ def _with_sizes(section: Section, **sizes: float) -> Section:
         raise InputError("a member's area and its dimensions cannot both be set")
     if not 0 < sizes["area"] <= WIDEST**2:
         raise InputError(f"an area must be in m2, above 0 and at most {WIDEST**2:g}")
-    return _of_area(section, sizes["area"])
+    return _grown(section, remaining * sizes["area"] / section.area)
 
 
-def _of_area(section: Section, area: float) -> Section:
-    """All its dimensions grow alike, so the inertias grow with the square of the area."""
+def _grown(section: Section, factor: float) -> Section:
+    """With this `factor` on its area. All its dimensions grow alike, so the inertias grow with its square."""
+    if math.isclose(factor, 1, rel_tol=1e-12):
+        return section
     shape = shape_of(section)
     if shape is None:
-        factor = (area / section.area) ** 2
         inertias = (section.inertia_y, section.inertia_z, section.torsion_constant)
-        return GeneralSection(area, *(factor * inertia for inertia in inertias))
-    scale = math.sqrt(area / shape.area)
-    return _with_dimensions(shape, {name: scale * size for name, size in dimensions_of(shape).items()})
+        return GeneralSection(factor * section.area, *(factor**2 * inertia for inertia in inertias))
+    return _with_dimensions(section, {name: math.sqrt(factor) * size for name, size in dimensions_of(shape).items()})
 
 
 def _with_dimensions(section: Section, sizes: Mapping[str, float]) -> Section:
-    """Properties that were stated beside the shape are of its old size, and are dropped."""
+    """Properties that are stated beside the shape stay the same multiples of the shape's own."""
     shape = shape_of(section)
     if shape is None:
         raise InputError("a member that is known by its properties has no dimensions. Choose its area or its section")
+    other = _shape_with(shape, sizes)
+    return section if other == shape else _stated_like(section, other, _stated_factors(section))
+
+
+def _shape_with(shape: Shape | Tube, sizes: Mapping[str, float]) -> Shape | Tube:
     own = dimensions_of(shape)
     for name, size in sizes.items():
         if name not in own:
