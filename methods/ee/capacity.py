@@ -1,18 +1,24 @@
-"""The response of damaged structures, from the runner's analyses."""
+"""The capacity of damaged structures under each load combination, from the runner's analyses."""
 
 import hashlib
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
+from methods.ee import effects, tables
+from methods.ee.loadings import ONLY, Loadings, cautions
 from methods.ee.terms import TERMS
-from methods.plugin import DisplacedShape, Result, Study, merged
+from methods.plugin import DisplacedShape, Result, Study, Table, merged
+from methods.reporting.schemas import frame_of
 from methods.reporting.shapes import deformed_shape, failure_mode
 from methods.reporting.wording import frame_assumptions
 from methods.ultimate import to_collapse
 from methods.unmodelled import Yielding
 from models.analysis import LimitLoad, Outcome, Static, Status
-from models.arrays import Array
+from models.arrays import Array, Indices
 from models.errors import AnalysisError, InputError, warn
 from models.structure import Structure
 
@@ -20,68 +26,174 @@ MOST_LOSSES = 2e8  # analyses times members, which a batch holds in memory: 1.6 
 LEAST_CAPACITY = 0.1  # of the loads; less is taken for a mistake in the model
 LOAD_FACTORS = {"limit_load": "limit_load_factor", "ultimate": "ultimate_load_factor"}  # by the kind of capacity
 CAPACITIES = ("intact_capacity", "capacity", "capacity_p05")  # the metrics that are one
+NEAR = 1.25  # times the least intact capacity, up to which a combination nearly governs
+SAME = 1e-3  # of a capacity, which is more than a solver's error
 
 
 class Capacity:
-    """The capacity of a damaged structure over that of the intact one: a `Response` that solves no point twice.
+    """The least capacity of a damaged structure over that of the intact one: a `Response` that solves no point twice.
 
-    `kind` is `limit_load`, `ultimate`, or `stiffness`: one over the largest displacement under the loads.
+    Nothing is analysed until it is needed.
+
+    Args:
+        study: Gives the means to analyse.
+        loadings: The structure under each combination.
+        kind: `limit_load`, `ultimate`, or `stiffness`: one over the largest displacement under the loads.
+        max_loss: The largest loss of a member, which decides the combinations that can govern.
     """
 
-    def __init__(self, study: Study, structure: Structure, kind: str) -> None:
+    def __init__(self, study: Study, loadings: Loadings, kind: str, max_loss: float) -> None:
         self._study = study
-        self._structure = structure
+        self._loadings = loadings
         self._kind = kind
-        self._known: dict[bytes, float] = {}
+        self._max_loss = max_loss
+        self._known: dict[tuple[str, bytes], float] = {}
         self.endings: Counter[str] = Counter()
-        self._intact_outcome = self._solve_intact()
-        self.intact = self._intact()
+
+    @cached_property
+    def _intact_outcomes(self) -> dict[str, Outcome]:
+        return dict(zip(self._loadings, self._solve([(name, None) for name in self._loadings]), strict=True))
+
+    @cached_property
+    def _intacts(self) -> dict[str, float]:
+        intacts = {name: self._checked(name, outcome) for name, outcome in self._intact_outcomes.items()}
+        weakest = min(intacts, key=intacts.__getitem__)
+        if self._kind in LOAD_FACTORS and intacts[weakest] < 1:
+            warn(f"Even the intact structure fails at {intacts[weakest]:.3g} times its loads{under(weakest)}.")
+        return intacts
+
+    @property
+    def governing(self) -> str:
+        """The combination under which the intact structure has its least capacity."""
+        return min(self._intacts, key=self._intacts.__getitem__)
+
+    @property
+    def intact(self) -> float:
+        return self._intacts[self.governing]
+
+    @property
+    def structure(self) -> Structure:
+        """Under the governing combination."""
+        return self._loadings[self.governing]
+
+    def is_near(self, name: str) -> bool:
+        """Whether this combination governs the intact structure, or nearly does."""
+        return self._intacts[name] <= NEAR * self.intact
+
+    @cached_property
+    def studied(self) -> Loadings:
+        """The combinations that nearly govern, and those that can govern once every member has the largest loss."""
+        if len(self._loadings) == 1:
+            return self._loadings
+        others = [name for name in self._loadings if not self.is_near(name)]
+        at_worst = self._under(others, np.full((1, len(self.structure.members)), self._max_loss))[:, 0]
+        never = {name for name, least in zip(others, at_worst, strict=True) if least >= (1 - SAME) * self.intact}
+        return {name: structure for name, structure in self._loadings.items() if name not in never}
 
     def __call__(self, points: Array) -> Array:
+        return np.asarray(self.by_combination(points).min(axis=0))
+
+    def by_combination(self, points: Array) -> Array:
+        """[studied combination, point], over the least intact capacity."""
+        intact = self.intact
+        return self._under(list(self.studied), points) / intact
+
+    def response_for(self, name: str) -> effects.Response:
+        """What the effects under this combination are shares of (see `effects_under`)."""
+        return partial(self._share, name, self._intacts[name]) if self.is_near(name) else self
+
+    def effects_under(self, name: str, bases: Array, candidates: Indices) -> Array:
+        """[block, candidate]. A combination that nearly governs counts as if it were alone.
+
+        Any other counts only as far as it brings the capacity under the least that the block starts with.
+        """
+        if self.is_near(name):
+            return effects.elementary_effects(self.response_for(name), bases, candidates, self._max_loss)
+        least = np.fmin.reduce(self.by_combination(bases))
+        response = partial(self._share, name, self.intact)
+        return effects.elementary_effects(response, bases, candidates, self._max_loss, ceilings=least)
+
+    def _share(self, name: str, whole: float, points: Array) -> Array:
+        return np.asarray(self._under([name], points)[0] / whole)
+
+    def _under(self, names: Sequence[str], points: Array) -> Array:
+        """[name, point], the capacity itself."""
         keys = [hashlib.sha256(point.tobytes()).digest() for point in points]
-        new = {key: point for key, point in zip(keys, points, strict=True) if key not in self._known}
-        outcomes = self._solve(list(new.values()))
-        for key, outcome in zip(new, outcomes, strict=True):
-            self._known[key] = self._value(outcome)
-        return np.array([self._known[key] for key in keys]) / self.intact
+        wanted = {(name, key): point for name in names for key, point in zip(keys, points, strict=True)}
+        new = {key: point for key, point in wanted.items() if key not in self._known}
+        outcomes = self._solve([(name, point) for (name, _), point in new.items()])
+        self._known.update(zip(new, map(self._value, outcomes), strict=True))
+        return np.reshape([self._known[name, key] for name in names for key in keys], (len(names), len(keys)))
 
     def framing(self, result: Result) -> Result:
         """`result`, with the intact capacity before it, and the count of analyses and the assumptions after it."""
         counts = {"analyses": self.endings.total(), "failed": self.endings["failed"]}
         endings = ", ".join(f"{count} {name}" for name, count in self.endings.most_common())
-        max_loss = f"{100 * self._study.uncertainty.max_loss:g}%"
-        assumptions = [
-            f"Each member has lost up to {max_loss} of its section, independently of the others.",
-            *frame_assumptions(self._structure),
-        ]
+        assumptions = frame_assumptions(self.structure)
+        if self.structure.imperfection:
+            assumptions.append(
+                "The imperfection keeps the shape that it has in the intact structure. One that followed the damage "
+                "could leave less capacity."
+            )
         framed = merged(
             Result({"intact_capacity": self.intact}, shapes=self._shapes()),
             result,
+            self._of_combinations(),
             Result(counts, {"response": self._kind, "endings": endings}, assumptions=assumptions, terms=TERMS),
         )
         return merged(framed, self._caveat(framed))
 
+    def _of_combinations(self) -> Result:
+        warned = Result({}, warnings=cautions(self._study.model, self._loadings))
+        if ONLY in self._loadings:
+            return warned
+        names = list(self._loadings)
+        intacts = np.array(list(self._intacts.values()))
+        rows = frame_of(
+            tables.COMBINATIONS,
+            names,
+            intacts,
+            intacts / self.intact,
+            [self.is_near(name) for name in names],
+            [name in self.studied for name in names],
+        )
+        return replace(
+            warned,
+            metrics={"combinations": len(names)},
+            labels={"governing_combination": self.governing},
+            tables={"combinations": Table(rows, tables.COMBINATIONS, "reserve")},
+            answer=f"That is the worst over the combinations, of which {self.governing} governs the intact structure.",
+            assumptions=[
+                f"Of the {len(names)} combinations, {len(self.studied)} are analysed with damage. Any other leaves "
+                f"more than the intact capacity even when every member has lost {self._max_loss:.0%} of its section."
+            ],
+            structure=self.structure,
+        )
+
     def _shapes(self) -> dict[str, DisplacedShape]:
-        arrays = self._intact_outcome.arrays
+        arrays = self._intact_outcomes[self.governing].arrays
+        of_what = f"of the intact structure{under(self.governing)}"
         if "mode" in arrays:
-            return {"Failure mode of the intact structure": failure_mode(arrays)}
+            return {f"Failure mode {of_what}": failure_mode(arrays)}
         if "displacements" in arrays:
-            return {"Deformed shape of the intact structure": deformed_shape(self._structure, arrays)}
+            return {f"Deformed shape {of_what}": deformed_shape(self.structure, arrays)}
         return {}
 
     def _caveat(self, result: Result) -> Result:
-        yielding = Yielding(self._structure)
+        yielding = Yielding(self.structure)
         if self._kind in LOAD_FACTORS:
             return yielding.of_strength(result, CAPACITIES)
         return yielding.of_displacements()
 
-    def _analysis(self, losses: Array | None) -> LimitLoad | Static:
+    def _analysis(self, name: str, losses: Array | None) -> LimitLoad | Static:
+        structure = self._loadings[name]
         if self._kind in LOAD_FACTORS:
-            return LimitLoad(self._structure, losses, detailed=losses is None, ultimate=self._kind == "ultimate")
-        return Static(self._structure, losses=losses, detailed=losses is None)
+            return LimitLoad(structure, losses, detailed=losses is None, ultimate=self._kind == "ultimate")
+        return Static(structure, losses=losses, detailed=losses is None)
 
-    def _solve(self, points: list[Array] | list[None]) -> list[Outcome]:
-        outcomes = self._study.analyse([self._analysis(point) for point in points])
+    def _solve(self, states: Sequence[tuple[str, Array | None]]) -> list[Outcome]:
+        """Each state is a combination and the members' losses, if any."""
+        outcomes = self._study.analyse([self._analysis(name, losses) for name, losses in states]) if states else []
         if self._kind == "ultimate":
             outcomes = to_collapse(self._study, outcomes)
         self.endings.update(_ending(outcome) for outcome in outcomes)
@@ -96,26 +208,22 @@ class Capacity:
             return outcome.values[LOAD_FACTORS[self._kind]]
         return 1 / outcome.values["max_displacement"]
 
-    def _solve_intact(self) -> Outcome:
-        if not self._structure.is_loaded:
-            raise InputError("method=ee measures the capacity for the model's loads, and this model has none.")
-        return self._solve([None])[0]
-
-    def _intact(self) -> float:
-        outcome = self._intact_outcome
+    def _checked(self, name: str, outcome: Outcome) -> float:
+        """The intact capacity under this combination."""
         value = self._value(outcome)
         if np.isnan(value):
-            raise AnalysisError(f"The intact structure could not be analysed: {outcome.message}.")
-
+            raise AnalysisError(f"The intact structure could not be analysed{under(name)}: {outcome.message}.")
         advice = "Check the model's loads, sections and units with method=response."
         if value == 0:
-            raise InputError(f"The intact structure collapses under its loads. {advice}")
-        if self._kind in LOAD_FACTORS:
-            if value < LEAST_CAPACITY:
-                raise InputError(f"The intact structure fails at {value:.2g} times its loads. {advice}")
-            if value < 1:
-                warn(f"Even the intact structure fails at {value:.3g} times its loads.")
+            raise InputError(f"The intact structure collapses under {name or 'its loads'}. {advice}")
+        if self._kind in LOAD_FACTORS and value < LEAST_CAPACITY:
+            raise InputError(f"The intact structure fails at {value:.2g} times its loads{under(name)}. {advice}")
         return value
+
+
+def under(name: str) -> str:
+    """Words that name a combination within a sentence, where there are several."""
+    return f" under {name}" if name else ""
 
 
 def _ending(outcome: Outcome) -> str:

@@ -1,7 +1,7 @@
 """Improved elementary effects on any function of the members' losses (Li et al., eqs. 2-7)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -10,9 +10,13 @@ import numpy as np
 from models.arrays import Array, Indices, Mask
 
 THRESHOLD = 0.02  # the paper's, on an effect
+AS_GOOD = 0.05  # of a mean effect, by which that under another loading may be larger and still be dropped
 
 Response: TypeAlias = Callable[[Array], Array]
 """From losses [point, member] to the response of each point over the intact structure's; NaN where it failed."""
+
+Effects: TypeAlias = Callable[[Array, Indices], Array]
+"""From base points [block, member] and candidates to their effects [block, candidate] under one loading."""
 
 
 def base_points(members: int, blocks: int, max_loss: float, seed: int) -> Array:
@@ -34,7 +38,9 @@ def base_points(members: int, blocks: int, max_loss: float, seed: int) -> Array:
     return max_loss * sequence.random_base2(exponent)[:blocks]
 
 
-def elementary_effects(response: Response, bases: Array, candidates: Indices, max_loss: float) -> Array:
+def elementary_effects(
+    response: Response, bases: Array, candidates: Indices, max_loss: float, ceilings: Array | None = None
+) -> Array:
     """The modified radial design: a base point, and one more point with each candidate at its worst (eq. 2).
 
     Args:
@@ -42,6 +48,7 @@ def elementary_effects(response: Response, bases: Array, candidates: Indices, ma
         bases: [block, member], the losses at each base point, as shares of the area.
         candidates: The indices of the members whose effects are wanted.
         max_loss: The largest loss of a member, as a share of its area.
+        ceilings: [block], above which the response does not count.
 
     Returns:
         [block, candidate], the share of the response lost for each unit of loss; NaN where an analysis failed.
@@ -50,6 +57,8 @@ def elementary_effects(response: Response, bases: Array, candidates: Indices, ma
     points = np.repeat(bases[:, None, :], 1 + len(candidates), axis=1)  # [block, point, member]
     points[:, 1 + np.arange(len(candidates)), candidates] = max_loss
     responses = response(points.reshape(-1, members)).reshape(blocks, -1)
+    if ceilings is not None:
+        responses = np.minimum(responses, ceilings[:, None])
 
     at_base = responses[:, :1]
     at_worst = responses[:, 1:]
@@ -83,6 +92,7 @@ class Screening:
         std: [candidate], sigma, their standard deviation.
         pairs: [candidate], their number. Each comes from a pair of analyses.
         important: [candidate], whether it passed the formal stage (eq. 5).
+        loading: [candidate], the index of the loading under which it matters most. All else is of that loading.
     """
 
     effects: Array
@@ -91,6 +101,7 @@ class Screening:
     std: Array
     pairs: Indices
     important: Mask
+    loading: Indices
 
 
 def screen(
@@ -121,20 +132,50 @@ def screen(
         signed = elementary_effects(response, points, members, max_loss)
         return np.abs(signed) if either_way else signed
 
+    return screen_the_worst([effects_at], bases, trial_blocks, candidates, threshold)
+
+
+def screen_the_worst(
+    loadings: Sequence[Effects], bases: Array, trial_blocks: int, candidates: Indices, threshold: float = THRESHOLD
+) -> Screening:
+    """As `screen`, with each candidate under the worst for it of several `loadings`.
+
+    The trial is made under each. The formal stage follows a candidate only under those that may prove its worst.
+    """
     # The trial (eq. 4). A candidate that failed analyses leave at NaN is not dropped.
-    effects = np.full((len(bases), len(candidates)), np.nan)
-    effects[:trial_blocks] = effects_at(bases[:trial_blocks], candidates)
+    effects = np.full((len(bases), len(loadings), len(candidates)), np.nan)
+    for loading, effects_at in enumerate(loadings):
+        effects[:trial_blocks, loading] = effects_at(bases[:trial_blocks], candidates)
     mean, std, _ = statistics(effects)
-    dropped = mean + std <= threshold
-    observed = ~dropped
+    observed = ~(mean + std <= threshold)
+    observed &= _may_be_the_worst(effects[:trial_blocks], observed, threshold)
 
     # The formal stage (eq. 5).
-    if observed.any() and len(bases) > trial_blocks:
-        effects[trial_blocks:, observed] = effects_at(bases[trial_blocks:], candidates[observed])
+    for loading, (effects_at, kept) in enumerate(zip(loadings, observed, strict=True)):
+        if kept.any() and len(bases) > trial_blocks:
+            effects[trial_blocks:, loading, kept] = effects_at(bases[trial_blocks:], candidates[kept])
     mean, std, pairs = statistics(effects)
     significant = mean - 2 * std / np.sqrt(np.maximum(pairs, 1)) > 0
     important = observed & significant & (mean > threshold)
-    return Screening(effects, observed, mean, std, pairs, important)
+
+    worst = _largest(mean, important, observed)
+    at = worst, np.arange(len(candidates))
+    return Screening(effects[:, *at], observed[at], mean[at], std[at], pairs[at], important[at], worst)
+
+
+def _may_be_the_worst(effects: Array, observed: Mask, threshold: float) -> Mask:
+    """[loading, candidate], by its differences from the leading loading, block by block, with two standard errors."""
+    mean, _, _ = statistics(effects)
+    at = _largest(mean, observed), np.arange(mean.shape[1])
+    excess, std, pairs = statistics(effects - effects[:, *at][:, None])
+    is_no_worse = excess + 2 * std / np.sqrt(np.maximum(pairs, 1)) <= AS_GOOD * np.maximum(mean[at], threshold)
+    is_no_worse[at] = False
+    return ~is_no_worse
+
+
+def _largest(mean: Array, *preferred: Mask) -> Indices:
+    """[candidate], the loading of the largest `mean`, among those that the `preferred` masks put first."""
+    return np.lexsort((-np.nan_to_num(mean, nan=-np.inf), *(~mask for mask in reversed(preferred))), axis=0)[0]
 
 
 def closeness(mean: Array, std: Array, ideal_mean: float) -> Array:

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from methods.ee import comparison, effects, figures, rises, tables
-from methods.ee.capacity import MOST_LOSSES, Capacity
+from methods.ee.capacity import MOST_LOSSES, Capacity, under
 from methods.ee.comparison import CHECK_KEYS
-from methods.ee.selection import stand_ins, top
-from methods.plugin import Result, Study, Table, merged
+from methods.ee.loadings import ONLY, Loadings, loadings_of
+from methods.ee.selection import check_names, left_by, stand_ins, top
+from methods.plugin import Result, Study, merged
 from models.arrays import Array, Indices
 from models.errors import InputError, warn
 from models.structure import Structure, Symmetry
@@ -40,23 +41,30 @@ class MemberRanking:
     fills: int
 
     def run(self, study: Study) -> Result:
-        structure: Structure = study.model.structure()
-        analysed_as = stand_ins(structure, self._symmetry(structure), self.candidates)
-        candidates = np.unique(analysed_as[analysed_as >= 0])
+        loadings = loadings_of(study.model)
+        structure = next(iter(loadings.values()))
+        check_names(structure, self.candidates or ())
         self._note_unused(study)
-        self._plan(study, len(structure.members), len(candidates))
-
-        capacity = Capacity(study, structure, self.response)
         max_loss = study.uncertainty.max_loss
-        bases = effects.base_points(len(structure.members), self._blocks, max_loss, study.seed)
-        screening = effects.screen(capacity, bases, self.trial_blocks, candidates, max_loss, self.threshold)
-        baselines = self._baselines(study, capacity, len(structure.members), candidates)
-        members = self._member_table(structure, analysed_as, candidates, screening, baselines)
+        capacity = Capacity(study, loadings, self.response, max_loss)
+        analysed_as = stand_ins(structure, self._symmetry(study, structure, capacity.studied), self.candidates)
+        candidates = np.unique(analysed_as[analysed_as >= 0])
+        self._plan(study, capacity, len(structure.members), len(candidates))
 
-        ranking = self._ranking(structure, candidates, screening, members)
-        gains = rises.gains(capacity, bases, candidates, max_loss, screening.effects, baselines.values())
+        bases = effects.base_points(len(structure.members), self._blocks, max_loss, study.seed)
+        under_each = [partial(capacity.effects_under, name) for name in capacity.studied]
+        screening = effects.screen_the_worst(under_each, bases, self.trial_blocks, candidates, self.threshold)
+        baselines = self._baselines(study, capacity, len(structure.members), candidates)
+        members = self._member_table(capacity, analysed_as, candidates, screening, baselines)
+
+        ranking = self._ranking(capacity.structure, candidates, screening, members)
+        damage = f"Each member has lost up to {100 * max_loss:g}% of its section, independently of the others."
+        responses = [capacity.response_for(name) for name in capacity.studied]
+        gains = rises.gains(responses, bases, candidates, max_loss, screening, baselines.values())
         rising = rises.checked(gains, members["member"].to_numpy()[candidates], self.response)
-        return capacity.framing(merged(ranking, rising, self._comparison(study, capacity, structure, members)))
+        compared = self._comparison(study, capacity, capacity.structure, members)
+        warnings = _of_collapses(capacity(bases[: self.trial_blocks]))
+        return capacity.framing(merged(ranking, Result({}, warnings=warnings, assumptions=[damage]), rising, compared))
 
     @property
     def _blocks(self) -> int:
@@ -66,10 +74,16 @@ class MemberRanking:
     def _has_baselines(self) -> bool:
         return self.baselines or self.inspection_check
 
-    def _symmetry(self, structure: Structure) -> Symmetry:
-        claimed = structure.symmetry
-        mirror = claimed.mirror if self.mirror is None else self.mirror
-        return Symmetry(self.sectors or claimed.sectors, mirror)
+    def _symmetry(self, study: Study, structure: Structure, loadings: Loadings) -> Symmetry:
+        """What is claimed, but for any part that one of several combinations lacks."""
+        stated = structure.symmetry
+        claimed = Symmetry(self.sectors or stated.sectors, stated.mirror if self.mirror is None else self.mirror)
+        if ONLY in loadings:
+            return claimed
+        left = left_by(loadings, claimed)
+        lost = [f"method.{part}" for part in ("sectors", "mirror") if getattr(left, part) != getattr(claimed, part)]
+        study.unused(lost, "the structure lacks that symmetry under a combination that can govern")
+        return left
 
     def _note_unused(self, study: Study) -> None:
         if self.formal_blocks < self.trial_blocks:
@@ -79,10 +93,10 @@ class MemberRanking:
         elif not self.baselines:
             study.unused(["method.baselines"], "the inspection check always needs the baselines")
 
-    def _plan(self, study: Study, member_count: int, candidate_count: int) -> None:
+    def _plan(self, study: Study, capacity: Capacity, member_count: int, candidate_count: int) -> None:
         """Count the analyses of each stage, refuse a study that is too large, and warn of one that is light."""
         blocks = self._blocks
-        trial = 1 + self.trial_blocks * (1 + candidate_count)
+        trial = self.trial_blocks * (1 + candidate_count)
         formal = (blocks - self.trial_blocks) * (1 + candidate_count)
         baselines = 0
         if self._has_baselines:
@@ -96,7 +110,9 @@ class MemberRanking:
                 f"This study is too large: the limits are {MOST_MEMBERS:,} members, and {MOST_LOSSES:.0e} for a "
                 "stage's analyses times the members. Name fewer method.candidates, or lower the blocks."
             )
-        study.plan(trial + baselines, trial + formal + baselines + check)
+        count = len(capacity.studied)
+        least = max(capacity.endings.total(), 1) + count * (trial + baselines)
+        study.plan(least, least + count * (formal + check))
         if self.trial_blocks < PAPER_TRIAL or blocks < 100:
             warn(
                 f"This is a light study: {self.trial_blocks} trial and {blocks} formal blocks, where the paper has "
@@ -117,7 +133,7 @@ class MemberRanking:
 
     def _member_table(
         self,
-        structure: Structure,
+        capacity: Capacity,
         analysed_as: Indices,
         candidates: Indices,
         screening: effects.Screening,
@@ -125,8 +141,8 @@ class MemberRanking:
     ) -> pd.DataFrame:
         """Every member with its importance (eqs. 6-7), and whether to inspect it."""
         importance = effects.closeness(screening.mean, screening.std, self._ideal_mean(screening))
-        rows = tables.candidate_rows(screening, importance, baselines)
-        members = tables.member_rows(structure, analysed_as, rows.set_index(candidates))
+        rows = tables.candidate_rows(screening, importance, baselines, list(capacity.studied))
+        members = tables.member_rows(capacity.structure, analysed_as, rows.set_index(candidates))
 
         count = self.inspect or members["important"].sum()
         chosen = top(members, ["importance", "mu"], count)
@@ -145,7 +161,10 @@ class MemberRanking:
                 "inspected_members": inspected,
                 "ideal_mean": self._ideal_mean(screening),
             },
-            tables={"members": Table(members, tables.MEMBERS, "-mu"), "effects": tables.effects(names, screening)},
+            tables={
+                "members": tables.by_combination(members, tables.MEMBERS, "-mu"),
+                "effects": tables.effects(names, screening),
+            },
             figures={
                 "mu_sigma": partial(figures.mu_sigma_plane, names, screening, self.threshold),
                 "importance": partial(figures.importance_plan, structure, members),
@@ -164,6 +183,10 @@ class MemberRanking:
         undecided = ", ".join(np.array(names)[screening.pairs < 2][:10])
         if undecided:
             cautions.append(f"Failed analyses leave too few effects to judge these members: {undecided}.")
+        tried = np.where(screening.observed, self._blocks, self.trial_blocks)
+        doubtful = ", ".join(np.array(names)[~screening.important & (screening.pairs < tried)][:10])
+        if doubtful and not undecided:
+            cautions.append(f"Failed analyses lost effects of members that were not found important: {doubtful}.")
         if self._ideal_mean(screening) < largest:
             cautions.append(f"method.ideal_mean is under the largest mean, {largest:.3g}, which distorts the ranking.")
         return cautions
@@ -185,15 +208,28 @@ def _largest_mean(screening: effects.Screening) -> float:
     return float(screening.mean[screening.important].max(initial=0.0))
 
 
+def _of_collapses(at_the_bases: Array) -> list[str]:
+    count = np.count_nonzero(at_the_bases == 0)
+    if not count:
+        return []
+    return [
+        f"The structure collapses in {count} of the trial's {len(at_the_bases)} damage states before any member is "
+        "weakened further. No member has an effect there, so the effects are too small. Use method.response=limit_load."
+    ]
+
+
 def _answer(members: pd.DataFrame, inspected: int) -> str:
     important = members[members["important"]]
+    left_out = int((members["analysed_as"] == "").sum())
+    unknown = f" method.candidates leaves out {left_out} of them, which may matter too." if left_out else ""
     if important.empty:
-        return f"None of the {len(members)} members stands out as important."
+        return f"None of the {len(members)} members stands out as important.{unknown}"
     first = important.loc[important["importance"].idxmax()]
     place = first["place"].removeprefix("member; ").partition(";")[0]  # its place, its group, or else its joints
     error = 2 * first["sigma"] / first["blocks"] ** 0.5  # two standard errors of the mean
     return (
-        f"Inspect {inspected} of the {len(members)} members; {len(important)} are important. First comes member "
-        f"{first['member']} ({place}), and any like it: each tenth of its section that is lost costs "
-        f"{10 * first['mu']:.2g}% of the capacity on average, give or take {10 * error:.1g}%."
+        f"Inspect {inspected} of the {len(members)} members; {len(important)} are important.{unknown} First comes "
+        f"member {first['member']} ({place}), and any like it: each tenth of its section that is lost costs "
+        f"{10 * first['mu']:.2g}% of the capacity{under(first['combination'])} on average, "
+        f"give or take {10 * error:.1g}%."
     )

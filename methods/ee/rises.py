@@ -1,10 +1,10 @@
 """The check that added damage does not raise the capacity, on which the ranking rests."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from methods.ee.effects import Response
+from methods.ee.effects import Response, Screening
 from methods.plugin import Result
 from models.arrays import Array, Indices
 from models.solvers.mechanics import snapping
@@ -23,27 +23,34 @@ EXPLANATIONS = {
 
 
 def gains(
-    capacity: Response, bases: Array, candidates: Indices, max_loss: float, effects: Array, baselines: Iterable[Array]
+    capacities: Sequence[Response],
+    bases: Array,
+    candidates: Indices,
+    max_loss: float,
+    screening: Screening,
+    baselines: Iterable[Array],
 ) -> Array:
     """By what share the capacity grows with the added damage, in each pair of analyses.
 
     Args:
-        capacity: The response over the intact structure's. It is asked only for points that it has solved.
+        capacities: The response of each loading over the intact one. It is asked only for points that it has solved.
         bases: [block, member], the losses at each base point.
         candidates: The indices of the members that were screened.
         max_loss: The loss that a candidate is raised to.
-        effects: [block, candidate], NaN where the pair was not analysed.
+        screening: Has the effects, and the loading that each is of.
         baselines: Each is [candidate], the share of the intact capacity that is lost.
 
     Returns:
         [pair, candidate], with NaN where there is no pair.
     """
-    analysed = np.isfinite(effects).any(axis=1)
     rows = [-lost for lost in baselines]
-    if analysed.any():
-        before = capacity(bases[analysed])[:, None]
-        gained = -effects[analysed] * (max_loss - bases[analysed][:, candidates])
-        rows += list(gained / np.where(before > 0, before, np.nan))
+    for loading, capacity in enumerate(capacities):
+        effects = np.where(screening.loading == loading, screening.effects, np.nan)
+        analysed = np.isfinite(effects).any(axis=1)
+        if analysed.any():
+            before = capacity(bases[analysed])[:, None]
+            gained = -effects[analysed] * (max_loss - bases[analysed][:, candidates])
+            rows += list(gained / np.where(before > 0, before, np.nan))
     return np.reshape(rows, (-1, len(candidates)))
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pandera.pandas as pa
 
 from methods.ee.effects import Screening
 from methods.plugin import Table
@@ -19,6 +20,7 @@ MEMBERS = table(
     rank=number(1, gaps=True),
     important=flag(),
     inspect=flag(),
+    combination=text(),
     place=text(),
     group=text(),
     start=text(),
@@ -45,11 +47,21 @@ CHECK_SUMMARY = table(
     error_there=SIZE,
     ee_error_there=SIZE,
 )
-CAPACITIES = table(fill=count(1), capacity=SIZE, capacity_ratio=SIZE)
+CAPACITIES = table(fill=count(1), capacity=SIZE, capacity_ratio=SIZE, combination=text())
+COMBINATIONS = table(combination=text(), intact_capacity=number(0), reserve=number(1), near=flag(), studied=flag())
 
 
-def candidate_rows(screening: Screening, importance: Array, baselines: dict[str, Array]) -> pd.DataFrame:
-    """Only important members have an importance and a rank."""
+def by_combination(frame: pd.DataFrame, schema: pa.DataFrameSchema, sort_by: str = "") -> Table:
+    """A table whose column `combination` is left out where it names none."""
+    if (frame["combination"] == "").all():
+        return Table(frame.drop(columns="combination"), schema.remove_columns(["combination"]), sort_by)
+    return Table(frame, schema, sort_by)
+
+
+def candidate_rows(
+    screening: Screening, importance: Array, baselines: dict[str, Array], combinations: list[str]
+) -> pd.DataFrame:
+    """Only important members have an importance and a rank, and only those that the trial kept a combination."""
     frame = pd.DataFrame(
         {
             "mu": screening.mean,
@@ -58,6 +70,7 @@ def candidate_rows(screening: Screening, importance: Array, baselines: dict[str,
             "observed": screening.observed,
             "blocks": screening.pairs,
             "importance": np.where(screening.important, importance, np.nan),
+            "combination": np.where(screening.observed, np.array(combinations)[screening.loading], ""),
         }
     )
     frame["rank"] = frame["importance"].rank(method="min", ascending=False)
@@ -71,6 +84,7 @@ def member_rows(structure: Structure, analysed_as: Indices, candidates: pd.DataF
     results = candidates.reindex(analysed_as).reset_index(drop=True)  # all NaN for a member that is left out
     results["important"] = results["important"].eq(True)
     results["observed"] = results["observed"].eq(True)
+    results["combination"] = results["combination"].fillna("")
     results["blocks"] = results["blocks"].fillna(0).astype(int)
     return _locations(structure, analysed_as).join(results)
 

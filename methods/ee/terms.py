@@ -4,6 +4,13 @@ from methods.glossary import COUNTS, Term
 
 TERMS = COUNTS | {
     "intact_capacity": Term("the response with no loss: a factor on the loads, or one over the deflection"),
+    "combinations": Term("named load combinations that have any load"),
+    "governing_combination": Term("the one under which the intact structure has its least capacity"),
+    "combinations.reserve": Term("its intact capacity over the least"),
+    "combinations.near": Term("it governs or nearly does, so a member's effect under it counts in full"),
+    "combinations.studied": Term("damage can make it govern, so it was analysed with damage"),
+    "members.combination": Term("the one under which this member matters most, and which its numbers are of"),
+    "capacities.combination": Term("the one that governs"),
     "observed_members": Term("members that the trial kept for the formal stage"),
     "important_members": Term("members whose mean effect is surely above zero, and above the threshold"),
     "inspected_members": Term("members that the table marks to inspect", name="Members to inspect"),
