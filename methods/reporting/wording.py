@@ -93,7 +93,8 @@ def _bars_and_cables(structure: Structure) -> str:
     if any(member.is_tension_only for member in structure.members):
         sentences.append(
             "Cables and ties go slack in place of being compressed. They yield if they have a yield stress, and are "
-            "otherwise elastic."
+            "otherwise elastic. In the modes, one that neither prestress nor the loads keep taut has half its "
+            "stiffness, or none if a taut one crosses it."
         )
     return " ".join(sentences)
 

@@ -44,7 +44,13 @@ class Noise(RandomInputs):
 
 
 LIMIT = {"safe_if": ("max_displacement<1",)}
-METHODS = [(Response(), {}), (Pdem(), {}), (Pdem(), LIMIT), (MonteCarlo(budget=16), LIMIT), (Fragility(levels=(1.0,)), {})]
+METHODS = [
+    (Response(), {}),
+    (Pdem(), {}),
+    (Pdem(), LIMIT),
+    (MonteCarlo(budget=16), LIMIT),
+    (Fragility(levels=(1.0,)), {}),
+]
 
 
 @pytest.mark.parametrize(("method", "limits"), METHODS)

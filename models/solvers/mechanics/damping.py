@@ -119,7 +119,7 @@ def damping_in(mesh: Mesh, motion: Motion) -> Damping:
     return damping_of(mesh, acting_directions(mesh, motion))
 
 
-@functools.lru_cache(maxsize=1)  # the analyses of a batch share their mesh
+@functools.lru_cache(maxsize=4)  # the analyses of a batch share their mesh, and a few sets of directions
 def damping_of(mesh: Mesh, directions: Directions) -> Damping:
     """Fitted to the lowest and the highest main mode that can resonate, so that none between them gets more."""
     structure = mesh.structure

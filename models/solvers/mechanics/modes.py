@@ -66,6 +66,14 @@ class Vibration:
         sizes = np.linalg.norm(scaled, axis=0)
         return bool(sizes.all()) and self._are_lowest(omega**-2.0, scaled / sizes)
 
+    def completed(self, shapes: Array) -> Array:
+        """The modes [mode, node, 6] that have these movements of the masses, at any scale.
+
+        An eigensolver does not see the degrees of freedom that have no mass, and can leave any number there.
+        """
+        scaled = shapes[:, self._mesh.moving_masses > 0] * self._roots
+        return np.array([linear.on_all_freedoms(self._mesh, self._deflected(mode)) for mode in scaled])
+
     def excited(self, direction: int) -> ExcitedModes:
         """By load-dependent Ritz vectors (Wilson, Yuan and Dickens), which pass over the modes that move no mass.
 

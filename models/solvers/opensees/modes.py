@@ -19,7 +19,7 @@ def natural_modes(domain: Domain, count: int) -> tuple[Array, Array]:
     count = min(count, vibration.size)
     found = _from_opensees(domain, count, vibration.size)
     if found and vibration.confirms(*found):
-        return found
+        return found[0], vibration.completed(found[1])
     return vibration.lowest(count)
 
 

@@ -8,8 +8,9 @@ import pytest
 from scipy import signal
 
 from models.analysis import Findings, LimitLoad, Motion, Outcome, Static, Status, TimeHistory
-from models.solvers.ensemble import layout, programs, shaking
+from models.solvers.ensemble import layout, programs
 from models.solvers.ensemble.solver import EnsembleSolver
+from models.solvers.mechanics.damping import damping_in
 from models.solvers.opensees.solver import OpenSeesSolver
 from models.structure import FIXED, Material
 from tests.examples import TINY_DOME, TUBE, bar, cantilever, column, dome, loaded
@@ -59,8 +60,10 @@ def with_wrong_constant(slot, change):
 
 
 def with_wrong_damping(monkeypatch):
-    true = shaking.rayleigh_coefficients
-    monkeypatch.setattr(shaking, "rayleigh_coefficients", lambda omega, damping: true(omega, 1.2 * damping))
+    def more(mesh, motion):
+        return replace(damping_in(mesh, motion), ratio=1.2 * mesh.structure.damping)
+
+    monkeypatch.setattr("models.solvers.ensemble.programs.damping_in", more)
 
 
 def with_one_wrong_mass(monkeypatch):
