@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from models.sections.local_buckling import Panel
 from models.sections.pieces import Bend, Piece, Plate, Square, joined
 from models.sections.section import Outline, ShearPoints
 from models.sections.shape import Shape
@@ -83,6 +84,14 @@ class Box(Shape):
         webs = 2 * (self.depth - flange) - (4 - math.pi) * bend
         flanges = 2 * (self.width - web) - (4 - math.pi) * bend
         return enclosed, webs, flanges
+
+    def panels(self) -> list[Panel]:
+        y = (self.width - self.web_thickness) / 2
+        z = (self.depth - self.flange_thickness) / 2
+        flat_y = y - (self.radius or self.web_thickness) / 2
+        flat_z = z - (self.radius or self.flange_thickness) / 2
+        webs = [Panel((side * y, -flat_z), (side * y, flat_z), self.web_thickness) for side in (-1, 1)]
+        return webs + [Panel((-flat_y, side * z), (flat_y, side * z), self.flange_thickness) for side in (-1, 1)]
 
     def walls(self) -> list[Wall]:
         """Each starts on an axis of symmetry, where the shear force along that axis has no flow."""

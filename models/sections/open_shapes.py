@@ -11,8 +11,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from models.sections.local_buckling import Panel
 from models.sections.pieces import Fillet, Piece, Plate, Square, joined
-from models.sections.shape import Shape
+from models.sections.shape import Shape, Warping
 from models.sections.shear import Wall
 
 END_LOSS = 0.315  # a plate's free end shortens it, for torsion, by this share of its thickness
@@ -54,6 +55,18 @@ class Flanged(Shape):
             "its root radius does not fit": self.radius <= min(outstand, self.web_depth / self.flanges),
         }
 
+    def _outstand(self, side: int, z: float) -> Panel:
+        """Of a flange whose middle line is at `z`, beside a web that is centred on y = 0."""
+        face = self.web_thickness / 2
+        tip = face + (self.width - self.web_thickness) / self.outstands
+        return Panel((side * (face + self.radius), z), (side * tip, z), self.flange_thickness, is_outstand=True)
+
+    def panels(self) -> list[Panel]:
+        toe = self.web_depth / 2 - self.radius
+        z = (self.depth - self.flange_thickness) / 2
+        outstands = [self._outstand(side, level) for side in (1, -1)[: self.outstands] for level in (-z, z)]
+        return [Panel((0, -toe), (0, toe), self.web_thickness), *outstands]
+
     def _web_between_fillets(self) -> Wall:
         """Of a shape with two flanges. The shear flow of the lower one enters it."""
         toe = max(self.web_depth / 2 - self.radius, self.web_thickness / 2)
@@ -83,6 +96,10 @@ class ISection(Flanged):
         outstand = Wall((self.width / 2, z), (0, z), self.flange_thickness)
         return [self._web_between_fillets(), *(outstand.mirrored(*sides) for sides in product((-1, 1), repeat=2))]
 
+    def warping(self) -> Warping:
+        between = self.depth - self.flange_thickness
+        return Warping((0, 0), self.flange_thickness * self.width**3 * between**2 / 24, self.width * between / 4)
+
     def whole_torsion_constant(self) -> float:
         flange = _strip(self.width, self.flange_thickness, free_ends=2)
         return 2 * flange + _strip(self.web_depth, self.web_thickness, free_ends=0) + 2 * _tee_bulb(self)
@@ -105,6 +122,13 @@ class Tee(Flanged):
         outstand = Wall((self.width / 2, z), (0, z), self.flange_thickness)
         toe = min(self.radius, self.web_depth - self.web_thickness)
         return [Wall((0, -self.web_depth), (0, -toe), self.web_thickness), outstand, outstand.mirrored(-1, 1)]
+
+    def panels(self) -> list[Panel]:
+        stem = Panel((0, -self.radius), (0, -self.web_depth), self.web_thickness, is_outstand=True)
+        return [stem, *(self._outstand(side, self.flange_thickness / 2) for side in (-1, 1))]
+
+    def warping(self) -> Warping:
+        return Warping((0, self.flange_thickness / 2))
 
     def whole_torsion_constant(self) -> float:
         flange = _strip(self.width, self.flange_thickness, free_ends=2)
@@ -130,6 +154,15 @@ class Channel(Flanged):
         z = (self.depth - self.flange_thickness) / 2
         flange = Wall((self.width - self.web_thickness / 2, z), (0, z), self.flange_thickness)
         return [self._web_between_fillets(), flange, flange.mirrored(1, -1)]
+
+    def warping(self) -> Warping:
+        between = self.depth - self.flange_thickness
+        reach = self.width - self.web_thickness / 2
+        flange = reach * self.flange_thickness
+        web = between * self.web_thickness
+        behind_web = 3 * reach * flange / (6 * flange + web)
+        constant = flange * (reach * between) ** 2 / 12 * (3 * flange + 2 * web) / (6 * flange + web)
+        return Warping((-behind_web, 0), constant, (reach - behind_web) * between / 2)
 
     def whole_torsion_constant(self) -> float:
         flange = _strip(self.width, self.flange_thickness, free_ends=2)
@@ -178,6 +211,15 @@ class Angle(Shape):
         middle = self.thickness / 2
         tips = (middle, self.depth), (self.width, middle)
         return [Wall(tip, (middle, middle), self.thickness) for tip in tips]
+
+    def panels(self) -> list[Panel]:
+        middle = self.thickness / 2
+        toe = self.thickness + self.radius
+        legs = ((middle, toe), (middle, self.depth)), ((toe, middle), (self.width, middle))
+        return [Panel(*leg, self.thickness, is_outstand=True) for leg in legs]
+
+    def warping(self) -> Warping:
+        return Warping((self.thickness / 2, self.thickness / 2))
 
     def whole_torsion_constant(self) -> float:
         legs = _strip(self.depth + self.width - self.thickness, self.thickness, free_ends=3)  # the heel counts as one

@@ -3,13 +3,24 @@
 import functools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields, replace
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
 
 from models.errors import InputError
 from models.sections.geometry import Geometry
+from models.sections.local_buckling import Panel, Panels
 from models.sections.pieces import Piece
 from models.sections.section import Fibres, Outline, ShearPoints
 from models.sections.shear import Wall, on_walls
+
+
+class Warping(NamedTuple):
+    """How an open section twists, by the theory of thin walls."""
+
+    shear_centre: tuple[float, float]  # y and z, in m
+    constant: float = 0.0  # in m6
+    sectorial: float = 0.0  # the largest sectorial coordinate, in m2
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,30 @@ class Shape(ABC):
         """Before any loss. None if they are not known."""
         walls = self.walls()
         return on_walls(walls, _geometry(self), self.whole_torsion_constant()) if walls else None
+
+    def panels(self) -> list[Panel]:
+        """The flat parts of its walls, which could buckle locally, in the axes of its pieces."""
+        return []
+
+    def warping(self) -> Warping | None:
+        """Before any loss, in the axes of its pieces. None for a closed or solid section, which hardly warps."""
+        return None
+
+    def principal_panels(self) -> Panels:
+        """As thin as the steel that is left."""
+        panels = self.panels()
+        edges = np.reshape([(panel.start, panel.end) for panel in panels], (-1, 2)).T
+        y, z = _geometry(self).principal(edges).reshape(2, -1, 2).transpose(0, 2, 1)
+        thicknesses = self.remaining * np.array([panel.thickness for panel in panels])
+        slenderness = np.maximum(np.hypot(y[1] - y[0], z[1] - z[0]) / thicknesses, 1.0)
+        return Panels(y, z, slenderness, np.array([panel.is_outstand for panel in panels], dtype=bool))
+
+    def principal_warping(self) -> Warping | None:
+        whole = self.warping()
+        if whole is None:
+            return None
+        y, z = _geometry(self).principal(np.transpose([whole.shear_centre]))[:, 0]
+        return Warping((y, z), self.remaining * whole.constant, whole.sectorial)
 
     def rules(self) -> dict[str, bool]:
         """Whether its dimensions keep each rule, under the words for breaking it."""

@@ -55,6 +55,11 @@ class Tube:
     def torsion_constant(self) -> float:
         return 2 * self.inertia_y
 
+    @property
+    def slenderness(self) -> float:
+        """Its diameter over the wall that is left."""
+        return self.diameter / (self.remaining * self.thickness)
+
     def fibres(self, coarse: bool = False) -> Fibres:
         count = COARSE_FIBRES if coarse else FIBRES
         angles = 2 * np.pi * np.arange(count) / count

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Array, Indices
+from models.arrays import Array, Indices, Mask
 from models.sections import von_mises
 from models.sections.section import Section, ShearPoints
 from models.solvers.mechanics.alike import for_each_make
@@ -26,15 +26,21 @@ ENDS = np.array([0.0, 1.0])
 
 
 class MemberForces:
-    """The envelope of each member's forces, over its elements and over every state that is added."""
+    """The envelope of each member's forces, over its elements and over every state that is added.
+
+    Attributes:
+        stresses: [member], the largest von Mises stress in Pa. NaN for a beam whose shape is not known.
+    """
 
     def __init__(self, mesh: Mesh) -> None:
         self._mesh = mesh
         self._sections = _sections_of(mesh)
         self._spread = _spread(is_loaded=bool(mesh.element_loads))
         self._of_line_loads = self._line_load_forces()
-        self._largest = np.full((4, len(mesh.member)), -np.inf)
-        self._stresses = np.zeros(len(mesh.structure.members))
+        self._least = np.full((6, len(mesh.member)), np.inf)
+        self._greatest = -self._least
+        self._moments = np.zeros(len(mesh.member))
+        self.stresses = np.zeros(len(mesh.structure.members))
         self._shear_bounds = np.zeros((self._spread.shape[1], len(mesh.member)))  # [place, element], the largest yet
         self._shears = np.zeros((3, *self._shear_bounds.shape))  # the intensities that gave those
 
@@ -43,44 +49,59 @@ class MemberForces:
         forces = self._along(basic_forces)
         if self._of_line_loads is not None:
             forces[:5] += load_factor * self._of_line_loads
-        axial, about_y, about_z, _, _, torque = forces
-        moment = np.sqrt((about_y**2 + about_z**2).max(axis=0))
-        np.maximum(self._largest, [-axial.min(axis=0), axial.max(axis=0), moment, np.abs(torque[0])], out=self._largest)
+        np.minimum(self._least, forces.min(axis=1), out=self._least)
+        np.maximum(self._greatest, forces.max(axis=1), out=self._greatest)
+        np.maximum(self._moments, np.sqrt((forces[1] ** 2 + forces[2] ** 2).max(axis=0)), out=self._moments)
         forces *= self._sections.scales[:, None]
         self._add_stresses(forces)
 
     def envelope(self) -> Array:
         """[member, 5], with the columns of `MEMBER_FORCES`."""
-        compression, *others = np.maximum.reduceat(self._largest, self._mesh.first_elements, axis=1)
-        ratios = self._stresses / self._sections.yield_stresses
+        ranges = self.ranges()
+        moments = np.maximum.reduceat(self._moments, self._mesh.first_elements)
+        ratios = self.stresses / self._sections.yield_stresses
         ratios[np.abs(ratios - 1) < ROUNDING] = 1 + ROUNDING
-        return np.column_stack([-compression, *others, ratios])
+        return np.column_stack([*ranges[:, 0], moments, np.abs(ranges[:, 5]).max(axis=0), ratios])
+
+    def ranges(self) -> Array:
+        """[2, 6, member]: the least and the greatest of each of a section's forces."""
+        first = self._mesh.first_elements
+        return np.array([np.minimum.reduceat(self._least, first, 1), np.maximum.reduceat(self._greatest, first, 1)])
+
+    @property
+    def lacks_shear(self) -> Mask:
+        """[member]: the beams whose stress has no shear in it, because their outline gives none."""
+        return self._mesh.is_beam & ~self._sections.has_shear & np.isfinite(self.stresses)
 
     def shear_ratios(self) -> Array:
         """[member]: root 3 times the largest shear stress, over the yield stress.
 
         It is NaN where the yield stress, or a beam's shear stress, is not known.
         """
+        return self.shear_stresses() / self._sections.yield_stresses
+
+    def shear_stresses(self) -> Array:
+        """[member]: root 3 times the largest shear stress, in Pa."""
         mesh = self._mesh
         places, elements = np.nonzero(self._shear_bounds)
         shears = self._shears[:, places, elements]
         largest = np.where(mesh.is_beam & ~self._sections.has_shear, np.nan, 0.0)
         stresses = self._sections.von_mises(elements, np.vstack([0 * shears, shears]))
         np.maximum.at(largest, mesh.member[elements], stresses)
-        return largest / self._sections.yield_stresses
+        return largest
 
     def _add_stresses(self, intensities: Array) -> None:
         """Only a section whose largest normal and shear stress together pass its member's envelope is searched."""
         mesh = self._mesh
         normal = self._sections.normal_stresses(intensities)
-        self._stresses = np.maximum(self._stresses, np.maximum.reduceat(normal.max(axis=0), mesh.first_elements))
+        self.stresses = np.maximum(self.stresses, np.maximum.reduceat(normal.max(axis=0), mesh.first_elements))
         shear = np.einsum("ke,kpe->pe", self._sections.shear_factors, np.abs(intensities[3:]))
         np.copyto(self._shears, intensities[3:], where=shear > self._shear_bounds)
         np.maximum(self._shear_bounds, shear, out=self._shear_bounds)
-        places, elements = np.nonzero(normal**2 + shear**2 > self._stresses[mesh.member] ** 2)
+        places, elements = np.nonzero(normal**2 + shear**2 > self.stresses[mesh.member] ** 2)
         if len(elements):
             stresses = self._sections.von_mises(elements, intensities[:, places, elements])
-            np.maximum.at(self._stresses, mesh.member[elements], stresses)
+            np.maximum.at(self.stresses, mesh.member[elements], stresses)
 
     def _along(self, basic_forces: Array) -> Array:
         """[6, place, element]: the forces within each element."""

@@ -1,0 +1,176 @@
+"""Warnings that a member is stressed in a way that its section, as we model it, does not show.
+
+They go by stresses, not by stress ratios, so they hold in a structure that a study keeps elastic. Each names a group or
+a kind of shape, which no sample changes, so a study gives each once.
+"""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Array, Indices, Mask
+from models.sections.local_buckling import tube_strain
+from models.sections.section import Section
+from models.sections.shape import Shape
+from models.sections.shapes import shape_of
+from models.sections.tube import Tube
+from models.sections.von_mises import shear_factors
+from models.solvers.mechanics.alike import for_each_make
+from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.stresses import MemberForces
+from models.structure import Member
+
+NOTABLE = 0.1  # the share by which what is left out must change a member's stress, or its buckling load
+HEAVILY_STRESSED = 0.5  # of the largest stress in the structure, or of a buckling load
+
+LOCAL_BUCKLING = (
+    "{} has walls too slender for its stress, by the classes of EN 1993-1-1. They can buckle locally, which is not "
+    "modelled, so the result may overstate its strength. Check it by your code, or give it thicker walls."
+)
+WARPING = (
+    "{} is twisted, and its section is open. Where a joint keeps it from warping, its flanges bend sideways. That "
+    "stress is not modelled, so its stress ratio may be too low. Check it by your code, or give it a closed section."
+)
+OFF_CENTRE = (
+    "{} is loaded across its length, and is taken not to twist from that. A real one twists unless it is held, or "
+    "loaded through its shear centre, so its stress ratio may be too low."
+)
+TORSIONAL_BUCKLING = (
+    "{} is compressed, and can buckle by twisting under less than its Euler load. That is not modelled, so the result "
+    "may overstate its strength. Check its flexural-torsional buckling by your code."
+)
+UNKNOWN_SHEAR = "{} has an outline with no shear points, so its stress ratio leaves out shear and torsion."
+
+
+def section_caveats(mesh: Mesh, forces: MemberForces) -> tuple[str, ...]:
+    """From the envelope of a static analysis, of a limit load or of a time history."""
+    members = mesh.structure.members
+    found = {LOCAL_BUCKLING: _buckle_locally(mesh, forces), UNKNOWN_SHEAR: forces.lacks_shear}
+    if any(_twisting(section) for section in {id(one.section): one.section for one in members}.values()):
+        found |= _of_open_sections(mesh, forces)
+    return tuple(text.format(_called(members[chosen.argmax()])) for text, chosen in found.items() if chosen.any())
+
+
+def _called(member: Member) -> str:
+    if member.group:
+        return f"A member of the group {member.group}"
+    if shape := shape_of(member.section):
+        return f"A member of the shape {shape.name}"
+    return "A member"
+
+
+def _buckle_locally(mesh: Mesh, forces: MemberForces) -> Mask:
+    """[member]"""
+    makes, indices = for_each_make(mesh.structure, lambda member: member)
+    safe = np.array([_safe_stress(member) for member in makes])
+    buckles = forces.stresses > safe[indices]
+    for make in np.unique(indices[buckles]).tolist():
+        own = np.flatnonzero(buckles & (indices == make))
+        buckles[own] = _pass_their_class(makes[make], own, forces)
+    return np.asarray(buckles)
+
+
+def _safe_stress(member: Member) -> float:
+    """Under which none of its walls buckles, however the stress is spread. Infinite if it cannot reach that."""
+    stress = member.material.elastic_modulus * _least_strain(member.section)
+    return stress if stress < member.material.yield_stress else math.inf
+
+
+@functools.lru_cache(maxsize=4096)
+def _least_strain(section: Section) -> float:
+    shape = shape_of(section)
+    if isinstance(shape, Tube):
+        return float(tube_strain(shape.slenderness, is_plastic=True))
+    if shape is None:
+        return math.inf
+    return float(shape.principal_panels().strains(1.0, is_plastic=True).min(initial=math.inf))
+
+
+def _pass_their_class(make: Member, members: Indices, forces: MemberForces) -> Mask:
+    """For these members, which are all of one make, with each moment at either end of its range."""
+    shape = shape_of(make.section)
+    assert shape is not None
+    modulus, yield_stress = make.material.elastic_modulus, make.material.yield_stress
+    ranges = forces.ranges()[:, :, members, None]  # the last axis is for the panels
+    squeeze = -ranges[0, 0] / shape.area
+    is_plastic = forces.stresses[members, None] > yield_stress
+    if isinstance(shape, Tube):
+        bending = forces.envelope()[members, 2:3] * shape.diameter / 2 / shape.inertia_y
+        stresses = np.minimum(squeeze + bending, yield_stress)
+        return np.asarray(stresses > modulus * tube_strain(shape.slenderness, is_plastic))[:, 0]
+    panels = shape.principal_panels()
+    about_y, about_z = ranges[[0, 0, 1, 1], 1] / shape.inertia_y, ranges[[0, 1, 0, 1], 2] / shape.inertia_z
+    edges = squeeze - about_y * panels.z[:, None, None] + about_z * panels.y[:, None, None]
+    most = np.maximum(edges.max(axis=0), 1.0)
+    buckles = np.minimum(most, yield_stress) > modulus * panels.strains(edges.min(axis=0) / most, is_plastic)
+    if modulus * panels.shear_strain < yield_stress:
+        buckles |= forces.shear_stresses()[members, None] > modulus * panels.shear_strain
+    return np.asarray(buckles.any(axis=(0, 2)))
+
+
+@functools.lru_cache(maxsize=4096)
+def _twisting(section: Section) -> tuple[float, ...]:
+    """The fields of `_Open` that an open section gives. Empty for any other."""
+    shape = shape_of(section)
+    if not isinstance(shape, Shape) or not (warping := shape.principal_warping()):
+        return ()
+    properties = shape.area, shape.inertia_y, shape.inertia_z, shape.torsion_constant
+    of_torque = shear_factors(shape.outline())[2] / shape.area
+    return (*properties, of_torque, *warping.shear_centre, warping.constant, warping.sectorial)
+
+
+class _Open(NamedTuple):
+    """The members of open section, as arrays."""
+
+    area: Array
+    inertia_y: Array
+    inertia_z: Array
+    torsion_constant: Array
+    of_torque: Array  # root 3 times the shear stress, for a unit torque
+    centre_y: Array  # of shear
+    centre_z: Array
+    warping_constant: Array
+    sectorial: Array
+    elastic_modulus: Array
+    shear_modulus: Array
+
+    def warping_stresses(self, torques: Array) -> Array:
+        """At an end that is kept from warping, by Vlasov's theory for a long member. A short one has less."""
+        rigidities = self.shear_modulus * self.torsion_constant * np.maximum(self.warping_constant, 1e-30)
+        return np.asarray(torques * self.sectorial * np.sqrt(self.elastic_modulus / rigidities))
+
+    def buckle_by_twisting(self, compression: Array, lengths: Array) -> Mask:
+        """Whether Timoshenko's flexural-torsional load is near, and notably under Euler's, with pinned ends."""
+        euler = np.pi**2 * self.elastic_modulus / lengths**2
+        about_y, about_z = euler * self.inertia_y, euler * self.inertia_z
+        load = np.minimum(compression / HEAVILY_STRESSED, (1 - NOTABLE) * np.minimum(about_y, about_z))
+        polar = (self.inertia_y + self.inertia_z) / self.area + self.centre_y**2 + self.centre_z**2
+        coupling = self.centre_y**2 / (about_y - load) + self.centre_z**2 / (about_z - load)
+        stiffness = self.shear_modulus * self.torsion_constant + euler * self.warping_constant
+        return np.asarray(load * polar + load**2 * coupling > stiffness)
+
+
+def _of_open_sections(mesh: Mesh, forces: MemberForces) -> dict[str, Mask]:
+    """[member] for each warning. A structure that is held in a plane is held against twisting too."""
+    makes, indices = for_each_make(mesh.structure, lambda member: member)
+    is_open = np.array([bool(_twisting(one.section)) for one in makes])[indices]
+    rows = np.ones((len(makes), len(_Open._fields)))
+    for row, one in zip(rows, makes, strict=True):
+        if of_section := _twisting(one.section):
+            row[:] = *of_section, one.material.elastic_modulus, one.material.shear_modulus
+    sections = _Open(*rows[indices].T)
+    ranges = forces.ranges()
+    lengths = np.add.reduceat(mesh.lengths, mesh.first_elements)
+    found = {TORSIONAL_BUCKLING: is_open & sections.buckle_by_twisting(np.maximum(-ranges[0, 0], 0.0), lengths)}
+    if mesh.structure.plane:
+        return found
+    stresses = forces.stresses
+    notable = np.maximum((1 + NOTABLE) * stresses, HEAVILY_STRESSED * np.fmax.reduce(stresses))
+    *_, shear_y, shear_z, torques = np.abs(ranges).max(axis=0)
+    off_centre = shear_z * np.abs(sections.centre_y) + shear_y * np.abs(sections.centre_z)
+    twisted = np.hypot(stresses + sections.warping_stresses(off_centre), sections.of_torque * off_centre)
+    found[WARPING] = is_open & (stresses + sections.warping_stresses(torques) > notable)
+    found[OFF_CENTRE] = is_open & (twisted > notable)
+    return found
