@@ -15,6 +15,12 @@ from methods.plugin import Needs, Result, Study, merged
 from models.arrays import Array
 from models.options import options
 
+MISSED_POINT = (
+    "The search follows slopes, and tries each design point's mirror images. It can miss a likelier failure elsewhere, "
+    "such as one that needs several variables to move together. Then pf is too low."
+)
+PARALLEL = "The planes are only rough for a parallel system of curved limit states, and pf may be too low or too high."
+
 
 @options
 class Form(Search):
@@ -39,6 +45,7 @@ class Form(Search):
             parts.append(Result({"beta": betas[0]}))
         if state.is_instant:
             parts.append(checked_by_sampling(study, points, pf))
+        parts.append(Result({}, assumptions=[MISSED_POINT, PARALLEL] if state.system == "parallel" else [MISSED_POINT]))
         return merged(*parts, self.by_member(space, points))
 
     def _indices(self, space: StandardSpace, points: list[DesignPoint]) -> tuple[Array, Result]:

@@ -53,7 +53,9 @@ class CableTolerances:
 
         return merged(
             results.verdict(self._mode(errors), errors, scope, assessment, self.target),
-            results.qualifications(errors, scope, self.allowed_deviation, self.own_error_only),
+            results.qualifications(
+                errors, scope, self.allowed_deviation, self.own_error_only, self.prestress_stiffness
+            ),
             results.nonlinearity(worst),
             results.drawings(states, assessment, worst, errors.tolerance_factor, self.target),
             results.listings(structure, states, assessment, errors.tolerance_factor, self.target),

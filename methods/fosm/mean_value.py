@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
+from methods.fosm.other_sides import other_sides
 from methods.fosm.reliability import PAPER_PROBABILITY, target_beta
 from methods.glossary import Term
 from methods.limit_states.figures import index_bars
@@ -16,7 +17,7 @@ from methods.limit_states.member_margins import MemberMargins
 from methods.limit_states.member_planes import at_the_means
 from methods.limit_states.members_own import require_slopes
 from methods.limit_states.nearer_failure import refuse_nearer_failure
-from methods.limit_states.probability import probability_result, system_probability
+from methods.limit_states.probability import beta_of, probability_result, system_probability
 from methods.plugin import Result, Study, Table, merged
 from methods.reporting.schemas import frame_of, number, share, table, text
 from models.arrays import Array, Mask
@@ -25,6 +26,10 @@ from models.errors import AnalysisError
 FORMULA_STEP = 1e-5  # of the central differences, in standard deviations
 ANALYSIS_STEP = 0.05  # longer, to stand clear of a solver's noise
 ULTIMATE_STEP = 0.5  # longer still, since an ultimate load is found only to 0.05%
+LINEAR = (
+    "Each limit state is taken as linear about the variables' means. If it curves towards failure, or fails in a way "
+    "that the slopes there do not show, beta is too high."
+)
 SLOPES = table(
     limit_state=text(), beta=number(), variable=text(), mean=number(), std=number(0), slope=number(), importance=share()
 )
@@ -57,23 +62,33 @@ class MeanValue:
         left_out = np.flatnonzero(~kept).tolist()
         refuse_nearer_failure(state, partial(_as_if_normal, state), governing, directions, left_out)
 
-        probability = probability_result(state, failure, "roughly")
         beta = governing  # exact, also where the probability rounds to 0 or 1
         if len(betas) > 1 and 0 < failure < 1:
-            beta = probability.metrics["beta"]
+            beta = beta_of(failure)
         by_member = at_the_means(members, _step(state), beta)
-        return merged(probability, _importance(state, kept, betas, slopes), by_member, self._verdict(study, beta))
+        turned = other_sides(_for_probing(study, state), margins, slopes, kept, beta)
+        least = min(turned.bounds.get("beta", [beta]))
+        probability = probability_result(state, failure, "roughly")
+        importance = _importance(state, kept, betas, slopes)
+        return merged(probability, turned, importance, by_member, self._verdict(study, beta, least))
 
-    def _verdict(self, study: Study, beta: float) -> Result:
-        """The default target is one for cables, so a verdict is shown only against the user's own."""
+    def _verdict(self, study: Study, beta: float, least: float) -> Result:
+        """It goes by the `least` beta. The default target is one for cables, so only the user's own is shown."""
         target = target_beta(self.failure_probability, self.beta_target)
-        verdict = "pass" if beta >= target else "fail"
+        verdict = "pass" if least >= target else "fail"
         result = Result({"beta": beta, "beta_target": target}, {"verdict": verdict})
         is_stated = self.failure_probability != PAPER_PROBABILITY or "method.failure_probability" in study.stated
         if self.beta_target or is_stated:
             return replace(result, answer=f"Against the target beta of {target:.3f}, that is a {verdict}.")
         study.unused(["method.failure_probability"], "no target is set")
         return replace(result, unshown=["beta_target", "verdict"])
+
+
+def _for_probing(study: Study, state: LimitState) -> LimitState:
+    """A formula may have no value far from the means, and that is no failed analysis of the study."""
+    if state.is_instant:
+        return LimitState(Study(study.model, study.uncertainty, study.seed, study.analyse))
+    return state
 
 
 def _step(state: LimitState) -> float:
@@ -145,7 +160,7 @@ def _importance(state: LimitState, kept: Mask, betas: Array, slopes: Array) -> R
         tables={"slopes": Table(pd.concat(frames, ignore_index=True), SLOPES)},
         figures={"importance": partial(index_bars, frames[governing], legend, "Importance factor")},
         warnings=_cautions(state),
-        assumptions=["Each limit state is taken as linear about the variables' means."],
+        assumptions=[LINEAR],
         terms=TERMS,
     )
 

@@ -48,8 +48,10 @@ def verdict(mode: str, errors: CableLength, scope: Scope, assessment: Assessment
     )
 
 
-def qualifications(errors: CableLength, scope: Scope, allowed_deviation: float, own_error_only: bool) -> Result:
-    """The assumptions, and a warning if the study leaves out any error or force."""
+def qualifications(
+    errors: CableLength, scope: Scope, allowed_deviation: float, own_error_only: bool, prestress_stiffness: bool = True
+) -> Result:
+    """The assumptions, and a warning if the study leaves out any error, force or stiffness."""
     left_out = []
     if not scope.errs.all():
         left_out.append("some cables have no error")
@@ -57,6 +59,8 @@ def qualifications(errors: CableLength, scope: Scope, allowed_deviation: float, 
         left_out.append("some cables are not checked")
     if own_error_only:
         left_out.append("each cable feels only its own error")
+    if not prestress_stiffness:
+        left_out.append("the prestress gives no stiffness")
     warnings = []
     if left_out:
         warnings.append(f"This is not the whole answer, and may be unsafe: {'; '.join(left_out)}.")
@@ -66,6 +70,8 @@ def qualifications(errors: CableLength, scope: Scope, allowed_deviation: float, 
         "Forces are linear in the errors about the unloaded, prestressed state.",
         f"A force may stray by {allowed_deviation:.1%} of its design value. "
         f"A tolerance is {errors.tolerance_factor:.4g} standard deviations.",
+        "Beta is for one member, and for one side of its design value. pf_system_low and pf_system_high count every "
+        "member and both sides.",
     ]
     return Result({}, warnings=warnings, assumptions=assumptions)
 

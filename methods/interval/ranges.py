@@ -11,6 +11,7 @@ from methods.interval.terms import RANGE_TERMS
 from methods.limit_states.limit_state import LimitState
 from methods.plugin import Result, Study, Table
 from methods.reporting.schemas import frame_of, number, table, text
+from methods.reporting.wording import frame_assumptions
 from models.arrays import Array
 
 if TYPE_CHECKING:
@@ -72,6 +73,8 @@ def _range(box: Box) -> Result:
         answer += f": {labels['verdict']}, with an interval index of {metrics['beta']:.3g} against 1"
 
     assumptions = ["The range is found by a search, which could miss a narrow peak inside the box."]
+    if state.structure:
+        assumptions += frame_assumptions(state.structure, state.motions is not None)
     assumptions += state.responses.idealisation.assumptions
     return Result(
         metrics | state.counts,

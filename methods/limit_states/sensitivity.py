@@ -16,6 +16,10 @@ VALUES_AT_ONCE = 2**21  # points times variables, turned into values of the vari
 POINTS_AT_ONCE = 2**16  # for few variables, since each point may have a hundred limit states
 MOST_VALUES = 5e7  # points times variables
 MOST_OWN_INDICES = 100  # values, where each member's own gets an index
+OF_THE_SCATTER = (
+    "The indices describe the whole scatter. A variable that adds little to it may still decide a rare failure: for "
+    "that, take the importance factors of method=form."
+)
 
 
 class UnitCube:

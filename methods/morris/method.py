@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from methods.glossary import Term, Terms
 from methods.limit_states.figures import index_bars
 from methods.limit_states.limit_state import OR_ON_MOTIONS
-from methods.limit_states.sensitivity import UnitCube
+from methods.limit_states.sensitivity import OF_THE_SCATTER, UnitCube
 from methods.limit_states.terms import SENSITIVITY
 from methods.morris.trajectories import Trajectories
 from methods.plugin import Needs, Result, Study, Table
@@ -92,6 +92,6 @@ def _result(cube: UnitCube, rows: pd.DataFrame) -> Result:
             f"{top['variable']} matters most: over its range it moves {cube.response} by {top['mu_star']:.3g} on "
             f"average, give or take {top['mu_star_error']:.2g}."
         ),
-        assumptions=["The variables are independent."],
+        assumptions=["The variables are independent.", OF_THE_SCATTER],
         terms=TERMS,
     )

@@ -9,7 +9,7 @@ from pydantic import Field
 from methods.glossary import Term, Terms
 from methods.limit_states.figures import index_bars
 from methods.limit_states.limit_state import OR_ON_MOTIONS
-from methods.limit_states.sensitivity import UnitCube
+from methods.limit_states.sensitivity import OF_THE_SCATTER, UnitCube
 from methods.limit_states.terms import SENSITIVITY
 from methods.plugin import Needs, Result, Study, Table
 from methods.reporting.schemas import frame_of, number, table, text
@@ -91,7 +91,7 @@ def _result(cube: UnitCube, rows: pd.DataFrame, values: Array) -> Result:
             f"{top['variable']} matters most: with its interactions it makes {top['total']:.0%} of the variance of "
             f"{cube.response}, give or take {top['total_error']:.0%}."
         ),
-        assumptions=cube.state.inputs.assumptions,
+        assumptions=[OF_THE_SCATTER, *cube.state.inputs.assumptions],
         terms=TERMS,
     )
 

@@ -28,6 +28,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_LEVELS = 12
+FOLLOWS_THE_MARGIN = (
+    "Each level goes on from the samples with the least margins. A failure that the margin gives no early sign of can "
+    "be missed, and pf and its interval are then too low."
+)
 LEVELS = table(level=count(1), threshold=number(), probability=share(), cov=number(0))
 TERMS = {
     "levels": Term("steps towards failure, each of a tenth of the probability but the last"),
@@ -148,6 +152,7 @@ def _estimate(state: LimitState, found: Levels, least: float, samples: int) -> R
         labels={"stopped": f"at failure, after {len(rows)} levels of {samples:,} samples"},
         tables={"levels": Table(rows, LEVELS)},
         figures={"convergence": partial(_draw_levels, found)},
+        assumptions=[FOLLOWS_THE_MARGIN] if len(rows) > 1 else [],
         terms=TERMS,
     )
     return merged(probability_result(state, found.pf, "about", interval, least), details)
@@ -158,7 +163,7 @@ def _upper_bound(state: LimitState, passed: int, bound: float, budget: int) -> R
     warning = f"{passed} levels did not reach failure, so pf is only an upper bound. Raise method.budget to go on."
     return merged(
         probability_result(state, bound, "at most", (0.0, bound)),
-        Result({"levels": passed}, labels, warnings=[warning], terms=TERMS),
+        Result({"levels": passed}, labels, warnings=[warning], assumptions=[FOLLOWS_THE_MARGIN], terms=TERMS),
     )
 
 

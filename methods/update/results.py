@@ -13,6 +13,12 @@ from methods.update.problem import Problem
 from methods.update.reliability import reliability_result
 
 NOTABLE = 0.02  # the share of the posterior that failed analyses may hide before the answer says so
+ONLY_SAMPLING = (
+    "The intervals cover the error of sampling, and not that of the prior or the model. Sampling can miss a narrow "
+    "peak that is far from all its samples. If much depends on that, try another seed."
+)
+FEW_SAMPLES = 500  # in a stage, under which a small pf tends to come out too low
+SMALL_PF = 0.01
 
 
 def result_of(problem: Problem, runs: Sequence[Inference]) -> Result:
@@ -23,7 +29,7 @@ def result_of(problem: Problem, runs: Sequence[Inference]) -> Result:
     work = Result(problem.counts | {"samples": len(runs[0].posterior.points), "stages": runs[0].posterior.stages})
     mixing, unknown = _of_mixing(runs), _of_failed_analyses(runs)
     answer = merged(mixing, fit, unknown, variables, in_service).answer  # the doubts come first
-    whole = merged(in_service, variables, fit, _of_tests(problem), work, mixing, unknown)
+    whole = merged(in_service, variables, fit, _of_tests(problem), work, mixing, unknown, _of_few_samples(runs[0]))
     return replace(whole, answer=answer)
 
 
@@ -43,7 +49,8 @@ def _of_tests(problem: Problem) -> Result:
             f"These values were known exactly in the tests: {'; '.join(tests)}. Every other variable has the same "
             "value in a test as in service."
         )
-    return Result({}, assumptions=[sentence, *_load_cases(problem)])
+    changing = "If one of those changes with time, as a load does, the update makes the structure look too safe."
+    return Result({}, assumptions=[f"{sentence} {changing}", *_load_cases(problem)])
 
 
 def _load_cases(problem: Problem) -> list[str]:
@@ -62,10 +69,18 @@ def _of_mixing(runs: Sequence[Inference]) -> Result:
             verdicts[name] = all(one.has_mixed for one in found) and (name != "pf" or verdicts["the posterior"])
     doubted = " or ".join(name for name, has_mixed in verdicts.items() if not has_mixed)
     if not doubted:
-        return Result({"mixed": 1})
+        return Result({"mixed": 1}, assumptions=[ONLY_SAMPLING])
     sentence = f"The chains have not mixed, so do not rely on {doubted}."
     warning = f"{sentence} The intervals may be too narrow. Raise method.samples, or use fewer variables."
     return Result({"mixed": 0}, warnings=[warning], answer=sentence)
+
+
+def _of_few_samples(run: Inference) -> Result:
+    samples = len(run.posterior.points)
+    if not run.pf or samples >= FEW_SAMPLES or run.pf.value >= SMALL_PF:
+        return Result({})
+    warning = f"With only {samples} samples, so small a pf tends to come out too low. Raise method.samples to 1000."
+    return Result({}, warnings=[warning])
 
 
 def _of_failed_analyses(runs: Sequence[Inference]) -> Result:
