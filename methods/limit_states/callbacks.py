@@ -1,6 +1,8 @@
 """Calling our analyses from inside OpenTURNS."""
 
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -29,6 +31,7 @@ def openturns() -> Iterator[tuple[Any, Wrap]]:
         def wrapped(argument: Any) -> Any:
             if not raised:
                 try:
+                    _take_back_ctrl_c()
                     return callback(argument)
                 except BaseException as error:
                     raised.append(error)
@@ -45,6 +48,13 @@ def openturns() -> Iterator[tuple[Any, Wrap]]:
             raise
     if raised:
         raise raised[0]
+
+
+def _take_back_ctrl_c() -> None:
+    """While an algorithm runs, OpenTURNS has its own handler, which would throw a C++ exception through our code."""
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is not None and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, handler)
 
 
 class _Stop(Exception):

@@ -1,7 +1,6 @@
 """The command line: Hydra composes each experiment, and `job` runs it."""
 
 import os
-import signal
 import sys
 from collections.abc import Sequence
 
@@ -15,6 +14,7 @@ from runner import console
 from runner.cli import help as help_lists
 from runner.cli.commands import COMMANDS, run_named
 from runner.cli.composition_errors import explain
+from runner.cli.interruption import interruptible
 from runner.config import installed_plugins
 from runner.config.overrides import hydra_arguments, with_first_choices
 from runner.exit_codes import ExitCode, RunEnded
@@ -27,11 +27,11 @@ def run_command(arguments: Sequence[str]) -> int:
 
     A sweep runs to its end, and gives the lowest code other than zero of its runs.
     """
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        if arguments and arguments[0] in COMMANDS:
-            return run_named(arguments)
-        return _run_studies(arguments)
+        with interruptible():
+            if arguments and arguments[0] in COMMANDS:
+                return run_named(arguments)
+            return _run_studies(arguments)
     except KeyboardInterrupt as interruption:
         console.error(" ".join(["Interrupted.", *getattr(interruption, "__notes__", ())]))
         return ExitCode.INTERRUPTED

@@ -9,6 +9,7 @@ from models.files.locating import locate
 from runner.cache.serialisation import NotSerialisable, packed, unpacked
 from runner.executors import Finished
 from runner.output.run_folder import FAILURES
+from runner.output.whole_files import write_whole
 
 FORMAT_VERSION = 1
 
@@ -16,10 +17,10 @@ FORMAT_VERSION = 1
 def keep(folder: Path, name: str, solver: Solver, analysis: Any, finished: Finished) -> None:
     """`NAME.zip` holds the solver and the analysis, and `NAME.log` what happened."""
     (folder / FAILURES).mkdir(exist_ok=True)
-    (folder / FAILURES / f"{name}.log").write_text(f"{finished.outcome.message}\n{finished.log}", encoding="utf-8")
+    write_whole(folder / FAILURES / f"{name}.log", f"{finished.outcome.message}\n{finished.log}")
     try:
         content = packed({"format_version": FORMAT_VERSION, "solver": solver, "analysis": analysis}, compress=True)
-        (folder / FAILURES / f"{name}.zip").write_bytes(content)
+        write_whole(folder / FAILURES / f"{name}.zip", content)
     except NotSerialisable as error:
         warn(f"The inputs of failed analyses cannot be kept, because {error}.")
 

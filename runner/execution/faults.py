@@ -7,6 +7,7 @@ from pathlib import Path
 from models.errors import AnalysisError, InputError
 from runner.exit_codes import ExitCode
 from runner.output.run_folder import ERROR_LOG
+from runner.output.whole_files import write_whole
 
 
 def exit_code_of(error: Exception) -> ExitCode:
@@ -25,5 +26,5 @@ def explained(error: Exception, folder: Path) -> str:
     if isinstance(error, OSError):
         return f"{error.filename or folder}: {error.strerror or error}.{notes}"
     with suppress(OSError):
-        (folder / ERROR_LOG).write_text("".join(traceback.format_exception(error)), encoding="utf-8")
+        write_whole(folder / ERROR_LOG, "".join(traceback.format_exception(error)))
     return f"{type(error).__name__}: {error}.{notes} The traceback is in {folder / ERROR_LOG}"

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
 from typing import Any
@@ -12,6 +12,7 @@ from runner.cache.caching import Caching
 from runner.cache.store import Store
 from runner.execution.groups import Grouping
 from runner.executors import Executor, RunBatch, WorksAhead
+from runner.executors.local import AWAKE
 
 BRIEF = 0.3  # s; other work would only hold up an audit that ends so soon
 MOST_CHECKS = 8  # at the same time
@@ -48,12 +49,18 @@ class Workers:
         running = [self._threads.submit(copy_context().run, check) for check in checks]
         wait(running, timeout=BRIEF)
         spare_work(lambda: all(check.done() for check in running))
-        return joined([check.result() for check in running])
+        return joined([_awaited(check) for check in running])
 
     def _meanwhile(self, analyses: Sequence[Any]) -> None:
         """The modes take a moment, and come before a long batch that should not wait."""
         if threading.current_thread() is self._own_thread and not isinstance(analyses[0], Modal):
             self._once_busy()
+
+
+def _awaited(check: Future[Findings]) -> Findings:
+    while not check.done():
+        wait([check], AWAKE)
+    return check.result()
 
 
 @contextmanager

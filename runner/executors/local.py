@@ -18,6 +18,7 @@ from runner.executors.slot import Limits, Slots
 from runner.executors.worker import WarmingUp
 
 MOST_WARMED = 4  # workers that start before their work is known; a small study would not use more
+AWAKE = 0.2  # s; a wait with no end misses Ctrl-C once a library has set SA_RESTART, as OpenTURNS does
 LONGEST_START = 1.0  # s; it takes longer only if it fails, or if the workers are busy already
 
 runs_at_once: ContextVar[int] = ContextVar("runs_at_once", default=1)
@@ -72,7 +73,7 @@ class _Batches:
 
         def as_they_finish() -> Iterator[Finished]:
             while running:
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                for future in wait(running, AWAKE, return_when=FIRST_COMPLETED).done:
                     outcome, log = future.result()
                     yield Finished(running.pop(future), outcome, log)
                 fill_the_queue()

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import shutil
 import signal
 import tempfile
 import threading
@@ -63,7 +64,11 @@ class Slot:
         self._running: Future[Any] | None = None
         self._done = 0  # analyses, by the present worker
         self._first_size = 0  # bytes of its memory, after its first analysis
-        self._log = Path()
+        self._folder: Path  # for the worker's prints and its temporary files, which it cannot remove once killed
+
+    @property
+    def _log(self) -> Path:
+        return self._folder / "prints.log"
 
     def solve(self, solver: Solver, analysis: Any, on_start: Callable[[], None] = lambda: None) -> tuple[Outcome, str]:
         """The outcome, and what was printed. A crash is tried again, since the cause may lie outside the analysis.
@@ -102,11 +107,10 @@ class Slot:
             if self._closed:
                 raise InterruptedError
             if self._pool is None:
-                self._pool = ProcessPool(1, initializer=worker.prepare, context=_spawning())
+                folder = tempfile.mkdtemp(prefix="solver-")
+                self._pool = ProcessPool(1, initializer=worker.prepare, initargs=[folder], context=_spawning())
+                self._folder = Path(folder)
                 self._done = 0
-                handle, name = tempfile.mkstemp(prefix="solver-", suffix=".log")
-                os.close(handle)
-                self._log = Path(name)
             try:
                 arguments = [solver, analysis, str(self._log)]
                 self._running = self._pool.schedule(worker.serve, arguments, timeout=self._limits.time_limit)
@@ -141,7 +145,7 @@ class Slot:
         joining.start()
         joining.join(5)
         log = self._take_log()
-        self._log.unlink(missing_ok=True)
+        shutil.rmtree(self._folder, ignore_errors=True)
         return log
 
     def _take_log(self) -> str:

@@ -6,6 +6,7 @@ import os
 import pickle
 import signal
 import sys
+import tempfile
 import threading
 import traceback
 from collections.abc import Iterator, Sequence
@@ -54,8 +55,10 @@ class Unpacking:
         return outcome
 
 
-def prepare() -> None:
-    """One thread, no console, and no life after the runner's."""
+def prepare(folder: str = "") -> None:
+    """One thread, no console, no life after the runner's, and temporary files in the `folder` that it removes."""
+    if folder:
+        tempfile.tempdir = os.environ["TMPDIR"] = folder
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"
     threadpool_limits(1)

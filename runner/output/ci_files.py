@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 from runner.output.ending import Check as Check
 from runner.output.ending import RunEnding
+from runner.output.whole_files import write_whole
 
 SUMMARY = "summary.md"
 JUNIT = "junit.xml"
@@ -14,11 +15,11 @@ NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def write_ci_files(folder: Path, runs: Sequence[RunEnding]) -> None:
-    (folder / SUMMARY).write_text("\n".join(map(_markdown, runs)), encoding="utf-8")
+    write_whole(folder / SUMMARY, "\n".join(map(_markdown, runs)))
     suites = ElementTree.Element("testsuites")
     suites.extend(map(_suite, runs))
     ElementTree.indent(suites)
-    (folder / JUNIT).write_text(NOT_XML.sub("?", ElementTree.tostring(suites, "unicode")) + "\n", encoding="utf-8")
+    write_whole(folder / JUNIT, NOT_XML.sub("?", ElementTree.tostring(suites, "unicode")) + "\n")
 
 
 def _markdown(run: RunEnding) -> str:

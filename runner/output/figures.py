@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from methods.plugin import Drawing
+from runner.output.whole_files import written_whole
 
 CHINESE_FONTS = (
     "Noto Sans CJK SC",
@@ -36,7 +37,8 @@ def save_figure(drawing: Drawing, path: Path) -> None:
         figure = Figure(figsize=(8, 5), layout="constrained")
         drawing(figure)
         _keep_text_as_text(figure)
-        figure.savefig(path, dpi=130)
+        with written_whole(path) as partial:
+            figure.savefig(partial, dpi=130)
 
 
 @functools.cache

@@ -3,7 +3,6 @@
 import json
 import math
 import numbers
-import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from itertools import chain, count
@@ -15,6 +14,7 @@ from models.catalog.accounts import HasAccount
 from models.errors import AnalysisError, InputError, warn
 from models.structure import Structure
 from runner.output.ci_files import JUNIT, SUMMARY
+from runner.output.whole_files import write_whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,7 +112,8 @@ class RunFolder:
             warn(f"The figure {Path(name).stem} could not be drawn ({type(error).__name__}: {error}).")
 
     def write_provenance(self, provenance: Mapping[str, Any]) -> None:
-        self.write_json(PROVENANCE, {"format_version": FORMAT_VERSION, **provenance, "files": sorted(self.written)})
+        files = sorted(name for name in self.written if (self.path / name).is_file())
+        self.write_json(PROVENANCE, {"format_version": FORMAT_VERSION, **provenance, "files": files})
 
     def write_result(
         self, method: str, metrics: Mapping[str, float], labels: Mapping[str, str], warnings: Sequence[str]
@@ -130,13 +131,7 @@ class RunFolder:
         return self.path / name
 
     def write_json(self, name: str, content: Mapping[str, Any]) -> None:
-        """Whole or not at all."""
-        partial = self.path / f"{name}.partial"
-        with partial.open("w", encoding="utf-8") as stream:
-            stream.write(json.dumps(content, indent=2, allow_nan=False) + "\n")
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(self.path / name)
+        write_whole(self.path / name, json.dumps(content, indent=2, allow_nan=False) + "\n", durable=True)
 
     def read_json(self, name: str, *keys: str) -> dict[str, Any]:
         """A file that a run wrote, which must have these keys."""
@@ -186,7 +181,7 @@ def write_csv(frame: "pd.DataFrame", path: Path) -> None:
     safe = frame.assign(**{name: frame[name].map(_never_a_formula) for name in texts})
     content = safe.rename(columns=_never_a_formula).to_csv(index=False, lineterminator="\n")
     encoding = "utf-8" if content.isascii() else "utf-8-sig"
-    path.write_text(content, encoding=encoding, newline="")
+    write_whole(path, content.encode(encoding))
 
 
 def _never_a_formula(cell: Any) -> Any:

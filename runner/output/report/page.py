@@ -18,6 +18,7 @@ from runner.output.ending import RunEnding
 from runner.output.report import cells, heading, scene, schedules
 from runner.output.report.loadings import loadings_of
 from runner.output.run_folder import REPORT, AccountTable, RunFolder
+from runner.output.whole_files import write_whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,7 +75,7 @@ class Schedule:
 def write_report(folder: RunFolder, page: Page) -> None:
     """A fault here costs the report alone."""
     try:
-        (folder.path / REPORT).write_text(_rendered(folder, page), encoding="utf-8", errors="replace")
+        write_whole(folder.path / REPORT, _rendered(folder, page))
     except OSError:
         raise
     except Exception as error:
