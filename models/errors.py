@@ -2,7 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 
 class InputError(ValueError):
@@ -20,6 +22,23 @@ class StudyWarning(UserWarning):
 def warn(message: str) -> None:
     """Issue `message` as a `StudyWarning`, which the runner adds to the result."""
     warnings.warn(message, StudyWarning, stacklevel=3)
+
+
+@contextmanager
+def redirected_warnings(receive: Callable[[str], None]) -> Iterator[None]:
+    """Within it, `receive` is given the text of every `StudyWarning`. Other warnings go their usual way."""
+    with warnings.catch_warnings():
+        usual = warnings.showwarning
+
+        def take(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+            if issubclass(category, StudyWarning):
+                receive(str(message))
+            else:
+                usual(message, category, *place, **more)
+
+        warnings.simplefilter("always", StudyWarning)
+        warnings.showwarning = take
+        yield
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

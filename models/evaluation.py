@@ -11,6 +11,7 @@ import numpy as np
 
 from models.analysis import Motion, Outcome, Status
 from models.arrays import Array
+from models.errors import redirected_warnings
 from models.installation import with_libraries
 
 MOTION = "ground_motion"
@@ -70,9 +71,11 @@ class Evaluator:
         motion: dict[str, Motion] = {}
         if analysis.motion:
             motion[MOTION] = analysis.motion
+        warnings: list[str] = []
         try:
-            returned = analysis.model.evaluate(**analysis.inputs, **motion)
-            return _as_outcome(returned, analysis.motion)
+            with redirected_warnings(warnings.append):
+                returned = analysis.model.evaluate(**analysis.inputs, **motion)
+            return replace(_as_outcome(returned, analysis.motion), warnings=tuple(warnings))
         except EvaluationFailed as failure:
             if failure.__cause__:
                 traceback.print_exception(failure.__cause__)

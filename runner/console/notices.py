@@ -1,11 +1,9 @@
 """Gathering the warnings of a run."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
-from models.errors import StudyWarning
+from models.errors import redirected_warnings
 from runner import console
 
 
@@ -33,15 +31,5 @@ class Notices:
 def gathering() -> Iterator[Notices]:
     """Takes in every `StudyWarning`. Other warnings go their usual way."""
     notices = Notices()
-    with warnings.catch_warnings():
-        usual = warnings.showwarning
-
-        def take(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
-            if issubclass(category, StudyWarning):
-                notices.add(str(message))
-            else:
-                usual(message, category, *place, **more)
-
-        warnings.simplefilter("always", StudyWarning)
-        warnings.showwarning = take
+    with redirected_warnings(notices.add):
         yield notices

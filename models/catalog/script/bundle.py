@@ -6,13 +6,16 @@ import sys
 import tempfile
 import traceback
 import types
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from models.catalog.script.doubts import Doubts
+from models.catalog.script.gathering import ELSEWHERE
 from models.catalog.script.messages import Messages, listening
-from models.errors import InputError
+from models.errors import InputError, warn
 from models.evaluation import EvaluationFailed
 from models.solvers.opensees.library import opensees
 
@@ -37,10 +40,14 @@ class Bundle:
             module = types.ModuleType("user_script")
             module.__file__ = str(self._home(folder) / self.name)
             sys.modules["user_script"] = module
+            known = [*self.files, *self.files.get(ELSEWHERE, b"").decode().splitlines()]
+            doubts = Doubts(self.name, folder, known)
             try:
-                exec(compile(self.files[self.name], str(folder / self.name), "exec"), vars(module))
-                has_function = callable(getattr(module, "evaluate", None))
-                results = module.evaluate(**{**self.constants, **inputs}) if has_function else None
+                # The script's own filters of warnings end with it, or they would hide ours.
+                with doubts.watching(opensees() if uses_opensees else None), warnings.catch_warnings():
+                    exec(compile(self.files[self.name], str(folder / self.name), "exec"), vars(module))
+                    has_function = callable(getattr(module, "evaluate", None))
+                    results = module.evaluate(**{**self.constants, **inputs}) if has_function else None
             except (Exception, SystemExit, KeyboardInterrupt) as error:
                 raise EvaluationFailed(self._explained(error, folder, said)) from _with_its_lines(error)
             finally:
@@ -50,6 +57,8 @@ class Bundle:
             raise no_function(self.name)
         if said.unread_file:  # OpenSees may go on without it, with no load
             raise EvaluationFailed(f"{self.name}: OpenSees could not read its input{self._hint(said.unread_file)}")
+        for doubt in doubts.warnings(has_collapsed=isinstance(results, Mapping) and bool(results.get("collapsed"))):
+            warn(doubt)
         return results
 
     def _home(self, folder: Path) -> Path:

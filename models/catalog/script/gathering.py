@@ -5,11 +5,13 @@ import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from itertools import filterfalse
 from pathlib import Path
 
 from models.errors import InputError
 from models.files.locating import LARGEST_FILE, read_bytes, working_folder
 
+ELSEWHERE = ".files-elsewhere"  # a line for each file that is named by an absolute path, and so is not copied
 WRITING = ("recorder", "write", "save", "to_csv", "logFile", "touch")
 OUTPUT_FILE = re.compile(r"[\w./-]+/[\w.-]+\.[a-zA-Z]+")
 WRITING_MODES = {"w", "a", "wb", "ab", "w+", "a+", "x"}
@@ -23,6 +25,7 @@ def gathered(script: Path, listed: Sequence[Path]) -> dict[str, bytes]:
     home = script.parent
     files = {script.name: read_bytes(script)}
     folders: set[str] = set()
+    elsewhere: set[str] = set()
     waiting = [script]
     while waiting:
         path = waiting.pop()
@@ -34,6 +37,9 @@ def gathered(script: Path, listed: Sequence[Path]) -> dict[str, bytes]:
         for name, content in _data_files(tree, home):
             files.setdefault(name, content)
         folders.update(_folders(tree, home))
+        elsewhere.update(_files_elsewhere(tree))
+    if elsewhere:
+        files[ELSEWHERE] = "\n".join(sorted(elsewhere)).encode()
     for path in listed:
         beside_script = path.resolve().is_relative_to(home.resolve())
         folder = home if beside_script else working_folder()
@@ -85,7 +91,7 @@ def _imported_names(tree: ast.Module) -> Iterator[str]:
 
 def _data_files(tree: ast.Module, home: Path) -> Iterator[tuple[str, bytes]]:
     """The name and content of each file that the code names, from `home` or else from the working folder."""
-    for text in _names_read(tree):
+    for text in filterfalse(os.path.isabs, _names_read(tree)):
         with suppress(OSError, ValueError):  # too long for a path
             for folder in (home, working_folder()):
                 if (folder / text).is_file():
@@ -93,11 +99,19 @@ def _data_files(tree: ast.Module, home: Path) -> Iterator[tuple[str, bytes]]:
                     break
 
 
+def _files_elsewhere(tree: ast.Module) -> Iterator[str]:
+    """The size, the time of the last change and the path of each, by which the cache's key follows it."""
+    for text in _names_read(tree):
+        if os.path.isabs(text) and os.path.isfile(text):
+            status = os.stat(text)
+            yield f"{status.st_size} {status.st_mtime_ns} {text}"
+
+
 def _names_read(tree: ast.Module) -> Iterator[str]:
-    """The strings that could be relative paths, less those of files that the code writes."""
+    """The strings that could be paths, less those of files that the code writes."""
     written = _used_in(tree, _writes)
     for text in _constants(tree):
-        if isinstance(text, str) and text not in written and not os.path.isabs(text):
+        if isinstance(text, str) and text not in written:
             yield text
 
 
