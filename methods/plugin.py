@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
 from methods.glossary import Terms
 from models.analysis import Outcome
 from models.arrays import Array
+from models.solvers.checks.differences import Reader
 from models.structure import Structure
 
 if TYPE_CHECKING:
@@ -56,6 +57,9 @@ class Study:
             do first.
         unaudited: The solver's audit passes over what is analysed within `with unaudited():`. It is for trials
             that the result does not rest on, such as designs that are thrown away.
+        comparing: For a batch that is analysed within `with comparing(readers):`, the audit and the checks of the
+            mesh and the step compare the responses that the readers give, one reader for each analysis. Of any other
+            batch they compare every result.
     """
 
     model: Any
@@ -68,6 +72,7 @@ class Study:
     stated: Collection[str] = ()
     warm_up: Callable[[], None] = lambda: None
     unaudited: Callable[[], AbstractContextManager[None]] = nullcontext
+    comparing: Callable[[Sequence[Reader]], AbstractContextManager[object]] = nullcontext
 
 
 @dataclass(frozen=True, eq=False)

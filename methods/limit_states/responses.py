@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from methods.limit_states.checked import Checked, Comparison
 from methods.limit_states.first_yield import Idealisation
 from methods.limit_states.of_structures import SAY_WHAT_IS_SAFE, Reading, implied_reading, reading_of
 from methods.limit_states.variation import ArrayModel, Variation
@@ -16,10 +17,11 @@ from methods.ultimate import to_collapse
 from methods.unmodelled import OF_STRENGTH
 from models.analysis import LimitLoad, Modal, Motion, Outcome, Static, Status, StructuralAnalysis, TimeHistory
 from models.arrays import Array, Mask
+from models.conditions import Condition
 from models.errors import AnalysisError, InputError, suggestion
 from models.evaluation import with_peak
 from models.structure import Structure
-from models.uncertainty.variables.inputs import point_in_words
+from models.uncertainty.variables.inputs import RandomInputs, point_in_words
 
 AT_ONCE = 1024  # analyses, whose structures and outcomes are all in memory
 
@@ -49,6 +51,7 @@ class Responses:
         model: What is analysed.
         wanted: The names of the responses. A structure's are checked at once (see `of_structures`).
         comparisons: That of the limit on each, if they have limits.
+        limits: The solver's checks take the samples that come nearest to these. None for those of `safe_if`.
 
     Attributes:
         wanted: The names of the responses.
@@ -56,7 +59,14 @@ class Responses:
         idealisation: How a structure is changed under its loads or in the ground motion (see `first_yield`).
     """
 
-    def __init__(self, study: Study, model: Any, wanted: Sequence[str], comparisons: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        study: Study,
+        model: Any,
+        wanted: Sequence[str],
+        comparisons: Sequence[str] = (),
+        limits: Sequence[Condition] | None = None,
+    ) -> None:
         self._study = study
         self.wanted = list(wanted)
         self.variation = Variation(model, study.uncertainty)
@@ -66,6 +76,10 @@ class Responses:
         self.failed = 0
         self.collapsed = 0
         self.readings = self._readings_of(wanted, comparisons)
+        if limits is None:
+            limits = study.uncertainty.conditions if isinstance(study.uncertainty, RandomInputs) else ()
+        sides = zip_longest(wanted, comparisons, fillvalue="")
+        self._limits = [_limits_on(name, side, limits) for name, side in sides]
         self._listeners: list[Callable[[Batch], None]] = []
 
     @contextmanager
@@ -88,6 +102,7 @@ class Responses:
         self.idealisation = idealisation
         for condition in idealisation.implied:
             self.wanted.append(condition.metric)
+            self._limits.append((condition.limit,))
             self.readings.append(implied_reading(condition.metric, idealisation.bars_of(structure)))
 
     @property
@@ -138,8 +153,7 @@ class Responses:
         return values
 
     def _in_batches(self, x: Array, motions: Sequence[Motion | None], others: Others) -> tuple[Array, Mask]:
-        readings = [self._reading(other) for other in others] or self.readings
-        run = partial(self._of_structures, readings) if readings else self._of_code
+        run = partial(self._of_structures, others) if self.readings else self._of_code
         values = np.empty((len(x), len(others or self.wanted)))
         collapsed = np.empty(len(x), dtype=bool)
         for start in range(0, len(x), AT_ONCE):
@@ -147,14 +161,15 @@ class Responses:
             values[batch], collapsed[batch] = run(x[batch], motions[batch])
         return values, collapsed
 
-    def _reading(self, other: str | int) -> Reading:
+    def _response(self, other: str | int) -> Checked:
         if isinstance(other, int):
-            return self.readings[other]
-        return self._readings_of([other])[0]
+            return Checked(self.wanted[other], self.readings[other], self._limits[other])
+        return Checked(other, self._readings_of([other])[0])
 
     def _of_code(self, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
         evaluations = [self.variation.evaluation(row, motion) for row, motion in zip(x, motions, strict=True)]
-        outcomes = [with_peak(outcome) for outcome in self._analyse(evaluations)]
+        self.analyses += len(evaluations)
+        outcomes = [with_peak(outcome) for outcome in self._study.analyse(evaluations)]
         values = np.full((len(x), len(self.wanted)), np.nan)
         for row, outcome in enumerate(outcomes):
             if outcome.status is Status.OK:
@@ -162,26 +177,35 @@ class Responses:
                 values[row] = [outcome.values[name] for name in self.wanted]
         return values, _have_status(outcomes, Status.COLLAPSED)
 
-    def _of_structures(self, readings: list[Reading], x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
+    def _of_structures(self, others: Others, x: Array, motions: Sequence[Motion | None]) -> tuple[Array, Mask]:
+        responses = [self._response(other) for other in others or range(len(self.readings))]
+        readings = [response.reading for response in responses]
         structures = [self.variation.structure(row) for row in x]
         outcomes = {}
         collapsed = np.zeros(len(x), dtype=bool)
         for kind in dict.fromkeys(reading.kind for reading in readings):
-            outcomes[kind] = self._outcomes(kind, structures, motions)
+            of_this_kind = [response for response in responses if response.reading.kind == kind]
+            outcomes[kind] = self._outcomes(of_this_kind, structures, motions)
             collapsed |= _have_status(outcomes[kind], Status.COLLAPSED)
         found = [_read(reading, structures, outcomes[reading.kind], motions) for reading in readings]
         values = np.column_stack([np.fmax.reduce(columns, axis=1) for columns in found])
         of_members = {column: found[column] for column, reading in enumerate(readings) if reading.of_members}
         for column in of_members:  # where no member has a ratio, as where none can buckle, the largest is zero
             values[_have_status(outcomes["loading"], Status.OK) & np.isnan(values[:, column]), column] = 0.0
-        if readings is self.readings:
+        if not others:
             for listener in self._listeners:
                 listener(Batch(values, of_members, outcomes.get("loading", [])))
         return values, collapsed
 
-    def _outcomes(self, kind: str, structures: list[Structure], motions: Sequence[Motion | None]) -> list[Outcome]:
+    def _outcomes(
+        self, responses: list[Checked], structures: list[Structure], motions: Sequence[Motion | None]
+    ) -> list[Outcome]:
+        """Of the one kind of analysis that gives these responses."""
+        kind = responses[0].reading.kind
         samples = zip(structures, motions, strict=True)
-        outcomes = self._analyse([self._analysis(kind, structure, motion) for structure, motion in samples])
+        analyses = [self._analysis(kind, structure, motion) for structure, motion in samples]
+        self.analyses += len(analyses)
+        outcomes = Comparison(responses, self.idealisation.restored).analyse(self._study, analyses, structures)
         if kind == "limit load" and self.is_ultimate:
             return to_collapse(self._study, outcomes)
         if kind == "loading":
@@ -198,10 +222,6 @@ class Responses:
             return TimeHistory(structure, motion, detailed=any(reading.needs_forces for reading in self.readings))
         return Static(structure)
 
-    def _analyse(self, analyses: list[Any]) -> list[Outcome]:
-        self.analyses += len(analyses)
-        return self._study.analyse(analyses)
-
     def _require(self, known: Mapping[str, Any]) -> None:
         """Refuse a wanted response that is not among the `known` ones."""
         missing = [name for name in self.wanted if name not in known]
@@ -210,6 +230,11 @@ class Responses:
         name = missing[0]
         hint = SAY_WHAT_IS_SAFE if name == "g" else suggestion(name, known)
         raise InputError(f"The model gives no response {name}, only {', '.join(known)}.{hint}")
+
+
+def _limits_on(name: str, comparison: str, conditions: Sequence[Condition]) -> tuple[float, ...]:
+    """Those with this `comparison`, if one is given."""
+    return tuple(one.limit for one in conditions if one.metric == name and comparison in ("", one.comparison))
 
 
 def _read(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from methods.limit_states.checked import Comparison, of_the_whole
 from methods.plugin import Study
 from models.analysis import Modal, Outcome, Static, TimeHistory
 from models.arrays import Array
@@ -15,8 +16,11 @@ from models.structure import Structure
 
 
 def analysed(study: Study, analyses: Sequence[Any]) -> list[Outcome]:
-    """Their outcomes, with every array that `method=response` reads."""
-    outcomes = study.analyse(analyses)
+    """Their outcomes, with every array that `method=response` reads. The checks compare all that it reports."""
+    if isinstance(analyses[0], Static | TimeHistory):
+        outcomes = Comparison(of_the_whole(analyses[0].structure)).analyse(study, analyses)
+    else:
+        outcomes = study.analyse(analyses)
     return [_completed(analysis, outcome) for analysis, outcome in zip(analyses, outcomes, strict=True)]
 
 

@@ -10,10 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from models.analysis import Audit, AuditedSolver, Findings, HasChecks, HasOwnSolver, Outcome, Solver, Status, kind_of
+from models.conditions import Condition
 from models.errors import AnalysisError, warn
+from models.solvers.checks.differences import ComparesResponses, Reader, Response, reported
 from runner import console
 from runner.console.progress import Estimate, progress
 from runner.execution import failures
+from runner.execution.collapses import Collapses
 from runner.executors import Finished, RunBatch
 from runner.output.run_folder import FAILURES
 
@@ -21,16 +24,29 @@ HOPELESS = 10  # a study whose first analyses of a kind all fail, and are this m
 
 
 class Batches:
-    """Its `analyse` is what a method's `Study` gets. `on_start` is called before each batch."""
+    """Its `analyse` is what a method's `Study` gets. `on_start` is called before each batch.
+
+    `required` has the conditions of `require`. The checks compare any value of an outcome that these name.
+    """
 
     def __init__(
-        self, run_batch: RunBatch, solver: Solver, log: Path, on_start: Callable[[], None], give_up: bool = True
+        self,
+        run_batch: RunBatch,
+        solver: Solver,
+        log: Path,
+        on_start: Callable[[], None],
+        give_up: bool = True,
+        required: Sequence[Condition] = (),
     ) -> None:
         self._run_batch = run_batch
         self._solver = solver
         self._log = log
         self._on_start = on_start
         self._give_up = give_up
+        self._required = required
+        self._readers: Sequence[Reader] = ()
+        self._in_trials = False
+        self.collapses = Collapses()
         self._estimate: Estimate | None = None
         self._audit: Audit | None = None
         if isinstance(solver, AuditedSolver):
@@ -68,18 +84,37 @@ class Batches:
                 self._keep_failure(kind, number, solver, analyses[finished.index], finished)
 
         outcomes = self._run(kind, solver, analyses, record)
-        if self._audit:
-            self._audit.observe(analyses, outcomes)
+        if not self._in_trials:
+            self._observe(analyses, outcomes)
         return outcomes
+
+    def _observe(self, analyses: Sequence[Any], outcomes: Sequence[Outcome]) -> None:
+        self.collapses.observe(outcomes)
+        if isinstance(self._audit, ComparesResponses):
+            readers = self._readers or [reported] * len(analyses)
+            if self._required:
+                readers = [partial(_with_required, self._required, read) for read in readers]
+            self._audit.observe_responses(analyses, outcomes, readers)
+        elif self._audit:
+            self._audit.observe(analyses, outcomes)
 
     @contextmanager
     def unaudited(self) -> Iterator[None]:
-        """The audit does not see what is analysed within it."""
-        audit, self._audit = self._audit, None
+        """Neither the audit nor the tally of collapses sees what is analysed within it."""
+        before, self._in_trials = self._in_trials, True
         try:
             yield
         finally:
-            self._audit = audit
+            self._in_trials = before
+
+    @contextmanager
+    def comparing(self, readers: Sequence[Reader]) -> Iterator[None]:
+        """The checks compare what these give, one for each analysis of the batch within it."""
+        before, self._readers = self._readers, readers
+        try:
+            yield
+        finally:
+            self._readers = before
 
     def tally(self, kind: str, done: int, failed: int, reason: str) -> None:
         """Count work that a method did by itself. `reason` is why the first of it failed."""
@@ -164,6 +199,12 @@ class Batches:
                 f"The first {HOPELESS} {kind} analyses all failed, so the study was stopped: "
                 f"{self._first_failure[kind]}. See {FAILURES}/."
             )
+
+
+def _with_required(required: Sequence[Condition], read: Reader, outcome: Outcome) -> list[Response]:
+    responses = list(read(outcome))
+    named = {one.metric for one in required if one.metric in outcome.values} - {one.name for one in responses}
+    return responses + [Response(name, outcome.values[name]) for name in sorted(named - {"time_step"})]
 
 
 def _log_entry(kind: str, finished: Finished) -> str:

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from methods.plugin import Result, Study
+from models.errors import AnalysisError, InputError
 from runner.cache.store import Store
 from runner.config.build import Experiment
 from runner.config.unused import SolverUse, UnusedKeys
@@ -41,10 +42,15 @@ class Computation:
         experiment = self._experiment
         give_up = experiment.settings.max_failed_share < 1
         with self._workers(recorder.open_in_mlflow) as workers:
-            batches = Batches(workers.run_batch, experiment.solver, folder.path / SOLVER_LOG, recorder.begin, give_up)
+            log = folder.path / SOLVER_LOG
+            batches = Batches(workers.run_batch, experiment.solver, log, recorder.begin, give_up, experiment.conditions)
             recorder.provenance["analyses"] = batches.counts
             solver_use = SolverUse(experiment.solver, batches.analyse)
-            result = experiment.method.run(self._study(batches, solver_use, workers))
+            try:
+                result = experiment.method.run(self._study(batches, solver_use, workers))
+            except (AnalysisError, InputError) as error:  # as when a search cannot start from a mean that collapses
+                error.args = (" ".join([str(error), *batches.collapses.sentences([str(error)])]),)
+                raise
             recorder.begin()  # if no batch has done so
             findings = workers.audit(batches.checks(), spare_work=partial(folder.draw_figures, result))
         solver_use.tell(self._unused)
@@ -66,4 +72,5 @@ class Computation:
             stated=self._stated,
             warm_up=partial(workers.warm_up, self._experiment.solver),
             unaudited=batches.unaudited,
+            comparing=batches.comparing,
         )

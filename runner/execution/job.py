@@ -123,6 +123,7 @@ class Job:
     def _compute(self) -> Result:
         """The result, once its tables have passed their schemas and are on disk."""
         result, batches = self._computation.run(self._folder, self._recorder)
+        result = batches.collapses.added_to(result, self._notices.texts)
         model = self._shown_model()
         if result.structure is None and isinstance(model, StructureModel):
             result = replace(result, structure=model.structure())

@@ -1,17 +1,63 @@
-"""How far two outcomes of one problem are apart."""
+"""The responses that the checks compare, and how far two outcomes of one problem are apart in them."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
 from models.analysis import Outcome, Status
+from models.arrays import Array
 
-# A change is relative to no less than this, so that rounding in a response of zero is no change.
-FLOORS = {"max_displacement": 1e-5, "max_drift": 1e-5, "max_stress_ratio": 1e-3, "yielded_fraction": 1.0}
-RESPONSES = ("max_displacement", "yielded_fraction", "max_drift")
-LOAD_FACTORS = ("limit_load_factor", "ultimate_load_factor")
-MATRICES = ("influence", "flexibility", "forces")  # each is compared by its entry that changes most
+# A change is relative to no less than a floor, so that rounding in a response of zero is no change.
+FLOOR = 1e-5  # in the response's own unit
+FLOOR_OF_A_RATIO = 1e-3
+FLOORS = {"yielded_fraction": 1.0, "axial": 1.0}
+SHARE_OF_THE_LIMIT = 0.1  # a response that is far smaller than its limit decides nothing
+
+
+class Response(NamedTuple):
+    """What a study reads from one outcome.
+
+    Attributes:
+        name: What tables and warnings call it.
+        value: In SI units, or NaN if the outcome does not give it. A matrix is compared by the entry that changes most.
+        limits: Those that the study sets on it. The samples that come nearest to them are checked.
+    """
+
+    name: str
+    value: float | Array
+    limits: tuple[float, ...] = ()
+
+
+Reader = Callable[[Outcome], Sequence[Response]]
+"""Gives the responses of one analysis from its outcome, or from that of a repeat."""
+
+
+@runtime_checkable
+class ComparesResponses(Protocol):
+    """An `Audit` that can be told which responses a study reads from its analyses."""
+
+    def observe_responses(
+        self, analyses: Sequence[Any], outcomes: Sequence[Outcome], readers: Sequence[Reader]
+    ) -> None:
+        """In place of `observe`. There is a reader for each analysis."""
+        ...
+
+
+def reported(outcome: Outcome) -> list[Response]:
+    """What is compared where a study does not name its responses: every result, and every mode."""
+    values = outcome.values
+    if "omega" in outcome.arrays:
+        return [Response(f"omega_{mode}", omega) for mode, omega in enumerate(outcome.arrays["omega"].tolist(), 1)]
+    if "limit_load_factor" in values:  # the path is level at its peak, so the displacement there is not well defined
+        return [Response(name, value) for name, value in values.items() if name.endswith("load_factor")]
+    if not values:
+        return [Response(name, matrix) for name, matrix in outcome.arrays.items()]
+    found = [Response(name, value) for name, value in values.items() if name != "time_step"]
+    if "member_forces" in outcome.arrays:
+        found.append(Response("max_stress_ratio", float(np.fmax.reduce(outcome.arrays["member_forces"][:, 4]))))
+    return found
 
 
 class Difference(NamedTuple):
@@ -21,41 +67,38 @@ class Difference(NamedTuple):
     size: float  # over `other`, and for the yielded share over all the members
 
 
-def differences(outcome: Outcome, other: Outcome) -> list[Difference]:
-    """The main quantity first. Two collapses agree, wherever each was stopped. One alone is a difference of one."""
-    values = _quantities(outcome)
-    others = _quantities(other)
-    if outcome.status is not Status.OK or other.status is not Status.OK:
-        size = float(outcome.status is not other.status)
-        if other.status is Status.FAILED:
-            size = math.nan
-        name = next(iter(values or others), "max_displacement")
-        return [Difference(name, values.get(name, math.nan), others.get(name, math.nan), size)]
-    found = [_of_numbers(name, value, others[name]) for name, value in values.items() if name in others]
-    return found + [_of_matrices(name, outcome, other) for name in MATRICES if name in outcome.arrays]
+def differences(outcome: Outcome, other: Outcome, read: Reader = reported) -> list[Difference]:
+    """One for each response. Two collapses agree, wherever each was stopped. One alone is a difference of one."""
+    responses = _known(read(outcome))
+    others = _known(read(other))
+    shared = [key for key in responses if key in others]
+    if outcome.status is other.status is Status.OK and shared:
+        return [_difference(responses[key], others[key].value) for key in shared]
+    size = float(outcome.status is not other.status)
+    if other.status is Status.FAILED:
+        size = math.nan
+    key = next(iter(responses or others), ("max_displacement", ()))
+    value, other_value = (float(np.max(one[key].value)) if key in one else math.nan for one in (responses, others))
+    return [Difference(key[0], value, other_value, size)]
 
 
-def _quantities(outcome: Outcome) -> dict[str, float]:
-    if "omega" in outcome.arrays:
-        return {"omega_1": float(outcome.arrays["omega"][0])}
-    if "limit_load_factor" in outcome.values:
-        return {name: outcome.values[name] for name in LOAD_FACTORS if name in outcome.values}
-    found = {name: outcome.values[name] for name in RESPONSES if name in outcome.values}
-    if "member_forces" in outcome.arrays:
-        found["max_stress_ratio"] = float(np.fmax.reduce(outcome.arrays["member_forces"][:, 4]))
-    return {name: value for name, value in found.items() if not math.isnan(value)}
+def _known(responses: Sequence[Response]) -> dict[tuple[str, tuple[float, ...]], Response]:
+    """By name and limits, since an axial force is read in one way for an upper limit and in another for a lower."""
+    return {(one.name, one.limits): one for one in responses if not np.isnan(one.value).all()}
 
 
-def _of_numbers(name: str, value: float, other: float) -> Difference:
-    scale = max(abs(other), FLOORS.get(name, 0.0))
-    if not scale:
-        scale = abs(value) or 1.0
-    return Difference(name, value, other, abs(value - other) / scale)
-
-
-def _of_matrices(name: str, outcome: Outcome, other: Outcome) -> Difference:
-    values = outcome.arrays[name].ravel()
-    others = other.arrays[name].ravel()
+def _difference(response: Response, other: float | Array) -> Difference:
+    values = np.ravel(response.value)
+    others = np.ravel(other)
     worst = np.abs(values - others).argmax()
-    size = abs(values[worst] - others[worst]) / (np.abs(others).max() or 1.0)
-    return Difference(name, float(values[worst]), float(others[worst]), float(size))
+    scale = max(np.abs(others).max(), _floor(response)) or 1.0
+    size = abs(values[worst] - others[worst]) / scale
+    return Difference(response.name, float(values[worst]), float(others[worst]), float(size))
+
+
+def _floor(response: Response) -> float:
+    if np.ndim(response.value):
+        return 0.0
+    quantity = response.name.partition(".")[0]
+    of_rounding = FLOORS.get(quantity, FLOOR_OF_A_RATIO if quantity.endswith("_ratio") else FLOOR)
+    return max(of_rounding, SHARE_OF_THE_LIMIT * min(map(abs, response.limits), default=0.0))

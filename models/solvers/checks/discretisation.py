@@ -107,17 +107,18 @@ def _rows(finer: Refinement, outcome: Outcome) -> list[dict[str, Any]]:
             "status": finer.seen.outcome.status.value,
             "finer_status": outcome.status.value,
         }
-        for difference in _changes(finer.seen.outcome, outcome)
+        for difference in _changes(finer.seen, outcome)
     ]
 
 
-def _changes(outcome: Outcome, finer: Outcome) -> list[Difference]:
+def _changes(seen: Seen, finer: Outcome) -> list[Difference]:
     """A history that ends just short of collapse passes it after the least change. That counts as the change it is."""
+    outcome = seen.outcome
     if {outcome.status, finer.status} == {Status.OK, Status.COLLAPSED} and outcome.values and finer.values:
-        as_reached = differences(replace(outcome, status=Status.OK), replace(finer, status=Status.OK))
-        if all(difference.size <= LARGEST_ERROR for difference in as_reached):
-            return as_reached
-    return differences(outcome, finer)
+        as_reached = replace(outcome, status=Status.OK), replace(finer, status=Status.OK)
+        if all(difference.size <= LARGEST_ERROR for difference in differences(*as_reached)):
+            return differences(*as_reached, seen.read)
+    return differences(outcome, finer, seen.read)
 
 
 def _too_coarse(row: dict[str, Any], finer: Refinement) -> str:

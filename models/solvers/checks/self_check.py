@@ -12,11 +12,13 @@ from models.analysis import (
     Modal,
     Outcome,
     Solver,
+    Static,
     StructuralAnalysis,
     joined,
 )
+from models.solvers.checks.differences import Reader
 from models.solvers.checks.discretisation import measure_discretisation
-from models.solvers.checks.ledger import Ledger, Seen, governing
+from models.solvers.checks.ledger import Ledger, Seen, governing, most_compressed
 from models.solvers.checks.stability import check_stability
 
 MOST = 20  # analyses of a kind that are kept for OpenSees to repeat, unless the user says how many
@@ -32,9 +34,14 @@ class SelfCheck:
         self._ledger = Ledger(samples or MOST)
 
     def observe(self, analyses: Sequence[Any], outcomes: Sequence[Outcome]) -> None:
+        self.observe_responses(analyses, outcomes, ())
+
+    def observe_responses(
+        self, analyses: Sequence[Any], outcomes: Sequence[Outcome], readers: Sequence[Reader]
+    ) -> None:
         """A batch is of one kind. Those of the user's own code have no step or mesh that we know."""
         if analyses and isinstance(analyses[0], StructuralAnalysis) and not isinstance(analyses[0], HasOwnSolver):
-            self._ledger.observe(analyses, outcomes)
+            self._ledger.observe(analyses, outcomes, readers)
 
     def findings(self, analyse: Analyse) -> Findings:
         return joined([check(analyse) for check in self.checks()])
@@ -46,7 +53,9 @@ class SelfCheck:
         for kind in kinds:
             chosen += self._governing(kind)
         first_order = [seen for seen in chosen if not isinstance(seen.analysis, LimitLoad)]
-        checks: list[Callable[[Analyse], Findings]] = [partial(check_stability, first_order, self._solver)]
+        first_order += most_compressed(self._ledger.kept.get(Static, []))
+        stability = partial(check_stability, first_order, self._solver, in_motion=self._samples != 0)
+        checks: list[Callable[[Analyse], Findings]] = [stability]
         if self._samples != 0 and chosen:
             checks.append(self._against_opensees)
             checks.append(partial(measure_discretisation, chosen, self._solver))

@@ -9,7 +9,7 @@ import numpy as np
 
 from models.analysis import Analyse, Findings, Modal, TimeHistory, joined
 from models.errors import AnalysisError
-from models.solvers.checks.ledger import Seen, governing, once, spread
+from models.solvers.checks.ledger import Seen, governing, nearest_to_limits, once, spread
 from models.solvers.checks.self_check import MOST, SelfCheck
 from models.solvers.ensemble.audit import costs
 from models.solvers.ensemble.audit.repeats import repeat
@@ -31,8 +31,9 @@ class EnsembleAudit(SelfCheck):
     def _against_opensees(self, analyse: Analyse) -> Findings:
         own = {kind: self._own(kind) for kind in costs.SPEED_UP}
         kinds = [kind for kind in own if own[kind] and kind is not Modal]
-        if not kinds and own[Modal]:  # any other analysis tests the stiffness too
-            kinds = [Modal]
+        has_limits = bool(nearest_to_limits(own[Modal]))
+        if own[Modal] and (has_limits or not kinds):  # any other analysis tests the stiffness too
+            kinds.append(Modal)
         parts = []
         try:
             for kind in kinds:
@@ -55,7 +56,7 @@ class EnsembleAudit(SelfCheck):
             return self._of_histories(candidates, shaken, analyse)
         affordable = round(self._share * total / costs.SPEED_UP[kind])
         count = self._samples or int(np.clip(affordable, FEWEST, MOST))
-        return [repeat(spread(candidates, count), total, self._reference, analyse)]
+        return [repeat(_to_repeat(candidates, count), total, self._reference, analyse)]
 
     def _of_histories(self, candidates: list[Seen], shaken: list[Seen], analyse: Analyse) -> list[Findings]:
         """Replay the worst of those that were shaken. The time that is left pays for repeats in full."""
@@ -70,8 +71,14 @@ class EnsembleAudit(SelfCheck):
         count = self._samples or min(MOST, affordable)
         return [
             replay_histories(worst, total, budget, self._replayer, analyse),
-            repeat(spread(candidates, count), total, self._reference, analyse),
+            repeat(_to_repeat(candidates, count), total, self._reference, analyse),
         ]
+
+
+def _to_repeat(candidates: list[Seen], count: int) -> list[Seen]:
+    """The worst, then those nearest to the study's limits, then others at even steps towards the mildest."""
+    others = spread(candidates, count)
+    return once(others[:1] + nearest_to_limits(candidates) + others)[:count]
 
 
 def _gaps(rows: Sequence[Any]) -> dict[str, float]:

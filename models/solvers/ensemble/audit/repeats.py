@@ -28,11 +28,10 @@ def repeat(chosen: list[Seen], total: int, reference: Solver, analyse: Analyse) 
 
 
 def _compared(seen: Seen, other: Outcome) -> dict[str, Any]:
+    """The row of the response with the widest gap. That of the yielded share has a column of its own."""
     own = seen.outcome
-    main, *others = differences(own, other)
-    for one in others:
-        if one.quantity == "ultimate_load_factor" and one.size > main.size:
-            main = one
+    found = differences(own, other, seen.read)
+    main = max([one for one in found if one.quantity != "yielded_fraction"] or found, key=lambda one: one.size)
     yield_gap = math.nan
     if own.status == other.status == "ok":
         yield_gap = abs(own.values.get("yielded_fraction", 0.0) - other.values.get("yielded_fraction", 0.0))
@@ -49,6 +48,6 @@ def _too_wide(row: dict[str, Any]) -> str:
     if row["analysis"] == "time history":
         advice = "Where members buckle a response depends on the time step: halve solver.time_step."
     return (
-        f"The audit found a gap of {row['gap']:.1%} to OpenSees{in_yield} ({row['analysis']} {row['sample']}; see "
-        f"tables/audit.csv). {advice}"
+        f"The audit found a gap of {row['gap']:.1%} to OpenSees in {row['quantity']}{in_yield} ({row['analysis']} "
+        f"{row['sample']}; see tables/audit.csv). {advice}"
     )

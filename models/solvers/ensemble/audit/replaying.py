@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from models.analysis import Analyse, Findings, Outcome, Status, joined
-from models.solvers.checks.differences import FLOORS
+from models.solvers.checks.differences import FLOOR
 from models.solvers.checks.ledger import Seen
 from models.solvers.ensemble.audit.imbalance import LARGEST_IMBALANCE
 from models.solvers.ensemble.audit.repeats import LARGEST_GAP
@@ -73,7 +73,7 @@ def _reported_values(seen: Seen, outcome: Outcome) -> dict[str, Any]:
     """The study's own numbers against those of the history that was replayed."""
     reported = seen.outcome.values["max_displacement"]
     replayed = outcome.values["max_displacement"]
-    gap = abs(reported - replayed) / max(replayed, FLOORS["max_displacement"])
+    gap = abs(reported - replayed) / max(replayed, FLOOR)
     yielded = seen.outcome.arrays["yielded"]
     disputed = np.count_nonzero(yielded[outcome.arrays["members"]] != outcome.arrays["yielded"])
     row = _row(seen, "replayed: the reported values", "max_displacement", reported, replayed, gap)
