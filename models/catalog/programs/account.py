@@ -32,6 +32,7 @@ def _counts(source: Source) -> pd.DataFrame:
         "beams": kinds["beam"],
         "truss bars": kinds["truss"],
         "cables": kinds["cable"],
+        "ties": kinds["tie"],
         "members with releases": sum(any(bar.release_start + bar.release_end) for bar in source.bars),
         "sections": len({bar.profile.name for bar in source.bars}),
         "materials": len({bar.substance for bar in source.bars}),

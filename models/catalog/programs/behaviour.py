@@ -7,7 +7,7 @@ from models.catalog.programs.freedoms import NORMALS
 from models.catalog.programs.source import Bar, Fault, Source
 from models.structure import RIGID
 
-TAUT = 1e-7  # the strain of a tension-only bar that has no pretension, since our cables need some
+TAUT = 1e-7  # the strain of a tension-only bar with no pretension, where nothing else holds its joint sideways
 
 
 def settle(bar: Bar, source: Source) -> None:
@@ -17,10 +17,20 @@ def settle(bar: Bar, source: Source) -> None:
     if bar.release_start[0] and bar.release_end[0]:  # one frees it of torque, and the other keeps it from spinning
         bar.release_end = (False, *bar.release_end[1:])
     if bar.tension_only:
-        _make_cable(bar, source)
+        _make_tension_only(bar, source)
     if bar.kind != "beam":
         bar.release_start = bar.release_end = RIGID
     _remark_on_strength(bar, source)
+
+
+def tighten_nets(source: Source) -> None:
+    """A joint that only tension-only bars hold may be a mechanism until they are taut, so they get a trace of that."""
+    held = {joint.name for joint in source.joints if all(joint.fixed[:3])}
+    held |= {joint.name for bar in source.bars if not bar.tension_only for joint in (bar.start, bar.end)}
+    for bar in source.bars:
+        if bar.tension_only and not bar.prestress and (bar.kind == "cable" or {bar.start.name, bar.end.name} - held):
+            bar.prestress = TAUT * bar.substance.elastic_modulus * bar.profile.area * bar.modifiers.area
+            source.notes[f"Cables, and ties that meet no other member, start with a strain of {TAUT:g} at least"] += 1
 
 
 def _release_where_limp(bar: Bar, source: Source) -> None:
@@ -40,21 +50,16 @@ def _release_where_limp(bar: Bar, source: Source) -> None:
     )
 
 
-def _make_cable(bar: Bar, source: Source) -> None:
+def _make_tension_only(bar: Bar, source: Source) -> None:
     if not bar.is_pin_ended:
         source.cautions["Tension-only frames with fixed ends are pinned here"] += 1
-    bar.kind = "cable"
+    if bar.kind != "cable":
+        bar.kind = "tie"
     if bar.prestress:
         source.notes["Cables start with the file's pretension, which changes as the structure settles under it"] += 1
-    else:
-        bar.prestress = TAUT * bar.substance.elastic_modulus * bar.profile.area * bar.modifiers.area
-        source.notes[f"Tension-only bars with no pretension are cables with a strain of {TAUT:g}"] += 1
-    source.cautions["Cables and tension-only bars go slack, but do not yield. So check their forces"] += 1
 
 
 def _remark_on_strength(bar: Bar, source: Source) -> None:
-    if bar.kind == "cable":
-        return
     if math.isinf(bar.substance.yield_stress):
         words = f"Members of {bar.substance.name} stay elastic, as it has no yield stress here, so their strength is"
         source.cautions[f"{words} not checked. For steel, give model.yield_stress or model.groups"] += 1

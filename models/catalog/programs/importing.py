@@ -71,6 +71,7 @@ def _put_in_our_terms(source: Source) -> None:
     source.plane = plane_of(source)
     for bar in source.bars:
         behaviour.settle(bar, source)
+    behaviour.tighten_nets(source)
     add_masses_of_loads(source)
     move_off_axial_bars(source)
     drop_loose_joints(source)

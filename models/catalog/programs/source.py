@@ -4,14 +4,14 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from models.catalog.programs.omissions import Omissions
 from models.catalog.programs.vectors import ZERO, Vector, minus
 from models.errors import InputError
 from models.sections.shape import Shape
 from models.sections.tube import Tube
-from models.structure import FREE, GRAVITY, RIGID, Plane, Release
+from models.structure import FREE, GRAVITY, RIGID, Kind, Plane, Release
 
 MOST_OBJECTS = 50_000  # joints, members or areas
 MOST_LOADS = 200_000
@@ -101,7 +101,7 @@ class Bar:
     place: Place
     profile: Profile
     substance: Substance
-    kind: Literal["beam", "truss", "cable"] = "beam"
+    kind: Kind = "beam"
     modifiers: Modifiers = UNMODIFIED
     roll: float = 0.0  # degrees, from the program's own default axes
     reference: Vector | None = None  # a direction in the plane of its depth, in place of that default

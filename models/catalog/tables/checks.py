@@ -126,8 +126,8 @@ def check_lengths(frame: pd.DataFrame, joints: pd.DataFrame, problems: Problems)
 
 def check_prestress(frame: pd.DataFrame, problems: Problems) -> None:
     readable = ~frame.index.isin(problems.rows_outside("member", "start", "end"))
-    slack = (frame["kind"] == "cable") & ~(frame["prestress"] > 0)
-    flag(slack & readable, "prestress", "a cable needs a prestress above zero", problems)
+    pushing = frame["kind"].isin(columns.TENSION_ONLY) & (frame["prestress"] < 0)
+    flag(pushing & readable, "prestress", "a cable or a tie carries no compression, so this cannot be negative", problems)
 
 
 def check_whole(joints: pd.DataFrame, bars: pd.DataFrame, source: str) -> None:

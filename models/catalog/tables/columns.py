@@ -23,7 +23,13 @@ DEGREES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0, "度": 1.0, "ra
 AREA = {f"{unit}2": LENGTH[unit] ** 2 for unit in ("m", "cm", "mm", "in")}
 INERTIA = {f"{unit}4": LENGTH[unit] ** 4 for unit in ("m", "cm", "mm", "in")}
 YES_OR_NO = {"true": ("yes", "y", "1", "1.0", "是"), "false": ("no", "n", "0", "0.0", "否")}
-KINDS = {"beam": ("frame", "梁"), "truss": ("bar", "杆", "桁架"), "cable": ("索", "拉索")}
+KINDS = {
+    "beam": ("frame", "梁"),
+    "truss": ("bar", "杆", "桁架"),
+    "cable": ("索", "拉索"),
+    "tie": ("tension only", "tension-only", "tie rod", "拉杆", "只受拉"),
+}
+TENSION_ONLY = ("cable", "tie")
 
 LOADS = ("fx", "fy", "fz", "mx", "my", "mz")
 FREEDOMS = ("x", "y", "z", "rx", "ry", "rz")

@@ -8,6 +8,7 @@ import numpy as np
 
 from models.arrays import Array, Indices
 from models.catalog.tables.cases import exact_name
+from models.catalog.tables.columns import TENSION_ONLY
 from models.catalog.tables.groups import NUMBERS, OF_EVERY_MEMBER, Group, main_name
 from models.catalog.tables.reading import Sheets
 from models.errors import InputError, suggestion
@@ -105,7 +106,7 @@ def _why_none(group: str, name: str) -> str:
         return "none in that group has a prestress"
     if group == WHOLE:
         return "model.groups gives every member its own value"
-    return "a cable has no bow"
+    return "a cable or a tie has no bow"
 
 
 def member_values(sheets: Sheets) -> MemberValues:
@@ -118,7 +119,7 @@ def member_values(sheets: Sheets) -> MemberValues:
         bow = float(cells["bow"][0])
         cells["bow"] = np.full(len(frame), NO_BOW)
     can_have = {
-        "bow": (frame["kind"] != "cable").to_numpy(),
+        "bow": ~frame["kind"].isin(TENSION_ONLY).to_numpy(),
         "prestress_factor": frame["prestress"].abs().to_numpy() > 0,
     }
     return MemberValues(cells, bow, dict(frame.groupby("group").indices), can_have)

@@ -64,5 +64,5 @@ def _fault(text: str, is_beam: bool) -> str:
         hint = suggestion(text, ["pinned", "rigid", *MOMENTS])
         return f"{text!r} is not known (allowed: pinned, rigid, or what is free of mx my mz).{hint}".rstrip(".")
     if not is_beam and fold(text) not in NOTHING and not all(release[1:]):
-        return f"a truss bar or a cable is always pinned, so it cannot be {text!r}; empty the cell, or make it a beam"
+        return f"any member but a beam is always pinned, so it cannot be {text!r}; empty the cell, or make it a beam"
     return ""

@@ -33,6 +33,7 @@ def check_structure(structure: Structure, contents: Contents, self_weight: bool,
     hints = list(filter(None, hints))
     refuse_out_of_plane(structure, sheets, self_weight)
     _refuse_loads_off_floors(structure, sheets)
+    _refuse_prestress_past_yield(structure, sheets)
     mesh = skeleton(structure)
     _refuse_unstable(structure, mesh, sheets, hints)
     for case, loads in contents.cases.loads.items():
@@ -56,6 +57,18 @@ def _refuse_unstable(structure: Structure, mesh: Mesh, sheets: Sheets, hints: li
         refuse_mechanism(mesh)
     except Mechanism as error:
         raise InputError(" ".join([_traced(error, structure, sheets), *hints])) from error
+
+
+def _refuse_prestress_past_yield(structure: Structure, sheets: Sheets) -> None:
+    for row, member in zip(sheets.members.index, structure.members, strict=True):
+        yield_stress = member.material.yield_stress
+        stress = member.prestress / member.section.area
+        if member.is_tension_only and stress >= yield_stress:
+            raise InputError(
+                f"{sheets.member_source}, row {row}, column prestress: it stresses member {member.name} to "
+                f"{stress / 1e6:.4g} MPa, and its yield stress is {yield_stress / 1e6:.4g} MPa. "
+                "model.yield_stress reaches cables too; give them their own in model.groups."
+            )
 
 
 def _refuse_loads_off_floors(structure: Structure, sheets: Sheets) -> None:
@@ -106,7 +119,7 @@ def _refuse_moments_on_hinges(moments: Array, case: str, mesh: Mesh, sheets: She
         column = MOMENTS[np.abs(lost[node] * moments[node]).argmax()]
         rows = sheets.loads[(sheets.loads["node"] == node) & (sheets.loads["case"] == case)]
         faulty = (rows[[column]].abs() > 0).rename(columns=sheets.axes.as_typed)
-        refuse_rows(rows, faulty, "only trusses, cables and released ends meet here, so nothing can carry a moment")
+        refuse_rows(rows, faulty, "only trusses, cables, ties and released ends meet here, so nothing can carry a moment")
 
 
 def _warn_of_coincident_nodes(structure: Structure, sheets: Sheets) -> None:

@@ -83,7 +83,7 @@ FEATURES = (
     ),
     Feature(
         r"(tension|compression) only|only (tension|compression)|\bgap\b|只受|仅受|单拉|单压",
-        "A member that takes only tension is a cable with a prestress. Gaps and compression alone are not modelled",
+        "A member that takes only tension has the kind tie. Gaps and compression alone are not modelled",
     ),
     Feature(
         r"diaphragm|rigid (floor|link|body)|master|slave|constraint|刚性楼|刚性隔板|主节点|从节点",

@@ -14,6 +14,7 @@ from models.solvers.ensemble.layout import (
     PRESTRETCH,
     RATE,
     STIFFNESS_DAMPING,
+    UNDAMPED,
     VELOCITY,
     Elements,
     Links,
@@ -128,7 +129,10 @@ def _subtract_forces(elements: Elements, nodes: Nodes, order: Row, index: int, p
             to_local(pose.axes, velocity_i[3:]),
             to_local(pose.axes, velocity_j[3:]),
         )
-        strained += order[STIFFNESS_DAMPING] * deformation_rates(pose, velocity)
+        damping = order[STIFFNESS_DAMPING]
+        if section.is_tension_only(elements, index):
+            damping = damping * (1.0 - at(elements.constants, index)[UNDAMPED])
+        strained += damping * deformation_rates(pose, velocity)
     forces = end_forces(pose, section.elastic_forces(elements, index, strained) - relief)
     pull = to_global(pose.axes, forces[:3])
     at_i = at(nodes.residual, i)

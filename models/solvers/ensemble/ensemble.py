@@ -8,6 +8,7 @@ the next sample.
 
 from collections.abc import Callable, Generator, Iterable, Iterator
 from enum import IntEnum
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -19,7 +20,8 @@ from models.solvers.ensemble.lanes import LANES, lane_array
 from models.solvers.ensemble.layout import Elements
 from models.solvers.ensemble.pattern import Pattern
 from models.solvers.ensemble.sample import Sample
-from models.solvers.mechanics.fibres import SECTION_POINTS, YIELDED, members_yielded
+from models.solvers.mechanics.fibres import SECTION_POINTS, SLACK_STIFFNESS, YIELDED, members_yielded
+from models.solvers.mechanics.linear import acting_shares, catching_shares
 
 T = TypeVar("T")
 
@@ -57,6 +59,7 @@ class Ensemble:
         node_count = len(mesh.positions)
         self.elements = allocation.empty_elements(sample)
         self.links = allocation.empty_links(sample)
+        self.tension_only = np.flatnonzero(self.elements.indices[:, layout.TENSION_ONLY])
         self._has_links = any(map(len, (self.links.sprung, self.links.prestressed, self.links.tied)))
         self.nodes = allocation.empty_nodes(sample)
         self.factors = lane_array(len(self.pattern.columns.rows), 9, self.PRECISION)
@@ -69,6 +72,7 @@ class Ensemble:
         self._matrices = stiffness.empty_matrices()
         self._asked = lane_array(1, layout.ORDER_SLOTS)
         self._solved = lane_array(node_count, 6)
+        self._verdict = lane_array(1, 1)
         self.scalar = lane_array(1, 1)
         self.measures: dict[object, list[float]] = {}
 
@@ -136,6 +140,18 @@ class Ensemble:
         newmark.ask(self.orders, sum(1 << lane for lane in lanes), self._asked)
         return self._asked
 
+    def is_positive_definite(self, lane: int) -> bool:
+        """Whether the lane's tangent is, at its trial state. Its factors and its residual stay as they are."""
+        where = (self.pattern.columns, self.pattern.schedule, self._matrices, self._room)
+        nodes = self.nodes._replace(residual=self._solved)
+        orders = self.orders_for([lane])
+        assembly.factorise(self.elements, self.links, nodes, orders, *where, self._spare_factors, self._verdict)
+        return bool(self._verdict[0, 0, lane])
+
+    @cached_property
+    def _spare_factors(self) -> Array:
+        return lane_array(len(self.factors), 9, self.PRECISION)
+
     def _factorise(self, elements: Elements, orders: Array) -> None:
         where = (self.pattern.columns, self.pattern.schedule, self._matrices, self._room)
         assembly.factorise(elements, self.links, self.nodes, orders, *where, self.factors, self.stable)
@@ -180,6 +196,13 @@ class Lane:
         self.order = self.of(ensemble.orders)[0]
         self._reading = self.of(ensemble.readings)[0]
         self.keeps_forces = True  # whether anyone reads its elements' forces
+        if isinstance(ensemble, ShakenEnsemble):
+            self.share_damping()
+
+    def share_damping(self) -> None:
+        """Damp each tie by the share of its stiffness that counts in the modes. Statics is spared finding that."""
+        if len(self.ensemble.tension_only):
+            self.of(self.ensemble.elements.constants)[:, layout.UNDAMPED] = 1 - acting_shares(self.mesh)
 
     def of(self, array: Array) -> Array:
         """This lane's part of one of the ensemble's arrays, as a view."""
@@ -204,8 +227,32 @@ class Lane:
 
     @property
     def stable(self) -> bool:
-        """Whether the tangent that was last factorised is positive definite."""
-        return bool(self.ensemble.stable[0, 0, self.index])
+        """Whether the tangent that was last factorised is positive definite, or is so once slack ties catch it."""
+        ensemble = self.ensemble
+        if ensemble.stable[0, 0, self.index]:
+            return True
+        if not len(ensemble.tension_only):
+            return False
+        shares = catching_shares(self.mesh, self._slack())
+        when_slack = self.of(ensemble.elements.constants)[:, layout.WHEN_SLACK]
+        when_slack[:] = np.maximum(shares, SLACK_STIFFNESS)
+        caught = bool(shares.any()) and ensemble.is_positive_definite(self.index)
+        when_slack[:] = SLACK_STIFFNESS
+        return caught
+
+    def _slack(self) -> Mask:
+        """[element]: the cables and ties that are, in the trial state."""
+        ties = self.ensemble.tension_only
+        constants = self.sample.constants[ties]
+        starts, ends = self.of(self.ensemble.nodes.trial)[self.mesh.ends[ties].T, :3]
+        chords = constants[:, layout.CHORD : layout.CHORD + 3] + ends - starts
+        lengths = constants[:, layout.LENGTH]
+        strains = (np.linalg.norm(chords, axis=1) - lengths + constants[:, layout.PRESTRETCH]) / lengths
+        yielded_by = self.plastic_strains()[ties, 0, 0]
+        plastic = yielded_by * np.where(yielded_by > 0, constants[:, layout.YIELD_STRAIN], 0.0)
+        slack = np.zeros(len(self.mesh.ends), dtype=bool)
+        slack[ties] = strains < plastic
+        return slack
 
     def measured(self, kernel: Callable[..., None], *arguments: Any) -> float:
         """This lane's value from a kernel that gives one for each. It runs once between two tasks."""

@@ -15,6 +15,7 @@ from models.solvers.ensemble.compiling import inlined, kernel
 from models.solvers.ensemble.lanes import Numbers, Row, at, in_any_lane, read, vector, where
 from models.solvers.ensemble.layout import (
     ASKED,
+    AXIAL,
     FRAME,
     GROUND,
     LENGTH,
@@ -24,6 +25,7 @@ from models.solvers.ensemble.layout import (
     RATE,
     SHARE,
     STIFFNESS_DAMPING,
+    UNDAMPED,
     Elements,
     Nodes,
 )
@@ -57,6 +59,8 @@ def find_relief(elements: Elements, state: State, orders: Array, solved: Array, 
     norm = _take_solution(state, at(orders, 0), solved)
     for index in range(len(elements.ends)):
         relief = section.relief(elements, index, _deformation(elements, index, state.trial))
+        if section.is_tension_only(elements, index):
+            relief += _relief_of_damper(elements, state, at(orders, 0), index)
         if in_any_lane(relief @ relief):
             _add_to_nodes(elements, index, relief, state.relief)
             state.relieved[elements.ends[index, 0]] = True
@@ -142,6 +146,18 @@ def _compare_reliefs(state: State, moves: Array) -> Numbers:
             missing = read(relief, FOUND, 6) - read(relief, ASSUMED, 6)
             total += vector(read(relief, CHANGE, 6) @ move, missing @ move, missing @ missing)
     return total
+
+
+@inlined
+def _relief_of_damper(elements: Elements, state: State, order: Row, index: int) -> Numbers:
+    """The factors damp all of a tie's stiffness. This takes off the share that is not damped."""
+    element = at(elements.constants, index)
+    i = elements.ends[index, 0]
+    j = elements.ends[index, 1]
+    velocity_i = _velocity(state, i, order, read(at(state.trial, i), 0, 6))
+    velocity_j = _velocity(state, j, order, read(at(state.trial, j), 0, 6))
+    rate = axes_of(read(element, FRAME, 4))[0] @ (velocity_j[:3] - velocity_i[:3])
+    return vector(order[STIFFNESS_DAMPING] * element[UNDAMPED] * element[AXIAL] * rate, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @inlined

@@ -53,9 +53,16 @@ class FirstOrderEnsemble(Ensemble):
             with_elements = any(self.elements_due[lane] for lane in lanes)
             first_order.commit(self.elements, self.nodes, self.state, orders, with_elements)
         else:
-            elastic = self.elements._replace(touched=np.zeros_like(self.elements.touched))
-            self._factorise(elastic, orders)
+            self._factorise(self._elastic_elements(), orders)
             self._factors = None
+
+    def _elastic_elements(self) -> layout.Elements:
+        """Never yielded, and with every tie damped whole."""
+        constants = self.elements.constants
+        if len(self.tension_only):
+            constants = lane_array(len(constants), layout.ELEMENT_SLOTS)
+            constants[:, : layout.UNDAMPED] = self.elements.constants[:, : layout.UNDAMPED]
+        return self.elements._replace(constants=constants, touched=np.zeros_like(self.elements.touched))
 
     def _iterate(self, orders: Array, lanes: list[int]) -> None:
         if self._factors is None:

@@ -4,6 +4,7 @@ import math
 
 from models.solvers.ensemble.ensemble import Program, Task
 from models.solvers.ensemble.first_order_ensemble import FirstOrderLane
+from models.solvers.ensemble.layout import STIFFNESS_DAMPING
 from models.solvers.ensemble.stepping import Stepper
 
 ITERATIONS = 2000  # in one step
@@ -22,6 +23,8 @@ class FirstOrderStepper(Stepper):
         """Barzilai and Borwein's method: each move is lengthened by how soft the structure was along the last."""
         lane = self._lane
         if step != self._factors_fit:
+            if lane.order[STIFFNESS_DAMPING]:
+                lane.share_damping()
             yield Task.FACTORISE
             self._factors_fit = step
         iteration = yield from lane.iterate(1.0)

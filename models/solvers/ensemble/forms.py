@@ -6,7 +6,7 @@ import numpy as np
 
 from models.arrays import Array, Indices, Mask
 from models.solvers.ensemble import layout
-from models.solvers.mechanics.fibres import SECTION_POINTS, Makeup, integration_points
+from models.solvers.mechanics.fibres import SECTION_POINTS, Makeup, integration_points, tension_only
 from models.solvers.mechanics.linear import end_stiffness
 from models.solvers.mechanics.mesh import Mesh
 
@@ -44,7 +44,7 @@ def forms_of(mesh: Mesh, makeups: list[Makeup]) -> Forms:
     indices[:, layout.FIRST_FIBRE] = (sizes.cumsum() - sizes)[of_elements]
     indices[:, layout.FIBRE_COUNT] = sizes[of_elements]
     indices[1:, layout.FIRST_STRAIN] = SECTION_POINTS * sizes[of_elements].cumsum()[:-1]
-    indices[:, layout.IS_CABLE] = np.array([member.kind == "cable" for member in mesh.structure.members])[mesh.member]
+    indices[:, layout.TENSION_ONLY] = tension_only(mesh)
     return Forms(indices, np.array(forms), np.vstack(patterns))
 
 

@@ -17,7 +17,9 @@ YIELD_STRAIN = 13
 SOFTENING = 14  # the share of the modulus that yielding takes away
 PRESTRETCH = 15  # the elongation that gives the prestress
 GAUGE = 16  # the length over which its stretch counts, where that limits a move
-ELEMENT_SLOTS = 17
+WHEN_SLACK = 17  # the share of its axial stiffness that a slack cable or tie keeps in the tangent
+UNDAMPED = 18  # the share of that stiffness on which no damping acts (see `mechanics.linear.acting_shares`)
+ELEMENT_SLOTS = 19
 
 # An element's form, which the lanes share. Values about z come before those about y.
 END_STIFFNESS = 0  # for each axis, the moments at i and j for a unit rotation of i, and then of j: eight slots
@@ -32,7 +34,7 @@ FORM = 0
 FIRST_FIBRE = 1
 FIBRE_COUNT = 2
 FIRST_STRAIN = 3  # in `Elements.plastic`
-IS_CABLE = 4
+TENSION_ONLY = 4
 
 # A fibre, which the lanes share.
 PLACE = 0  # -y and z, over the radius

@@ -12,7 +12,7 @@ from models.solvers.ensemble.layout import AXIAL, PRESTRETCH, TIE_SLOTS, TORSION
 from models.solvers.mechanics import linear
 from models.solvers.mechanics.critical_point import gauge_lengths
 from models.solvers.mechanics.damage import checked_losses, damaged
-from models.solvers.mechanics.fibres import Makeup, makeups
+from models.solvers.mechanics.fibres import SLACK_STIFFNESS, Makeup, makeups
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.prestress import spring_loads
 
@@ -77,6 +77,7 @@ def sample_of(mesh: Mesh, losses: Array | None = None, with_stresses: bool = Tru
 
 @functools.lru_cache(maxsize=1)
 def intact_sample(mesh: Mesh) -> Sample:
+    linear.require_freedom(mesh)
     length = mesh.lengths
     chord = mesh.axes[:, 0] * length[:, None]
     scalar_last = Rotation.from_matrix(mesh.axes.transpose(0, 2, 1)).as_quat()
@@ -87,6 +88,7 @@ def intact_sample(mesh: Mesh) -> Sample:
     steel = np.array([steels[makeup] for makeup in of_members])[mesh.member]
     prestretch = mesh.prestress / axial
     columns = [chord, frame, length, axial, bending_z, bending_y, torsion, steel, prestretch, gauge_lengths(mesh)]
+    columns += [np.full_like(length, SLACK_STIFFNESS), np.zeros_like(length)]
     return Sample(
         mesh, np.column_stack(columns), forms_of(mesh, of_members), *linear.spring_blocks(mesh), _preload(mesh)
     )

@@ -2,8 +2,8 @@
 
 The steel is bilinear with kinematic hardening. A fibre's whole state is the `centre` of its elastic range, which its
 strain drags along, and its stress is E (strain - softening * centre). So a force is the elastic one less the `relief`
-of the fibres that have yielded, and an element that has not yielded needs no fibres at all. A slack cable is relieved
-of its compression in the same way.
+of the fibres that have yielded, and an element that has not yielded needs no fibres at all. A slack cable or tie is
+relieved of its compression in the same way. Its one fibre is only ever dragged longer, so what it yields is slack.
 
 Nor does one that has yielded need its fibres while they stay elastic. It keeps their relief, and how far it can strain
 from an *anchor* before any may yield again. That only spares work: the fibres would give the very same numbers.
@@ -31,6 +31,8 @@ from models.solvers.ensemble.layout import (
     RELIEF,
     SOFTENING,
     TORSION,
+    UNDAMPED,
+    WHEN_SLACK,
     YIELD_STRAIN,
     Elements,
 )
@@ -64,13 +66,19 @@ def relief(elements: Elements, index: int, deformation: Numbers) -> Numbers:
     """The basic forces that yielding, or going slack, has taken off the elastic ones."""
     element = at(elements.constants, index)
     found = vector(0.0, 0.0, 0.0, 0.0, 0.0)
-    if elements.indices[index, layout.IS_CABLE]:
-        found = vector(element[AXIAL] * np.minimum(deformation[0], 0.0), 0.0, 0.0, 0.0, 0.0)
+    if is_tension_only(elements, index):
+        plastic_elongation = element[LENGTH] * element[SOFTENING] * _centre_of_tie(elements, index, deformation)
+        found = vector(element[AXIAL] * np.minimum(deformation[0], plastic_elongation), 0.0, 0.0, 0.0, 0.0)
     elif in_any_lane(may_yield(elements, index, deformation)):
         found = _relief_of_fibres(elements, index, deformation)
     elif elements.touched[index]:
         found = read(at(elements.settled, index), RELIEF, 5)
     return vector(found, 0.0)
+
+
+@inlined
+def is_tension_only(elements: Elements, index: int) -> bool:
+    return bool(elements.indices[index, layout.TENSION_ONLY])
 
 
 @inlined
@@ -87,10 +95,12 @@ def may_yield(elements: Elements, index: int, deformation: Numbers) -> Numbers:
 @inlined
 def commit(elements: Elements, index: int, deformation: Numbers, asked: Numbers) -> None:
     """Keep the plastic strains and the forces of this deformation, in the lanes that ask."""
-    if in_any_lane(asked * may_yield(elements, index, deformation)):
+    if is_tension_only(elements, index):
+        _commit_tie(elements, index, deformation, asked)
+    elif in_any_lane(asked * may_yield(elements, index, deformation)):
         _commit_fibres(elements, index, deformation, asked)
     lost = vector(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    if elements.indices[index, layout.IS_CABLE]:
+    if is_tension_only(elements, index):
         lost = relief(elements, index, deformation)
     elif elements.touched[index]:
         lost = vector(read(at(elements.settled, index), RELIEF, 5), 0.0)
@@ -102,10 +112,42 @@ def commit(elements: Elements, index: int, deformation: Numbers, asked: Numbers)
 def fill_stiffness(elements: Elements, index: int, deformation: Numbers, factor: Numbers, stiffness: Row) -> None:
     """The basic tangent [6 x 6], with a factor on its elastic part."""
     _elastic_stiffness(elements, index, factor, stiffness)
-    if elements.indices[index, layout.IS_CABLE]:
-        stiffness[0] = stiffness[0] - at(elements.constants, index)[AXIAL] * (deformation[0] < 0.0)
+    if is_tension_only(elements, index):
+        element = at(elements.constants, index)
+        damped = (factor - 1.0) * (1.0 - element[UNDAMPED])
+        stiffness[0] = element[AXIAL] * (_share_left_to_tie(elements, index, deformation) + damped)
     elif in_any_lane(may_yield(elements, index, deformation)):
         _soften(elements, index, deformation, stiffness)
+
+
+@inlined
+def _centre_of_tie(elements: Elements, index: int, deformation: Numbers) -> Numbers:
+    """Of its elastic range, once this deformation has dragged it."""
+    element = at(elements.constants, index)
+    centre = vector(0.0)
+    if elements.touched[index]:
+        centre = at(elements.plastic, elements.indices[index, layout.FIRST_STRAIN])[0]
+    return np.maximum(centre, deformation[0] / element[LENGTH] - element[YIELD_STRAIN])
+
+
+@inlined
+def _share_left_to_tie(elements: Elements, index: int, deformation: Numbers) -> Numbers:
+    """Of its axial stiffness, as it is slack, taut or yielding."""
+    element = at(elements.constants, index)
+    centre = _centre_of_tie(elements, index, deformation)
+    yielding = deformation[0] / element[LENGTH] - centre > ON_THE_EDGE * element[YIELD_STRAIN]  # one or zero
+    slack = deformation[0] < element[LENGTH] * element[SOFTENING] * centre
+    return where(slack, element[WHEN_SLACK], 1.0 - yielding * element[SOFTENING])
+
+
+@inlined
+def _commit_tie(elements: Elements, index: int, deformation: Numbers, asked: Numbers) -> None:
+    centre = _centre_of_tie(elements, index, deformation)
+    elements.touched[index] = in_any_lane(centre)
+    if elements.touched[index]:
+        centres = at(elements.plastic, elements.indices[index, layout.FIRST_STRAIN])
+        for point in range(SECTION_POINTS * elements.indices[index, layout.FIBRE_COUNT]):
+            centres[point] = where(asked, centre, centres[point])
 
 
 @inlined

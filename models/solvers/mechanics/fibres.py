@@ -9,7 +9,7 @@ import numpy as np
 from models.arrays import Array, Mask
 from models.sections.section import Fibres, Section
 from models.solvers.mechanics import stations
-from models.solvers.mechanics.alike import for_each_make
+from models.solvers.mechanics.alike import by_member, for_each_make
 from models.solvers.mechanics.mesh import Mesh
 from models.structure import Material, Member, Structure, Tube
 
@@ -17,6 +17,7 @@ FIBRES = 8  # around a tube where `segments` is a number, and around a bar whose
 SECTION_POINTS = 3  # along an element
 YIELDED = 1e-7  # plastic strain over the yield strain, from which a fibre counts as having yielded
 LEAST_HARDENING = 1e-5  # of a divided member. With none, nothing would hold a node between two yielded elements.
+SLACK_STIFFNESS = 1e-8  # of a slack element's own, which stays in the tangent so that it is never exactly singular
 
 LOBATTO = ((0.0, 1 / 6), (1 / 2, 2 / 3), (1.0, 1 / 6))
 """The place and the weight of each point along an element."""
@@ -46,6 +47,11 @@ def makeups(mesh: Mesh) -> list[Makeup]:
     pairs = list(zip(makes.tolist(), mesh.divided.tolist(), strict=True))
     found = {(make, divided): _makeup_of(structure, examples[make], divided) for make, divided in set(pairs)}
     return [found[pair] for pair in pairs]
+
+
+def tension_only(mesh: Mesh) -> Mask:
+    """[element]: the cables and the ties."""
+    return by_member(mesh.structure, lambda member: member.is_tension_only)[mesh.member]
 
 
 def integration_points(released: Mask) -> tuple[tuple[float, float], ...]:
@@ -78,15 +84,13 @@ def _makeup_of(structure: Structure, member: Member, divided: bool) -> Makeup:
         return _beam(member.section, member.material, structure.residual_stress, divided, coarse)
     if divided:
         return _bar(member.section, member.material, structure.residual_stress, structure.refinement)
-    return _axial(member.section, member.material, member.kind)
+    return _axial(member.section, member.material)
 
 
 @functools.lru_cache(maxsize=4096)
-def _axial(section: Section, material: Material, kind: str) -> Makeup:
-    """One fibre, on the axis. A cable stays elastic."""
+def _axial(section: Section, material: Material) -> Makeup:
+    """One fibre, on the axis."""
     rigidities = (material.elastic_modulus * section.area, 0.0, 0.0, 0.0)
-    if kind == "cable":
-        return _made(rigidities, material, None, 0.0)
     shaped = section.fibres()
     strength = shaped.strength if shaped else 1.0
     on_axis = Fibres(np.zeros(1), np.zeros(1), np.array([section.area]), np.zeros(1), strength)

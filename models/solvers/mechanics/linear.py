@@ -1,7 +1,12 @@
 """Elastic and geometric stiffness of a mesh, as sparse matrices over its free freedoms.
 
 OpenSees has no buckling analysis and does not report a mechanism, so both are found from these.
+
+A linear analysis cannot let a member go slack. So a cable or a tie with no prestress counts with the share of the time
+for which it is taut (see `acting_shares`).
 """
+
+import functools
 
 import numpy as np
 from scipy import sparse
@@ -10,12 +15,20 @@ from models.arrays import Array, Indices, Mask
 from models.errors import InputError
 from models.solvers.mechanics.factors import Factors
 from models.solvers.mechanics.factors import factorise as factorise
-from models.solvers.mechanics.fibres import makeups
+from models.solvers.mechanics.fibres import makeups, tension_only
 from models.solvers.mechanics.geometric import AXIAL, SECOND_ORDER
 from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.parts import PartMesh
 
 FREEDOMS = ("along x", "along y", "along z", "about x", "about y", "about z")
 SPRING = np.array([[1.0, -1.0], [-1.0, 1.0]])
+
+NO_PRESTRESS = 1e-6  # strain, up to which a prestress is only nominal
+TAUT = 1e-6  # of the largest axial force, from which the loads keep a tie taut
+# Two ties oppose each other if one shortens as the other lengthens. These are correlations between their elongations.
+OPPOSED = -0.3  # three guys of a mast have -0.5
+DIRECTLY_OPPOSED = -0.75  # crossed ties have -1
+WEAK = 1e-3  # of the ties' stiffness, at which those correlations are found, so that the frame counts as rigid
 
 
 class Mechanism(InputError):
@@ -36,12 +49,12 @@ def rigidities(mesh: Mesh) -> Array:
     return by_element.T
 
 
-def elastic_stiffness(mesh: Mesh) -> sparse.csc_array:
-    """Euler-Bernoulli beams, trusses and springs."""
+def elastic_stiffness(mesh: Mesh, shares: Array | float = 1.0) -> sparse.csc_array:
+    """Euler-Bernoulli beams, trusses and springs. `shares` [element] are factors on the axial stiffness."""
     length, _ = element_axes(mesh)
     axial, torsion, bending_y, bending_z = rigidities(mesh)
     local = np.zeros((len(length), 12, 12))
-    _place(local, [0, 6], np.multiply.outer(axial / length, SPRING))
+    _place(local, [0, 6], np.multiply.outer(shares * axial / length, SPRING))
     _place(local, [3, 9], np.multiply.outer(torsion / length, SPRING))
     for freedoms, rigidity, axis, sign in (([1, 5, 7, 11], bending_z, 2, 1), ([2, 4, 8, 10], bending_y, 1, -1)):
         slope = sign / length
@@ -60,7 +73,76 @@ def end_stiffness(released: Mask) -> Array:
 
 def initial_stiffness(mesh: Mesh) -> sparse.csc_array:
     """With the prestress, without which a cable net is a mechanism."""
-    return elastic_stiffness(mesh) + geometric_stiffness(mesh, mesh.prestress)
+    return _prestressed_stiffness(mesh, acting_shares(mesh))
+
+
+@functools.lru_cache(maxsize=1)
+def acting_shares(mesh: Mesh) -> Array:
+    """[element]: the share of its axial stiffness that acts in a vibration about the loaded state.
+
+    A tie that its prestress or the loads keep taut acts whole, and the slack one that crosses it does not act. Any
+    other is taut for half of each cycle. So a pair of crossed ties with no prestress is as stiff as one.
+    """
+    if isinstance(mesh, PartMesh):
+        return acting_shares(mesh.whole)[mesh.elements]
+    shares = np.ones(len(mesh.member))
+    ties = tension_only(mesh)
+    if ties.any():
+        ties &= mesh.prestress <= NO_PRESTRESS * rigidities(mesh)[0]
+    if not ties.any():
+        return shares
+    tension = _tension_with_all_acting(mesh)
+    taut = ties & (tension > TAUT * np.abs(tension).max())
+    slack = ties & ~taut
+    shares[slack] = 0.5
+    shares[_opposed(mesh, slack, taut, DIRECTLY_OPPOSED)] = 0.0
+    return shares
+
+
+def catching_shares(mesh: Mesh, slack: Mask) -> Array:
+    """[element]: the share of its stiffness with which each `slack` element counts, where stability is judged.
+
+    Columns shorten under their load, and both ties of a braced bay go slack. It then leans a little, whichever way,
+    and one of them catches it. A slack tie that no other slack one opposes holds one way only, and does not count.
+    """
+    return 0.5 * _opposed(mesh, slack, slack, OPPOSED)
+
+
+def _opposed(mesh: Mesh, ties: Mask, others: Mask, correlation: float) -> Mask:
+    """[element]: those of the `ties` that one of the `others` opposes."""
+    opposed = np.zeros(len(ties), dtype=bool)
+    involved = ties | others
+    if not (ties.any() and others.any()) or involved.sum() < 2:
+        return opposed
+    stiffness = _prestressed_stiffness(mesh, np.where(involved, WEAK, 1.0))
+    gauges = _elongations(mesh)[np.flatnonzero(involved)]
+    flexibility = gauges @ Factors.of(mesh, stiffness).solve(gauges.T.toarray())
+    sizes = np.sqrt(np.abs(flexibility.diagonal()))
+    opposed[involved] = (flexibility < correlation * np.outer(sizes, sizes))[:, others[involved]].any(axis=1)
+    return opposed & ties
+
+
+def _tension_with_all_acting(mesh: Mesh) -> Array:
+    """[element], under the loads. A mesh that has none is under the weight of its masses."""
+    loads = free_loads(mesh)
+    if not loads.any():
+        loads = (mesh.masses * [0, 0, -1, 0, 0, 0])[~mesh.fixed]
+    moved = Factors.of(mesh, _prestressed_stiffness(mesh, 1.0)).solve(loads)
+    return rigidities(mesh)[0] / mesh.lengths * (_elongations(mesh) @ moved)
+
+
+def _elongations(mesh: Mesh) -> sparse.csr_array:
+    """[element, free freedom]: its elongation for a unit of each."""
+    along = np.zeros((len(mesh.member), 12))
+    along[:, 6:9] = mesh.axes[:, 0]
+    along[:, :3] = -mesh.axes[:, 0]
+    places = np.arange(len(along)).repeat(12), _freedoms_of(mesh.ends).ravel()
+    matrix = sparse.csr_array((along.ravel(), places), shape=(len(along), mesh.fixed.size))
+    return matrix[:, np.flatnonzero(~mesh.fixed)]
+
+
+def _prestressed_stiffness(mesh: Mesh, shares: Array | float) -> sparse.csc_array:
+    return elastic_stiffness(mesh, shares) + geometric_stiffness(mesh, mesh.prestress)
 
 
 def geometric_stiffness(mesh: Mesh, tension: Array) -> sparse.csc_array:
@@ -80,12 +162,22 @@ def refuse_mechanism(mesh: Mesh) -> None:
     raise error
 
 
+def require_freedom(mesh: Mesh) -> None:
+    """Raise if no node can move, so that there is nothing to solve for."""
+    if not mesh.fixed.all():
+        return
+    remedy = "Free a joint, or make a member a beam."
+    if mesh.is_beam.any():
+        remedy = "Set model.segments to auto, or to 2 or more, so that the beams have nodes inside them."
+    raise InputError(f"The structure has no free degree of freedom: the supports hold every node. {remedy}")
+
+
 def _loose_freedom(mesh: Mesh) -> int | None:
     """The free freedom that moves most in a mechanism, or None if there is no mechanism."""
-    stiffness = initial_stiffness(mesh)
+    if mesh.fixed.all():
+        return None
+    stiffness = _prestressed_stiffness(mesh, 1.0)
     diagonal = stiffness.diagonal()
-    if not len(diagonal):
-        raise InputError("The structure has no free freedom.")
     weakest = int(np.argmin(diagonal))
     if not diagonal[weakest] > 0:
         return weakest
@@ -129,11 +221,8 @@ def linear_displacements(mesh: Mesh) -> Array:
 
 def linear_tension(mesh: Mesh) -> Array:
     """The axial force that the loads add to each element, by first-order analysis."""
-    moved = linear_displacements(mesh)[:, :3]
-    length, axes = element_axes(mesh)
-    stretch = np.einsum("ei,ei->e", moved[mesh.ends[:, 1]] - moved[mesh.ends[:, 0]], axes[:, 0])
-    axial_rigidity = rigidities(mesh)[0]
-    return axial_rigidity * stretch / length
+    stretch = _elongations(mesh) @ linear_displacements(mesh)[~mesh.fixed]
+    return acting_shares(mesh) * rigidities(mesh)[0] * stretch / mesh.lengths
 
 
 def spring_blocks(mesh: Mesh) -> tuple[Indices, Array]:

@@ -1,6 +1,6 @@
 """Some members of a mesh, as a mesh of their own."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,6 +8,14 @@ from models.arrays import Indices, Mask
 from models.solvers.mechanics.floors import floors_of
 from models.solvers.mechanics.mesh import Mesh
 from models.structure import FIXED
+
+
+@dataclass(frozen=True, eq=False)
+class PartMesh(Mesh):
+    """It knows where it was cut from, for what only the whole structure decides."""
+
+    whole: Mesh = field(kw_only=True)
+    elements: Mask = field(kw_only=True)  # of the whole mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +46,7 @@ def part_of(mesh: Mesh, members: Indices) -> Part:
     for index in members:
         member = structure.members[index]
         kept.append(replace(member, start=int(place[member.start]), end=int(place[member.end])))
-    own = Mesh(
+    own = PartMesh(
         replace(structure, nodes=tuple(joints), members=tuple(kept)),
         mesh.positions[nodes],
         mesh.fixed[nodes],
@@ -49,5 +57,7 @@ def part_of(mesh: Mesh, members: Indices) -> Part:
         mesh.released[elements],
         {int(place[joint]): spring for joint, spring in mesh.unit_hinge_springs.items() if place[joint] >= 0},
         mesh.bars,
+        whole=mesh,
+        elements=elements,
     )
     return Part(own, nodes, complete)

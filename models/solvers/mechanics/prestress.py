@@ -44,11 +44,11 @@ def spring_forces(structure: Structure, displacements: Array) -> Array:
 
 
 def refuse_unbalanced(structure: Structure) -> None:
-    """Raise unless the prestress is in equilibrium by itself at every free node, with its cables taut."""
+    """Raise unless the prestress is in equilibrium by itself at every free node, and compresses no cable or tie."""
     tension = np.array([member.prestress for member in structure.members], dtype=float)
-    slack = [member.name for member in structure.members if member.kind == "cable" and member.prestress <= 0]
-    if slack:
-        raise InputError(f"A cable needs a prestress above zero, and these have none: {', '.join(slack[:10])}.")
+    pushing = [member.name for member in structure.members if member.is_tension_only and member.prestress < 0]
+    if pushing:
+        raise InputError(f"A cable or a tie cannot have a prestress below zero: {', '.join(pushing[:10])}.")
     if not tension.any():
         return
     faults = _unbalanced_joints(structure, tension)
@@ -61,10 +61,10 @@ def refuse_unbalanced(structure: Structure) -> None:
 
 
 def without_prestress(structure: Structure) -> Structure:
-    """With trusses for its cables, which would otherwise be slack."""
+    """With trusses for its cables and ties, which would otherwise be slack."""
     members = []
     for member in structure.members:
-        if member.kind == "cable":
+        if member.is_tension_only:
             member = replace(member, kind="truss")
         members.append(replace(member, prestress=0.0))
     nodes = []

@@ -4,16 +4,18 @@ It has the geometric stiffness of the axial force, the end moments and the torqu
 element's own stiffness by its end rotations, which stay small in a subdivided member.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
 from scipy.spatial.transform import Rotation
 
-from models.arrays import Array
+from models.arrays import Array, Mask
 from models.solvers.mechanics import linear
 from models.solvers.mechanics.factors import Factors, freedom_order
+from models.solvers.mechanics.fibres import SLACK_STIFFNESS, tension_only
 from models.solvers.mechanics.geometric import DIP, END_I, END_J, NINE_FREEDOMS, SECOND_ORDER, STRETCH, SWAY, X, Y, Z
 from models.solvers.mechanics.mesh import Mesh
 
@@ -34,8 +36,15 @@ DEFORMATIONS = np.array(
 class Tangent(Factors):
     """The tangent stiffness of one state."""
 
+    once_caught: Callable[[], "Tangent"] | None = None  # the tangent with the slack ties that would catch a movement
+
     @cached_property
     def stable(self) -> bool:
+        """Whether it is positive definite, or is so once its ties have taken up their slack."""
+        return self.positive_definite or (self.once_caught is not None and self.once_caught().positive_definite)
+
+    @cached_property
+    def positive_definite(self) -> bool:
         """By Sylvester's law of inertia: the factors are made without row exchanges."""
         try:
             return bool(self.factors.U.diagonal().min() > 0)
@@ -45,7 +54,7 @@ class Tangent(Factors):
     def downhill(self, loads: Array) -> Array:
         """As `solve`, with each negative pivot counted as positive."""
         moved = self.solve(loads)
-        if self.stable:
+        if self.positive_definite:
             return moved
         factors = self.factors
         in_factors = np.empty_like(moved)
@@ -69,6 +78,8 @@ class TangentAssembler:
         _, initial_axes = linear.element_axes(mesh)
         self._initial_y = initial_axes[:, 1]
         self._order = freedom_order(mesh)
+        self._tension_only = tension_only(mesh)
+        self._axial = linear.rigidities(mesh)[0] / mesh.lengths
         size = len(self._order)
         number = np.full(mesh.fixed.size, -1)
         number[np.flatnonzero(~mesh.fixed)[self._order]] = np.arange(size)
@@ -83,12 +94,36 @@ class TangentAssembler:
 
     def tangent(self, displacements: Array, forces: Array, stiffnesses: Array) -> Tangent:
         """From the displacements [node, 6], and the basic forces [element, 6] and stiffnesses [element, 6, 6]."""
+        slack = self.slack(forces, stiffnesses)
+        if not slack.any():
+            return Tangent(self.matrix(displacements, forces, stiffnesses), self._order)
+        with_shares = partial(self._with_slack, displacements, forces, stiffnesses, slack)
+        return Tangent(
+            with_shares(0.0),
+            self._order,
+            once_caught=lambda: Tangent(with_shares(linear.catching_shares(self._mesh, slack)), self._order),
+        )
+
+    def slack(self, forces: Array, stiffnesses: Array) -> Mask:
+        """[element]: the cables and ties that have neither a force nor their stiffness."""
+        return self._tension_only & (forces[:, 0] <= 0) & (stiffnesses[:, 0, 0] < self._axial / 2)
+
+    def matrix(self, displacements: Array, forces: Array, stiffnesses: Array) -> sparse.csc_array:
+        """That of `tangent`, in its order, with the stiffnesses just as they are given."""
         blocks = self._blocks(displacements, forces, stiffnesses)
         values = np.bincount(self._slots, blocks.ravel()[self._kept])
         matrix = sparse.csc_array((values, *self._pattern), shape=(len(self._order),) * 2)
         if self._springs is not None:
             matrix = matrix + self._springs
-        return Tangent(matrix, self._order)
+        return matrix
+
+    def _with_slack(
+        self, displacements: Array, forces: Array, stiffnesses: Array, slack: Mask, shares: Array | float
+    ) -> sparse.csc_array:
+        """The `matrix` in which the `slack` elements have these shares of their stiffness."""
+        stiffnesses = stiffnesses.copy()
+        stiffnesses[slack, 0, 0] = (np.maximum(shares, SLACK_STIFFNESS) * self._axial)[slack]
+        return self.matrix(displacements, forces, stiffnesses)
 
     def _blocks(self, displacements: Array, forces: Array, stiffnesses: Array) -> Array:
         """Each element's tangent [12, 12], in global axes."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from models.arrays import Array
 from models.solvers.mechanics.fibres import makeups
-from models.solvers.mechanics.linear import element_axes
+from models.solvers.mechanics.linear import acting_shares, element_axes
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.opensees.library import silenced
 from models.solvers.opensees.sections import Sections
@@ -36,6 +36,9 @@ def build_model(ops: Any, mesh: Mesh, large_displacements: bool, beams_only: boo
 def add_damping(ops: Any, mesh: Mesh, on_mass: float, on_stiffness: float) -> None:
     """Rayleigh's, on the whole initial stiffness. OpenSees leaves out the part that the prestress gives."""
     ops.rayleigh(on_mass, 0.0, on_stiffness, 0.0)
+    shares = acting_shares(mesh)
+    for element in np.flatnonzero(shares < 1).tolist():
+        ops.setElementRayleighDampingFactors(element + 1, on_mass, 0.0, float(shares[element]) * on_stiffness, 0.0)
     _add_strings(ops, mesh, DASHPOTS, stiffness=0.0, damping=on_stiffness)
 
 

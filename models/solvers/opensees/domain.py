@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from models.arrays import Array, Mask
-from models.solvers.mechanics.fibres import SECTION_POINTS, YIELDED, Makeup, makeups, members_yielded
+from models.solvers.mechanics.fibres import SECTION_POINTS, YIELDED, Makeup, makeups, members_yielded, tension_only
+from models.solvers.mechanics.linear import require_freedom
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.opensees.commands import build_model
 from models.solvers.opensees.library import opensees
@@ -27,10 +28,12 @@ class Domain:
         springs: bool = True,
         ties: bool = True,
     ) -> None:
+        require_freedom(mesh)
         self.mesh = mesh
         self.large_displacements = large_displacements
         self.ops = opensees()
         self._beams = mesh.bends | beams_only
+        self._tension_only = tension_only(mesh)
         build_model(self.ops, mesh, large_displacements, beams_only, springs, ties)
 
     def new_analysis(self, kind: str, *integrator: str | float) -> None:
@@ -71,6 +74,7 @@ class Domain:
         for chosen, width in ((self._beams, 6), (~self._beams, 1)):
             tags = (np.flatnonzero(chosen) + 1).tolist()
             forces[chosen, :width] = np.reshape([respond(tag, "basicForce") for tag in tags], (-1, width))
+        forces[self._tension_only & (forces[:, 0] < 0), 0] = 0.0  # which is a tell-tale's
         return forces
 
     def basic_stiffnesses(self) -> Array:
@@ -112,4 +116,9 @@ class Domain:
             stress = np.array(respond("basicForce")) / member.section.area
             strain = np.array(respond("basicDeformation")) / self.mesh.lengths[element]
         strain += member.prestress / member.axial_rigidity + makeup.residual_strains  # OpenSees gives it without these
+        if member.is_tension_only:  # where it is slack, only its tell-tale knows (see `Sections`)
+            shortened = strain < -YIELDED * material.yield_stress / material.elastic_modulus
+            return np.where(
+                shortened, stress == 0, material.elastic_modulus * strain - stress > YIELDED * material.yield_stress
+            )
         return np.abs(material.elastic_modulus * strain - stress) > YIELDED * material.yield_stress

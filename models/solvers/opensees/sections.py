@@ -5,8 +5,8 @@ import itertools
 from typing import Any
 
 from models.arrays import Mask
-from models.solvers.mechanics.fibres import LOBATTO, SECTION_POINTS, Makeup, integration_points
-from models.structure import Member
+from models.solvers.mechanics.fibres import LOBATTO, SECTION_POINTS, SLACK_STIFFNESS, YIELDED, Makeup, integration_points
+from models.structure import Material, Member
 
 Hinge = tuple[bool, bool]  # whether a section has no bending stiffness about y, and about z
 
@@ -23,7 +23,7 @@ class Sections:
 
     def of_a_bar(self, member: Member, makeup: Makeup) -> int:
         """The material of an element that carries axial force alone."""
-        return self._steel(makeup, member.kind == "cable", member.prestress / member.axial_rigidity)
+        return self._steel(makeup, member.is_tension_only, member.prestress / member.axial_rigidity)
 
     def of_a_beam(self, member: Member, makeup: Makeup, released: Mask) -> int:
         """The integration rule, with its sections, of an element that has these releases [end, axis]."""
@@ -45,7 +45,7 @@ class Sections:
         sections = []
         for place, _ in points:
             about_y, about_z = map(any, released[[place == 0, place == 1], 1:].T)
-            sections.append(self._section(makeup, member.kind == "cable", strain, twists, (about_y, about_z)))
+            sections.append(self._section(makeup, member.is_tension_only, strain, twists, (about_y, about_z)))
         tag = next(self._tags)
         if points == LOBATTO:
             self._ops.beamIntegration("Lobatto", tag, sections[0], SECTION_POINTS)
@@ -54,7 +54,7 @@ class Sections:
             self._ops.beamIntegration("UserDefined", tag, SECTION_POINTS, *sections, *places, *weights)
         return tag
 
-    def _add_section(self, makeup: Makeup, is_cable: bool, strain: float, twists: bool, hinge: Hinge) -> int:
+    def _add_section(self, makeup: Makeup, tension_only: bool, strain: float, twists: bool, hinge: Hinge) -> int:
         """At a hinge the fibres are moved onto its axis."""
         ops = self._ops
         axial, torsion, bending_y, bending_z = makeup.rigidities
@@ -62,23 +62,25 @@ class Sections:
         twist = self.elastic(torsion * twists)
         fibres = makeup.fibres
         if fibres is not None:
-            steels = [self._steel(makeup, False, strain + residual) for residual in makeup.residual_strains.tolist()]
+            strains = (strain + makeup.residual_strains).tolist()
+            steels = [self._steel(makeup, tension_only, own) for own in strains]
             ops.section("Fiber", tag, "-torsion", twist)
             places = zip((fibres.y * (not hinge[1])).tolist(), (fibres.z * (not hinge[0])).tolist(), strict=True)
             for (y, z), area, steel in zip(places, fibres.area.tolist(), steels, strict=True):
                 ops.fiber(y, z, area, steel)
             return tag
-        along = self._strained(self._add_cable(axial), strain) if is_cable else self.elastic(axial, strain)
+        along = self._strained(self._add_cable(axial), strain) if tension_only else self.elastic(axial, strain)
         about_z = self.elastic(bending_z * (not hinge[1]))
         about_y = self.elastic(bending_y * (not hinge[0]))
         ops.section("Aggregator", tag, along, "P", about_z, "Mz", about_y, "My", twist, "T")
         return tag
 
-    def _add_steel(self, makeup: Makeup, is_cable: bool, strain: float) -> int:
+    def _add_steel(self, makeup: Makeup, tension_only: bool, strain: float) -> int:
         material = makeup.material
         modulus = float(material.elastic_modulus)
-        if is_cable:
-            return self._strained(self._add_cable(modulus), strain)
+        if tension_only:
+            steel = self._add_cable(modulus) if makeup.fibres is None else self._add_tie(material)
+            return self._strained(steel, strain)
         if makeup.fibres is None:
             return self.elastic(modulus, strain)
         tag = next(self._tags)
@@ -89,6 +91,21 @@ class Sections:
         tag = next(self._tags)
         self._ops.uniaxialMaterial("Elastic", tag, float(stiffness), 0.0, 0.0)  # no stiffness in compression
         return tag
+
+    def _add_tie(self, material: Material) -> int:
+        """It yields in tension, and is then slack up to its new length.
+
+        OpenSees does not tell that length. So beside it is a tell-tale: a faint spring that breaks at first yield.
+        """
+        ops = self._ops
+        modulus = float(material.elastic_modulus)
+        yield_stress = float(material.yield_stress)
+        steel, tell_tale, both = itertools.islice(self._tags, 3)
+        ops.uniaxialMaterial("ElasticPPGap", steel, modulus, yield_stress, 0.0, float(material.hardening), "damage")
+        spring = self.elastic(SLACK_STIFFNESS * modulus)
+        ops.uniaxialMaterial("MinMax", tell_tale, spring, "-max", (1 + YIELDED) * yield_stress / modulus)
+        ops.uniaxialMaterial("Parallel", both, steel, tell_tale)
+        return both
 
     def _strained(self, material: int, strain: float) -> int:
         if not strain:

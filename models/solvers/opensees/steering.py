@@ -33,7 +33,7 @@ class SteeredDomain:
         self._is_rotation = np.argwhere(~mesh.fixed)[:, 1] >= 3
         self._stored = np.zeros(len(self._freedoms))
         self._elastic = self.domain.basic_stiffnesses()
-        self._stiffnesses = self._elastic
+        self._softened = False  # whether anything yields in the trial state
         self.yielding = False
         ops = self.domain.ops
         ops.constraints("Plain")
@@ -53,16 +53,19 @@ class SteeredDomain:
             move(node, freedom, value, "-commit")  # the node alone; without the flag each call undoes the last
         ops.updateElementDomain()
         forces = self._springs @ displacements - self._spring_loads - np.array(ops.printB("-ret"))
-        self._stiffnesses = self.domain.basic_stiffnesses()
+        stiffnesses = self.domain.basic_stiffnesses()
         moved = linear.on_all_freedoms(self.domain.mesh, displacements)
         basic_forces = self.domain.basic_forces()
-        return forces, self._assembler.tangent(moved, basic_forces, self._stiffnesses), basic_forces
+        taut = ~self._assembler.slack(basic_forces, stiffnesses)
+        self._softened = not np.allclose(stiffnesses[taut, 0, 0], self._elastic[taut, 0, 0])
+        return forces, self._assembler.tangent(moved, basic_forces, stiffnesses), basic_forces
 
     def elastic_matrix(self, displacements: Array) -> sparse.csc_array:
         """The initial stiffness of elements and springs, in the elements' present axes and in a `Tangent`'s order."""
         moved = linear.on_all_freedoms(self.domain.mesh, displacements)
-        return self._assembler.tangent(moved, np.zeros((len(self._elastic), 6)), self._elastic).matrix
+        acting = linear.acting_shares(self.domain.mesh)[:, None, None] * self._elastic
+        return self._assembler.matrix(moved, np.zeros((len(acting), 6)), acting)
 
     def commit(self) -> None:
         self.domain.ops.initialize()  # commits the present state, with no step
-        self.yielding |= not np.allclose(self._stiffnesses[:, 0, 0], self._elastic[:, 0, 0])
+        self.yielding |= self._softened

@@ -83,6 +83,7 @@ def _make_axial(bar: Bar, line: Line, source: Source) -> None:
     if line.word(1) == "COMPTR":
         source.omissions.add("force_limits", line.place, "compression-only elements")
     elif bar.tension_only and line.number(7, "iSUB", default=1.0) == CABLE:
+        bar.kind = "cable"
         bar.prestress = _pretension(bar, line, source)
     elif bar.tension_only and (line.number(8, "EXVAL", default=0.0) or line.word(10) == "YES"):
         source.omissions.add("force_limits", line.place, "hooks, and tension-only elements with limits")

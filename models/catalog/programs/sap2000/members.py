@@ -69,7 +69,7 @@ class Members:
             bar = bars[name] = Bar(name, start, end, row.place, profile, substance, modifiers=modifiers)
             bar.joins_joints = bar.takes_panels = kind == "Frame"
             if kind == "Cable":
-                bar.kind = "truss"
+                bar.kind = "cable"
                 bar.tension_only = True
         return bars
 
