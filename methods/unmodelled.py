@@ -1,7 +1,8 @@
 """What a structure's model cannot represent, and what that does to each result. None of it is reported as safe.
 
 A beam known by its properties alone cannot yield, and nor can a member with no yield stress. A truss bar known by its
-area alone cannot buckle. A cable is elastic by nature, so nothing is missing from it.
+area alone cannot buckle. A cable with no yield stress is elastic by nature, so it moves as it should, but nothing
+says when it breaks.
 """
 
 import math
@@ -12,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from methods.plugin import Result
+from methods.plugin import Result, merged
 from models.analysis import Outcome
 from models.arrays import Array, Mask
 from models.errors import InputError
@@ -24,6 +25,8 @@ OF_YIELDING = {"max_stress_ratio": math.inf, "yielded_fraction": 1.0}  # with th
 OF_STRENGTH = ("limit_load_factor", "ultimate_load_factor")
 OF_A_MODE = re.compile(r"(omega|frequency|period)_([1-9][0-9]{0,8})")
 MOST_NAMED = 3  # members in a message
+LEFT_OUT = "max_stress_ratio and yielded_fraction leave them out."
+CABLES_REMEDY = "Give them a yield stress, or check their axial force."
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,13 @@ class Yielding:
     @cached_property
     def without_yield_stress(self) -> Mask:
         """[member]: it may be meant as elastic."""
+        return np.isinf([member.material.yield_stress for member in self.structure.members]) & ~self.elastic_cables
+
+    @cached_property
+    def elastic_cables(self) -> Mask:
+        """[member]: a cable with no yield stress."""
         members = self.structure.members
-        return np.array([member.kind != "cable" and math.isinf(member.material.yield_stress) for member in members])
+        return np.array([member.kind == "cable" and math.isinf(member.material.yield_stress) for member in members])
 
     @cached_property
     def without_shape(self) -> Mask:
@@ -53,12 +61,11 @@ class Yielding:
     @property
     def is_possible(self) -> bool:
         """Whether any member can yield."""
-        is_cable = np.array([member.kind == "cable" for member in self.structure.members])
-        return not (self.unknown | is_cable).all()
+        return not (self.unknown | self.elastic_cables).all()
 
     @property
     def is_elastic_by_choice(self) -> bool:
-        """Whether no member but a cable has a yield stress."""
+        """Whether no member has a yield stress."""
         return not (self.is_possible or self.without_shape.any())
 
     @property
@@ -111,15 +118,19 @@ class Yielding:
 
     def of_stresses(self, result: Result) -> Result:
         """The caveat on the stresses in `result`. They are lower bounds, so they meet no upper limit in `require`."""
-        if not self.gap or self.is_elastic_by_choice:
+        if self.is_elastic_by_choice:
             return Result({})
+        of_cables = self._of_cables(LEFT_OUT)
+        if not self.gap:
+            return of_cables
         bounds = {name: (result.metrics.get(name, 0.0), most) for name, most in OF_YIELDING.items()}
         consequence = "max_stress_ratio and yielded_fraction leave them out, and the displacements may be too small."
-        return replace(self.caveat(consequence), bounds=bounds)
+        return merged(replace(self.caveat(consequence), bounds=bounds), of_cables)
 
     def of_strength(self, result: Result, names: Iterable[str] = OF_STRENGTH) -> Result:
         """The caveat on the load factors `names`. Where a yield stress was given in vain, they are upper bounds."""
         caveat = self.caveat("The real structure may fail by yielding, under a smaller load.")
+        caveat = merged(caveat, self._of_cables("The real structure may fail by their breaking, under a smaller load."))
         if not self.without_shape.any():
             return caveat
         return replace(caveat, bounds={name: (0.0, result.metrics[name]) for name in names if name in result.metrics})
@@ -130,16 +141,29 @@ class Yielding:
             self._refuse(name)
         if any(name in OF_STRENGTH for name in responses):
             return self.of_strength(Result({}))
+        if any(name in OF_YIELDING for name in responses):
+            return self._of_cables(LEFT_OUT)
         if not all(map(OF_A_MODE.fullmatch, responses)):
             return self.of_displacements()
         return Result({})
+
+    def _of_cables(self, consequence: str) -> Result:
+        """The caveat on a strength, where some cables have none."""
+        if not self.elastic_cables.any():
+            return Result({})
+        cables = named(self.structure, self.elastic_cables)
+        return Result(
+            {},
+            warnings=[f"Cables with no yield stress carry any force ({cables}). {consequence} {CABLES_REMEDY}"],
+            answer="This takes the cables that have no yield stress as unbreakable.",
+        )
 
     def _refuse(self, response: str) -> None:
         refusal = f"uncertainty: {response} cannot be judged."
         if response in OF_YIELDING and self.gap:
             raise InputError(f"{refusal} {self.gap} {self.remedy}")
         if response == "yielded_fraction" and not self.is_possible:
-            raise InputError(f"{refusal} Every member is a cable, and a cable stays elastic.")
+            raise InputError(f"{refusal} Every member is a cable with no yield stress, and stays elastic.")
         if response in OF_STRENGTH and self.without_shape.any():
             raise InputError(f"{refusal} {self.gap} {self.remedy} For the elastic load, give them no yield stress.")
 

@@ -5,6 +5,7 @@ import math
 from models.catalog.programs.axes import axes_of
 from models.catalog.programs.freedoms import NORMALS
 from models.catalog.programs.source import Bar, Fault, Source
+from models.sections.open_shapes import Angle
 from models.structure import RIGID
 
 TAUT = 1e-7  # the strain of a tension-only bar with no pretension, where nothing else holds its joint sideways
@@ -65,5 +66,7 @@ def _remark_on_strength(bar: Bar, source: Source) -> None:
         source.cautions[f"{words} not checked. For steel, give model.yield_stress or model.groups"] += 1
     elif bar.profile.shape is None:
         source.notes["Sections that have none of our shapes keep their properties, and such beams stay elastic"] += 1
+    if bar.kind == "beam" and isinstance(bar.profile.shape, Angle):
+        source.cautions["Angles bend here, and the side to which they point is not verified. Check a deflection"] += 1
     if bar.profile.shape and any(factor != 1 for factor in bar.modifiers[:4]):
         source.notes["Stiffness modifiers change the stiffness. The stresses are those of the section's own shape"] += 1

@@ -16,6 +16,10 @@ OF_EVERY_MEMBER = (*MATERIAL, "bow")  # which are keys of the model too
 NUMBERS = (*OF_EVERY_MEMBER, "area_factor", "prestress", "prestress_factor")
 
 
+class Nominal(float):
+    """A value that a grade gives, and not the user. A variable replaces it, as it does that of a member's own grade."""
+
+
 @options
 class Group:
     """A value that is None leaves the members' own.
@@ -56,10 +60,10 @@ class Group:
 
     def values(self) -> dict[str, float]:
         """The numbers that it sets, each under its main name."""
-        values = {}
+        values: dict[str, float] = {}
         if name := self.material or self.grade:
             grade = grade_named(name)
-            values = {"elastic_modulus": grade.elastic_modulus, "yield_stress": grade.yield_stress}
+            values = {"elastic_modulus": Nominal(grade.elastic_modulus), "yield_stress": Nominal(grade.yield_stress)}
         return values | {main_name(name): getattr(self, name) for name in NUMBERS if getattr(self, name) is not None}
 
 

@@ -1,15 +1,25 @@
 """A table model's factors on its cases, for its loads and for its masses."""
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from models.arrays import Array
 from models.catalog.tables.cases import exact_name, listed
 from models.catalog.tables.contents import Contents
 from models.catalog.tables.masses import Masses, masses_of_loads
+from models.catalog.tables.member_warnings import warn_of_grades
 from models.errors import warn
+from models.structure import GRAVITY
 
 if TYPE_CHECKING:
     from models.catalog.tables.model import TableModel
+
+# The factors on what the tables give, with what each leaves out of the self-weight, and the keys that reach that.
+OF_THE_TABLES = {
+    "load_factor": ("weight", "model.density or the factor on the case dead"),
+    "mass_factor": ("mass", "model.density"),
+}
+HEAVY = 0.1  # of all the mass: a point load's, from which its place along its member matters
 
 
 def stated_combination(model: "TableModel", contents: Contents) -> dict[str, float] | None:
@@ -59,9 +69,22 @@ def warn_of_loading(model: "TableModel", contents: Contents) -> None:
     for message in (
         *_of_combination(model, contents),
         *_of_named_combinations(model, contents),
+        *contents.once("cases in no combination", lambda: _of_cases_in_no_combination(contents)),
         *_of_masses(model, contents),
+        *contents.once("point masses", lambda: _of_point_masses(model, contents)),
     ):
         contents.once(message, lambda: warn(message))  # noqa: B023 (it is called at once)
+    warn_of_self_weight(model, contents, [key for key in OF_THE_TABLES if getattr(model, key) > 1])
+    if model.groups:
+        contents.once(("grades", *model.groups.items()), lambda: warn_of_grades(model.groups or {}, contents))
+
+
+def warn_of_self_weight(model: "TableModel", contents: Contents, keys: Collection[str]) -> None:
+    """Of those `keys` that scale the tables' loads or masses, and pass over the members' own."""
+    for key, (what, instead) in OF_THE_TABLES.items():
+        if model.self_weight and key in keys:
+            message = f"model.{key} does not scale the members' own {what}. To scale that too, use {instead}."
+            contents.once(message, lambda: warn(message))  # noqa: B023 (it is called at once)
 
 
 def _of_combination(model: "TableModel", contents: Contents) -> list[str]:
@@ -87,6 +110,32 @@ def _of_named_combinations(model: "TableModel", contents: Contents) -> list[str]
     return [
         f"The named combinations ({listed(contents.combinations)}) are not used here. Only method=response runs each, "
         "under static load or to the limit load. To choose one, give its name in model.combination."
+    ]
+
+
+def _of_cases_in_no_combination(contents: Contents) -> list[str]:
+    used = {case for factors in contents.combinations.values() for case in factors}
+    unused = [case for case in contents.cases.loads if case not in used]
+    if not (contents.combinations and unused):
+        return []
+    return [f"No named combination has these load cases, so they are off in every one: {listed(unused)}."]
+
+
+def _of_point_masses(model: "TableModel", contents: Contents) -> list[str]:
+    """A member has no point masses, so that of a point load is spread along it."""
+    weights = contents.cases.combined(contents.cases.loads, mass_factors(model, contents))
+    masses = contents.masses.plus(*masses_of_loads(weights, contents.ends, contents.lengths))
+    total = masses.of_nodes[:, 0].sum() + masses.of_members @ contents.lengths
+    heavy = [
+        contents.member_names[member]
+        for member, load in weights.points
+        if 0 < load.at < 1 and -load.force[2] / GRAVITY > HEAVY * total
+    ]
+    if not heavy:
+        return []
+    return [
+        f"The mass of a heavy point load is spread along its member ({listed(dict.fromkeys(heavy))}), which shortens "
+        "the period of its bending. For that period, or for vertical shaking, put a node under the load."
     ]
 
 

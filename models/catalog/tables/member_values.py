@@ -9,7 +9,7 @@ import numpy as np
 from models.arrays import Array, Indices
 from models.catalog.tables.cases import exact_name
 from models.catalog.tables.columns import TENSION_ONLY
-from models.catalog.tables.groups import NUMBERS, OF_EVERY_MEMBER, Group, main_name
+from models.catalog.tables.groups import NUMBERS, OF_EVERY_MEMBER, Group, Nominal, main_name
 from models.catalog.tables.reading import Sheets
 from models.errors import InputError, suggestion
 
@@ -65,12 +65,11 @@ class MemberValues:
         )
 
     def applies_to(self, group: str, name: str, of_groups: Values) -> Indices:
-        """The members. A key of the whole structure leaves out the groups that have their own value of it."""
+        """The members. A key of the whole structure leaves out the groups that are given a number for it."""
         members = self._within(group, name)
         if group == WHOLE:
-            for other, option in of_groups:
-                if option == name:
-                    members = members[~np.isin(members, self.groups[other])]
+            for other in groups_with_own(name, of_groups):
+                members = members[~np.isin(members, self.groups[other])]
         if not len(members):
             key = f"groups.{group}.{name}" if group else name
             raise InputError(f"model.{key} applies to no member: {_why_none(group, name)}.")
@@ -85,11 +84,16 @@ class MemberValues:
     def replaced(
         self, of_model: Mapping[str, float], of_groups: Values, sampled: Values
     ) -> tuple[dict[str, Array], float]:
-        """Each option [member], and the structure's bow. A group's value wins over that of the whole structure."""
+        """Each option [member], and the structure's bow.
+
+        Each of these wins over those before it: the model's key, a group's grade, a sample's value for the whole
+        structure, a group's number, and a sample's value for the group.
+        """
         cells = {name: values.copy() for name, values in self.cells.items()}
         bow = self.bow
         of_whole = [((WHOLE, name), value) for name, value in of_model.items()]
-        in_order = sorted([*of_whole, *of_groups.items(), *sampled.items()], key=lambda item: item[0][0] != WHOLE)
+        layers = [*of_whole, *of_groups.items(), *sampled.items()]
+        in_order = sorted(layers, key=lambda item: item[0][0] != WHOLE and not isinstance(item[1], Nominal))
         for (group, name), value in in_order:
             if group != WHOLE or isinstance(value, np.ndarray):
                 cells[name][self.applies_to(group, name, of_groups)] = value
@@ -99,6 +103,11 @@ class MemberValues:
             else:
                 cells[name][:] = value
         return cells, bow
+
+
+def groups_with_own(name: str, of_groups: Values) -> list[str]:
+    """Those that are given a number for this option, and do not merely have it from a grade."""
+    return [group for (group, option), value in of_groups.items() if option == name and not isinstance(value, Nominal)]
 
 
 def _why_none(group: str, name: str) -> str:

@@ -2,10 +2,12 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
+from models.catalog.tables.contents import Contents
+from models.catalog.tables.groups import Group
 from models.catalog.tables.reading import Sheets
 from models.errors import InputError, warn
 from models.sections.grades import Grade, grade_named
@@ -32,6 +34,17 @@ def warn_of_members(structure: Structure, sheets: Sheets) -> None:
         _warn(sheets, map(_of_inertia_about_z, members, has_angle))
     if structure.residual_stress and not any(map(_has_residual_stress, {member.section for member in members})):
         warn("model.residual_stress has no effect: only I-sections have a pattern of residual stress.")
+
+
+def warn_of_grades(groups: Mapping[str, Group], contents: Contents) -> None:
+    """Of plates that are too thick for the nominal yield stress of their group's grade."""
+    remarks = [""] * len(contents.member_names)
+    for name, group in groups.items():
+        if (grade := group.material or group.grade) and group.yield_stress is None:
+            for index in contents.values.groups[contents.values.group_named(name)]:
+                section = contents.members.bare[index].section
+                remarks[index] = _too_thick(section, grade, f"Give that as model.groups.{name}.yield_stress")
+    _warn(contents.sheets, remarks)
 
 
 def _warn(sheets: Sheets, remarks: Iterable[str]) -> None:
@@ -70,16 +83,23 @@ def _of_stated_properties(section: Section) -> str:
 
 
 def _of_thick_plate(member: Member, name: str) -> str:
-    shape = shape_of(member.section)
     grade = _grade(name)
-    if not (shape and grade) or member.material.yield_stress != grade.yield_stress:
+    if not grade or member.material.yield_stress != grade.yield_stress:
         return ""
+    return _too_thick(member.section, name, "Write that in the column yield_stress")
+
+
+def _too_thick(section: Section, name: str, remedy: str) -> str:
+    shape = shape_of(section)
+    if not shape:
+        return ""
+    grade = grade_named(name)
     thickness = thickest_plate(shape)
     if thickness <= grade.thickest * (1 + 1e-9):
         return ""
     return (
         f"{name} has its nominal {grade.yield_stress / 1e6:g} MPa in a plate of {1000 * thickness:.3g} mm, but "
-        f"{grade.standard} gives less above {1000 * grade.thickest:g} mm. Write that in the column yield_stress"
+        f"{grade.standard} gives less above {1000 * grade.thickest:g} mm. {remedy}"
     )
 
 

@@ -7,17 +7,24 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from pydantic import ValidationError
 
-from models.catalog.tables.cases import exact_name
+from models.arrays import Array
+from models.catalog.tables.cases import exact_name, listed
+from models.catalog.tables.columns import MATERIAL
 from models.catalog.tables.contents import Contents
 from models.catalog.tables.groups import OF_EVERY_MEMBER
+from models.catalog.tables.loading import warn_of_self_weight
+from models.catalog.tables.materials import FROM_GRADE
+from models.catalog.tables.member_values import WHOLE, groups_with_own
 from models.catalog.tables.sample import Sample, checked_factor, checked_values
-from models.errors import InputError, suggestion
+from models.errors import InputError, suggestion, warn
 from models.structure import copy_with
 
 if TYPE_CHECKING:
     from models.catalog.tables.model import TableModel
 
 Model = TypeVar("Model", bound="TableModel")
+
+ALIKE = 1.05  # the ratio within which two steels count as one, as the moduli of different standards do
 
 
 def varied(model: Model, contents: Contents, values: Mapping[str, float | Sequence[float]]) -> Model:
@@ -40,7 +47,45 @@ def varied(model: Model, contents: Contents, values: Mapping[str, float | Sequen
             own_keys[head] = own_keys.get(head, model.area_factors or {}) | {name: value}
         else:
             own_keys[key] = value
+    contents.once(("reach", *sample.of_members), lambda: _warn_of_reach(model, contents, sample))
+    warn_of_self_weight(model, contents, own_keys)
     return copy_with(_with_own_keys(model, own_keys), sample=sample)
+
+
+def _warn_of_reach(model: "TableModel", contents: Contents, sample: Sample) -> None:
+    """Of the members that a varied key leaves out, and of the different steels that it makes alike."""
+    table = contents.values
+    of_groups = table.of_groups(model.groups or {})
+    given, _ = table.replaced(model.given(MATERIAL), of_groups, {})
+    for group, name in sample.of_members:
+        key = f"groups.{group}.{name}" if group else name
+        members = table.applies_to(group, name, of_groups)
+        if group == WHOLE:
+            varied_apart = [other for other, option in sample.of_members if other and option == name]
+            fixed = [other for other in groups_with_own(name, of_groups) if other not in varied_apart]
+            for other in varied_apart:
+                members = np.setdiff1d(members, table.groups[other])
+            if fixed:
+                warn(
+                    f"model.{key} varies, but not in these groups, to which model.groups gives their own {name}: "
+                    f"{listed(fixed)}. To vary it there too, remove that value, or add groups.{fixed[0]}.{name} to "
+                    "stands_for."
+                )
+            elif not len(members):
+                warn(f"Varying model.{key} has no effect: every member is in a group whose own {name} varies.")
+        if name in FROM_GRADE:
+            _warn_of_unlike_steels(key, given[name][members])
+
+
+def _warn_of_unlike_steels(key: str, stresses: Array) -> None:
+    """`stresses` are the moduli or the yield stresses that the members have when the key does not vary."""
+    distinct = np.unique(stresses[~np.isnan(stresses)])
+    if len(distinct) > 1 and distinct[-1] > ALIKE * distinct[0]:
+        words = [f"{stress / 1e6:g} MPa" if np.isfinite(stress) else "none" for stress in distinct[[0, -1]]]
+        warn(
+            f"model.{key} varies, and replaces values that differ from member to member ({words[0]} in some, and "
+            f"{words[1]} in others). To keep them apart, give each steel its group, and vary each group's."
+        )
 
 
 def _with_own_keys(model: Model, values: dict[str, Any]) -> Model:

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from models.errors import InputError, suggestion
+from models.errors import InputError, suggestion, warn
 from models.structure import HasOpenKeys
 from models.uncertainty.variables.inputs import RandomInputs, point_in_words
 from models.uncertainty.variables.variable import Variable
@@ -26,6 +26,8 @@ def keys_stood_for(inputs: RandomInputs, model: Any, by_name: bool) -> dict[str,
                 raise _unknown_key(key, name, variable, known)
             if key in keys and keys[key] != name:
                 raise InputError(f"uncertainty.variables: {keys[key]} and {name} both stand for model.{key}.")
+            if key in getattr(model, "unused_keys", ()):
+                warn(f"uncertainty.variables.{name} stands for model.{key}, which has no effect on this model.")
             keys[key] = name
     return keys
 
