@@ -127,7 +127,9 @@ def check_lengths(frame: pd.DataFrame, joints: pd.DataFrame, problems: Problems)
 def check_prestress(frame: pd.DataFrame, problems: Problems) -> None:
     readable = ~frame.index.isin(problems.rows_outside("member", "start", "end"))
     pushing = frame["kind"].isin(columns.TENSION_ONLY) & (frame["prestress"] < 0)
-    flag(pushing & readable, "prestress", "a cable or a tie carries no compression, so this cannot be negative", problems)
+    flag(
+        pushing & readable, "prestress", "a cable or a tie carries no compression, so this cannot be negative", problems
+    )
 
 
 def check_whole(joints: pd.DataFrame, bars: pd.DataFrame, source: str) -> None:

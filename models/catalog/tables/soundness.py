@@ -119,7 +119,9 @@ def _refuse_moments_on_hinges(moments: Array, case: str, mesh: Mesh, sheets: She
         column = MOMENTS[np.abs(lost[node] * moments[node]).argmax()]
         rows = sheets.loads[(sheets.loads["node"] == node) & (sheets.loads["case"] == case)]
         faulty = (rows[[column]].abs() > 0).rename(columns=sheets.axes.as_typed)
-        refuse_rows(rows, faulty, "only trusses, cables, ties and released ends meet here, so nothing can carry a moment")
+        refuse_rows(
+            rows, faulty, "only trusses, cables, ties and released ends meet here, so nothing can carry a moment"
+        )
 
 
 def _warn_of_coincident_nodes(structure: Structure, sheets: Sheets) -> None:

@@ -5,7 +5,14 @@ import itertools
 from typing import Any
 
 from models.arrays import Mask
-from models.solvers.mechanics.fibres import LOBATTO, SECTION_POINTS, SLACK_STIFFNESS, YIELDED, Makeup, integration_points
+from models.solvers.mechanics.fibres import (
+    LOBATTO,
+    SECTION_POINTS,
+    SLACK_STIFFNESS,
+    YIELDED,
+    Makeup,
+    integration_points,
+)
 from models.structure import Material, Member
 
 Hinge = tuple[bool, bool]  # whether a section has no bending stiffness about y, and about z

@@ -189,7 +189,7 @@ MEMBERS += "1,A,B,beam,0.1,0.005,2e11,3\n2,B,C,beam,0.1,0.005,2e11,3\n"
         ("C,beam,0.1,0.005", "C,beam,,", ["members.csv, row 3", "no section"]),
         ("C,beam,0.1,0.005", "C,beam,0.1,", ["members.csv, row 3, column thickness"]),
         ("C,beam", "C,truss", ["nodes.csv, row 4", "mechanism", "joint C"]),
-        ("C,beam", "C,cable", ["members.csv, row 3, column prestress"]),
+        ("C,beam", "C,cable", ["nodes.csv, row 4", "nothing holds joint C"]),
         (",2,", ",2000,", ["nodes.csv, row 3, column x", "millimetres"]),
         ("0.1,0.005", "100,5", ["members.csv", "row 2, row 3, column diameter", "diameter (mm)"]),
         ("2e11", "206000", ["members.csv", "column elastic_modulus", "MPa"]),

@@ -142,7 +142,7 @@ def without_grade(canopy, kind):
 
 
 def test_a_tie_with_no_yield_stress_cannot_be_judged(canopy):
-    with pytest.raises(InputError, match="no yield stress .members up, down"):
+    with pytest.raises(InputError, match=r"no yield stress \(members up, down"):
         without_grade(canopy, "tie").of_limit_states(["max_stress_ratio"])
 
 

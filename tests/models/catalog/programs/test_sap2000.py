@@ -240,8 +240,9 @@ def test_a_tension_only_frame_takes_no_compression(tmp_path, solve, geometry):
     tables["FRAME TENSION AND COMPRESSION LIMITS"] = [
         f"Frame={n} TensLimit=No CompLimit=Yes Compression=0" for n in "12"
     ]
-    with pytest.warns(StudyWarning, match="go slack, but do not yield"):
+    with pytest.warns(StudyWarning, match="fixed ends are pinned here"):
         structure = sap(tmp_path, tables, geometry=geometry).structure()
+    assert [member.kind for member in structure.members] == ["tie", "tie"]
     assert solve(Static(structure)).arrays["member_forces"][:, 0] == approx([100e3, 0], abs=1)
 
 
