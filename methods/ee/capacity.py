@@ -82,13 +82,17 @@ class Capacity:
 
     @cached_property
     def studied(self) -> Loadings:
-        """The combinations that nearly govern, and those that can govern once every member has the largest loss."""
+        """The combinations that nearly govern, and those that can govern once every member has the largest loss.
+
+        That of the least intact capacity comes first.
+        """
         if len(self._loadings) == 1:
             return self._loadings
         others = [name for name in self._loadings if not self.is_near(name)]
         at_worst = self._under(others, np.full((1, len(self.structure.members)), self._max_loss))[:, 0]
         never = {name for name, least in zip(others, at_worst, strict=True) if least >= (1 - SAME) * self.intact}
-        return {name: structure for name, structure in self._loadings.items() if name not in never}
+        in_order = sorted(self._loadings, key=self._intacts.__getitem__)
+        return {name: self._loadings[name] for name in in_order if name not in never}
 
     def __call__(self, points: Array) -> Array:
         return np.asarray(self.by_combination(points).min(axis=0))
@@ -157,16 +161,17 @@ class Capacity:
             [self.is_near(name) for name in names],
             [name in self.studied for name in names],
         )
+        passed_over = (
+            f"Only {len(self.studied)} of the {len(names)} combinations can govern. Any other leaves more than the "
+            f"intact capacity even when every member has lost {self._max_loss:.0%} of its section."
+        )
         return replace(
             warned,
             metrics={"combinations": len(names)},
             labels={"governing_combination": self.governing},
             tables={"combinations": Table(rows, tables.COMBINATIONS, "reserve")},
             answer=f"That is the worst over the combinations, of which {self.governing} governs the intact structure.",
-            assumptions=[
-                f"Of the {len(names)} combinations, {len(self.studied)} are analysed with damage. Any other leaves "
-                f"more than the intact capacity even when every member has lost {self._max_loss:.0%} of its section."
-            ],
+            assumptions=[passed_over] if len(self.studied) < len(names) else [],
             structure=self.structure,
         )
 

@@ -10,7 +10,7 @@ import numpy as np
 from models.arrays import Array, Indices, Mask
 
 THRESHOLD = 0.02  # the paper's, on an effect
-AS_GOOD = 0.05  # of a mean effect, by which that under another loading may be larger and still be dropped
+AS_GOOD = 0.01  # of a mean effect, within which those under two loadings are taken as equal
 
 Response: TypeAlias = Callable[[Array], Array]
 """From losses [point, member] to the response of each point over the intact structure's; NaN where it failed."""
@@ -174,8 +174,16 @@ def _may_be_the_worst(effects: Array, observed: Mask, threshold: float) -> Mask:
 
 
 def _largest(mean: Array, *preferred: Mask) -> Indices:
-    """[candidate], the loading of the largest `mean`, among those that the `preferred` masks put first."""
-    return np.lexsort((-np.nan_to_num(mean, nan=-np.inf), *(~mask for mask in reversed(preferred))), axis=0)[0]
+    """[candidate], the loading of the largest `mean`, among those that the `preferred` masks put first.
+
+    Of equals, it is the first.
+    """
+    eligible = np.ones(mean.shape, dtype=bool)
+    for mask in preferred:
+        eligible &= mask | ~(eligible & mask).any(axis=0)
+    known = np.where(eligible & np.isfinite(mean), mean, -np.inf)
+    largest = known.max(axis=0)
+    return np.asarray((eligible & (known >= largest - AS_GOOD * np.abs(largest))).argmax(axis=0))
 
 
 def closeness(mean: Array, std: Array, ideal_mean: float) -> Array:

@@ -115,7 +115,8 @@ def test_a_size_is_that_before_the_loss_and_stated_properties_follow_it():
 
 
 @pytest.mark.parametrize(
-    ("kind", "safe_if"), [("beam", "max_stress_ratio<1"), ("truss", "max_displacement<0.02")], ids=["beam", "truss"]
+    ("kind", "safe_if"),
+    [("beam", "max_stress_ratio<1"), pytest.param("truss", "max_displacement<0.02", marks=pytest.mark.slow)],
 )
 def test_beta_by_form_of_a_straight_column_is_that_of_its_euler_load(kind, safe_if):
     """Closed form. The limit itself has a beta of over 8."""
@@ -125,6 +126,25 @@ def test_beta_by_form_of_a_straight_column_is_that_of_its_euler_load(kind, safe_
     assert found.metrics["beta_form"] == pytest.approx(by_hand, abs=0.03)
     assert found.metrics["beta"] == pytest.approx(by_hand, abs=0.08)
     assert "collapses before" in " ".join(found.warnings) and "perfectly straight" in " ".join(found.warnings)
+
+
+@pytest.mark.slow
+def test_the_nearer_of_two_cantilevers_in_pieces_gives_beta_by_form():
+    """Closed form: Euler's load of twice the length. By hand the mast `a` has a beta of 4.57, and `b` 4.06."""
+    nodes = [f"{n}0,{x},0,fixed\n{n}1,{x},1,\n{n}2,{x},2.5,\n" for n, x in (("a", 0), ("b", 30))]
+    members = [f"{n}{i},{n}{i},{n}{i + 1},CHS76.1x4,S355\n" for n in "ab" for i in (0, 1)]
+    Path("nodes.csv").write_text("node,x,z,support\n" + "".join(nodes))
+    Path("members.csv").write_text("member,start,end,section,material\n" + "".join(members))
+    Path("loads.csv").write_text("case,node,fz (kN)\na,a2,-75\nb,b2,-50\n")
+    variables = {
+        "E": LOAD_AND_MODULUS["E"],
+        "a": lognormal(1, 0.03, stands_for="combination.a"),
+        "b": lognormal(1, 0.2, stands_for="combination.b"),
+    }
+    model = TableModel(nodes="nodes.csv", members="members.csv", loads="loads.csv")
+    found = design(model, variables, "max_stress_ratio<1", TUBES, 3.5)
+    assert found.metrics["beta_form"] == pytest.approx(euler_beta(section_named("CHS101.6x4")), abs=0.03)
+    assert "If it buckles" in " ".join(found.warnings)
 
 
 @pytest.mark.slow

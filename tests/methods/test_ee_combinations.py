@@ -107,6 +107,10 @@ def test_a_large_reserve_promotes_nothing_and_costs_two_analyses():
     assert both.tables["combinations"].frame["reserve"].tolist() == pytest.approx([1 / 0.45, 1], rel=1e-3)
 
 
+def test_of_equal_effects_that_of_the_heavier_combination_is_named():
+    assert members_of(ee(struts("lighter,0.9,0,0\nheavy,1,0,0\n")))["combination"].tolist() == ["heavy", "", ""]
+
+
 def test_a_middling_reserve_counts_as_far_as_it_lowers_the_least_capacity():
     """By hand, at the study's own damage states."""
     result = ee(struts("heavy,1,0,0\nother,0,0.625,0\n"), trial_blocks=8)
