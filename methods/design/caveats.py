@@ -1,33 +1,23 @@
 """What the reader of a design must know before trusting it."""
 
+import math
 from typing import Any
-
-import numpy as np
 
 from methods.design.findings import is_converged
 from methods.design.problem import Problem
 from methods.design.rounds import Round
 from methods.design.search import Ending, Search
-from methods.design.survey import FURTHEST
 from methods.design.walls import of_slender_walls
 from methods.limit_states.probability import beta_of
 from methods.plugin import Result
 from methods.unmodelled import named
 from models.catalog.tables.model import TableModel
 from models.catalog.tables.resizing import too_thick_for_their_strength, with_losses
-from models.solvers.mechanics.bars import straight_strengths
-from models.solvers.mechanics.caveats import NEAR_BUCKLING, STRAIGHT
 from models.structure import GRAVITY, Structure
 
 NOTABLE = 0.1  # of a beta
 NOTABLE_WEIGHT = 0.01  # of the downward load
 OF_LOADS = ("load_factor", "combination", "density")
-SHORT_OF_FAILURE = 0.95  # of the way to the design point, where the design still stands
-COLLAPSE = (
-    "The design collapses before it reaches a limit of uncertainty.safe_if. Its beta is that of the collapse, which "
-    "the members' utilisation does not show."
-)
-IF_IT_BUCKLES = "If it buckles, a real member, which is not straight, carries less: set model.bow=0.001."
 
 
 def result(search: Search, rounds: list[Round], chosen: Round, target: float, tolerance: float) -> Result:
@@ -39,7 +29,7 @@ def result(search: Search, rounds: list[Round], chosen: Round, target: float, to
         *_of_failed_analyses(search, chosen),
     ]
     if problem.is_structure:
-        warnings += _of_the_structure(problem, chosen) + _of_buckling(search, chosen)
+        warnings += _of_the_structure(problem, chosen) + _of_a_collapse(chosen)
     answer = _of_losses(problem, chosen)
     if not is_converged(rounds, chosen):
         answer = f"{answer} The search did not converge, so a better design may exist.".strip()
@@ -175,22 +165,15 @@ def _uplift(model: Any, structure: Structure) -> float:
     return float(max(totals))
 
 
-def _of_buckling(search: Search, chosen: Round) -> list[str]:
-    """A search for least mass ends near the buckling load, which a straight member has and a real one lacks."""
-    structure = chosen.check.state.structure
-    nearest = min(chosen.found.planes, key=lambda plane: plane.beta, default=None)
-    if structure is None or nearest is None or nearest.beta > FURTHEST:
+def _of_a_collapse(chosen: Round) -> list[str]:
+    planes = chosen.found.planes
+    at_a_limit = min((plane.beta for plane in planes if not plane.is_collapse), default=math.inf)
+    if all(plane.beta >= at_a_limit - NOTABLE for plane in planes):
         return []
-    point = SHORT_OF_FAILURE * nearest.beta * nearest.direction
-    compression = search.trials.compression_at(chosen.found.design, point)
-    is_straight = np.array([not structure.bow_of(member) for member in structure.members])
-    is_near = compression > NEAR_BUCKLING * straight_strengths(structure)
-    warnings = [STRAIGHT] if (is_straight & is_near).any() else []
-    at_a_limit = min((plane.beta for plane in chosen.found.planes if not plane.is_collapse), default=np.inf)
-    if nearest.beta < at_a_limit - NOTABLE:
-        may_buckle = not (warnings or structure.imperfection) and (is_straight & (compression > 0)).any()
-        warnings.append(f"{COLLAPSE} {IF_IT_BUCKLES}" if may_buckle else COLLAPSE)
-    return warnings
+    return [
+        "The design collapses before it reaches a limit of uncertainty.safe_if. Its beta is that of the collapse, "
+        "which the members' utilisation does not show."
+    ]
 
 
 def _assumptions(search: Search, rounds: list[Round], chosen: Round, target: float) -> list[str]:

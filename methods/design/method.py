@@ -93,8 +93,11 @@ class ReliabilityDesign:
         search = Search(problem, Trials(problem, together, self.budget), self.iterations)
         rounds = rounds_of(search, Checker(problem, together, self.beta, self.target_cov, self.samples), self.tolerance)
         chosen = chosen_among(rounds, search, self.beta, self.tolerance)
-        qualified = caveats.result(search, rounds, chosen, self.beta, self.tolerance)  # it may add to the analyses
-        return merged(findings.result(search, rounds, chosen, self.beta), qualified, chosen.check.members)
+        return merged(
+            findings.result(search, rounds, chosen, self.beta),
+            caveats.result(search, rounds, chosen, self.beta, self.tolerance),
+            chosen.check.members,
+        )
 
     def _problem(self, study: Study) -> Problem:
         if not is_structure(study.model):

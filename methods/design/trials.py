@@ -12,7 +12,6 @@ from methods.design.modes import Modes
 from methods.design.parameter import Design
 from methods.design.problem import Problem
 from methods.limit_states.limit_state import LimitState
-from methods.limit_states.responses import Batch
 from methods.limit_states.variation import Variation
 from models.analysis import Motion
 from models.arrays import Array
@@ -110,16 +109,6 @@ class Trials:
     def accepts(self, design: Design, point: Array) -> bool:
         """Whether the model can take the variables' values at this point."""
         return self._variation.accepts(self.values_at(design, point[None])[0])
-
-    def compression_at(self, design: Design, point: Array) -> Array:
-        """[member], in N, from one more analysis. Zero where that gives no forces."""
-        assert self.state.structure
-        batches: list[Batch] = []
-        if self.state.responses.is_of_loading and self.accepts(design, point):
-            with self.state.responses.heard_by(batches.append):
-                self._analysed({design: point[None]})
-        forces = next((batch.outcomes[0].arrays.get("member_forces") for batch in batches), None)
-        return np.zeros(len(self.state.structure.members)) if forces is None else -forces[:, 0]
 
     @property
     def may_collapse(self) -> bool:

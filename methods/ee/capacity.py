@@ -59,7 +59,7 @@ class Capacity:
         intacts = {name: self._checked(name, outcome) for name, outcome in self._intact_outcomes.items()}
         weakest = min(intacts, key=intacts.__getitem__)
         if self._kind in LOAD_FACTORS and intacts[weakest] < 1:
-            warn(f"Even the intact structure fails at {intacts[weakest]:.3g} times its loads{under(weakest)}.")
+            warn(f"{self._how_it_fails(weakest)} It does not carry them even with no damage.")
         return intacts
 
     @property
@@ -134,6 +134,8 @@ class Capacity:
         counts = {"analyses": self.endings.total(), "failed": self.endings["failed"]}
         endings = ", ".join(f"{count} {name}" for name, count in self.endings.most_common())
         assumptions = frame_assumptions(self.structure)
+        if self._kind in LOAD_FACTORS:
+            assumptions.append(self._how_it_fails(self.governing))
         if self.structure.imperfection:
             assumptions.append(
                 "The imperfection keeps the shape that it has in the intact structure. One that followed the damage "
@@ -160,6 +162,7 @@ class Capacity:
             intacts / self.intact,
             [self.is_near(name) for name in names],
             [name in self.studied for name in names],
+            [outcome.cause for outcome in self._intact_outcomes.values()],
         )
         passed_over = (
             f"Only {len(self.studied)} of the {len(names)} combinations can govern. Any other leaves more than the "
@@ -213,6 +216,11 @@ class Capacity:
             return outcome.values[LOAD_FACTORS[self._kind]]
         return 1 / outcome.values["max_displacement"]
 
+    def _how_it_fails(self, name: str) -> str:
+        outcome = self._intact_outcomes[name]
+        cause = f": {outcome.cause}" if outcome.cause else ""
+        return f"The intact structure fails at {self._value(outcome):.3g} times its loads{under(name)}{cause}."
+
     def _checked(self, name: str, outcome: Outcome) -> float:
         """The intact capacity under this combination."""
         value = self._value(outcome)
@@ -220,9 +228,9 @@ class Capacity:
             raise AnalysisError(f"The intact structure could not be analysed{under(name)}: {outcome.message}.")
         advice = "Check the model's loads, sections and units with method=response."
         if value == 0:
-            raise InputError(f"The intact structure collapses under {name or 'its loads'}. {advice}")
+            raise InputError(f"The intact structure collapses under {name or 'its loads'}: {outcome.message}. {advice}")
         if self._kind in LOAD_FACTORS and value < LEAST_CAPACITY:
-            raise InputError(f"The intact structure fails at {value:.2g} times its loads{under(name)}. {advice}")
+            raise InputError(f"{self._how_it_fails(name)} {advice}")
         return value
 
 

@@ -48,7 +48,9 @@ CHECK_SUMMARY = table(
     ee_error_there=SIZE,
 )
 CAPACITIES = table(fill=count(1), capacity=SIZE, capacity_ratio=SIZE, combination=text())
-COMBINATIONS = table(combination=text(), intact_capacity=number(0), reserve=number(1), near=flag(), studied=flag())
+COMBINATIONS = table(
+    combination=text(), intact_capacity=number(0), reserve=number(1), near=flag(), studied=flag(), cause=text()
+)
 
 
 def by_combination(frame: pd.DataFrame, schema: pa.DataFrameSchema, sort_by: str = "") -> Table:

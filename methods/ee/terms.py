@@ -9,6 +9,7 @@ TERMS = COUNTS | {
     "combinations.reserve": Term("its intact capacity over the least"),
     "combinations.near": Term("it governs or nearly does, so a member's effect under it counts in full"),
     "combinations.studied": Term("damage can make it govern, so it was analysed with damage"),
+    "combinations.cause": Term("which members of the intact structure fail under it, and how"),
     "members.combination": Term("the one under which this member matters most, and which its numbers are of"),
     "capacities.combination": Term("the one that governs"),
     "observed_members": Term("members that the trial kept for the formal stage"),

@@ -125,7 +125,7 @@ def test_beta_by_form_of_a_straight_column_is_that_of_its_euler_load(kind, safe_
     assert found.labels["best_s"] == "CHS101.6x4"
     assert found.metrics["beta_form"] == pytest.approx(by_hand, abs=0.03)
     assert found.metrics["beta"] == pytest.approx(by_hand, abs=0.08)
-    assert "collapses before" in " ".join(found.warnings) and "perfectly straight" in " ".join(found.warnings)
+    assert "collapses before" in " ".join(found.warnings)
 
 
 @pytest.mark.slow
@@ -144,7 +144,6 @@ def test_the_nearer_of_two_cantilevers_in_pieces_gives_beta_by_form():
     model = TableModel(nodes="nodes.csv", members="members.csv", loads="loads.csv")
     found = design(model, variables, "max_stress_ratio<1", TUBES, 3.5)
     assert found.metrics["beta_form"] == pytest.approx(euler_beta(section_named("CHS101.6x4")), abs=0.03)
-    assert "If it buckles" in " ".join(found.warnings)
 
 
 @pytest.mark.slow
@@ -157,17 +156,12 @@ def test_a_straight_column_is_sized_for_its_collapse_at_the_first_try():
     assert found.metrics["checks"] == 1
 
 
-def test_a_straight_beam_at_its_buckling_ratio_is_warned_of():
-    column = design(one_member(COLUMN, kind="beam", section="CHS76.1x4"), LOAD, "max_buckling_ratio<1", TUBES, 2)
-    assert "perfectly straight" in " ".join(column.warnings) and "collapses before" not in " ".join(column.warnings)
-
-
 def test_a_plate_that_outgrows_the_users_yield_stress_is_warned_of():
     """EN 1993-1-1, table 3.1, lowers the yield stress past 40 mm."""
     model = one_member(shape="rectangle", depth=0.05, width=0.02, yield_stress=2e8)
     found = design(model, LOAD, "max_stress_ratio<1", {"choices": [0.045], "stands_for": "width"}, 2)
     assert "plates of member m are now thick enough" in " ".join(found.warnings)
-    assert "straight" not in " ".join(found.warnings) and "corroded" not in found.answer
+    assert "collapses" not in " ".join(found.warnings) and "corroded" not in found.answer
 
 
 def test_lighter_members_under_uplift_are_warned_of():
