@@ -6,18 +6,19 @@ a kind of shape, which no sample changes, so a study gives each once.
 
 import functools
 import math
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Array, Indices, Mask
+from models.arrays import Array, Mask
 from models.sections.local_buckling import tube_strain
 from models.sections.section import Section
 from models.sections.shape import Shape
 from models.sections.shapes import shape_of
 from models.sections.tube import Tube
 from models.sections.von_mises import shear_factors
-from models.solvers.mechanics.alike import for_each_make
+from models.solvers.mechanics.alike import by_member, for_each_make
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.stresses import MemberForces
 from models.structure import Member
@@ -62,52 +63,71 @@ def _called(member: Member) -> str:
 
 
 def _buckle_locally(mesh: Mesh, forces: MemberForces) -> Mask:
-    """[member]"""
-    makes, indices = for_each_make(mesh.structure, lambda member: member)
-    safe = np.array([_safe_stress(member) for member in makes])
-    buckles = forces.stresses > safe[indices]
-    for make in np.unique(indices[buckles]).tolist():
-        own = np.flatnonzero(buckles & (indices == make))
-        buckles[own] = _pass_their_class(makes[make], own, forces)
-    return np.asarray(buckles)
+    """[member]. Most are cleared by their largest stress alone. The others are looked at a section at a time."""
+    members = mesh.structure.members
+    moduli, yield_stresses, in_compression, in_shear = by_member(mesh.structure, _limits).T
+    stresses = np.minimum(forces.stresses, yield_stresses)
+    buckles: Mask = stresses > moduli * in_compression
+    if not buckles.any():
+        return buckles
+    by_section = defaultdict(list)
+    for index in np.flatnonzero(buckles).tolist():
+        by_section[members[index].section].append(index)
+    demands = forces.ranges(), forces.envelope()[:, 2], forces.stresses, moduli, yield_stresses
+    for section, own in by_section.items():
+        buckles[own] = _Demands(*(part[..., own, None] for part in demands)).pass_the_class_of(section)
+    if (stresses > moduli * in_shear).any():
+        buckles |= np.minimum(forces.shear_stresses(), yield_stresses) > moduli * in_shear
+    return buckles
 
 
-def _safe_stress(member: Member) -> float:
-    """Under which none of its walls buckles, however the stress is spread. Infinite if it cannot reach that."""
-    stress = member.material.elastic_modulus * _least_strain(member.section)
-    return stress if stress < member.material.yield_stress else math.inf
+def _limits(member: Member) -> tuple[float, ...]:
+    return member.material.elastic_modulus, member.material.yield_stress, *_least_strains(member.section)
 
 
 @functools.lru_cache(maxsize=4096)
-def _least_strain(section: Section) -> float:
+def _least_strains(section: Section) -> tuple[float, float]:
+    """Under which none of its walls buckles, in compression however that is spread, and in shear."""
     shape = shape_of(section)
     if isinstance(shape, Tube):
-        return float(tube_strain(shape.slenderness, is_plastic=True))
+        return float(tube_strain(shape.slenderness, is_plastic=True)), math.inf
     if shape is None:
-        return math.inf
-    return float(shape.principal_panels().strains(1.0, is_plastic=True).min(initial=math.inf))
+        return math.inf, math.inf
+    panels = _panels(shape)
+    return float(panels.strains(1.0, is_plastic=True).min(initial=math.inf)), panels.shear_strain
 
 
-def _pass_their_class(make: Member, members: Indices, forces: MemberForces) -> Mask:
-    """For these members, which are all of one make, with each moment at either end of its range."""
-    shape = shape_of(make.section)
-    assert shape is not None
-    modulus, yield_stress = make.material.elastic_modulus, make.material.yield_stress
-    ranges = forces.ranges()[:, :, members, None]  # the last axis is for the panels
-    squeeze = -ranges[0, 0] / shape.area
-    is_plastic = forces.stresses[members, None] > yield_stress
-    if isinstance(shape, Tube):
-        bending = forces.envelope()[members, 2:3] * shape.diameter / 2 / shape.inertia_y
-        stresses = np.minimum(squeeze + bending, yield_stress)
-        return np.asarray(stresses > modulus * tube_strain(shape.slenderness, is_plastic))[:, 0]
-    panels = shape.principal_panels()
-    about_y, about_z = ranges[[0, 0, 1, 1], 1] / shape.inertia_y, ranges[[0, 1, 0, 1], 2] / shape.inertia_z
-    edges = squeeze - about_y * panels.z[:, None, None] + about_z * panels.y[:, None, None]
-    most = np.maximum(edges.max(axis=0), 1.0)
-    buckles = np.minimum(most, yield_stress) > modulus * panels.strains(edges.min(axis=0) / most, is_plastic)
-    if modulus * panels.shear_strain < yield_stress:
-        buckles |= forces.shear_stresses()[members, None] > modulus * panels.shear_strain
-    return np.asarray(buckles.any(axis=(0, 2)))
+_panels = functools.lru_cache(maxsize=4096)(Shape.principal_panels)
+
+
+class _Demands(NamedTuple):
+    """On the members of one section. The last two axes are [member, 1], which leaves room for its panels."""
+
+    ranges: Array  # see `MemberForces.ranges`
+    moment: Array  # the largest resultant
+    stress: Array  # the largest
+    modulus: Array
+    yield_stress: Array
+
+    def pass_the_class_of(self, section: Section) -> Mask:
+        """[member], with each moment at either end of its range."""
+        shape = shape_of(section)
+        assert shape is not None
+        is_plastic = self.stress > self.yield_stress
+        squeeze = -self.ranges[0, 0] / shape.area
+        if isinstance(shape, Tube):
+            compression = squeeze + self.moment * shape.diameter / 2 / shape.inertia_y
+            return self._passes(compression, tube_strain(shape.slenderness, is_plastic))[:, 0]
+        panels = _panels(shape)
+        about_y = self.ranges[[0, 0, 1, 1], 1] / shape.inertia_y
+        about_z = self.ranges[[0, 1, 0, 1], 2] / shape.inertia_z
+        edges = squeeze - about_y * panels.z[:, None, None] + about_z * panels.y[:, None, None]
+        compression = np.maximum(edges.max(axis=0), 1.0)
+        buckles = self._passes(compression, panels.strains(edges.min(axis=0) / compression, is_plastic))
+        return np.asarray(buckles.any(axis=(0, 2)))
+
+    def _passes(self, stress: Array, strain: Array) -> Mask:
+        return np.asarray(np.minimum(stress, self.yield_stress) > self.modulus * strain)
 
 
 @functools.lru_cache(maxsize=4096)

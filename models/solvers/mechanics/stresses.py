@@ -83,8 +83,8 @@ class MemberForces:
     def shear_stresses(self) -> Array:
         """[member]: root 3 times the largest shear stress, in Pa."""
         mesh = self._mesh
-        places, elements = np.nonzero(self._shear_bounds)
-        shears = self._shears[:, places, elements]
+        elements = np.flatnonzero(self._shear_bounds.any(axis=0))
+        shears = self._shears[:, self._shear_bounds.argmax(axis=0)[elements], elements]
         largest = np.where(mesh.is_beam & ~self._sections.has_shear, np.nan, 0.0)
         stresses = self._sections.von_mises(elements, np.vstack([0 * shears, shears]))
         np.maximum.at(largest, mesh.member[elements], stresses)
