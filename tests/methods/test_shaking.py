@@ -59,7 +59,7 @@ METHODS = [
 def test_a_frame_that_is_shaken_across_its_plane_is_refused_before_any_analysis(method, limits, structure, factors):
     """The rod's own mass can move along x in both."""
     batches = []
-    with pytest.raises(InputError, match="m0 shakes along x.*Give a component along y"):
+    with pytest.raises(InputError, match=r"m0 shakes along x.*Give a component along y"):
         method.run(study_of(Given(structure), Noise(factors=factors, **limits), batches=batches))
     assert not batches
 

@@ -101,7 +101,7 @@ def free_directions(mesh: Mesh) -> Directions:
     by its `plane`, or because supports hold every joint along one horizontal axis while it sways along the other.
     """
     structure = mesh.structure
-    free = mesh.moving_masses[:, :3].any(axis=0)
+    free = np.asarray(mesh.moving_masses[:, :3].any(axis=0))
     if structure.plane:
         free &= [axis in structure.plane for axis in "xyz"]
     heights = structure.positions[:, 2]

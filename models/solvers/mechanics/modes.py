@@ -60,7 +60,7 @@ class Vibration:
 
     def confirms(self, omega: Array, shapes: Array) -> bool:
         """Whether these frequencies and shapes [mode, node, 6] are modes, and none below them is missing."""
-        if not (np.isfinite(shapes).all() and np.isfinite(omega).all() and (omega > 0).all()):
+        if not (np.isfinite(shapes).all() and np.isfinite(omega).all() and (omega > 1e-50).all()):
             return False
         scaled = (shapes[:, self._mesh.moving_masses > 0] * self._roots).T
         sizes = np.linalg.norm(scaled, axis=0)
