@@ -37,6 +37,9 @@ Kind = Literal["beam", "truss", "cable", "tie"]
 DampingModes = Literal["main", "lowest"]
 """The modes to which Rayleigh damping is fitted: those that move the mass in the shaken directions, or the lowest."""
 
+DisplacementsAt = Literal["every_point", "joints"]
+"""Where the largest displacement is looked for. With `joints`, members that carry a load along them count too."""
+
 Geometry = Literal["large", "small"]
 """Whether equilibrium is found in the deformed shape, or in the initial shape (first-order analysis)."""
 
@@ -264,7 +267,7 @@ class Structure:
         symmetry: How the structure repeats itself.
         yield_rule: When a member counts as yielded (see `YieldRule`).
         geometry: Large or small displacements (see `Geometry`). A limit load always takes large ones.
-        bow: Each member's crookedness at its middle, as a share of its length. Cables have none.
+        bow: Each bar's crookedness, as a share of the length over which it buckles. Cables and ties have none.
         lean_x: How far the whole structure leans along x, for each metre of height.
         lean_y: The same along y.
         residual_stress: The largest residual stress of the sections that have a pattern, over the yield stress.
@@ -275,6 +278,9 @@ class Structure:
             share of its height. `collapse_ratio` then limits only the vertical movement.
         prestress_settles: Whether the prestress may be out of balance, so that the nodes move until it balances.
         damping_modes: The modes that get the ratio `damping` (see `DampingModes`).
+        displacements_at: Where its largest displacement is looked for (see `DisplacementsAt`).
+        collapse_by_default: Whether its limits of collapse are ours, and not the user's. They then give way to a
+            structure that is merely flexible, and to a study's own limits.
     """
 
     nodes: tuple[Node, ...]
@@ -299,6 +305,8 @@ class Structure:
     collapse_drift: float | None = None
     prestress_settles: bool = False
     damping_modes: DampingModes = "main"
+    displacements_at: DisplacementsAt = "every_point"
+    collapse_by_default: bool = False
 
     def __post_init__(self) -> None:
         """Refuse what would make OpenSees exit the interpreter."""

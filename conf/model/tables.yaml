@@ -27,7 +27,8 @@ damping_modes: null # those that get that ratio; else main, which move the mass;
 gravity: null # apply the loads before shaking; else true
 imperfection: null # m; else 0
 imperfection_shape: null # lowest, joints or vibration; else lowest
-collapse_ratio: null # of the span; else 0.02
+displacements_at: null # where the largest is looked for: every_point or joints; else every_point
+collapse_ratio: null # of the span; else 0.02, or 0.1 for a cantilever, and more if the structure is merely flexible
 collapse_drift: null # of a storey's height, in a building; else 0.1, unless a collapse_ratio is given
 yield_rule: null # any_fibre, mid_element or whole_section
 geometry: null # large or small displacements; else large

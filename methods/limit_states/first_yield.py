@@ -7,11 +7,12 @@ are kept from buckling do the same for buckling. What they hide is then a limit 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
 
+from methods.limit_states.collapse_limits import CollapseLimits, collapse_limits_for
 from models.analysis import Outcome
 from models.arrays import Mask
 from models.conditions import Condition
@@ -53,6 +54,7 @@ class Idealisation:
         implied: The conditions that then join the user's in series, so that the same samples are safe.
         only_elastic: The indices of the members that are made elastic, where the limits are on some. None for all.
         only_straight: The same for the bars that are kept straight.
+        collapse_limits: How far it may move before it has collapsed, where its own limits would come before the user's.
     """
 
     elastic: bool = False
@@ -60,8 +62,10 @@ class Idealisation:
     implied: tuple[Condition, ...] = ()
     only_elastic: tuple[int, ...] | None = None
     only_straight: tuple[int, ...] | None = None
+    collapse_limits: CollapseLimits = field(default_factory=CollapseLimits)
 
     def applied_to(self, structure: Structure) -> Structure:
+        structure = self.collapse_limits.applied_to(structure)
         if self.elastic:
             structure = kept_elastic(structure, self.only_elastic)
         if self.only_straight:
@@ -99,6 +103,11 @@ class Idealisation:
 
 def idealisation_for(structure: Structure, conditions: Sequence[Condition], system: str, may_add: bool) -> Idealisation:
     """As much as changes no safe sample. Without `may_add`, nothing that needs a condition beside the user's."""
+    smooth = _kept_smooth(structure, conditions, system, may_add)
+    return replace(smooth, collapse_limits=collapse_limits_for(structure, conditions))
+
+
+def _kept_smooth(structure: Structure, conditions: Sequence[Condition], system: str, may_add: bool) -> Idealisation:
     no_yielding = _forbidden(structure, "stress_ratio", conditions, system)
     no_buckling = _forbidden(structure, "buckling_ratio", conditions, system)
     elastic = Idealisation()

@@ -197,7 +197,8 @@ class LimitState:
         conjunction = " or " if self.system == "parallel" else " and "
         found = [f"The structure is safe if {conjunction.join(map(str, self.conditions))}, and it has not collapsed."]
         if self.structure:
-            found += frame_assumptions(self.structure, self.motions is not None)
+            analysed = self.responses.idealisation.collapse_limits.applied_to(self.structure)
+            found += frame_assumptions(analysed, self.motions is not None)
         found += self.responses.idealisation.assumptions
         if self.motions:
             found += motion_assumptions(self.motions)

@@ -7,12 +7,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from methods.limit_states.first_yield import NO_BAR_BUCKLES, NO_BAR_IS_SQUASHED
-from methods.limit_states.parts import members_named, node_named, storey_numbered
+from methods.limit_states.parts import members_named, node_named, require_all_storeys, storey_numbered
 from methods.unmodelled import OF_A_MODE, Yielding, named, unjudged_buckling
 from models.analysis import Outcome
 from models.arrays import Array, Mask
 from models.errors import InputError, suggestion
-from models.solvers.mechanics.bars import buckling_ratios
+from models.solvers.mechanics.buckling_ratios import buckling_ratios
 from models.structure import Structure
 
 SAY_WHAT_IS_SAFE = " Say what is safe, as in 'uncertainty.safe_if=[max_displacement<0.05]'."
@@ -75,7 +75,7 @@ def _buckling_ratios(name: str, chosen: Mask | bool, structure: Structure, outco
 
 
 def _bar_buckling_ratios(bars: Mask | bool, structure: Structure, outcome: Outcome) -> Array:
-    return np.where(bars, buckling_ratios(structure, outcome.arrays["member_forces"][:, 0]), np.nan)
+    return np.where(bars, buckling_ratios(structure, outcome), np.nan)
 
 
 def _bar_squash_ratios(bars: Mask, structure: Structure, outcome: Outcome) -> Array:
@@ -132,7 +132,7 @@ def reading_of(name: str, structure: Structure, comparison: str = "") -> Reading
         comparison: That of the limit on it, if there is one. It decides which of several axial forces is the worst.
     """
     if name == "max_drift":
-        storey_numbered(structure, "1", name)
+        require_all_storeys(structure)
     if name in OF_A_STRUCTURE:
         return OF_A_STRUCTURE[name]
     if of_a_mode := OF_A_MODE.fullmatch(name):

@@ -38,12 +38,26 @@ def storey_numbered(structure: Structure, number: str, response: str) -> int:
     count = len(storeys_of(structure))
     if not count:
         raise InputError(
-            f"uncertainty: {response} cannot be judged. The structure has no storeys: no vertical beam joins two "
+            f"uncertainty: {response} cannot be judged. The structure has no storeys: no upright beam joins two "
             "levels of supports, beams or rigid floors. Limit a node's movement, as in ux.NODE."
         )
     if not (number.isdecimal() and 1 <= int(number) <= count):
         raise InputError(f"uncertainty: {response} names no storey. They are numbered from 1, the lowest, to {count}.")
     return int(number) - 1
+
+
+def require_all_storeys(structure: Structure) -> None:
+    """Refuse `max_drift` if a storey may be missing from it."""
+    storey_numbered(structure, "1", "max_drift")
+    if doubt := storeys_of(structure).doubt:
+        raise InputError(f"uncertainty: max_drift cannot be judged. {untold_storeys(doubt)}")
+
+
+def untold_storeys(doubt: str) -> str:
+    return (
+        f"Not all the storeys can be told: {doubt}. Limit the movement of nodes there, as in ux.NODE, and the other "
+        "storeys by number, as in drift.1."
+    )
 
 
 def _unknown(response: str, what: str, name: str, known: Collection[str]) -> InputError:

@@ -48,7 +48,8 @@ def under_load(structure: Structure, factor: float, outcome: Outcome) -> Result:
     labels = {"status": outcome.status.value}
     if outcome.status is not Status.OK:
         warning = f"There is no equilibrium to report ({outcome.status}): {outcome.message}."
-        return Result(counts, labels, warnings=[warning], bounds=_open_ended(structure, [outcome], {}))
+        bounds = _open_ended(structure, [outcome], {})
+        return merged(Result(counts, labels, warnings=[warning], bounds=bounds), explanation([outcome]))
 
     displacements = tables.displacements(structure, outcome.arrays["displacements"])
     members = tables.members(structure, [outcome])
@@ -75,6 +76,15 @@ def under_load(structure: Structure, factor: float, outcome: Outcome) -> Result:
     return with_caveats(structure, result)
 
 
+def explanation(outcomes: list[Outcome]) -> Result:
+    """Why the first of the outcomes that collapsed did so. Empty if none did."""
+    for outcome in outcomes:
+        if outcome.status is Status.COLLAPSED and outcome.message:
+            sentence = f"{outcome.message[0].upper()}{outcome.message[1:]}."
+            return Result({}, {"cause": outcome.cause or outcome.message}, answer=sentence)
+    return Result({})
+
+
 def time_histories(study: Study, structure: Structure, motions: MotionSet) -> Result:
     """Metrics and tables are the worst over the motions."""
     analyses = [TimeHistory(structure, motion, detailed=True) for motion in motions.motions]
@@ -94,7 +104,7 @@ def time_histories(study: Study, structure: Structure, motions: MotionSet) -> Re
     envelope = _envelope(structure, motions, outcomes)
     counts = Result({"samples": len(outcomes), **outcome_counts(outcomes)})
     bounds = Result({}, bounds=_open_ended(structure, outcomes, envelope.metrics))
-    return merged(samples, envelope, counts, bounds)
+    return merged(samples, explanation(outcomes), envelope, counts, bounds)
 
 
 def worst_status(outcomes: list[Outcome]) -> Status:
@@ -144,6 +154,6 @@ def _open_ended(
         "max_stress_ratio": np.inf,
         "max_buckling_ratio": np.inf,
     }
-    if len(storeys_of(structure)):
+    if storeys_of(structure).are_all:
         ceilings["max_drift"] = np.inf
     return {name: (reached.get(name, 0.0), ceiling) for name, ceiling in ceilings.items()}

@@ -40,7 +40,7 @@ def static(study: Study, structures: Mapping[str, Structure], factor: float) -> 
     metrics = _worst_metrics(results)
     judged_by = next((name for name in STATIC if name in metrics), "")
     governing = _first_to_fall(results) or max(stood, key=lambda name: stood[name].metrics.get(judged_by, 0.0))
-    summary = _summary(structures, results, outcomes, metrics, governing)
+    summary = merged(analyses.explanation(outcomes), _summary(structures, results, outcomes, metrics, governing))
     if not stood:
         return summary
 

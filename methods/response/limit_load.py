@@ -69,10 +69,14 @@ def _path_and_failure(structure: Structure, outcome: Outcome) -> Result:
         order = tables.failure_order(structure, arrays)
         if len(order.frame):
             found["failure_order"] = order
+    labels = {"peak": outcome.message, "critical_member": found["failure_mode"].frame["member"].iloc[0]}
+    if outcome.cause:
+        labels["cause"] = outcome.cause
     collapses = "ultimate_load_factor" in outcome.values
     return Result(
         {},
-        {"peak": outcome.message, "critical_member": found["failure_mode"].frame["member"].iloc[0]},
+        labels,
+        answer=f"At the limit, {outcome.cause}." if outcome.cause else "",
         tables=found,
         figures={
             "load_path": partial(figures.load_path, found["load_path"].frame, outcome.message, whole_path, collapses),

@@ -38,6 +38,7 @@ def _completed(analysis: Any, outcome: Outcome) -> Outcome:
         found["load_resultant"] = analysis.load_factor * _resultant(structure, arrays["positions"], moved)
         if len(storeys := storeys_of(structure)):
             found["drifts"] = storeys.drifts(moved)
+        if storeys.are_all:
             values["max_drift"] = float(found["drifts"].max())
     if isinstance(analysis, TimeHistory) and "peak_displacements" in arrays:
         found["member_displacements"] = _of_the_ends(structure, arrays["peak_displacements"])

@@ -9,6 +9,7 @@ from methods.reporting.wording import frame_assumptions, motion_assumptions
 from methods.response import analyses, combinations
 from methods.response.figures import AXIAL_FORCE, governing_axial_forces
 from methods.response.limit_load import limit_load
+from methods.response.members import HARDLY_COMPRESSED
 from methods.response.terms import TERMS
 from methods.shaking import motions_of, shaking_result
 from methods.unused_inputs import nothing_is_random
@@ -27,7 +28,6 @@ METRICS_IN_WORDS = {
     "max_buckling_ratio": "the largest compression is {:.3g} of the pin-ended Euler load",
     "period_1": "the first period is {:.4g} s",
 }
-HARDLY_COMPRESSED = 0.01  # a buckling ratio that the answer does not mention
 AT_THE_LIMIT = {"max_displacement": "the largest displacement at the limit is {:.4g} m"}
 
 

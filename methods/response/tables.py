@@ -10,7 +10,7 @@ from methods.reporting.members import MEMBER, member_names
 from methods.reporting.schemas import count, flag, frame_of, number, table, text
 from models.analysis import Outcome
 from models.arrays import Array
-from models.solvers.mechanics.bars import buckling_ratios
+from models.solvers.mechanics.buckling_ratios import buckling_ratios
 from models.solvers.mechanics.storeys import storeys_of
 from models.solvers.mechanics.stresses import MEMBER_FORCES
 from models.structure import Structure
@@ -119,7 +119,7 @@ def members(structure: Structure, outcomes: list[Outcome]) -> Table:
     forces = np.array([outcome.arrays["member_forces"] for outcome in outcomes])
     frame[list(MEMBER_FORCES)] = np.column_stack([forces[:, :, 0].min(axis=0), forces[:, :, 1:].max(axis=0)])
     frame["yielded"] = np.any([outcome.arrays["yielded"] for outcome in outcomes], axis=0)
-    frame["buckling_ratio"] = buckling_ratios(structure, frame["axial_min"].to_numpy())
+    frame["buckling_ratio"] = np.max([buckling_ratios(structure, outcome) for outcome in outcomes], axis=0)
     frame["displacement"] = np.max([outcome.arrays["member_displacements"] for outcome in outcomes], axis=0)
     return Table(frame, MEMBERS, "-stress_ratio")
 

@@ -164,6 +164,7 @@ class KiewittDome:
             lean_x=self.lean_x,
             lean_y=self.lean_y,
             damping_modes=self.damping_modes,
+            displacements_at="joints",  # as in the papers
         )
 
     @property

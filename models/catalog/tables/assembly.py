@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from models.arrays import Array
 from models.catalog.tables.columns import MATERIAL
 from models.catalog.tables.contents import Contents
@@ -19,12 +21,14 @@ from models.structure import Structure, Symmetry, copy_with
 if TYPE_CHECKING:
     from models.catalog.tables.model import TableModel
 
-COLLAPSE_DRIFT = 0.1
+COLLAPSE_DRIFT = 0.1  # of a storey's height, and of a cantilever's length
+CANTILEVER = 1 / 3  # of its extent, within which all the supports of a mast, a tower or a cantilever lie
 SETTINGS = (
     "span",
     "segments",
     "damping",
     "damping_modes",
+    "displacements_at",
     "gravity",
     "imperfection",
     "imperfection_shape",
@@ -55,8 +59,12 @@ def structure_of(model: "TableModel", contents: Contents) -> Structure:
     refuse_lean_out_of_plane(structure)
     warn_of_loading(model, contents)
     contents.once(("checked", structure.plane), lambda: _check(structure, model, contents))
+    by_default = "collapse_ratio" not in settings
+    is_cantilever = by_default and contents.once(("cantilever", structure.plane), lambda: _is_cantilever(structure))
     return copy_with(
         structure,
+        collapse_by_default=by_default,
+        collapse_ratio=COLLAPSE_DRIFT if is_cantilever else structure.collapse_ratio,
         symmetry=left_by_imperfections(structure, symmetry),
         collapse_drift=_collapse_drift(structure, "collapse_ratio" in settings, contents),
         prestress_settles=structure.prestress_settles or bool((values["prestress_factor"] != 1).any()),
@@ -97,6 +105,16 @@ def _settings(model: "TableModel", contents: Contents) -> dict[str, Any]:
     settings.update(model.given(SETTINGS))
     settings["plane"] = contents.sheets.axes.plane(settings.get("plane"))
     return settings
+
+
+def _is_cantilever(structure: Structure) -> bool:
+    """Whether it stands out far from its supports, and is no building. A support that keeps it in a plane is none."""
+    positions = structure.positions
+    extents = np.ptp(positions, axis=0)
+    held = np.array([node.fixed[:3] for node in structure.nodes]) & (extents > 0)
+    supports = positions[held.any(axis=1) | [bool(node.springs) for node in structure.nodes]]
+    is_narrow = len(supports) > 0 and np.ptp(supports, axis=0).max() < CANTILEVER * extents.max()
+    return bool(is_narrow) and not len(storeys_of(structure))
 
 
 def _collapse_drift(structure: Structure, ratio_is_given: bool, contents: Contents) -> float | None:

@@ -9,7 +9,7 @@ from models.files.columns import Column, optional
 from models.files.units import LENGTH, SHARE
 from models.sections.shape import dimension_names
 from models.sections.shapes import SHAPES
-from models.structure import DampingModes, Geometry, ImperfectionShape, Plane, YieldRule
+from models.structure import DampingModes, DisplacementsAt, Geometry, ImperfectionShape, Plane, YieldRule
 
 FORCE = {"N": 1.0, "kN": 1e3, "MN": 1e6}
 MOMENT = {"Nm": 1.0, "kNm": 1e3, "Nmm": 1e-3}
@@ -154,6 +154,7 @@ NODE_SETTINGS = (
     optional("imperfection", "初始缺陷", units=LENGTH, at_least=0),
     _choice("imperfection_shape", *get_args(ImperfectionShape)),
     _choice("geometry", *get_args(Geometry)),
+    _choice("displacements_at", *get_args(DisplacementsAt)),
     optional("collapse_ratio", above=0, at_most=1),
     optional("collapse_drift", units=SHARE, above=0, at_most=1),
     optional("needs_loads", kind="text", choices=YES_OR_NO),

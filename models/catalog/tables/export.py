@@ -29,6 +29,7 @@ UNSAID = {
     "refinement": 1,
     "prestress_settles": False,
     "damping_modes": "main",
+    "displacements_at": "every_point",
 }
 
 
@@ -89,7 +90,7 @@ def _settings(structure: Structure) -> dict[str, Any]:
     """None leaves the column out."""
     settings = {field.name: getattr(structure, field.name) for field in fields(structure)} | asdict(structure.symmetry)
     settings.update({name: None for name, usual in UNSAID.items() if settings[name] == usual})
-    if structure.collapse_drift and structure.collapse_ratio == Structure.collapse_ratio:
+    if structure.collapse_by_default:
         settings["collapse_ratio"] = None
     has_own_bows = any(member.bow is not None for member in structure.members)
     settings["default_bow"] = structure.bow if has_own_bows else None

@@ -13,7 +13,7 @@ from models.catalog.tables.sample import Sample
 from models.catalog.tables.typed_mappings import Combination, OrText
 from models.files.locating import InputFile, once_in_a_run
 from models.options import Count, Name, NonNegative, Number, Numeric, OneOrMore, OrPercent, Positive, Ratio, options
-from models.structure import DampingModes, Geometry, ImperfectionShape, Plane, Structure, YieldRule
+from models.structure import DampingModes, DisplacementsAt, Geometry, ImperfectionShape, Plane, Structure, YieldRule
 from models.uncertainty.cables.layout import CableModel
 
 if TYPE_CHECKING:
@@ -53,7 +53,8 @@ class TableModel(CableModel):
         imperfection: Largest offset from the perfect shape, in m. At most span/50.
         imperfection_shape: `lowest` buckling mode; `joints`, the lowest with straight members; or the first mode
             of `vibration`.
-        collapse_ratio: A joint that moves further than this share of the span has collapsed.
+        collapse_ratio: A joint that moves further than this share of the span has collapsed. If it is not given,
+            it is 0.02, or 0.1 for a cantilever, and gives way to a structure that is merely flexible.
         yield_rule: When a member counts as yielded: `any_fibre`, `mid_element` or `whole_section`.
         measurements: For the interval method: files of readings, one for each state.
         downward: The sign of a downward reading.
@@ -76,6 +77,7 @@ class TableModel(CableModel):
         up: The axis of the tables that points up: `z`, or the second of two coordinates. In results z is always up.
         sample: What `with_values` has set.
         damping_modes: Those that get the ratio `damping`: the `main` modes, which move the mass, or the two `lowest`.
+        displacements_at: Where the largest displacement is looked for: at `every_point`, or at the `joints`.
     """
 
     nodes: InputFile | None = None
@@ -116,7 +118,9 @@ class TableModel(CableModel):
     collapse_drift: Annotated[Positive, Field(le=1), OrPercent] | None = None
     up: Literal["y", "z"] | None = None
     sample: InstanceOf[Sample] | None = field(default=None, repr=False)
-    damping_modes: DampingModes | None = None
+    # New keys go by keyword alone, since the importers' own come after these.
+    damping_modes: DampingModes | None = field(default=None, kw_only=True)
+    displacements_at: DisplacementsAt | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for key in ("nodes", "members"):

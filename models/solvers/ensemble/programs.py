@@ -10,6 +10,7 @@ from models.analysis import LimitLoad, Modal, Outcome, Static, Status, TimeHisto
 from models.solvers.ensemble.ensemble import Ensemble, Lane, Program, ShakenEnsemble
 from models.solvers.ensemble.first_order_ensemble import FirstOrderEnsemble, FirstOrderLane
 from models.solvers.ensemble.first_order_stepping import FirstOrderStepper
+from models.solvers.ensemble.layout import LOAD_FACTOR
 from models.solvers.ensemble.path_following import LaneEquilibrium
 from models.solvers.ensemble.sample import Sample, sample_of
 from models.solvers.ensemble.shaking import shake
@@ -17,12 +18,13 @@ from models.solvers.ensemble.stepping import Stepper, apply_loads, apply_loads_a
 from models.solvers.ensemble.tracing import TracedHistory, Tracer
 from models.solvers.mechanics import outcomes, preparation
 from models.solvers.mechanics.accuracy import Accuracy
-from models.solvers.mechanics.buckled_bars import PastBuckling, past_buckling, second_try
+from models.solvers.mechanics.collapse import Failure
 from models.solvers.mechanics.damping import damping_in
 from models.solvers.mechanics.limit_load import limit_load
 from models.solvers.mechanics.member_mass import with_consistent_mass
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.modes import natural_modes
+from models.solvers.mechanics.static_path import JUMPED, PastBuckling, past_buckling, second_try, settled
 from models.solvers.mechanics.stepping import Collapsed, Stalled
 
 
@@ -47,7 +49,7 @@ def solve_group(analyses: Sequence[Any], accuracy: Accuracy) -> list[Outcome]:
     tries = map(second_try, analyses, found)
     again = {index: analysis for index, analysis in enumerate(tries) if analysis}
     for index, outcome in zip(again, _solve_once(list(again.values()), accuracy), strict=True):
-        found[index] = outcome
+        found[index] = settled(analyses[index], found[index], outcome)
     return found
 
 
@@ -126,15 +128,24 @@ def _side_by_side(
 
 def _static(lane: Lane, analysis: Static, accuracy: Accuracy) -> Program[Outcome]:
     large = analysis.structure.geometry == "large"
+    even = True
     if not (large and (yield from apply_loads_at_once(lane, analysis.load_factor, accuracy.tolerance))):
         lane = type(lane)(lane.ensemble, lane.index, lane.sample)
         new_stepper = partial(_kinematics(analysis).stepper, lane, accuracy.tolerance)
         try:
-            yield from apply_loads(lane, analysis.load_factor, new_stepper)
+            even = yield from apply_loads(lane, analysis.load_factor, new_stepper)
         except (Collapsed, Stalled) as reason:
-            return outcomes.stopped(reason)
+            return _stopped(lane, reason)
     state = lane.displacements(), lane.unbalanced(), lane.of(lane.ensemble.elements.forces), lane.yielded()
-    return outcomes.loaded(lane.mesh, analysis, *state)
+    outcome = outcomes.loaded(lane.mesh, analysis, *state)
+    return outcome if even else replace(outcome, cause=JUMPED)
+
+
+def _stopped(lane: Lane, reason: Collapsed | Stalled) -> Outcome:
+    if isinstance(reason, Stalled):
+        return outcomes.stopped(reason)
+    state = lane.of(lane.ensemble.elements.forces), lane.translations(), lane.yielded()
+    return outcomes.collapsed_in_steps(Failure(lane.mesh, float(lane.order[LOAD_FACTOR]), *state), reason)
 
 
 def _past_buckling(lane: Lane, analysis: PastBuckling, accuracy: Accuracy) -> Program[Outcome]:
@@ -155,14 +166,17 @@ def _time_history(lane: Lane, analysis: TimeHistory, accuracy: Accuracy) -> Prog
         tracer = Tracer(lane)
         loading_stepper = partial(loading_stepper, on_commit=tracer.loaded)
         shaking_stepper = partial(shaking_stepper, on_commit=tracer.shaken)
+    even = True
     try:
         if (load_factor := preparation.loads_before_shaking(analysis.structure)) is not None:
-            yield from apply_loads(lane, load_factor, loading_stepper)
+            even = yield from apply_loads(lane, load_factor, loading_stepper)
         outcome = yield from shake(lane, analysis, damping, time_step, shaking_stepper)
         if tracer:
             outcome = replace(outcome, arrays={**outcome.arrays, **tracer.arrays()})
     except (Collapsed, Stalled) as reason:
-        outcome = outcomes.stopped(reason)
+        outcome = _stopped(lane, reason)
+    if not even and outcome.status is Status.OK:
+        outcome = replace(outcome, cause=JUMPED)
     return replace(outcome, warnings=damping.step_warnings(analysis.motion, time_step) + outcome.warnings)
 
 

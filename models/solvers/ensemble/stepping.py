@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from models.arrays import Indices
 from models.solvers.ensemble import layout
 from models.solvers.ensemble.ensemble import Lane, Program, Reading, Task
 from models.solvers.ensemble.safeguards import MovableLane
 from models.solvers.mechanics.movement import Movement, collapse_of
 from models.solvers.mechanics.path_following import line_search
+from models.solvers.mechanics.static_path import are_even
 from models.solvers.mechanics.stepping import HALVINGS, LARGEST_TURN, LOAD_STEPS, Collapsed, Stalled
 
 FACTORISATIONS = 40  # in one step
@@ -39,10 +39,7 @@ class Stepper:
         self._contraction = 1.0  # what an iteration on an earlier step's factors last left of the correction
         self.time = 0.0
         self._translations = lane.translations()
-        self._watched: slice | Indices = lane.mesh.watched
-        if len(lane.mesh.watched) == lane.mesh.joints:
-            self._watched = slice(lane.mesh.joints)  # which copies nothing
-        self.movement = Movement(lane.mesh, self._translations[self._watched], detailed=lane.keeps_forces)
+        self.movement = Movement(lane.mesh, self._translations, detailed=lane.keeps_forces)
 
     def advance(self, step: float, halvings: int = HALVINGS) -> Program[None]:
         self._apply(self.time + step, step)
@@ -51,7 +48,7 @@ class Stepper:
             self.time += step
             if self._on_commit:
                 self._on_commit(self.time)
-            self.movement.add(self._translations[self._watched])
+            self.movement.add(self._translations)
         elif halvings:
             self._lane.revert()
             for _ in range(2):
@@ -63,7 +60,7 @@ class Stepper:
         """Load control can follow a symmetric structure straight past a bifurcation."""
         yield from self._lane.move(Task.FACTORISE, share=0.0)
         if not self._lane.stable:
-            raise Collapsed("the structure buckles before the full load")
+            raise Collapsed("the structure loses its stability")
 
     def _equilibrium(self, step: float) -> Program[bool]:
         """Newton's method. The last step's factors give the first move, so the new ones are made near the answer."""
@@ -127,26 +124,37 @@ class Stepper:
         return reading
 
 
-def apply_loads(lane: Lane, factor: float, new_stepper: Callable[[Apply], Stepper]) -> Program[None]:
-    """Leave the loads on, or raise `Collapsed` or `Stalled`."""
+def apply_loads(lane: Lane, factor: float, new_stepper: Callable[[Apply], Stepper]) -> Program[bool]:
+    """Leave the loads on, or raise `Collapsed` or `Stalled`. Gives whether the steps were even (see `static_path`)."""
 
     def apply(share: float, _: float) -> None:
         lane.order[layout.LOAD_FACTOR] = share * factor
 
     stepper = new_stepper(apply)
-    for _ in range(LOAD_STEPS):
-        yield from stepper.advance(1 / LOAD_STEPS)
-        yield from stepper.require_stability()
+    stepper.movement.load_factor = factor
+    states = [lane.translations().copy()]
+    try:
+        for _ in range(LOAD_STEPS):
+            yield from stepper.advance(1 / LOAD_STEPS)
+            yield from stepper.require_stability()
+            states.append(lane.translations().copy())
+    except Collapsed as reason:
+        raise Collapsed(f"{reason} by {stepper.time:.0%} of the load") from reason
+    return lane.mesh.structure.geometry == "small" or are_even(lane.mesh, np.diff(states, axis=0))
 
 
 def apply_loads_at_once(lane: Lane, factor: float, tolerance: float) -> Program[bool]:
     """Try the loads in a single step. That is right if the response is nearly linear, stable and elastic.
+
+    Beyond a snap the linear solution can be right by chance, but the tangent there is far from the first.
 
     Returns:
         Whether it was. If not, the lane is spoilt.
     """
     lane.order[layout.LOAD_FACTOR] = factor
     linear = yield from lane.move(Task.FACTORISE, share=0.0)
+    correction = lane.of(lane.ensemble.nodes.correction)[:, :3]
+    by_the_first_tangent = correction.copy()
     reading = yield from lane.move(Task.ITERATE)
     travelled = 0.0  # from the linear solution
     for _ in range(AT_ONCE):
@@ -159,7 +167,9 @@ def apply_loads_at_once(lane: Lane, factor: float, tolerance: float) -> Program[
             return False
         if converged or reading.norm < tolerance:
             yield from lane.commit()
+            yield from lane.move(Task.PREDICT, share=0.0)
+            moves = np.array([by_the_first_tangent, lane.translations(), factor * correction])
             yield from lane.move(Task.ITERATE, share=0.0)  # for the reactions
-            standing = not collapse_of(lane.mesh, lane.translations()[lane.mesh.watched])
+            standing = are_even(lane.mesh, moves) and not collapse_of(lane.mesh, lane.translations(), factor)
             return standing and not lane.plastic_strains().any()
     return False

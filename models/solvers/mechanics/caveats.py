@@ -7,12 +7,14 @@ from itertools import compress
 
 import numpy as np
 
-from models.arrays import Array, Mask
-from models.solvers.mechanics.bars import is_pin_ended
+from models.arrays import Mask
+from models.solvers.mechanics.collapse import Failure
 from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.section_caveats import section_caveats
+from models.solvers.mechanics.stresses import MemberForces
 
 NEAR_BUCKLING = 0.5  # of a straight member's strength. A real one of middle slenderness fails from about 0.6.
-DEEP = 2  # the ratio of its inertias, from which a beam may buckle sideways
+SLENDER = 0.25  # of its Euler load, under which a rigidly jointed member is too stocky for a bow to matter much
 COMPRESSED = 1e-3  # of the largest axial force in the structure
 
 STRAIGHT = (
@@ -36,18 +38,30 @@ PAST_A_CRITICAL_POINT = (
     "The loads are past the first critical point: members have buckled, and others carry what they shed. "
     "See each member's buckling_ratio."
 )
+PAST_SHEAR_YIELD = (
+    "A member's shear or torsion passes the yield stress. In this model steel yields by its normal stress alone, so "
+    "the real structure moves further, and may collapse. See each member's stress_ratio."
+)
+AFTER_A_SNAP = (
+    "The ultimate load is reached after a snap-through, which is taken as slow. The impact of a real one can bring the "
+    "structure down at the limit load."
+)
 NO_ULTIMATE_LOAD = "The load path could not be followed to collapse, so there is no ultimate_load_factor."
 
 
-def under_load(mesh: Mesh, member_forces: Array) -> tuple[str, ...]:
-    """From the envelope [member, 5] of a static analysis, or of a time history."""
-    compression = -member_forces[:, 0]
-    found = _of_bars_without_inertia(mesh, compression > COMPRESSED * np.abs(member_forces[:, :2]).max())
-    structure = mesh.structure
-    near_buckling = compress(structure.members, compression > NEAR_BUCKLING * mesh.strengths)
-    if any(is_pin_ended(member) and not structure.bow_of(member) for member in near_buckling):
+def under_load(mesh: Mesh, forces: MemberForces) -> tuple[str, ...]:
+    """From the forces of a static analysis, or their envelope over a time history."""
+    envelope = forces.envelope()
+    compression = -envelope[:, 0]
+    found = _of_bars_without_inertia(mesh, compression > COMPRESSED * np.abs(envelope[:, :2]).max())
+    near_buckling = compression > NEAR_BUCKLING * mesh.strengths
+    in_a_frame = (compression > SLENDER * mesh.euler_loads.min(axis=1)) & (not mesh.structure.imperfection)
+    at_risk = compress(mesh.structure.members, near_buckling & (mesh.spans.pin_ended | in_a_frame))
+    if not all(map(mesh.structure.bow_of, at_risk)):
         found += (STRAIGHT,)
-    return found
+    if (envelope[:, 4] > 1).any() and (forces.shear_ratios() > 1).any():
+        found += (PAST_SHEAR_YIELD,)
+    return found + section_caveats(mesh, forces)
 
 
 def in_shaking(mesh: Mesh) -> tuple[str, ...]:
@@ -59,30 +73,16 @@ def in_shaking(mesh: Mesh) -> tuple[str, ...]:
     return found
 
 
-def at_a_critical_point(mesh: Mesh, member_forces: Array, mode: Array, evidence: str) -> tuple[str, ...]:
-    """`mode` [node, 3] is the shape of failure, and `evidence` is what ended the path."""
-    structure = mesh.structure
-    found = under_load(mesh, member_forces)
-    element, end = np.unravel_index(np.linalg.norm(mode, axis=1)[mesh.ends].argmax(), mesh.ends.shape)
-    member = mesh.member[element]
-    near_buckling = -member_forces[member, 0] > NEAR_BUCKLING * mesh.strengths[member]
-    if not near_buckling and evidence != "displacement limit" and _bends_sideways(mesh, mode, element, end):
-        return (*found, SIDEWAYS)
-    if structure.bow_of(structure.members[member]) or structure.imperfection or STRAIGHT in found:
-        return found
-    if mesh.divided[member] and (near_buckling or evidence == "bifurcation"):
+def of_a_failure(failure: Failure) -> tuple[str, ...]:
+    """Of a collapse under static load, or of a limit load."""
+    mesh = failure.mesh
+    found = tuple(one for one in under_load(mesh, failure.stresses) if one != PAST_SHEAR_YIELD)
+    if failure.twisting.any():
+        return (SIDEWAYS, *found)
+    is_perfect = not (mesh.structure.imperfection or STRAIGHT in found)
+    if is_perfect and (failure.bends_under_compression & _straight(mesh)).any():
         found += (STRAIGHT,)
     return found
-
-
-def _bends_sideways(mesh: Mesh, mode: Array, element: int, end: int) -> bool:
-    """Whether this end of an element of a deep beam moves from its member's chord, and along the weak way."""
-    member = mesh.structure.members[mesh.member[element]]
-    if member.kind != "beam" or member.section.inertia_y < DEEP * member.section.inertia_z:
-        return False
-    node = mesh.ends[element, end]
-    from_chord = mode[node] - mesh.along_chords(mode[: mesh.joints])[node]
-    return bool(abs(from_chord @ mesh.axes[element, 1]) > np.linalg.norm(mode[node]) / 2)
 
 
 def _straight(mesh: Mesh) -> Mask:

@@ -34,6 +34,7 @@ class Ending(Enum):
     UNSTABLE = "unstable"
     TOO_FAR = "too far"  # past the displacement that counts as collapse
     STALLED = "stalled"
+    SNAPPED = "snapped"  # to rest in another shape, far from the last
 
 
 def gauge_lengths(mesh: Mesh) -> Array:

@@ -3,11 +3,11 @@
 import numpy as np
 
 from models.arrays import Array
+from models.solvers.mechanics.buckling_ratios import HEAVILY_COMPRESSED
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.stresses import MemberForces
 
 AT_ITS_STRENGTH = 0.998  # of a truss bar's Euler load, or of the yield stress
-HEAVILY_COMPRESSED = 0.3  # of a straight member's strength
 BENT = 1 / 200  # of a member's length, from its chord
 
 

@@ -1,7 +1,5 @@
 """A mesh offset from its perfect shape: in a mode of buckling or of vibration, and by the bow of its members."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from models.arrays import Array
@@ -9,10 +7,9 @@ from models.solvers.mechanics import linear
 from models.solvers.mechanics.buckling import furthest_mix, lowest_buckling_mode
 from models.solvers.mechanics.mesh import Mesh, skeleton, subdivide
 from models.solvers.mechanics.modes import Vibration
-from models.solvers.mechanics.orientation import member_axes, plane_normal
 
 MOST_REPEATS = 10  # of the first mode of vibration, that are mixed
-NO_BENDING = 1e-9  # of a member's length: a deflection under this is rounding
+NO_BENDING = 1e-9  # of a span's length: a deflection under this is rounding
 
 
 def with_imperfection(mesh: Mesh) -> Mesh:
@@ -24,24 +21,34 @@ def with_imperfection(mesh: Mesh) -> Mesh:
         shape = _lowest_mode(mesh)
     else:
         shape = mesh.along_chords(_shape_of_joints(mesh))
-    return replace(mesh, positions=mesh.positions + structure.imperfection * shape)
+    return mesh.offset(structure.imperfection * shape)
 
 
 def with_bow(mesh: Mesh, bows: Array) -> Mesh:
-    """Each divided member bent to half a sine wave, about its weak axis and the way that the loads bend it.
+    """Each bar bent in the shape in which it buckles: a sine wave over each span, and the way that the loads bend it.
 
-    `bows` [member] are shares of their lengths.
+    `bows` [member] are shares of the length of a half-wave. See `buckling_lengths` for bars and spans.
     """
-    structure = mesh.structure
     if not bows[mesh.divided].any():
         return mesh
-    owners = mesh.member[mesh.inner_elements]
-    lengths = np.array([structure.length(member) for member in structure.members])
-    waves = np.sin(np.pi * mesh.stations[mesh.inner_elements, 1])
-    directions = _bow_directions(mesh, _bending(mesh, waves) / lengths[:, None])
-    positions = mesh.positions.copy()
-    positions[mesh.joints :] += ((bows * lengths)[owners] * waves)[:, None] * directions[owners]
-    return replace(mesh, positions=positions)
+    spans = mesh.spans
+    members = mesh.member
+    waves = np.sin(np.pi * spans.half_waves[members, :, None] * _places(mesh))
+    widths = np.abs(np.diff(spans.places, axis=2)[:, :, 0])
+    mean_bows = np.bincount(spans.span.ravel(), (widths * (bows * mesh.divided)[:, None]).ravel())[spans.span]
+    depths = mean_bows * spans.lengths * _shares_of_the_bow(mesh, waves)
+    own = np.einsum("ed,edn,edi->eni", depths[members], waves, spans.directions[members])
+
+    # Two elements of a span meet at each of its inner nodes. Other members follow the joints that it moves.
+    offsets = np.zeros_like(mesh.positions)
+    np.add.at(offsets, mesh.ends, own / 2)
+    inner = mesh.inner_elements
+    last_elements = np.r_[mesh.first_elements[1:], len(members)] - 1
+    at_start, at_end = own[mesh.first_elements, 0][members[inner]], own[last_elements, 1][members[inner]]
+    from_chords = own[inner, 1] - at_start - mesh.stations[inner, 1:] * (at_end - at_start)
+    offsets = mesh.along_chords(offsets[: mesh.joints])
+    offsets[mesh.joints :] += from_chords
+    return mesh.offset(offsets)
 
 
 def _lowest_mode(mesh: Mesh) -> Array:
@@ -65,30 +72,40 @@ def _shape_of_joints(mesh: Mesh) -> Array:
     return furthest_mix(np.moveaxis(repeated[:, :, :3], 0, 2))
 
 
+def _places(mesh: Mesh) -> Array:
+    """[element, direction, end]: where each element's ends lie, as shares of its span."""
+    starts, ends = mesh.spans.places[mesh.member].transpose(2, 0, 1)[..., None]
+    return np.asarray(starts + mesh.stations[:, None] * (ends - starts))
+
+
+def _shares_of_the_bow(mesh: Mesh, waves: Array) -> Array:
+    """[member, direction], with signs: all of it in the direction that buckles first, and none in the other.
+
+    A round beam that is held alike both ways has no such direction, and is bowed just as it bends.
+    """
+    spans = mesh.spans
+    first, second = (spans.inertias / (spans.length_factors * spans.lengths) ** 2).T
+    is_weaker = first < (1 - 1e-9) * second
+    governs = np.bincount(spans.span.ravel(), np.column_stack([is_weaker, ~is_weaker]).ravel())[spans.span] > 0
+    bending = _bending(mesh, waves)
+    shares = np.where(bending < -NO_BENDING, -1.0, 1.0) * governs
+    sizes = np.linalg.norm(bending, axis=1)
+    is_round = mesh.is_beam & np.isclose(first, second, rtol=1e-9, atol=0) & (sizes > NO_BENDING)
+    as_bent = is_round & (np.bincount(spans.bar, ~is_round)[spans.bar] == 0)
+    shares[as_bent] = bending[as_bent] / sizes[as_bent, None]
+    return shares
+
+
 def _bending(mesh: Mesh, waves: Array) -> Array:
-    """[member, 3]: how far the loads bend each from its chord, to first order, as a sum over its inner nodes."""
-    bending = np.zeros((len(mesh.structure.members), 3))
+    """[member, direction]: how far the loads bend its bar in the shape of the `waves` [element, direction, end]."""
+    spans = mesh.spans
+    bending = np.zeros(spans.span.shape)
     if not (mesh.is_beam.any() or mesh.element_loads):
         return bending
+    members = mesh.member
     moved = linear.linear_displacements(mesh)[:, :3]
-    from_chords = (moved - mesh.along_chords(moved[: mesh.joints]))[mesh.joints :]
-    np.add.at(bending, mesh.member[mesh.inner_elements], waves[:, None] * from_chords)
-    return bending
-
-
-def _bow_directions(mesh: Mesh, bending: Array) -> Array:
-    """[member, 3], unit vectors. A round beam has no weak axis, and is bowed just as it bends."""
-    structure = mesh.structure
-    x, y, z = member_axes(structure).transpose(1, 0, 2)
-    _, _, about_y, about_z = linear.rigidities(mesh)[:, mesh.first_elements]
-    is_round = np.isclose(about_y, about_z, rtol=1e-9, atol=0)
-    directions = np.where((~is_round & (about_z < about_y))[:, None], y, -z)
-
-    across = bending - x * np.einsum("mi,mi->m", bending, x)[:, None]
-    sizes = np.linalg.norm(across, axis=1)
-    as_bent = is_round & (sizes > NO_BENDING)
-    directions[as_bent] = across[as_bent] / sizes[as_bent, None]
-    if structure.plane:
-        directions[mesh.is_beam] = np.cross(plane_normal(structure.plane), x[mesh.is_beam])
-    against = np.einsum("mi,mi->m", directions, bending) < -NO_BENDING
-    return np.where(against[:, None], -directions, directions)
+    directions = spans.directions[members]
+    first, last = np.einsum("edni,edi->ned", moved[spans.joints[members]], directions)[..., None]
+    from_chords = np.einsum("eni,edi->edn", moved[mesh.ends], directions) - first - _places(mesh) * (last - first)
+    np.add.at(bending, spans.bar[members], (waves * from_chords).sum(axis=2) / spans.lengths[members])
+    return bending[spans.bar]

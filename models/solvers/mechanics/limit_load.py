@@ -8,16 +8,23 @@ from models.analysis import LimitLoad, Outcome, Status
 from models.arrays import Array
 from models.solvers.mechanics import caveats, linear
 from models.solvers.mechanics.accuracy import Accuracy
+from models.solvers.mechanics.collapse import IN_SHEAR, Failure, clause
 from models.solvers.mechanics.critical_point import Ending, LoadSearch
 from models.solvers.mechanics.equilibrium import Equilibrium, Waiting
 from models.solvers.mechanics.failure_order import FailureOrder
 from models.solvers.mechanics.mesh import Mesh
-from models.solvers.mechanics.path_following import follow
+from models.solvers.mechanics.path_following import failure_at, follow
 from models.solvers.mechanics.preparation import require_loads
-from models.solvers.mechanics.snapping import follow_on
-from models.solvers.mechanics.stresses import member_forces
+from models.solvers.mechanics.snapping import SNAP, follow_on, is_a_snap
+from models.solvers.mechanics.stresses import MemberForces
 
 ORTHOGONAL = 1e-6  # cosine between the loads and a bifurcation's mode
+MUCH_LATER = 1.01  # than the critical point, from which a collapse has a cause of its own
+OF_STRENGTH = ("limit_load_factor", "ultimate_load_factor")
+PATHS = (("ultimate_load_factors", "ultimate_deflections"), ("load_factors", "deflections", "critical_deflections"))
+SHEAR_STEPS = 32  # between two looks at the shear stress, since nothing else ends the path of a twisted shaft
+FAR_PAST_SHEAR_YIELD = 2
+STEADY = 1.001  # the most by which the load grows during a snap
 
 
 class Path:
@@ -28,17 +35,29 @@ class Path:
         self.failures = failures
         self.load_factors = [0.0]
         self.distances = [np.zeros(len(equilibrium.mesh.positions))]  # [state, node], how far each has moved
+        self.has_snapped = False
+        self._last = np.zeros_like(equilibrium.mesh.positions)
+        self._least_snap = SNAP * equilibrium.mesh.lengths.min() / 4
 
-    def __call__(self, load_factor: float) -> None:
+    def __call__(self, load_factor: float) -> bool:
         translations = self._equilibrium.translations()
+        if load_factor < STEADY * self.load_factors[-1] and np.abs(translations - self._last).max() > self._least_snap:
+            self.has_snapped |= is_a_snap(self._equilibrium.mesh, translations - self._last)
+        self._last = translations
         self.load_factors.append(load_factor)
         self.distances.append(np.linalg.norm(translations, axis=1))
         if self.failures:
             self.failures.add(load_factor, self._equilibrium.basic_forces(), translations)
+        return len(self.load_factors) % SHEAR_STEPS == 0 and self._shear_ratio(load_factor) > FAR_PAST_SHEAR_YIELD
+
+    def _shear_ratio(self, load_factor: float) -> float:
+        forces = MemberForces(self._equilibrium.mesh)
+        forces.add(self._equilibrium.basic_forces(), load_factor)
+        return float(np.fmax.reduce(forces.shear_ratios(), initial=0.0))
 
     @property
     def deflections(self) -> Array:
-        """[state], the largest movement of any joint."""
+        """[state], the largest movement of any point."""
         return np.array(self.distances)[:, self._equilibrium.mesh.watched].max(axis=1)
 
 
@@ -51,29 +70,34 @@ def limit_load(equilibrium: Equilibrium, analysis: LimitLoad, accuracy: Accuracy
     if search.ending is Ending.STALLED:
         reached = search.factors[-1]
         return Outcome(Status.FAILED, message=f"no convergence at a load factor of {reached:.6g}, while still stable")
-    outcome = _at_the_critical_point(equilibrium, path, search)
+    failure = failure_at(equilibrium, search)
+    outcome = _at_the_critical_point(failure, path)
     if analysis.ultimate:
         if search.ending is Ending.UNSTABLE and search.factors[-1] > 0:
             search = yield from follow_on(equilibrium, search.factors[-1], accuracy.tolerance, path)
         if path.failures and search.ending is Ending.TOO_FAR:
             path.failures.add_collapse(equilibrium.trial_translations())
         outcome = _with_the_ultimate_load(outcome, path, search)
+        if search.ending is Ending.TOO_FAR and search.factors[-1] > MUCH_LATER * failure.load_factor:
+            last = failure_at(equilibrium, search)
+            outcome = _held_to_shear_yield(_with_the_last_cause(outcome, last), last, "ultimate_load_factor")
+    outcome = _held_to_shear_yield(outcome, failure, *OF_STRENGTH)
     if analysis.detailed:
         return outcome
     return replace(outcome, arrays={})
 
 
-def _at_the_critical_point(equilibrium: Equilibrium, path: Path, search: LoadSearch) -> Outcome:
-    mesh = equilibrium.mesh
-    evidence, shape = _failure(equilibrium, search)
-    shape /= np.linalg.norm(shape, axis=1).max() or 1.0
+def _at_the_critical_point(failure: Failure, path: Path) -> Outcome:
+    mesh = failure.mesh
+    evidence, shape = _evidence(failure)
+    shape = shape / (np.linalg.norm(shape, axis=1).max() or 1.0)
     movement = np.linalg.norm(shape, axis=1)
     critical_node = mesh.ends.flat[movement[mesh.ends].argmax()]
     deflections = path.deflections
     values = {
         "limit_load_factor": float(path.load_factors[-1]),
         "max_displacement": float(deflections[-1]),
-        "yielded_fraction": float(equilibrium.yielded().mean()),
+        "yielded_fraction": float(failure.yielded.mean()),
     }
     arrays = {
         "load_factors": np.array(path.load_factors),
@@ -82,19 +106,18 @@ def _at_the_critical_point(equilibrium: Equilibrium, path: Path, search: LoadSea
         "elements": mesh.positions[mesh.ends],
         "mode": shape[mesh.ends],
         "member_mode": mesh.largest_by_member(movement),
-        "member_forces": member_forces(mesh, equilibrium.basic_forces(), path.load_factors[-1]),
+        "member_forces": failure.member_forces,
     }
-    warnings = caveats.at_a_critical_point(mesh, arrays["member_forces"], shape, evidence)
-    return Outcome(Status.OK, values, arrays, evidence, warnings)
+    cause, _ = failure.explained(evidence)
+    return Outcome(Status.OK, values, arrays, evidence, caveats.of_a_failure(failure), cause=cause)
 
 
-def _failure(equilibrium: Equilibrium, search: LoadSearch) -> tuple[str, Array]:
+def _evidence(failure: Failure) -> tuple[str, Array]:
     """What ends the path, and the shape [node, 3] of it. The loads do no work on the mode of a bifurcation."""
-    if search.ending is Ending.TOO_FAR:
-        return "displacement limit", equilibrium.translations()
-    mode = equilibrium.failure_mode()
-    work = _cosine_with_loads(equilibrium.mesh, mode)
-    shape = linear.on_all_freedoms(equilibrium.mesh, mode)[:, :3]
+    if failure.mode is None:
+        return "displacement limit", failure.translations
+    work = _cosine_with_loads(failure.mesh, failure.mode[~failure.mesh.fixed])
+    shape = failure.mode[:, :3]
     if abs(work) < ORTHOGONAL:
         return "bifurcation", shape
     return "limit point", shape * np.sign(work)
@@ -113,4 +136,37 @@ def _with_the_ultimate_load(outcome: Outcome, path: Path, search: LoadSearch) ->
         arrays["buckles_at"] = path.failures.buckles_at
     if search.ending is not Ending.TOO_FAR:
         return replace(outcome, arrays=arrays, warnings=(*outcome.warnings, caveats.NO_ULTIMATE_LOAD))
+    if path.has_snapped and path.load_factors[-1] > MUCH_LATER * outcome.values["limit_load_factor"]:
+        outcome = replace(outcome, warnings=(*outcome.warnings, caveats.AFTER_A_SNAP))
     return replace(outcome, values={**outcome.values, "ultimate_load_factor": path.load_factors[-1]}, arrays=arrays)
+
+
+def _with_the_last_cause(outcome: Outcome, last: Failure) -> Outcome:
+    cause, _ = last.explained("")
+    warnings = tuple(dict.fromkeys((*outcome.warnings, *caveats.of_a_failure(last))))
+    return replace(outcome, cause=f"{outcome.cause}; at collapse, {cause}", warnings=warnings)
+
+
+def _held_to_shear_yield(outcome: Outcome, failure: Failure, *names: str) -> Outcome:
+    """The fibres do not yield in shear or torsion. So these load factors stop where a member first would.
+
+    That load is scaled back from the state of `failure`. A beam that twists as it buckles has failed by that.
+    """
+    ratios = np.nan_to_num(failure.stresses.shear_ratios()) * ~failure.twisting
+    if ratios.max() <= 1:
+        return outcome
+    least = max(
+        failure.load_factor / float(ratios.max()), 0.0 if OF_STRENGTH[0] in names else outcome.values[OF_STRENGTH[0]]
+    )
+    values = {name: min(value, least) if name in names else value for name, value in outcome.values.items()}
+    arrays = dict(outcome.arrays)
+    for factors, *deflections in PATHS[: len(names)]:
+        if factors in arrays:
+            kept = np.r_[arrays[factors][arrays[factors] < least], least]
+            arrays |= {name: np.interp(kept, arrays[factors], arrays[name]) for name in deflections}
+            arrays[factors] = kept
+    cause = clause(failure.mesh, ratios > 1, ratios, IN_SHEAR)
+    if OF_STRENGTH[0] not in names:
+        return replace(outcome, values=values, arrays=arrays)
+    values["max_displacement"] = float(arrays["deflections"][-1])
+    return replace(outcome, values=values, arrays=arrays, message="shear yield", cause=cause)

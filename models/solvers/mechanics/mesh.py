@@ -8,12 +8,16 @@ import numpy as np
 
 from models.arrays import Array, Indices, Mask
 from models.solvers.mechanics import hinges, stations
-from models.solvers.mechanics.bars import Bars, is_divided, straight_strengths
+from models.solvers.mechanics.alike import by_member
+from models.solvers.mechanics.bars import Bars, is_divided
+from models.solvers.mechanics.buckling_lengths import Spans, spans_of
 from models.solvers.mechanics.floors import Ties, floors_of, ties_of
 from models.solvers.mechanics.line_loads import ElementLoads, element_loads
 from models.solvers.mechanics.orientation import axes_along, member_axes, plane_normal
 from models.solvers.mechanics.storeys import Storeys, storeys_of
-from models.structure import Member, Structure
+from models.structure import GRAVITY, Member, Structure
+
+OWN_WEIGHT = 2  # times the weight of its mass: the most that a bar carries if it has no load but that
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,16 +140,51 @@ class Mesh:
         return storeys_of(self.structure)
 
     @cached_property
-    def watched(self) -> Indices:
-        """The nodes whose movement is reported: the joints, and those inside a beam with its own load or mass."""
-        carrying = np.array([one.is_loaded or one.line_mass > 0 for one in self.structure.members], dtype=bool)
-        inside = (carrying & self.is_beam)[self.member[self.inner_elements]]
-        return np.r_[np.arange(self.joints), self.joints + np.flatnonzero(inside)]
+    def spans(self) -> Spans:
+        return spans_of(self.structure)
+
+    @cached_property
+    def carrying(self) -> Indices:
+        """The nodes whose movement can be collapse: the joints, and those inside a member that carries a load.
+
+        A brace that buckles, or a rod that sags under its own weight, leaves the structure standing.
+        """
+        structure = self.structure
+        loaded = np.array([_carries_a_load(structure, member) for member in structure.members], dtype=bool)
+        return np.r_[np.arange(self.joints), self.joints + np.flatnonzero(loaded[self.member[self.inner_elements]])]
+
+    @cached_property
+    def watched(self) -> Indices | slice:
+        """The nodes whose movement is reported. It is a slice where it can be, which copies nothing."""
+        if self.structure.displacements_at == "every_point":
+            return slice(None)
+        return self.carrying if len(self.carrying) > self.joints else slice(self.joints)
+
+    @cached_property
+    def axial_rigidities(self) -> Array:
+        """[member], E A in N."""
+        return by_member(self.structure, lambda member: member.axial_rigidity)
+
+    @cached_property
+    def squash_loads(self) -> Array:
+        """[member], in N."""
+        return by_member(self.structure, lambda member: member.material.yield_stress * member.section.area)
+
+    @cached_property
+    def euler_loads(self) -> Array:
+        """[member, direction], see `Spans`."""
+        return self.spans.euler_loads(self.structure)
 
     @cached_property
     def strengths(self) -> Array:
-        """[member], see `bars.straight_strengths`."""
-        return straight_strengths(self.structure)
+        """[member], the compression in N at which it would buckle or yield, if it were straight and pin-ended."""
+        return np.asarray(np.minimum(self.euler_loads.min(axis=1), self.squash_loads))
+
+    def offset(self, by: Array) -> "Mesh":
+        """With its nodes moved by these offsets [node, 3]. What the structure alone decides is not found again."""
+        moved = replace(self, positions=self.positions + by)
+        vars(moved).update({name: vars(self)[name] for name in ("storeys", "spans") if name in vars(self)})
+        return moved
 
     def largest_by_member(self, at_nodes: Array) -> Array:
         """[member], the largest of the values [node] along each."""
@@ -180,8 +219,8 @@ def subdivide(structure: Structure, joints: Array | None = None, bars: Bars = "i
         joints: [joint, 3], positions in m to use in place of the structure's own.
         bars: Which truss bars are cut.
     """
-    by_member = [_stations(structure, member, bars) for member in structure.members]
-    ends, owners, element_stations = _elements(structure, by_member)
+    of_members = [_stations(structure, member, bars) for member in structure.members]
+    ends, owners, element_stations = _elements(structure, of_members)
     axes = member_axes(structure)
     releases = hinges.member_releases(structure)
     fixed = _held(structure, owners[ends[:, 1] >= len(structure.nodes)])
@@ -201,6 +240,13 @@ def skeleton(structure: Structure) -> Mesh:
     return subdivide(replace(structure, segments=1, refinement=1), bars="whole")
 
 
+def _carries_a_load(structure: Structure, member: Member) -> bool:
+    if member.kind == "beam" or not member.is_loaded:
+        return member.kind == "beam" and (member.is_loaded or member.line_mass > 0)
+    length = structure.length(member)
+    return bool(np.linalg.norm(member.total_load(length)) > OWN_WEIGHT * GRAVITY * member.line_mass * length)
+
+
 def _stations(structure: Structure, member: Member, bars: Bars) -> tuple[float, ...]:
     if member.kind == "beam":
         return stations.beam_stations(structure, member)
@@ -209,21 +255,21 @@ def _stations(structure: Structure, member: Member, bars: Bars) -> tuple[float, 
     return stations.WHOLE
 
 
-def _elements(structure: Structure, by_member: list[tuple[float, ...]]) -> tuple[Indices, Indices, Array]:
+def _elements(structure: Structure, of_members: list[tuple[float, ...]]) -> tuple[Indices, Indices, Array]:
     """Each element's two nodes, its member, and its two stations."""
     starts: list[int] = []
     ends: list[int] = []
     near: list[float] = []
     far: list[float] = []
     next_node = len(structure.nodes)
-    for member, own in zip(structure.members, by_member, strict=True):
+    for member, own in zip(structure.members, of_members, strict=True):
         inner = range(next_node, next_node + len(own) - 2)
         next_node = inner.stop
         starts += [member.start, *inner]
         ends += [*inner, member.end]
         near += own[:-1]
         far += own[1:]
-    owners = np.repeat(np.arange(len(by_member)), [len(own) - 1 for own in by_member])
+    owners = np.repeat(np.arange(len(of_members)), [len(own) - 1 for own in of_members])
     return np.column_stack([starts, ends]), owners, np.column_stack([near, far])
 
 

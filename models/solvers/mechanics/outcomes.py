@@ -1,5 +1,6 @@
 """What a solver found, as the outcome that `models.analysis` describes."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,17 @@ from numpy.typing import NDArray
 from models.analysis import LimitLoad, Outcome, Static, Status
 from models.arrays import Array, Mask
 from models.solvers.mechanics import caveats
+from models.solvers.mechanics.buckling_ratios import ratios_in_one_state
+from models.solvers.mechanics.collapse import Failure
 from models.solvers.mechanics.frequencies import aligned_modes, mass_participation
 from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.movement import member_movements
 from models.solvers.mechanics.prestress import spring_forces
 from models.solvers.mechanics.stepping import Collapsed, Stalled
-from models.solvers.mechanics.stresses import member_forces
+from models.solvers.mechanics.stresses import MemberForces
 
 SPARE_MODES = 4  # found beyond those wanted, so that the last is not half of a pair
+MECHANISM = "the removal leaves a mechanism"
 
 
 def vibrating(mesh: Mesh, omega: Array, shapes: Array, modes: int) -> Outcome:
@@ -38,36 +43,51 @@ def loaded(
 ) -> Outcome:
     """`displacements` is [node, 6]. `unbalanced` [joint, 6] is the loads less the forces of elements and springs."""
     load_factor = analysis.load_factor
-    distances = np.linalg.norm(displacements[:, :3], axis=1)
+    translations = displacements[:, :3]
+    forces = MemberForces(mesh)
+    forces.add(basic_forces, load_factor)
+    envelope = forces.envelope()
+    movements = member_movements(mesh, translations, basic_forces, load_factor)
+    furthest = np.linalg.norm(translations[mesh.watched], axis=1).max()
+    if mesh.structure.displacements_at == "every_point":
+        furthest = max(furthest, movements.max())
     at_joints = displacements[: mesh.joints]
     supported = np.array([node.fixed for node in mesh.structure.nodes])
     arrays: dict[str, NDArray[Any]] = {
         "positions": mesh.positions[: mesh.joints],
         "displacements": at_joints,
         "reactions": np.where(supported, -unbalanced, 0.0) + spring_forces(mesh.structure, at_joints),
-        "member_forces": member_forces(mesh, basic_forces, load_factor),
+        "member_forces": envelope,
+        "buckling_ratios": ratios_in_one_state(mesh, basic_forces, translations, envelope, yielded),
         "yielded": yielded,
-        "member_displacements": mesh.largest_by_member(distances),
+        "member_displacements": movements,
         "load_resultant": load_factor * _resultant(mesh, displacements),
     }
-    values = {"max_displacement": float(distances[mesh.watched].max()), "yielded_fraction": float(yielded.mean())}
+    values = {"max_displacement": float(furthest), "yielded_fraction": float(yielded.mean())}
     if len(mesh.storeys):
-        arrays["drifts"] = mesh.storeys.drifts(displacements[:, :3])
+        arrays["drifts"] = mesh.storeys.drifts(translations)
+    if mesh.storeys.are_all:
         values["max_drift"] = float(arrays["drifts"].max())
     if analysis.detailed:
         arrays["elements"] = mesh.positions[mesh.ends]
         arrays["element_displacements"] = displacements[mesh.ends, :3]
-    return Outcome(Status.OK, values, arrays, warnings=caveats.under_load(mesh, arrays["member_forces"]))
+    return Outcome(Status.OK, values, arrays, warnings=caveats.under_load(mesh, forces))
 
 
 def as_a_mechanism(analysis: LimitLoad | Static) -> Outcome:
     """Where removing members leaves one."""
     if isinstance(analysis, Static):
-        return stopped(Collapsed("the removal leaves a mechanism"))
+        return replace(stopped(Collapsed(MECHANISM)), cause=MECHANISM)
     values = {"limit_load_factor": 0.0}
     if analysis.ultimate:
         values["ultimate_load_factor"] = 0.0
-    return Outcome(Status.OK, values, message="mechanism")
+    return Outcome(Status.OK, values, message="mechanism", cause=MECHANISM)
+
+
+def collapsed_in_steps(failure: Failure, reason: Collapsed) -> Outcome:
+    """Where a step of load has gone too far or lost its stability. `failure` is the state at its end."""
+    cause, message = failure.explained(f"under static load, {reason}")
+    return Outcome(Status.COLLAPSED, message=message, cause=cause)
 
 
 def stopped(reason: Collapsed | Stalled) -> Outcome:

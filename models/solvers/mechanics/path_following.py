@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from models.arrays import Array
-from models.solvers.mechanics import critical_point
+from models.solvers.mechanics import critical_point, linear
+from models.solvers.mechanics.collapse import Failure
 from models.solvers.mechanics.critical_point import Ending, LoadSearch
 from models.solvers.mechanics.equilibrium import Equilibrium, Movable, R, Waiting
 from models.solvers.mechanics.mesh import Mesh
@@ -14,14 +15,15 @@ from models.solvers.mechanics.movement import collapse_of
 LINE_SEARCHES = 8  # the most moves along one direction
 INVERSE_ITERATIONS = 8
 
-Watcher = Callable[[float], None]
-"""Is told the load factor of each state that is committed."""
+Watcher = Callable[[float], bool]
+"""Is told the load factor of each state that is committed, and says whether that state is past failure."""
 Step = Callable[[float, LoadSearch], Waiting[Ending]]
 """Tries a load factor from the committed state."""
 
 
-def unwatched(_: float) -> None:
+def unwatched(_: float) -> bool:
     """The `Watcher` of a path whose states are not wanted."""
+    return False
 
 
 def follow(
@@ -59,7 +61,8 @@ def climb(equilibrium: Equilibrium, search: LoadSearch, step: Step, watch: Watch
         search.record(ending)
         if ending is Ending.CONVERGED:
             yield from equilibrium.commit()
-            watch(load_factor)
+            if watch(load_factor):
+                search.ending = Ending.TOO_FAR
     return search
 
 
@@ -127,15 +130,24 @@ def stable_step(equilibrium: Equilibrium, load_factor: float, iterations: int, t
             break
         full_share = 1.0
         work = reading.work
-    if has_gone_too_far(equilibrium):
+    if has_gone_too_far(equilibrium, load_factor):
         return Ending.TOO_FAR
     return ending
 
 
-def has_gone_too_far(equilibrium: Equilibrium) -> bool:
-    """Whether the trial state is past the displacement that counts as collapse."""
+def has_gone_too_far(equilibrium: Equilibrium, load_factor: float) -> bool:
+    """Whether the trial state, under this load, is past the displacement that counts as collapse."""
+    return bool(collapse_of(equilibrium.mesh, equilibrium.trial_translations(), load_factor))
+
+
+def failure_at(equilibrium: Equilibrium, search: LoadSearch) -> Failure:
+    """The last stable state of a search that has just ended short of its target."""
     mesh = equilibrium.mesh
-    return bool(collapse_of(mesh, equilibrium.trial_translations()[mesh.watched]))
+    mode = None
+    if search.ending in (Ending.UNSTABLE, Ending.STALLED):
+        mode = linear.on_all_freedoms(mesh, equilibrium.failure_mode())
+    state = equilibrium.basic_forces().copy(), equilibrium.translations(), equilibrium.yielded()
+    return Failure(mesh, search.factors[-1], *state, mode)
 
 
 def _correction_size(equilibrium: Equilibrium) -> float:

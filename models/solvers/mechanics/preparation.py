@@ -9,7 +9,6 @@ from models.analysis import LimitLoad, Modal, StructuralAnalysis, TimeHistory
 from models.arrays import Mask
 from models.errors import InputError
 from models.solvers.mechanics.bars import Bars, is_pin_ended
-from models.solvers.mechanics.buckled_bars import PastBuckling
 from models.solvers.mechanics.buckling import lowest_buckling_factor, unstable_modes
 from models.solvers.mechanics.imperfection import with_bow, with_imperfection
 from models.solvers.mechanics.linear import free_loads
@@ -17,6 +16,7 @@ from models.solvers.mechanics.member_mass import refinement_for
 from models.solvers.mechanics.mesh import Mesh, leaning, subdivide
 from models.solvers.mechanics.prestress import refuse_unbalanced
 from models.solvers.mechanics.reuse import MeshCache
+from models.solvers.mechanics.static_path import PastBuckling
 from models.structure import Structure
 
 BOW_IN_SHAKING = 1e-5  # the least that a member has there, since nothing would disturb one that is exactly straight

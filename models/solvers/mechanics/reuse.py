@@ -9,7 +9,17 @@ from models.solvers.mechanics.mesh import Mesh, skeleton, subdivide
 from models.structure import Member, Node, Structure
 
 # The cached properties of a mesh that its layout decides.
-OF_THE_LAYOUT = ("first_elements", "divided", "is_beam", "bends", "inner_elements", "lengths", "axes", "storeys")
+OF_THE_LAYOUT = (
+    "first_elements",
+    "divided",
+    "is_beam",
+    "bends",
+    "inner_elements",
+    "lengths",
+    "axes",
+    "storeys",
+    "spans",
+)
 
 
 @dataclass

@@ -5,6 +5,8 @@ import numpy as np
 from models.analysis import Outcome, Status, TimeHistory
 from models.arrays import Array, Mask
 from models.solvers.mechanics import caveats
+from models.solvers.mechanics.buckling_ratios import BucklingRatios
+from models.solvers.mechanics.collapse import Failure
 from models.solvers.mechanics.movement import Movement
 from models.solvers.mechanics.stresses import MemberForces
 
@@ -17,6 +19,9 @@ class History:
         self._time_step = time_step
         self._load_factor = float(analysis.structure.gravity)
         self._forces = MemberForces(movement.mesh) if analysis.detailed else None
+        self._ratios = BucklingRatios(movement.mesh) if analysis.detailed else None
+        self._basic_forces: Array = np.zeros((len(movement.mesh.member), 6))  # of the last state
+        movement.load_factor = self._load_factor
         self._displacements = [movement.furthest]
         self._drifts = [movement.drift]
 
@@ -25,9 +30,11 @@ class History:
         self._drifts.append(self._movement.drift)
 
     def add_forces(self, basic_forces: Array) -> None:
-        """Only a detailed analysis needs them."""
-        if self._forces:
+        """A detailed analysis needs those of every step, and any other those of its last."""
+        self._basic_forces = basic_forces
+        if self._forces and self._ratios:
             self._forces.add(basic_forces, self._load_factor)
+            self._ratios.add(basic_forces, self._movement.translations)
 
     def outcome(self, yielded: Mask, collapse: str) -> Outcome:
         """`collapse` says why the motion was not run to its end."""
@@ -37,18 +44,23 @@ class History:
         values["time_step"] = self._time_step
         arrays = {"displacement": np.array(self._displacements), "yielded": yielded}
         if len(mesh.storeys):
-            values["max_drift"] = float(movement.peak_drifts.max())
             arrays["drifts"] = movement.peak_drifts
+        if mesh.storeys.are_all:
+            values["max_drift"] = float(movement.peak_drifts.max())
             arrays["drift"] = np.array(self._drifts)
-        if self._forces:
+        if self._forces and self._ratios:
             arrays["peak_displacements"] = movement.peak_distances[: mesh.joints]
-            arrays["peak_translations"] = movement.peak_translations[: mesh.joints]
+            arrays["peak_translations"] = movement.peak_translations
             at_nodes = np.zeros(len(mesh.positions))
             at_nodes[mesh.watched] = movement.peak_distances
             arrays["member_displacements"] = mesh.largest_by_member(at_nodes)
             arrays["member_forces"] = self._forces.envelope()
-            warnings = caveats.under_load(mesh, arrays["member_forces"])
+            arrays["buckling_ratios"] = self._ratios.envelope(arrays["member_forces"], yielded)
+            warnings = caveats.under_load(mesh, self._forces)
         else:
             warnings = caveats.in_shaking(mesh)
-        status = Status.COLLAPSED if collapse else Status.OK
-        return Outcome(status, values, arrays, collapse, warnings)
+        if not collapse:
+            return Outcome(Status.OK, values, arrays, warnings=warnings)
+        failure = Failure(mesh, self._load_factor, self._basic_forces, movement.translations, yielded)
+        cause, message = failure.explained(collapse)
+        return Outcome(Status.COLLAPSED, values, arrays, message, warnings, cause=cause)

@@ -59,8 +59,8 @@ class Domain:
         return np.array([self.ops.nodeDisp(tag + 1) for tag in range(nodes or self.mesh.joints)])
 
     def translations(self) -> Array:
-        """[node, 3], of the mesh's `watched` nodes."""
-        return np.array([self.ops.nodeDisp(node + 1)[:3] for node in self.mesh.watched.tolist()])
+        """[node, 3], of all the mesh's nodes."""
+        return self.displacements(len(self.mesh.positions))[:, :3]
 
     def unbalanced(self) -> Array:
         """[joint, 6]: the loads less the forces of the elements, which is what the supports take."""

@@ -4,22 +4,33 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from models.analysis import CableErrors, CableInfluence, Flexibility, LimitLoad, Modal, Outcome, Static, TimeHistory
+from models.analysis import (
+    CableErrors,
+    CableInfluence,
+    Flexibility,
+    LimitLoad,
+    Modal,
+    Outcome,
+    Static,
+    Status,
+    TimeHistory,
+)
 from models.errors import InputError
 from models.solvers.mechanics import outcomes, preparation
 from models.solvers.mechanics.accuracy import Accuracy
-from models.solvers.mechanics.buckled_bars import PastBuckling, past_buckling
+from models.solvers.mechanics.collapse import Failure
 from models.solvers.mechanics.damage import damaged
-from models.solvers.mechanics.damping import Damping, damping_in
+from models.solvers.mechanics.damping import damping_in
 from models.solvers.mechanics.equilibrium import finish
 from models.solvers.mechanics.limit_load import limit_load
 from models.solvers.mechanics.member_mass import with_consistent_mass
 from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.static_path import JUMPED, PastBuckling, past_buckling
 from models.solvers.mechanics.stepping import Collapsed, Stalled
 from models.solvers.opensees.cables import cable_influence, forces_with_errors
 from models.solvers.opensees.domain import Domain
 from models.solvers.opensees.limit_load import SteeredEquilibrium
-from models.solvers.opensees.loading import under_load
+from models.solvers.opensees.loading import apply_loads, under_load
 from models.solvers.opensees.modes import natural_modes
 from models.solvers.opensees.shaking import add_excitation, shake
 from models.solvers.opensees.steered_stepping import SteeredStepper
@@ -63,9 +74,12 @@ class Procedures:
 
     def _static(self, mesh: Mesh, analysis: Static, warnings: list[str]) -> Outcome:
         domain = Domain(mesh, analysis.structure.geometry == "large")
-        domain = under_load(domain, analysis.load_factor, self.accuracy)
+        try:
+            even = apply_loads(domain, analysis.load_factor, self.accuracy.tolerance)
+        except Collapsed as reason:
+            return _collapsed(domain, analysis.load_factor, reason)
         state = domain.displacements(len(mesh.positions)), domain.unbalanced(), domain.basic_forces(), domain.yielded()
-        return outcomes.loaded(mesh, analysis, *state)
+        return _marked(outcomes.loaded(mesh, analysis, *state), even)
 
     def _past_buckling(self, mesh: Mesh, analysis: PastBuckling, warnings: list[str]) -> Outcome:
         return finish(past_buckling(SteeredEquilibrium(mesh), analysis, self.accuracy))
@@ -77,17 +91,31 @@ class Procedures:
         damping = damping_in(mesh, analysis.motion)
         time_step = analysis.time_step or self.accuracy.time_step or damping.time_step(analysis.motion)
         warnings += damping.step_warnings(analysis.motion, time_step) + preparation.gravity_warnings(mesh)
+        load_factor = preparation.loads_before_shaking(analysis.structure)
+        even = True
         if analysis.structure.geometry == "large" and preparation.buckles_between_joints(mesh).any():
-            return shake(self._steered(mesh, analysis, damping), analysis, time_step)
+            steered = SteeredStepper(mesh, self.accuracy.tolerance)
+            if load_factor is not None:
+                even = steered.apply_loads(load_factor)
+            steered.begin_shaking(analysis.motion, *damping.coefficients)
+            return _marked(shake(steered, analysis, time_step), even)
         domain = Domain(mesh, analysis.structure.geometry == "large")
-        if (load_factor := preparation.loads_before_shaking(analysis.structure)) is not None:
-            domain = under_load(domain, load_factor, self.accuracy)
+        if load_factor is not None:
+            try:
+                domain, even = under_load(domain, load_factor, self.accuracy)
+            except Collapsed as reason:
+                if domain.large_displacements:  # the second try explains it
+                    raise
+                return _collapsed(domain, load_factor, reason)
         add_excitation(domain, analysis, damping)
-        return shake(time_stepper(domain, self.accuracy.tolerance), analysis, time_step)
+        return _marked(shake(time_stepper(domain, self.accuracy.tolerance), analysis, time_step), even)
 
-    def _steered(self, mesh: Mesh, analysis: TimeHistory, damping: Damping) -> SteeredStepper:
-        stepper = SteeredStepper(mesh, self.accuracy.tolerance)
-        if (load_factor := preparation.loads_before_shaking(analysis.structure)) is not None:
-            stepper.apply_loads(load_factor)
-        stepper.begin_shaking(analysis.motion, *damping.coefficients)
-        return stepper
+
+def _marked(outcome: Outcome, even: bool) -> Outcome:
+    """For a second try, if its steps of load were not even."""
+    return outcome if even or outcome.status is not Status.OK else replace(outcome, cause=JUMPED)
+
+
+def _collapsed(domain: Domain, load_factor: float, reason: Collapsed) -> Outcome:
+    state = domain.basic_forces(), domain.translations(), domain.yielded()
+    return outcomes.collapsed_in_steps(Failure(domain.mesh, domain.ops.getTime() * load_factor, *state), reason)

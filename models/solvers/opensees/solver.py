@@ -39,10 +39,10 @@ class OpenSeesSolver(Accuracy):
             The outcome, with the values and arrays that the analysis' class lists. A collapse, or a step that does
             not converge, is told by its status and raises nothing.
         """
-        from models.solvers.mechanics.buckled_bars import second_try
+        from models.solvers.mechanics.static_path import second_try, settled
         from models.solvers.opensees.procedures import Procedures
 
         procedures = Procedures(self)
         outcome = procedures.solve(analysis)
         again = second_try(analysis, outcome)
-        return procedures.solve(again) if again else outcome
+        return settled(analysis, outcome, procedures.solve(again)) if again else outcome

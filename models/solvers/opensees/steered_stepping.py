@@ -20,6 +20,7 @@ from models.solvers.mechanics.equilibrium import finish
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.movement import Movement
 from models.solvers.mechanics.path_following import line_search
+from models.solvers.mechanics.static_path import are_even
 from models.solvers.mechanics.stepping import HALVINGS, LARGEST_TURN, LOAD_STEPS, Collapsed, Stalled
 from models.solvers.mechanics.tangent import Tangent
 from models.solvers.opensees.limit_load import State, SteeredEquilibrium
@@ -94,13 +95,16 @@ class SteeredStepper:
         self.time = 0.0  # or the share of the loads, until the shaking begins
         self.movement = Movement(mesh, self._translations())
 
-    def apply_loads(self, factor: float) -> None:
-        """Leave the loads on, or raise `Collapsed` or `Stalled`."""
-        self._load_factor = factor
+    def apply_loads(self, factor: float) -> bool:
+        """Leave the loads on, or raise `Collapsed` or `Stalled`. Gives whether the steps were even."""
+        self._load_factor = self.movement.load_factor = factor
+        states = [self._translations()]
         for _ in range(LOAD_STEPS):
             self.advance(1 / LOAD_STEPS)
             if not self._equilibrium.is_stable():
-                raise Collapsed("the structure buckles before the full load")
+                raise Collapsed(f"the structure loses its stability by {self.time:.0%} of the load")
+            states.append(self._translations())
+        return are_even(self.mesh, np.diff(states, axis=0))
 
     def begin_shaking(self, motion: Motion, on_mass: float, on_stiffness: float) -> None:
         self._motion = motion
@@ -126,7 +130,7 @@ class SteeredStepper:
         return self._equilibrium.yielded()
 
     def _translations(self) -> Array:
-        return self._equilibrium.translations()[self.mesh.watched]
+        return self._equilibrium.translations()
 
     def _converges(self, step: float) -> bool:
         equilibrium = self._equilibrium

@@ -9,7 +9,8 @@ import pytest
 from models.analysis import LimitLoad, Static, Status, TimeHistory
 from models.solvers.ensemble.solver import EnsembleSolver
 from models.solvers.mechanics import caveats, snapping
-from models.solvers.mechanics.bars import buckling_ratios, euler_loads
+from models.solvers.mechanics.buckling_lengths import euler_loads
+from models.solvers.mechanics.buckling_ratios import buckling_ratios
 from models.solvers.opensees.solver import OpenSeesSolver
 from models.structure import PINNED, GeneralSection, Material, Member, Node, Spring, Structure
 from tests.examples import dome, loaded
@@ -94,7 +95,7 @@ def test_a_straight_brace_buckles_in_shaking(ensemble_solve, kind):
     """Kept straight, it would carry 8.6 times its Euler load. Damping lets it overshoot that load for an instant."""
     frame = braced_frame(kind=kind)
     outcome = ensemble_solve(TimeHistory(frame, two_strong_cycles(), detailed=True, time_step=0.005))
-    ratios = buckling_ratios(frame, outcome.arrays["member_forces"][:, 0])[3:]
+    ratios = buckling_ratios(frame, outcome)[3:]
     assert ((ratios > 1) & (ratios < 2)).all() and caveats.STRAIGHT in outcome.warnings
 
 

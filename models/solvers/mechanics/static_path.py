@@ -1,0 +1,131 @@
+"""Static loads that a few steps cannot be trusted with, for both solvers: the load path is followed instead.
+
+A solver first puts the loads on in equal steps, with its straight bars whole. That is exact as long as no bar reaches
+its strength and no step jumps. Otherwise, and after a collapse or a failure, there is a second try. It divides the
+bars, and follows the path through their buckling, up to the full load or to a collapse that it can explain.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
+
+from models.analysis import Outcome, Static, Status, TimeHistory
+from models.arrays import Array
+from models.solvers.mechanics import caveats, outcomes
+from models.solvers.mechanics.accuracy import Accuracy
+from models.solvers.mechanics.alike import by_member
+from models.solvers.mechanics.bars import can_buckle, is_bent
+from models.solvers.mechanics.buckling_ratios import ratios_in_one_state
+from models.solvers.mechanics.collapse import Failure
+from models.solvers.mechanics.critical_point import Ending
+from models.solvers.mechanics.equilibrium import Equilibrium, Waiting
+from models.solvers.mechanics.mesh import Mesh
+from models.solvers.mechanics.movement import collapse_of
+from models.solvers.mechanics.path_following import failure_at, follow, unwatched
+from models.solvers.mechanics.snapping import follow_on
+from models.solvers.mechanics.stepping import Stalled
+
+LEAST_JUMP = 0.002  # rad, by which an element's turn differs between two steps of load, before that can be a snap
+UNEVEN = 0.3  # and the share of the larger turn that it may differ by, on top of that
+JUMPED = "a step of load jumped"  # the `cause` of a first try whose steps were uneven
+
+
+@dataclass(frozen=True, eq=False)
+class PastBuckling(Static):
+    """The second try. It never leaves a solver."""
+
+
+def are_even(mesh: Mesh, moves: Array) -> bool:
+    """Whether each of these moves [step, node, 3], under equal steps of load, is much like the one before.
+
+    A step that lands beyond a snap turns some element by far more than its neighbours do.
+    """
+    turns = (moves[:, mesh.ends[:, 1]] - moves[:, mesh.ends[:, 0]]) / mesh.lengths[:, None]
+    sizes = np.linalg.norm(turns, axis=2)
+    changes = np.linalg.norm(np.diff(turns, axis=0), axis=2)
+    return bool((changes <= LEAST_JUMP + UNEVEN * np.maximum(sizes[1:], sizes[:-1])).all())
+
+
+def second_try(analysis: object, outcome: Outcome) -> PastBuckling | None:
+    """The analysis that settles a doubtful `outcome`. For a time history it is that of the loads before the shaking."""
+    if not isinstance(analysis, Static | TimeHistory) or isinstance(analysis, PastBuckling):
+        return None
+    structure = analysis.structure
+    if structure.geometry == "small" or not structure.is_loaded:
+        return None
+    if isinstance(analysis, TimeHistory):
+        fell_at_rest = outcome.status is Status.COLLAPSED and not outcome.values
+        return PastBuckling(structure) if structure.gravity and (fell_at_rest or outcome.cause == JUMPED) else None
+    again = PastBuckling(structure, analysis.load_factor, analysis.losses, analysis.detailed)
+    if outcome.status is not Status.OK or outcome.cause == JUMPED:
+        return again if analysis.load_factor > 0 and outcome.cause != outcomes.MECHANISM else None
+    return again if _a_whole_bar_gives_way(analysis, outcome) else None
+
+
+def settled(analysis: object, first: Outcome, second: Outcome) -> Outcome:
+    """Of the two tries, the one that stands."""
+    if isinstance(analysis, TimeHistory) and second.status is not Status.COLLAPSED:
+        if first.status is Status.COLLAPSED and not first.values:
+            return outcomes.stopped(Stalled("the steps of load left the stable path, on which the loads are carried"))
+        return replace(first, cause="")
+    return second
+
+
+def past_buckling(equilibrium: Equilibrium, analysis: PastBuckling, accuracy: Accuracy) -> Waiting[Outcome]:
+    """From the unloaded structure, whose mesh has the losses in its sections."""
+    target = analysis.load_factor
+    if target <= 0:
+        return outcomes.stopped(Stalled("a bar buckles, which is followed only under a load factor above zero"))
+    mesh = equilibrium.mesh
+    search = yield from follow(equilibrium, accuracy.tolerance, accuracy.load_tolerance, unwatched, target)
+    critical = first = failure_at(equilibrium, search) if search.ending is not Ending.CONVERGED else None
+    if first and first.load_factor and search.ending is not Ending.TOO_FAR and _may_be_relieved(mesh):
+        search = yield from follow_on(equilibrium, first.load_factor, accuracy.tolerance, unwatched, target)
+        if search.factors[-1] > 1.01 * first.load_factor:
+            critical = None
+    if search.ending is Ending.STALLED:
+        return outcomes.stopped(Stalled(f"no convergence at a load factor of {search.factors[-1]:.6g}"))
+    if search.ending is not Ending.CONVERGED:
+        return _collapsed(equilibrium, critical or failure_at(equilibrium, search), search.ending, target)
+    unbalanced = yield from equilibrium.unbalanced()
+    state = equilibrium.displacements(), unbalanced, equilibrium.basic_forces(), equilibrium.yielded()
+    outcome = outcomes.loaded(mesh, analysis, *state)
+    return _with_the_peaks_of(first, outcome) if first else outcome
+
+
+def _may_be_relieved(mesh: Mesh) -> bool:
+    """Whether it has braces that buckle or go slack, whose load other members can take."""
+    braces = compress(mesh.structure.members, mesh.spans.pin_ended)
+    return any(member.kind == "beam" or can_buckle(member) or member.is_tension_only for member in braces)
+
+
+def _collapsed(equilibrium: Equilibrium, failure: Failure, ending: Ending | None, target: float) -> Outcome:
+    how = f"the structure gives way at {failure.load_factor / target:.1%} of the load"
+    if ending is Ending.TOO_FAR and failure.mode is None:
+        limit = collapse_of(failure.mesh, equilibrium.trial_translations(), failure.load_factor)
+        how = f"{limit or 'it moved too far'} at {failure.load_factor / target:.1%} of the load"
+    cause, message = failure.explained(f"under static load, {how}")
+    return Outcome(Status.COLLAPSED, message=message, warnings=caveats.of_a_failure(failure), cause=cause)
+
+
+def _with_the_peaks_of(critical: Failure, outcome: Outcome) -> Outcome:
+    """A bar that has buckled sheds load, so its ratios at the critical point count too."""
+    forces = outcome.arrays["member_forces"].copy()
+    forces[:, 4] = np.maximum(forces[:, 4], critical.member_forces[:, 4])
+    state = critical.basic_forces, critical.translations, critical.member_forces, outcome.arrays["yielded"]
+    ratios = np.maximum(outcome.arrays["buckling_ratios"], ratios_in_one_state(critical.mesh, *state))
+    arrays = {**outcome.arrays, "member_forces": forces, "buckling_ratios": ratios}
+    return replace(outcome, arrays=arrays, warnings=(*outcome.warnings, caveats.PAST_A_CRITICAL_POINT))
+
+
+def _a_whole_bar_gives_way(analysis: Static, outcome: Outcome) -> bool:
+    """Whether a straight bar, which the first try kept whole, reaches its Euler load or yields in compression."""
+    structure = analysis.structure
+    whole = by_member(structure, can_buckle) & [not is_bent(structure, member) for member in structure.members]
+    if structure.straight_bars or not whole.any():
+        return False
+    left = np.ones(len(whole)) if analysis.losses is None else 1 - np.asarray(analysis.losses)
+    squash_loads = left * by_member(structure, lambda member: member.material.yield_stress * member.section.area)
+    squashed = -outcome.arrays["member_forces"][:, 0] / squash_loads[left > 0] / (1 - structure.residual_stress)
+    return bool((whole[left > 0] & (np.fmax(squashed, outcome.arrays["buckling_ratios"]) >= 1 - 1e-9)).any())

@@ -1,0 +1,132 @@
+"""Every point and every storey is watched. Expected values are the beam formulas."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from methods.limit_states.of_structures import reading_of
+from models.analysis import Motion, Static, Status, TimeHistory
+from models.errors import InputError
+from models.sections.designations import section_named
+from models.solvers.mechanics.storeys import storeys_of
+from models.structure import FIXED, PINNED, Member, Node, Structure
+from tests.examples import dome, loaded
+from tests.models.solvers.test_whole_bars import BOTH, HEA, SOLVE, TUBE
+from tests.steel_frames import S235, held
+
+EI = 206e9 * HEA.inertia_y
+
+
+def beam_under_a_node(at, segments="auto", mass=0.0):
+    """Simply supported over 6 m, with 5 kN on a node."""
+    middle = Node("B", (at, 0, 0), load=loaded(fz=-5e3), mass=mass)
+    nodes = (Node("A", (0, 0, 0), PINNED), middle, Node("C", (6, 0, 0), held("z")))
+    return Structure(nodes, tuple(Member(f"b{i}", i, i + 1, HEA, S235) for i in range(2)), 6.0, segments, plane="xz")
+
+
+def largest_sag(at):
+    near = min(at, 6 - at)
+    return 5e3 * near * (36 - near**2) ** 1.5 / (9 * 3**0.5 * 6 * EI)
+
+
+def frame(points, beams, bars=()):
+    """In the plane xz. Points at the ground are clamped."""
+    names = list(points)
+    nodes = tuple(Node(name, (x, 0, z), FIXED if z == 0 else held("")) for name, (x, z) in points.items())
+    members = [
+        Member(pair, names.index(pair[0]), names.index(pair[1]), HEA, S235, kind)
+        for kind, pairs in (("beam", beams), ("truss", bars))
+        for pair in pairs
+    ]
+    return Structure(nodes, tuple(members), 8.0, "auto", plane="xz")
+
+
+PORTAL = {"A": (0, 0), "B": (8, 0), "C": (0, 4), "D": (8, 4)}
+FIRST_STOREY = ["AC", "BD", "CD"]
+
+
+@given(st.floats(0.3, 5.7), st.sampled_from([1, 3, "auto"]))
+def test_the_sag_between_the_nodes_is_found_on_any_mesh(at, segments):
+    outcome = SOLVE(Static(beam_under_a_node(at, segments)))
+    assert outcome.values["max_displacement"] == pytest.approx(largest_sag(at), rel=0.012)
+
+
+@BOTH
+def test_it_is_found_in_shaking_too(solve):
+    shaken = TimeHistory(beam_under_a_node(0.5, mass=10.0), Motion("still", 0.01, (np.zeros(3),) * 3), time_step=0.01)
+    assert solve(shaken).values["max_displacement"] == pytest.approx(largest_sag(0.5), rel=0.01)
+
+
+@BOTH
+def test_the_sag_of_a_loaded_truss_bar_is_found(solve):
+    nodes = (Node("A", (0, 0, 0), PINNED), Node("B", (4, 0, 0), held("z")))
+    purlin = Member("purlin", 0, 1, TUBE, S235, "truss", line_load=(0, 0, -200.0))
+    outcome = solve(Static(Structure(nodes, (purlin,), 4.0, "auto", plane="xz")))
+    assert outcome.values["max_displacement"] == pytest.approx(5 * 200 * 4**4 / 384 / 206e9 / TUBE.inertia_y, rel=0.02)
+
+
+def test_a_rod_that_sags_under_its_own_weight_is_no_collapse():
+    portal = frame(PORTAL, FIRST_STOREY)
+    rod = Member("rod", 2, 3, section_named("RB12"), S235, "truss", line_load=(0, 0, -8.7), line_mass=0.89)
+    outcome = SOLVE(Static(replace(portal, members=(*portal.members, rod), collapse_ratio=0.002)))
+    assert outcome.status is Status.OK and outcome.values["max_displacement"] > 0.016
+
+
+@pytest.mark.parametrize(
+    ("points", "beams", "bars"),
+    [
+        ({"E": (0, 7), "F": (8, 7), "G": (4, 9), "H": (4, 7.8)}, ["CE", "DF"], ["EG", "GF", "EH", "HF", "HG"]),
+        ({"E": (0.8, 7), "F": (7.2, 7)}, ["CE", "DF", "EF"], []),
+        ({"E": (0.8, 7), "F": (7.2, 7)}, ["CE", "DF", "EF", "CF"], []),
+        ({"E": (0, 7), "F": (8, 7)}, ["EF"], ["CE", "DF", "CF"]),
+    ],
+    ids=["under a sloping truss", "raked", "raked and braced", "of truss bars"],
+)
+def test_an_upper_storey_is_found(points, beams, bars):
+    storeys = storeys_of(frame(PORTAL | points, FIRST_STOREY + beams, bars))
+    assert storeys.are_all and storeys.levels == pytest.approx([4, 7])
+
+
+def test_the_drift_of_a_storey_under_a_sloping_truss_is_that_of_its_columns():
+    """They are cantilevers that share the load, so the drift is P L^2 / 6 EI."""
+    points = PORTAL | {"G": (4, 6), "H": (4, 4.8)}
+    shed = frame(points, ["AC", "BD"], ["CG", "GD", "CH", "HD", "HG"])
+    shed = replace(shed, nodes=tuple(replace(node, load=loaded(1e3 * (node.name == "C"))) for node in shed.nodes))
+    assert SOLVE(Static(shed)).values["max_drift"] == pytest.approx(1e3 * 16 / 6 / EI, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("points", "beams", "bars", "words"),
+    [
+        (PORTAL | {"E": (0, 9)}, [*FIRST_STOREY, "CE"], [], "joint E stands 5 m above the rest"),
+        (
+            {"A": (4, 0), "C": (0, 4), "D": (8, 4), "E": (0, 7), "F": (8, 7)},
+            ["AC", "AD", "CD", "CE", "DF", "EF"],
+            [],
+            "between the heights of 0 and 4 m",
+        ),
+    ],
+    ids=["a mast on the roof", "a ground storey of struts"],
+)
+def test_max_drift_is_refused_where_a_storey_may_be_missing(points, beams, bars, words):
+    building = frame(points, beams, bars)
+    with pytest.raises(InputError, match=words):
+        reading_of("max_drift", building)
+    assert reading_of("drift.1", building)
+    assert "max_drift" not in SOLVE(Static(building)).values
+
+
+def test_a_parapet_is_no_storey_and_raises_no_doubt():
+    storeys = storeys_of(frame(PORTAL | {"E": (0, 5)}, [*FIRST_STOREY, "CE"]))
+    assert storeys.are_all and len(storeys) == 1
+
+
+def test_domes_and_arches_have_no_storeys():
+    angles = dict(zip("ABCDEFGHIJKLM", np.linspace(0, math.pi, 13), strict=True))
+    points = {name: (5 * math.cos(at), round(5 * math.sin(at), 9)) for name, at in angles.items()}
+    arch = frame(points, [a + b for a, b in zip("ABCDEFGHIJKL", "BCDEFGHIJKLM", strict=True)])
+    assert not any(len(storeys_of(one)) for one in (arch, *map(dome, ("dome24", "dome40", "dome60", "dome70"))))

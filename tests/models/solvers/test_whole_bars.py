@@ -1,0 +1,140 @@
+"""Bars buckle, and are bowed, through the nodes that only divide them. Expected values are Euler's and Perry's."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from models.analysis import LimitLoad, Motion, Static, TimeHistory
+from models.sections.designations import section_named
+from models.solvers.ensemble.solver import EnsembleSolver
+from models.solvers.mechanics.buckling_lengths import euler_loads
+from models.solvers.mechanics.preparation import prepared_mesh
+from models.solvers.opensees.solver import OpenSeesSolver
+from models.structure import FREE, PINNED, Member, Node, Structure
+from tests.examples import loaded
+from tests.steel_frames import S235, held
+
+SOLVE = EnsembleSolver().solve
+BOTH = pytest.mark.parametrize("solve", [SOLVE, OpenSeesSolver().solve], ids=["ensemble", "opensees"])
+HEA = section_named("HEA160")
+TUBE = section_named("CHS60x3.5")
+
+
+def euler(inertia, length):
+    return math.pi**2 * S235.elastic_modulus * inertia / length**2
+
+
+def column(heights, between="", section=HEA, reverse=(), **more):
+    """Pinned at both ends, under 1 kN, with nodes at these heights. `between` is what holds the inner ones."""
+    supports = [held("x y z rz"), *[held(between)] * (len(heights) - 2), held("x y")]
+    nodes = [Node(f"n{i}", (0, 0, z), fixed) for i, (z, fixed) in enumerate(zip(heights, supports, strict=True))]
+    nodes[-1] = replace(nodes[-1], load=loaded(fz=-1e3))
+    ends = [(i + 1, i) if i in reverse else (i, i + 1) for i in range(len(heights) - 1)]
+    members = tuple(Member(f"c{i}", *pair, section, S235) for i, pair in enumerate(ends))
+    return Structure(tuple(nodes), members, heights[-1], "auto", **more)
+
+
+def crossed_bay(wind=10e3, brace=TUBE, own_weight=0.0, **more):
+    """4 m by 3 m, with a frame so stout that each brace takes 5/8 of the wind. Member 4 is compressed."""
+    top = [Node("B", (0, 0, 3), FREE, loaded(wind), 500.0), Node("C", (4, 0, 3), FREE, mass=500.0)]
+    nodes = (Node("A", (0, 0, 0), PINNED), *top, Node("D", (4, 0, 0), PINNED))
+    stout = section_named("CHS508x40")
+    frame = [Member(f"f{i}", i, i + 1, stout, S235, "truss", bow=0.0) for i in range(3)]
+    weight = {"line_load": (0, 0, -own_weight), "line_mass": own_weight / 9.81}
+    braces = [Member(name, *ends, brace, S235, "truss", **weight) for name, ends in (("up", (0, 2)), ("down", (1, 3)))]
+    return Structure(nodes, (*frame, *braces), 4.0, "auto", plane="xz", **more)
+
+
+@given(st.lists(st.floats(0.05, 0.95), max_size=4, unique_by=lambda at: round(10 * at)), st.sets(st.integers(0, 4)))
+def test_nodes_that_only_divide_a_column_change_neither_its_euler_load_nor_its_bow(places, reverse):
+    divided = column([0, *sorted(round(10 * at) * 0.5 + 0.25 for at in places), 6.0], reverse=reverse, bow=0.001)
+    assert euler_loads(divided) == pytest.approx(euler(HEA.inertia_z, 6))
+    x, y, z = prepared_mesh(divided).positions.T
+    assert np.abs(y) == pytest.approx(0.006 * np.sin(np.pi * z / 6), abs=1e-9) and not x.any()
+
+
+def test_a_column_held_about_its_weak_axis_is_bowed_about_its_strong_one():
+    restrained = column([0, 2, 4, 6], between="y", bow=0.001)
+    assert euler_loads(restrained) == pytest.approx(euler(HEA.inertia_y, 6))
+    x, y, z = prepared_mesh(restrained).positions.T
+    assert np.abs(x) == pytest.approx(0.006 * np.sin(np.pi * z / 6), abs=1e-9) and not y.any()
+
+
+@BOTH
+def test_that_column_fails_a_little_above_perrys_first_yield(solve):
+    """Its straight strength, the squash load, is a third higher."""
+    squash, critical = 235e6 * HEA.area, euler(HEA.inertia_y, 6)
+    middle = (squash + (1 + 0.006 * HEA.area * 0.076 / HEA.inertia_y) * critical) / 2
+    perry = middle - math.sqrt(middle**2 - squash * critical)
+    found = solve(LimitLoad(column([0, 2, 4, 6], between="y", bow=0.001))).values["limit_load_factor"]
+    assert perry < 1e3 * found < 1.03 * perry
+
+
+def test_a_column_that_is_continuous_over_a_support_is_bowed_to_alternate_sides():
+    """It is then as strong as one of its spans alone."""
+    two_spans = SOLVE(LimitLoad(column([0, 4, 8], between="x y", bow=0.001)))
+    one_span = SOLVE(LimitLoad(column([0, 4], bow=0.001)))
+    assert two_spans.values["limit_load_factor"] == pytest.approx(one_span.values["limit_load_factor"], rel=2e-3)
+
+
+def test_a_bracket_holds_nothing_and_follows_the_bow():
+    plain = column([0, 3, 6], bow=0.001)
+    bracket = Member("bracket", 1, 3, section_named("IPE300"), S235, bow=0.0)
+    with_bracket = replace(plain, nodes=(*plain.nodes, Node("tip", (0, 0.5, 3))), members=(*plain.members, bracket))
+    assert euler_loads(with_bracket)[:2] == pytest.approx(euler(HEA.inertia_z, 6))
+
+
+def test_a_stepped_column_has_the_euler_load_that_the_solver_finds():
+    """The energy method is within 2% of the solver's critical load."""
+    stepped = column([0, 2, 6, 8])
+    sections = (HEA, section_named("HEA200"), HEA)
+    elastic = replace(S235, yield_stress=math.inf)
+    pairs = zip(stepped.members, sections, strict=True)
+    stepped = replace(stepped, members=tuple(replace(one, section=shape, material=elastic) for one, shape in pairs))
+    assert euler_loads(stepped) == pytest.approx(1e3 * SOLVE(LimitLoad(stepped)).values["limit_load_factor"], rel=0.02)
+
+
+def test_an_arch_of_short_pieces_buckles_in_two_half_waves():
+    """Timoshenko and Gere, section 7.6: a flat two-hinged arch buckles as a strut of half its length."""
+    angles = np.linspace(-0.4, 0.4, 17)
+    nodes = [Node(f"n{i}", (20 * math.sin(at), 0, 20 * math.cos(at))) for i, at in enumerate(angles)]
+    nodes[0], nodes[-1] = replace(nodes[0], fixed=PINNED), replace(nodes[-1], fixed=PINNED)
+    members = tuple(Member(f"m{i}", i, j, HEA, S235) for i, j in pairwise(range(17)))
+    arch = Structure(tuple(nodes), members, 16.0, plane="xz")
+    assert euler_loads(arch) == pytest.approx(euler(HEA.inertia_y, 8), rel=1e-3)
+
+
+@BOTH
+@pytest.mark.parametrize("bent", [{"bow": 0.001}, {"own_weight": 48.0}], ids=["bowed", "heavy"])
+def test_a_bent_brace_has_buckled_by_the_load_that_buckles_a_straight_one(solve, bent):
+    """Its own force stays well under Euler's load."""
+    critical = euler(TUBE.inertia_y, 5)
+    outcome = solve(Static(crossed_bay(1.02 * critical * 8 / 5, **bent)))
+    assert -outcome.arrays["member_forces"][4, 0] < 0.9 * critical
+    assert 1 < outcome.arrays["buckling_ratios"][4] < 1.3
+
+
+def test_a_lightly_loaded_bowed_brace_has_nearly_its_force_over_eulers():
+    outcome = SOLVE(Static(crossed_bay(5e3, bow=0.0005)))
+    assert outcome.arrays["buckling_ratios"][3:] == pytest.approx([0, 5e3 * 5 / 8 / euler(TUBE.inertia_y, 5)], rel=0.03)
+
+
+def test_a_stocky_brace_that_yields_and_sheds_its_load_has_buckled():
+    stocky = section_named("CHS219x4")
+    squash = 235e6 * stocky.area
+    outcome = SOLVE(Static(crossed_bay(0.85 * squash * 8 / 5, stocky, bow=0.002)))
+    assert -outcome.arrays["member_forces"][4, 0] < 0.6 * euler(stocky.inertia_y, 5)
+    assert outcome.arrays["buckling_ratios"][4] >= 1
+
+
+def test_a_bowed_brace_buckles_in_an_earthquake_too():
+    """A slow pulse, whose inertia is 1.3 times the wind that buckles a straight brace."""
+    time = np.linspace(0, 1, 101)
+    pulse = -1.3 * euler(TUBE.inertia_y, 5) * 8 / 5 / 1000 * np.sin(np.pi * time / 2) ** 2
+    shaken = TimeHistory(crossed_bay(0.0, bow=0.001), Motion("pulse", 0.01, (pulse,)), True, 0.01)
+    assert SOLVE(shaken).arrays["buckling_ratios"][4] > 1.2
