@@ -1,7 +1,8 @@
 """Frozen, typed options that refuse unknown keys and values out of range."""
 
+import inspect
 import re
-from dataclasses import field
+from dataclasses import field, fields
 from numbers import Real
 from os import PathLike
 from typing import Annotated, Any, TypeVar, cast, dataclass_transform
@@ -11,6 +12,9 @@ from pydantic.dataclasses import dataclass
 
 T = TypeVar("T")
 
+ADDED_LATER = {"added": "later"}
+"""The metadata of a key that a class gained after it had subclasses. It then comes after their keys too."""
+
 
 @dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(field,))
 def options(cls: type[T]) -> type[T]:
@@ -19,7 +23,12 @@ def options(cls: type[T]) -> type[T]:
     A check across keys goes in `__post_init__`, and raises a `ValueError` that begins with the key at fault.
     """
     config = ConfigDict(extra="forbid", allow_inf_nan=False)
-    return cast(type[T], dataclass(cls, frozen=True, kw_only=True, config=config))
+    made: Any = dataclass(cls, frozen=True, kw_only=True, config=config)
+    if later := [one.name for one in fields(made) if one.metadata == ADDED_LATER]:
+        signature = inspect.signature(made)
+        in_order = sorted(signature.parameters.values(), key=lambda parameter: parameter.name in later)
+        made.__signature__ = signature.replace(parameters=in_order)
+    return cast(type[T], made)
 
 
 def _no_boolean(value: Any) -> Any:

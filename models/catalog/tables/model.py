@@ -12,7 +12,19 @@ from models.catalog.tables.groups import Group, Modulus, PoissonRatio, YieldStre
 from models.catalog.tables.sample import Sample
 from models.catalog.tables.typed_mappings import Combination, OrText
 from models.files.locating import InputFile, once_in_a_run
-from models.options import Count, Name, NonNegative, Number, Numeric, OneOrMore, OrPercent, Positive, Ratio, options
+from models.options import (
+    ADDED_LATER,
+    Count,
+    Name,
+    NonNegative,
+    Number,
+    Numeric,
+    OneOrMore,
+    OrPercent,
+    Positive,
+    Ratio,
+    options,
+)
 from models.structure import DampingModes, DisplacementsAt, Geometry, ImperfectionShape, Plane, Structure, YieldRule
 from models.uncertainty.cables.layout import CableModel
 
@@ -118,9 +130,8 @@ class TableModel(CableModel):
     collapse_drift: Annotated[Positive, Field(le=1), OrPercent] | None = None
     up: Literal["y", "z"] | None = None
     sample: InstanceOf[Sample] | None = field(default=None, repr=False)
-    # New keys go by keyword alone, since the importers' own come after these.
-    damping_modes: DampingModes | None = field(default=None, kw_only=True)
-    displacements_at: DisplacementsAt | None = field(default=None, kw_only=True)
+    damping_modes: DampingModes | None = field(default=None, metadata=ADDED_LATER)
+    displacements_at: DisplacementsAt | None = field(default=None, metadata=ADDED_LATER)
 
     def __post_init__(self) -> None:
         for key in ("nodes", "members"):

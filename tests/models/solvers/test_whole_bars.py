@@ -127,7 +127,7 @@ def test_a_lightly_loaded_bowed_brace_has_nearly_its_force_over_eulers():
 def test_a_stocky_brace_that_yields_and_sheds_its_load_has_buckled():
     stocky = section_named("CHS219x4")
     squash = 235e6 * stocky.area
-    outcome = SOLVE(Static(crossed_bay(0.85 * squash * 8 / 5, stocky, bow=0.002)))
+    outcome = SOLVE(Static(crossed_bay(0.81 * squash * 8 / 5, stocky, bow=0.002)))
     assert -outcome.arrays["member_forces"][4, 0] < 0.6 * euler(stocky.inertia_y, 5)
     assert outcome.arrays["buckling_ratios"][4] >= 1
 
