@@ -16,8 +16,8 @@ from models.catalog.tables.member_warnings import warn_of_members
 from models.catalog.tables.plane import refuse_out_of_plane
 from models.catalog.tables.reading import Sheets
 from models.errors import InputError, warn
-from models.solvers.mechanics.linear import Mechanism, refuse_mechanism
-from models.solvers.mechanics.mesh import Mesh, skeleton
+from models.solvers.mechanics.linear import Mechanism, refuse_mechanism, require_freedom
+from models.solvers.mechanics.mesh import Mesh, skeleton, subdivide
 from models.solvers.mechanics.prestress import refuse_unbalanced
 from models.structure import RIGID, Structure
 
@@ -36,6 +36,8 @@ def check_structure(structure: Structure, contents: Contents, self_weight: bool,
     _refuse_prestress_past_yield(structure, sheets)
     mesh = skeleton(structure)
     _refuse_unstable(structure, mesh, sheets, hints)
+    if mesh.fixed.all():
+        require_freedom(subdivide(structure))
     for case, loads in contents.cases.loads.items():
         _refuse_moments_on_hinges(loads.on_nodes[:, 3:], case, mesh, sheets)
     for hint in hints:

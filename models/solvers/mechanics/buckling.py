@@ -61,7 +61,7 @@ def _lowest(mesh: Mesh, count: int, tolerance: float) -> tuple[Array, Array]:
     stiffness = linear.initial_stiffness(mesh)
     softening = -linear.geometric_stiffness(mesh, linear.linear_tension(mesh))
     inverse_factors, vectors = _largest_eigenpairs(mesh, softening, stiffness, count, tolerance)
-    if inverse_factors[-1] <= 1e-9:
+    if inverse_factors.max(initial=0.0) <= 1e-9:
         raise InputError("The loads buckle nothing, so there is no shape for an imperfection. Set it to 0.")
     factor = 1 / inverse_factors[-1]
     modes_below = Factors.of(mesh, stiffness - factor * (1 - BRACKET) * softening).negative_pivots
