@@ -8,6 +8,7 @@ import pytest
 
 from models.analysis import LimitLoad, Modal, Motion, Static, Status, TimeHistory
 from models.errors import InputError
+from models.solvers.ensemble.audit.replayer import Replay, Replayer
 from models.solvers.ensemble.solver import EnsembleSolver
 from models.solvers.mechanics.linear import acting_shares, catching_shares
 from models.solvers.mechanics.mesh import subdivide
@@ -174,6 +175,18 @@ def test_the_solvers_agree_on_ties_that_yield_in_turn(geometry, seed):
     for outcome in (own, other):
         assert outcome.arrays["yielded"].tolist() == [False, False, False, True, True]
         assert outcome.arrays["member_forces"][3:, 0].tolist() == [0, 0]
+
+
+@pytest.mark.parametrize("geometry", ["large", "small"])
+@pytest.mark.parametrize("fault", [False, True])
+def test_the_replay_checks_ties_that_yield(monkeypatch, geometry, fault):
+    """The planted fault damps slack ties whole."""
+    if fault:
+        monkeypatch.setattr("models.solvers.ensemble.ensemble.Lane.share_damping", lambda lane: None)
+    history = TimeHistory(bay(50e3, geometry=geometry), sine(4, 1.2), time_step=0.01)
+    replayed = Replayer(EnsembleSolver()).solve(Replay(history, budget=10**5))
+    assert replayed.arrays["yielded"].tolist() == [False, False, False, True, True]
+    assert bool(replayed.arrays["imbalance"][:, 2].max() > 1e-4) is fault
 
 
 def test_lanes_keep_their_own_yielding():
