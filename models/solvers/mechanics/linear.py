@@ -7,12 +7,14 @@ for which it is taut (see `acting_shares`).
 """
 
 import functools
+import math
 
 import numpy as np
 from scipy import sparse
 
 from models.arrays import Array, Indices, Mask
 from models.errors import InputError
+from models.solvers.mechanics.alike import by_member
 from models.solvers.mechanics.factors import Factors
 from models.solvers.mechanics.factors import factorise as factorise
 from models.solvers.mechanics.fibres import makeups, tension_only
@@ -88,7 +90,7 @@ def acting_shares(mesh: Mesh) -> Array:
     shares = np.ones(len(mesh.member))
     ties = tension_only(mesh)
     if ties.any():
-        ties &= mesh.prestress <= NO_PRESTRESS * rigidities(mesh)[0]
+        ties &= ~_is_prestressed(mesh)
     if not ties.any():
         return shares
     tension = _tension_with_all_acting(mesh)
@@ -104,8 +106,16 @@ def catching_shares(mesh: Mesh, slack: Mask) -> Array:
 
     Columns shorten under their load, and both ties of a braced bay go slack. It then leans a little, whichever way,
     and one of them catches it. A slack tie that no other slack one opposes holds one way only, and does not count.
+    Nor does a prestressed cable with no yield stress: a cable roof has reached its limit when it needs slack ropes.
     """
-    return 0.5 * _opposed(mesh, slack, slack, OPPOSED)
+    is_rope = by_member(mesh.structure, lambda one: one.kind == "cable" and math.isinf(one.material.yield_stress))
+    rods = slack & ~(is_rope[mesh.member] & _is_prestressed(mesh))
+    return 0.5 * _opposed(mesh, rods, rods, OPPOSED)
+
+
+def _is_prestressed(mesh: Mesh) -> Mask:
+    """[element]"""
+    return np.asarray(mesh.prestress > NO_PRESTRESS * rigidities(mesh)[0])
 
 
 def _opposed(mesh: Mesh, ties: Mask, others: Mask, correlation: float) -> Mask:

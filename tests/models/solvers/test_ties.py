@@ -116,6 +116,12 @@ def test_only_slack_ties_that_oppose_each_other_catch_a_sway():
     assert catching_shares(mesh, slack).tolist() == [0, 0, 0, 0.5, 0.5, 0, 0, 0, 0, 0]
 
 
+def test_the_slack_ropes_of_a_cable_roof_catch_nothing():
+    structure = bay(kinds=("cable", "cable"), steel=Material(160e9))
+    members = tuple(replace(member, prestress=1e3 * member.is_tension_only) for member in structure.members)
+    assert not catching_shares(subdivide(replace(structure, members=members)), np.arange(5) > 2).any()
+
+
 @pytest.mark.parametrize("geometry", ["large", "small"])
 def test_a_rod_hardens_past_its_yield(solve, geometry):
     outcome = solve(Static(hanger(1.2 * YIELD_FORCE, replace(STEEL, hardening=0.05), geometry=geometry)))
