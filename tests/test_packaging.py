@@ -83,6 +83,7 @@ def test_the_lowest_version_of_each_library_runs_the_methods(wheel, tmp_path):
     studies = [
         *FIVE,
         *((f"method={name}", *formula, "tracking.enabled=false") for name in on_a_formula),
+        ("method=spectrum", "uncertainty.points=3", "tracking.enabled=false"),
         ("method=design", "tracking.enabled=false"),
         ("method=update", "method.survived=[g>0]", "tracking.enabled=false"),
         ("method=response", *TINY_DOME, "uncertainty=records", "uncertainty.files=[x.AT2]", "executor=dask"),
@@ -90,5 +91,5 @@ def test_the_lowest_version_of_each_library_runs_the_methods(wheel, tmp_path):
     ]
     for study in studies:
         said = succeeds(python, "-m", "runner", *study, cwd=tmp_path)
-        assert "could not" not in said and "Traceback" not in said, (study, said)
+        assert not any(words in said for words in ("could not", "Traceback", "UserWarning")), (study, said)
     assert len(list(tmp_path.glob("outputs/2*/*/report.html"))) >= len(studies) - 1
