@@ -71,8 +71,8 @@ class Static:
     """Stable equilibrium under the loads times a factor, with yielding and the structure's `geometry`.
 
     A collapsed outcome has no values and no arrays. Truss bars may buckle, as long as the structure carries the loads.
-    Wherever an outcome gives the largest movement of any joint, the points along a beam that has a load or a mass of
-    its own count as joints.
+    Wherever an outcome gives the largest movement of any joint, the points along the members count as joints, unless
+    the structure's `displacements_at` says otherwise.
 
     Attributes:
         structure: What is analysed.
@@ -83,7 +83,7 @@ class Static:
     Outcome values:
         max_displacement: The largest movement of any joint, in m.
         yielded_fraction: The share of the members that have yielded, from 0 to 1.
-        max_drift: The largest of `drifts`. Only a structure that has storeys has these two.
+        max_drift: The largest of `drifts`. Only a structure whose storeys can all be told has it.
 
     Outcome arrays:
         drifts: [storey, 2], each storey's largest drift over its height, along x and along y, from the lowest storey.
@@ -91,7 +91,9 @@ class Static:
         reactions: [node, 6], forces in N and moments in N m.
         positions: [node, 3], before loading, in m.
         member_forces: [member, 5], the least and the largest axial force (N, tension positive), the largest bending
-            moment and torsion (N m), and the stress over the yield stress.
+            moment and torsion (N m), and the von Mises stress over the yield stress.
+        buckling_ratios: [member], the compression over the Euler load of its bar, and at least 1 once it has buckled.
+        crushing_ratios: [member], which passes 1 once it is both at the yield stress and heavily compressed.
         yielded: [member], whether each has yielded.
         member_displacements: [member], the largest movement of any point along each, in m.
         load_resultant: [6], all the loads summed about the origin, in N and N m. With large displacements they act on
@@ -111,7 +113,7 @@ class LimitLoad:
     """The factor on the loads at the first critical point of the load path, bifurcations included.
 
     The outcome is ok, and its message says what ends the path: `limit point`, `bifurcation`, `displacement limit`,
-    or `mechanism` where the removal of a member leaves one.
+    `shear yield`, or `mechanism` where the removal of a member leaves one. Its cause names the members.
 
     Attributes:
         structure: What is analysed.
@@ -190,7 +192,7 @@ class TimeHistory:
     Attributes:
         structure: What is analysed.
         motion: The acceleration of all its supports.
-        detailed: Whether the outcome also has the last four arrays.
+        detailed: Whether the outcome also has the last six arrays.
         time_step: The time step in s, in place of the solver's own. None keeps the solver's.
 
     Outcome values:
@@ -208,6 +210,8 @@ class TimeHistory:
         peak_translations: [node, 3], the largest size of each one's movement along x, y and z, in m.
         member_displacements: [member], the largest movement of its joints, and along it if it counts as in `Static`.
         member_forces: [member, 5], the envelope over time, with the columns and units of `Static`.
+        buckling_ratios: [member], the same.
+        crushing_ratios: [member], the same.
     """
 
     structure: Structure

@@ -16,7 +16,8 @@ from methods.limit_states.collapse_limits import CollapseLimits, collapse_limits
 from models.analysis import Outcome
 from models.arrays import Mask
 from models.conditions import Condition
-from models.solvers.mechanics.bars import bar_inertias, can_buckle, is_divided
+from models.solvers.mechanics.bars import bar_inertias, can_buckle, is_bent, is_divided
+from models.solvers.mechanics.buckling_lengths import spans_of
 from models.structure import GeneralSection, Structure, copy_with
 
 STRONGER = 1024.0  # the factor on the yield stress; a power of two, so that it changes no digit of a stress ratio
@@ -30,6 +31,10 @@ ASSUMPTION = (
 STRAIGHT_BARS = (
     "The buckling of a straight truss bar is failure, so those bars are kept straight, and their forces go on growing "
     "past that point. A collapse that needs their buckling is not counted as one."
+)
+BENT_BARS = (
+    "A bowed or heavy bar that yields under compression has buckled, though its force may be far below Euler's load. So "
+    "its buckling ratio is taken as no less than its stress ratio, once it is heavily compressed."
 )
 ONLY_THE_NAMED = "Only the members that the limits name are kept so. The others yield and buckle as they would."
 IMPLIED = {
@@ -55,6 +60,7 @@ class Idealisation:
         only_elastic: The indices of the members that are made elastic, where the limits are on some. None for all.
         only_straight: The same for the bars that are kept straight.
         collapse_limits: How far it may move before it has collapsed, where its own limits would come before the user's.
+        bent_bars: The indices of the bars whose buckling ratio would jump to 1 as they yield. It rises there smoothly.
     """
 
     elastic: bool = False
@@ -63,6 +69,7 @@ class Idealisation:
     only_elastic: tuple[int, ...] | None = None
     only_straight: tuple[int, ...] | None = None
     collapse_limits: CollapseLimits = field(default_factory=CollapseLimits)
+    bent_bars: tuple[int, ...] = ()
 
     def applied_to(self, structure: Structure) -> Structure:
         structure = self.collapse_limits.applied_to(structure)
@@ -76,6 +83,11 @@ class Idealisation:
 
     def restored(self, outcome: Outcome) -> Outcome:
         """The outcome of the changed structure, with its stresses over the real yield stress again."""
+        if self.bent_bars and "crushing_ratios" in outcome.arrays:
+            bars = list(self.bent_bars)
+            ratios = outcome.arrays["buckling_ratios"].copy()
+            ratios[bars] = np.fmax(ratios[bars], outcome.arrays["crushing_ratios"][bars])
+            outcome = replace(outcome, arrays={**outcome.arrays, "buckling_ratios": ratios})
         if not self.elastic or "member_forces" not in outcome.arrays:
             return outcome
         forces = outcome.arrays["member_forces"].copy()
@@ -95,6 +107,8 @@ class Idealisation:
             found.append(ASSUMPTION)
         if self.straight_bars:
             found.append(STRAIGHT_BARS)
+        if self.bent_bars:
+            found.append(BENT_BARS)
         found += [IMPLIED[condition] for condition in self.implied]
         if self.only_elastic or self.only_straight:
             found.append(ONLY_THE_NAMED)
@@ -104,7 +118,21 @@ class Idealisation:
 def idealisation_for(structure: Structure, conditions: Sequence[Condition], system: str, may_add: bool) -> Idealisation:
     """As much as changes no safe sample. Without `may_add`, nothing that needs a condition beside the user's."""
     smooth = _kept_smooth(structure, conditions, system, may_add)
-    return replace(smooth, collapse_limits=collapse_limits_for(structure, conditions))
+    bent = _bent_bars(structure, conditions)
+    return replace(smooth, collapse_limits=collapse_limits_for(structure, conditions), bent_bars=bent)
+
+
+def _bent_bars(structure: Structure, conditions: Sequence[Condition]) -> tuple[int, ...]:
+    """The bent, pin-ended members on whose buckling ratio every limit is 1. Any other limit would judge otherwise."""
+    at_one = np.zeros(len(structure.members), dtype=bool)
+    otherwise = at_one.copy()
+    for condition in conditions:
+        members = at_one if condition.limit == 1 else otherwise
+        members |= limited(structure, "buckling_ratio", condition.metric)
+    if structure.geometry == "small" or not at_one.any():
+        return ()
+    candidates = np.flatnonzero(at_one & ~otherwise & spans_of(structure).pin_ended).tolist()
+    return tuple(index for index in candidates if is_bent(structure, structure.members[index]))
 
 
 def _kept_smooth(structure: Structure, conditions: Sequence[Condition], system: str, may_add: bool) -> Idealisation:

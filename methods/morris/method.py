@@ -1,5 +1,6 @@
 """`method=morris`: elementary effects on trajectories."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any, ClassVar
 
@@ -14,8 +15,9 @@ from methods.limit_states.limit_state import OR_ON_MOTIONS
 from methods.limit_states.sensitivity import OF_THE_SCATTER, UnitCube
 from methods.limit_states.terms import SENSITIVITY
 from methods.morris.trajectories import Trajectories
-from methods.plugin import Needs, Result, Study, Table
+from methods.plugin import Needs, Result, Study, Table, merged
 from methods.reporting.schemas import frame_of, number, table, text
+from methods.shaking import shaking_result
 from models.arrays import Array
 from models.options import Count, options
 
@@ -61,7 +63,8 @@ class Morris:
         trajectories = Trajectories.drawn(count, variables, self.levels, study.seed)
         values = cube(trajectories.points())
         cube.require_spread(values)
-        return _result(cube, _indices(cube.names, trajectories.effects(values)))
+        result = _result(cube, _indices(cube.names, trajectories.effects(values)))
+        return replace(merged(result, shaking_result(cube.state.motions)), headline=result.headline)
 
 
 def _default_trajectories(cube: UnitCube) -> int:

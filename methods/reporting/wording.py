@@ -28,8 +28,8 @@ DAMPED = {
     "lowest": "the first two distinct frequencies",
 }
 NOT_MODELLED = (
-    "Lateral-torsional buckling with warping, local buckling, shear deformation, fracture and concrete are not "
-    "modelled."
+    "Warping, local and torsional buckling, shear deformation, yielding in shear or torsion, semi-rigid joints, "
+    "fracture and concrete are not modelled."
 )
 
 

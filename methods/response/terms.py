@@ -15,7 +15,7 @@ TERMS = (
         "combinations": Term("load combinations, over which each result is the worst"),
         "governing_combination": Term("the one that comes nearest to failure"),
         "yielded_fraction": Term("share of the members that have yielded"),
-        "max_stress_ratio": Term("the largest stress over the yield stress, with no allowance for buckling"),
+        "max_stress_ratio": Term("the largest von Mises stress over the yield stress, with no allowance for buckling"),
         "max_buckling_ratio": Term("the largest compression over the pin-ended Euler load of the whole bar"),
         "total_load": Term("sum of the loads, downward", "N"),
         "total_reaction": Term("sum of the reactions, upward", "N"),

@@ -1,5 +1,6 @@
 """`method=sobol`: each variable's share of the response's variance, by Saltelli's scheme in SALib."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any, ClassVar
 
@@ -11,8 +12,9 @@ from methods.limit_states.figures import index_bars
 from methods.limit_states.limit_state import OR_ON_MOTIONS
 from methods.limit_states.sensitivity import OF_THE_SCATTER, UnitCube
 from methods.limit_states.terms import SENSITIVITY
-from methods.plugin import Needs, Result, Study, Table
+from methods.plugin import Needs, Result, Study, Table, merged
 from methods.reporting.schemas import frame_of, number, table, text
+from methods.shaking import shaking_result
 from methods.sobol.indices import sobol_indices
 from models.arrays import Array
 from models.options import Count, options
@@ -67,7 +69,8 @@ class SobolIndices:
         values = cube(sample(cube.problem, samples, calc_second_order=False, seed=seed))
         cube.require_spread(values.reshape(samples, -1)[:, [0, -1]])  # the variance is taken from these two points
         rows = frame_of(INDICES, cube.names, *sobol_indices(values, variables).T)
-        return _result(cube, rows, values)
+        result = _result(cube, rows, values)
+        return replace(merged(result, shaking_result(cube.state.motions)), headline=result.headline)
 
 
 def _default_samples(cube: UnitCube) -> int:

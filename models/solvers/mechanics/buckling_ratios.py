@@ -65,6 +65,12 @@ def ratios_in_one_state(mesh: Mesh, basic_forces: Array, translations: Array, fo
     return ratios.envelope(forces, yielded)
 
 
+def crushing_ratios(mesh: Mesh, member_forces: Array) -> Array:
+    """[member]: each passes 1 once its member is both at the yield stress and heavily compressed."""
+    heavy = np.maximum(-member_forces[:, 0], 0.0) / (HEAVILY_COMPRESSED * mesh.strengths)
+    return np.asarray(np.minimum(member_forces[:, 4], heavy))
+
+
 def buckling_ratios(structure: Structure, outcome: Outcome) -> Array:
     """[member], from the outcome of a static analysis or a detailed time history.
 

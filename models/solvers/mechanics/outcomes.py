@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from models.analysis import LimitLoad, Outcome, Static, Status
 from models.arrays import Array, Mask
 from models.solvers.mechanics import caveats
-from models.solvers.mechanics.buckling_ratios import ratios_in_one_state
+from models.solvers.mechanics.buckling_ratios import crushing_ratios, ratios_in_one_state
 from models.solvers.mechanics.collapse import Failure
 from models.solvers.mechanics.frequencies import aligned_modes, mass_participation
 from models.solvers.mechanics.mesh import Mesh
@@ -59,6 +59,7 @@ def loaded(
         "reactions": np.where(supported, -unbalanced, 0.0) + spring_forces(mesh.structure, at_joints),
         "member_forces": envelope,
         "buckling_ratios": ratios_in_one_state(mesh, basic_forces, translations, envelope, yielded),
+        "crushing_ratios": crushing_ratios(mesh, envelope),
         "yielded": yielded,
         "member_displacements": movements,
         "load_resultant": load_factor * _resultant(mesh, displacements),

@@ -5,7 +5,7 @@ import numpy as np
 from models.analysis import Outcome, Status, TimeHistory
 from models.arrays import Array, Mask
 from models.solvers.mechanics import caveats
-from models.solvers.mechanics.buckling_ratios import BucklingRatios
+from models.solvers.mechanics.buckling_ratios import BucklingRatios, crushing_ratios
 from models.solvers.mechanics.collapse import Failure
 from models.solvers.mechanics.movement import Movement
 from models.solvers.mechanics.stresses import MemberForces
@@ -56,6 +56,7 @@ class History:
             arrays["member_displacements"] = mesh.largest_by_member(at_nodes)
             arrays["member_forces"] = self._forces.envelope()
             arrays["buckling_ratios"] = self._ratios.envelope(arrays["member_forces"], yielded)
+            arrays["crushing_ratios"] = crushing_ratios(mesh, arrays["member_forces"])
             warnings = caveats.under_load(mesh, self._forces)
         else:
             warnings = caveats.in_shaking(mesh)
