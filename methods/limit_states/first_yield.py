@@ -33,8 +33,8 @@ STRAIGHT_BARS = (
     "past that point. A collapse that needs their buckling is not counted as one."
 )
 BENT_BARS = (
-    "A bowed or heavy bar that yields under compression has buckled, though its force may be far below Euler's load. So "
-    "its buckling ratio is taken as no less than its stress ratio, once it is heavily compressed."
+    "A bowed or heavy bar that yields under compression has buckled, though its force may be far below Euler's load. "
+    "So its buckling ratio is taken as no less than its stress ratio, once it is heavily compressed."
 )
 ONLY_THE_NAMED = "Only the members that the limits name are kept so. The others yield and buckle as they would."
 IMPLIED = {

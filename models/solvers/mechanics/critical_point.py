@@ -24,6 +24,7 @@ PLASTIC_STEP = 0.02  # of the load, once anything has yielded
 ITERATIONS = 25  # in one step
 LAST_ITERATIONS = 200  # in a step so short that its failure ends the search
 MOST_TRIALS = 2000
+SMALLEST_STEP = 1e-30  # of the load factor, for a structure that cannot take even its first step
 ALL_BUT_SINGULAR = 100  # times the flexibility at rest
 
 
@@ -97,7 +98,7 @@ class LoadSearch:
             self.ending = Ending.UNSTABLE
         else:
             self.ending = ending
-        if self._trials == MOST_TRIALS and not self.ending:
+        if (self._trials == MOST_TRIALS or self._step < SMALLEST_STEP) and not self.ending:
             self.ending = Ending.STALLED
 
     def _step_after_success(self) -> float:

@@ -27,6 +27,7 @@ from models.solvers.mechanics.member_mass import with_consistent_mass
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.static_path import JUMPED, PastBuckling, past_buckling
 from models.solvers.mechanics.stepping import Collapsed, Stalled
+from models.solvers.mechanics.tangent import TangentAssembler
 from models.solvers.opensees.cables import cable_influence, forces_with_errors
 from models.solvers.opensees.domain import Domain
 from models.solvers.opensees.limit_load import SteeredEquilibrium
@@ -79,6 +80,8 @@ class Procedures:
         except Collapsed as reason:
             return _collapsed(domain, analysis.load_factor, reason)
         state = domain.displacements(len(mesh.positions)), domain.unbalanced(), domain.basic_forces(), domain.yielded()
+        if even and domain.large_displacements:  # slack ties may leave it free to lean
+            even = TangentAssembler(mesh).tangent(state[0], state[2], domain.basic_stiffnesses()).positive_definite
         return _marked(outcomes.loaded(mesh, analysis, *state), even)
 
     def _past_buckling(self, mesh: Mesh, analysis: PastBuckling, warnings: list[str]) -> Outcome:
