@@ -29,7 +29,7 @@ def result(search: Search, rounds: list[Round], chosen: Round, target: float, to
         *_of_failed_analyses(search, chosen),
     ]
     if problem.is_structure:
-        warnings += _of_the_structure(problem, chosen) + _of_a_collapse(chosen)
+        warnings += _of_the_structure(problem, chosen) + _of_a_sudden_failure(chosen)
     answer = _of_losses(problem, chosen)
     if not is_converged(rounds, chosen):
         answer = f"{answer} The search did not converge, so a better design may exist.".strip()
@@ -165,14 +165,14 @@ def _uplift(model: Any, structure: Structure) -> float:
     return float(max(totals))
 
 
-def _of_a_collapse(chosen: Round) -> list[str]:
+def _of_a_sudden_failure(chosen: Round) -> list[str]:
     planes = chosen.found.planes
-    at_a_limit = min((plane.beta for plane in planes if not plane.is_collapse), default=math.inf)
+    at_a_limit = min((plane.beta for plane in planes if not plane.is_sudden), default=math.inf)
     if all(plane.beta >= at_a_limit - NOTABLE for plane in planes):
         return []
     return [
-        "The design collapses before it reaches a limit of uncertainty.safe_if. Its beta is that of the collapse, "
-        "which the members' utilisation does not show."
+        "The design fails suddenly, as by buckling or collapse, while it is still short of the limits in "
+        "uncertainty.safe_if. Its beta is that of this failure, which the members' utilisation does not show."
     ]
 
 

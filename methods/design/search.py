@@ -23,7 +23,7 @@ from models.arrays import Array
 from models.errors import StudyWarning
 
 PRUNED_FOR = 3  # iterations, in which points that do not decide are dropped; after that they might come back for ever
-MOST_COLLAPSES = 3  # whose design points one run takes in
+MOST_RESTARTS = 3  # of one run, each with the design points of the sudden failures that it missed
 MISSED_BY = 0.05  # of a beta
 
 
@@ -83,8 +83,8 @@ class Search:
         self._cases = [Case(case.point * aims[case.mode] / self._aims[case.mode], case.mode) for case in self._cases]
         self._aims = aims
         found = self._searched()
-        for _ in range(MOST_COLLAPSES):
-            missed = [one for one in found.planes if one.is_collapse and one.beta < aims[one.mode] - MISSED_BY]
+        for _ in range(MOST_RESTARTS):
+            missed = [one for one in found.planes if one.is_sudden and one.beta < aims[one.mode] - MISSED_BY]
             if not missed or found.ending not in (Ending.CONVERGED, Ending.STALLED):
                 break
             self._keep([Case(aims[plane.mode] * plane.direction, plane.mode) for plane in missed])

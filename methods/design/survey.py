@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from methods.design.collapses import Collapses
 from methods.design.parameter import Design
+from methods.design.sudden_failures import SuddenFailures
 from methods.design.trials import Trials
 from models.arrays import Array, Mask
 from models.errors import InputError
@@ -24,6 +24,7 @@ SHORTENINGS = 6
 RANDOM_PROBES = 128  # on a formula
 FAR = 3.0  # by which a beta passes the target, and then has no bearing on the design
 FURTHEST = 8.0
+SHORT_BY = 0.05  # of a beta. A failure at the design point itself is the one that was found.
 
 
 class Case(NamedTuple):
@@ -34,12 +35,15 @@ class Case(NamedTuple):
 
 
 class Plane(NamedTuple):
-    """A mode's limit, taken as a plane in standard space. Its unit `direction` [variable] leads to failure."""
+    """A mode's limit, taken as a plane in standard space. Its unit `direction` [variable] leads to failure.
+
+    It `is_sudden` if it is of a collapse or a bifurcation, which the slopes of the margins do not show.
+    """
 
     beta: float
     direction: Array
     mode: int
-    is_collapse: bool = False
+    is_sudden: bool = False
 
 
 class _Stencil(NamedTuple):
@@ -190,7 +194,7 @@ class Survey:
         return point
 
     def planes(self) -> list[Plane]:
-        """Of each mode that has a slope, each worst point, and each collapse that comes before a limit.
+        """Of each mode that has a slope, each worst point, and each sudden failure that comes before a limit.
 
         A limit's nearest is moved to its design point.
         """
@@ -207,32 +211,28 @@ class Survey:
             nearest = min((planes[index] for index in own), key=lambda plane: plane.beta, default=None)
             if nearest and nearest.beta < max(least, self._aims[nearest.mode]) + FAR:
                 planes = self._with_design_point(planes, nearest)
-        return planes + self._of_collapses(planes)
-
-    def _of_collapses(self, planes: list[Plane]) -> list[Plane]:
-        """A collapse passes every limit, so each limit gets its plane."""
         if not self._trials.may_collapse:
-            return []
-        covers = self._trials.modes.covers
-        in_order = sorted(planes, key=lambda plane: plane.beta)
-        nearest = [next((plane for plane in in_order if covered[plane.mode]), None) for covered in covers]
-        betas = [plane.beta if plane else np.inf for plane in nearest]
-        reach = min(max(betas), max(min(betas), self._aims.max()) + FAR, FURTHEST)
+            return planes
+        reach = min(max(min((plane.beta for plane in planes), default=np.inf), self._aims.max()) + FAR, FURTHEST)
+        limits = range(len(self._trials.modes.covers))
+        return planes + [plane for limit in limits for plane in self._of_sudden_failures(limit, planes, reach)]
+
+    def _of_sudden_failures(self, limit: int, planes: list[Plane], reach: float) -> list[Plane]:
+        """Those that come before the nearest of the limit's `planes`, and within `reach`."""
+        covered = self._trials.modes.covers[limit]
+        mode = int(covered.argmax())
+        own = [plane for plane in planes if covered[plane.mode]]
+        nearest = min(own, key=lambda plane: plane.beta, default=Plane(np.inf, np.zeros(self._trials.state.size), mode))
+        reach = min(reach, nearest.beta - SHORT_BY)
         if reach <= 0:
             return []
-        directions = [
-            plane.direction for plane in in_order if plane.is_collapse or any(plane is one for one in nearest)
-        ]
-        rays = np.reshape(directions, (-1, self._trials.state.size))
-        return [
-            Plane(float(np.linalg.norm(point)), _towards(point, 1.0), int(covered.argmax()), is_collapse=True)
-            for point in Collapses(self._trials, self._design).design_points(reach, rays)
-            for covered in covers
-        ]
+        known = [plane.beta * plane.direction for plane in planes if plane.is_sudden]
+        points = SuddenFailures(self._trials, self._design, limit).design_points(reach, nearest.direction, known)
+        return [Plane(float(np.linalg.norm(point)), _towards(point, 1.0), mode, is_sudden=True) for point in points]
 
     def _plane_at(self, point: Array, mode: int) -> Plane | None:
         if not np.isfinite(self._margins(point[None])).all():
-            return Plane(float(np.linalg.norm(point)), _towards(point, 1.0), mode, is_collapse=True)
+            return Plane(float(np.linalg.norm(point)), _towards(point, 1.0), mode, is_sudden=True)
         stencil = self._stencil(point)
         return _plane(point, stencil.margins[mode], stencil.slopes[mode], mode)
 

@@ -8,7 +8,7 @@ TERMS = COUNTS | {
     "mass": Term("of the members", "kg", "Mass of the members"),
     "beta": Term("by sampling; the least of the limit states'"),
     "beta_low": Term("what the sampling error leaves", name="Reliability index, lower 95% limit"),
-    "beta_form": Term("of the same limit state, or of a collapse that comes before it"),
+    "beta_form": Term("of the same limit state, or of a sudden failure that comes before it"),
     "beta_system": Term("by sampling, against failure in any limit state", name="Reliability index of the system"),
     "beta_target": Term("method.beta"),
     "pf": Term("of the limit state that governs"),

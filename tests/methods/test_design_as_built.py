@@ -125,7 +125,7 @@ def test_beta_by_form_of_a_straight_column_is_that_of_its_euler_load(kind, safe_
     assert found.labels["best_s"] == "CHS101.6x4"
     assert found.metrics["beta_form"] == pytest.approx(by_hand, abs=0.03)
     assert found.metrics["beta"] == pytest.approx(by_hand, abs=0.08)
-    assert "collapses before" in " ".join(found.warnings)
+    assert "fails suddenly" in " ".join(found.warnings)
 
 
 @pytest.mark.slow
@@ -161,7 +161,7 @@ def test_a_plate_that_outgrows_the_users_yield_stress_is_warned_of():
     model = one_member(shape="rectangle", depth=0.05, width=0.02, yield_stress=2e8)
     found = design(model, LOAD, "max_stress_ratio<1", {"choices": [0.045], "stands_for": "width"}, 2)
     assert "plates of member m are now thick enough" in " ".join(found.warnings)
-    assert "collapses" not in " ".join(found.warnings) and "corroded" not in found.answer
+    assert "suddenly" not in " ".join(found.warnings) and "corroded" not in found.answer
 
 
 def test_lighter_members_under_uplift_are_warned_of():
