@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from methods.limit_states.collapse_limits import collapse_limits_for
+from methods.limit_states.first_yield import Idealisation
 from methods.limit_states.responses import Responses
 from methods.plugin import Study
 from methods.unmodelled import Yielding
@@ -51,6 +53,9 @@ class States:
         self.responses = Responses(study, study.model, list(dict.fromkeys(wanted)))
         if is_structure:
             self._check_responses()
+        if structure := self.responses.variation.at_the_means:
+            limits = collapse_limits_for(structure, conditions.values())
+            self.responses.idealise(Idealisation(collapse_limits=limits), structure)
 
     def _check_responses(self) -> None:
         for name, condition in self.conditions.items():

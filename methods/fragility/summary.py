@@ -115,7 +115,8 @@ class Summary:
         if self.findings.hazard:
             found.append(f"The hazard curve is of the {self._measure}. Earthquakes come as a Poisson process.")
         if structure := self.states.responses.variation.at_the_means:
-            found += frame_assumptions(structure, dynamic=True)
+            analysed = self.states.responses.idealisation.collapse_limits.applied_to(structure)
+            found += frame_assumptions(analysed, dynamic=True)
         inputs = self.states.responses.variation.inputs
         if inputs.names:
             found += inputs.assumptions
