@@ -14,9 +14,10 @@ from methods.response.terms import TERMS
 from methods.shaking import motions_of, shaking_result
 from methods.unused_inputs import nothing_is_random
 from models.arrays import Array
-from models.errors import InputError
+from models.errors import InputError, warn
 from models.structure import Structure
 from models.uncertainty.motion.motions import MotionSet, MotionSource
+from models.uncertainty.variables.standing_for import keys_stood_for
 
 STATUS_IN_WORDS = {"collapsed": "the structure collapses", "failed": "an analysis failed"}
 METRICS_IN_WORDS = {
@@ -28,6 +29,7 @@ METRICS_IN_WORDS = {
     "max_buckling_ratio": "the largest compression is {:.3g} of the pin-ended Euler load",
     "period_1": "the first period is {:.4g} s",
 }
+OWN_FACTORS = "The factors on the load cases are the combinations' own, and no variable's."
 AT_THE_LIMIT = {"max_displacement": "the largest displacement at the limit is {:.4g} m"}
 
 
@@ -61,7 +63,9 @@ class StructuralResponse:
         if motions:
             assumptions += motion_assumptions(motions)
         if combined and variation.inputs.names:
-            assumptions.append("The factors on the load cases are the combinations' own, and no variable's.")
+            assumptions.append(OWN_FACTORS)
+            if any(key.startswith("combination.") for key in keys_stood_for(variation.inputs, variation.model, True)):
+                warn(f"{OWN_FACTORS} To apply the variables' means, leave out model.combinations.")
         heading = Result({}, {"analysis": analysis}, assumptions=assumptions, structure=response.structure or structure)
         result = merged(heading, _leading(response), modes, response, shaking_result(motions))
         terms = {**result.terms, **TERMS}
