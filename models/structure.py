@@ -399,6 +399,13 @@ class HasLoadCases(Protocol):
         ...
 
 
+def combinations_to_run(model: Any) -> list[str]:
+    """The names of the model's combinations, unless the user has chosen one combination."""
+    if not isinstance(model, HasLoadCases) or getattr(model, "combination", None) is not None:
+        return []
+    return list(model.named_combinations())
+
+
 @runtime_checkable
 class HasOpenKeys(Protocol):
     """A model with keys that a variable may stand for though the config lacks them, or member by member."""

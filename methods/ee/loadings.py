@@ -9,7 +9,7 @@ from models.arrays import Array
 from models.catalog.tables.cases import listed
 from models.catalog.tables.model import TableModel
 from models.errors import InputError
-from models.structure import HasLoadCases, Structure
+from models.structure import Structure, combinations_to_run
 
 Loadings = Mapping[str, Structure]
 """The structure under each combination, by its name. A model that has just one loading has the name `ONLY`."""
@@ -21,18 +21,12 @@ OPPOSED = 0.4  # of a horizontal load, that another must have in the opposite di
 
 def loadings_of(model: Any) -> Loadings:
     """Each named combination that has any load, unless the user has chosen one combination."""
-    names = _names_to_run(model)
+    names = combinations_to_run(model)
     structures = {name: model.under(name).structure() for name in names} or {ONLY: model.structure()}
     loaded = {name: structure for name, structure in structures.items() if structure.is_loaded}
     if not loaded:
         raise InputError("method=ee measures the capacity for the model's loads, and this model has none.")
     return loaded
-
-
-def _names_to_run(model: Any) -> list[str]:
-    if not isinstance(model, HasLoadCases) or getattr(model, "combination", None) is not None:
-        return []
-    return list(model.named_combinations())
 
 
 def cautions(model: Any, loadings: Loadings) -> list[str]:

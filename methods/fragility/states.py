@@ -50,7 +50,7 @@ class States:
         wanted = [condition.metric for condition in conditions.values()]
         if is_structure or not wanted:
             wanted.append(DISPLACEMENT)
-        self.responses = Responses(study, study.model, list(dict.fromkeys(wanted)))
+        self.responses = Responses(study, study.model, list(dict.fromkeys(wanted)), limits=[*conditions.values()])
         if is_structure:
             self._check_responses()
         if structure := self.responses.variation.at_the_means:

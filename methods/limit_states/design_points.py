@@ -118,8 +118,8 @@ def _check(state: LimitState, points: list[DesignPoint]) -> None:
     betas = [point.beta for point in points]
     beta = min(betas) if state.system == "series" else max(betas)
     directions = np.array([point.direction for point in points])
-    left_out = sorted(set(range(len(state.conditions))) - {point.component for point in points})
-    refuse_nearer_failure(state, state.inputs.from_standard, beta, directions, left_out)
+    in_series = range(len(state.conditions)) if state.system == "series" else ()
+    refuse_nearer_failure(state, state.inputs.from_standard, beta, directions, in_series)
 
 
 def _default_step_and_tolerance(state: LimitState) -> tuple[float, float]:

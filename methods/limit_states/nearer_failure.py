@@ -31,7 +31,7 @@ def refuse_nearer_failure(
         values_at: How the method maps standard normal space to the variables.
         beta: The reliability index that the method has found.
         directions: [direction, variable], unit vectors towards the failures that it has found.
-        left_out: The indices of the limit states that it took to be of no account.
+        left_out: The indices of the limit states that must hold within `beta`, such as those that it left out.
     """
     if not state.responses.is_of_loading or beta <= SHORT_BY:
         return

@@ -46,7 +46,7 @@ class SeismicReliability:
         motions, values = seismic_samples(model.inputs, given, self.points, study.seed)
 
         first_mode = _first_mode(study, model.nominal, given)
-        outcomes, yield_index = shake_samples(study, model, motions, values, self.yield_limit)
+        outcomes, yield_index = shake_samples(study, model, motions, values, self.yield_limit, limit)
 
         reliability = yield_index.qualified(self._reliability(motions, outcomes, limit, first_mode, yield_index))
         evolution = evolving_density(DISPLACEMENT, outcomes, motions.probabilities, self.cells, self.tvd_share, limit)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from methods.unmodelled import Yielding
 from models.analysis import Outcome, Status, TimeHistory
 from models.arrays import Array
 from models.errors import InputError
+from models.solvers.checks.differences import Response, reported
 from models.uncertainty.motion.motions import MotionSet
 from models.uncertainty.variables.inputs import RandomInputs
 
@@ -40,13 +42,15 @@ def seismic_samples(inputs: RandomInputs, motions: MotionSet, points: int | None
 
 
 def shake_samples(
-    study: Study, model: Variation, motions: MotionSet, values: Array, yield_limit: float
+    study: Study, model: Variation, motions: MotionSet, values: Array, yield_limit: float, displacement_limit: float
 ) -> tuple[list[Outcome], YieldIndex]:
     """The outcomes, and whether their yielded shares can be judged. A user's code that reports none gets zeros."""
     samples = list(zip(values, motions.motions, strict=True))
     structure = model.at_the_means
     if structure:
-        outcomes = study.analyse([TimeHistory(model.structure(point), motion) for point, motion in samples])
+        limits = {"max_displacement": (displacement_limit,), "yielded_fraction": (yield_limit,)}
+        with study.comparing([partial(_with_limits, limits)] * len(samples)):
+            outcomes = study.analyse([TimeHistory(model.structure(point), motion) for point, motion in samples])
         return list(map(Yielding(structure).reported, outcomes)), YieldIndex.of(structure, yield_limit)
 
     outcomes = study.analyse([model.evaluation(point, motion) for point, motion in samples])
@@ -55,6 +59,10 @@ def shake_samples(
     for outcome in finished:
         _check_returned(outcome.values, reports_yield)
     return [_as_a_time_history(outcome) for outcome in outcomes], YieldIndex(reports_yield)
+
+
+def _with_limits(limits: Mapping[str, tuple[float, ...]], outcome: Outcome) -> list[Response]:
+    return [response._replace(limits=limits.get(response.name, ())) for response in reported(outcome)]
 
 
 def _check_returned(returned: Mapping[str, float], reports_yield: bool) -> None:

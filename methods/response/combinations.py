@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,17 +15,10 @@ from methods.response.limit_load import at_the_limit
 from methods.response.older_solvers import analysed
 from methods.unmodelled import OF_STRENGTH
 from models.analysis import LimitLoad, Outcome, Static, Status
-from models.structure import HasLoadCases, Structure
+from models.structure import Structure
 
 STATIC = ("max_stress_ratio", "max_buckling_ratio", "max_drift", "max_displacement")  # the first that there is governs
 NOT_LISTED = ("collapsed", "failed", "total_reaction", "balance_error")
-
-
-def names_to_run(model: Any) -> list[str]:
-    """The model's named combinations, unless the user has chosen one combination."""
-    if not isinstance(model, HasLoadCases) or getattr(model, "combination", None) is not None:
-        return []
-    return list(model.named_combinations())
 
 
 def static(study: Study, structures: Mapping[str, Structure], factor: float) -> Result:

@@ -15,7 +15,7 @@ from methods.shaking import motions_of, shaking_result
 from methods.unused_inputs import nothing_is_random
 from models.arrays import Array
 from models.errors import InputError, warn
-from models.structure import Structure
+from models.structure import Structure, combinations_to_run
 from models.uncertainty.motion.motions import MotionSet, MotionSource
 from models.uncertainty.variables.standing_for import keys_stood_for
 
@@ -44,7 +44,7 @@ class StructuralResponse:
 
     def run(self, study: Study) -> Result:
         analysis = self._chosen_analysis(isinstance(study.uncertainty, MotionSource))
-        names = combinations.names_to_run(study.model) if analysis in ("static", "limit_load") else []
+        names = combinations_to_run(study.model) if analysis in ("static", "limit_load") else []
         variation = Variation(study.model.under(names[0]) if names else study.model, study.uncertainty)
         structure = variation.structure(variation.inputs.means)
         combined = {name: variation.model_at(variation.inputs.means).under(name).structure() for name in names}

@@ -108,8 +108,8 @@ def _of_named_combinations(model: "TableModel", contents: Contents) -> list[str]
     if model.combination is not None or not contents.combinations:
         return []
     return [
-        f"The named combinations ({listed(contents.combinations)}) are not used here. Only method=response runs each, "
-        "under static load or to the limit load. To choose one, give its name in model.combination."
+        f"The named combinations ({listed(contents.combinations)}) are not used here. Only method=ee runs each, and "
+        "method=response under static load or to the limit load. To choose one, give its name in model.combination."
     ]
 
 

@@ -97,7 +97,7 @@ def past_buckling(equilibrium: Equilibrium, analysis: PastBuckling, accuracy: Ac
 def _may_be_relieved(mesh: Mesh) -> bool:
     """Whether it has braces that buckle or go slack, whose load other members can take."""
     braces = compress(mesh.structure.members, mesh.spans.pin_ended)
-    return any(member.kind == "beam" or can_buckle(member) or member.is_tension_only for member in braces)
+    return any(can_buckle(one) or one.is_tension_only or any(one.release_start + one.release_end) for one in braces)
 
 
 def _collapsed(equilibrium: Equilibrium, failure: Failure, ending: Ending | None, target: float) -> Outcome:
