@@ -39,7 +39,7 @@ def _of_cases(model: Any) -> list[str]:
         return []
     cases = model.load_cases()
     combinations = model.named_combinations()
-    if _names_to_run(model):
+    if combinations_to_run(model):
         unused = [case for case in cases if not any(factors.get(case) for factors in combinations.values())]
         if unused := [
             case for case in unused if model.under(dict.fromkeys(cases, 0.0) | {case: 1.0}).structure().is_loaded
