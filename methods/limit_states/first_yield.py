@@ -82,11 +82,12 @@ class Idealisation:
         return structure
 
     def restored(self, outcome: Outcome) -> Outcome:
-        """The outcome of the changed structure, with its stresses over the real yield stress again."""
-        if self.bent_bars and "crushing_ratios" in outcome.arrays:
-            bars = list(self.bent_bars)
+        """The outcome of the changed structure, with its ratios over the real yield stress and Euler load again."""
+        if "crushing_ratios" in outcome.arrays and (self.bent_bars or self.only_straight):
             ratios = outcome.arrays["buckling_ratios"].copy()
-            ratios[bars] = np.fmax(ratios[bars], outcome.arrays["crushing_ratios"][bars])
+            bent, stout = list(self.bent_bars), list(self.only_straight or ())
+            ratios[bent] = np.fmax(ratios[bent], outcome.arrays["crushing_ratios"][bent])
+            ratios[stout] *= np.where(ratios[stout] < 1, STRONGER, 1.0)  # which was over their stout section's load
             outcome = replace(outcome, arrays={**outcome.arrays, "buckling_ratios": ratios})
         if not self.elastic or "member_forces" not in outcome.arrays:
             return outcome

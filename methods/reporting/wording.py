@@ -28,7 +28,7 @@ DAMPED = {
     "lowest": "the first two distinct frequencies",
 }
 NOT_MODELLED = (
-    "Warping, local and torsional buckling, shear deformation, yielding in shear or torsion, semi-rigid joints, "
+    "Local and torsional buckling, warping, shear deformation, yielding in shear or torsion, semi-rigid joints, "
     "fracture and concrete are not modelled."
 )
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -136,7 +137,8 @@ def test_a_rise_of_the_capacity_is_counted_where_it_passes_the_tolerance(gain, c
 
     bases = np.array([[0.0, 0.0], [0.2, 0.25]])
     both = np.arange(2)
-    gains = rises.gains(capacity, bases, both, 0.5, elementary_effects(capacity, bases, both, 0.5), [])
+    screening = SimpleNamespace(effects=elementary_effects(capacity, bases, both, 0.5), loading=np.zeros(2, dtype=int))
+    gains = rises.gains([capacity], bases, both, 0.5, screening, [])
     found = rises.checked(gains, np.array(["a", "b"]), "ultimate")
     assert found.metrics == {"capacity_rises": count, "largest_rise": pytest.approx(gain / 2 if count else 0)}
     assert ["2 of 4 pairs" in warning and "5% (member b)" in warning for warning in found.warnings] == [True][:count]

@@ -40,7 +40,7 @@ PAST_A_CRITICAL_POINT = (
 )
 PAST_SHEAR_YIELD = (
     "A member's shear or torsion passes the yield stress. In this model steel yields by its normal stress alone, so "
-    "the real structure moves further, and may collapse. See each member's stress_ratio."
+    "the real structure moves further, and may carry less. See each member's stress_ratio."
 )
 AFTER_A_SNAP = (
     "The ultimate load is reached after a snap-through, which is taken as slow. The impact of a real one can bring the "
@@ -76,7 +76,7 @@ def in_shaking(mesh: Mesh) -> tuple[str, ...]:
 def of_a_failure(failure: Failure) -> tuple[str, ...]:
     """Of a collapse under static load, or of a limit load."""
     mesh = failure.mesh
-    found = tuple(one for one in under_load(mesh, failure.stresses) if one != PAST_SHEAR_YIELD)
+    found = under_load(mesh, failure.stresses)
     if failure.twisting.any():
         return (SIDEWAYS, *found)
     is_perfect = not (mesh.structure.imperfection or STRAIGHT in found)

@@ -13,6 +13,7 @@ from models.solvers.mechanics.stresses import MemberForces
 
 MOST_NAMED = 3  # members that fail in one way
 AT_YIELD = 0.998  # a stress ratio
+SHEAR_RESERVE = 4 / 3  # plastic shear force over that at first yield: 1.27 in a tube, 1.36 in IPE300, 1.5 in a flat
 AXIAL = 0.9  # of the squash load, from which a member yields by its axial force rather than in bending
 SWAYING = 0.2  # of its pin-ended Euler load: a cantilever buckles at a quarter
 TAKES_PART = 0.3  # of the largest strain energy that a member has in the mode
@@ -68,6 +69,16 @@ class Failure:
         return self.stresses.envelope()
 
     @cached_property
+    def plastic_shear_ratios(self) -> Array:
+        """[member]: its shear and torsion over what it can carry. A thin closed wall has no reserve in torsion."""
+        ratios = np.nan_to_num(self.stresses.shear_ratios())
+        if ratios.max() < AT_YIELD:
+            return ratios
+        untwisted = MemberForces(self.mesh)
+        untwisted.add(self.basic_forces * [1, 1, 1, 1, 1, 0], self.load_factor)
+        return np.asarray(ratios - np.nan_to_num(untwisted.shear_ratios()) * (1 - 1 / SHEAR_RESERVE))
+
+    @cached_property
     def twisting(self) -> Mask:
         """[member]: the beams of open section that fail by twisting."""
         mesh = self.mesh
@@ -103,7 +114,7 @@ class Failure:
         mesh = self.mesh
         compression, tension = (self.member_forces[:, :2] * [-1, 1] / mesh.squash_loads[:, None]).T
         stresses = np.nan_to_num(self.member_forces[:, 4])
-        in_shear = self.stresses.shear_ratios() >= AT_YIELD
+        in_shear = self.plastic_shear_ratios >= AT_YIELD
         yielding = (self.yielded | (stresses >= AT_YIELD)) & ~(self.twisting | self.buckling | in_shear)
         by_force = (np.maximum(compression, tension) > AXIAL) | ~mesh.is_beam & (tension > 0)
         in_the_mode = self._energies.sum(axis=0)

@@ -148,11 +148,11 @@ def _with_the_last_cause(outcome: Outcome, last: Failure) -> Outcome:
 
 
 def _held_to_shear_yield(outcome: Outcome, failure: Failure, *names: str) -> Outcome:
-    """The fibres do not yield in shear or torsion. So these load factors stop where a member first would.
+    """The fibres do not yield in shear or torsion. So these load factors stop where a member would give way so.
 
     That load is scaled back from the state of `failure`. A beam that twists as it buckles has failed by that.
     """
-    ratios = np.nan_to_num(failure.stresses.shear_ratios()) * ~failure.twisting
+    ratios = failure.plastic_shear_ratios * ~failure.twisting
     if ratios.max() <= 1:
         return outcome
     least = max(
@@ -168,5 +168,6 @@ def _held_to_shear_yield(outcome: Outcome, failure: Failure, *names: str) -> Out
     cause = clause(failure.mesh, ratios > 1, ratios, IN_SHEAR)
     if OF_STRENGTH[0] not in names:
         return replace(outcome, values=values, arrays=arrays)
+    warnings = tuple(warning for warning in outcome.warnings if warning != caveats.PAST_SHEAR_YIELD)
     values["max_displacement"] = float(arrays["deflections"][-1])
-    return replace(outcome, values=values, arrays=arrays, message="shear yield", cause=cause)
+    return replace(outcome, values=values, arrays=arrays, message="shear yield", cause=cause, warnings=warnings)

@@ -9,7 +9,7 @@ import numpy as np
 from models.arrays import Array, Indices, Mask
 from models.solvers.mechanics import hinges, stations
 from models.solvers.mechanics.alike import by_member
-from models.solvers.mechanics.bars import Bars, is_divided
+from models.solvers.mechanics.bars import Bars, is_bent, is_divided
 from models.solvers.mechanics.buckling_lengths import Spans, spans_of
 from models.solvers.mechanics.floors import Ties, floors_of, ties_of
 from models.solvers.mechanics.line_loads import ElementLoads, element_loads
@@ -154,11 +154,20 @@ class Mesh:
         return np.r_[np.arange(self.joints), self.joints + np.flatnonzero(loaded[self.member[self.inner_elements]])]
 
     @cached_property
+    def deflecting(self) -> Mask:
+        """[member]: those whose movement between their ends is reported. A straight bar has none until it buckles."""
+        structure = self.structure
+        if structure.displacements_at == "joints":
+            return np.array([_carries_a_load(structure, member) for member in structure.members], dtype=bool)
+        return np.array([member.kind == "beam" or is_bent(structure, member) for member in structure.members])
+
+    @cached_property
     def watched(self) -> Indices | slice:
-        """The nodes whose movement is reported. It is a slice where it can be, which copies nothing."""
-        if self.structure.displacements_at == "every_point":
-            return slice(None)
-        return self.carrying if len(self.carrying) > self.joints else slice(self.joints)
+        """The joints and the nodes inside those members. It is a slice where it can be, which copies nothing."""
+        inside = self.deflecting[self.member[self.inner_elements]]
+        if inside.all() or not inside.any():
+            return slice(self.joints + np.count_nonzero(inside))
+        return np.r_[np.arange(self.joints), self.joints + np.flatnonzero(inside)]
 
     @cached_property
     def axial_rigidities(self) -> Array:

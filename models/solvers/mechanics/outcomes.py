@@ -50,7 +50,7 @@ def loaded(
     movements = member_movements(mesh, translations, basic_forces, load_factor)
     furthest = np.linalg.norm(translations[mesh.watched], axis=1).max()
     if mesh.structure.displacements_at == "every_point":
-        furthest = max(furthest, movements.max())
+        furthest = max(furthest, movements[mesh.deflecting].max(initial=0.0))
     at_joints = displacements[: mesh.joints]
     supported = np.array([node.fixed for node in mesh.structure.nodes])
     arrays: dict[str, NDArray[Any]] = {

@@ -69,7 +69,7 @@ def settled(analysis: object, first: Outcome, second: Outcome) -> Outcome:
         if first.status is Status.COLLAPSED and not first.values:
             return outcomes.stopped(Stalled("the steps of load left the stable path, on which the loads are carried"))
         return replace(first, cause="")
-    return second
+    return first if (first.status, second.status) == (Status.COLLAPSED, Status.FAILED) else second
 
 
 def past_buckling(equilibrium: Equilibrium, analysis: PastBuckling, accuracy: Accuracy) -> Waiting[Outcome]:

@@ -34,7 +34,7 @@ def test_the_tension_brace_takes_what_the_buckled_one_sheds(solve, kind):
 
 def test_bars_can_be_kept_straight(solve):
     frame = braced_frame("CHS48x4", wind=60e3, straight_bars=True)
-    ratios = buckling_ratios(frame, solve(Static(frame)).arrays["member_forces"][:, 0])
+    ratios = buckling_ratios(frame, solve(Static(frame)))
     assert ratios[4] > 30e3 / COSINE / euler_loads(frame)[4] > 5
 
 
