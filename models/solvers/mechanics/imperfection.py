@@ -43,8 +43,8 @@ def with_bow(mesh: Mesh, bows: Array) -> Mesh:
     offsets = np.zeros_like(mesh.positions)
     np.add.at(offsets, mesh.ends, own / 2)
     inner = mesh.inner_elements
-    last_elements = np.r_[mesh.first_elements[1:], len(members)] - 1
-    at_start, at_end = own[mesh.first_elements, 0][members[inner]], own[last_elements, 1][members[inner]]
+    at_start = own[mesh.first_elements, 0][members[inner]]
+    at_end = own[mesh.last_elements, 1][members[inner]]
     from_chords = own[inner, 1] - at_start - mesh.stations[inner, 1:] * (at_end - at_start)
     offsets = mesh.along_chords(offsets[: mesh.joints])
     offsets[mesh.joints :] += from_chords

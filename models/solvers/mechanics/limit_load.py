@@ -15,7 +15,7 @@ from models.solvers.mechanics.failure_order import FailureOrder
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.path_following import failure_at, follow
 from models.solvers.mechanics.preparation import require_loads
-from models.solvers.mechanics.snapping import SNAP, follow_on, is_a_snap
+from models.solvers.mechanics.snapping import follow_on, is_a_snap
 from models.solvers.mechanics.stresses import MemberForces
 
 ORTHOGONAL = 1e-6  # cosine between the loads and a bifurcation's mode
@@ -37,11 +37,10 @@ class Path:
         self.distances = [np.zeros(len(equilibrium.mesh.positions))]  # [state, node], how far each has moved
         self.has_snapped = False
         self._last = np.zeros_like(equilibrium.mesh.positions)
-        self._least_snap = SNAP * equilibrium.mesh.lengths.min() / 4
 
     def __call__(self, load_factor: float) -> bool:
         translations = self._equilibrium.translations()
-        if load_factor < STEADY * self.load_factors[-1] and np.abs(translations - self._last).max() > self._least_snap:
+        if load_factor < STEADY * self.load_factors[-1]:
             self.has_snapped |= is_a_snap(self._equilibrium.mesh, translations - self._last)
         self._last = translations
         self.load_factors.append(load_factor)

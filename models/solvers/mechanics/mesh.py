@@ -50,6 +50,10 @@ class Mesh:
         """Where each member's elements begin."""
         return np.searchsorted(self.member, np.arange(len(self.structure.members)))
 
+    @property
+    def last_elements(self) -> Indices:
+        return np.append(self.first_elements[1:], len(self.member)) - 1
+
     @cached_property
     def divided(self) -> Mask:
         """[member]: whether it has more than one element."""
@@ -198,6 +202,13 @@ class Mesh:
     def largest_by_member(self, at_nodes: Array) -> Array:
         """[member], the largest of the values [node] along each."""
         return np.maximum.reduceat(at_nodes[self.ends].max(axis=1), self.first_elements)
+
+    def member_turns(self, translations: Array) -> Array:
+        """[..., member, 3]: how far each one's end moves from its start, over its length, from [..., node, 3]."""
+        starts = self.ends[self.first_elements, 0]
+        ends = self.ends[self.last_elements, 1]
+        lengths = np.linalg.norm(self.positions[ends] - self.positions[starts], axis=1, keepdims=True)
+        return np.asarray((translations[..., ends, :] - translations[..., starts, :]) / lengths)
 
     def member_at(self, inner_node: int) -> Member:
         return self.structure.members[self.member[self.inner_elements[inner_node - self.joints]]]

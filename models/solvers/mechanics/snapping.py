@@ -11,7 +11,6 @@ from models.arrays import Array
 from models.solvers.mechanics.critical_point import ITERATIONS, Ending, LoadSearch
 from models.solvers.mechanics.equilibrium import Equilibrium, Waiting
 from models.solvers.mechanics.mesh import Mesh
-from models.solvers.mechanics.orientation import member_chords
 from models.solvers.mechanics.path_following import Watcher, climb, has_gone_too_far, line_search, stable_step
 
 LOAD_TOLERANCE = 5e-4  # of the load: the smallest step past the first critical point
@@ -53,11 +52,9 @@ def follow_on(
 
 def is_a_snap(mesh: Mesh, jump: Array) -> bool:
     """Whether the joints, in moving by `jump` [node, 3] under a steady load, take up another shape."""
-    ends = np.array([(member.start, member.end) for member in mesh.structure.members])
-    shifts = np.linalg.norm(jump[ends[:, 1]] - jump[ends[:, 0]], axis=1)
-    lengths = np.linalg.norm(member_chords(mesh.structure), axis=1)
+    turns = np.linalg.norm(mesh.member_turns(jump), axis=1)
     is_whole = np.bincount(mesh.spans.bar)[mesh.spans.bar] == 1  # the pieces of a brace turn as it buckles
-    return bool((shifts > SNAP * lengths)[is_whole | ~mesh.spans.pin_ended].any())
+    return bool((turns > SNAP)[is_whole | ~mesh.spans.pin_ended].any())
 
 
 def _snap(equilibrium: Equilibrium, load_factor: float, tolerance: float) -> Waiting[Ending]:

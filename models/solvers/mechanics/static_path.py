@@ -26,7 +26,7 @@ from models.solvers.mechanics.path_following import failure_at, follow, unwatche
 from models.solvers.mechanics.snapping import follow_on
 from models.solvers.mechanics.stepping import Stalled
 
-LEAST_JUMP = 0.002  # rad, by which an element's turn differs between two steps of load, before that can be a snap
+LEAST_JUMP = 0.002  # rad, by which a member's turn differs between two steps of load, before that can be a snap
 UNEVEN = 0.3  # and the share of the larger turn that it may differ by, on top of that
 JUMPED = "a step of load jumped"  # the `cause` of a first try whose steps were uneven
 
@@ -39,9 +39,9 @@ class PastBuckling(Static):
 def are_even(mesh: Mesh, moves: Array) -> bool:
     """Whether each of these moves [step, node, 3], under equal steps of load, is much like the one before.
 
-    A step that lands beyond a snap turns some element by far more than its neighbours do.
+    A step that lands beyond a snap turns some member by far more than its neighbours do.
     """
-    turns = (moves[:, mesh.ends[:, 1]] - moves[:, mesh.ends[:, 0]]) / mesh.lengths[:, None]
+    turns = mesh.member_turns(moves)
     sizes = np.linalg.norm(turns, axis=2)
     changes = np.linalg.norm(np.diff(turns, axis=0), axis=2)
     return bool((changes <= LEAST_JUMP + UNEVEN * np.maximum(sizes[1:], sizes[:-1])).all())
