@@ -116,7 +116,7 @@ def _steel(structure: Structure) -> str:
 def _too_far(structure: Structure) -> str:
     moves = f"a joint moves {structure.collapse_displacement:.3g} m"
     if structure.collapse_by_default:
-        moves += " (and twice as far as the static loads would move it if it stayed linear)"
+        moves += " (and half as far again as a linear analysis moves it, up to first yield)"
     if structure.collapse_drift is None or not len(storeys_of(structure)):
         return moves
     return f"a storey drifts by {structure.collapse_drift:g} of its height, or {moves} up or down"

@@ -111,7 +111,9 @@ def _is_cantilever(structure: Structure) -> bool:
     """Whether it stands out far from its supports, and is no building. A support that keeps it in a plane is none."""
     positions = structure.positions
     extents = np.ptp(positions, axis=0)
-    held = np.array([node.fixed[:3] for node in structure.nodes]) & (extents > 0)
+    held = np.array([node.fixed[:3] for node in structure.nodes])
+    out_of_plane = held.all(axis=0) | [bool(structure.plane and axis not in structure.plane) for axis in "xyz"]
+    held &= ~(out_of_plane & (held.sum(axis=0) > 2))
     supports = positions[held.any(axis=1) | [bool(node.springs) for node in structure.nodes]]
     is_narrow = len(supports) > 0 and np.ptp(supports, axis=0).max() < CANTILEVER * extents.max()
     return bool(is_narrow) and not len(storeys_of(structure))

@@ -7,6 +7,7 @@ each, a *span* is the stretch between two nodes that hold it that way. A node th
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import IntEnum
 from itertools import pairwise
 
 import numpy as np
@@ -22,9 +23,18 @@ STRAIGHT_ON = math.cos(math.radians(0.5))  # between two beams that continue one
 CURVED = math.cos(math.radians(20))  # the same for the pieces of an arch, or two rafters at a ridge
 LATTICE = 3  # other beams at a node, from which it is a joint of a lattice, and holds a bar in every direction
 HOLDS = 0.05  # the least cosine between a support or a member and the direction that it holds
+STIFFER = 4  # than a bar, from which a beam that it is tied to holds it; a full brace needs 3.3
 ARCHED = 2  # radii of gyration: a span that rises by more than this buckles in two half-waves, as an arch does
 FIXED_END = 0.7  # the factor on a span's effective length for each end that a support clamps
 FREE_END = 2 / FIXED_END  # and for an end that nothing holds, so that a cantilever has 2
+
+
+class Hold(IntEnum):
+    """How a node of a bar is held in one direction."""
+
+    NONE = 0
+    FRAMED = 1  # by the rigid joints of a frame that sways
+    BRACED = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +90,10 @@ def spans_of(structure: Structure) -> Spans:
         * frame.end_factors(np.arange(count), 1, frame.across),
         pin_ended=frame.turns_freely.all(axis=1),
     )
-    for members, first_ends in frame.bars():
+    bars = list(frame.bars())
+    for members, _ in bars:
+        frame.bar[members] = spans.bar[members] = members[0]
+    for members, first_ends in bars:
         _join(spans, frame, members, first_ends)
     return spans
 
@@ -110,10 +123,11 @@ class _Frame:
         hinged = np.array([(any(one.release_start[1:]), any(one.release_end[1:])) for one in members]).reshape(-1, 2)
         self.bends = self.is_beam[:, None] & ~hinged  # [member, end]
         self.across = self._across()
-        self.leads_somewhere = self._without_dead_ends()
+        self.bar = np.arange(len(members))  # as in `Spans`, once the bars are known
         self.members_at = self._at_nodes(np.ones_like(hinged))
-        self.beams_at = self._at_nodes(self.is_beam[:, None] & self.leads_somewhere[:, None])
-        clamped = (self._at_nodes(self.bends) > 1) | (self.fixed[:, 3:].sum(axis=1) > 1)
+        self.beams_at = self._at_nodes(self.is_beam[:, None])
+        self.is_rigid = self._at_nodes(self.bends) > 1  # [node]
+        clamped = self.is_rigid | (self.fixed[:, 3:].sum(axis=1) > 1)
         self.turns_freely = ~(self.bends & clamped[self.ends])
         rows = (self.ends.ravel(), np.arange(self.ends.size))
         self._incidence = sparse.csr_array((np.ones(self.ends.size), rows), shape=(len(self.positions), self.ends.size))
@@ -148,24 +162,50 @@ class _Frame:
         held |= ((self.members_at[nodes] > 1) | on_springs)[:, None]
         return np.where(clamped & self.bends[members, ends, None], FIXED_END, 1.0) * np.where(held, 1.0, FREE_END)
 
-    def holds(self, node: int, own: Indices, directions: Array) -> Mask:
-        """[direction]: whether anything but the two members `own` holds this node along `directions` [direction, 3].
+    def hold(self, node: int, piece: int, direction: Array) -> Hold:
+        """How the rest of the structure holds this node of the member `piece`, along `direction`.
 
-        A member holds it along its axis. A beam also holds it by bending, if it is the stiffer of the two.
+        A force is passed on along the axes of members, until something takes it. A rail to a column that is no
+        stiffer takes none, since the two buckle together.
         """
+        (own_inertia,) = self._inertias(np.array([piece]), direction)
+        found = Hold.NONE
+        reached = [node]
+        for place in reached:
+            members, ends = self._meeting_at(place, other_than=self.bar[piece])
+            beams = members[self.is_beam[members]]
+            stiff = beams[self._inertias(beams, direction) > (1.001 if place == node else STIFFER) * own_inertia]
+            if self._is_supported(place, direction) or any(self._takes_bending(beam, place) for beam in stiff):
+                return Hold.BRACED
+            if place == node and len(beams) >= LATTICE:
+                return Hold.BRACED
+            along = np.abs(self.axes[members, 0] @ direction) > HOLDS
+            onward = self.ends[members, 1 - ends]
+            if self.is_rigid[place] and (along & self.bends[members, ends] & (self.members_at[onward] > 1)).any():
+                found = Hold.FRAMED
+            reached += [one for one in dict.fromkeys(onward[along].tolist()) if one not in reached]
+        return found
+
+    def _inertias(self, members: Indices, direction: Array) -> Array:
+        return self.inertias_along(members, np.broadcast_to(direction, (len(members), 1, 3)))[:, 0]
+
+    def _meeting_at(self, node: int, other_than: int) -> tuple[Indices, Indices]:
+        """The members at this node that are not of that bar, and which of its ends each has there."""
+        members, ends = np.divmod(self._incidence.indices[slice(*self._incidence.indptr[node : node + 2])], 2)
+        return members[self.bar[members] != other_than], ends[self.bar[members] != other_than]
+
+    def _is_supported(self, node: int, direction: Array) -> bool:
+        if not self.grounded[node]:
+            return False
         joint = self.structure.nodes[node]
-        at_node = self._incidence.indices[self._incidence.indptr[node] : self._incidence.indptr[node + 1]] // 2
-        others = np.array([one for one in at_node if one not in own and self.leads_somewhere[one]], dtype=np.int64)
-        holders = [np.eye(3)[self.fixed[node, :3]], self.axes[others, 0], *(one.direction for one in joint.springs)]
-        if joint.diaphragm:
-            holders.append(np.eye(3)[:2])
-        held = (np.abs(np.vstack(holders) @ directions.T) > HOLDS).any(axis=0)
-        beams = others[self.is_beam[others]]
-        if len(beams):
-            meeting = np.r_[own, beams]
-            inertias = self.inertias_along(meeting, np.broadcast_to(directions, (len(meeting), 2, 3)))
-            held |= inertias[2:].max(axis=0) > 1.001 * inertias[:2].min(axis=0)
-        return np.asarray(held | (len(beams) >= LATTICE))
+        held = self.fixed[node, :3] | [bool(joint.diaphragm), bool(joint.diaphragm), False]
+        holders = np.vstack([np.eye(3)[held], *(spring.direction for spring in joint.springs)])
+        return bool((np.abs(holders @ direction) > HOLDS).any())
+
+    def _takes_bending(self, beam: int, node: int) -> bool:
+        """Whether its bar runs on through this node, or stands on a support that holds it every way."""
+        nodes = self.ends[self.bar == self.bar[beam]]
+        return bool(np.count_nonzero(nodes == node) > 1 or self.fixed[nodes[nodes != node], :3].all(axis=1).any())
 
     def _across(self) -> Array:
         """[member, direction, 3]: along y, and against z. A plane model's beam has the one in the plane second."""
@@ -179,13 +219,6 @@ class _Frame:
     def _at_nodes(self, counted: Mask) -> Indices:
         """[node], how many of the `counted` ends [member, end] meet there."""
         return np.bincount(self.ends[np.broadcast_to(counted, self.ends.shape)], minlength=len(self.positions))
-
-    def _without_dead_ends(self) -> Mask:
-        """[member]: false for a bracket or another cantilever, which cannot hold the node that it hangs on."""
-        kept = np.ones(len(self.ends), dtype=bool)
-        while (loose := kept & ((self._at_nodes(kept[:, None]) == 1) & ~self.grounded)[self.ends].any(axis=1)).any():
-            kept &= ~loose
-        return kept
 
     def _continuations(self) -> dict[int, int]:
         """From a beam's end to the end of the beam that continues it. An end's number is 2 * member + end."""
@@ -207,15 +240,11 @@ def _join(spans: Spans, frame: _Frame, members: Indices, first_ends: Indices) ->
     """Put one bar of several members into `spans`."""
     nodes = np.r_[frame.ends[members, first_ends], frame.ends[members[-1], 1 - first_ends[-1]]]
     directions = _carried_along(frame, members)
-    held = np.ones((len(nodes), 2), dtype=bool)
-    for piece in range(1, len(members)):
-        between = directions[piece - 1] + directions[piece]
-        between /= np.linalg.norm(between, axis=1, keepdims=True)
-        held[piece] = frame.holds(nodes[piece], members[piece - 1 : piece + 1], between)
+    held = _held(frame, members, nodes, directions)
+    at_a_crown = (frame.members_at[nodes] == 2) & ~frame.grounded[nodes] & ~frame.is_rigid[nodes]  # a third hinge
     inertias = frame.inertias_along(members, directions)
     at_starts = frame.end_factors(members, first_ends, directions)
     at_ends = frame.end_factors(members, 1 - first_ends, directions)
-    spans.bar[members] = members[0]
     spans.pin_ended[members] = frame.turns_freely[members[[0, -1]], [first_ends[0], 1 - first_ends[-1]]].all()
     for direction in range(2):
         for number, (first, last) in enumerate(pairwise(np.flatnonzero(held[:, direction]))):
@@ -224,7 +253,8 @@ def _join(spans: Spans, frame: _Frame, members: Indices, first_ends: Indices) ->
             places = np.column_stack([along[:-1], along[1:]]) / along[-1]
             area = frame.structure.members[members[first]].section.area
             rise = _rise(frame.positions[nodes[first : last + 1]], directions[(first + last) // 2, direction])
-            half_waves = 2 if rise > ARCHED * math.sqrt(inertias[first, direction] / area) else 1
+            is_arched = rise > ARCHED * math.sqrt(inertias[first, direction] / area)
+            half_waves = 2 if is_arched and not at_a_crown[[first, last]].any() else 1
             spans.span[own] = 2 * members[first] + direction
             spans.directions[own] = (-1) ** number * directions[first:last, direction]
             spans.joints[own] = nodes[[first, last]]
@@ -233,6 +263,20 @@ def _join(spans: Spans, frame: _Frame, members: Indices, first_ends: Indices) ->
             spans.lengths[own] = along[-1] / half_waves
             spans.inertias[own] = _uniform_inertia(inertias[first:last, direction], half_waves * places)
             spans.length_factors[own] = at_starts[first, direction] * at_ends[last - 1, direction]
+
+
+def _held(frame: _Frame, members: Indices, nodes: Indices, directions: Array) -> Mask:
+    """[node, direction]: where a bar's spans end. A frame's sway holds nothing between two nodes that are braced."""
+    between = np.concatenate([directions[:1], directions[:-1] + directions[1:], directions[-1:]])
+    between /= np.linalg.norm(between, axis=2, keepdims=True)
+    holds = np.full((len(nodes), 2), Hold.BRACED)
+    for place, direction in np.argwhere(np.abs(between @ frame.normal) < 0.5).tolist():
+        holds[place, direction] = frame.hold(nodes[place], members[max(place - 1, 0)], between[place, direction])
+    braced = holds == Hold.BRACED
+    enclosed = np.logical_or.accumulate(braced) & np.logical_or.accumulate(braced[::-1])[::-1]
+    held: Mask = braced | ((holds == Hold.FRAMED) & ~enclosed)
+    held[[0, -1]] = True
+    return held
 
 
 def _carried_along(frame: _Frame, members: Indices) -> Array:

@@ -2,7 +2,8 @@
 
 The force alone cannot tell when a pin-ended bar has buckled. One with a bow or a load along it bends more and more,
 and never reaches Euler's load. So it counts with the force that would shorten a straight bar by as much. One that
-yields sheds its load, so its ratio is then at least 1.
+yields sheds its load, so its ratio is then at least 1. A rod so slender that it hangs in tension under its own weight
+has buckled once its ends have come closer by well over what a straight one could take.
 """
 
 import math
@@ -30,6 +31,7 @@ class BucklingRatios:
         candidates = np.flatnonzero(self._struts & (mesh.spans.half_waves == 1).all(axis=1))
         bent = [index for index in candidates.tolist() if is_bent(structure, structure.members[index])]
         self._of_bent_struts = np.flatnonzero(np.isin(mesh.member, bent)) if bent else np.zeros(0, dtype=np.int64)
+        _, self._chords = _bulges(mesh, self._of_bent_struts, mesh.positions)
         self._from_bending = np.zeros(len(mesh.member))
 
     def add(self, basic_forces: Array, translations: Array) -> None:
@@ -41,10 +43,16 @@ class BucklingRatios:
         members = mesh.member[elements]
         compression = np.maximum(-basic_forces[elements, :1], 0.0)
         shares = np.minimum(compression / mesh.euler_loads[members], 1.0)
-        bulges = _bulges(mesh, elements, mesh.positions + translations)
+        bulges, chords = _bulges(mesh, elements, mesh.positions + translations)
         # A half sine of depth d shortens its chord by (pi d)^2 / 4 L. Without the compression it has d (1 - share).
-        strains = (shares * (2 - shares) * (math.pi * bulges / mesh.spans.lengths[members]) ** 2 / 4).sum(axis=1)
-        forces = compression[:, 0] + mesh.axial_rigidities[members] * strains
+        euler_loads = mesh.euler_loads[members]
+        rigidities = mesh.axial_rigidities[members, None]
+        by_bending = rigidities * (math.pi * bulges / mesh.spans.lengths[members]) ** 2 / 4
+        forces = compression[:, 0] + (shares * (2 - shares) * by_bending).sum(axis=1)
+        least = euler_loads.min(axis=1)
+        by_its_ends = (rigidities * (1 - chords / self._chords)).min(axis=1)
+        hanging = np.minimum(by_its_ends, least * (by_bending / euler_loads).sum(axis=1)) - least
+        forces = np.maximum(forces, hanging)
         self._from_bending[elements] = np.maximum(self._from_bending[elements], forces)
 
     def envelope(self, member_forces: Array, yielded: Mask) -> Array:
@@ -81,12 +89,13 @@ def buckling_ratios(structure: Structure, outcome: Outcome) -> Array:
     return np.maximum(-outcome.arrays["member_forces"][:, 0], 0.0) / euler_loads(structure)
 
 
-def _bulges(mesh: Mesh, elements: Indices, points: Array) -> Array:
-    """[element, direction]: how far the further end of each lies from the chord of its span, in m."""
+def _bulges(mesh: Mesh, elements: Indices, points: Array) -> tuple[Array, Array]:
+    """Each [element, direction], in m: how far its further end lies from the chord of its span, and that chord."""
     members = mesh.member[elements]
     first, last = points[mesh.spans.joints[members]].transpose(2, 0, 1, 3)
-    chords = (last - first) / np.linalg.norm(last - first, axis=2, keepdims=True)
+    lengths = np.linalg.norm(last - first, axis=2)
+    chords = (last - first) / lengths[:, :, None]
     directions = mesh.spans.directions[members]
     across = directions - chords * np.einsum("edi,edi->ed", directions, chords)[:, :, None]
     offsets = points[mesh.ends[elements]][:, None] - first[:, :, None]
-    return np.asarray(np.abs(np.einsum("edni,edi->edn", offsets, across)).max(axis=2))
+    return np.abs(np.einsum("edni,edi->edn", offsets, across)).max(axis=2), lengths

@@ -21,6 +21,10 @@ STRAIGHT = (
     "Buckling governs, or nearly does, and the members are perfectly straight. A real member is slightly bent and "
     "carries less, by up to about 40%. Set model.bow=0.001 to allow for that."
 )
+PERFECT_IN_ITS_MODE = (
+    "The structure buckles in a shape that its imperfections do not have, so this is the load of a perfect one. A real "
+    "one carries less. Give it model.lean_x or model.lean_y if it sways, or else model.imperfection."
+)
 STRAIGHT_IN_SHAKING = (
     "The truss bars are perfectly straight. Such a bar buckles late in shaking, and a real one carries less. "
     "Set model.bow=0.001 to allow for that."

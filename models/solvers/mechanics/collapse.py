@@ -21,7 +21,8 @@ TWISTING = 0.05  # of a beam's strain energy in the mode, which torsion has if i
 TWISTED = 0.1  # rad, between the ends of a beam
 OPEN = 0.2  # the rigidity in torsion over the lesser in bending, under which a section is open, and would warp
 
-TWISTS = ("twists and buckles sideways", "twist and buckle sideways")
+TWISTS = ("twists", "twist")
+BUCKLES_SIDEWAYS = ("twists and buckles sideways", "twist and buckle sideways")
 BUCKLES = ("buckles", "buckle")
 IN_TENSION = ("yields in tension", "yield in tension")
 IN_COMPRESSION = ("yields in compression", "yield in compression")
@@ -120,7 +121,7 @@ class Failure:
         in_the_mode = self._energies.sum(axis=0)
         severity = in_the_mode if self.mode is not None else stresses
         ways = {
-            TWISTS: self.twisting,
+            (TWISTS if self.mode is None else BUCKLES_SIDEWAYS): self.twisting,
             BUCKLES: self.buckling,
             IN_TENSION: yielding & by_force & (tension > compression),
             IN_COMPRESSION: yielding & by_force & (tension <= compression),
@@ -162,15 +163,8 @@ class Failure:
         mesh = self.mesh
         if self.mode is None:
             return np.zeros((3, len(self.yielded)))
-        shifts, turns = np.einsum("eij,enkj->keni", mesh.axes, self.mode[mesh.ends].reshape(-1, 2, 2, 3))
-        shift = shifts[:, 1] - shifts[:, 0]
-        axial, torsion, about_y, about_z = linear.rigidities(mesh) / mesh.lengths
-        bending = np.zeros(len(shift))
-        for axis, rigidity, chord_turn in ((1, about_y, -shift[:, 2]), (2, about_z, shift[:, 1])):
-            from_chord = turns[:, :, axis] - (chord_turn / mesh.lengths)[:, None]
-            stiffness = linear.end_stiffness(mesh.released[:, :, axis])
-            bending += rigidity * np.einsum("ea,eab,eb->e", from_chord, stiffness, from_chord)
-        by_element = [axial * shift[:, 0] ** 2, torsion * (turns[:, 1, 0] - turns[:, 0, 0]) ** 2, bending]
+        work = np.multiply(*linear.basic_state(mesh, self.mode))
+        by_element = [work[:, 0], work[:, 5], work[:, 1:5].sum(axis=1)]
         return np.add.reduceat(by_element, mesh.first_elements, axis=1)
 
 

@@ -36,12 +36,15 @@ class Path:
         self.load_factors = [0.0]
         self.distances = [np.zeros(len(equilibrium.mesh.positions))]  # [state, node], how far each has moved
         self.has_snapped = False
+        self.first_forces = np.zeros((len(equilibrium.mesh.member), 6))  # of the first step, for a unit of load
         self._last = np.zeros_like(equilibrium.mesh.positions)
 
     def __call__(self, load_factor: float) -> bool:
         translations = self._equilibrium.translations()
         if load_factor < STEADY * self.load_factors[-1]:
             self.has_snapped |= is_a_snap(self._equilibrium.mesh, translations - self._last)
+        if len(self.load_factors) == 1:
+            self.first_forces = self._equilibrium.basic_forces() / load_factor
         self._last = translations
         self.load_factors.append(load_factor)
         self.distances.append(np.linalg.norm(translations, axis=1))
@@ -79,8 +82,8 @@ def limit_load(equilibrium: Equilibrium, analysis: LimitLoad, accuracy: Accuracy
         outcome = _with_the_ultimate_load(outcome, path, search)
         if search.ending is Ending.TOO_FAR and search.factors[-1] > MUCH_LATER * failure.load_factor:
             last = failure_at(equilibrium, search)
-            outcome = _held_to_shear_yield(_with_the_last_cause(outcome, last), last, "ultimate_load_factor")
-    outcome = _held_to_shear_yield(outcome, failure, *OF_STRENGTH)
+            outcome = _held_to_shear_yield(_with_the_last_cause(outcome, last), last, path, "ultimate_load_factor")
+    outcome = _held_to_shear_yield(outcome, failure, path, *OF_STRENGTH)
     if analysis.detailed:
         return outcome
     return replace(outcome, arrays={})
@@ -108,7 +111,11 @@ def _at_the_critical_point(failure: Failure, path: Path) -> Outcome:
         "member_forces": failure.member_forces,
     }
     cause, _ = failure.explained(evidence)
-    return Outcome(Status.OK, values, arrays, evidence, caveats.of_a_failure(failure), cause=cause)
+    warnings = caveats.of_a_failure(failure)
+    buckles_elastically = failure.bends_under_compression.any() and not failure.yielded.any()
+    if evidence == "bifurcation" and buckles_elastically and not warnings:
+        warnings = (caveats.PERFECT_IN_ITS_MODE,)
+    return Outcome(Status.OK, values, arrays, evidence, warnings, cause=cause)
 
 
 def _evidence(failure: Failure) -> tuple[str, Array]:
@@ -146,12 +153,16 @@ def _with_the_last_cause(outcome: Outcome, last: Failure) -> Outcome:
     return replace(outcome, cause=f"{outcome.cause}; at collapse, {cause}", warnings=warnings)
 
 
-def _held_to_shear_yield(outcome: Outcome, failure: Failure, *names: str) -> Outcome:
+def _held_to_shear_yield(outcome: Outcome, failure: Failure, path: Path, *names: str) -> Outcome:
     """The fibres do not yield in shear or torsion. So these load factors stop where a member would give way so.
 
-    That load is scaled back from the state of `failure`. A beam that twists as it buckles has failed by that.
+    That load is scaled back from the state of `failure`. Where a beam twists, only the torsion counts that it had
+    from the start, in proportion to the load. The rest comes with its buckling.
     """
-    ratios = failure.plastic_shear_ratios * ~failure.twisting
+    ratios = failure.plastic_shear_ratios
+    if (failure.twisting & (ratios > 1)).any():
+        linear_state = replace(failure, basic_forces=failure.load_factor * path.first_forces)
+        ratios = np.where(failure.twisting, linear_state.plastic_shear_ratios, ratios)
     if ratios.max() <= 1:
         return outcome
     least = max(
@@ -167,6 +178,7 @@ def _held_to_shear_yield(outcome: Outcome, failure: Failure, *names: str) -> Out
     cause = clause(failure.mesh, ratios > 1, ratios, IN_SHEAR)
     if OF_STRENGTH[0] not in names:
         return replace(outcome, values=values, arrays=arrays)
-    warnings = tuple(warning for warning in outcome.warnings if warning != caveats.PAST_SHEAR_YIELD)
+    of_later_states = caveats.PAST_SHEAR_YIELD, caveats.SIDEWAYS
+    warnings = tuple(warning for warning in outcome.warnings if warning not in of_later_states)
     values["max_displacement"] = float(arrays["deflections"][-1])
     return replace(outcome, values=values, arrays=arrays, message="shear yield", cause=cause, warnings=warnings)

@@ -235,6 +235,20 @@ def linear_tension(mesh: Mesh) -> Array:
     return acting_shares(mesh) * rigidities(mesh)[0] * stretch / mesh.lengths
 
 
+def basic_state(mesh: Mesh, displacements: Array) -> tuple[Array, Array]:
+    """The basic deformations and elastic forces, each [element, 6], of small `displacements` [node, 6]."""
+    shifts, turns = np.einsum("eij,enkj->keni", mesh.axes, displacements[mesh.ends].reshape(-1, 2, 2, 3))
+    shift = shifts[:, 1] - shifts[:, 0]
+    about_z = turns[:, :, 2] - shift[:, 1:2] / mesh.lengths[:, None]
+    about_y = turns[:, :, 1] + shift[:, 2:] / mesh.lengths[:, None]
+    twist = turns[:, 1, 0] - turns[:, 0, 0]
+    axial, torsion, bending_y, bending_z = rigidities(mesh) / mesh.lengths
+    moments_z = np.einsum("e,eab,eb->ea", bending_z, end_stiffness(mesh.released[:, :, 2]), about_z)
+    moments_y = np.einsum("e,eab,eb->ea", bending_y, end_stiffness(mesh.released[:, :, 1]), about_y)
+    deformations = np.column_stack([shift[:, 0], about_z, about_y, twist])
+    return deformations, np.column_stack([axial * shift[:, 0], moments_z, moments_y, torsion * twist])
+
+
 def spring_blocks(mesh: Mesh) -> tuple[Indices, Array]:
     """The joints that have springs, and the stiffness [joint, 6, 6] of those."""
     nodes = mesh.structure.nodes

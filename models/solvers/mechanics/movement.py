@@ -11,8 +11,9 @@ from models.solvers.mechanics.fibres import makeups
 from models.solvers.mechanics.line_loads import PLACES
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.stepping import Collapsed, Stalled
+from models.solvers.mechanics.stresses import member_forces
 
-PAST_LINEAR = 2  # times the first-order elastic movement, within which the default limit of collapse gives way
+PAST_LINEAR = 1.5  # times the linear movement up to first yield, within which the default limit of collapse gives way
 FURTHEST = 0.25  # of the span, beyond which it never does
 
 # [power, place]: the deflection of a simple beam with EI = L = 1, under the moments 1 - t, t and t (1 - t).
@@ -80,17 +81,27 @@ def collapse_of(mesh: Mesh, translations: Array, load_factor: float) -> str:
     structure = mesh.structure
     reason = _past_the_limits(mesh, translations, structure.collapse_displacement)
     if reason and structure.collapse_by_default and load_factor:
-        elastic = min(PAST_LINEAR * abs(load_factor) * _linear_movement(mesh), FURTHEST * structure.span)
+        movement, first_yield = _linear_response(mesh)
+        elastic = min(PAST_LINEAR * min(abs(load_factor), first_yield) * movement, FURTHEST * structure.span)
         return _past_the_limits(mesh, translations, max(structure.collapse_displacement, elastic))
     return reason
 
 
 @functools.lru_cache(maxsize=16)
-def _linear_movement(mesh: Mesh) -> float:
-    """Under the loads. It is zero if a beam cannot yield, since then the movement is all that shows its failure."""
+def _linear_response(mesh: Mesh) -> tuple[float, float]:
+    """The largest movement under the loads, and their factor at first yield.
+
+    Both are zero if a beam cannot yield, or if nothing can, since then the movement is all that shows a failure.
+    """
     if any(makeup.fibres is None for makeup, is_beam in zip(makeups(mesh), mesh.is_beam, strict=True) if is_beam):
-        return 0.0
-    return float(np.linalg.norm(linear.linear_displacements(mesh)[mesh.carrying, :3], axis=1).max())
+        return 0.0, 0.0
+    moved = linear.linear_displacements(mesh)
+    _, forces = linear.basic_state(mesh, moved)
+    forces[:, 0] *= linear.acting_shares(mesh)
+    stress_ratio = float(np.fmax.reduce(member_forces(mesh, forces, 1.0)[:, 4], initial=0.0))
+    if not stress_ratio:
+        return 0.0, 0.0
+    return float(np.linalg.norm(moved[mesh.carrying, :3], axis=1).max()), 1 / stress_ratio
 
 
 def _past_the_limits(mesh: Mesh, translations: Array, allowed: float) -> str:

@@ -16,7 +16,7 @@ from models.solvers.mechanics import caveats, outcomes
 from models.solvers.mechanics.accuracy import Accuracy
 from models.solvers.mechanics.alike import by_member
 from models.solvers.mechanics.bars import can_buckle, is_bent
-from models.solvers.mechanics.buckling_ratios import ratios_in_one_state
+from models.solvers.mechanics.buckling_ratios import HEAVILY_COMPRESSED, ratios_in_one_state
 from models.solvers.mechanics.collapse import Failure
 from models.solvers.mechanics.critical_point import Ending
 from models.solvers.mechanics.equilibrium import Equilibrium, Waiting
@@ -80,7 +80,7 @@ def past_buckling(equilibrium: Equilibrium, analysis: PastBuckling, accuracy: Ac
     mesh = equilibrium.mesh
     search = yield from follow(equilibrium, accuracy.tolerance, accuracy.load_tolerance, unwatched, target)
     critical = first = failure_at(equilibrium, search) if search.ending is not Ending.CONVERGED else None
-    if first and first.load_factor and search.ending is not Ending.TOO_FAR and _may_be_relieved(mesh):
+    if first and first.load_factor and search.ending is not Ending.TOO_FAR and _may_be_relieved(first):
         search = yield from follow_on(equilibrium, first.load_factor, accuracy.tolerance, unwatched, target)
         if search.factors[-1] > 1.01 * first.load_factor:
             critical = None
@@ -94,10 +94,15 @@ def past_buckling(equilibrium: Equilibrium, analysis: PastBuckling, accuracy: Ac
     return _with_the_peaks_of(first, outcome) if first else outcome
 
 
-def _may_be_relieved(mesh: Mesh) -> bool:
-    """Whether it has braces that buckle or go slack, whose load other members can take."""
-    braces = compress(mesh.structure.members, mesh.spans.pin_ended)
-    return any(can_buckle(one) or one.is_tension_only or any(one.release_start + one.release_end) for one in braces)
+def _may_be_relieved(failure: Failure) -> bool:
+    """Whether it has a brace that may have buckled or gone slack, whose load other members can take."""
+    mesh = failure.mesh
+    members = mesh.structure.members
+    heavy = -failure.member_forces[:, 0] > HEAVILY_COMPRESSED * mesh.strengths
+    is_bent_brace = [is_bent(mesh.structure, member) for member in members]
+    braces = compress(members, mesh.spans.pin_ended & (heavy | is_bent_brace))
+    buckled = any(can_buckle(one) or any(one.release_start + one.release_end) for one in braces)
+    return buckled or any(member.is_tension_only for member in members)
 
 
 def _collapsed(equilibrium: Equilibrium, failure: Failure, ending: Ending | None, target: float) -> Outcome:

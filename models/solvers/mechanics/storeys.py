@@ -17,6 +17,7 @@ from models.structure import Structure
 
 SAME_LEVEL = 0.1  # of the shortest column's height: tops that are closer than this belong to one storey
 LOWEST_STOREY = 2.0  # m: anything lower that stands on the top storey is a parapet, or the depth of a roof
+DEEPEST_TRUSS = 2.5  # m: a post that stands on a beam and is as tall as this is a column
 
 # Angles from the vertical.
 RAKED_BEAM = math.radians(30)  # up to which a beam can be a column
@@ -71,7 +72,7 @@ def storeys_of(structure: Structure) -> Storeys:
     if columns:
         tall = max(LOWEST_STOREY, float(np.median([z[head] - z[foot] for foot, head in columns])) / 2)
         is_column |= frame.further_columns(is_column, tall)
-        columns = frame.between_levels(is_column)
+        columns = frame.without_posts(frame.between_levels(is_column))
         doubt = frame.gap_between(columns) or frame.part_above(columns, tall)
     feet, heads = np.array(sorted(columns, key=lambda pair: z[pair[1]]), dtype=np.int64).reshape(-1, 2).T
     heights = z[heads] - z[feet]
@@ -85,7 +86,8 @@ class _Frame:
 
     def __init__(self, structure: Structure) -> None:
         self.nodes = structure.nodes
-        self.z = structure.positions[:, 2]
+        self.positions = structure.positions
+        self.z = self.positions[:, 2]
         chords = member_chords(structure)
         ends = np.array([(member.start, member.end) for member in structure.members]).reshape(-1, 2)
         self.ends = np.where(chords[:, 2:] < 0, ends[:, ::-1], ends)
@@ -98,10 +100,15 @@ class _Frame:
         self.grounded = np.array([_is_a_support(node.fixed) or bool(node.springs) for node in self.nodes])
 
     def beam_columns(self) -> Mask:
-        """[member]. A raked beam that shares a node with another steep one is a brace, or a part of a lattice."""
+        """[member]. A raked beam that shares a node with another steep one is a brace, or a part of a lattice.
+
+        One that goes on from an upright column where there is no floor is a rafter.
+        """
         steep = self.is_beam & (self.angles < BRACE)
         alone = (self._count(self.lower[steep]) == 1)[self.lower] & (self._count(self.upper[steep]) == 1)[self.upper]
-        return self.is_beam & (self.upright | (alone & (self.angles < RAKED_BEAM)))
+        upright = self.is_beam & self.upright
+        at_the_eaves = (self._count(self.upper[upright]) > 0) & (self._count(self.ends[self.angles > CHORD]) == 0)
+        return upright | (self.is_beam & alone & (self.angles < RAKED_BEAM) & ~at_the_eaves[self.lower])
 
     def further_columns(self, is_column: Mask, tall: float) -> Mask:
         """[member]: in a building, any steep member as tall as a storey that stands on a column or carries a floor."""
@@ -111,7 +118,7 @@ class _Frame:
         rises = self.z[self.upper] - self.z[self.lower]
         steep = (self.is_bar & (self.angles < RAKED_BAR)) | (self.is_beam & (self.angles < RAKED_BEAM))
         posts = steep & (rises >= tall) & ~has_a_column[self.lower]
-        return np.asarray(posts & (stands[self.lower] | carries[self.upper]))
+        return np.asarray(posts & ((stands[self.lower] & self.upright) | carries[self.upper]))
 
     def between_levels(self, is_column: Mask) -> list[tuple[int, int]]:
         """The foot and the head of each column: from a node at a level, up its line to the next."""
@@ -123,7 +130,8 @@ class _Frame:
         meets = self._count(self.ends[across]) > 0
         meets |= (self._count(self.ends[~is_column & (self.is_beam | self.is_bar)]) > 0) & self._on_upright(is_column)
         at_a_level = self.grounded | [bool(node.diaphragm) for node in self.nodes]
-        at_a_level |= np.where(within_a_line, self._count(self.ends[floors]) > 0, meets)
+        kinked = self._on_upright(is_column) & (self._count(self.ends[is_column & ~self.upright]) > 0)
+        at_a_level |= np.where(within_a_line, kinked | (self._count(self.ends[floors]) > 0), meets)
         columns = []
         for foot, head in above.items():
             while not at_a_level[head] and head in above:
@@ -131,6 +139,23 @@ class _Frame:
             if at_a_level[foot] and at_a_level[head]:
                 columns.append((foot, head))
         return columns
+
+    def without_posts(self, columns: list[tuple[int, int]]) -> list[tuple[int, int]]:
+        """Without the posts of a roof truss: the short columns that stand on a beam, or that a diagonal spans."""
+        standing = set(np.flatnonzero(self.grounded).tolist())
+        heights = []
+        for foot, head in sorted(columns, key=lambda pair: self.z[pair[0]]):
+            if foot in standing:
+                standing.add(head)
+                heights.append(self.z[head] - self.z[foot])
+        least = min(max(heights, default=0.0) / 2, DEEPEST_TRUSS)
+
+        def is_a_post(foot: int, head: int) -> bool:
+            if self.z[head] - self.z[foot] >= least or self.grounded[foot]:
+                return False
+            return foot not in standing or bool(self._beside(foot) & self._beside(head))
+
+        return [column for column in columns if not is_a_post(*column)]
 
     def gap_between(self, columns: list[tuple[int, int]]) -> str:
         """A stretch of the height, from the supports up, that no column covers."""
@@ -151,9 +176,26 @@ class _Frame:
             standing = ~told[own] & told[other]
             np.maximum.at(bases, parts[own[standing]], self.z[other[standing]])
         rises = np.where(~told & np.isfinite(bases[parts]), self.z - bases[parts], 0.0)
+        for part in np.unique(parts[rises >= tall]):
+            if self._is_a_roof(parts == part, told):
+                rises[parts == part] = 0.0
         if rises.max() < tall:
             return ""
         return f"joint {self.nodes[rises.argmax()].name} stands {rises.max():.3g} m above the rest, in no storey"
+
+    def _is_a_roof(self, part: Mask, told: Mask) -> bool:
+        """Whether these nodes span further than they rise, and narrow to a ridge or a crown."""
+        touching = self.ends[part[self.ends].any(axis=1)]
+        base = self.positions[touching[told[touching]]]
+        top = self.z[part].max()
+        rise = top - base[:, 2].max()
+        ridge = self.positions[part & (self.z > top - SAME_LEVEL * rise)]
+        widths = np.ptp(base[:, :2], axis=0)
+        return bool(((widths > rise) & (np.ptp(ridge[:, :2], axis=0) < widths / 2)).any())
+
+    def _beside(self, node: int) -> set[int]:
+        """The nodes that a member other than an upright one joins to this."""
+        return set(self.ends[(self.ends == node).any(axis=1) & ~self.upright].ravel().tolist()) - {node}
 
     def _on_upright(self, is_column: Mask) -> Mask:
         """[node]. A raked line that runs on into a steep member is an arch, and has no level there."""

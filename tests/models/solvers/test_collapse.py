@@ -46,7 +46,7 @@ def simple_beam(load, length=5.0, **more):
     return Structure(nodes, (Member("beam", 0, 1, IPE, S235, line_load=(0, 0, -load)),), length, "auto", **more)
 
 
-@given(st.floats(0.02, 0.2), st.floats(1.02, 40))
+@given(st.floats(0.01, 0.2), st.floats(1.02, 40))
 def test_any_load_over_the_snap_load_is_a_collapse(rise, times):
     outcome = SOLVE(Static(two_bars(rise, times)))
     assert outcome.status is Status.COLLAPSED and "members a and b snap through" in outcome.cause
@@ -136,6 +136,25 @@ def test_a_flexible_structure_has_not_collapsed_unless_the_user_says_so(solve, t
     assert solve(Static(beam)).values["max_displacement"] == pytest.approx(sag, rel=0.01)
     stated = solve(Static(replace(beam, collapse_by_default=False)))
     assert stated.status is Status.COLLAPSED and "raise model.collapse_ratio" in stated.message
+
+
+def test_a_beam_that_has_yielded_may_not_hang_on_as_a_cable():
+    """Between two pins it would carry twenty times its plastic load, 8 Mp / L^2."""
+    beam = replace(simple_beam(1e3, 8.0, plane="xz"), collapse_by_default=True)
+    pinned = replace(beam, nodes=tuple(replace(node, fixed=PINNED) for node in beam.nodes))
+    assert SOLVE(LimitLoad(pinned)).values["max_displacement"] == pytest.approx(8 / 50, rel=1e-3)
+
+
+def test_an_open_section_reaches_its_limit_where_it_yields_in_torsion():
+    nodes = (Node("A", (0, 0, 0), FIXED), Node("B", (3, 0, 0), load=(0, 0, 0, 100.0, 0, 0)))
+    shaft = Structure(nodes, (Member("shaft", 0, 1, IPE, S235),), 3.0, 2)
+    first_yield = 1 / SOLVE(Static(shaft)).arrays["member_forces"][0, 4]
+    assert SOLVE(LimitLoad(shaft)).values["limit_load_factor"] == pytest.approx(first_yield, rel=1e-3)
+
+
+def test_a_beam_on_a_roller_is_no_cantilever(tmp_path):
+    nodes = "node,x,z,support,mass; A,0,0,pinned,; B,8,0,z,10"
+    assert typed(tmp_path, **{**MAST, "nodes": nodes}).structure().collapse_displacement == pytest.approx(8 / 50)
 
 
 def test_a_mast_has_the_limit_of_a_cantilever_and_keeps_it_when_exported(tmp_path):

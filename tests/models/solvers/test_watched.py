@@ -120,6 +120,20 @@ def test_max_drift_is_refused_where_a_storey_may_be_missing(points, beams, bars,
     assert "max_drift" not in SOLVE(Static(building)).values
 
 
+@pytest.mark.parametrize(
+    ("points", "beams"),
+    [
+        ({"E": (1, 6.5), "F": (7, 6.5), "G": (4, 7.5)}, ["CE", "DF", "EG", "GF"]),
+        ({"G": (4, 9)}, ["CG", "GD"]),
+        ({"E": (0, 5), "F": (8, 5), "G": (4, 5), "H": (4, 4)}, ["CE", "DF", "EG", "GF", "CH", "HD", "HG", "EH", "FH"]),
+    ],
+    ids=["mansard", "steep", "a truss with rigid joints"],
+)
+def test_a_roof_is_no_storey_and_hides_none(points, beams):
+    storeys = storeys_of(frame(PORTAL | points, ["AC", "BD", *beams]))
+    assert storeys.are_all and storeys.levels == pytest.approx([4])
+
+
 def test_a_parapet_is_no_storey_and_raises_no_doubt():
     storeys = storeys_of(frame(PORTAL | {"E": (0, 5)}, [*FIRST_STOREY, "CE"]))
     assert storeys.are_all and len(storeys) == 1

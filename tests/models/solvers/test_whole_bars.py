@@ -17,7 +17,7 @@ from models.solvers.mechanics.preparation import prepared_mesh
 from models.solvers.opensees.solver import OpenSeesSolver
 from models.structure import FREE, PINNED, Member, Node, Structure
 from tests.examples import loaded
-from tests.steel_frames import S235, held
+from tests.steel_frames import S235, held, vogel_six_storeys
 
 SOLVE = EnsembleSolver().solve
 BOTH = pytest.mark.parametrize("solve", [SOLVE, OpenSeesSolver().solve], ids=["ensemble", "opensees"])
@@ -89,6 +89,25 @@ def test_a_bracket_holds_nothing_and_follows_the_bow():
     assert euler_loads(with_bracket)[:2] == pytest.approx(euler(HEA.inertia_z, 6))
 
 
+@pytest.mark.parametrize("kind", ["truss", "beam"])
+@pytest.mark.parametrize("anchored", [False, True])
+def test_a_rail_holds_a_column_only_if_it_leads_to_a_support(kind, anchored):
+    """Two like columns buckle together."""
+    one = column([0, 3, 6])
+    others = [replace(node, name=f"other {node.name}", position=(0, 4, node.position[2])) for node in one.nodes]
+    if anchored:
+        others[1] = replace(others[1], fixed=held("y"))
+    members = [*one.members, *(replace(own, start=own.start + 3, end=own.end + 3) for own in one.members)]
+    rail = Member("rail", 1, 4, section_named("IPE400"), S235, kind)
+    loads = euler_loads(replace(one, nodes=(*one.nodes, *others), members=(*members, rail)))[:4]
+    assert loads == pytest.approx(euler(HEA.inertia_y, 6) if anchored else euler(HEA.inertia_z, 6))
+
+
+def test_the_columns_of_a_swaying_frame_are_taken_storey_by_storey():
+    frame = vogel_six_storeys()
+    assert euler_loads(frame)[0] == pytest.approx(math.pi**2 * 205e9 * frame.members[0].section.inertia_y / 3.75**2)
+
+
 def test_a_stepped_column_has_the_euler_load_that_the_solver_finds():
     """The energy method is within 2% of the solver's critical load."""
     stepped = column([0, 2, 6, 8])
@@ -107,6 +126,8 @@ def test_an_arch_of_short_pieces_buckles_in_two_half_waves():
     members = tuple(Member(f"m{i}", i, j, HEA, S235) for i, j in pairwise(range(17)))
     arch = Structure(tuple(nodes), members, 16.0, plane="xz")
     assert euler_loads(arch) == pytest.approx(euler(HEA.inertia_y, 8), rel=1e-3)
+    hinged = (*members[:7], replace(members[7], release_end=(False, True, True)), *members[8:])
+    assert euler_loads(replace(arch, members=hinged)) == pytest.approx(euler(HEA.inertia_y, 8), rel=1e-3)
 
 
 @BOTH
@@ -122,6 +143,13 @@ def test_a_bent_brace_has_buckled_by_the_load_that_buckles_a_straight_one(solve,
 def test_a_lightly_loaded_bowed_brace_has_nearly_its_force_over_eulers():
     outcome = SOLVE(Static(crossed_bay(5e3, bow=0.0005)))
     assert outcome.arrays["buckling_ratios"][3:] == pytest.approx([0, 5e3 * 5 / 8 / euler(TUBE.inertia_y, 5)], rel=0.03)
+
+
+def test_a_rod_that_hangs_under_its_own_weight_has_buckled_once_its_ends_come_closer():
+    rod = section_named("RB20")
+    outcome = SOLVE(Static(crossed_bay(20e3, rod, own_weight=24.2)))
+    assert outcome.arrays["member_forces"][4, 0] > 0
+    assert outcome.arrays["buckling_ratios"][3] == 0 and outcome.arrays["buckling_ratios"][4] > 1
 
 
 def test_a_stocky_brace_that_yields_and_sheds_its_load_has_buckled():
