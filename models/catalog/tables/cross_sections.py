@@ -134,6 +134,7 @@ def _shape(cells: Cells, remarks: list[str]) -> Shape | Tube | None:
         return _tube_if_any(sizes, remarks)
     if not sizes and "area" in cells:
         return None
+    _note_sharp_corners(cells, "shape", remarks)
     if word == SOLID_ROUND and "diameter" in sizes:
         sizes.setdefault("thickness", sizes["diameter"] / 2)
     if kind is not Tube and "diameter" in sizes and "depth" not in sizes:  # American tables call the depth d
@@ -159,9 +160,13 @@ def _designated(cells: Cells, word: str | None, remarks: list[str]) -> Shape | T
         named = section_named(cells[column])
     except InputError as fault:
         raise BadCell(column, str(fault)) from None
+    _note_sharp_corners(cells, column, remarks)
+    return named
+
+
+def _note_sharp_corners(cells: Cells, column: str, remarks: list[str]) -> None:
     if fold(cells[column]).startswith(("rhs", "shs")) and "radius" not in cells:
         remarks.append("an RHS or SHS has sharp corners here, and a real one has a few percent less steel; give radius")
-    return named
 
 
 def _tube_if_any(sizes: dict[str, float], remarks: list[str]) -> Shape | Tube | None:
