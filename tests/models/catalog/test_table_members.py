@@ -160,7 +160,7 @@ def test_a_bad_member_is_refused_with_its_row(build, cells, words):
         ({"section": "I20", **PROPERTIES}, "only a label.*stay elastic"),
         ({"material": "steel", "E": 2e11}, "row 2: 'steel' .* no yield stress"),
         ({"section": "RHS200x100x8"}, "row 2: .*sharp corners"),
-        ({"shape": "SHS", "depth": 0.1, "width": 0.1, "thickness": 0.005}, "row 2: .*sharp corners"),
+        ({"section": "", "shape": "SHS", "depth": 0.1, "width": 0.1, "thickness": 0.005}, "row 2: .*sharp corners"),
         ({"colour": "red", "load notes": "x", "offset": 0, "modifier": 1, "case": "dead"}, "not used: colour"),
     ],
 )
