@@ -2,8 +2,8 @@
 
 OpenSees has no buckling analysis and does not report a mechanism, so both are found from these.
 
-A linear analysis cannot let a member go slack. So a cable or a tie with no prestress counts with the share of the time
-for which it is taut (see `acting_shares`).
+A linear analysis cannot let a member go slack. So a cable or a tie with little or no prestress counts with the share
+of the time for which it is taut (see `acting_shares`).
 """
 
 import functools
@@ -26,6 +26,8 @@ FREEDOMS = ("along x", "along y", "along z", "about x", "about y", "about z")
 SPRING = np.array([[1.0, -1.0], [-1.0, 1.0]])
 
 NO_PRESTRESS = 1e-6  # strain, up to which a prestress is only nominal
+# Of the yield force: a sway soon undoes a prestress under it. A cable's is a smaller share of its strength by design.
+HAND_TIGHT = {"tie": 0.1, "cable": 0.02}
 TAUT = 1e-6  # of the largest axial force, from which the loads keep a tie taut
 # Two ties oppose each other if one shortens as the other lengthens. These are correlations between their elongations.
 OPPOSED = -0.3  # three guys of a mast have -0.5
@@ -83,14 +85,15 @@ def acting_shares(mesh: Mesh) -> Array:
     """[element]: the share of its axial stiffness that acts in a vibration about the loaded state.
 
     A tie that its prestress or the loads keep taut acts whole, and the slack one that crosses it does not act. Any
-    other is taut for half of each cycle. So a pair of crossed ties with no prestress is as stiff as one.
+    other is taut for half of each cycle. So a pair of crossed ties with no prestress is as stiff as one, and so
+    is a pair that is only hand-tight.
     """
     if isinstance(mesh, PartMesh):
         return acting_shares(mesh.whole)[mesh.elements]
     shares = np.ones(len(mesh.member))
     ties = tension_only(mesh)
     if ties.any():
-        ties &= ~_is_prestressed(mesh)
+        ties &= ~kept_taut(mesh)
     if not ties.any():
         return shares
     tension = _tension_with_all_acting(mesh)
@@ -99,6 +102,22 @@ def acting_shares(mesh: Mesh) -> Array:
     shares[slack] = 0.5
     shares[_opposed(mesh, slack, taut, DIRECTLY_OPPOSED)] = 0.0
     return shares
+
+
+@functools.lru_cache(maxsize=1)
+def kept_taut(mesh: Mesh) -> Mask:
+    """[element]: the ties and cables that count as taut by their prestress.
+
+    Hand-tight ones that oppose each other do not. A rope with no yield stress, as in a cable roof, always does.
+    """
+    ties = tension_only(mesh)
+    prestressed = ties & _is_prestressed(mesh) if ties.any() else ties
+    if not prestressed.any():
+        return prestressed
+    shares = by_member(mesh.structure, lambda member: HAND_TIGHT.get(member.kind, 0.0))[mesh.member]
+    yield_forces = mesh.squash_loads[mesh.member]
+    light = ties & np.isfinite(yield_forces) & (mesh.prestress / yield_forces < shares)
+    return prestressed & ~_opposed(mesh, light & prestressed, light, OPPOSED)
 
 
 def catching_shares(mesh: Mesh, slack: Mask) -> Array:

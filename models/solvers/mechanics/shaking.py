@@ -7,8 +7,15 @@ from models.arrays import Array, Mask
 from models.solvers.mechanics import caveats
 from models.solvers.mechanics.buckling_ratios import BucklingRatios, crushing_ratios
 from models.solvers.mechanics.collapse import Failure
+from models.solvers.mechanics.linear import kept_taut
+from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.movement import Movement
 from models.solvers.mechanics.stresses import MemberForces
+
+WENT_SLACK = (
+    "Prestressed ties or cables go slack in the shaking, but the periods and the damping count them as taut. So the "
+    "response may be too small, by up to about a third. For a bound on it, halve model.damping."
+)
 
 
 class History:
@@ -24,10 +31,12 @@ class History:
         movement.load_factor = self._load_factor
         self._displacements = [movement.furthest]
         self._drifts = [movement.drift]
+        self._ties = TautTies(movement.mesh)
 
     def add_step(self) -> None:
         self._displacements.append(self._movement.furthest)
         self._drifts.append(self._movement.drift)
+        self._ties.add(self._movement.translations)
 
     def add_forces(self, basic_forces: Array) -> None:
         """A detailed analysis needs those of every step, and any other those of its last."""
@@ -60,8 +69,34 @@ class History:
             warnings = caveats.under_load(mesh, self._forces)
         else:
             warnings = caveats.in_shaking(mesh)
+        if self._ties.went_slack:
+            warnings += (WENT_SLACK,)
         if not collapse:
             return Outcome(Status.OK, values, arrays, warnings=warnings)
         failure = Failure(mesh, self._load_factor, self._basic_forces, movement.translations, yielded)
         cause, message = failure.explained(collapse)
         return Outcome(Status.COLLAPSED, values, arrays, message, warnings, cause=cause)
+
+
+class TautTies:
+    """The ties and cables that count as taut by their prestress, and whether any has gone slack."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.went_slack = False
+        ties = np.flatnonzero(kept_taut(mesh))
+        self._ends = mesh.ends[ties].T
+        self._along = mesh.axes[ties, 0]
+        self._lengths = mesh.lengths[ties, None]
+        self._prestrains = mesh.prestress[ties] / mesh.axial_rigidities[mesh.member[ties]]
+        self._large = mesh.structure.geometry == "large"
+
+    def add(self, translations: Array) -> None:
+        if self.went_slack or not len(self._lengths):
+            return
+        starts, ends = translations[self._ends]
+        shifts = (ends - starts) / self._lengths
+        if self._large:
+            strains = np.linalg.norm(self._along + shifts, axis=1) - 1
+        else:
+            strains = (self._along * shifts).sum(axis=1)
+        self.went_slack = bool((strains < -self._prestrains).any())

@@ -141,6 +141,28 @@ def test_a_hanger_counts_whole_and_its_slack_stay_not_at_all(solve, load, stay):
     assert period(outcome) == pytest.approx(2 * math.pi * math.sqrt(1000 * 2 / (210e9 * 2e-4)), rel=1e-4)
 
 
+def tightened(stress, steel=STEEL, **settings):
+    """The frame is compressed so that the prestress is in equilibrium."""
+    structure = bay(frame=STOUT, steel=steel, **settings)
+    forces = stress * ROD.area * np.array([-0.6, -0.6, -0.8, 1, 1])
+    members = (replace(one, prestress=force) for one, force in zip(structure.members, forces.tolist(), strict=True))
+    return replace(structure, members=tuple(members))
+
+
+@pytest.mark.parametrize(("stress", "steel", "acting"), [(5e6, STEEL, 1), (100e6, STEEL, 2), (5e6, Material(210e9), 2)])
+def test_hand_tight_ties_have_the_period_of_one(solve, stress, steel, acting):
+    outcome = solve(Modal(tightened(stress, steel), 1))
+    assert period(outcome) == pytest.approx(2 * math.pi * math.sqrt(2 * MASS / (acting * SWAY_STIFFNESS)), rel=2e-3)
+
+
+@pytest.mark.parametrize("geometry", ["large", "small"])
+@pytest.mark.parametrize(("stress", "amplitude", "warned"), [(60e6, 0.05, False), (60e6, 0.5, True), (5e6, 0.5, False)])
+def test_a_run_says_so_if_ties_that_count_as_taut_go_slack(solve, geometry, stress, amplitude, warned):
+    outcome = solve(TimeHistory(tightened(stress, geometry=geometry), sine(amplitude, 1.2, period=0.19)))
+    assert outcome.values["max_displacement"] * 0.8 / 5 * 210e9 > stress or not warned
+    assert any("go slack" in warning for warning in outcome.warnings) is warned
+
+
 def test_a_part_of_a_mesh_keeps_the_shares_of_the_whole():
     mesh = subdivide(bay(100e3, 10e3, storeys=2))
     assert acting_shares(part_of(mesh, np.array([3, 4])).mesh).tolist() == [1, 0]
