@@ -13,7 +13,9 @@ from methods.reporting.schemas import frame_of, number, share, table, text
 from models.analysis import Motion, TimeHistory
 from models.errors import AnalysisError, InputError, warn
 from models.solvers.mechanics.damping import (
+    MAIN_SHARE,
     Directions,
+    Mode,
     acting_directions,
     damping_of,
     free_directions,
@@ -40,7 +42,7 @@ DAMPING = table(shaken=text(), direction=text(*"xyz"), period=number(0), mass_sh
 SCALING_TERMS = {"scaling.factor": Term("on all the components of this set of records, to meet the site's spectrum")}
 DAMPING_TERMS = {
     "damping.shaken": Term("the directions in which the motions act"),
-    "damping.period": Term("of a main mode, or of several that are within 5% of it", "s"),
+    "damping.period": Term("of a main or an excited mode, or of several that are within 5% of it", "s"),
     "damping.mass_share": Term("its effective mass, over the mass that can move in this direction"),
     "damping.damping": Term("the ratio to critical damping that it gets"),
 }
@@ -112,14 +114,17 @@ def _taken_by(mesh: Mesh, given: MotionSet) -> Shaking:
     _check_directions(mesh, given)
     periods: dict[int, float] = {}
     rows = []
+    too_damped: dict[Mode, float] = {}
     for directions in sorted({acting_directions(mesh, motion) for motion in given.motions} - {()}):
         damping = damping_of(mesh, directions)
         periods |= damping.periods
         for mode in modes_that_matter(mesh, directions):
             ratio = damping.ratio_at(mode.omega)
             rows.append((_in_words(directions), "xyz"[mode.direction], mode.period, mode.share, ratio))
+            if ratio > MUCH_MORE * damping.ratio:
+                too_damped[mode] = ratio
     frame = pd.DataFrame(rows, columns=list(DAMPING.columns))
-    _warn_of_more_damping(mesh, frame)
+    _warn_of_more_damping(mesh, too_damped)
     return Shaking(**vars(given), periods=periods, damping=frame)
 
 
@@ -136,13 +141,15 @@ def _check_directions(mesh: Mesh, given: MotionSet) -> None:
             raise InputError(_missed(mesh, motion))
     dropped = tuple(sorted({axis for shaken in examples for axis in shaken} - free))
     if dropped:
-        warn(f"The ground motion along {_in_words(dropped)} has no effect: {_why_held(mesh, dropped)}.")
+        bends = mesh.moving_masses[:, dropped].any()
+        effect = "only bends members between their joints" if bends else "has no effect"
+        warn(f"The ground motion along {_in_words(dropped)} {effect}: {_why_held(mesh, dropped)}.")
 
 
 def _missed(mesh: Mesh, motion: Motion) -> str:
     free = free_directions(mesh)
     dropped = tuple(axis for axis in shaken_directions(motion) if axis not in free)
-    effect = "Only its vertical part would act." if acting_directions(mesh, motion) else "Nothing would move."
+    effect = "Only its vertical part would act." if dropped != shaken_directions(motion) else "No joint would move."
     way_out = ""
     if free:
         way_out = (
@@ -167,20 +174,23 @@ def _in_words(directions: Directions) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def _warn_of_more_damping(mesh: Mesh, modes: pd.DataFrame) -> None:
-    structure = mesh.structure
-    over = modes[modes["damping"] > MUCH_MORE * structure.damping]
-    if over.empty:
+def _warn_of_more_damping(mesh: Mesh, ratios: Mapping[Mode, float]) -> None:
+    """Of the mode in which most mass is damped too much, and of the one that moves furthest if that is light."""
+    if not ratios:
         return
-    worst = over.loc[(over["damping"] * over["mass_share"]).idxmax()]
+    structure = mesh.structure
+    heaviest = max(ratios, key=lambda mode: ratios[mode] * mode.share)
+    furthest = max(ratios, key=lambda mode: mode.at_watched / mode.omega**2)
     way_out = "Rayleigh damping fits two frequencies. For a bound on that response, lower model.damping."
     if structure.damping_modes == "lowest":
         way_out = "The damping is fitted to the two lowest modes. model.damping_modes=main fits it to the main ones."
-    warn(
-        f"The mode of {worst['period']:.3g} s, with {100 * worst['mass_share']:.2g}% of the mass along "
-        f"{worst['direction']}, gets {worst['damping']:.1%} damping where {structure.damping:.1%} is stated, so its "
-        f"response is too small (see the table damping). {way_out}"
-    )
+    for mode in dict.fromkeys((heaviest, furthest if furthest.share < MAIN_SHARE else heaviest)):
+        where = "" if mode.node < mesh.joints else f" It bends {mesh.place_of(mode.node)} most."
+        warn(
+            f"The mode of {mode.period:.3g} s, with {100 * mode.share:.2g}% of the mass along {'xyz'[mode.direction]}, "
+            f"gets {ratios[mode]:.1%} damping where {structure.damping:.1%} is stated, so its response is too small "
+            f"(see the table damping).{where} {way_out}"
+        )
 
 
 def _scaled(source: Records, shaking: Shaking) -> MotionSet:

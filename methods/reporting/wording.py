@@ -24,9 +24,10 @@ SHAPES = {
     "vibration": "the first mode of vibration",
 }
 DAMPED = {
-    "main": "the lowest and the highest of the modes that move the mass in the shaken directions",
+    "main": "the lowest and the highest of the modes that matter in the shaken directions",
     "lowest": "the first two distinct frequencies",
 }
+LISTED_MODES = 8  # the table has them all
 NOT_MODELLED = (
     "Local and torsional buckling, warping, shear deformation, yielding in shear or torsion, semi-rigid joints, "
     "fracture and concrete are not modelled."
@@ -162,7 +163,7 @@ def motion_assumptions(motions: MotionSet) -> list[str]:
         return _motions(motions)
     modes = [
         f"{mode.damping:.1%} at {mode.period:.3g} s ({mode.mass_share:.0%} of the mass along {mode.direction})"
-        for mode in motions.damping.itertuples()
+        for mode in motions.damping.nlargest(LISTED_MODES, "mass_share").sort_index().itertuples()
     ]
     return [*_motions(motions), f"The damping of the main modes is {', '.join(dict.fromkeys(modes))}."]
 

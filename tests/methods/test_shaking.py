@@ -20,7 +20,7 @@ from models.uncertainty.motion.motions import MotionSet
 from models.uncertainty.motion.records import Records
 from models.uncertainty.motion.response_spectrum import pseudo_acceleration
 from models.uncertainty.variables.inputs import RandomInputs
-from tests.models.solvers.test_main_modes import MASS, STEEL, E, post
+from tests.models.solvers.test_main_modes import MASS, SLOPE_PERIOD, STEEL, E, post, sloping_beam
 from tests.shaken import SHORT, Given, study_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::models.errors.StudyWarning")
@@ -80,7 +80,9 @@ def test_a_beam_between_supports_can_be_shaken_vertically():
 
 
 def test_sa_is_of_the_component_that_acts_and_the_other_is_said_to_be_dropped():
-    with pytest.warns(StudyWarning, match="along x has no effect: the model is held in the plane yz"):
+    with pytest.warns(
+        StudyWarning, match="along x only bends members between their joints: the model is held in the plane yz"
+    ):
         result = Fragility(analysis="stripes", levels=(1.0,)).run(study_of(Given(IN_YZ), Noise(factors=(3.0, 1.0))))
     assert result.metrics["period"] == pytest.approx(0.5, rel=1e-4) and "along y" in result.labels["intensity"]
     own = pseudo_acceleration(NOISE, 0.02, np.array([0.5]), 0.05)[:, 0]
@@ -90,7 +92,8 @@ def test_sa_is_of_the_component_that_acts_and_the_other_is_said_to_be_dropped():
 @pytest.mark.parametrize(("method", "limits"), METHODS)
 def test_every_report_gives_the_damping_of_the_main_modes(method, limits):
     result = method.run(study_of(Given(post(0.3, rods=1)), Noise(**limits)))
-    (mode,) = result.tables["damping"].frame.itertuples()
+    rod, *_, mode = result.tables["damping"].frame.itertuples()
+    assert rod.period > 3 and rod.damping > 0.1
     assert (mode.period, mode.mass_share, mode.damping) == pytest.approx((0.3, 1.0, 0.02), rel=2e-3)
     assert any("2.0% at 0.3 s" in sentence for sentence in result.assumptions)
 
@@ -100,10 +103,10 @@ def test_a_main_mode_that_gets_much_more_damping_is_named():
     with pytest.warns(StudyWarning, match=r"mode of 0.2 s.*damping_modes=main"):
         shaking = motions_of(study_of(Given(replace(post(rods=1), damping_modes="lowest")), Noise()))
     ratio = 2 * math.pi / 0.2 / ((math.pi / 30) ** 2 * math.sqrt(E * 8e-9 / 0.05))
-    assert shaking.damping["damping"].item() == pytest.approx(0.02 * (1 / ratio + ratio) / 2, rel=0.015)
+    assert shaking.damping["damping"].iloc[-1] == pytest.approx(0.02 * (1 / ratio + ratio) / 2, rel=0.015)
 
 
-def test_a_light_mast_that_is_damped_too_much_is_named():
+def test_a_light_mast_gets_the_stated_damping():
     """It has 1% of the mass, and ten times the post's period."""
     inertia = MASS / 100 * (2 * math.pi / 2.0) ** 2 * 3**3 / (3 * E)
     mast = Member("mast", 1, 2, GeneralSection(0.01, inertia, inertia, 1e-5), STEEL)
@@ -111,8 +114,35 @@ def test_a_light_mast_that_is_damped_too_much_is_named():
     structure = replace(
         base, nodes=(*base.nodes, Node("tip", (0, 0, 6), mass=MASS / 100)), members=(*base.members, mast)
     )
-    with pytest.warns(StudyWarning, match="mode of 2 s"):
-        motions_of(study_of(Given(structure), Noise()))
+    modes = motions_of(study_of(Given(structure), Noise())).damping
+    assert modes[["period", "damping"]].to_numpy() == pytest.approx(np.array([[2, 0.02], [0.2, 0.02]]), rel=0.01)
+
+
+@pytest.mark.parametrize("kind", ["truss", "beam"])
+def test_a_slow_member_that_the_fit_cannot_reach_is_named(kind):
+    """Reaching it would leave the slower sway about a quarter of its damping."""
+    base = post(0.5, 0.1, rods=1)
+    rod = replace(base.members[1], kind=kind)
+    structure = replace(base, members=(base.members[0], replace(rod, line_mass=0.2)), segments="auto")
+    with pytest.warns(StudyWarning, match="is stated.*It bends member rod0 most"):
+        modes = motions_of(study_of(Given(structure), Noise(factors=(1.0, 1.0)))).damping
+    assert modes[modes["mass_share"] > 0.5]["damping"].tolist() == pytest.approx([0.02, 0.02], rel=1e-3)
+    assert modes["damping"].max() > 0.1
+
+
+def test_a_beam_on_a_roller_is_no_plane_frame():
+    shaking = motions_of(study_of(Given(sloping_beam()), Noise(factors=(0.0, 1.0))))
+    assert shaking.periods == {1: pytest.approx(SLOPE_PERIOD, rel=0.005)}
+
+
+def test_a_frame_of_heavy_beams_that_supports_hold_in_its_plane_is_refused():
+    held = (False, True, False, False, False, False)
+    nodes = [Node(f"foot{x}", (x, 0, 0), FIXED) for x in (0, 6)] + [Node(f"top{x}", (x, 0, 3), held) for x in (0, 6)]
+    section = GeneralSection(0.01, 1e-4, 1e-4, 1e-4)
+    members = [Member(f"{i}{j}", i, j, section, STEEL, line_mass=100.0) for i, j in ((0, 2), (1, 3), (2, 3))]
+    frame = replace(post(), nodes=tuple(nodes), members=tuple(members), segments="auto")
+    with pytest.raises(InputError, match="Give a component along x"):
+        motions_of(study_of(Given(frame), Noise(factors=(0.0, 1.0))))
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 A slender rod has modes of its own, often hundreds of them below the sway of its frame, and they move next to no
 mass. So the modes are not counted from the lowest: they are ranked by their effective mass in the shaken directions.
+The damping also reaches for the other modes that the ground excites, as far as the main ones can bear it.
 """
 
 import functools
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.analysis import Motion
-from models.arrays import Mask
+from models.arrays import Indices, Mask
 from models.solvers.mechanics.frequencies import distinct, rayleigh_coefficients, rounded
 from models.solvers.mechanics.mesh import Mesh
 from models.solvers.mechanics.modes import ExcitedModes, excited_modes, lowest_frequencies
@@ -23,7 +24,11 @@ CLOSE = 1.05  # the ratio of two frequencies that count as one mode
 RIGID = 2 * math.pi * 33  # rad/s: a mode above this only follows the ground
 SECOND_SWAY = 3  # times a frame's first frequency
 FUNDAMENTAL_SHARE = 1 / 3  # of the mass of the mode that moves most
-MOVES_JOINTS = 0.5  # a participation factor times the mode's largest movement of a joint
+EXCITED = 0.5  # a participation factor times the mode's largest movement
+TOLERATED = 1.2  # times the stated damping, which lowers a resonant response by about 6%
+# What a main mode keeps of its damping when the fit reaches for other modes. Slow ones move far, and are worth more.
+KEPT_FOR_SLOW = 0.5
+KEPT_FOR_FAST = 0.9
 
 LONGEST_STEP = 0.02  # s
 STEPS_PER_PERIOD = 25
@@ -39,7 +44,16 @@ class Mode(NamedTuple):
     direction: int
     omega: float  # rad/s
     share: float  # its effective mass, over the mass that can move in that direction
-    moves_joints: bool  # as against bending members between joints that stay where they are
+    # Its participation factor times its largest movement:
+    at_joints: float
+    at_carrying: float  # also along the members that carry a load
+    at_watched: float  # also along bars that carry only themselves
+    node: int  # the watched one that moves most
+
+    @property
+    def moves_joints(self) -> bool:
+        """As against bending members between joints that stay where they are."""
+        return self.at_joints >= EXCITED
 
     @property
     def period(self) -> float:
@@ -54,7 +68,7 @@ class Damping:
     Attributes:
         ratio: The ratio to critical damping at the two frequencies `omega`.
         omega: In rad/s, ascending.
-        periods: The fundamental period of each shaken direction, in s.
+        periods: The fundamental period of each shaken direction but that across a plane frame, in s.
         step_period: The period that the time step must follow, in s.
     """
 
@@ -69,8 +83,7 @@ class Damping:
         return rayleigh_coefficients(np.array(self.omega), self.ratio)
 
     def ratio_at(self, omega: float) -> float:
-        on_mass, on_stiffness = self.coefficients
-        return (on_mass / omega + on_stiffness * omega) / 2
+        return self.ratio * _share_of_damping(self.omega, omega)
 
     def time_step(self, motion: Motion) -> float:
         """The default, in s."""
@@ -95,24 +108,29 @@ def shaken_directions(motion: Motion) -> Directions:
 
 @functools.lru_cache(maxsize=1)
 def free_directions(mesh: Mesh) -> Directions:
-    """Those in which the ground can shake the structure.
+    """Those in which the ground can shake the structure as a whole. A plane frame is not shaken across its plane."""
+    return tuple(axis for axis in range(3) if mesh.moving_masses[:, axis].any() and not _is_across_a_plane(mesh, axis))
 
-    A plane frame is not shaken across its plane, although the mass along its members may move that way. It is one
-    by its `plane`, or because supports hold every joint along one horizontal axis while it sways along the other.
+
+def _is_across_a_plane(mesh: Mesh, axis: int) -> bool:
+    """By the structure's `plane`, or because supports hold every joint along this horizontal axis and the frame sways.
+
+    A beam on rollers is no such frame, and nor is a mast with a prop at its bare top.
     """
     structure = mesh.structure
-    free = np.asarray(mesh.moving_masses[:, :3].any(axis=0))
     if structure.plane:
-        free &= [axis in structure.plane for axis in "xyz"]
+        return "xyz"[axis] not in structure.plane
+    loose = ~mesh.fixed[: mesh.joints, :3]
+    if axis == 2 or loose[:, axis].any():
+        return False
     heights = structure.positions[:, 2]
-    loose = ~mesh.fixed[: mesh.joints, :2]
-    sways = loose[heights > heights.min()].any(axis=0)
-    free[:2] &= loose.any(axis=0) | ~sways[::-1]
-    return tuple(np.flatnonzero(free).tolist())
+    swaying = np.flatnonzero(loose[:, 1 - axis] & loose[:, 2] & (heights > heights.min()))
+    return len(swaying) > 1 or any(structure.nodes[joint].masses[axis] for joint in swaying)
 
 
 def acting_directions(mesh: Mesh, motion: Motion) -> Directions:
-    return tuple(axis for axis in shaken_directions(motion) if axis in free_directions(mesh))
+    """The shaken ones in which any mass can move, if only that along the members of a plane frame."""
+    return tuple(axis for axis in shaken_directions(motion) if mesh.moving_masses[:, axis].any())
 
 
 def damping_in(mesh: Mesh, motion: Motion) -> Damping:
@@ -121,38 +139,87 @@ def damping_in(mesh: Mesh, motion: Motion) -> Damping:
 
 @functools.lru_cache(maxsize=4)  # the analyses of a batch share their mesh, and a few sets of directions
 def damping_of(mesh: Mesh, directions: Directions) -> Damping:
-    """Fitted to the lowest and the highest main mode that can resonate, so that none between them gets more."""
+    """Fitted to the lowest and the highest mode that matters, so that none between them gets more."""
     structure = mesh.structure
     if structure.damping_modes == "lowest" or not directions:
         lowest = distinct(lowest_frequencies(mesh))[:2].tolist()
         period = 2 * math.pi / lowest[0]
-        return Damping(structure.damping, (lowest[0], lowest[-1]), dict.fromkeys(directions, period), period)
+        periods = dict.fromkeys(_as_a_whole(mesh, directions), period)
+        return Damping(structure.damping, (lowest[0], lowest[-1]), periods, period)
 
-    main = [_main(modes) for modes in _modes(mesh, directions)]
-    fundamental = [_fundamental(modes) for modes in main]
-    omega = _fitted_at(_resonant([mode for modes in main for mode in modes]), min(mode.omega for mode in fundamental))
-    followed = _resonant(fundamental)
+    ranked = _ranked(mesh, directions)
+    followed = _resonant(ranked.fundamental)
     horizontal = [mode for mode in followed if mode.direction < 2]
     step_period = min(mode.period for mode in horizontal or followed)
-    return Damping(structure.damping, omega, {mode.direction: mode.period for mode in fundamental}, step_period)
-
-
-def _fitted_at(main: list[Mode], fundamental: float) -> tuple[float, float]:
-    """Members' own modes below the `fundamental` frequency count only where that takes no damping from it."""
-    last = max(mode.omega for mode in main)
-    if last > CLOSE * fundamental:
-        main = [mode for mode in main if mode.moves_joints or mode.omega >= fundamental]
-    first = min(mode.omega for mode in main)
-    return first, last if last > CLOSE * first else SECOND_SWAY * first
+    periods = {mode.direction: mode.period for mode in ranked.fundamental}
+    return Damping(structure.damping, _fitted_at(ranked), periods, step_period)
 
 
 def modes_that_matter(mesh: Mesh, directions: Directions) -> list[Mode]:
-    """The main modes that can resonate, and any slower ones that move joints but little mass, as a light mast's do."""
-    by_direction = _modes(mesh, directions)
-    main = _resonant([mode for modes in by_direction for mode in _main(modes)])
-    first = min(mode.omega for mode in main)
-    slower = [mode for modes in by_direction for mode in modes if mode.moves_joints and mode.omega < first]
-    return sorted(main + slower)
+    """The main modes that can resonate, and the others that are excited, as those of a light mast or a rod are."""
+    ranked = _ranked(mesh, directions)
+    return sorted({*ranked.main, *_resonant(ranked.fundamental), *ranked.excited})
+
+
+class Ranked(NamedTuple):
+    """The modes of all the shaken directions. One may be in several of the lists."""
+
+    main: list[Mode]  # that can resonate
+    sway: float  # rad/s, the lowest fundamental frequency among them
+    fundamental: list[Mode]  # one for each direction
+    excited: list[Mode]  # at any watched point
+    carrying: list[Mode]  # excited at a joint, or along a member that carries a load
+
+
+@functools.lru_cache(maxsize=1)
+def _ranked(mesh: Mesh, directions: Directions) -> Ranked:
+    modes = {axis: _grouped(mesh, excited, axis) for axis, excited in excited_modes(mesh, directions).items()}
+    main = {axis: _main(modes[axis]) for axis in _as_a_whole(mesh, directions)}
+    by_mass = [_fundamental(own) for own in main.values()]
+    sway = min(mode.omega for mode in by_mass)
+    flexible = [mode for own in modes.values() for mode in own if mode.omega < RIGID]
+    return Ranked(
+        _resonant([mode for own in main.values() for mode in own]),
+        sway,
+        [_flexible_in_place_of(mode, modes[mode.direction]) for mode in by_mass],
+        [mode for mode in flexible if _is_excited(mode.at_watched, mode.omega, sway)],
+        [mode for mode in flexible if _is_excited(mode.at_carrying, mode.omega, sway)],
+    )
+
+
+def _as_a_whole(mesh: Mesh, directions: Directions) -> Directions:
+    return tuple(axis for axis in directions if axis in free_directions(mesh)) or directions
+
+
+def _is_excited(movement: float, omega: float, fundamental: float) -> bool:
+    """A mode that is slower than the `fundamental` frequency moves further under the same acceleration."""
+    return movement * max(1.0, fundamental / omega) ** 2 >= EXCITED
+
+
+def _fitted_at(ranked: Ranked) -> tuple[float, float]:
+    """At the sway and the main modes above it, or further out for other modes that would get too much.
+
+    It does not reach down for a bar that carries only itself: a slender rod must not rob the sway of its damping.
+    """
+    main = [mode.omega for mode in ranked.main if mode.moves_joints or mode.omega >= ranked.sway]
+    first, last = min(main), max(main)
+    plain = first, last if last > CLOSE * first else SECOND_SWAY * first
+
+    def too_damped(modes: list[Mode]) -> list[float]:
+        return [mode.omega for mode in modes if _share_of_damping(plain, mode.omega) > TOLERATED]
+
+    def keeps(fit: tuple[float, float], share: float) -> bool:
+        return all(_share_of_damping(fit, one) >= share * _share_of_damping(plain, one) for one in main if one < RIGID)
+
+    slowest = min([first, *too_damped(ranked.main + ranked.carrying)])
+    fastest = max([plain[1], *too_damped(ranked.excited)])
+    lower = slowest if keeps((slowest, last), KEPT_FOR_SLOW) else first
+    return lower, next((upper for upper in (fastest, plain[1]) if keeps((lower, upper), KEPT_FOR_FAST)), last)
+
+
+def _share_of_damping(fitted_at: tuple[float, float], omega: float) -> float:
+    on_mass, on_stiffness = rayleigh_coefficients(np.array(fitted_at), 1.0)
+    return (on_mass / omega + on_stiffness * omega) / 2
 
 
 def _main(modes: list[Mode]) -> list[Mode]:
@@ -164,28 +231,31 @@ def _main(modes: list[Mode]) -> list[Mode]:
     return [mode for mode in modes if mode.share >= least or mode in swaying]
 
 
-@functools.lru_cache(maxsize=1)
-def _modes(mesh: Mesh, directions: Directions) -> list[list[Mode]]:
-    return [_grouped(excited, direction) for direction, excited in excited_modes(mesh, directions).items()]
-
-
-def _grouped(excited: ExcitedModes, direction: int) -> list[Mode]:
+def _grouped(mesh: Mesh, excited: ExcitedModes, direction: int) -> list[Mode]:
     """Lowest first. Each mode, from that of most mass down, takes in those of nearly its frequency."""
     left = np.ones(len(excited.omega), dtype=bool)
+    places: list[Indices] = [np.flatnonzero(np.isin(excited.nodes, nodes)) for nodes in _places(mesh)]
     modes = []
     for index in np.argsort(-excited.shares):
         if left[index] and excited.shares[index] > NO_SHARE:
             close = left & (np.abs(np.log(excited.omega / excited.omega[index])) < math.log(CLOSE))
-            modes.append(_as_one(excited, close, direction))
+            modes.append(_as_one(excited, close, direction, places))
             left &= ~close
     return sorted(modes)
 
 
-def _as_one(excited: ExcitedModes, chosen: Mask, direction: int) -> Mode:
+def _places(mesh: Mesh) -> tuple[Indices, Indices, Indices]:
+    """The nodes of a `Mode`'s three movements."""
+    return np.arange(mesh.joints), mesh.carrying, np.arange(len(mesh.positions))[mesh.watched]
+
+
+def _as_one(excited: ExcitedModes, chosen: Mask, direction: int, places: list[Indices]) -> Mode:
     shares = excited.shares[chosen]
     (omega,) = rounded(np.average(excited.omega[chosen], weights=shares, keepdims=True))
-    furthest = np.abs(excited.at_joints[chosen].sum(axis=0)).max(initial=0.0)
-    return Mode(direction, float(omega), float(shares.sum()), bool(furthest >= MOVES_JOINTS))
+    moved = np.abs(excited.movements[chosen].sum(axis=0))
+    at_joints, at_carrying, at_watched = (float(moved[place].max(initial=0.0)) for place in places)
+    node = int(excited.nodes[np.abs(moved - at_watched).argmin()])
+    return Mode(direction, float(omega), float(shares.sum()), at_joints, at_carrying, at_watched, node)
 
 
 def _resonant(modes: list[Mode]) -> list[Mode]:
@@ -200,3 +270,12 @@ def _fundamental(main: list[Mode]) -> Mode:
     modes = [mode for mode in modes if mode.moves_joints and mode.direction < 2] or modes
     most = max(mode.share for mode in modes)
     return next(mode for mode in modes if mode.share >= FUNDAMENTAL_SHARE * most)
+
+
+def _flexible_in_place_of(fundamental: Mode, modes: list[Mode]) -> Mode:
+    """A rigid mode gives way to the excited one that moves furthest, as a sloping beam's axial mode to its bending."""
+    if fundamental.omega < RIGID:
+        return fundamental
+    flexible = [mode for mode in modes if mode.omega < RIGID]
+    excited = [mode for mode in flexible if _is_excited(mode.at_carrying, mode.omega, fundamental.omega)]
+    return max(excited, key=lambda mode: mode.at_carrying / mode.omega**2, default=fundamental)

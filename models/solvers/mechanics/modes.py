@@ -12,7 +12,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from models.arrays import Array
+from models.arrays import Array, Indices
 from models.solvers.mechanics import linear
 from models.solvers.mechanics.factors import Factors
 from models.solvers.mechanics.frequencies import modes_available, rounded, with_two_distinct
@@ -29,7 +29,8 @@ class ExcitedModes(NamedTuple):
 
     omega: Array  # [mode], in rad/s
     shares: Array  # [mode], the effective masses over the mass that can move in that direction. They sum to 1.
-    at_joints: Array  # [mode, translation of a joint that has mass], the shape times its participation factor
+    movements: Array  # [mode, translation that has mass], the shape times its participation factor
+    nodes: Indices  # [translation that has mass]
 
 
 class Vibration:
@@ -97,10 +98,11 @@ class Vibration:
             basis[count] = image / size
         values, vectors = linalg.eigh_tridiagonal(diagonal, beside)
         squares = 1 / np.maximum(values, 1e-16 * values[-1]) - SHIFT
-        at_joints = (nodes < self._mesh.joints) & (freedoms < 3)
-        shapes = vectors.T @ basis[:count, at_joints] / self._roots[at_joints]
+        moves = freedoms < 3
+        shapes = vectors.T @ basis[:count, moves] / self._roots[moves]
         factors = np.linalg.norm(inertia) * vectors[0]
-        return ExcitedModes(np.sqrt(np.maximum(squares, 1e-12)), vectors[0] ** 2, factors[:, None] * shapes)
+        omega = np.sqrt(np.maximum(squares, 1e-12))
+        return ExcitedModes(omega, vectors[0] ** 2, factors[:, None] * shapes, nodes[moves])
 
     @functools.cached_property
     def _factors(self) -> Factors:

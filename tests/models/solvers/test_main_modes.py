@@ -108,6 +108,48 @@ def test_mass_that_is_held_stiffly_does_not_hide_the_sway():
     assert damping.ratio_at(2 * math.pi / 0.2) == pytest.approx(0.02, rel=1e-3)
 
 
+SLOPE_PERIOD = 0.2
+SLOPE_SINE = 3 / math.hypot(12, 3)
+
+
+def pinned_section(length, line_mass, period):
+    inertia = line_mass * (2 * length**2 / (math.pi * period)) ** 2 / E
+    return GeneralSection(0.01, inertia, inertia, 1e-5)
+
+
+def sloping_beam():
+    """Its head is on a roller, so every joint is held along y."""
+    foot = Node("foot", (0, 0, 0), (True,) * 4 + (False,) * 2)
+    head = Node("head", (12, 0, 3), (False, True, True, False, False, False))
+    member = Member("beam", 0, 1, pinned_section(math.hypot(12, 3), 60, SLOPE_PERIOD), STEEL, line_mass=60.0)
+    return Structure((foot, head), (member,), span=12, segments="auto", geometry="small")
+
+
+@pytest.mark.parametrize(("factors", "across"), [((1, 0), SLOPE_SINE), ((1, 1), math.hypot(1, SLOPE_SINE))])
+def test_a_sloping_beam_is_damped_in_its_bending(solve, factors, across):
+    """The same integrator, times a pinned beam's participation factor, 4 / pi, and the shaking `across` it."""
+    motion = Motion("sine", 0.005, resonant(SLOPE_PERIOD).histories * 2, factors)
+    outcome = solve(TimeHistory(sloping_beam(), motion))
+    expected = 4 / math.pi * across * oscillator_peak(SLOPE_PERIOD)
+    assert outcome.values["max_displacement"] == pytest.approx(expected, rel=0.03)
+    assert outcome.values["time_step"] == pytest.approx(SLOPE_PERIOD / 25, rel=0.01)
+
+
+@pytest.mark.parametrize("kind", ["beam", "truss"])
+def test_a_light_member_that_carries_a_load_gets_the_stated_damping(solve, kind):
+    """The same, for a rail with 2% of the mass and five times the sway's period."""
+    base = post(0.1)
+    hinges = {"release_start": HINGED, "release_end": HINGED} if kind == "beam" else {}
+    rail = Member("rail", 0, 2, pinned_section(8, 5, 0.5), STEEL, kind, line_mass=5.0, line_load=(0, 0, -150), **hinges)
+    nodes = (*base.nodes, Node("end", (0, 8, 0), FIXED))
+    structure = replace(base, nodes=nodes, members=(*base.members, rail), segments="auto", gravity=False)
+    outcome = solve(TimeHistory(structure, resonant(0.5)))
+    assert outcome.values["max_displacement"] == pytest.approx(4 / math.pi * oscillator_peak(0.5), rel=0.03)
+    damping = damping_of(shaken_mesh(structure), (0,))
+    assert damping.periods[0] == pytest.approx(0.1, rel=0.01)
+    assert damping.ratio_at(2 * math.pi / 0.1) == pytest.approx(0.02, rel=0.01)
+
+
 @given(st.lists(st.tuples(st.floats(200, 5000), st.floats(1e-6, 1e-4), st.floats(-1, 1)), min_size=1, max_size=5))
 def test_no_main_mode_gets_more_than_the_stated_damping(storeys):
     """Against all the modes by LAPACK, of a mast whose masses stand off its axis, so that it also twists."""
