@@ -17,6 +17,7 @@ from methods.sorm import Sorm
 from models.analysis import Motion
 from models.conditions import condition_in
 from models.errors import AnalysisError, StudyWarning
+from models.structure import Tube
 from models.uncertainty.motion.motions import MotionSet
 from models.uncertainty.variables.inputs import Variables
 from tests.methods import members
@@ -92,6 +93,20 @@ def test_form_gives_perry_and_robertsons_first_yield_of_a_bowed_bar():
     at_yield = brentq(excess, 0, 0.999 * STRUT_BUCKLES)
     found = judged(Form(), Strut(kind="truss", settings={"bow": bow}), STRESS, load_factor=gumbel(1.5))
     assert found.metrics["beta"] == pytest.approx(gumbel_beta(1.5, at_yield), abs=0.03)
+
+
+def test_a_stocky_bowed_bar_fails_its_limit_on_buckling_at_perry_and_robertsons_first_yield():
+    """It then carries a quarter of its Euler load."""
+    stocky = Tube(0.25, 0.006)
+    critical = math.pi**2 * members.MODULUS * stocky.inertia_y / 4**2 / 1e4
+
+    def excess(factor):
+        return 1e4 * factor * (1 / stocky.area + 0.008 * 0.125 / stocky.inertia_y / (1 - factor / critical)) - YIELD
+
+    found = judged(
+        Form(), Strut(kind="truss", section=stocky, settings={"bow": 0.002}), BUCKLING, load_factor=gumbel(50)
+    )
+    assert found.metrics["beta"] == pytest.approx(gumbel_beta(50, brentq(excess, 0, 0.9 * critical)), abs=0.03)
 
 
 def test_form_says_why_it_cannot_judge_bowed_bars_that_collapse_under_the_mean_load():
