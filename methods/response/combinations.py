@@ -74,13 +74,16 @@ def _summary(
     metrics: Mapping[str, float],
     governing: str,
 ) -> Result:
+    answer = f"That is the worst over {len(results)} combinations, of which {governing} governs."
+    if fallen := sum(outcome.status is not Status.OK for outcome in outcomes):
+        answer = f"Of {len(results)} combinations, {governing} governs. The numbers leave out {fallen} with no result."
     return Result(
         {**metrics, **outcome_counts(outcomes), "combinations": len(results)},
         {"status": analyses.worst_status(outcomes).value, "governing_combination": governing},
         tables={"combinations": _table(results)},
         warnings=_warnings(results),
         bounds=_worst_bounds(results),
-        answer=f"That is the worst over {len(results)} combinations, of which {governing} governs.",
+        answer=answer,
         structure=structures[governing],
     )
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -24,6 +25,7 @@ CURVED = math.cos(math.radians(20))  # the same for the pieces of an arch, or tw
 LATTICE = 3  # other beams at a node, from which it is a joint of a lattice, and holds a bar in every direction
 HOLDS = 0.05  # the least cosine between a support or a member and the direction that it holds
 STIFFER = 4  # than a bar, from which a beam that it is tied to holds it; a full brace needs 3.3
+MOST_REACHED = 40  # nodes that one force is followed to. So large a lattice holds it.
 ARCHED = 2  # radii of gyration: a span that rises by more than this buckles in two half-waves, as an arch does
 FIXED_END = 0.7  # the factor on a span's effective length for each end that a support clamps
 FREE_END = 2 / FIXED_END  # and for an end that nothing holds, so that a cantilever has 2
@@ -34,7 +36,8 @@ class Hold(IntEnum):
 
     NONE = 0
     FRAMED = 1  # by the rigid joints of a frame that sways
-    BRACED = 2
+    STIFF = 2  # by other beams, which may sway with it
+    BRACED = 3  # by a support
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +106,16 @@ def euler_loads(structure: Structure) -> Array:
     return np.asarray(spans_of(structure).euler_loads(structure).min(axis=1))
 
 
+class _Link(NamedTuple):
+    """A member, as seen from one of its nodes. Its `axis` points away from that node."""
+
+    member: int
+    far_node: int
+    axis: tuple[float, ...]
+    bends: bool
+    is_tie: bool
+
+
 class _Frame:
     """How the members meet. A member's `end` is 0 at its start, and 1 at its end."""
 
@@ -123,6 +136,8 @@ class _Frame:
         hinged = np.array([(any(one.release_start[1:]), any(one.release_end[1:])) for one in members]).reshape(-1, 2)
         self.bends = self.is_beam[:, None] & ~hinged  # [member, end]
         self.across = self._across()
+        self._most_inertias = self.inertias.max(axis=1).tolist()
+        self._links: dict[int, list[_Link]] = {}
         self.bar = np.arange(len(members))  # as in `Spans`, once the bars are known
         self.members_at = self._at_nodes(np.ones_like(hinged))
         self.beams_at = self._at_nodes(self.is_beam[:, None])
@@ -166,33 +181,54 @@ class _Frame:
         """How the rest of the structure holds this node of the member `piece`, along `direction`.
 
         A force is passed on along the axes of members, until something takes it. A rail to a column that is no
-        stiffer takes none, since the two buckle together.
+        stiffer takes none, since the two buckle together. Nor does a tie that no other opposes.
         """
-        (own_inertia,) = self._inertias(np.array([piece]), direction)
+        own_inertia = self._inertia(piece, direction)
+        x, y, z = direction.tolist()
         found = Hold.NONE
         reached = [node]
         for place in reached:
-            members, ends = self._meeting_at(place, other_than=self.bar[piece])
-            beams = members[self.is_beam[members]]
-            stiff = beams[self._inertias(beams, direction) > (1.001 if place == node else STIFFER) * own_inertia]
-            if self._is_supported(place, direction) or any(self._takes_bending(beam, place) for beam in stiff):
+            if self._is_supported(place, direction):
                 return Hold.BRACED
-            if place == node and len(beams) >= LATTICE:
-                return Hold.BRACED
-            along = np.abs(self.axes[members, 0] @ direction) > HOLDS
-            onward = self.ends[members, 1 - ends]
-            if self.is_rigid[place] and (along & self.bends[members, ends] & (self.members_at[onward] > 1)).any():
-                found = Hold.FRAMED
-            reached += [one for one in dict.fromkeys(onward[along].tolist()) if one not in reached]
+            links = [link for link in self.links_at(place) if self.bar[link.member] != self.bar[piece]]
+            beams = [link.member for link in links if self.is_beam[link.member]]
+            least = (0.999 if place == node else STIFFER) * own_inertia
+            stiff = (
+                beam for beam in beams if self._most_inertias[beam] > least and self._inertia(beam, direction) > least
+            )
+            if (place == node and len(beams) >= LATTICE) or any(
+                self._takes_bending(one, place, direction) for one in stiff
+            ):
+                found = Hold.STIFF
+            cosines = {link: x * link.axis[0] + y * link.axis[1] + z * link.axis[2] for link in links}
+            along = [link for link in links if abs(cosines[link]) > HOLDS]
+            if place == node and all(link.is_tie for link in along) and len({cosines[link] > 0 for link in along}) == 1:
+                continue
+            if self.is_rigid[place] and any(link.bends and self.members_at[link.far_node] > 1 for link in along):
+                found = max(found, Hold.FRAMED)
+            reached += [link.far_node for link in along if link.far_node not in reached]
+            if len(reached) > MOST_REACHED:
+                return Hold.STIFF
         return found
 
-    def _inertias(self, members: Indices, direction: Array) -> Array:
-        return self.inertias_along(members, np.broadcast_to(direction, (len(members), 1, 3)))[:, 0]
+    def links_at(self, node: int) -> list[_Link]:
+        """The members that meet at this node."""
+        if node not in self._links:
+            members, ends = np.divmod(self._incidence.indices[slice(*self._incidence.indptr[node : node + 2])], 2)
+            self._links[node] = [
+                _Link(
+                    member,
+                    int(self.ends[member, 1 - end]),
+                    tuple(((1 - 2 * end) * self.axes[member, 0]).tolist()),
+                    bool(self.bends[member, end]),
+                    self.structure.members[member].is_tension_only,
+                )
+                for member, end in zip(members.tolist(), ends.tolist(), strict=True)
+            ]
+        return self._links[node]
 
-    def _meeting_at(self, node: int, other_than: int) -> tuple[Indices, Indices]:
-        """The members at this node that are not of that bar, and which of its ends each has there."""
-        members, ends = np.divmod(self._incidence.indices[slice(*self._incidence.indptr[node : node + 2])], 2)
-        return members[self.bar[members] != other_than], ends[self.bar[members] != other_than]
+    def _inertia(self, member: int, direction: Array) -> float:
+        return float(self.inertias[member] @ (self.axes[member, :0:-1] @ direction) ** 2)
 
     def _is_supported(self, node: int, direction: Array) -> bool:
         if not self.grounded[node]:
@@ -202,10 +238,15 @@ class _Frame:
         holders = np.vstack([np.eye(3)[held], *(spring.direction for spring in joint.springs)])
         return bool((np.abs(holders @ direction) > HOLDS).any())
 
-    def _takes_bending(self, beam: int, node: int) -> bool:
-        """Whether its bar runs on through this node, or stands on a support that holds it every way."""
-        nodes = self.ends[self.bar == self.bar[beam]]
-        return bool(np.count_nonzero(nodes == node) > 1 or self.fixed[nodes[nodes != node], :3].all(axis=1).any())
+    def _takes_bending(self, beam: int, node: int, direction: Array) -> bool:
+        """Whether its bar stands on a support that holds it every way, or rests on something at two other nodes."""
+        others = np.setdiff1d(self.ends[self.bar == self.bar[beam]], [node]).tolist()
+
+        def rests(place: int) -> bool:
+            axes = [link.axis for link in self.links_at(place) if self.bar[link.member] != self.bar[beam]]
+            return self._is_supported(place, direction) or any(abs(direction @ axis) > HOLDS for axis in axes)
+
+        return bool(self.fixed[others, :3].all(axis=1).any()) or sum(map(rests, others)) > 1
 
     def _across(self) -> Array:
         """[member, direction, 3]: along y, and against z. A plane model's beam has the one in the plane second."""
@@ -239,7 +280,7 @@ class _Frame:
 def _join(spans: Spans, frame: _Frame, members: Indices, first_ends: Indices) -> None:
     """Put one bar of several members into `spans`."""
     nodes = np.r_[frame.ends[members, first_ends], frame.ends[members[-1], 1 - first_ends[-1]]]
-    directions = _carried_along(frame, members)
+    directions = _turned_to_its_holders(frame, members, nodes, _carried_along(frame, members))
     held = _held(frame, members, nodes, directions)
     at_a_crown = (frame.members_at[nodes] == 2) & ~frame.grounded[nodes] & ~frame.is_rigid[nodes]  # a third hinge
     inertias = frame.inertias_along(members, directions)
@@ -256,7 +297,10 @@ def _join(spans: Spans, frame: _Frame, members: Indices, first_ends: Indices) ->
             is_arched = rise > ARCHED * math.sqrt(inertias[first, direction] / area)
             half_waves = 2 if is_arched and not at_a_crown[[first, last]].any() else 1
             spans.span[own] = 2 * members[first] + direction
-            spans.directions[own] = (-1) ** number * directions[first:last, direction]
+            ties = [link.axis for node in nodes[first + 1 : last] for link in frame.links_at(node) if link.is_tie]
+            slackens = sum(directions[first, direction] @ axis for axis in ties)  # the way in which they go slack
+            sign = np.sign(slackens) if abs(slackens) > HOLDS else (-1) ** number
+            spans.directions[own] = sign * directions[first:last, direction]
             spans.joints[own] = nodes[[first, last]]
             spans.places[own] = np.where(first_ends[first:last, None], places[:, ::-1], places)
             spans.half_waves[own] = half_waves
@@ -274,9 +318,24 @@ def _held(frame: _Frame, members: Indices, nodes: Indices, directions: Array) ->
         holds[place, direction] = frame.hold(nodes[place], members[max(place - 1, 0)], between[place, direction])
     braced = holds == Hold.BRACED
     enclosed = np.logical_or.accumulate(braced) & np.logical_or.accumulate(braced[::-1])[::-1]
-    held: Mask = braced | ((holds == Hold.FRAMED) & ~enclosed)
+    held: Mask = (holds >= Hold.STIFF) | ((holds == Hold.FRAMED) & ~enclosed)
     held[[0, -1]] = True
     return held
+
+
+def _turned_to_its_holders(frame: _Frame, members: Indices, nodes: Indices, directions: Array) -> Array:
+    """Where all the members that meet a bar between its ends lie in one skew plane, it is free across that plane."""
+    cosines = [
+        directions[piece] @ link.axis
+        for piece in range(1, len(members))
+        for link in frame.links_at(nodes[piece])
+        if frame.bar[link.member] != members[0]
+    ]
+    if not cosines or frame.normal.any():
+        return directions
+    (across, along), turn = np.linalg.eigh(np.transpose(cosines) @ np.array(cosines))
+    is_skew = along > HOLDS**2 and across < HOLDS**2 * along and np.abs(turn).min() > HOLDS / 2
+    return turn.T @ directions if is_skew else directions
 
 
 def _carried_along(frame: _Frame, members: Indices) -> Array:

@@ -106,7 +106,8 @@ class Failure:
         """[member]: the bars that have buckled, and the members that do so in the mode."""
         mesh = self.mesh
         ratios = ratios_in_one_state(mesh, self.basic_forces, self.translations, self.member_forces, self.yielded)
-        has_buckled = mesh.spans.pin_ended & mesh.divided & (ratios >= 1)
+        kinked = self.yielded & ~mesh.carries_a_load & (self.member_forces[:, 0] < 0)
+        has_buckled = mesh.spans.pin_ended & mesh.divided & ((ratios >= 1) | kinked)
         return np.asarray((has_buckled | self.bends_under_compression) & ~self.twisting)
 
     @cached_property
@@ -117,7 +118,7 @@ class Failure:
         stresses = np.nan_to_num(self.member_forces[:, 4])
         in_shear = self.plastic_shear_ratios >= AT_YIELD
         yielding = (self.yielded | (stresses >= AT_YIELD)) & ~(self.twisting | self.buckling | in_shear)
-        by_force = (np.maximum(compression, tension) > AXIAL) | ~mesh.is_beam & (tension > 0)
+        by_force = (np.maximum(compression, tension) > AXIAL) | (mesh.spans.pin_ended & ~mesh.carries_a_load)
         in_the_mode = self._energies.sum(axis=0)
         severity = in_the_mode if self.mode is not None else stresses
         ways = {

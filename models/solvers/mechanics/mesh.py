@@ -9,7 +9,7 @@ import numpy as np
 from models.arrays import Array, Indices, Mask
 from models.solvers.mechanics import hinges, stations
 from models.solvers.mechanics.alike import by_member
-from models.solvers.mechanics.bars import Bars, is_bent, is_divided
+from models.solvers.mechanics.bars import Bars, is_divided
 from models.solvers.mechanics.buckling_lengths import Spans, spans_of
 from models.solvers.mechanics.floors import Ties, floors_of, ties_of
 from models.solvers.mechanics.line_loads import ElementLoads, element_loads
@@ -148,22 +148,26 @@ class Mesh:
         return spans_of(self.structure)
 
     @cached_property
+    def carries_a_load(self) -> Mask:
+        """[member]: the beams with a load or a mass along them, and the other members with more than their weight."""
+        return np.array([_carries_a_load(self.structure, member) for member in self.structure.members], dtype=bool)
+
+    @cached_property
     def carrying(self) -> Indices:
         """The nodes whose movement can be collapse: the joints, and those inside a member that carries a load.
 
         A brace that buckles, or a rod that sags under its own weight, leaves the structure standing.
         """
-        structure = self.structure
-        loaded = np.array([_carries_a_load(structure, member) for member in structure.members], dtype=bool)
-        return np.r_[np.arange(self.joints), self.joints + np.flatnonzero(loaded[self.member[self.inner_elements]])]
+        inside = self.carries_a_load[self.member[self.inner_elements]]
+        return np.r_[np.arange(self.joints), self.joints + np.flatnonzero(inside)]
 
     @cached_property
     def deflecting(self) -> Mask:
-        """[member]: those whose movement between their ends is reported. A straight bar has none until it buckles."""
+        """[member]: those whose movement between their ends is reported. A bar with nothing along it only buckles."""
         structure = self.structure
         if structure.displacements_at == "joints":
-            return np.array([_carries_a_load(structure, member) for member in structure.members], dtype=bool)
-        return np.array([member.kind == "beam" or is_bent(structure, member) for member in structure.members])
+            return self.carries_a_load
+        return np.array([one.kind == "beam" or one.is_loaded or one.line_mass > 0 for one in structure.members])
 
     @cached_property
     def watched(self) -> Indices | slice:

@@ -115,7 +115,9 @@ def _past_the_limits(mesh: Mesh, translations: Array, allowed: float) -> str:
         return f"storey {drifts.argmax() + 1} drifted by more than {structure.collapse_drift:.3g} of its height"
     height = float(np.ptp(mesh.positions[:, 2]))
     sagged = _too_far(mesh, np.abs(moved[:, 2]), allowed)
-    return sagged or _too_far(mesh, distances, allowed + math.sqrt(2) * structure.collapse_drift * height)
+    if sagged:
+        return f"{sagged} up or down"
+    return _too_far(mesh, distances, allowed + math.sqrt(2) * structure.collapse_drift * height)
 
 
 def _too_far(mesh: Mesh, distances: Array, allowed: float) -> str:

@@ -17,7 +17,6 @@ from models.structure import Structure
 
 SAME_LEVEL = 0.1  # of the shortest column's height: tops that are closer than this belong to one storey
 LOWEST_STOREY = 2.0  # m: anything lower that stands on the top storey is a parapet, or the depth of a roof
-DEEPEST_TRUSS = 2.5  # m: a post that stands on a beam and is as tall as this is a column
 
 # Angles from the vertical.
 RAKED_BEAM = math.radians(30)  # up to which a beam can be a column
@@ -148,7 +147,7 @@ class _Frame:
             if foot in standing:
                 standing.add(head)
                 heights.append(self.z[head] - self.z[foot])
-        least = min(max(heights, default=0.0) / 2, DEEPEST_TRUSS)
+        least = min(max(heights, default=0.0) / 2, LOWEST_STOREY)
 
         def is_a_post(foot: int, head: int) -> bool:
             if self.z[head] - self.z[foot] >= least or self.grounded[foot]:

@@ -134,6 +134,21 @@ def test_a_roof_is_no_storey_and_hides_none(points, beams):
     assert storeys.are_all and storeys.levels == pytest.approx([4])
 
 
+def test_a_low_plant_room_on_a_tall_hall_is_a_storey():
+    points = {
+        "A": (0, 0),
+        "B": (8, 0),
+        "C": (0, 6),
+        "D": (8, 6),
+        "E": (2, 6),
+        "F": (6, 6),
+        "G": (2, 8.2),
+        "H": (6, 8.2),
+    }
+    storeys = storeys_of(frame(points, ["AC", "BD", "CE", "EF", "FD", "EG", "FH", "GH"]))
+    assert storeys.are_all and storeys.levels == pytest.approx([6, 8.2])
+
+
 def test_a_parapet_is_no_storey_and_raises_no_doubt():
     storeys = storeys_of(frame(PORTAL | {"E": (0, 5)}, [*FIRST_STOREY, "CE"]))
     assert storeys.are_all and len(storeys) == 1

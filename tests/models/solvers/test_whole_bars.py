@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from models.analysis import LimitLoad, Motion, Static, TimeHistory
 from models.sections.designations import section_named
 from models.solvers.ensemble.solver import EnsembleSolver
-from models.solvers.mechanics.buckling_lengths import euler_loads
+from models.solvers.mechanics.buckling_lengths import euler_loads, spans_of
 from models.solvers.mechanics.preparation import prepared_mesh
 from models.solvers.opensees.solver import OpenSeesSolver
 from models.structure import FREE, PINNED, Member, Node, Structure
@@ -103,8 +103,32 @@ def test_a_rail_holds_a_column_only_if_it_leads_to_a_support(kind, anchored):
     assert loads == pytest.approx(euler(HEA.inertia_y, 6) if anchored else euler(HEA.inertia_z, 6))
 
 
+@pytest.mark.parametrize("degrees", [0, 5, 30, 45])
+@pytest.mark.parametrize("kind", ["truss", "tie"])
+def test_one_strut_holds_a_round_column_one_way_only_and_one_tie_not_at_all(degrees, kind):
+    one = column([0, 3, 6], section=TUBE, bow=0.001)
+    way = np.array([math.cos(math.radians(degrees)), math.sin(math.radians(degrees)), 0])
+    stayed = replace(one, nodes=(*one.nodes, Node("anchor", (*(4 * way[:2]), 3), PINNED)))
+    stayed = replace(stayed, members=(*one.members, Member("stay", 1, 3, TUBE, S235, kind)))
+    assert euler_loads(stayed)[:2] == pytest.approx(euler(TUBE.inertia_y, 6))
+    spans = spans_of(stayed)
+    assert sorted(spans.lengths[0]) == ([3, 6] if kind == "truss" else [6, 6])
+    assert kind == "tie" or prepared_mesh(stayed).positions[1] @ way == pytest.approx(0, abs=1e-9)
+    assert prepared_mesh(stayed).positions[1] @ way > -1e-9  # never so as to tighten the tie
+
+
+def test_braces_that_are_joined_at_their_crossing_hold_each_other():
+    corners = [Node(str(at), at, PINNED) for at in ((0, 0, 0), (4, 0, 3), (4, 0, 0), (0, 0, 3))]
+    halves = tuple(Member(f"half {i}", i, 4, TUBE, S235) for i in range(4))
+    cross = Structure((*corners, Node("crossing", (2, 0, 1.5))), halves, 4.0)
+    assert euler_loads(cross) == pytest.approx(euler(TUBE.inertia_y, 2.5))
+
+
 def test_the_columns_of_a_swaying_frame_are_taken_storey_by_storey():
+    """A canopy at the roof braces nothing."""
     frame = vogel_six_storeys()
+    canopy = replace(frame.members[-1], name="canopy", start=18, end=21, section=section_named("HEB400"))
+    frame = replace(frame, nodes=(*frame.nodes, Node("tip", (-1, 0, 22.5))), members=(*frame.members, canopy))
     assert euler_loads(frame)[0] == pytest.approx(math.pi**2 * 205e9 * frame.members[0].section.inertia_y / 3.75**2)
 
 
@@ -137,7 +161,13 @@ def test_a_bent_brace_has_buckled_by_the_load_that_buckles_a_straight_one(solve,
     critical = euler(TUBE.inertia_y, 5)
     outcome = solve(Static(crossed_bay(1.02 * critical * 8 / 5, **bent)))
     assert -outcome.arrays["member_forces"][4, 0] < 0.9 * critical
-    assert 1 < outcome.arrays["buckling_ratios"][4] < 1.3
+    assert 1 < outcome.arrays["buckling_ratios"][4] < 1.1
+
+
+def test_a_bent_brace_that_nothing_relieves_counts_with_its_own_force():
+    bay = crossed_bay(0.7 * euler(TUBE.inertia_y, 5) * 4 / 5, bow=0.002, own_weight=48.0)
+    outcome = SOLVE(Static(replace(bay, members=(*bay.members[:3], bay.members[4]))))
+    assert outcome.arrays["buckling_ratios"][3] == pytest.approx(0.7, rel=0.01)
 
 
 def test_a_lightly_loaded_bowed_brace_has_nearly_its_force_over_eulers():
