@@ -112,9 +112,10 @@ def _is_cantilever(structure: Structure) -> bool:
     positions = structure.positions
     extents = np.ptp(positions, axis=0)
     held = np.array([node.fixed[:3] for node in structure.nodes])
-    out_of_plane = held.all(axis=0) | [bool(structure.plane and axis not in structure.plane) for axis in "xyz"]
-    held &= ~(out_of_plane & (held.sum(axis=0) > 2))
-    supports = positions[held.any(axis=1) | [bool(node.springs) for node in structure.nodes]]
+    normal = np.array([bool(structure.plane and axis not in structure.plane) for axis in "xyz"])
+    held &= ~((held.all(axis=0) | normal) & (held.sum(axis=0) > 2))
+    on_springs = np.array([bool(node.springs) for node in structure.nodes])
+    supports = positions[held.any(axis=1) | on_springs]
     is_narrow = len(supports) > 0 and np.ptp(supports, axis=0).max() < CANTILEVER * extents.max()
     return bool(is_narrow) and not len(storeys_of(structure))
 

@@ -36,7 +36,7 @@ class Path:
         self.load_factors = [0.0]
         self.distances = [np.zeros(len(equilibrium.mesh.positions))]  # [state, node], how far each has moved
         self.has_snapped = False
-        self.first_forces = np.zeros((len(equilibrium.mesh.member), 6))  # of the first step, for a unit of load
+        self.first_forces: Array = np.zeros((len(equilibrium.mesh.member), 6))  # of the first step, for a unit of load
         self._last = np.zeros_like(equilibrium.mesh.positions)
 
     def __call__(self, load_factor: float) -> bool:
