@@ -18,6 +18,7 @@ from models.arrays import Mask
 from models.conditions import Condition
 from models.solvers.mechanics.bars import bar_inertias, can_buckle, is_bent, is_divided
 from models.solvers.mechanics.buckling_lengths import spans_of
+from models.solvers.mechanics.buckling_ratios import HEAVILY_COMPRESSED
 from models.structure import GeneralSection, Structure, copy_with
 
 STRONGER = 1024.0  # the factor on the yield stress; a power of two, so that it changes no digit of a stress ratio
@@ -83,17 +84,19 @@ class Idealisation:
 
     def restored(self, outcome: Outcome) -> Outcome:
         """The outcome of the changed structure, with its ratios over the real yield stress and Euler load again."""
-        if "crushing_ratios" in outcome.arrays and (self.bent_bars or self.only_straight):
-            ratios = outcome.arrays["buckling_ratios"].copy()
-            bent, stout = list(self.bent_bars), list(self.only_straight or ())
-            ratios[bent] = np.fmax(ratios[bent], outcome.arrays["crushing_ratios"][bent])
-            ratios[stout] *= np.where(ratios[stout] < 1, STRONGER, 1.0)  # which was over their stout section's load
-            outcome = replace(outcome, arrays={**outcome.arrays, "buckling_ratios": ratios})
-        if not self.elastic or "member_forces" not in outcome.arrays:
+        if "member_forces" not in outcome.arrays or not (self.elastic or self.bent_bars or self.only_straight):
             return outcome
-        forces = outcome.arrays["member_forces"].copy()
-        forces[self.only_elastic or slice(None), 4] *= STRONGER
-        return replace(outcome, arrays={**outcome.arrays, "member_forces": forces})
+        arrays = dict(outcome.arrays)
+        forces = arrays["member_forces"] = arrays["member_forces"].copy()
+        if self.elastic:
+            forces[self.only_elastic or slice(None), 4] *= STRONGER
+        if "crushing_ratios" in arrays:
+            ratios = arrays["buckling_ratios"] = arrays["buckling_ratios"].copy()
+            stout = list(self.only_straight or ())
+            ratios[stout] *= np.where(ratios[stout] < 1, STRONGER, 1.0)  # which was over their stout section's load
+            crushing = np.fmax(arrays["crushing_ratios"], np.minimum(forces[:, 4], ratios / HEAVILY_COMPRESSED))
+            ratios[list(self.bent_bars)] = np.fmax(ratios, crushing)[list(self.bent_bars)]
+        return replace(outcome, arrays=arrays)
 
     def bars_of(self, structure: Structure) -> Mask:
         """[member]: the bars that are kept straight, if any are."""

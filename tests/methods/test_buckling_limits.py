@@ -83,7 +83,8 @@ def test_a_stocky_bar_that_is_kept_straight_fails_when_it_yields():
     assert found.metrics["pf"] == pytest.approx(0.5, abs=1 / 32)
 
 
-def test_form_gives_perry_and_robertsons_first_yield_of_a_bowed_bar():
+@pytest.mark.parametrize("safe_if", LIMITS[:3])
+def test_form_gives_perry_and_robertsons_first_yield_of_a_bowed_bar(safe_if):
     bow = 0.002
     section_modulus = TUBE.inertia_y / 0.03
 
@@ -91,7 +92,7 @@ def test_form_gives_perry_and_robertsons_first_yield_of_a_bowed_bar():
         return 1e4 * factor * (1 / TUBE.area + 4 * bow / section_modulus / (1 - factor / STRUT_BUCKLES)) - YIELD
 
     at_yield = brentq(excess, 0, 0.999 * STRUT_BUCKLES)
-    found = judged(Form(), Strut(kind="truss", settings={"bow": bow}), STRESS, load_factor=gumbel(1.5))
+    found = judged(Form(), Strut(kind="truss", settings={"bow": bow}), safe_if, load_factor=gumbel(1.5))
     assert found.metrics["beta"] == pytest.approx(gumbel_beta(1.5, at_yield), abs=0.03)
 
 

@@ -217,7 +217,7 @@ def evaluate(R, S, area, grade):
 """
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_a_script_resumes_and_gives_one_answer_on_any_workers(run, undrawn):
     """Closed form."""
     Path("tie.py").write_text(SCRIPT)

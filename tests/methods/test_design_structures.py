@@ -142,7 +142,7 @@ def test_the_exported_design_has_its_beta_and_its_own_weight(run):
     assert -weights @ [4, 4, math.sqrt(20), math.sqrt(20), 2] == pytest.approx(9.80665 * done.metrics["mass"])
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_a_dome_takes_named_tubes_beside_a_mean_thickness():
     """The displacement at the answer is found again from the exported structure, at the load's own quantile."""
     dome = configured("model", "dome24", "model.rings=2", "model.segments=1")

@@ -191,7 +191,7 @@ def test_what_may_make_a_result_too_safe_is_said():
     assert "24% of the drawn losses pass 0.5" in said and "fills failed" in said
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_a_whole_run_on_combinations(run, undrawn):
     model = trestle("west,1,1\neast,1,-0.9\n")
     files = [f"model.{name}={getattr(model, name)}" for name in ("nodes", "members", "loads", "combinations")]

@@ -94,7 +94,7 @@ def test_an_export_saved_as_xlsx_gives_the_built_in_result(run, undrawn, tmp_pat
     pd.testing.assert_frame_equal(own.table(name), built_in.table(name), rtol=1e-6, atol=1e-7)
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_a_space_grid_goes_through_response_pdem_and_ee(run, undrawn, write):
     """With one bay, each of its four web members carries a quarter of the bottom node's load: a closed form."""
     nodes, members = space_grid(1)

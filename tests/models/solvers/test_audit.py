@@ -139,7 +139,7 @@ def buckling_dome(scale):
     return TimeHistory(structure, Motion("strong", 0.02, waves))
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_the_solvers_agree_where_members_yield_and_buckle_once_the_step_is_short():
     analysis = replace(buckling_dome(2.2), time_step=0.004)
     (ours,), theirs = EnsembleSolver().solve_group([analysis]), OpenSeesSolver().solve(analysis)
