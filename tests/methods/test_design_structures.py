@@ -127,7 +127,7 @@ def test_the_audit_is_of_the_design_and_not_of_the_trials(run, undrawn):
     assert list(stretches) == pytest.approx([1e5 * 2 / (206e9 * 1e-3)] * 2, rel=0.2)
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_the_exported_design_has_its_beta_and_its_own_weight(run):
     study = [word for word in commands("README")[-1][3:] if word != "method=form"]
     sizes = f"{{rafter: {{choices: [{', '.join(TUBES)}], stands_for: [{', '.join(RAFTERS)}]}}, "

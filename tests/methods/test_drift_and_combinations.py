@@ -150,7 +150,7 @@ def test_a_chosen_combination_is_the_only_one(tmp_path):
     assert "combinations" not in tables and result.metrics["max_drift"] == pytest.approx(600 / STIFFNESS)
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_only_a_method_that_leaves_the_combinations_unused_says_so(tmp_path):
     load = {"load_factor": {"distribution": "normal", "mean": 1, "std": 0.1}}
     study = study_of(typed(tmp_path, **POSTS), Variables(variables=load, safe_if=["max_drift<0.01"]))

@@ -60,8 +60,8 @@ class Scaled:
     ("method", "beta", "error"),
     [
         (Fosm().run, -1, 0.02),
-        pytest.param(ImportanceSampling().run, 3, 0.1, marks=pytest.mark.guard),  # thousands of analyses
-        pytest.param(SubsetSimulation(samples=500).run, 2, 0.25, marks=pytest.mark.guard),
+        pytest.param(ImportanceSampling().run, 3, 0.1, marks=pytest.mark.slow),  # thousands of analyses
+        pytest.param(SubsetSimulation(samples=500).run, 2, 0.25, marks=pytest.mark.slow),
         (MonteCarlo(sampling="sobol", budget=128).run, 0.5, 0.03),
         (Pdem(points=64).run, 0.5, 0.05),
     ],

@@ -274,7 +274,7 @@ def test_variables_beside_the_ground_motion(run):
     assert counted.metrics["pf"] == pytest.approx(6 / 13, abs=0.02) and counted.analyses[0] == 0
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_five_methods_side_by_side_in_mlflow(command, tmp_path):
     done = command("-m", "method=fosm,form,sorm,mc,subset", *PROBLEMS["linear"].arguments)
     assert done.code == 0 and pd.read_csv(done.folder / "summary.csv")["beta"].tolist() == pytest.approx(

@@ -92,7 +92,7 @@ def test_correlated_lognormals():
     assert_sound(on_a_formula(QUICK, problem, correlation=[["X1", "X2", 0.5]]), problem.pf)
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_the_check_finds_a_branch_that_the_first_points_miss():
     """The second branch is a cliff that no margin warns of, and it is the likelier one."""
     result = on_code(QUICK, lambda x1, x2: min(4.5 - x1, 100 * (3.5 + x2)), 2)
@@ -110,7 +110,7 @@ def test_the_check_finds_an_island_at_the_tip_of_a_cone(seed):
     assert_sound(result, ndtr(-4) + stats.ncx2.cdf(0.25, 2, 4.5))
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_a_rare_branch_that_only_the_check_meets_is_in_the_probability():
     """The second margin is flat until just before it fails, which is forty times as likely as for the first."""
     result = on_a_formula(QUICK, Problem("min(5.5 - x1, 1 - exp(-6*(4.8 + x2)))", TWO, math.nan))
@@ -203,7 +203,7 @@ def test_two_limits_on_the_members_of_a_truss():
     assert_sound(result, ndtr(-math.log(RAFTERS_BUCKLE) / spread - spread / 2))
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_a_strut_that_buckles_long_before_its_stress_shows_it():
     """It reaches Euler's load at a beta of 2, and would yield at 21. `form` refuses it."""
     result = judged(QUICK, Strut(), "max_stress_ratio<1", load_factor=normal(STRUT_BUCKLES - 1.2, 0.6))
@@ -220,7 +220,7 @@ def test_points_that_only_explore_keep_to_what_the_model_can_take(run, tmp_path,
     assert done.metrics["beta"] == pytest.approx(100 / 60, abs=0.03) and done.metrics["converged"]
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_the_weakest_of_eight_ties_with_their_own_strengths(run, undrawn):
     """Each carries 10 kN on 1 cm2, and has a beta of 3. `form` refuses them, as it would follow only one."""
     nodes = [f"hook{tie},{tie},0,0,x y,-10000\ntop{tie},{tie},0,1,pinned," for tie in range(8)]
@@ -234,7 +234,7 @@ def test_the_weakest_of_eight_ties_with_their_own_strengths(run, undrawn):
     assert found["converged"] and found["pf"] == pytest.approx(1 - ndtr(3) ** 8, rel=0.15)
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_a_script_resumes_from_the_cache_with_any_number_of_workers(run, undrawn):
     Path("bar.py").write_text("def evaluate(x1, x2):\n    return 3 - x1 + 0.1 * x2**2\n")
     study = "method=kriging", "model=script", "model.path=bar.py", *on_variables(TWO), "method.samples=1000"

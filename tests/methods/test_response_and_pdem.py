@@ -11,7 +11,7 @@ from tests.references.values import VALUES
     [
         ("opensees", "dome24", 10, "step is coarse"),
         ("ensemble", "dome24", 10, "step is coarse"),
-        pytest.param("ensemble", "dome60", 20, "Gravity is off", marks=pytest.mark.guard),
+        pytest.param("ensemble", "dome60", 20, "Gravity is off", marks=pytest.mark.slow),
         ("ensemble", "dome60_paper", 20, "leave out buckling"),
         pytest.param("opensees", "dome60", 20, "Gravity is off", marks=pytest.mark.slow),
         pytest.param("opensees", "dome60_paper", 20, "leave out buckling", marks=pytest.mark.slow),

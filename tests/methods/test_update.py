@@ -153,7 +153,7 @@ def test_a_flat_margin_leaves_a_bound_that_holds():
     assert "margin is flat" in said(result) and ndtr(-4.5) < result.metrics["pf"] < 0.05
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_chains_that_cannot_move_say_so_and_fail_the_gate(run, undrawn):
     """The posterior is a shell, a ten-thousandth as thick as it is wide, in twelve dimensions."""
     squares = " + ".join(f"{name}^2" for name in many(12, 0))

@@ -40,7 +40,7 @@ def assert_moments(metrics, name, mean, std):
     assert metrics[f"std_{name}"] == pytest.approx(std, rel=0.3)
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_a_bar_is_updated_from_a_table_of_its_stretch_its_force_and_its_frequency(run, tmp_path):
     """The stretch since the gauge was zeroed is 5 kN L / EA, and the frequency is sqrt(EA / Lm) / 2 pi."""
     arguments, _ = hanger(tmp_path, 1)
@@ -91,7 +91,7 @@ def test_what_a_structure_cannot_give_is_refused(run, argument, words):
     run(*FEW, *two_masses(), argument, "executor.workers=1").assert_refused(*words)
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_a_proof_load_cuts_off_the_weak_steel_and_the_service_load_stays_random(run, tmp_path):
     """The bar yields at fy / 100 MPa times its load, so the yield stress is truncated at the proof load."""
     arguments, _ = hanger(tmp_path, 1)
@@ -119,7 +119,7 @@ def test_a_load_case_that_a_test_leaves_on_is_named(run, tmp_path):
     assert done.table("measurements")["prior_mean"][0] == pytest.approx(-0.45e-3 * (1 + 0.15**2), rel=0.05)
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_a_coupon_of_one_member_tells_of_the_others(run, tmp_path):
     """Normal values with a correlation of 0.5: the others move half as far as the one that was tested."""
     arguments, _ = hanger(tmp_path, 3)
@@ -150,7 +150,7 @@ def script(run):
     return lambda *more: run(*FEW, "model=script", "model.path=spring.py", *variables, "executor.workers=1", *more)
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_a_script_gives_its_margin_and_its_collapses_are_ruled_out(script):
     """A measurement that says nothing else leaves k truncated at 9."""
     measured = "method.measurements={sag: {value: 0.1, std: 100}}", "method.during={load: 1, fragile: 1}"

@@ -66,7 +66,7 @@ def as_a_spreadsheet_saves_it(cell):
         return {"True": True, "False": False, "": None}.get(cell, cell)
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "study",
     [

@@ -21,7 +21,7 @@ from tests.references.values import VALUES
 
 in_opensees = OpenSeesSolver().solve
 slow_in_opensees = pytest.mark.parametrize(
-    "solve", [pytest.param("opensees", marks=pytest.mark.guard), "ensemble"], indirect=True
+    "solve", [pytest.param("opensees", marks=pytest.mark.slow), "ensemble"], indirect=True
 )
 EULER = math.pi**2 * 206e9 * TUBE.inertia_y / 6.0**2
 
@@ -132,7 +132,7 @@ def test_the_tangent_matches_finite_differences_of_opensees_forces(seed, strain,
     )
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 def test_opensees_own_analysis_follows_the_same_path_and_gets_no_further(monkeypatch):
     """A bare script in short load steps, on a damaged dome that yields. Our own shorter steps change nothing."""
     structure, losses = dome("dome24"), np.random.default_rng(1).uniform(0, 0.5, 96)

@@ -28,7 +28,7 @@ SHAKINGS = {
 DURATION = 0.8
 QUICK = [name for name in VALUES if name.startswith(("star", "truss")) or name.endswith("frequencies")]
 
-both_solvers = pytest.mark.parametrize("solver", [pytest.param("opensees", marks=pytest.mark.guard), "ensemble"])
+both_solvers = pytest.mark.parametrize("solver", [pytest.param("opensees", marks=pytest.mark.slow), "ensemble"])
 
 
 @pytest.fixture(scope="module")

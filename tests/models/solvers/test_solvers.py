@@ -208,7 +208,7 @@ def test_a_failed_step_is_made_up_in_shorter_ones():
         Stepper(domain, 1e-7, lambda step: -3, "Newton").advance(1.0)
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 @pytest.mark.parametrize(("share", "status"), [(0.95, Status.OK), (0.99, Status.OK), (1.02, Status.COLLAPSED)])
 def test_a_collapse_under_static_load_agrees_with_the_limit_load(share, status):
     """The ensemble solver's limit load is the reference. Ten steps of load take OpenSees to an unstable state here."""

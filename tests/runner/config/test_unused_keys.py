@@ -64,7 +64,7 @@ def warned_of(done):
     return {word for subject, found, _ in said if found for word in re.split(", | and ", subject.rsplit(" ", 1)[0])}
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "ignored", "kept"),
     [

@@ -122,7 +122,7 @@ def test_markup_is_escaped(run, plugin):
     assert html.escape(MARKUP) in report
 
 
-@pytest.mark.guard
+@pytest.mark.slow
 @pytest.mark.parametrize("method", STUDIES)
 def test_each_methods_report(run, rendered, opened, method):
     arguments, answer, colour = STUDIES[method]
