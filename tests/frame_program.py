@@ -52,7 +52,7 @@ class Element:
     hinges: list  # the local degrees of freedom that do not follow their nodes
     elastic: np.ndarray  # [12, 12], in bending and torsion, in local axes
     geometric: np.ndarray  # the same, for a unit tension
-    held: np.ndarray  # [12], the forces on its ends while they are held
+    length: float
 
 
 class Frame:
@@ -62,16 +62,15 @@ class Frame:
         self.structure = structure
         drawn = structure.positions
         positions = drawn + np.outer(drawn[:, 2] - drawn[:, 2].min(), [structure.lean_x, structure.lean_y, 0])
-        self.loads = list(structure.loads)
         self.fixed = [np.array(node.fixed) | self._out_of_plane for node in structure.nodes]
         self.elements = []
         for index, member in enumerate(structure.members):
             up = _local_z(member, drawn[member.end] - drawn[member.start])
             self._add(index, positions[member.end] - positions[member.start], up, pieces)
-        self.axial, self.elastic, self.geometric, self.held = (
-            np.array([getattr(one, name) for one in self.elements])
-            for name in ("axial", "elastic", "geometric", "held")
+        self.axial, self.elastic, self.geometric = (
+            np.array([getattr(one, name) for one in self.elements]) for name in ("axial", "elastic", "geometric")
         )
+        self.loads, self.held = self.loading(structure)
         owners = [structure.members[one.member] for one in self.elements]
         self.is_tie = np.array([member.is_tension_only for member in owners])
         self.prestress = np.array([member.prestress for member in owners])
@@ -92,23 +91,37 @@ class Frame:
         is_beam = member.kind == "beam"
         bends = is_beam or (member.kind == "truss" and member.is_loaded and member.section.inertia_y > 0)
         places = _cuts(member, pieces) if bends else [0.0, 1.0]
-        nodes = [member.start, *range(len(self.loads), len(self.loads) + len(places) - 2), member.end]
-        self.loads += [np.zeros(6) for _ in nodes[1:-1]]
+        nodes = [member.start, *range(len(self.fixed), len(self.fixed) + len(places) - 2), member.end]
         self.fixed += [self._out_of_plane & is_beam for _ in nodes[1:-1]]
-        for point in member.point_loads:
-            for cut, node in enumerate(nodes):
-                self.loads[node][:3] += np.interp(point.at, places, np.eye(len(nodes))[cut]) * np.array(point.force)
         at_start, at_end = (member.release_start, member.release_end) if is_beam else ((0, 1, 1), (1, 1, 1))
         for (near, far), ends in zip(pairwise(places), pairwise(nodes), strict=True):
             hinges = [3 + axis for axis in range(3) if at_start[axis] and near == 0 and bends]
             hinges += [9 + axis for axis in range(3) if at_end[axis] and far == 1 and bends]
-            axial = member.material.elastic_modulus * member.section.area / ((far - near) * length)
-            matrices = _matrices(member, (far - near) * length, bends, axes @ _intensities(member, near, far))
-            self.elements.append(Element(index, (near, far), ends, axes, axial, hinges, *matrices))
+            own = (far - near) * length
+            axial = member.material.elastic_modulus * member.section.area / own
+            matrices = _matrices(member, own, bends)
+            self.elements.append(Element(index, (near, far), ends, axes, axial, hinges, *matrices, own))
+
+    def loading(self, loaded):
+        """The loads [node, 6], and the forces on the elements' held ends [element, 12], of the same structure `loaded`.
+
+        Its members' loads must begin and end where this frame is cut.
+        """
+        loads, held = np.zeros((len(self.fixed), 6)), np.zeros((len(self.elements), 12))
+        loads[: len(loaded.nodes)] = loaded.loads
+        for index, one in enumerate(self.elements):
+            member, (near, far) = loaded.members[one.member], one.places
+            for point in member.point_loads:
+                if near < point.at <= far or point.at == near == 0:
+                    share = (point.at - near) / (far - near)
+                    loads[list(one.nodes), :3] += np.outer([1 - share, share], point.force)
+            if any(member.line_load) or member.part_loads:
+                held[index] = _held(one.length, one.elastic[1, 1] > 0, one.axes @ _intensities(member, near, far))
+        return loads, held
 
     def _to_local(self):
         """[12 for each element, unknown]"""
-        turns = sparse.block_diag([one.axes for one in self.elements for _ in range(4)])
+        turns = block_diagonal(np.repeat([one.axes for one in self.elements], 4, axis=0))
         dofs = [6 * node + dof for one in self.elements for node in one.nodes for dof in range(6)]
         hinges = [12 * index + dof for index, one in enumerate(self.elements) for dof in one.hinges]
         attached = sparse.diags_array(1.0 * ~np.isin(np.arange(len(dofs)), hinges))
@@ -141,9 +154,7 @@ class Frame:
         return matrix.tocsr()
 
     def _assembled(self, matrices):
-        count = len(matrices)
-        blocks = sparse.bsr_array((matrices, np.arange(count), np.arange(count + 1)))
-        return self.to_local.T @ blocks.tocsr() @ self.to_local
+        return self.to_local.T @ block_diagonal(matrices) @ self.to_local
 
     def _reduced(self, matrix):
         return (self.from_free.T @ matrix @ self.from_free).tocsc()
@@ -216,6 +227,11 @@ class Frame:
         return 1 / largest if largest > 0 else np.inf
 
 
+def block_diagonal(matrices):
+    count = len(matrices)
+    return sparse.bsr_array((matrices, np.arange(count), np.arange(count + 1))).tocsr()
+
+
 def _local_z(member, chord):
     """Up, or along x for a column, and then rolled."""
     along = chord / np.linalg.norm(chord)
@@ -243,16 +259,23 @@ def _intensities(member, near, far):
     return loads
 
 
-def _matrices(member, length, bends, loads):
-    """An element's elastic and geometric stiffness, and its fixed-end forces under local `loads` [3, end]."""
+def _matrices(member, length, bends):
+    """An element's elastic and geometric stiffness."""
     section, material = member.section, member.material
-    elastic, geometric, held = np.zeros((12, 12)), np.zeros((12, 12)), np.zeros(12)
+    elastic, geometric = np.zeros((12, 12)), np.zeros((12, 12))
     elastic[3::6, 3::6] = bends * material.shear_modulus * section.torsion_constant / length * STRING[::2, ::2]
-    held[0::6] = -length * ON_A_STRING[::2] @ loads[0]
-    for (dofs, signs), inertia, load in zip(ACROSS, (section.inertia_z, section.inertia_y), loads[1:], strict=True):
+    for (dofs, signs), inertia in zip(ACROSS, (section.inertia_z, section.inertia_y), strict=True):
         scales = signs * [1, length, 1, length]
-        both = np.outer(scales, scales)
-        elastic[np.ix_(dofs, dofs)] = bends * material.elastic_modulus * inertia / length**3 * BENDING * both
-        geometric[np.ix_(dofs, dofs)] = (GEOMETRIC if bends else STRING) / length * both
-        held[dofs] = -length * scales * ((ON_A_BEAM if bends else ON_A_STRING) @ load)
-    return elastic, geometric, held
+        both, block = np.outer(scales, scales), np.ix_(dofs, dofs)
+        elastic[block] = bends * material.elastic_modulus * inertia / length**3 * BENDING * both
+        geometric[block] = (GEOMETRIC if bends else STRING) / length * both
+    return elastic, geometric
+
+
+def _held(length, bends, loads):
+    """An element's fixed-end forces under local `loads` [3, end]."""
+    held = np.zeros(12)
+    held[0::6] = -length * ON_A_STRING[::2] @ loads[0]
+    for (dofs, signs), load in zip(ACROSS, loads[1:], strict=True):
+        held[dofs] = -length * signs * [1, length, 1, length] * ((ON_A_BEAM if bends else ON_A_STRING) @ load)
+    return held

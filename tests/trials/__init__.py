@@ -1,0 +1,1 @@
+"""Random trials: seeded ordinary studies, their independent truth, and every method's answer against it."""

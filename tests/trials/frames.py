@@ -1,0 +1,413 @@
+"""`tests.frame_program` on many samples at once. In every array the samples come last.
+
+The axial forces and the stretch of von Karman's term are taken from the iteration before, so that each iteration is one
+linear solution. A lean is an initial slope of the elements.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numba
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.linalg import splu
+
+from tests.frame_program import ACROSS, FAINT, STRETCH, Frame, block_diagonal
+
+PIECES = 4  # elements in a beam
+PLACES = 8  # along an element, at which its movement is found
+AROUND = 96  # points on a round section
+TOLERANCE = 2e-5  # of an iteration's change, over the largest displacement
+MOST_ITERATIONS = 40
+RITZ_VECTORS = 24
+WIDTH = 32  # samples that are factorised side by side
+
+
+class Frames:
+    """One structure under its load `cases`, which are that structure with the loads of each."""
+
+    def __init__(self, cases):
+        self.structure = structure = _with_every_cut(cases)
+        self.frame = frame = Frame(structure, PIECES)
+        self.members = np.array([one.member for one in frame.elements])
+        self.lengths = np.array([one.length for one in frame.elements])
+        self.bends = frame.elastic[:, 1, 1] > 0
+        touches = abs(frame.to_local @ frame.from_free)
+        touches = sparse.kron(sparse.eye_array(len(self.members)), np.ones((1, 12))) @ touches
+        coupled = (touches.T @ touches + sparse.eye_array(touches.shape[1])).tocsc()
+        order = np.argsort(splu(coupled, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}).perm_c)
+        self.from_free = frame.from_free[:, order].tocsr()
+        self.to_local = _pruned(frame.to_local @ self.from_free)
+        self.springs = (self.from_free.T @ frame.springs @ self.from_free).toarray()
+        self._lay_out()
+
+        loads, held = zip(*map(frame.loading, cases), strict=True)
+        self.held = np.stack(held, axis=-1).reshape(-1, len(cases))
+        self.on_nodes = np.stack(loads, axis=-1).reshape(-1, len(cases))
+        self.loads = self.from_free[: len(self.on_nodes)].T @ self.on_nodes - self.to_local.T @ self.held
+        self.by_element = sparse.kron(sparse.eye_array(len(self.members)), np.ones((1, 12)), format="csr")
+        self.stretches = _pruned(self.by_element @ (np.tile(STRETCH, len(self.members))[:, None] * self.to_local))
+        self.from_stretches = self.stretches.T.tocsr()
+        self.bending = _pruned(block_diagonal(frame.elastic) @ self.to_local)
+        self.slopes = _pruned(block_diagonal(frame.geometric) @ self.to_local)
+        rows = np.flatnonzero(np.diff(self.slopes.indptr) * np.diff(self.to_local.indptr))
+        self._von_karman = self.by_element[:, rows] / 2, self.to_local[rows], self.slopes[rows]
+        self.leaning = np.stack([self._leaning(axis) for axis in range(2)], axis=-1)  # [element, 12, direction]
+        self._by_lean = [
+            _pruned(self.by_element @ (self.leaning[:, :, axis].reshape(-1, 1) * self.slopes)) for axis in range(2)
+        ]
+
+    def _lay_out(self):
+        """Where the entries of the factors lie, and what each element adds to them."""
+        frame, count = self.frame, self.to_local.shape[1]
+        local = self.to_local.toarray().reshape(len(self.members), 12, count)
+        kinds = np.stack([frame.elastic, frame.axial[:, None, None] * np.outer(STRETCH, STRETCH), frame.geometric], 1)
+        entries = []
+        for element, turn in enumerate(local):
+            dofs = np.flatnonzero(turn.any(axis=0))
+            blocks = np.tril(turn[:, dofs].T @ kinds[element] @ turn[:, dofs])
+            kind, row, column = np.nonzero(blocks)
+            entries.append((kind, dofs[row], dofs[column], np.full(len(row), element), blocks[kind, row, column]))
+        kind, row, column, element, value = map(np.concatenate, zip(*entries, strict=True))
+        filled = np.tril(self.springs != 0) | np.eye(count, dtype=bool)
+        filled[row, column] = True
+        for pivot in range(count):
+            below = pivot + 1 + np.flatnonzero(filled[pivot + 1 :, pivot])
+            if len(below):
+                filled[below, below[0]] = True
+        columns, self._rows = np.nonzero(filled.T)
+        self._starts = np.searchsorted(columns, np.arange(count + 1))
+        self._slots = np.zeros((count, count), dtype=np.int64)
+        self._slots[self._rows, columns] = np.arange(len(columns))
+        self._of_springs = self.springs[self._rows, columns][:, None]
+        slots, shape = self._slots[row, column], (len(columns), len(self.members))
+        self._assembly = sparse.hstack(
+            [sparse.csr_array((value[own], (slots[own], element[own])), shape) for own in kind == np.c_[:3]], "csr"
+        )
+
+    def _leaning(self, axis):
+        """[element, 12], the local displacements that turn each element as a unit lean does."""
+        moved = np.zeros((len(self.members), 12))
+        axes = np.array([one.axes for one in self.frame.elements])
+        for plane, (dofs, signs) in enumerate(ACROSS, 1):
+            turn = axes[:, 0, 2] * axes[:, plane, axis]
+            moved[:, dofs] = signs * np.column_stack([0 * turn, turn, turn * self.lengths, turn])
+        return moved
+
+    def _solved(self, stiffness, shares, tensions, loads):
+        """The displacements, and whether the stiffness is positive definite."""
+        values = self._assembly @ np.vstack([stiffness, stiffness * shares, tensions])
+        values += self._of_springs
+        return _solve(values, np.ascontiguousarray(loads), self._starts, self._rows, self._slots)
+
+    def solve(self, factors, stiffness, leans, second_order):
+        """`factors` [case] on the loads, `stiffness` [member] on all rigidities, and `leans` along x and y.
+
+        A sample that does not stand keeps its first-order solution.
+        """
+        frame, stiffness = self.frame, stiffness[self.members]
+        given = self.loads @ factors, stiffness, leans
+        start = np.zeros_like(given[0]), np.zeros_like(stiffness) + frame.prestress[:, None], np.ones_like(stiffness)
+        is_linear = not (frame.is_tie.any() or leans.any())
+        first, _ = self._iterated(*given, *start, False, 1 if is_linear else MOST_ITERATIONS)
+        last, stands = first, np.ones(factors.shape[1], dtype=bool)
+        if second_order:
+            last, stands = self._iterated(*given, *first, True, MOST_ITERATIONS)
+            last = [np.where(stands, new, old) for new, old in zip(last, first, strict=True)]
+        return Solutions(self, factors, stiffness, leans, second_order & stands, stands, *last, *first)
+
+    def _iterated(self, loads, stiffness, leans, moved, tensions, shares, second_order, most):
+        """The displacements, the tensions and the ties' acting shares, and whether each sample came to rest."""
+        frame = self.frame
+        prestress, axial = frame.prestress[:, None], frame.axial[:, None]
+        found = [np.empty_like(part) for part in (moved, tensions, shares)]
+        stands, active = np.zeros(loads.shape[1], dtype=bool), np.arange(loads.shape[1])
+        for _ in range(most):
+            further, pushed = np.zeros_like(tensions), loads
+            if second_order:
+                halves, local, slopes = self._von_karman
+                further = halves @ ((local @ moved) * (slopes @ moved))
+            for by_lean, lean in zip(self._by_lean, leans, strict=True):
+                if lean.any():
+                    further += lean * (by_lean @ moved)
+                    pushed = pushed - lean * (by_lean.T @ tensions)
+            initial = prestress + stiffness * axial * further
+            across = tensions if second_order else np.broadcast_to(prestress, tensions.shape)
+            new, is_stable = self._solved(stiffness, shares, across, pushed - self.from_stretches @ (shares * initial))
+            taut = initial + stiffness * axial * (self.stretches @ new)
+            acting = np.where(frame.is_tie[:, None] & (taut < 0), FAINT, 1.0)
+            at_rest = np.abs(new - moved).max(axis=0) <= TOLERANCE * np.abs(new).max(axis=0)
+            moved, tensions, shares = new, acting * taut, acting
+            stands[active] = at_rest & is_stable
+            for part, values in zip(found, (moved, tensions, shares), strict=True):
+                part[:, active] = values
+            goes_on = is_stable & ~at_rest
+            if not goes_on.any():
+                break
+            if not goes_on.all():
+                active = active[goes_on]
+                loads, stiffness, leans, moved, tensions, shares = (
+                    part.compress(goes_on, axis=1) for part in (loads, stiffness, leans, moved, tensions, shares)
+                )
+        return found, stands
+
+    def buckling_modes(self, stiffness, tensions):
+        """Of the lowest two modes under each of the `tensions` [element, state], with taut and with slack ties.
+
+        They are given by their energies [mode, element] in bending, in stretching and for a unit tension, and by those
+        [mode] of the springs. `stiffness` is [member].
+        """
+        frame, stiffness = self.frame, stiffness[self.members]
+
+        def matrix(weights):
+            lower = np.zeros_like(self.springs)
+            lower[self._rows, np.repeat(np.arange(len(lower)), np.diff(self._starts))] = self._assembly @ weights
+            return lower + np.tril(lower, -1).T
+
+        def lowest(of_ties):
+            elastic = matrix(np.r_[stiffness, stiffness * np.where(frame.is_tie, of_ties, 1.0), none]) + self.springs
+            basis = linalg.eigh(worst, elastic, subset_by_index=(max(len(worst) - RITZ_VECTORS, 0), len(worst) - 1))[1]
+            local, slopes = (np.reshape(one @ basis, (len(stiffness), 12, -1)) for one in (self.to_local, self.slopes))
+            softening = np.tensordot(-tensions.T, local.transpose(0, 2, 1) @ slopes, 1)
+            return np.hstack(basis @ np.linalg.eigh(softening)[1][:, :, -2:])
+
+        none = np.zeros_like(stiffness)
+        worst = matrix(np.r_[none, none, np.maximum(-tensions, 0).max(axis=1) + 1.0])
+        modes = np.hstack([lowest(share) for share in (1.0, 1e-3)[: 1 + frame.is_tie.any()]])
+        local = self.to_local @ modes
+        return (
+            (self.by_element @ (local * (self.bending @ modes))).T,
+            frame.axial * (self.stretches @ modes).T ** 2,
+            (self.by_element @ (local * (self.slopes @ modes))).T,
+            (modes * (self.springs @ modes)).sum(axis=0),
+        )
+
+    @cached_property
+    def along(self):
+        """From the displacements to the movements [3, element, place] of the points along the elements."""
+        t = np.linspace(0, 1, PLACES + 1)[:, None]
+        cubic = np.hstack([1 - 3 * t**2 + 2 * t**3, t * (1 - t) ** 2, 3 * t**2 - 2 * t**3, t**2 * (t - 1)])
+        straight = np.hstack([1 - t, 0 * t, t, 0 * t])
+        shapes = np.zeros((len(self.members), len(t), 3, 12))
+        shapes[:, :, 0, 0::6] = straight[:, ::2]
+        scales = np.where([0, 1, 0, 1], self.lengths[:, None, None], 1.0)
+        for plane, (dofs, signs) in enumerate(ACROSS, 1):
+            shapes[:, :, plane, dofs] = signs * scales * np.where(self.bends[:, None, None], cubic, straight)
+        axes = np.array([one.axes for one in self.frame.elements])
+        turned = np.einsum("eax,epad->xepd", axes, shapes)
+        return _pruned(sparse.vstack([block_diagonal(one) for one in turned]) @ self.to_local)
+
+    @cached_property
+    def stress_points(self):
+        """Where each element's points begin and end, and their stresses [point, 6] for its six unit forces."""
+        members = self.structure.members
+        makes = {(one.section, one.kind == "beam"): None for one in members}
+        tables = [_stress_points(*make, self.structure.plane) for make in makes]
+        starts = np.cumsum([0, *map(len, tables)])
+        own = np.array([list(makes).index((one.section, one.kind == "beam")) for one in members])[self.members]
+        return starts[own], starts[own + 1], np.vstack(tables)
+
+
+@dataclass(frozen=True)
+class Solutions:
+    frames: Frames
+    factors: np.ndarray  # [case, sample]
+    stiffness: np.ndarray  # [element, sample]
+    leans: np.ndarray  # [2, sample]
+    second_order: np.ndarray  # [sample]
+    stands: np.ndarray  # [sample]
+    moved: np.ndarray  # [unknown, sample]
+    tensions: np.ndarray  # [element, sample]
+    shares: np.ndarray  # [element, sample]
+    first_moved: np.ndarray  # the same three, to first order
+    first_tensions: np.ndarray
+    first_shares: np.ndarray
+
+    def _of_nodes(self, moved):
+        nodes = len(self.frames.structure.nodes)
+        return (self.frames.from_free[: 6 * nodes] @ moved).reshape(nodes, 6, -1)[:, :3]
+
+    @cached_property
+    def translations(self):
+        """[node, 3, sample]"""
+        return self._of_nodes(self.moved)
+
+    def furthest(self, moved):
+        """[sample], the largest movement of any end of an element."""
+        nodes = len(self.frames.frame.fixed)
+        rows = (6 * np.arange(nodes)[:, None] + np.arange(3)).ravel()
+        return np.sqrt(np.square(self.frames.from_free[rows] @ moved).reshape(nodes, 3, -1).sum(axis=1).max(axis=0))
+
+    @property
+    def movements(self):
+        """[element, sample], the largest along each."""
+        along = (self.frames.along @ self.moved).reshape(3, len(self.tensions), PLACES + 1, -1)
+        return np.sqrt(np.einsum("xeps,xeps->eps", along, along).max(axis=1))
+
+    @cached_property
+    def end_forces(self):
+        """[element, 12, sample], on each element's ends, in its axes as drawn."""
+        frames, frame, shape = self.frames, self.frames.frame, (len(self.tensions), 12, -1)
+        forces = (frames.bending @ self.moved).reshape(shape)
+        forces *= self.stiffness[:, None]
+        forces += (frames.held @ self.factors).reshape(shape)
+        if self.second_order.any() or frame.prestress.any():
+            across = np.where(self.second_order, self.tensions, frame.prestress[:, None])
+            forces += across[:, None] * (frames.slopes @ self.moved).reshape(shape)
+        if self.leans.any():
+            forces += self.tensions[:, None] * (frame.geometric @ frames.leaning @ self.leans)
+        forces[:, 0] -= self.tensions
+        forces[:, 6] += self.tensions
+        return forces
+
+    @cached_property
+    def forces(self):
+        """[element, station, 6, sample]: N, Vy, Vz, T, My and Mz at both ends, and where the moment has its crest."""
+        frames = self.frames
+        turned = (frames.to_local @ (self.moved * self.second_order)).reshape(self.end_forces.shape)
+        if self.leans.any():
+            turned += frames.leaning @ self.leans
+        return _section_forces(self.end_forces, turned, frames.lengths, frames.bends)
+
+    @property
+    def stresses(self):
+        """[element, sample], the largest von Mises stress in the sections as they are named."""
+        return _von_mises(self.forces, *self.frames.stress_points)
+
+    def reaction(self, node, axis):
+        frames, row = self.frames, 6 * node + axis
+        of_members = frames.frame.to_local[:, [row]].T @ self.end_forces.reshape(-1, len(self.stands))
+        return of_members[0] - frames.on_nodes[row] @ self.factors
+
+    def softening(self, modes):
+        """[mode, sample]: Rayleigh's quotients, each no more than one over the critical load factor."""
+        bending, stretching, geometric, springs = modes
+        elastic = bending @ self.stiffness + stretching @ (self.stiffness * self.first_shares) + springs[:, None]
+        return -(geometric @ self.first_tensions) / elastic
+
+    def stands_under(self, factor):
+        """[sample]: whether the stiffness is positive definite under `factor` times the first-order axial forces."""
+        return self.frames._solved(self.stiffness, self.first_shares, factor * self.first_tensions, self.moved)[1]
+
+
+def _with_every_cut(cases):
+    """The structure with the loads along its members from all the cases."""
+    members = [
+        replace(own[0], **{key: sum((getattr(one, key) for one in own), ()) for key in ("point_loads", "part_loads")})
+        for own in zip(*(case.members for case in cases), strict=True)
+    ]
+    return replace(cases[0], members=tuple(members))
+
+
+def _pruned(matrix):
+    matrix = sparse.csr_array(matrix)
+    matrix.data[np.abs(matrix.data) < 1e-13] = 0.0
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _stress_points(section, bends, plane):
+    """[point, 6]: the normal stress for a unit of N, My and Mz, and the shear stress for one of Vy, Vz and T."""
+    if not bends:
+        return np.array([[1 / section.area, 0, 0, 0, 0, 0]])
+    outline, area = section.outline(), section.area
+    if outline.is_round:
+        angles = 2 * np.pi * np.arange(AROUND) / AROUND
+        outer = outline.radius
+        inner = np.sqrt(max(4 * section.inertia_y / area - outer**2, 0.0))
+        of_force = (outer**3 - inner**3) / (3 * section.inertia_y * (outer - inner))  # V Q / (I t)
+        y, z = outer * np.cos(angles), outer * np.sin(angles)
+        shear = np.column_stack([-of_force * z / outer, of_force * y / outer, 0 * y + outer / (2 * section.inertia_y)])
+    else:
+        y, z = np.hstack([outline.corners.T, [outline.shear.y, outline.shear.z]])
+        shear = np.vstack([np.zeros((len(outline.corners), 3)), outline.shear.factors / area])
+    points = np.column_stack([0 * y + 1 / area, z / section.inertia_y, -y / section.inertia_z, shear])
+    if plane:  # there is no torque, and only the size of the shear stress counts
+        points[:, 3:] = np.abs(points[:, 3:]) * [1, 1, 0]
+    return np.unique(points.astype(np.float32), axis=0).astype(float)
+
+
+@numba.njit(cache=True, error_model="numpy", fastmath={"contract"})
+def _solve(values, loads, starts, rows, slots):
+    """By L D L'. `values` [slot, sample] are the lower triangle by columns, with room for the fill."""
+    size, count = loads.shape
+    moved, is_stable = np.empty_like(loads), np.ones(count, dtype=np.bool_)
+    a, b, ratio = np.ones((len(values), WIDTH)), np.zeros((size, WIDTH)), np.empty(WIDTH)
+    lanes = a.shape[1] + min(count, 0)  # a length that the compiler does not know, so it vectorises and does not unroll
+    for first in range(0, count, WIDTH):
+        width = min(WIDTH, count - first)
+        for source, target in ((values, a), (loads, b)):
+            for row in range(len(source)):
+                for s in range(width):
+                    target[row, s] = source[row, np.uint64(first + s)]
+        for column in range(size):
+            pivot = starts[column]
+            for s in range(width):
+                is_stable[first + s] &= a[pivot, s] > 0
+            for one in range(pivot + 1, starts[column + 1]):
+                row = rows[one]
+                for s in range(lanes):
+                    ratio[s] = a[one, s] / a[pivot, s]
+                for s in range(lanes):
+                    b[row, s] -= ratio[s] * b[column, s]
+                for other in range(one, starts[column + 1]):
+                    slot = slots[rows[other], row]
+                    for s in range(lanes):
+                        a[slot, s] -= ratio[s] * a[other, s]
+        for column in range(size - 1, -1, -1):
+            pivot = starts[column]
+            for one in range(pivot + 1, starts[column + 1]):
+                row = rows[one]
+                for s in range(lanes):
+                    b[column, s] -= a[one, s] * b[row, s]
+            for s in range(lanes):
+                b[column, s] /= a[pivot, s]
+            for s in range(width):
+                moved[column, np.uint64(first + s)] = b[column, s]
+    return moved, is_stable
+
+
+@numba.njit(cache=True, error_model="numpy")
+def _section_forces(end_forces, turned, lengths, bends):
+    """In the axes of the sections as they have turned. Between its ends, an element's moments are cubic."""
+    elements, _, count = end_forces.shape
+    forces = np.zeros((elements, 3, 6, count))
+    for element in range(elements):
+        own, length = forces[element], lengths[element]
+        for end in range(2):
+            f, turn, sign = end_forces[element, 6 * end :], turned[element, 6 * end + 3 :], 2.0 * end - 1
+            for s in range(count):
+                own[end, 0, s] = sign * f[0, s]
+                if bends[element]:
+                    own[end, 0, s] -= sign * (turn[1, s] * f[2, s] - turn[2, s] * f[1, s])
+                    own[end, 1, s] = sign * (f[1, s] - turn[2, s] * f[0, s])
+                    own[end, 2, s] = sign * (f[2, s] + turn[1, s] * f[0, s])
+                    for about in range(3, 6):
+                        own[end, about, s] = sign * f[about, s]
+        for s in range(count):
+            about_y, about_z = own[0, 4, s] + own[1, 4, s], own[0, 5, s] + own[1, 5, s]
+            rise = about_y * own[0, 2, s] - about_z * own[0, 1, s]
+            fall = about_y * own[1, 2, s] - about_z * own[1, 1, s]
+            t = rise / (rise - fall) if rise > 0 > fall else 0.0
+            for force in range(4):
+                own[2, force, s] = (1 - t) * own[0, force, s] + t * own[1, force, s]
+            for about, shear, sign in ((4, 2, 1.0), (5, 1, -1.0)):
+                ends = own[0, about, s] + t * t * (3 - 2 * t) * (own[1, about, s] - own[0, about, s])
+                slopes = (1 - t) * own[0, shear, s] - t * own[1, shear, s]
+                own[2, about, s] = ends + sign * length * t * (1 - t) * slopes
+    return forces
+
+
+@numba.njit(cache=True, error_model="numpy", fastmath=True)
+def _von_mises(forces, starts, ends, points):
+    squares = np.zeros((len(forces), forces.shape[-1]))
+    for element in range(len(forces)):
+        largest = squares[element]
+        for f in forces[element]:
+            for point in range(starts[element], ends[element]):
+                n, my, mz, vy, vz, t = points[point]
+                for s in range(len(largest)):
+                    normal = n * f[0, s] + my * f[4, s] + mz * f[5, s]
+                    shear = vy * f[1, s] + vz * f[2, s] + t * f[3, s]
+                    largest[s] = max(largest[s], normal * normal + 3 * shear * shear)
+    return np.sqrt(squares)
