@@ -62,6 +62,8 @@ class Study:
             batch they compare every result.
         has_exact_elements: Whether the solver takes blocks of static samples, and finds elastic critical loads.
         always_elastic: Whether it keeps all steel from yielding.
+        probing: What is analysed within `with probing():` only looks for failure, perhaps far from any likely value. It
+            is not audited, gives no warnings, and does not count towards `max_failed_share`.
         sampled: Tells the audit and the tally of collapses what was taken from such blocks.
     """
 
@@ -79,6 +81,7 @@ class Study:
     has_exact_elements: bool = False
     always_elastic: bool = False
     sampled: Callable[[SolvedSamples], None] = lambda samples: None
+    probing: Callable[[], AbstractContextManager[None]] = nullcontext
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,12 +6,12 @@ an outcome's arrays can give is one more row.
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import groupby
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from models.errors import InputError, suggestion
 from models.framing import parts
 from models.framing.buckling_lengths import euler_loads
 from models.framing.members import HEAVILY_COMPRESSED, YieldingMembers, bars_without_inertia, named, unjudged_buckling
+from models.framing.storeys import storeys_of
 from models.structure import Structure
 
 SAY_WHAT_IS_SAFE = " Say what is safe, as in 'uncertainty.safe_if=[max_displacement<0.05]'."
@@ -55,6 +56,18 @@ Check = Callable[["StructuralResponse", Structure], None]
 """Raises an `InputError`, before any analysis, if the response means nothing for this structure."""
 
 
+class Parts(NamedTuple):
+    """What a response of the whole structure is the largest of. A limit on it is a series system of these.
+
+    Attributes:
+        count: How many a structure has.
+        read: Gives [..., part] from an outcome's arrays.
+    """
+
+    count: Callable[[Structure], int]
+    read: Callable[[Mapping[str, Array]], Array]
+
+
 @dataclass(frozen=True, kw_only=True)
 class ResponseType:
     """A row of the table. No field has a default, so that none can be forgotten.
@@ -75,6 +88,7 @@ class ResponseType:
         floor: The checks take a change relative to no less than this, so that rounding about zero is no change.
         read: Gives it from an outcome.
         read_peak: Gives it from a time history, where `read` cannot.
+        parts: What it is the largest of, unless that is its members.
         check: Refuses it where it has no meaning, if that can happen.
     """
 
@@ -90,6 +104,7 @@ class ResponseType:
     floor: float
     read: Reader
     read_peak: Reader | None
+    parts: Parts | None
     check: Check | None
 
     @property
@@ -135,12 +150,12 @@ class StructuralResponse:
     Attributes:
         name: With its part.
         type: Its row of the table.
-        where: The index of its node, storey or mode, or a mask [member] of its members. None for the structure's.
+        where: The index of its node, storey or mode, or a mask of its members or parts. None for the structure's.
         comparison: That of the limit on it, which decides the worst of several values that have a sign.
         limits: Those that a study sets on it. The checks take the samples that come nearest to them.
         bent_bars: The indices of the bars whose buckling ratio would jump to 1 as they yield under a heavy compression.
             It is read as rising there smoothly.
-        per_member: Whether each member's own value is wanted, though it has a sign.
+        per_part: Whether each part's own value is wanted, though it has a sign or is the whole structure's.
         scale: The size at which it alone would break a formula that names it, for the checks. Zero if none is known.
     """
 
@@ -150,24 +165,24 @@ class StructuralResponse:
     comparison: str = ""
     limits: tuple[float, ...] = ()
     bent_bars: tuple[int, ...] = ()
-    per_member: bool = False
+    per_part: bool = False
     scale: float = 0.0
 
     def read(self, structure: Structure, outcome: Outcome, shaken: bool = False) -> float:
         """Its value in SI units. Where the outcome is of a time history (`shaken`), that is the peak of its size."""
-        if self.is_by_member and not self.type.signed:
-            return float(np.fmax.reduce(self.by_member(structure, outcome, shaken), initial=0.0))
+        if self.is_by_part and not self.type.signed:
+            return float(np.fmax.reduce(self.by_part(structure, outcome, shaken), initial=0.0))
         return float(self._worst(np.ravel(self._values(structure, outcome, shaken)), shaken))
 
     def of_samples(self, structure: Structure, outcome: Outcome) -> Array:
-        """From the static outcome of many samples: [sample, member] as `by_member` gives it, or else [sample]."""
-        if self.is_by_member:
+        """From the static outcome of many samples: [sample, member] as `by_part` gives it, or else [sample]."""
+        if self.is_by_part:
             return self._of_each_member(self._values(structure, outcome, shaken=False), 2, shaken=False)
         values = np.asarray(self._values(structure, outcome, shaken=False))
         return self._worst(values.reshape(len(values), math.prod(values.shape[1:])), shaken=False)
 
-    def by_member(self, structure: Structure, outcome: Outcome, shaken: bool = False) -> Array:
-        """[..., member], where `is_by_member`. It is NaN for the members that it leaves out, or that have no value."""
+    def by_part(self, structure: Structure, outcome: Outcome, shaken: bool = False) -> Array:
+        """[..., part], where `is_by_part`. It is NaN for the members that it leaves out, or that have no value."""
         return self._of_each_member(self._values(structure, outcome, shaken), 1, shaken)
 
     def of_the_weakest(self, by_member: Array) -> Array:
@@ -197,12 +212,30 @@ class StructuralResponse:
 
     def _values(self, structure: Structure, outcome: Outcome, shaken: bool) -> Any:
         read = (shaken and self.type.read_peak) or self.type.read
-        return read(self, structure, outcome)
+        found = read(self, structure, outcome)
+        return self._of_parts(np.asarray(found)[..., None], outcome) if self.per_part and self.type.parts else found
+
+    def _of_parts(self, whole: Array, outcome: Outcome) -> Array:
+        """[..., part], whose largest is the `whole` [..., 1]. Where the outcome lacks them, one part stands for all."""
+        assert self.type.parts
+        found = np.zeros((*whole.shape[:-1], len(self.where)))
+        with suppress(KeyError, ValueError):
+            np.minimum(self.type.parts.read(outcome.arrays), whole, out=found)
+        np.put_along_axis(found, found.argmax(axis=-1)[..., None], whole, axis=-1)
+        return found
+
+    def in_parts(self, structure: Structure) -> "StructuralResponse | None":
+        """The same, read for each of its members, storeys or points. None unless its limit fails where any one does."""
+        if not ("<" in self.comparison or (self.type.signed and self.comparison)):
+            return None
+        if self.type.parts:
+            return replace(self, per_part=True, where=np.ones(self.type.parts.count(structure), dtype=bool))
+        return replace(self, per_part=True) if self.type.is_of_members else None
 
     @property
-    def is_by_member(self) -> bool:
-        """Whether each of its members' own values is read. That is so where it is the largest of their sizes."""
-        return self.type.is_of_members and (self.per_member or not self.type.signed)
+    def is_by_part(self) -> bool:
+        """Whether each part's own value is read. That is always so where it is the largest of the members' sizes."""
+        return self.per_part or (self.type.is_of_members and not self.type.signed)
 
     @property
     def is_of_the_weakest(self) -> bool:
@@ -238,6 +271,18 @@ def from_array(name: str, *columns: int | slice) -> Reader:
 
 def _distance(response: StructuralResponse, _: Structure, outcome: Outcome) -> Any:
     return np.linalg.norm(outcome.arrays["displacements"][..., response.where, :3], axis=-1)
+
+
+def _points(arrays: Mapping[str, Array]) -> Array:
+    """The movement of each joint, and then the largest along each member."""
+    joints = np.linalg.norm(arrays["displacements"][..., :3], axis=-1)
+    return np.concatenate([joints, arrays["member_displacements"]], axis=-1)
+
+
+def _storeys(arrays: Mapping[str, Array]) -> Array:
+    """Each storey's drift along x and along y."""
+    drifts = arrays["drifts"]
+    return drifts.reshape(*drifts.shape[:-2], -1)
 
 
 def _stress_ratios(response: StructuralResponse, _: Structure, outcome: Outcome) -> Array:
@@ -329,7 +374,7 @@ def _translation(axis: int) -> ResponseType:
         meaning=f"the node's movement along {letter}" + (", which is up" if letter == "z" else ""),
         analysis="detailed loading", measures="displacement" if letter == "z" else "sway",
         signed=True, ceiling=math.inf, floor=1e-5,
-        read=from_array("displacements", axis), read_peak=from_array("peak_translations", axis),
+        read=from_array("displacements", axis), read_peak=from_array("peak_translations", axis), parts=None,
         check=lambda response, structure: parts.require_free(structure, response.where, axis, response.name),
     )  # fmt: skip
 
@@ -343,7 +388,7 @@ def _end_forces(end: int) -> Iterator[ResponseType]:
             unit="N" if column < 3 else "N m",
             meaning=f"a force or moment at the member's {place}, in its local axes",
             analysis="detailed loading", measures="other", signed=True, ceiling=math.inf, floor=1.0,
-            read=from_array("end_forces", end, column), read_peak=None, check=None,
+            read=from_array("end_forces", end, column), read_peak=None, parts=None, check=None,
         )  # fmt: skip
 
 
@@ -357,7 +402,7 @@ def _reaction(dof: int) -> ResponseType:
         unit="N" if is_force else "N m",
         meaning="a force or moment that the support puts on the node, in global axes",
         analysis="detailed loading", measures="other", signed=True, ceiling=math.inf, floor=1.0,
-        read=from_array("reactions", dof), read_peak=None,
+        read=from_array("reactions", dof), read_peak=None, parts=None,
         check=lambda response, structure: parts.require_held(structure, response.where, dof, response.name),
     )  # fmt: skip
 
@@ -369,99 +414,100 @@ _ROWS = (
         meaning="the largest movement of any point, relative to the ground",
         analysis="loading", measures="displacement", signed=False, ceiling=math.inf, floor=1e-5,
         read=own_value, read_peak=None, check=None,
+        parts=Parts(lambda structure: len(structure.nodes) + len(structure.members), _points),
     ),
     ResponseType(
         name="max_drift", part=Part.STRUCTURE, title="Largest storey drift ratio", unit="",
         meaning="the largest sway of any storey over its height, along x or along y",
         analysis="loading", measures="drift", signed=False, ceiling=math.inf, floor=1e-5,
-        read=own_value, read_peak=None,
+        read=own_value, read_peak=None, parts=Parts(lambda structure: 2 * len(storeys_of(structure)), _storeys),
         check=lambda response, structure: parts.require_all_storeys(structure, response.name),
     ),
     ResponseType(
         name="yielded_fraction", part=Part.STRUCTURE, title="Share of members yielded", unit="",
         meaning="share of the members that have yielded",
         analysis="loading", measures="yielding", signed=False, ceiling=1.0, floor=1.0,
-        read=own_value, read_peak=None, check=None,
+        read=own_value, read_peak=None, parts=None, check=None,
     ),
     ResponseType(
         name="max_stress_ratio", part=Part.ALL_MEMBERS, title="Largest stress ratio", unit="",
         meaning="the largest von Mises stress over the yield stress, with no allowance for buckling",
         analysis="detailed loading", measures="stress_ratio", signed=False, ceiling=math.inf, floor=1e-3,
-        read=_stress_ratios, read_peak=None, check=None,
+        read=_stress_ratios, read_peak=None, parts=None, check=None,
     ),
     ResponseType(
         name="max_buckling_ratio", part=Part.ALL_MEMBERS, title="Largest buckling ratio", unit="",
         meaning="the largest compression over the pin-ended Euler load of the whole bar",
         analysis="detailed loading", measures="buckling_ratio", signed=False, ceiling=math.inf, floor=1e-3,
-        read=_buckling_ratios, read_peak=None, check=None,
+        read=_buckling_ratios, read_peak=None, parts=None, check=None,
     ),
     ResponseType(
         name="limit_load_factor", part=Part.STRUCTURE, title="Limit load factor", unit="",
         meaning="the load at the first critical point, over the model's loads",
         analysis="limit load", measures="other", signed=False, ceiling=math.inf, floor=1e-5,
-        read=own_value, read_peak=None, check=None,
+        read=own_value, read_peak=None, parts=None, check=None,
     ),
     ResponseType(
         name="ultimate_load_factor", part=Part.STRUCTURE, title="Ultimate load factor", unit="",
         meaning="the largest load that it carries before it collapses, over the model's loads",
         analysis="ultimate load", measures="other", signed=False, ceiling=math.inf, floor=1e-5,
-        read=own_value, read_peak=None, check=None,
+        read=own_value, read_peak=None, parts=None, check=None,
     ),
     ResponseType(
         name="critical_load_factor", part=Part.STRUCTURE, title="Elastic critical load factor", unit="",
         meaning="the load at which the perfect elastic structure buckles by bending, over the model's loads",
         analysis="critical load", measures="other", signed=False, ceiling=math.inf, floor=1e-5,
-        read=own_value, read_peak=None, check=None,
+        read=own_value, read_peak=None, parts=None, check=None,
     ),
     ResponseType(
         name="omega", part=Part.MODE, title="Circular frequency", unit="rad/s",
         meaning="natural frequency of the unloaded structure",
         analysis="modal", measures="other", signed=False, ceiling=math.inf, floor=1e-5,
-        read=_from_omega(lambda omega: omega), read_peak=None, check=None,
+        read=_from_omega(lambda omega: omega), read_peak=None, parts=None, check=None,
     ),
     ResponseType(
         name="frequency", part=Part.MODE, title="Frequency", unit="Hz",
         meaning="natural frequency of the unloaded structure",
         analysis="modal", measures="other", signed=False, ceiling=math.inf, floor=1e-5,
-        read=_from_omega(lambda omega: omega / math.tau), read_peak=None, check=None,
+        read=_from_omega(lambda omega: omega / math.tau), read_peak=None, parts=None, check=None,
     ),
     ResponseType(
         name="period", part=Part.MODE, title="Period", unit="s",
         meaning="natural period of the unloaded structure",
         analysis="modal", measures="other", signed=False, ceiling=math.inf, floor=1e-5,
-        read=_from_omega(lambda omega: math.tau / omega), read_peak=None, check=None,
+        read=_from_omega(lambda omega: math.tau / omega), read_peak=None, parts=None, check=None,
     ),
     *map(_translation, range(3)),
     ResponseType(
         name="displacement", part=Part.NODE, title="Displacement", unit="m",
         meaning="the distance that the node moves",
         analysis="detailed loading", measures="displacement", signed=False, ceiling=math.inf, floor=1e-5,
-        read=_distance, read_peak=from_array("peak_displacements"), check=None,
+        read=_distance, read_peak=from_array("peak_displacements"), parts=None, check=None,
     ),
     *map(_reaction, range(6)),
     ResponseType(
         name="axial", part=Part.MEMBER, title="Axial force", unit="N",
         meaning="the axial force, with tension positive; a limit holds all along each member",
         analysis="detailed loading", measures="other", signed=True, ceiling=math.inf, floor=1.0,
-        read=from_array("member_forces", slice(2)), read_peak=None, check=None,
+        read=from_array("member_forces", slice(2)), read_peak=None, parts=None, check=None,
     ),
     ResponseType(
         name="moment", part=Part.MEMBER, title="Bending moment", unit="N m",
         meaning="the largest resultant bending moment along the member",
         analysis="detailed loading", measures="other", signed=False, ceiling=math.inf, floor=1.0,
-        read=from_array("member_forces", 2), read_peak=None, check=None,
+        read=from_array("member_forces", 2), read_peak=None, parts=None, check=None,
     ),
     ResponseType(
         name="shear", part=Part.MEMBER, title="Shear force", unit="N",
         meaning="the largest resultant shear force along the member",
         analysis="detailed loading", measures="other", signed=False, ceiling=math.inf, floor=1.0,
-        read=from_array("shears"), read_peak=None, check=None,
+        read=from_array("shears"), read_peak=None, parts=None, check=None,
     ),
     ResponseType(
         name="torsion", part=Part.MEMBER, title="Torsion", unit="N m",
         meaning="the largest size of the torque along the member",
         analysis="detailed loading", measures="other", signed=False, ceiling=math.inf, floor=1.0,
-        read=from_array("member_forces", 3), read_peak=None, check=None,
+        read=from_array("member_forces", 3), read_peak=None, parts=None, check=None,
     ),
     *_end_forces(0),
     *_end_forces(1),
@@ -469,31 +515,31 @@ _ROWS = (
         name="stress_ratio", part=Part.MEMBER, title="Stress ratio", unit="",
         meaning="the largest von Mises stress over the yield stress",
         analysis="detailed loading", measures="stress_ratio", signed=False, ceiling=math.inf, floor=1e-3,
-        read=_stress_ratios, read_peak=None, check=_require_yield_stresses,
+        read=_stress_ratios, read_peak=None, parts=None, check=_require_yield_stresses,
     ),
     ResponseType(
         name="buckling_ratio", part=Part.MEMBER, title="Buckling ratio", unit="",
         meaning="the compression over the pin-ended Euler load of the whole bar",
         analysis="detailed loading", measures="buckling_ratio", signed=False, ceiling=math.inf, floor=1e-3,
-        read=_buckling_ratios, read_peak=None, check=_require_a_strut,
+        read=_buckling_ratios, read_peak=None, parts=None, check=_require_a_strut,
     ),
     ResponseType(
         name="drift", part=Part.STOREY, title="Drift ratio", unit="",
         meaning="the storey's sway over its height, along x or along y; the lowest storey is 1",
         analysis="loading", measures="drift", signed=False, ceiling=math.inf, floor=1e-5,
-        read=from_array("drifts", slice(None)), read_peak=None, check=None,
+        read=from_array("drifts", slice(None)), read_peak=None, parts=None, check=None,
     ),
     ResponseType(
         name="bar_buckling_ratio", part=Part.STRAIGHT_BARS, title="Bar buckling ratio", unit="",
         meaning="the largest compression of a straight truss bar over its Euler load",
         analysis="detailed loading", measures="other", signed=False, ceiling=math.inf, floor=1e-3,
-        read=_buckling_ratios, read_peak=None, check=None,
+        read=_buckling_ratios, read_peak=None, parts=None, check=None,
     ),
     ResponseType(
         name="bar_squash_ratio", part=Part.STRAIGHT_BARS, title="Bar squash ratio", unit="",
         meaning="the largest compression of a straight truss bar over its squash load",
         analysis="detailed loading", measures="other", signed=False, ceiling=math.inf, floor=1e-3,
-        read=_squash_ratios, read_peak=None, check=None,
+        read=_squash_ratios, read_peak=None, parts=None, check=None,
     ),
 )
 # fmt: on

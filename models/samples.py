@@ -118,20 +118,20 @@ class WantedResponse(NamedTuple):
     where: int | Mask | None
     comparison: str
     bent_bars: tuple[int, ...]
-    per_member: bool
+    per_part: bool
     by_member_from: float
     too_far: float
 
     @classmethod
     def of(cls, response: StructuralResponse, by_member_from: float = -math.inf, too_far: float = math.inf) -> Self:
-        own = response.name, response.where, response.comparison, response.bent_bars, response.per_member
+        own = response.name, response.where, response.comparison, response.bent_bars, response.per_part
         return cls(*own, by_member_from, too_far)
 
     @property
     def response(self) -> StructuralResponse:
         row = type_of(self.name)
         assert row
-        return StructuralResponse(self.name, row, self.where, self.comparison, (), self.bent_bars, self.per_member)
+        return StructuralResponse(self.name, row, self.where, self.comparison, (), self.bent_bars, self.per_part)
 
 
 @dataclass(frozen=True, eq=False)

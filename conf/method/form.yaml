@@ -10,3 +10,4 @@ method:
   step: null # standard deviations, of the finite differences; null for what suits the model
   tolerance: null # standard deviations, on the design point; null for what suits the model
   iterations: 100 # of the search, after which it is an error
+  check_budget: null # points of the check for other ways to fail; null for what suits the model; 0 for no check

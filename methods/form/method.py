@@ -23,5 +23,5 @@ class Form(Search):
         return PROBABILITY
 
     def run(self, study: Study) -> Result:
-        found = self.design_points(LimitState(study, in_branches=True))
+        found = self.design_points(LimitState(study, in_branches=True), study.seed)
         return approximation_result(study, found, found.betas, Result({}, assumptions=[PLANES]))

@@ -7,20 +7,19 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from methods.fosm.influence import PAPER_PROBABILITY, target_beta
 from methods.glossary import Term
+from methods.limit_states.check import WaysToFail
 from methods.limit_states.design_points import require_gradients
 from methods.limit_states.figures import index_bars
 from methods.limit_states.limit_state import LimitState
-from methods.limit_states.members import NOTABLY_LOWER, mean_value_result
-from methods.limit_states.multiple_design_points import OUT_OF_REACH, reach_of, refuse_nearer_failure
+from methods.limit_states.members import mean_value_result
 from methods.limit_states.probability import estimate_result
-from methods.limit_states.standard_space import within_range
 from methods.plugin import Result, Study, Table, merged
+from methods.reliability.check import SHORT_BY
 from methods.reliability.estimate import Probability, beta_of, system_beta, system_probability
-from methods.reliability.form import margin_and_gradient, tangent_planes
+from methods.reliability.form import COLLAPSE, margin_and_gradient, tangent_planes
 from methods.reporting.schemas import frame_of, number, share, table, text
 from models.arrays import Array, Mask
 from models.errors import AnalysisError
@@ -28,11 +27,8 @@ from models.errors import AnalysisError
 FORMULA_STEP = 1e-5  # of the central differences, in standard deviations
 ANALYSIS_STEP = 0.05  # longer, to stand clear of a solver's noise
 ULTIMATE_STEP = 0.5  # longer still, since an ultimate load is found only to 0.05%
-NOISE = 1e-3  # of a margin, for each standard deviation
-SIDES = np.array([1.0, -1.0])[:, None, None]  # up and down
 LINEAR = (
-    "Each limit state is taken as linear about the variables' means. If it curves towards failure, or fails in a way "
-    "that the gradients there do not show, beta is too high."
+    "Each limit state is taken as linear about the variables' means. If it curves towards failure, beta is too high."
 )
 GRADIENTS = table(
     limit_state=text(), beta=number(), variable=text(), mean=number(), std=number(0), slope=number(), importance=share()
@@ -61,17 +57,18 @@ class MeanValue:
         kept, betas, alphas = _planes(state, margins, gradients)
         failure = system_probability(betas, alphas, state.system)
         beta = system_beta(betas, state.system)  # exact, also where the probability rounds to 0 or 1
-        left_out = np.flatnonzero(~kept).tolist()
-        refuse_nearer_failure(state, partial(_as_if_normal, state), beta, alphas, left_out)
-
         if len(betas) > 1 and 0 < failure < 1:
             beta = beta_of(failure)
+        estimate = Probability(failure)
+        ways = WaysToFail(state, study.seed)
+        ways.beside(estimate)
+        _refuse_nearer_collapse(state, ways, beta)
+        checked = ways.result(estimate)
+        least = min(beta, ways.check.beta) if checked.bounds else beta
         by_member = mean_value_result(state, of_members.margins, _uncorrelated(state, of_members.gradients), beta)
-        turned = _other_sides(_for_probing(study, state), margins, gradients, kept, beta)
-        least = min(turned.bounds.get("beta", [beta]))
-        probability = estimate_result(state, Probability(failure), "roughly", beta)
+        probability = estimate_result(state, estimate, "roughly", beta)
         importance = _importance(state, kept, betas, gradients)
-        return merged(probability, turned, importance, by_member, self._verdict(study, beta, least))
+        return merged(probability, checked, importance, by_member, self._verdict(study, beta, least))
 
     def _verdict(self, study: Study, beta: float, least: float) -> Result:
         """It goes by the `least` beta. The default target is one for cables, so only the user's own is shown."""
@@ -85,11 +82,15 @@ class MeanValue:
         return replace(result, unshown=["beta_target", "verdict"])
 
 
-def _for_probing(study: Study, state: LimitState) -> LimitState:
-    """A formula may have no value far from the means, and that is no failed analysis of the study."""
-    if state.is_vectorised:
-        return LimitState(Study(study.model, study.uncertainty, study.seed, study.analyse), in_branches=True)
-    return state
+def _refuse_nearer_collapse(state: LimitState, ways: WaysToFail, beta: float) -> None:
+    """A straight column gives no sign in its stresses that it is about to buckle."""
+    collapses = [point for point in ways.check.points if point.part == COLLAPSE and point.beta < beta - SHORT_BY]
+    if collapses:
+        at = ways.space.in_words(min(collapses, key=lambda point: point.beta).point)
+        raise AnalysisError(
+            f"The gradients of the limit states give a beta of {beta:.3g}, but that is too high: the structure "
+            f"collapses at {at}, which is more likely. Use method=form, mc or subset."
+        )
 
 
 def _step(state: LimitState) -> float:
@@ -98,12 +99,6 @@ def _step(state: LimitState) -> float:
     if state.is_ultimate:
         return ULTIMATE_STEP
     return ANALYSIS_STEP
-
-
-def _as_if_normal(state: LimitState, points: Array) -> Array:
-    """The variables at points [point, variable] of standard normal space, as this method sees them."""
-    inputs = state.inputs
-    return np.asarray(inputs.means + inputs.deviations * (points @ np.linalg.cholesky(inputs.correlation_matrix).T))
 
 
 def _uncorrelated(state: LimitState, gradients: Array) -> Array:
@@ -186,71 +181,3 @@ def _cautions(state: LimitState) -> list[str]:
         f"The mean-value method sees only means and deviations, so it takes {', '.join(not_normal[:10])} as normal. "
         "Check with method=form."
     ]
-
-
-def _other_sides(state: LimitState, margins: Array, gradients: Array, kept: Mask, beta: float) -> Result:
-    """Look for failure on the other side of a variable, as of a wind that may blow either way.
-
-    Each variable is tried by itself, far out on the side that its gradient calls safe. Where a margin falls there, the
-    secant to that point stands in for the gradient, and gives one more plane. If that matters, the result has a warning
-    and a lower bound on `beta`.
-
-    Args:
-        state: The limit states.
-        margins: [limit state], at the means.
-        gradients: [limit state, variable], for each standard deviation.
-        kept: [limit state], those that `beta` counts.
-        beta: The mean-value method's.
-    """
-    if state.system != "series" or not 0 < beta < np.inf:
-        return Result({})
-    noise = NOISE * margins[:, None]
-    seem_safe = SIDES * gradients > -noise
-    falls = _falls(state, margins, seem_safe.any(axis=1), min(reach_of(beta), OUT_OF_REACH))
-    turned = seem_safe & (falls > noise)
-    changed = turned.any(axis=(0, 2))
-    if not changed.any():
-        return Result({})
-    secants = -SIDES * falls
-    planes = [(margins[kept], gradients[kept])]
-    for first, second in ((0, 1), (1, 0)):
-        with_secants = np.where(turned[first], secants[first], np.where(turned[second], secants[second], gradients))
-        planes.append((margins[changed], with_secants[changed]))
-    lower = _beta_of_planes(state, *(np.concatenate(part) for part in zip(*planes, strict=True)))
-    if lower > beta - NOTABLY_LOWER:
-        return Result({})
-    name = state.inputs.names[int(np.where(turned, falls / noise, 0.0).max(axis=(0, 1)).argmax())]
-    sentence = f"Failure on the other side of {name} is left out. With it, beta is roughly {lower:.3g}."
-    return Result(
-        {},
-        warnings=[f"{sentence} The mean-value method sees only one side of each variable. Use method=form."],
-        bounds={"beta": (lower, beta), "pf": (ndtr(-beta), ndtr(-lower))},
-        answer=sentence,
-    )
-
-
-def _falls(state: LimitState, margins: Array, tried: Mask, reach: float) -> Array:
-    """[up or down, limit state, variable]: how far each margin falls for each standard deviation of the way out.
-
-    Only the `tried` [up or down, variable] are analysed, and each stays within its own distribution. Elsewhere, and
-    where the model gives no margin, the fall is zero.
-    """
-    inputs = state.inputs
-    axes = np.eye(state.size)
-    ends = (inputs.from_standard(reach * np.vstack([axes, -axes])) - inputs.means) / inputs.deviations
-    ways = np.clip([ends.max(axis=0), ends.min(axis=0)], -reach, reach)
-
-    def values_at(points: Array) -> Array:
-        return np.asarray(inputs.means + inputs.deviations * points)
-
-    points = np.array([within_range(state, values_at, point) for point in (ways[:, None] * axes)[tried]])
-    falls = np.zeros((*tried.shape, len(margins)))
-    falls[tried] = (margins - state.margins(values_at(points))) / np.linalg.norm(points, axis=1, keepdims=True)
-    return np.where(np.isfinite(falls), falls, 0.0).transpose(0, 2, 1)
-
-
-def _beta_of_planes(state: LimitState, margins: Array, gradients: Array) -> float:
-    """The reliability index of their series system."""
-    planes = np.unique(np.column_stack([margins, gradients]), axis=0)
-    betas, alphas = tangent_planes(np.zeros(state.size), planes[:, 0], _uncorrelated(state, planes[:, 1:]))
-    return min(betas.min(), beta_of(system_probability(betas, alphas, "series")))

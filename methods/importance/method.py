@@ -10,11 +10,9 @@ from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
 from methods.limit_states.probability import PROBABILITY
 from methods.limit_states.sampling import Draw, Stopping, sampled_result
 from methods.plugin import Needs, Result, Study, merged
-from methods.reliability.sampling import Mixture
 from models.options import options
 
 AT_THE_MEDIAN = 0.1  # of the samples. It bounds the weights, and can meet a likely failure that the search missed.
-NEAR_THE_POINTS = "The interval holds if failure has no likely region far from the design points that the search found."
 
 
 @options
@@ -29,14 +27,14 @@ class ImportanceSampling(Search, Stopping):
 
     def run(self, study: Study) -> Result:
         state = LimitState(study, in_branches=True)
-        found = self.design_points(state)
-        mixture = Mixture.about(found.points, state.system, AT_THE_MEDIAN)
+        found = self.design_points(state, study.seed)
+        mixture = found.ways.check.mixture(AT_THE_MEDIAN)
         random = np.random.default_rng(study.seed)
 
         def draw(count: int) -> Draw:
             points = mixture.draw(count, random)
             return Draw(points, mixture.weights(points))
 
-        sampled = sampled_result(state, draw, self)
+        sampled = sampled_result(state, draw, self, found.ways)
         at_the_points = design_point_result(found, found.betas), design_point_forces(study, found, found.betas)
-        return merged(sampled, *at_the_points, Result({}, assumptions=[NEAR_THE_POINTS]))
+        return merged(sampled, *at_the_points)

@@ -42,14 +42,7 @@ class Branches:
         self.system = state.system
 
     def __call__(self, points: Array) -> Array:
-        margins = self._space(points)
-        split = self._state.member_limits
-        if not split:
-            return margins
-        of_members = self._space.of_members(points).reshape(len(points), -1)
-        branches = np.hstack([np.delete(margins, split, axis=1), of_members])
-        branches[np.isneginf(margins).all(axis=1)] = -np.inf
-        return branches
+        return self._space(points)
 
     def feasible(self, points: Array) -> Array:
         """The `points`, each moved towards the medians until the model can take it: no area is negative there."""

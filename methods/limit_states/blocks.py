@@ -1,9 +1,11 @@
 """A structure's static samples in blocks of arrays, for a solver that takes them so."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from functools import partial
+from itertools import accumulate, pairwise, product
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,17 +14,19 @@ from methods.limit_states.idealisation import Idealisation
 from methods.parameter_mapping import ParameterMapping
 from models.analysis import Outcome
 from models.arrays import Array, Indices, Mask
+from models.errors import InputError
 from models.responses import StructuralResponse
 from models.samples import Sampler, SamplesOnArrays, StaticSamples, WantedResponse
+from models.uncertainty.variables.parameter_mapping import varied
 
 IN_A_BLOCK = 2**18  # members times samples. It is fixed, so that no result depends on the number of workers.
 OFF_THE_MEAN = 0.1  # standard deviations, at which a load or a bow whose mean is zero is there too
 
-Needed = Literal["members", "unsafe members", "values", "safe values"]
-"""What a caller uses: each member's value in every sample, or in the unsafe ones, or only the responses themselves.
+Needed = Literal["parts", "safe parts", "members", "unsafe members", "values", "safe values"]
+"""What a caller uses: each part's value, each member's in every sample or in the unsafe ones, or only the responses.
 
-With `safe values` it does not matter how far a sample is past a limit. One that moves too far even while it is elastic
-and straight is then not handed on, to be followed through yield and buckling.
+With `safe` it does not matter how far a sample is past a limit. One that moves too far even while it is elastic and
+straight is then not handed on, to be followed through yield and buckling.
 """
 
 
@@ -33,9 +37,13 @@ class Blocks:
         mapping: From values of the variables to the model.
         sampler: The model's own.
         idealisation: How its structure is changed.
+        typical: One sample's values at the model's keys.
     """
 
-    def __init__(self, mapping: ParameterMapping, sampler: Sampler, idealisation: Idealisation) -> None:
+    def __init__(
+        self, mapping: ParameterMapping, sampler: Sampler, idealisation: Idealisation, typical: dict[str, Array]
+    ) -> None:
+        self._typical = typical
         self._mapping = copy(mapping)  # so that a table of blocks by their mappings can let those go
         self._sampler = sampler
         self._shared = replace(sampler.shared, structure=idealisation.applied_to(sampler.shared.structure))
@@ -50,6 +58,27 @@ class Blocks:
         wanted = tuple(_wanted(response, needed) for response in responses)
         parts = (samples[start : start + self._size] for start in range(0, len(x), self._size))
         return [StaticSamples(part, wanted, are_counted=needed == "unsafe members") for part in parts]
+
+    def takes(self, x: Array) -> Mask:
+        """[sample], whether the model takes these values. Each key has a range, whose ends bisection finds."""
+        taken = np.ones(len(x), dtype=bool)
+        values = self._mapping.at_keys(x)
+        for own in values.values():
+            taken &= np.isfinite(own).reshape(len(x), -1).all(axis=1)
+        for (key, own), sign in product(values.items(), (1, -1)):
+            furthest = (sign * own).reshape(len(x), -1).max(axis=1)
+            rows = np.flatnonzero(taken & (furthest > self._accepted.get((key, sign), -np.inf)))
+            rows = rows[np.argsort(furthest[rows])]
+            taken[rows[bisect_left(rows, True, key=partial(self._refuses, key, own)) :]] = False
+        return taken
+
+    def _refuses(self, key: str, values: Array, row: int) -> bool:
+        typical = {name: own[0].tolist() for name, own in self._typical.items()}
+        try:
+            varied(self._mapping.model, typical | {key: values[row].tolist()}, str).structure()
+        except InputError:
+            return True
+        return False
 
     def _refuse_out_of_range(self, x: Array, values: dict[str, Array]) -> None:
         """The model itself judges each sample that goes further at some key than any before."""
@@ -74,16 +103,17 @@ def blocks_of(mapping: ParameterMapping, idealisation: Idealisation) -> Blocks |
     typical = mapping.inputs.means + OFF_THE_MEAN * mapping.inputs.deviations
     if not (np.isfinite(typical).all() and mapping.can_build(typical)):
         return None
-    sampler = mapping.model.sampler(mapping.at_keys(typical[None]))
-    return Blocks(mapping, sampler, idealisation) if sampler else None
+    at_keys = mapping.at_keys(typical[None])
+    sampler = mapping.model.sampler(at_keys)
+    return Blocks(mapping, sampler, idealisation, at_keys) if sampler else None
 
 
 def _wanted(response: StructuralResponse, needed: Needed) -> WantedResponse:
-    by_member_from = -np.inf if "members" in needed else np.inf
+    by_member_from = np.inf if "values" in needed else -np.inf
     if needed == "unsafe members" and "<" in response.comparison:
         by_member_from = min(response.limits, default=-np.inf)
     too_far = np.inf
-    if needed == "safe values" and response.type.measures in ("displacement", "sway", "drift"):
+    if needed in ("safe values", "safe parts") and response.type.measures in ("displacement", "sway", "drift"):
         side = 1 if "<" in response.comparison else -1
         too_far = min((limit for limit in response.limits if side * limit > 0), key=abs, default=np.inf)
     return WantedResponse.of(response, by_member_from, too_far)
@@ -98,7 +128,7 @@ class Solved(NamedTuple):
         collapsed: [sample]. One that is neither is handed on, as are those of a block that failed.
         compression: [sample], as in `StaticSamples`. Zero where it is not given.
         member_rows: The samples whose members have their own values, ascending. All that are not solved are there.
-        of_members: By the index of a response that is by member, those values: [row, member].
+        of_parts: By the index of a response that is by part, those values: [row, part].
         were_tried: Whether the samples were in blocks at all.
     """
 
@@ -107,7 +137,7 @@ class Solved(NamedTuple):
     collapsed: Mask
     compression: Array
     member_rows: Indices
-    of_members: dict[int, Array]
+    of_parts: dict[int, Array]
     were_tried: bool
 
 
@@ -128,11 +158,11 @@ def joined(
         for name in arrays.keys() & outcome.arrays.keys():
             arrays[name][rows] = outcome.arrays[name]
     member_rows = np.flatnonzero(arrays.pop("by_member"))
-    of_members = {}
+    of_parts = {}
     for index, response in enumerate(responses):
-        if response.is_by_member:
-            of_members[index] = found = np.full((len(member_rows), len(response.where)), np.nan)
+        if response.is_by_part:
+            of_parts[index] = found = np.full((len(member_rows), len(response.where)), np.nan)
             columns = slice(None) if response.where.all() else response.where
             for rows, outcome in exact:
                 found[slice(*member_rows.searchsorted([rows.start, rows.stop])), columns] = outcome.arrays[str(index)]
-    return Solved(**arrays, member_rows=member_rows, of_members=of_members, were_tried=bool(blocks))
+    return Solved(**arrays, member_rows=member_rows, of_parts=of_parts, were_tried=bool(blocks))

@@ -1,7 +1,5 @@
 """The design points of a study: the options of their search, and what a result says of them."""
 
-import math
-from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
 
@@ -10,29 +8,21 @@ import pandas as pd
 from pydantic import Field
 
 from methods.glossary import Term
+from methods.limit_states.check import CheckBudget, SearchSettings, WaysToFail
 from methods.limit_states.figures import largest_bars
 from methods.limit_states.idealisation import NO_BAR_BUCKLES
 from methods.limit_states.limit_state import LimitState, refuse_many_values
-from methods.limit_states.members import MemberPlanes
-from methods.limit_states.multiple_design_points import (
-    MirrorSearch,
-    reach_of,
-    refuse_nearer_failure,
-    with_other_members,
-)
 from methods.limit_states.probability import estimate_result
-from methods.limit_states.standard_space import StandardSpace, within_range
+from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import Result, Study, Table, merged
-from methods.reliability.estimate import Probability, system_beta, system_probability
-from methods.reliability.form import FURTHEST, DesignPoint, FlatMargin, NotConverged, design_point, tangent_plane
-from methods.reliability.sampling import Mixture, StoppingRule, importance_sampling
+from methods.reliability.estimate import Probability, system_probability
+from methods.reliability.form import COLLAPSE, DesignPoint
 from methods.reporting.forces import FORCE_TERMS, force_tables
 from methods.reporting.schemas import frame_of, number, share, table, text
 from methods.reporting.shapes import deformed_shape
-from methods.structural_analyses import analyse_comparing
 from models.analysis import Static, Status
 from models.arrays import Array
-from models.errors import AnalysisError, InputError
+from models.errors import InputError
 from models.options import Count, Positive, options
 from models.solvers.mechanics.member_forces import MEMBER_FORCES
 from models.uncertainty.variables.inputs import RandomInputs
@@ -42,8 +32,6 @@ if TYPE_CHECKING:
 
 MOST_VALUES = 2000  # of the variables, for a method that takes a gradient
 USUAL_GRADIENTS = (5, 20)  # for each limit state, with those of the searches for further design points
-CHECK = StoppingRule(target_cov=0, budget=40_000, first_batch=4000, largest_batch=4000)
-CHECK_FACTOR = 1.5  # how far outside the sampled interval a probability may lie without a warning
 DESIGN_POINTS = table(
     limit_state=text(),
     beta=number(),
@@ -57,10 +45,8 @@ DESIGN_POINTS = table(
 OF_MEMBERS = table(
     limit_state=text(), variable=text(), member=text(), value=number(), standard_value=number(), importance=share()
 )
-MISSED_POINT = (
-    "The search follows gradients, and tries each design point's mirror images. It can miss a likelier failure "
-    "elsewhere, such as one that needs several variables to move together. Then pf is too low."
-)
+MOST_NAMED = 12  # limit states
+NO_POINT = "These limits have no design point that counts, and only the check tried them further: {}."
 PARALLEL = "The planes are only rough for a parallel system of curved limit states, and pf may be too low or too high."
 
 
@@ -69,14 +55,13 @@ class DesignPoints(NamedTuple):
 
     Attributes:
         space: The limit states, with every analysis of the search.
-        points: One for each limit state, but for any of a truss that is too far off to count. The other side of a
-            variable may add more, and so may the members.
-        members: The members' own planes at those points.
+        points: One for each way to fail that counts, by their limit states.
+        ways: The search and its check.
     """
 
     space: StandardSpace
     points: list[DesignPoint]
-    members: MemberPlanes
+    ways: WaysToFail
 
     @property
     def betas(self) -> Array:
@@ -89,12 +74,12 @@ class DesignPoints(NamedTuple):
     @property
     def names(self) -> list[str]:
         """Each one's limit state. Where that has several design points, they are numbered."""
-        components = [point.component for point in self.points]
-        names = [self.space.state.names[component] for component in components]
-        for place, component in enumerate(components):
-            if components.count(component) > 1:
-                names[place] += f", point {components[: place + 1].count(component)}"
-        return names
+        limits = self.space.state.names
+        plain = ["collapse" if point.part == COLLAPSE else limits[point.component] for point in self.points]
+        return [
+            f"{name}, point {plain[: place + 1].count(name)}" if plain.count(name) > 1 else name
+            for place, name in enumerate(plain)
+        ]
 
 
 @options
@@ -105,6 +90,7 @@ class Search:
         step: The step of the finite differences, in standard deviations. None for what suits the model.
         tolerance: The tolerance on the design point, in standard deviations. None for what suits the model.
         iterations: The most iterations of one search. A search that needs more is an error.
+        check_budget: The points of the check for other ways to fail. None for what suits the model.
     """
 
     name: ClassVar[str]
@@ -112,97 +98,14 @@ class Search:
     step: Annotated[Positive, Field(le=1)] | None = None
     tolerance: Annotated[Positive, Field(le=0.2)] | None = None
     iterations: Annotated[Count, Field(le=10_000)] = 100
+    check_budget: CheckBudget = None
 
-    def design_points(self, state: LimitState) -> DesignPoints:
-        """Search for all that count, and refuse a result that a nearer failure would make wrong."""
+    def design_points(self, state: LimitState, seed: int = 0) -> DesignPoints:
+        """Search for all that count, with a check of the whole space for more."""
         require_gradients(state)
-        default_step, default_tolerance = _default_step_and_tolerance(state)
         state.plan(*(count * (state.size + 1) * len(state.conditions) for count in USUAL_GRADIENTS))
-        space = StandardSpace(state)
-        search = _LocalSearch(space, self.step or default_step, self.tolerance or default_tolerance, self.iterations)
-        members = MemberPlanes(space, search.step)
-        mirrors = MirrorSearch(space, search)
-        with space.explaining():
-            points = mirrors.completed(search.from_the_medians())
-            points = mirrors.completed(with_other_members(state, members, points, search))
-        found = DesignPoints(space, points, members)
-        in_series = range(len(state.conditions)) if state.system == "series" else ()
-        beta = system_beta(found.betas, state.system)
-        refuse_nearer_failure(state, state.inputs.from_standard, beta, found.alphas, in_series)
-        return found
-
-
-def _default_step_and_tolerance(state: LimitState) -> tuple[float, float]:
-    """An analysis is noisier than a formula, and a limit load noisier still, so their steps are longer."""
-    if state.is_vectorised:
-        return 1e-6, 1e-3
-    if state.is_ultimate:
-        return 0.25, 0.05
-    if state.is_slow:
-        return 0.05, 0.05
-    return 0.02, 0.02
-
-
-@dataclass(frozen=True)
-class _LocalSearch:
-    """FORM's search on one of a study's limit states at a time."""
-
-    space: StandardSpace
-    step: float
-    tolerance: float
-    iterations: int
-
-    def __call__(self, component: int, start: Array | None = None) -> DesignPoint:
-        state = self.space.state
-        margin = self.space.margin(component)
-        try:
-            found = design_point(margin, state.size, self.step, self.tolerance, self.iterations, start)
-        except FlatMargin:
-            name = state.names[component]
-            raise AnalysisError(
-                f"{name} does not change with the variables near their medians. Use mc or subset."
-            ) from None
-        except NotConverged:
-            raise AnalysisError(_why_it_is_lost(state, component)) from None
-        return replace(found, component=component)
-
-    def from_the_medians(self) -> list[DesignPoint]:
-        """Where limit states may be left out, the one that seems nearest is searched first."""
-        state = self.space.state
-        components = range(len(state.conditions))
-        if not state.may_leave_out:
-            return [self(component) for component in components]
-        nearest, *others = sorted(components, key=self._first_guess)
-        points = [self(nearest)]
-        for component in others:
-            if not self._is_safe_at(component, reach_of(min(point.beta for point in points))):
-                points.append(self(component))
-        return sorted(points, key=lambda point: point.component)
-
-    def _first_guess(self, component: int) -> float:
-        """The beta of the tangent plane at the medians. It is infinite where the margin is flat."""
-        margin = self.space.margin(component)
-        medians = np.zeros(self.space.state.size)
-        plane = tangent_plane(margin, medians, self.step)
-        return plane.beta if plane else math.copysign(math.inf, margin(medians[None])[0])
-
-    def _is_safe_at(self, component: int, distance: float) -> bool:
-        """Whether the margin is positive at the medians, and this far from them down its gradient."""
-        state = self.space.state
-        margin = self.space.margin(component)
-        points: list[Array] = [np.zeros(state.size)]
-        if plane := tangent_plane(margin, points[0], self.step):
-            points.append(within_range(state, state.inputs.from_standard, distance * plane.alpha))
-        return all(np.linalg.norm(point) < FURTHEST and margin(point[None])[0] > 0 for point in points)
-
-
-def _why_it_is_lost(state: LimitState, component: int) -> str:
-    analyses, collapsed = state.counts["analyses"], state.counts["collapsed"]
-    said = f"The search for the design point of {state.names[component]} did not converge in {analyses} analyses."
-    if collapsed:
-        collapses = f"The structure collapsed in {collapsed} of them"
-        return f"{said} {collapses}, and may do so before it reaches that limit. {state.without_gradients}"
-    return f"{said} Raise method.iterations or method.step, or use subset."
+        ways = WaysToFail(state, seed, self.check_budget, SearchSettings(self.step, self.tolerance, self.iterations))
+        return DesignPoints(ways.space, ways.design_points(), ways)
 
 
 def require_gradients(state: LimitState) -> None:
@@ -235,25 +138,16 @@ def approximation_result(study: Study, found: DesignPoints, betas: Array, approx
     state = found.space.state
     pf = system_probability(betas, found.alphas, state.system)
     beta = float(betas[0]) if len(betas) == 1 else None  # exact, also where pf rounds to 0 or 1
-    parts = [estimate_result(state, Probability(pf), beta=beta), approximation, design_point_result(found, betas)]
-    if state.is_vectorised:
-        parts.append(_checked_by_sampling(study, found.points, pf))
-    parts.append(Result({}, assumptions=[MISSED_POINT, PARALLEL] if state.system == "parallel" else [MISSED_POINT]))
-    return merged(*parts, found.members.result(found.points), design_point_forces(study, found, betas))
-
-
-def _checked_by_sampling(study: Study, points: list[DesignPoint], pf: float) -> Result:
-    """Check a formula's `pf` by sampling, which is cheap. It shows curvature, and often a missed design point."""
-    state = LimitState(Study(study.model, study.uncertainty, study.seed, study.analyse))  # whose samples do not count
-    mixture = Mixture.about(points, state.system, at_the_median=0.5)
-    sampled = importance_sampling(lambda u: state(state.inputs.from_standard(u)), mixture, CHECK, study.seed)
-    warnings = []
-    if not sampled.low / CHECK_FACTOR <= pf <= sampled.high * CHECK_FACTOR:
-        warnings.append(
-            f"Sampling gives pf = {sampled.pf:.3g} ({sampled.low:.3g} to {sampled.high:.3g}), against {pf:.3g} here: "
-            "the limit state is far from this approximation, or has another design point. Use method=subset."
-        )
-    return Result({"pf_sampled": sampled.pf}, warnings=warnings)
+    estimate = Probability(pf)
+    return merged(
+        estimate_result(state, estimate, beta=beta),
+        found.ways.result(estimate),
+        approximation,
+        design_point_result(found, betas),
+        Result({}, assumptions=[PARALLEL] if state.system == "parallel" else []),
+        found.ways.planes.result(found.points),
+        design_point_forces(study, found, betas),
+    )
 
 
 def design_point_result(found: DesignPoints, betas: Array) -> Result:
@@ -262,13 +156,21 @@ def design_point_result(found: DesignPoints, betas: Array) -> Result:
     frames = [_variables_at(state.inputs, *row) for row in zip(names, betas, found.points, strict=True)]
     governing = _governing(state, betas)
     labels = {}
-    if max(len(state.conditions), len(names)) > 1:
+    if max(len(state.conditions), len(names)) > 1 or found.points[0].part == COLLAPSE:
         labels = {"system": state.system, "governing": names[governing]}
     order = "beta,-importance" if state.system == "series" else "-beta,-importance"
     tables = {"design_point": Table(pd.concat(frames, ignore_index=True), DESIGN_POINTS, order)}
     if state.inputs.members:
         tables["design_point_members"] = _members_at(state.inputs, names[governing], found.points[governing])
-    return Result({}, labels, tables=tables, figures={"design_point": partial(_draw, frames[governing])})
+    reached = {point.component for point in found.points if point.part != COLLAPSE}
+    others = [name for index, name in enumerate(state.names) if index not in reached]
+    return Result(
+        {},
+        labels,
+        tables=tables,
+        figures={"design_point": partial(_draw, frames[governing])},
+        assumptions=[NO_POINT.format("; ".join(others[:MOST_NAMED]))] if others else [],
+    )
 
 
 def _governing(state: LimitState, betas: Array) -> int:
@@ -284,12 +186,12 @@ def design_point_forces(study: Study, found: DesignPoints, betas: Array) -> Resu
     if not (state.structure and state.is_of_loading) or state.motions is not None:
         return Result({})
     governing = _governing(state, betas)
+    if found.points[governing].part == COLLAPSE:
+        return Result({})
     point = found.points[governing].point
     structure = state.idealisation.applied_to(state.mapping.structure(state.inputs.from_standard(point[None])[0]))
-    responses = [response for response in state.responses.structural if response.kind == "loading"]
-    (outcome,) = analyse_comparing(study, [Static(structure, detailed=True)], responses)
-    if outcome.status is Status.FAILED:
-        study.tally("static", 0, -1, "")  # takes it back from the failures that max_failed_share limits
+    with study.probing():
+        (outcome,) = study.analyse([Static(structure, detailed=True)])
     if outcome.status is not Status.OK:
         return Result({}, warnings=[f"There are no forces at the design point ({outcome.status}): {outcome.message}."])
 

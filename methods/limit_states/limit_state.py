@@ -119,6 +119,7 @@ class Margins(NamedTuple):
         responses: [sample, limit state], the response or the formula that each condition limits, in its own unit.
         outcomes: Of each sample of a structure under its loads or in the ground motion, if they were asked for.
         member_rows: The sample in each row of `members`.
+        parts: [sample, part], if they were needed. In a series system their least is the system's margin.
     """
 
     values: Array
@@ -127,6 +128,7 @@ class Margins(NamedTuple):
     responses: Array
     outcomes: list[Outcome]
     member_rows: Indices | slice = slice(None)
+    parts: Array = np.empty((0, 0))
 
 
 class LimitState:
@@ -153,6 +155,8 @@ class LimitState:
         idealisation: How a structure is changed for its analyses, so that its margins are smooth.
         member_limits: The indices of the conditions that each member meets or fails by itself. There are none
             where a member has no failure of its own: in a parallel system, or if the model is no structure.
+        part_limits: [part], the index of each part's condition. In a series system, a limit on a largest value has a
+            part for each member, storey or point. Any other limit is one part.
         motions: The ground motions, if there are any.
         structure: With every variable at its mean, if the model is a structure.
         caveat: What the result must say of members that cannot yield.
@@ -195,6 +199,8 @@ class LimitState:
         self.system = "series" if is_series else system
         columns = range(len(self.conditions))
         self.member_limits = [one for one in columns if self.system == "series" and quantities.is_by_member(one)]
+        self._divided = [quantities.part_count(one) if self.system == "series" else 0 for one in columns]
+        self.part_limits: Indices = np.repeat(columns, np.maximum(self._divided, 1))
         named = [quantities.responses_of(column) for column in columns]
         self._one_sided = _OneSidedLimits(self.conditions, named, self.motions is not None)
 
@@ -294,24 +300,46 @@ class LimitState:
             needed: What the caller uses. With less, the elastic solver is quicker.
         """
         start = 0
+        found = []
         parts = []
         outcomes = []
         for batch in self.quantities.batches(x, motions or self.motion_of_each(x), models, needed):
             rows = np.arange(start, start := start + len(batch.values))[batch.member_rows]
-            parts.append((batch.values, batch.collapsed, self._member_margins(batch, len(rows)), rows))
+            found.append((batch.values, batch.collapsed, self._member_margins(batch, len(rows)), rows))
+            if "parts" in needed:
+                parts.append(self._part_margins(batch))
             if keep_outcomes:
                 outcomes += batch.outcomes
-        responses, collapsed, of_members, rows = (np.concatenate(part) for part in zip(*parts, strict=True))
+        responses, collapsed, of_members, rows = (np.concatenate(own) for own in zip(*found, strict=True))
         values = self.margins_of(responses, collapsed)
-        return Margins(values, self.combined(values), of_members, responses, outcomes, rows)
+        margins = Margins(values, self.combined(values), of_members, responses, outcomes, rows)
+        return margins._replace(parts=np.concatenate(parts)) if parts else margins
+
+    def _part_margins(self, batch: Batch) -> Array:
+        """[sample, part]. A part that its limit does not cover has infinity."""
+        found = []
+        for column, count in enumerate(self._divided):
+            whole = self.quantities.margin(column, batch.values[:, [column]])
+            own = self.quantities.margin(column, batch.of_parts[column]) if count else whole
+            found.append(np.where(np.isnan(own) & ~np.isnan(whole), np.inf, np.maximum(own, whole)))
+        margins = np.hstack(found)
+        margins[batch.collapsed] = -np.inf
+        return margins
 
     def _member_margins(self, batch: Batch, rows: int) -> Array:
         members = len(self.structure.members) if self.structure else 0
         margins = np.empty((rows, len(self.member_limits), members))
         for limit, column in enumerate(self.member_limits):
-            margins[:, limit] = self.quantities.margin(column, batch.of_members[column])
+            margins[:, limit] = self.quantities.margin(column, batch.of_parts[column])
         margins[np.isnan(margins)] = np.inf
         margins[np.isnan(batch.values[batch.member_rows][:, self.member_limits]).any(axis=1)] = np.nan
+        return margins
+
+    def of_members(self, parts: Array) -> Array:
+        """The members' margins as in `Margins`, from those of all the parts [sample, part]."""
+        shape = len(parts), len(self.member_limits), self.responses.member_count
+        margins = parts[:, np.isin(self.part_limits, self.member_limits)].reshape(shape)
+        margins[~(parts > -np.inf).all(axis=1)] = np.nan
         return margins
 
     def motion_of_each(self, x: Array) -> Sequence[Motion]:

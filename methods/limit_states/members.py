@@ -17,6 +17,7 @@ from methods.plugin import Result, Table
 from methods.reliability.estimate import Probability, clopper_pearson, pair_probability
 from methods.reliability.form import (
     DesignPoint,
+    NoGradient,
     TangentPlanes,
     design_points_at_once,
     margin_and_gradient,
@@ -30,6 +31,7 @@ NOTABLY_LOWER = 0.05  # of a beta
 REACH = 12.0  # in standard space, how far a member's design point is looked for
 MOST_VALUES = 2 * 10**7  # of the variables, in one iteration; beyond it the planes stay as they are
 TURNED = -1e-3  # the product of a variable's parts in two alphas, where they are on its two sides
+MOST_CENTRES = 16  # design points of one limit state, about which the members are linearised
 REDDEST_TO = 8.0  # a beta past which the colour does not change
 
 BETA = "Reliability index of each member"
@@ -93,6 +95,12 @@ class MemberCounts:
         self._unsafe = 0.0  # of those in which the structure was unsafe
         self._all = 0.0
 
+    def add_failures(self, parts: Array) -> None:
+        """Take in equally likely samples of failure, by their margins [sample, part]."""
+        state = self._state
+        nothing = np.empty((len(parts), 0))
+        self.add(Margins(nothing, state.combined(parts), state.of_members(parts), nothing, []))
+
     def add(self, margins: Margins, weights: Array | None = None) -> None:
         """Take in some samples, with their `weights` [sample] unless all are one."""
         if not self._state.member_limits:
@@ -138,51 +146,58 @@ class MemberCounts:
         return replace(result, colours=colours, worst_when_low=[BETA, LEAST_BETA])
 
 
-class MemberPlanes:
-    """The members' tangent planes at design points. They need no analysis beside the search's, with the same `step`."""
+class PartPlanes:
+    """The tangent planes of members and other parts, which need no analysis beside a search's at this `step`."""
 
     def __init__(self, space: StandardSpace, step: float) -> None:
         self._space = space
         self._state = space.state
         self._step = step
-        self._linearised: dict[tuple[int, bytes], tuple[Array, TangentPlanes]] = {}
+        self._linearised: dict[tuple[int | None, bytes], tuple[Array, TangentPlanes]] = {}
 
-    def judged(self, points: Sequence[DesignPoint]) -> Mask:
+    def _judged(self, points: Sequence[DesignPoint]) -> Mask:
         """[member], whether a limit applies to it."""
         if not self._state.member_limits:
             return np.zeros(0, dtype=bool)
-        return judged(self._space.of_members(np.array([point.tangent_at for point in points])))
+        centres = [point.tangent_at for point in points if point.tangent_at is not None]
+        return judged(self._state.of_members(self._space(np.array([np.zeros(self._state.size), *centres]))))
 
     def result(self, points: Sequence[DesignPoint]) -> Result:
         """Each member's beta, for failing beyond the plane on either of its sides."""
-        members = self.judged(points)
+        members = self._judged(points)
         if members.sum() < 2:
             return Result({})
-        betas, alphas = self.at(points)
+        betas, alphas = self._at(points)
         one, other = betas[:, 0], betas[:, 1]
         either = pair_probability(one, other, np.einsum("lmv,lmv->lm", alphas[:, 0], alphas[:, 1]))
         least = np.fmin(one, other)
         both_sides = np.where(least > 0, np.fmin(least, -ndtri(either)), least)
         return _result_of_planes(self._state, members, both_sides, AT_DESIGN_POINTS)
 
-    def at(self, points: Sequence[DesignPoint]) -> TangentPlanes:
+    def _at(self, points: Sequence[DesignPoint]) -> TangentPlanes:
         """The planes [limit, side, member], with the sides of `_of_both_sides`.
 
         A limit state that was left out has no design point, and had its gradient taken at the medians.
         """
         chosen = []
-        for limit, component in enumerate(self._state.member_limits):
+        for component in self._state.member_limits:
             centres = [one.tangent_at for one in points if one.component == component and one.tangent_at is not None]
-            linearised = [self._about(centre, limit) for centre in centres or [np.zeros(self._state.size)]]
+            linearised = [
+                self.about(centre, component) for centre in centres[:MOST_CENTRES] or [np.zeros(self._state.size)]
+            ]
             margins, planes = zip(*linearised, strict=True)
             chosen.append(_of_both_sides(np.array(margins), _stacked(planes)))
         return _stacked(chosen)
 
-    def _about(self, centre: Array, limit: int) -> tuple[Array, TangentPlanes]:
-        """The members' margins at this point, and their planes."""
+    def about(self, centre: Array, limit: int | None = None) -> tuple[Array, TangentPlanes]:
+        """The margins [part] at this point, and their planes: of the parts of one limit state, or else of all."""
+        parts = slice(None) if limit is None else self._state.part_limits == limit
 
         def margins_at(points: Array) -> Array:
-            return _finite(self._space.of_members(points)[:, limit])
+            margins = self._space(points)
+            if (lost := ~(margins > -np.inf).all(axis=1)).any():
+                raise NoGradient(points[lost.argmax()], float(margins[lost].min()))
+            return _finite(margins[:, parts])
 
         key = (limit, centre.tobytes())
         if key not in self._linearised:

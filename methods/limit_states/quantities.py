@@ -158,7 +158,7 @@ class _Formula:
                 column = next(places)
                 values = batch.values[:, [column]]
                 if name in self.by_member:
-                    values = np.nan_to_num(batch.of_members[column][:, self.members], posinf=np.inf, neginf=-np.inf)
+                    values = np.nan_to_num(batch.of_parts[column][:, self.members], posinf=np.inf, neginf=-np.inf)
                 if name not in found or not np.array_equal(found[name][0], values, equal_nan=True):
                     found.setdefault(name, []).append(values)
         if sum(len(both) > 1 for both in found.values()) > MOST_VARYING_ALONG:
@@ -311,6 +311,9 @@ class Quantities:
     def _quantity(self, condition: Condition, columns: range) -> _Quantity:
         if not isinstance(condition, FormulaCondition):
             self._refuse_a_least_peak(condition)
+            structure = self.responses.mapping.at_the_means
+            if structure and (in_parts := self.responses.structural[columns.start].in_parts(structure)):
+                self.responses.in_parts[columns.start] = in_parts
             return _Quantity(condition, columns)
         structural = self.responses.structural
         own = {structural[column].name: structural[column] for column in columns if structural}
@@ -318,7 +321,7 @@ class Quantities:
         for column in columns:
             if (name := self.responses.wanted[column]) in own:
                 scale = formula.allowed(name, 0.05) if self._are_limited else 0.0
-                structural[column] = replace(structural[column], per_member=name in formula.by_member, scale=scale)
+                structural[column] = replace(structural[column], per_part=name in formula.by_member, scale=scale)
         for name in formula.signed:
             if self._is_shaken and self._are_limited and formula.fears_negative(name):
                 raise InputError(
@@ -378,11 +381,18 @@ class Quantities:
         return [self.responses.structural[column] for column in self._all[index].columns if self.responses.structural]
 
     def is_by_member(self, index: int) -> bool:
-        """Whether the condition fails where any member's own value does, and `Batch.of_members` has those."""
+        """Whether the condition fails where any member's own value does, and `Batch.of_parts` has those."""
         one = self._all[index]
         if one.formula:
             return bool(one.formula.by_member)
-        return side_of(one.condition) > 0 and any(response.is_by_member for response in self.responses_of(index))
+        return side_of(one.condition) > 0 and any(response.is_by_part for response in self.responses_of(index))
+
+    def part_count(self, index: int) -> int:
+        """How many parts `Batch.of_parts` has of this condition, if it fails where any of them does. Else zero."""
+        if self.is_by_member(index):
+            return self.responses.member_count
+        in_parts = None if self._all[index].formula else self.responses.in_parts.get(self._all[index].columns.start)
+        return len(in_parts.where) if in_parts else 0
 
     def grows(self, index: int) -> bool:
         """Whether a formula's condition comes nearer to its limit as one of its responses grows."""
@@ -457,7 +467,7 @@ class Quantities:
             for_the_checks.append(self._of(everything, batch, x[rows], models[rows]))
             return self.margins(for_the_checks[0].values)
 
-        if any(formula.by_member for formula in self._formulas.values()):
+        if "parts" not in needed and any(formula.by_member for formula in self._formulas.values()):
             needed = "members"
         for batch, rows in _with_rows(self.responses.batches(x, motions, (), models, margins, needed)):
             yield for_the_checks.pop() if for_the_checks else self._of(everything, batch, x[rows], models[rows])
@@ -480,21 +490,21 @@ class Quantities:
         """The `chosen` quantities, by their indices, from the responses in the samples `x`."""
         has_ended = ~(batch.collapsed | np.isnan(batch.values).any(axis=1))
         values = np.empty((len(x), len(chosen)), order="F")
-        of_members = {}
+        of_parts = {}
         for place, (index, one) in enumerate(chosen.items()):
             if one.formula:
                 found = self._of_formula(index, one, batch, x, models, has_ended)
                 values[:, place] = one.formula.worst(found)
                 if one.formula.by_member:
-                    of_members[place] = _spread(found, one.formula, batch, one.columns)
+                    of_parts[place] = _spread(found, one.formula, batch, one.columns)
             else:
                 values[:, place] = batch.values[:, one.columns.start]
-                if one.columns.start in batch.of_members:
-                    of_members[place] = batch.of_members[one.columns.start]
+                if one.columns.start in batch.of_parts:
+                    of_parts[place] = batch.of_parts[one.columns.start]
         if self._formulas and len(x):
             self._count_undefined(np.isnan(values) & has_ended[:, None], list(chosen.values()), x)
             self._is_first = False
-        return batch._replace(values=values, of_members=of_members)
+        return batch._replace(values=values, of_parts=of_parts)
 
     def _of_formula(
         self, index: int, one: _Quantity, batch: Batch, x: Array, models: Sequence[Any], has_ended: Mask
@@ -555,7 +565,7 @@ def _with_rows(batches: Iterator[Batch]) -> Iterator[tuple[Batch, slice]]:
 
 def _spread(found: Array, formula: _Formula, batch: Batch, columns: range) -> Array:
     """A formula's values for all the members: NaN for those that it leaves out, or that have none of its responses."""
-    own = [batch.of_members[column] for column in columns if column in batch.of_members]
+    own = [batch.of_parts[column] for column in columns if column in batch.of_parts]
     values = np.full(own[0].shape, np.nan)
     values[:, formula.members] = found
     values[np.logical_and.reduce([np.isnan(one) for one in own])] = np.nan

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from copy import copy
 from functools import cache, partial
 from itertools import chain, groupby, zip_longest
@@ -23,6 +24,7 @@ from models.evaluation import with_peak
 from models.responses import SAY_WHAT_IS_SAFE, StructuralResponse, is_strength, response_of
 from models.solvers.checks.differences import Reader, ResponseValue, SolvedSamples
 from models.structure import Structure
+from models.uncertainty.motion.motions import MotionSource
 from models.uncertainty.variables.inputs import RandomInputs, point_in_words
 
 AT_ONCE = 1024  # analyses, whose structures and outcomes are all in memory
@@ -38,15 +40,15 @@ class Batch(NamedTuple):
     Attributes:
         values: [sample, response], with NaN where an analysis failed.
         collapsed: [sample], whether the structure collapsed.
-        of_members: By the index of a response that is the largest of the members' ratios, those: [row, member].
+        of_parts: By the index of a response that is the worst of several members' or parts', those: [row, part].
         outcomes: Of each sample of a structure under its loads or in the ground motion, if a response needs them
             and they were analysed one by one.
-        member_rows: The samples that `of_members` has, where not all of them were asked for.
+        member_rows: The samples that `of_parts` has, where not all of them were asked for.
     """
 
     values: Array
     collapsed: Mask
-    of_members: dict[int, Array]
+    of_parts: dict[int, Array]
     outcomes: list[Outcome]
     member_rows: Indices | slice = slice(None)
 
@@ -92,6 +94,7 @@ class Responses:
         is_vectorised: Whether the model is a formula, which is evaluated on whole arrays.
         structural: Each as a response of the structure, with its limits. Empty unless the model is a structure.
         idealisation: How a structure is changed under its loads or in the ground motion.
+        in_parts: By its index, a response as it is read where the parts are needed.
         one_by_one: How many of the analyses of a structure were not solved on arrays.
     """
 
@@ -112,6 +115,7 @@ class Responses:
         self.failed = 0
         self.collapsed = 0
         self.one_by_one = 0
+        self.in_parts: dict[int, StructuralResponse] = {}
         self._blocks: WeakKeyDictionary[ParameterMapping, Blocks | None] = WeakKeyDictionary()
         if limits is None:
             limits = study.uncertainty.conditions if isinstance(study.uncertainty, RandomInputs) else ()
@@ -134,6 +138,7 @@ class Responses:
         changed._blocks = WeakKeyDictionary()
         changed.wanted = self.wanted + [response.name for response in implied]
         changed.structural = [*map(idealisation.reading, self.structural), *implied]
+        changed.in_parts = {index: idealisation.reading(one) for index, one in self.in_parts.items()}
         return changed
 
     @property
@@ -150,6 +155,36 @@ class Responses:
     def is_quick(self) -> bool:
         """Whether nearly all of a structure's samples so far were solved on arrays, at microseconds each."""
         return bool(self.structural) and self.one_by_one < FEW_HANDED_ON * self.analyses
+
+    @property
+    def is_on_arrays(self) -> bool:
+        """Whether a structure's samples go to the exact elements first, in blocks."""
+        kinds = {response.kind for response in self.structural}
+        is_static = kinds <= {"loading", "critical load"} and not isinstance(self._study.uncertainty, MotionSource)
+        return bool(kinds and is_static and self._blocks_of(self.mapping))
+
+    @property
+    def stays_elastic(self) -> bool:
+        """Whether no sample is handed on because its steel yields."""
+        return self._study.always_elastic or (self.idealisation.elastic and not self.idealisation.only_elastic)
+
+    def takes(self, x: Array) -> Mask:
+        """[sample], whether the model can be built at these values: no area or modulus is negative there."""
+        if self.is_on_arrays and (blocks := self._blocks_of(self.mapping)):
+            return blocks.takes(x)
+        return np.array([self.mapping.can_build(sample) for sample in x], dtype=bool)
+
+    @contextmanager
+    def probing(self) -> Iterator[None]:
+        """No failure or collapse counts within it, as in `Study.probing`. Nor do the evaluations of a formula."""
+        analyses, failed, collapsed = self.analyses, self.failed, self.collapsed
+        try:
+            with self._study.probing():
+                yield
+        finally:
+            self.failed, self.collapsed = failed, collapsed
+            if self.is_vectorised:
+                self.analyses = analyses
 
     @property
     def counts(self) -> dict[str, float]:
@@ -186,7 +221,7 @@ class Responses:
             needed: What the caller uses. With less, the elastic solver is quicker.
         """
         if not len(x):
-            yield self._nothing(others)
+            yield self._nothing(others or self._read_for(needed))
             return
         samples = _Samples(x, motions if any(motions) else (), list(self._runs(len(x), models)), needed)
         for batch in self._on_arrays(samples) if self.is_vectorised else self._analysed(samples, others, margins):
@@ -194,11 +229,10 @@ class Responses:
             self.collapsed += int(np.count_nonzero(batch.collapsed))
             yield batch
 
-    def _nothing(self, others: Others) -> Batch:
-        responses = others or self.structural
-        by_member = {column: one for column, one in enumerate(responses) if one.is_by_member}
-        of_members: dict[int, Array] = {column: np.empty((0, len(one.where))) for column, one in by_member.items()}
-        return Batch(np.empty((0, len(others or self.wanted))), np.empty(0, dtype=bool), of_members, [])
+    def _nothing(self, responses: Others) -> Batch:
+        by_member = {column: one for column, one in enumerate(responses) if one.is_by_part}
+        of_parts: dict[int, Array] = {column: np.empty((0, len(one.where))) for column, one in by_member.items()}
+        return Batch(np.empty((0, len(responses or self.wanted))), np.empty(0, dtype=bool), of_parts, [])
 
     def _runs(self, count: int, models: Sequence[Any]) -> Iterator[tuple[ParameterMapping, slice]]:
         """The runs of samples that have the same model, each with its mapping."""
@@ -232,8 +266,12 @@ class Responses:
         self._study.tally("formula", len(x), int(np.count_nonzero(undefined)), reason)
         return values
 
+    def _read_for(self, needed: Needed) -> Others:
+        in_parts = self.in_parts if "parts" in needed else {}
+        return [in_parts.get(index, response) for index, response in enumerate(self.structural)]
+
     def _analysed(self, samples: _Samples, others: Others, margins: MarginsOf | None) -> Iterator[Batch]:
-        responses = [*map(self.idealisation.reading, others)] or self.structural
+        responses = [*map(self.idealisation.reading, others)] or self._read_for(samples.needed)
         size = AT_ONCE
         if responses and self._blocks_of(samples.runs[0][0]) and not samples.motions:
             size = max(AT_ONCE, IN_BLOCKS_AT_ONCE // self.member_count)
@@ -273,9 +311,9 @@ class Responses:
             batch.collapsed[solved.collapsed] = True
             if kind == "loading":
                 batch = batch._replace(
-                    of_members={columns[index]: found for index, found in solved.of_members.items()},
+                    of_parts={columns[index]: found for index, found in solved.of_parts.items()},
                     outcomes=[] if solved.were_tried else outcomes,
-                    member_rows=slice(None) if samples.needed == "members" else solved.member_rows,
+                    member_rows=slice(None) if len(solved.member_rows) == len(values) else solved.member_rows,
                 )
         if of_blocks:
             self._tell_the_checks(samples, responses, batch, *of_blocks, margins and margins(batch))
@@ -319,10 +357,10 @@ class Responses:
             solved.collapsed[rows] = _have_status(outcomes, Status.COLLAPSED)
             for index, response in enumerate(responses):
                 found = _read(response, structures, outcomes, motions)
-                worst = response.of_the_weakest(found) if response.is_by_member else found[:, 0]
+                worst = response.of_the_weakest(found) if response.is_by_part else found[:, 0]
                 solved.values[rows, index] = np.where(solved.solved[rows], worst, np.nan)
-                if response.is_by_member:
-                    solved.of_members[index][solved.member_rows.searchsorted(rows)] = found
+                if response.is_by_part:
+                    solved.of_parts[index][solved.member_rows.searchsorted(rows)] = found
         return outcomes
 
     def _tell_the_checks(
@@ -405,10 +443,10 @@ def _read(
     outcomes: list[Outcome],
     motions: Sequence[Motion | None],
 ) -> Array:
-    """[sample, 1], or [sample, member] for the members' ratios. NaN where an analysis did not end well."""
-    width = len(structures[0].members) if response.is_by_member else 1
+    """[sample, 1], or [sample, part] for a response that is by part. NaN where an analysis did not end well."""
+    width = len(response.where) if response.is_by_part else 1
     values = np.full((len(outcomes), width), np.nan)
-    read = response.by_member if response.is_by_member else response.read
+    read = response.by_part if response.is_by_part else response.read
     for row in np.flatnonzero(_have_status(outcomes, Status.OK)).tolist():
         try:
             values[row] = read(structures[row], outcomes[row], motions[row] is not None)

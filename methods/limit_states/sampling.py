@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from methods.limit_states.check import WaysToFail
 from methods.limit_states.figures import MARGIN
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.members import MemberCounts
-from methods.limit_states.probability import estimate_result
+from methods.limit_states.probability import checked_by_its_samples, estimate_result
 from methods.plugin import Result, Table, merged
 from methods.reliability.estimate import Probability
 from methods.reliability.sampling import StoppingRule, Tally, sample
@@ -24,6 +25,7 @@ from models.options import Count, NonNegative, options
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+ROUGH = 0.15  # a coefficient of variation
 KEPT = 10_000  # samples in the table
 VALUES_AT_ONCE = 2**18
 MARGINS_AT_ONCE = 2**21  # of members
@@ -72,8 +74,13 @@ class Stopping:
         return StoppingRule(target if self.target_cov is None else self.target_cov, self.budget or budget, *batches)
 
 
-def sampled_result(state: LimitState, draw: Callable[[int], Draw], stopping: Stopping) -> Result:
-    """Estimate the failure probability from as many samples as `stopping` asks for. `draw` gives so many of them."""
+def sampled_result(
+    state: LimitState, draw: Callable[[int], Draw], stopping: Stopping, ways: WaysToFail | None = None
+) -> Result:
+    """Estimate the failure probability from as many samples as `stopping` asks for.
+
+    `draw` gives so many of them. They are plain samples, unless they are drawn about the `ways` to fail.
+    """
     members = MemberCounts(state)
     kept: list[pd.DataFrame] = []
 
@@ -92,6 +99,7 @@ def sampled_result(state: LimitState, draw: Callable[[int], Draw], stopping: Sto
     estimate = _estimate_or_bound(tally)
     return merged(
         estimate_result(state, estimate),
+        ways.result(estimate, is_about_them=True) if ways else checked_by_its_samples(tally.samples),
         _progress(tally, stopping.rule(state)),
         members.of_the_failures(estimate) if tally.weighted else members.of_all_samples(tally.samples),
         _tables_and_figures(tally, pd.concat(kept, ignore_index=True)),
@@ -121,8 +129,9 @@ def _progress(tally: Tally, rule: StoppingRule) -> Result:
     warnings = []
     if 0 < target < estimate.cov:
         needed = tally.samples * (estimate.cov / target) ** 2
+        rough = f", so pf may be {estimate.high / estimate.pf:.2g} times too low" if estimate.cov > ROUGH else ""
         warnings.append(
-            f"The budget ended sampling at a cov of {estimate.cov:.2g}. The target of {target:g} needs a "
+            f"The budget ended sampling at a cov of {estimate.cov:.2g}{rough}. The target of {target:g} needs a "
             f"method.budget of about {needed:.2g}."
         )
     return Result({"samples": tally.samples, "cov": estimate.cov}, {"stopped": stopped}, warnings=warnings)

@@ -1,42 +1,48 @@
 """A study's limit states as functions of independent standard normal variables, as the algorithms take them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
+from methods.limit_states.blocks import Needed
 from methods.limit_states.limit_state import LimitState
 from methods.reliability.estimate import Margin
 from methods.reliability.form import NoGradient, remembered
 from models.arrays import Array
-from models.errors import AnalysisError
+from models.errors import AnalysisError, InputError
 from models.uncertainty.variables.inputs import point_in_words
-
-NEAR = 0.1  # standard deviations, within which a point is as good as the centre
-
-ValuesAt = Callable[[Array], Array]
-"""From points [point, variable] of standard normal space to the variables in their own units."""
 
 
 class StandardSpace:
-    """The margins at points of standard normal space. No point is analysed twice."""
+    """Gives the margins [point, part] at points [point, variable] of standard normal space, and analyses none twice.
+
+    They are NaN, with no analysis, where the model cannot take the values, as at a modulus under zero.
+
+    Attributes:
+        state: The limit states, with their parts.
+        refusal: The model's first of such values, if there has been one.
+    """
 
     def __init__(self, state: LimitState) -> None:
         self.state = state
-        self._limit_states = len(state.conditions)
-        self._rows = remembered(self._side_by_side)
+        self.refusal: InputError | None = None
+        self._rows = remembered(partial(self._analysed, needed="parts"))
 
     def __call__(self, points: Array) -> Array:
-        """The margins [point, limit state] at points [point, variable]."""
-        return self._rows(points)[:, : self._limit_states]
+        return self._rows(points)
 
-    def of_members(self, points: Array) -> Array:
-        """The members' margins [point, limit, member], as in `Margins`."""
-        return self._rows(points)[:, self._limit_states :].reshape(len(points), len(self.state.member_limits), -1)
+    def screened(self, points: Array) -> Array:
+        """The same for many points, which are not kept where they are cheap. A failure may be deeper than it shows."""
+        state = self.state
+        if not len(points) or state.is_vectorised or state.responses.is_on_arrays:
+            return self._analysed(points, "safe parts" if state.system == "series" else "parts")
+        return self(points)
 
-    def margin(self, component: int) -> Margin:
-        """The margin of the limit state with this index."""
-        return lambda points: self(points)[:, component]
+    def margin(self, part: int) -> Margin:
+        """That of the part with this index."""
+        return lambda points: self(points)[:, part]
 
     def in_words(self, point: Array) -> str:
         """The variables' values at a point, for a message."""
@@ -55,13 +61,16 @@ class StandardSpace:
                 f"{self.state.without_gradients}"
             ) from None
 
-    def _side_by_side(self, points: Array) -> Array:
-        margins = self.state.evaluate(self.state.inputs.from_standard(points))
-        return np.hstack([margins.values, margins.members.reshape(len(points), -1)])
-
-
-def within_range(state: LimitState, values_at: ValuesAt, point: Array) -> Array:
-    """The point, or one nearer to the centre if the model refuses its values, such as a modulus under zero."""
-    while np.linalg.norm(point) > NEAR and not state.mapping.accepts(values_at(point[None])[0]):
-        point = 0.8 * point
-    return point
+    def _analysed(self, points: Array, needed: Needed) -> Array:
+        state = self.state
+        x = state.inputs.from_standard(points)
+        try:
+            return state.evaluate(x, needed=needed).parts
+        except InputError as error:
+            taken = state.responses.takes(x)
+            if taken.all():
+                raise
+            self.refusal = self.refusal or error
+        margins = np.full((len(x), len(state.part_limits)), np.nan)
+        margins[taken] = state.evaluate(x[taken], needed=needed).parts
+        return margins

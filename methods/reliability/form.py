@@ -3,7 +3,7 @@
 The search is Hasofer, Lind, Rackwitz and Fiessler's, with Abdo and Rackwitz's line search. It takes the limit state as
 a plane at every step, and each step leaves beta times the curvature of the error before it. Where that product is near
 1 or above, it crawls or swings from side to side. Sequential quadratic programming, which learns the curvature, then
-goes on from where it got to.
+goes on from where it got to. A failure that has no gradient, such as a collapse, is found by bisection.
 """
 
 import math
@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from methods.reliability.estimate import Margin
-from models.arrays import Array
+from models.arrays import Array, Mask
 from models.errors import AnalysisError
 
 FURTHEST = 37.0  # in standard space, where the normal tail leaves the range of a float
@@ -25,6 +25,13 @@ RESTARTS = 3  # of that search, which a noisy margin can mislead
 FAR_OFF = 1e6  # a margin that sends a line search back from a collapse or a failed analysis
 SHORTEST = 1e-5  # standard deviations, of a step of the line search
 ARMIJO = 1e-4  # the share of the promised fall in merit that a step must give
+LONGEST = 8.0  # standard deviations, of a step from near the origin
+
+COLLAPSE = -1  # in place of a part's index
+BISECTIONS = 9  # along a ray
+SPREAD = 0.25  # the tangent of the angle between a ray and its neighbours
+SETTLED = 0.998  # the cosine between two rays, at which a search by bisection ends
+MOST_TURNS = 8  # of that search
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +44,7 @@ class DesignPoint:
         component: The index of its limit state, where there are several.
         gradient_norm: How fast the margin falls along `alpha`, for each standard deviation.
         tangent_at: [variable], where the gradient was taken. None if there was none.
+        part: The index of its margin, where the limit states are divided into parts.
     """
 
     beta: float
@@ -44,6 +52,7 @@ class DesignPoint:
     component: int = 0
     gradient_norm: float = math.nan
     tangent_at: Array | None = None
+    part: int = 0
 
     @property
     def point(self) -> Array:
@@ -180,6 +189,40 @@ def design_point(
     return _Search(remembered(margin), step, tolerance, iterations).run(size, start)
 
 
+def design_point_by_bisection(fails: Callable[[Array], Mask], failure: Array) -> DesignPoint:
+    """The design point of a failure of which an analysis says only whether it has come.
+
+    The limit state is found by bisection along rays, and its tangent plane through the crossings of neighbouring rays.
+    The Hasofer-Lind iteration then goes on for as long as it comes nearer.
+
+    Args:
+        fails: Says whether each of some points [point, variable] of standard normal space fails.
+        failure: [variable], a point that does. The origin does not.
+    """
+    from scipy.linalg import null_space
+
+    def crossings(inner: Array, outer: Array) -> Array:
+        """[ray, variable]: the nearest failure between these points, or else the `outer` one."""
+        for _ in range(BISECTIONS):
+            middle = (inner + outer) / 2
+            is_beyond = fails(middle)[:, None]
+            inner, outer = np.where(is_beyond, inner, middle), np.where(is_beyond, middle, outer)
+        return outer
+
+    (point,) = crossings(0 * failure[None], failure[None])
+    for _ in range(MOST_TURNS if len(point) > 1 else 0):
+        distance = np.linalg.norm(point)
+        neighbours = point + SPREAD * distance * null_space(point[None]).T
+        on_the_limit = np.vstack([point, crossings(neighbours / 2, 3 * neighbours / 2)])
+        normal = np.linalg.solve(on_the_limit, np.ones(len(point)))
+        foot = normal[None] / (normal @ normal)
+        on_the_limit = np.vstack([on_the_limit, crossings(foot / 2, 3 * foot / 2)])
+        previous, point = point, min(on_the_limit[fails(on_the_limit)], key=np.linalg.norm, default=point)
+        if point @ previous > SETTLED * distance * np.linalg.norm(point):
+            break
+    return DesignPoint(float(np.linalg.norm(point)), point / np.linalg.norm(point))
+
+
 def design_points_at_once(
     margins: Callable[[Array], Array], count: int, size: int, reach: float, iterations: int = 20
 ) -> TangentPlanes:
@@ -190,7 +233,7 @@ def design_points_at_once(
         count: How many margins there are.
         size: How many variables.
         reach: How far from the origin a design point is looked for, in standard deviations.
-        iterations: How many are made.
+        iterations: The most that are made.
 
     Returns:
         The design points. A beta is NaN if it is out of reach, or has not settled.
@@ -203,7 +246,9 @@ def design_points_at_once(
     for _ in range(iterations):
         betas, alphas = tangent_planes(points, *margin_and_gradient(each_at_its_own, points, SHORTEST))
         previous = points
-        points = np.nan_to_num(np.clip(betas, -reach, reach))[:, None] * alphas
+        points = np.nan_to_num(np.clip(betas, -reach, reach))[:, None] * np.nan_to_num(alphas)
+        if np.abs(points - previous).max() < 1e-4:
+            break
     has_settled = (np.linalg.norm(points - previous, axis=1) < 1e-3) & (np.abs(betas) < reach)
     return TangentPlanes(np.where(has_settled, betas, np.nan), alphas)
 
@@ -287,6 +332,8 @@ class _Search:
 
         move = plane.point - start
         promised = float(start @ move) - penalty * abs(self._scaled_value(start, scale))
+        while np.linalg.norm(move) > max(LONGEST, 2 * float(np.linalg.norm(start))):
+            move, promised = move / 2, promised / 2
         while merit(start + move) > merit(start) + ARMIJO * promised / 2 and np.linalg.norm(move) >= 2 * SHORTEST:
             move, promised = move / 2, promised / 2
         return np.asarray(start + move)

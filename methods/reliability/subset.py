@@ -85,6 +85,39 @@ def subset_simulation(margin: Margin, size: int, samples: int, budget: int, seed
     return Levels(thresholds, shares.cumprod(), covs, np.maximum(lineage_covs, as_if_independent), level.points[kept])
 
 
+class ScaledParts:
+    """Joins the margins of a system's parts into one, in which each is a share of its own size in the first samples.
+
+    That size is a part's median margin, or its spread if that is more. So kN and metres compete fairly, and so do a
+    steady load and a scattered one: at each level every part has gone the same share of its way to failure, and the
+    likeliest to fail has the most samples. The spread alone would favour a part with a thin tail over a long one.
+
+    Args:
+        system: `series` or `parallel`.
+    """
+
+    def __init__(self, system: str) -> None:
+        self._is_series = system == "series"
+        self._scales: Array | None = None
+
+    def __call__(self, parts: Array) -> Array:
+        """[sample], from [sample, part]. The part with the least size keeps its own unit."""
+        if self._scales is None:
+            self._scales = _sizes(parts)
+        scaled = parts / self._scales
+        return np.asarray(scaled.min(axis=1) if self._is_series else scaled.max(axis=1))
+
+
+def _sizes(parts: Array) -> Array:
+    standing = np.minimum(parts[(parts > -np.inf).all(axis=1)], HUGE)
+    if not len(standing):
+        return np.ones(parts.shape[1])
+    lower, median = np.quantile(standing, [0.16, 0.5], axis=0)
+    sizes = np.maximum(np.abs(median), median - lower)
+    sizes[(sizes == 0) | (sizes == HUGE)] = 1.0
+    return np.asarray(sizes / sizes.min())
+
+
 class _Chains:
     """Adaptive conditional sampling. The step is tuned as the chains go, and carries over to the next level."""
 

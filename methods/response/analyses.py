@@ -194,7 +194,7 @@ def _with_further_responses(
         if response.name in metrics:
             continue
         with suppress(KeyError, InputError):
-            if not (response.is_by_member and np.isnan(response.by_member(structure, outcomes[0], shaken)).all()):
+            if not (response.is_by_part and np.isnan(response.by_part(structure, outcomes[0], shaken)).all()):
                 further[response.name] = max(response.read(structure, outcome, shaken) for outcome in outcomes)
     return metrics | further
 

@@ -2,6 +2,7 @@
 
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 from methods.glossary import Term, Terms
@@ -9,7 +10,9 @@ from methods.limit_states.design_points import DesignPoints, Search, approximati
 from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
 from methods.limit_states.probability import PROBABILITY
 from methods.plugin import Needs, Result, Study, Table
+from methods.reliability.check import reach_of
 from methods.reliability.estimate import beta_of, system_probability
+from methods.reliability.form import DesignPoint
 from methods.reliability.sorm import curvatures, probabilities
 from methods.reporting.schemas import number, table, text
 from models.arrays import Array
@@ -46,9 +49,9 @@ class Sorm(Search):
                 f"method=sorm takes {MOST_VARIABLES} variables at most: it costs their square in analyses, "
                 f"which is {size**2:,} for these {size:,}. Use method=form or subset."
             )
-        found = self.design_points(state)
+        found = self.design_points(state, study.seed)
         with found.space.explaining():
-            bends = [curvatures(found.space.margin(point.component), point, _step(state)) for point in found.points]
+            bends = [_curvatures_at(found, point) for point in found.points]
         betas = _betas_by_formula(found, bends)
         metrics = {f"pf_{name}": system_probability(own, found.alphas, state.system) for name, own in betas.items()}
         metrics["beta_form"] = beta_of(metrics["pf_form"])
@@ -59,6 +62,15 @@ class Sorm(Search):
             terms=TERMS,
         )
         return approximation_result(study, found, betas["hohenbichler"], paraboloids)
+
+
+def _curvatures_at(found: DesignPoints, point: DesignPoint) -> Array:
+    """They are zero where the failure has no gradient, as a collapse has none, and where it is too remote to count."""
+    state = found.space.state
+    is_remote = state.system == "series" and point.beta > reach_of(found.betas.min()) and not state.is_vectorised
+    if point.tangent_at is None or is_remote:
+        return np.zeros(state.size - 1)
+    return curvatures(found.space.margin(point.part), point, _step(state))
 
 
 def _step(state: LimitState) -> float:

@@ -10,13 +10,14 @@ import numpy as np
 from pydantic import Field
 
 from methods.glossary import Term, Terms
+from methods.limit_states.check import CheckBudget, WaysToFail
 from methods.limit_states.figures import MARGIN
 from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
 from methods.limit_states.members import MemberCounts
-from methods.limit_states.probability import PROBABILITY, estimate_result
+from methods.limit_states.probability import PROBABILITY, checked_by_its_samples, estimate_result
 from methods.plugin import Needs, Result, Study, Table, merged
 from methods.reliability.estimate import Margin, Probability, error_factor
-from methods.reliability.subset import CHAIN, Levels, subset_simulation
+from methods.reliability.subset import CHAIN, Levels, ScaledParts, subset_simulation
 from methods.reporting.schemas import count, frame_of, number, share, table
 from models.analysis import Motion
 from models.arrays import Array
@@ -31,14 +32,19 @@ MOST_LEVELS = 12
 USUAL_LEVELS = 3  # for a pf of 1e-3
 AT_ONCE = 1000  # generated motions in memory
 LEVELLED_OFF = 1e-6  # of a threshold, the least fall from one level to the next
-FOLLOWS_THE_MARGIN = (
-    "Each level goes on from the samples with the least margins. A failure that the margin gives no early sign of can "
-    "be missed, and pf and its interval are then too low."
+QUICK_SAMPLES = 5000  # in a level, with the elastic solver
+MEMBERS_IN_A_LEVEL = 10**6  # members times samples
+MOST_CHECKED = 200  # variables
+CHECK_ANALYSES = 500  # where they are slow
+HINTS = 64  # failing samples, from which the check starts
+UNCHECKED = (
+    "Only the first level's samples cover the whole space. A failure that no margin gives an early sign of can be "
+    "missed, and pf and its interval are then too low."
 )
 LEVELS = table(level=count(1), threshold=number(), probability=share(), cov=number(0))
 TERMS = {
     "levels": Term("steps towards failure, each of a tenth of the probability but the last"),
-    "levels.threshold": Term("on the margin"),
+    "levels.threshold": Term("on the margin, with those of several parts scaled alike"),
     "levels.probability": Term("of a margin under it"),
     "levels.cov": Term("of this level's own factor"),
 }
@@ -50,8 +56,9 @@ class SubsetSimulation:
 
     Attributes:
         samples: How many in each level, a multiple of 10. None for 10000 on a formula, 2000 for generated ground
-            motions, 500 for limit loads and a single ground motion, and else 1000.
-        budget: The most samples in all. None for 12 levels on a formula, and else 6.
+            motions, 500 for limit loads and a single ground motion, up to 5000 for elastic steel, and else 1000.
+        budget: The most samples in all levels. None for 12 levels on a formula or elastic steel, and else 6.
+        check_budget: The points of the check for other ways to fail. None for what suits the model.
     """
 
     name: ClassVar[str] = "subset"
@@ -59,6 +66,7 @@ class SubsetSimulation:
 
     samples: Annotated[Count, Field(ge=100, le=1_000_000, multiple_of=CHAIN)] | None = None
     budget: Count | None = None
+    check_budget: CheckBudget = None
 
     def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
         return PROBABILITY | TERMS
@@ -74,14 +82,21 @@ class SubsetSimulation:
         study.plan(min(USUAL_LEVELS * samples, budget), budget)
         levels = simulated(margin)
         estimate = levels.estimate
-        if estimate.is_bound:
-            return _upper_bound(state, levels, budget)
-        if state.counts["failed"]:
+        if state.counts["failed"] and not estimate.is_bound:
             least = min(estimate.pf, _pf_with_failed_as_safe(simulated, margin))
             estimate = Probability.lognormal(estimate.pf, estimate.cov, least)
-        return merged(
-            estimate_result(state, estimate), _of_the_levels(levels, samples), margin.members.of_the_failures(estimate)
-        )
+        checked = merged(checked_by_its_samples(samples), Result({}, assumptions=[UNCHECKED]))
+        if not is_generated and state.size <= MOST_CHECKED and self.check_budget != 0:
+            ways = WaysToFail(state, study.seed, self.check_budget)
+            ways.beside(estimate, levels.points[:: 1 + len(levels.points) // HINTS], min(CHECK_ANALYSES, samples))
+            if ways.finds_more_than(estimate):
+                return merged(_of_the_levels(levels, samples), ways.corrected("Subset simulation", estimate))
+            if ways.check.is_complete:
+                checked = ways.result(estimate)
+        if estimate.is_bound:
+            return merged(_upper_bound(state, levels, budget), checked)
+        members = margin.members.of_the_failures(estimate)
+        return merged(estimate_result(state, estimate), checked, _of_the_levels(levels, samples), members)
 
     def _samples_and_budget(self, state: LimitState, size: int, is_generated: bool) -> tuple[int, int]:
         default_samples, default_levels = _default_samples_and_levels(state, is_generated)
@@ -101,6 +116,9 @@ def _default_samples_and_levels(state: LimitState, is_generated: bool) -> tuple[
         return 10_000, MOST_LEVELS
     if state.is_slow:
         return 500, MOST_LEVELS // 2
+    if state.responses.is_on_arrays and state.responses.stays_elastic:
+        fitting = MEMBERS_IN_A_LEVEL // max(state.responses.member_count, state.size)
+        return int(np.clip(fitting // 1000 * 1000, 1000, QUICK_SAMPLES)), MOST_LEVELS
     return 1000, MOST_LEVELS // 2
 
 
@@ -133,14 +151,15 @@ class _Margin:
         self._names = map(str, itertools.count(1))
         self.size = state.size + (self._process.size if self._process else 0)
         self.members = MemberCounts(state)
+        self._joined = ScaledParts(state.system)
 
     def __call__(self, points: Array) -> Array:
         found = []
         for of_variables, motions in self._batches(points):
-            margins = self._state.evaluate(self._state.inputs.from_standard(of_variables), motions)
+            margins = self._state.evaluate(self._state.inputs.from_standard(of_variables), motions, needed="parts")
             self.members.add(margins)
-            found.append(margins.system)
-        return np.concatenate(found)
+            found.append(margins.parts)
+        return self._joined(np.concatenate(found))
 
     def _batches(self, points: Array) -> Iterator[tuple[Array, Sequence[Motion]]]:
         if self._process is None:
@@ -169,7 +188,6 @@ def _of_the_levels(levels: Levels, samples: int) -> Result:
         labels={"stopped": f"at failure, after {len(rows)} levels of {samples:,} samples"},
         tables={"levels": Table(rows, LEVELS)},
         figures={"convergence": partial(_draw_levels, levels)},
-        assumptions=[FOLLOWS_THE_MARGIN] if len(rows) > 1 else [],
         terms=TERMS,
     )
 
@@ -183,8 +201,7 @@ def _upper_bound(state: LimitState, levels: Levels, budget: int) -> Result:
     labels = {"estimate": "upper bound", "stopped": f"at the budget of {budget:,} samples"}
     warning = f"{passed} levels did not reach failure, so pf is only an upper bound. Raise method.budget to go on."
     return merged(
-        estimate_result(state, levels.estimate),
-        Result({"levels": passed}, labels, warnings=[warning], assumptions=[FOLLOWS_THE_MARGIN], terms=TERMS),
+        estimate_result(state, levels.estimate), Result({"levels": passed}, labels, warnings=[warning], terms=TERMS)
     )
 
 

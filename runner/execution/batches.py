@@ -70,6 +70,7 @@ class Batches:
         self._required = required
         self._readers: Sequence[Reader] = ()
         self._in_trials = False
+        self._is_probing = False
         self.collapses = Collapses()
         self._progress = progress or Progress()
         self._audit: Audit | None = None
@@ -103,6 +104,8 @@ class Batches:
         def record(finished: Finished) -> None:
             index = finished.index
             self._progress.advance(finished.outcome.status, sizes[index], finished.cached)
+            if self._is_probing:
+                return
             self._count(kind, finished.outcome, sizes[index])
             if finished.outcome.status is Status.FAILED:
                 self._keep_failure(kind, range(earlier[index], earlier[index + 1]), chosen, analyses[index], finished)
@@ -140,6 +143,16 @@ class Batches:
             self._in_trials = before
 
     @contextmanager
+    def probing(self) -> Iterator[None]:
+        """As `unaudited`. Nor do the warnings and the failures of what is analysed within it count."""
+        before, self._is_probing = self._is_probing, True
+        try:
+            with self.unaudited():
+                yield
+        finally:
+            self._is_probing = before
+
+    @contextmanager
     def comparing(self, readers: Sequence[Reader]) -> Iterator[None]:
         """The checks compare what these give, one for each analysis of the batch within it."""
         before, self._readers = self._readers, readers
@@ -150,6 +163,8 @@ class Batches:
 
     def tally(self, kind: str, done: int, failed: int, reason: str) -> None:
         """Count work that a method did by itself. `reason` is why the first of it failed."""
+        if self._is_probing:
+            return
         self._done[kind] += done
         if not self.counts.total():  # or it is a further step on analyses that have been counted
             self._progress.begin_batch(kind, done)

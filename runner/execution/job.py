@@ -339,6 +339,7 @@ class Computation:
             has_exact_elements=isinstance(self._experiment.solver, HasExactElements),
             always_elastic=getattr(self._experiment.solver, "always_elastic", False),
             sampled=batches.sampled,
+            probing=batches.probing,
         )
 
 

@@ -148,7 +148,7 @@ def test_every_static_response_of_many_samples_is_that_of_each(ensemble_solve, c
         if row.kind == "loading":
             where = 0 if row.name.startswith("reaction") else places.get(row.part, np.array([True, False, True]))
             response = StructuralResponse(row.name, row, where, comparison, bent_bars=(0,))
-            read = response.by_member if response.is_by_member else response.read
+            read = response.by_part if response.is_by_part else response.read
             expected = np.array([read(portal, outcome) for outcome in outcomes])
             np.testing.assert_allclose(response.of_samples(portal, stacked(outcomes)), expected, strict=True)
 

@@ -216,7 +216,7 @@ class TestNewRows:
             row = ResponseType(
                 name=name, part=part, title=name.capitalize(), meaning=f"the {name}", unit=unit,
                 analysis="detailed loading", measures="other", signed=signed, ceiling=math.inf, floor=1.0,
-                read=read, read_peak=None, check=None,
+                read=read, read_peak=None, parts=None, check=None,
             )  # fmt: skip
             monkeypatch.setitem(RESPONSES, name, row)
 

@@ -123,16 +123,16 @@ def _responses(solution: Solution, wanted: Sequence[WantedResponse], always_elas
     arrays["buckles_straight"] = np.array([solution.buckles_straight(collapsed)])
     solution.keep(solved)
     values = arrays["values"] = np.empty((len(solved), len(wanted)))
-    of_members = {}
+    of_parts = {}
     for index, one in enumerate(wanted):
         response = one.response
         found = response.of_samples(structure, outcome)
-        values[:, index] = response.of_the_weakest(found) if response.is_by_member else found
-        if response.is_by_member:
-            of_members[index] = found
+        values[:, index] = response.of_the_weakest(found) if response.is_by_part else found
+        if response.is_by_part:
+            of_parts[index] = found
             arrays["by_member"] |= values[:, index] >= one.by_member_from
     values[~solved] = np.nan
-    for index, found in of_members.items():
+    for index, found in of_parts.items():
         arrays[str(index)] = found[arrays["by_member"]][:, wanted[index].where]
     if structure.geometry == "small":
         arrays["compression"] = solution.compression.sum(axis=1)

@@ -156,7 +156,7 @@ def test_the_members_of_the_unsafe_samples_alone_are_sent_back(tmp_path):
         found.structural = [type(one)(one.name, one.type, one.where, "<", (limit,)) for one in found.structural]
         (part,) = found.batches(x, needed="unsafe members")
     assert part.member_rows.tolist() == np.flatnonzero(whole.values[:, 0] >= limit).tolist()
-    assert part.of_members[0] == pytest.approx(whole.of_members[0][part.member_rows], nan_ok=True)
+    assert part.of_parts[0] == pytest.approx(whole.of_parts[0][part.member_rows], nan_ok=True)
 
 
 def test_a_sample_that_moves_too_far_while_elastic_is_not_handed_on_if_only_safe_values_matter(tmp_path):
