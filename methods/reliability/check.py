@@ -174,7 +174,8 @@ class Check:
         unexplained: For each failure that has no design point, a plane through the nearest point that was seen of it.
         sphere: What the points in all directions prove.
         sampled: The estimate of importance sampling, if enough of its samples failed.
-        failures: [sample, part], the margins of equally likely samples of failure, from those.
+        failing: [sample, variable], equally likely samples of failure, from those.
+        failures: [sample, part], their margins.
         tried: How many points have been analysed, beside those of the searches.
         is_complete: False if there were more ways to fail than `searches`.
     """
@@ -204,6 +205,7 @@ class Check:
         self.unexplained: list[DesignPoint] = []
         self.sphere = Sphere(size, self._random)
         self.sampled: Probability | None = None
+        self.failing = np.empty((0, size))
         self.failures = np.empty((0, 0))
         self.tried = 0
         self.is_complete = True
@@ -321,7 +323,7 @@ class Check:
         points, margins, weights = map(np.concatenate, zip(*found, strict=True))
         if len(points) >= FEWEST_EVENTS:
             kept = self._random.choice(len(points), min(KEPT, len(points)), p=weights / weights.sum())
-            self.sampled, self.failures = tally.estimate, margins[kept]
+            self.sampled, self.failing, self.failures = tally.estimate, points[kept], margins[kept]
         return points, margins, weights
 
     def _is_known(self, points: Array) -> Mask:
