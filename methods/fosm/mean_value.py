@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from methods.fosm.influence import PAPER_PROBABILITY, target_beta
 from methods.glossary import Term
@@ -33,6 +34,12 @@ LINEAR = (
 GRADIENTS = table(
     limit_state=text(), beta=number(), variable=text(), mean=number(), std=number(0), slope=number(), importance=share()
 )
+RANGE = {
+    "beta_lower": Term("as the check found it"),
+    "beta_upper": Term("by the mean-value method"),
+    "pf_lower": Term("by the mean-value method"),
+    "pf_upper": Term("as the check found it"),
+}
 TERMS = {
     "beta_target": Term("what beta must reach"),
     "verdict": Term("whether it does"),
@@ -62,13 +69,14 @@ class MeanValue:
         estimate = Probability(failure)
         ways = WaysToFail(state, study.seed)
         ways.beside(estimate)
-        _refuse_nearer_collapse(state, ways, beta)
+        _refuse_nearer_failure(state, ways, kept, beta)
         checked = ways.result(estimate)
-        least = min(beta, ways.check.beta) if checked.bounds else beta
+        least = min(beta, beta_of(ways.pf)) if checked.bounds else beta
         by_member = mean_value_result(state, of_members.margins, _uncorrelated(state, of_members.gradients), beta)
         probability = estimate_result(state, estimate, "roughly", beta)
         importance = _importance(state, kept, betas, gradients)
-        return merged(probability, checked, importance, by_member, self._verdict(study, beta, least))
+        verdict = self._verdict(study, beta, least)
+        return merged(probability, checked, _range_of(beta, least), importance, by_member, verdict)
 
     def _verdict(self, study: Study, beta: float, least: float) -> Result:
         """It goes by the `least` beta. The default target is one for cables, so only the user's own is shown."""
@@ -82,15 +90,22 @@ class MeanValue:
         return replace(result, unshown=["beta_target", "verdict"])
 
 
-def _refuse_nearer_collapse(state: LimitState, ways: WaysToFail, beta: float) -> None:
-    """A straight column gives no sign in its stresses that it is about to buckle."""
-    collapses = [point for point in ways.check.points if point.part == COLLAPSE and point.beta < beta - SHORT_BY]
-    if collapses:
-        at = ways.space.in_words(min(collapses, key=lambda point: point.beta).point)
-        raise AnalysisError(
-            f"The gradients of the limit states give a beta of {beta:.3g}, but that is too high: the structure "
-            f"collapses at {at}, which is more likely. Use method=form, mc or subset."
-        )
+def _refuse_nearer_failure(state: LimitState, ways: WaysToFail, kept: Mask, beta: float) -> None:
+    """One of which the gradients give no sign: a straight column's stresses do not show that it is about to buckle."""
+    for point in sorted(ways.check.points, key=lambda point: point.beta):
+        limit = state.part_limits[point.part]
+        if point.beta < beta - SHORT_BY and state.is_of_loading and (point.part == COLLAPSE or not kept[limit]):
+            failure = "the structure collapses" if point.part == COLLAPSE else f"{state.names[limit]} is not met"
+            raise AnalysisError(
+                f"The gradients of the limit states give a beta of {beta:.3g}, but that is too high: {failure} at "
+                f"{ways.space.in_words(point.point)}, which is more likely. Use method=form, mc or subset."
+            )
+
+
+def _range_of(beta: float, least: float) -> Result:
+    """From the method's own beta down to the `least`, which its check has found."""
+    ends = {"beta_lower": least, "beta_upper": beta, "pf_lower": float(ndtr(-beta)), "pf_upper": float(ndtr(-least))}
+    return Result(ends, terms=RANGE, unshown=list(ends)) if least < beta else Result({})
 
 
 def _step(state: LimitState) -> float:

@@ -33,6 +33,7 @@ UNEXPLAINED = 0.1  # the share that a failure with no design point may seem to a
 
 CheckBudget = Annotated[int, Field(ge=0, le=10**7), Numeric] | None
 
+REMOTE = f"No collapse is looked for past a beta of {FURTHEST_BETA:g}, so the true beta may be lower than this one."
 OUTWARDS = (
     "The check tries a sphere in standard normal space, and takes whatever fails to fail further out too. "
     "An island of failure within the sphere shows only if sampling meets it."
@@ -202,6 +203,13 @@ class WaysToFail:
         if state.structure and (new := [point.point for point in check.points[known:] if point.part != COLLAPSE]):
             StandardSpace(state)(np.array(new))
 
+    @property
+    def pf(self) -> float:
+        """The check's own figure: by sampling, or else of the planes of all the failures that it knows."""
+        check = self.check
+        known = check.points + check.unexplained
+        return check.sampled.pf if check.sampled else _probability(known) if known else 0.0
+
     def finds_more_than(self, estimate: Probability) -> bool:
         """Whether sampling shows more failure than the estimate explains."""
         sampled = self.check.sampled
@@ -228,7 +236,8 @@ class WaysToFail:
             )
         what = f"A check of {len(check.sphere.radii):,} directions left no failure unexplained."
         checked = checked_as_far_as(what, check.tried, check.sphere.beta, min(missed, 1 - stated))
-        return merged(checked, of_sampling, Result({}, assumptions=[OUTWARDS]))
+        is_remote = estimate.beta > FURTHEST_BETA and self._state.is_of_loading
+        return merged(checked, of_sampling, Result({}, assumptions=[OUTWARDS], warnings=[REMOTE] * is_remote))
 
     def corrected(self, method: str, estimate: Probability) -> Result:
         """The check's own estimate as the answer, in place of one by this `method` that it `finds_more_than`."""
@@ -283,8 +292,7 @@ class WaysToFail:
         if self._state.system == "parallel":
             return [plane for plane in check.unexplained if _probability([plane]) > estimate.pf]
         if not self._explained:
-            known = check.points + check.unexplained
-            return known if known and _probability(known) > FAR_OFF * np.fmax(estimate.pf, estimate.high) else []
+            return check.points + check.unexplained if self.pf > FAR_OFF * np.fmax(estimate.pf, estimate.high) else []
         explained, others = check.points[: self._explained], check.points[self._explained :] + check.unexplained
         return (
             others if others and _probability(explained + others) > (1 + UNEXPLAINED) * _probability(explained) else []

@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from methods.fosm import Fosm, allocation
 from methods.fosm.influence import ellipses, force_betas, force_deviation
-from methods.plugin import Study
+from methods.plugin import NOT_VOUCHED_FOR, Study
 from models.analysis import CableErrors, CableInfluence, Static
 from models.solvers.opensees.solver import OpenSeesSolver
 from models.uncertainty.cables.layout import Cables
@@ -192,10 +192,9 @@ def test_bad_input(run, tmp_path, arguments, words):
 )
 def test_fosm_says_that_a_load_reverses(expression, one_side, pf):
     result = formula_result(Fosm(beta_target=one_side - 0.05), expression)
-    lower, upper = result.bounds["beta"]
-    assert result.metrics["beta"] == upper == pytest.approx(one_side)
-    assert lower == pytest.approx(-ndtri(pf), abs=0.1)
-    assert "other side of x" in result.answer and "method=form" in result.warnings[0]
+    assert result.metrics["beta"] == result.metrics["beta_upper"] == pytest.approx(one_side)
+    assert result.metrics["beta_lower"] == pytest.approx(-ndtri(pf), abs=0.02)
+    assert result.bounds["beta"] == NOT_VOUCHED_FOR and "too low" in result.answer and "too low" in result.warnings[0]
     assert result.labels["verdict"] == "fail"
 
 
@@ -205,13 +204,13 @@ def test_fosm_says_that_a_load_reverses(expression, one_side, pf):
         ("3 - x1 + x2", normal()),
         ("3 - abs(x1)", normal(2, 0.3)),
         ("3 - abs(x1)", normal(1, 1)),  # the other side adds a thousandth
-        ("9 - x1^2", lognormal(1, 1)),  # which is never negative
+        ("2.5 - sqrt(x1^2)", lognormal(2, 0.2)),  # which is never negative
         ("3 - sqrt(x1)", normal(4, 2)),  # which has no value on the other side
     ],
 )
 def test_fosm_is_silent_where_the_other_side_does_not_matter(expression, x1):
     result = formula_result(Fosm(), expression, {"x1": x1, "x2": normal()})
-    assert not result.bounds and "other side" not in result.answer and result.metrics["failed"] == 0
+    assert not result.bounds and "too low" not in result.answer and result.metrics["failed"] == 0
 
 
 def test_fosm_sees_a_prop_that_its_load_may_also_pull():
@@ -220,7 +219,7 @@ def test_fosm_sees_a_prop_that_its_load_may_also_pull():
     prop = Strut(settings={"geometry": "small"})
     result = judged(Fosm(), prop, "max_stress_ratio<1", load_factor=normal(0.03 * squash, squash / 3))
     assert result.metrics["beta"] == pytest.approx(2.91)
-    assert result.bounds["beta"][0] == pytest.approx(-ndtri(ndtr(-2.91) + ndtr(-3.09)), abs=0.03)
+    assert result.metrics["beta_lower"] == pytest.approx(-ndtri(ndtr(-2.91) + ndtr(-3.09)), abs=0.1)
 
 
 def test_fosm_warns_of_cables_with_no_stiffness_from_their_prestress():

@@ -4,13 +4,14 @@ import pytest
 
 from methods.form import Form
 from methods.interval import Interval
-from methods.limit_states.design_points import MISSED_POINT, PARALLEL
+from methods.limit_states.check import OUTWARDS
+from methods.limit_states.design_points import PARALLEL
 from methods.limit_states.sensitivity import OF_THE_SCATTER
 from methods.morris import Morris
 from methods.reporting.assumptions import NOT_MODELLED
 from methods.sobol import SobolIndices
 from methods.sorm import Sorm
-from methods.subset.method import FOLLOWS_THE_MARGIN, SubsetSimulation
+from methods.subset.method import UNCHECKED, SubsetSimulation
 from methods.update.report import ONLY_SAMPLING
 from tests.methods.formulas import formula_result
 from tests.methods.members import Strut, judged
@@ -20,13 +21,14 @@ from tests.updating import conjugate
 @pytest.mark.parametrize(
     ("method", "sentence"),
     [
-        (Form(), MISSED_POINT),
-        (Sorm(), MISSED_POINT),
-        (SubsetSimulation(samples=500), FOLLOWS_THE_MARGIN),
+        (Form(), OUTWARDS),
+        (Sorm(), OUTWARDS),
+        (SubsetSimulation(samples=500), OUTWARDS),
+        (SubsetSimulation(samples=500, check_budget=0), UNCHECKED),
         (SobolIndices(samples=1024), OF_THE_SCATTER),
         (Morris(), OF_THE_SCATTER),
     ],
-    ids=["form", "sorm", "subset", "sobol", "morris"],
+    ids=["form", "sorm", "subset", "subset unchecked", "sobol", "morris"],
 )
 def test_a_method_states_what_it_can_miss(method, sentence):
     assumptions = formula_result(method, "4 - x1 - x2 - x3").assumptions

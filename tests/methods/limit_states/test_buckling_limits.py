@@ -16,7 +16,7 @@ from methods.mc import MonteCarlo
 from methods.sorm import Sorm
 from models.analysis import Motion
 from models.conditions import condition_in
-from models.errors import AnalysisError, StudyWarning
+from models.errors import AnalysisError
 from models.structure import Tube
 from models.uncertainty.motion.motions import MotionSet
 from models.uncertainty.variables.inputs import Variables
@@ -115,26 +115,30 @@ def test_form_says_why_it_cannot_judge_bowed_bars_that_collapse_under_the_mean_l
         judged(Form(), RoofTruss(settings={"bow": 0.001}), STRESS, load_factor=gumbel(3))
 
 
-@pytest.mark.parametrize("method", [Form(), Sorm(), Fosm()], ids=["form", "sorm", "fosm"])
-def test_a_beam_that_buckles_first_never_gets_the_beta_of_yield(method):
+def test_a_beam_that_buckles_first_never_gets_the_beta_of_yield():
     """It buckles at a beta of 2, and would yield at 21."""
+    load = normal(STRUT_BUCKLES - 1.2, 0.6)
+    for method in (Form(), Sorm()):
+        result = judged(method, Strut(), STRESS, load_factor=load)
+        assert result.metrics["beta"] == pytest.approx(2, abs=0.05) and result.labels["governing"] == "collapse"
     with pytest.raises(AnalysisError, match="collapse"):
-        judged(method, Strut(), STRESS, load_factor=normal(STRUT_BUCKLES - 1.2, 0.6))
+        judged(Fosm(), Strut(), STRESS, load_factor=load)
 
 
-@pytest.mark.parametrize("method", [Form(), Fosm()], ids=["form", "fosm"])
-def test_nor_where_another_variable_buckles_it(method):
+def test_nor_where_another_variable_buckles_it():
     """The modulus has no part in the stress, but buckles the strut at a beta of 2. Yield has one of 3 or more."""
     strut = Strut(load_factor=0.8 * STRUT_BUCKLES)
     stress = 0.8e4 * STRUT_BUCKLES / TUBE.area
     variables = {"elastic_modulus": normal(206e9, 20.6e9), "yield_stress": normal(stress / 0.7, 0.1 * stress / 0.7)}
     with pytest.raises(AnalysisError, match="too high: the structure collapses at elastic_modulus"):
-        judged(method, strut, STRESS, **variables)
+        judged(Fosm(), strut, STRESS, **variables)
+    found = judged(Form(check_budget=12), strut, STRESS, **variables).metrics
+    assert found["pf"] == pytest.approx(ndtr(-2) + ndtr(-3), rel=0.12)
 
 
 def test_a_collapse_that_is_out_of_reach_gets_a_warning_only():
-    with pytest.warns(StudyWarning, match="true beta is lower"):
-        judged(Fosm(), Strut(), STRESS, load_factor=normal(1, 0.1))
+    result = judged(Fosm(), Strut(), STRESS, load_factor=normal(1, 0.1))
+    assert "true beta may be lower" in " ".join(result.warnings) and 8 < result.metrics["beta_checked"] < 9
 
 
 def test_fosm_judges_what_is_out_of_reach_by_the_true_distribution():

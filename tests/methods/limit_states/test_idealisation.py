@@ -86,8 +86,9 @@ def test_every_method_agrees_on_first_yield(tmp_path, bars, method, beta, error)
 
 
 @pytest.mark.parametrize("method", ["form", "sorm"])
-def test_the_search_comes_back_from_a_trial_point_that_collapses(run, tmp_path, method):
-    """The first step overshoots a lognormal load, and the bar may stretch only 1.3 times as far as at yield."""
+def test_the_search_comes_back_from_a_trial_point_that_collapses(run, tmp_path, monkeypatch, method):
+    """From the medians, a step overshoots a lognormal load. The bar may stretch only 1.3 times as far as at yield."""
+    monkeypatch.setattr("methods.limit_states.check.FURTHEST_BETA", 0.0)  # so that no guess is started from
     model, at_yield = hanger(tmp_path, 1)
     variables = on_variables({"load_factor": lognormal(1, 0.3), "yield_stress": lognormal(235e6, 11.75e6)})
     done = run(
