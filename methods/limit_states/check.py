@@ -66,6 +66,7 @@ class WaysToFail:
         seed: Decides every random draw.
         budget: The check's points, beside the analyses of its searches. None for what suits the model.
         settings: Of the searches.
+        space: Another view of the `state` than its `StandardSpace`.
 
     Attributes:
         space: The margins, with every analysis of the searches.
@@ -74,7 +75,12 @@ class WaysToFail:
     """
 
     def __init__(
-        self, state: LimitState, seed: int, budget: int | None = None, settings: SearchSettings | None = None
+        self,
+        state: LimitState,
+        seed: int,
+        budget: int | None = None,
+        settings: SearchSettings | None = None,
+        space: StandardSpace | None = None,
     ) -> None:
         self._state = state
         self._budget = budget
@@ -84,11 +90,11 @@ class WaysToFail:
         self._lost: list[tuple[DesignPoint, AnalysisError]] = []
         self._explained: int | None = None  # how many of the design points the method's own samples have shown
         self._obstacle = ""
-        self.space = StandardSpace(state)
+        self.space = space = space or StandardSpace(state)
         self.planes = PartPlanes(self.space, self._step)
         searches = SEARCHES[self._is_cheap]
         self.check = Check(
-            self.space, self.space.screened, state.size, state.system, self._search, self._step, searches, seed
+            space, space.screened, state.size, state.system, self._search, self._step, searches, seed, space.weights
         )
 
     def design_points(self) -> list[DesignPoint]:
@@ -159,7 +165,7 @@ class WaysToFail:
         """None if the search is lost. The check may then still find that failure from its other side."""
         state = self._state
         start = guess.point if abs(guess.beta) < FURTHEST_BETA else None
-        if start is not None and not state.mapping.accepts(state.inputs.from_standard(start[None])[0]):
+        if start is not None and not state.mapping.accepts(self.space.values_at(start[None])[0]):
             start = None
         if start is not None and not np.isfinite(self.space(start[None])[0, guess.part]):
             start = None
@@ -201,7 +207,7 @@ class WaysToFail:
         except InputError as error:
             self._obstacle = str(error)
         if state.structure and (new := [point.point for point in check.points[known:] if point.part != COLLAPSE]):
-            StandardSpace(state)(np.array(new))
+            self.space.analysed(np.array(new), "parts")
 
     @property
     def pf(self) -> float:
@@ -227,7 +233,7 @@ class WaysToFail:
         stated = estimate.pf if math.isnan(estimate.high) else estimate.high
         missed = check.sphere.unseen + (max(0.0, sampled.high - stated) if sampled else 0.0)
         of_sampling = Result({"pf_sampled": sampled.pf} if sampled else {}, warnings=self._too_high(estimate))
-        if doubt := self._doubt(estimate, is_about_them):
+        if doubt := self.doubt(estimate, is_about_them):
             return merged(Result({"check_points": check.tried}), of_sampling, not_vouched_for(doubt))
         if not len(check.sphere.radii):
             reason = "failure is the likelier side" if check.beta <= 0 else "method.check_budget allows none"
@@ -262,7 +268,7 @@ class WaysToFail:
             return []
         return [f"{_against(sampled, estimate)}, so this approximation errs on the safe side. Use method=importance."]
 
-    def _doubt(self, estimate: Probability, is_about_them: bool) -> str:
+    def doubt(self, estimate: Probability, is_about_them: bool = False) -> str:
         """Why the estimate may be too low, if it may."""
         check = self.check
         if self._obstacle:

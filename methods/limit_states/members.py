@@ -212,11 +212,11 @@ class PartPlanes:
         sloping = np.flatnonzero(np.isfinite(betas))
         if not 0 < len(sloping) * (size + 1) * size <= MOST_VALUES:
             return TangentPlanes(betas, alphas)
-        x, jacobian = margin_and_gradient(inputs.from_standard, centre, self._step)
+        x, jacobian = margin_and_gradient(self._space.values_at, centre, self._step)
         rates = np.linalg.lstsq(jacobian.T / inputs.deviations, gradients[sloping].T)[0].T / inputs.deviations
 
         def linear_margins(points: Array) -> Array:
-            moves = inputs.from_standard(points.reshape(-1, size)).reshape(points.shape) - x
+            moves = self._space.values_at(points.reshape(-1, size)).reshape(points.shape) - x
             return np.asarray(margins[sloping, None] + np.einsum("mpv,mv->mp", moves, rates))
 
         found = design_points_at_once(linear_margins, len(sloping), size, REACH)

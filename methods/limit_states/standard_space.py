@@ -28,16 +28,24 @@ class StandardSpace:
     def __init__(self, state: LimitState) -> None:
         self.state = state
         self.refusal: InputError | None = None
-        self._rows = remembered(partial(self._analysed, needed="parts"))
+        self._rows = remembered(partial(self.analysed, needed="parts"))
 
     def __call__(self, points: Array) -> Array:
         return self._rows(points)
+
+    def values_at(self, points: Array) -> Array:
+        """[point, variable], each variable in its own unit."""
+        return self.state.inputs.from_standard(points)
+
+    def weights(self, points: Array) -> Array:
+        """[point], the variables' density over the standard normal one. It is 1 unless the space is only a fit."""
+        return np.ones(len(points))
 
     def screened(self, points: Array) -> Array:
         """The same for many points, which are not kept where they are cheap. A failure may be deeper than it shows."""
         state = self.state
         if not len(points) or state.is_vectorised or state.responses.is_on_arrays:
-            return self._analysed(points, "safe parts" if state.system == "series" else "parts")
+            return self.analysed(points, "safe parts" if state.system == "series" else "parts")
         return self(points)
 
     def margin(self, part: int) -> Margin:
@@ -46,8 +54,7 @@ class StandardSpace:
 
     def in_words(self, point: Array) -> str:
         """The variables' values at a point, for a message."""
-        inputs = self.state.inputs
-        return point_in_words(inputs.names, inputs.from_standard(point[None])[0])
+        return point_in_words(self.state.inputs.names, self.values_at(point[None])[0])
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
@@ -61,9 +68,10 @@ class StandardSpace:
                 f"{self.state.without_gradients}"
             ) from None
 
-    def _analysed(self, points: Array, needed: Needed) -> Array:
+    def analysed(self, points: Array, needed: Needed) -> Array:
+        """The margins, from new analyses."""
         state = self.state
-        x = state.inputs.from_standard(points)
+        x = self.values_at(points)
         try:
             return state.evaluate(x, needed=needed).parts
         except InputError as error:

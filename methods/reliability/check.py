@@ -168,6 +168,7 @@ class Check:
         step: Of its finite differences, in standard deviations.
         searches: The most that may find a design point. A quarter as many in a row may find none.
         seed: Decides every random draw.
+        weights: Gives [point] at points [point, variable]: the true density over the standard normal one.
 
     Attributes:
         points: The design points that count, in the order in which they were added.
@@ -178,6 +179,7 @@ class Check:
         failures: [sample, part], their margins.
         tried: How many points have been analysed, beside those of the searches.
         is_complete: False if there were more ways to fail than `searches`.
+        least_beta: No failure is taken as likelier than this, since the `weights` may rule it out.
     """
 
     def __init__(
@@ -190,7 +192,9 @@ class Check:
         step: float,
         searches: int,
         seed: int,
+        weights: Callable[[Array], Array] = lambda points: np.ones(len(points)),
     ) -> None:
+        self._weights = weights
         self._parts = parts
         self._screened = screened
         self._size = size
@@ -209,6 +213,7 @@ class Check:
         self.failures = np.empty((0, 0))
         self.tried = 0
         self.is_complete = True
+        self.least_beta = -math.inf
 
     @property
     def beta(self) -> float:
@@ -218,7 +223,15 @@ class Check:
             betas.append(
                 system_beta([point.beta for point in self.points], "series" if self._is_series else "parallel")
             )
-        return min(betas, default=math.inf)
+        return max(self.least_beta, min(betas, default=math.inf))
+
+    def knows(self, planes: Sequence[DesignPoint]) -> None:
+        """Take in those of another search's design points that count. Of a parallel system, they are its corners."""
+        kind = self.points if self._is_series else self.unexplained
+        for plane in sorted(planes, key=lambda plane: plane.beta):
+            if self.counts(plane):
+                kind.append(plane)
+                self._searches += 1
 
     def on_the_sphere(self, room: Room, beta: float = math.inf) -> None:
         """Try all directions, out to where a failure would add nothing to the known ones, or to the index `beta`."""
@@ -261,6 +274,8 @@ class Check:
 
     def counts(self, plane: DesignPoint, share: float = NEGLIGIBLE) -> bool:
         """Whether it adds more than this share to the probability of the known design points."""
+        if self.points and (least := min(point.beta for point in self.points)) < self.least_beta:
+            share *= ndtr(-self.least_beta) / ndtr(-least)
         return bool(added_shares(np.array([plane.beta]), plane.alpha[None], self.points)[0] > share)
 
     def mixture(self, plain: float, wide: float = 0.0) -> Mixture:
@@ -272,7 +287,8 @@ class Check:
             corner = Mixture.about(self.points, "parallel").centres[0]
             distance = float(np.linalg.norm(corner))
             about = Mixture.about([DesignPoint(distance, corner / (distance or 1.0)), *others])
-        shares = np.sqrt(about.shares[:-1])  # so that a lesser failure is sampled well too
+        betas = np.maximum(np.linalg.norm(about.centres[:-1], axis=1), self.least_beta)
+        shares = np.sqrt(ndtr(-betas) + 1e-300)  # so that a lesser failure is sampled well too
         shares = np.r_[(1 - plain - wide) * shares / shares.sum(), plain, wide]
         deviations = np.ones(len(shares))
         deviations[-1] = max(1.0, 0.6 * self._furthest / math.sqrt(self._size))
@@ -316,8 +332,10 @@ class Check:
             margins = self._screened(points[matters])
             of_the_system = np.zeros(count)
             of_the_system[matters] = self._system(margins)
+            if (unsafe := ~(of_the_system >= 0)).any():
+                weights[unsafe] *= self._weights(points[unsafe])
             tally.add(of_the_system, weights)
-            fails = of_the_system < 0
+            fails = (of_the_system < 0) & (weights > 0)
             found.append((points[fails], margins[fails[matters]].astype(np.float32), weights[fails]))
             self.tried += len(margins)
         points, margins, weights = map(np.concatenate, zip(*found, strict=True))

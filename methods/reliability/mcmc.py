@@ -298,7 +298,7 @@ def fitted_mixture(points: Array) -> list[Component]:
     if count < 1.5 * size + 5 or size > MOST_FITTED:
         return [Component.standard(size)]
     clusters, _ = _clusters(points, DEPTH)
-    fits = [_fitted_component(cluster, (1 - PRIOR_SHARE) * len(cluster) / count) for cluster in clusters]
+    fits = [fitted_component(cluster, (1 - PRIOR_SHARE) * len(cluster) / count) for cluster in clusters]
     return [*(copy for fit in fits for copy in _with_long_tails(fit)), Component.standard(size, PRIOR_SHARE)]
 
 
@@ -317,9 +317,11 @@ def _principal_axes(points: Array) -> tuple[Array, Array]:
     return np.maximum(variances, 1e-15 * variances[-1] + 1e-30), axes
 
 
-def _fitted_component(points: Array, share: float) -> Component:
-    """What chance alone could have given (Marchenko and Pastur's bounds) is left as the prior has it."""
+def fitted_component(points: Array, share: float = 1.0) -> Component:
+    """A normal fit. What chance alone could have given (Marchenko and Pastur's bounds) is left as the prior has it."""
     count, size = points.shape
+    if count < 1.5 * size + 5:
+        return Component.standard(size, share)
     variances, axes = _principal_axes(points)
     crowding = size / count
     differs = np.abs(np.sqrt(variances) - 1) > np.sqrt(crowding) + 1 / np.sqrt(count)
