@@ -264,7 +264,7 @@ class _Search:
 
     def run(self, size: int, start: Array | None) -> DesignPoint:
         point = self._first_point(size) if start is None else start
-        if self._plane_at(point):
+        if self._plane_at(point) and (start is None or not self._converged_at(start)):
             point = self._abdo_rackwitz(point)
         for _ in range(RESTARTS):
             if self._plane_at(point) is None or self._converged_at(point):

@@ -204,7 +204,7 @@ def test_fosm_says_that_a_load_reverses(expression, one_side, pf):
         ("3 - x1 + x2", normal()),
         ("3 - abs(x1)", normal(2, 0.3)),
         ("3 - abs(x1)", normal(1, 1)),  # the other side adds a thousandth
-        ("2.5 - sqrt(x1^2)", lognormal(2, 0.2)),  # which is never negative
+        ("2.2 - abs(x1)", lognormal(2, 0.2)),  # which is never negative
         ("3 - sqrt(x1)", normal(4, 2)),  # which has no value on the other side
     ],
 )

@@ -116,7 +116,8 @@ def _responses(solution: Solution, wanted: Sequence[WantedResponse], always_elas
     outcome = Outcome(Status.OK, solution.values, solution.arrays)  # type: ignore[arg-type]
     for one in wanted:
         if math.isfinite(one.too_far):
-            is_past = one.response.of_samples(structure, outcome) / one.too_far > 1
+            shares = one.response.of_samples(structure, outcome) / one.too_far
+            is_past = (shares.reshape(len(solved), -1) > 1).any(axis=1)
             solved = solved | (is_past & solution.holds_if_straight & ~collapsed)
     arrays: dict[str, NDArray[Any]] = {"solved": solved, "collapsed": collapsed, "by_member": ~solved}
     arrays["yields"] = solution.holds & solution.yields

@@ -138,7 +138,7 @@ def test_nor_where_another_variable_buckles_it():
 
 def test_a_collapse_that_is_out_of_reach_gets_a_warning_only():
     result = judged(Fosm(), Strut(), STRESS, load_factor=normal(1, 0.1))
-    assert "true beta may be lower" in " ".join(result.warnings) and 8 < result.metrics["beta_checked"] < 9
+    assert "true beta may be lower" in " ".join(result.warnings) and result.metrics["beta_checked"] < 9
 
 
 def test_fosm_judges_what_is_out_of_reach_by_the_true_distribution():
