@@ -20,7 +20,7 @@ AROUND = 96  # points on a round section
 TOLERANCE = 2e-5  # of an iteration's change, over the largest displacement
 MOST_ITERATIONS = 40
 RITZ_VECTORS = 24
-WIDTH = 32  # samples that are factorised side by side
+WIDTH = 64  # samples that are factorised side by side
 
 
 class Frames:
@@ -280,9 +280,11 @@ class Solutions:
         return of_members[0] - frames.on_nodes[row] @ self.factors
 
     def softening(self, modes):
-        """[mode, sample]: Rayleigh's quotients, each no more than one over the critical load factor."""
+        """[mode, sample]: Rayleigh's quotients for one over the critical load factor. Only prestressed ties count."""
         bending, stretching, geometric, springs = modes
-        elastic = bending @ self.stiffness + stretching @ (self.stiffness * self.first_shares) + springs[:, None]
+        frame = self.frames.frame
+        shares = self.first_shares * (~frame.is_tie | (frame.prestress > 0))[:, None]
+        elastic = bending @ self.stiffness + stretching @ (self.stiffness * shares) + springs[:, None]
         return -(geometric @ self.first_tensions) / elastic
 
     def stands_under(self, factor):
@@ -329,42 +331,52 @@ def _stress_points(section, bends, plane):
 
 @numba.njit(cache=True, error_model="numpy", fastmath={"contract"})
 def _solve(values, loads, starts, rows, slots):
-    """By L D L'. `values` [slot, sample] are the lower triangle by columns, with room for the fill."""
+    """By L D L'. `values` [slot, sample] are the lower triangle by columns, with room for the fill.
+
+    The innermost loops run over the samples, and read and write different arrays, so that they are vectorised.
+    """
     size, count = loads.shape
     moved, is_stable = np.empty_like(loads), np.ones(count, dtype=np.bool_)
-    a, b, ratio = np.ones((len(values), WIDTH)), np.zeros((size, WIDTH)), np.empty(WIDTH)
-    lanes = a.shape[1] + min(count, 0)  # a length that the compiler does not know, so it vectorises and does not unroll
     for first in range(0, count, WIDTH):
-        width = min(WIDTH, count - first)
-        for source, target in ((values, a), (loads, b)):
-            for row in range(len(source)):
-                for s in range(width):
-                    target[row, s] = source[row, np.uint64(first + s)]
+        last = min(first + WIDTH, count)
+        a, b = _columns(values, first, last), _columns(loads, first, last)
+        samples, own, ratio, known = range(last - first), np.empty_like(b), b[0].copy(), b[0].copy()
         for column in range(size):
-            pivot = starts[column]
-            for s in range(width):
-                is_stable[first + s] &= a[pivot, s] > 0
-            for one in range(pivot + 1, starts[column + 1]):
-                row = rows[one]
-                for s in range(lanes):
-                    ratio[s] = a[one, s] / a[pivot, s]
-                for s in range(lanes):
-                    b[row, s] -= ratio[s] * b[column, s]
-                for other in range(one, starts[column + 1]):
-                    slot = slots[rows[other], row]
-                    for s in range(lanes):
-                        a[slot, s] -= ratio[s] * a[other, s]
+            pivot, length = starts[column], starts[column + 1] - starts[column]
+            for one in range(length):
+                for s in samples:
+                    own[one, s] = a[pivot + one, s]
+            for s in samples:
+                known[s] = b[column, s]
+            for one in range(1, length):
+                row = rows[pivot + one]
+                for s in samples:
+                    ratio[s] = own[one, s] / own[0, s]
+                    b[row, s] -= ratio[s] * known[s]
+                for other in range(one, length):
+                    slot = slots[rows[pivot + other], row]
+                    for s in samples:
+                        a[slot, s] -= ratio[s] * own[other, s]
         for column in range(size - 1, -1, -1):
             pivot = starts[column]
+            for s in samples:
+                known[s] = b[column, s]
             for one in range(pivot + 1, starts[column + 1]):
-                row = rows[one]
-                for s in range(lanes):
-                    b[column, s] -= a[one, s] * b[row, s]
-            for s in range(lanes):
-                b[column, s] /= a[pivot, s]
-            for s in range(width):
-                moved[column, np.uint64(first + s)] = b[column, s]
+                for s in samples:
+                    known[s] -= a[one, s] * b[rows[one], s]
+            for s in samples:
+                b[column, s] = moved[column, np.uint64(first + s)] = known[s] / a[pivot, s]
+                is_stable[np.uint64(first + s)] &= a[pivot, s] > 0
     return moved, is_stable
+
+
+@numba.njit(cache=True)
+def _columns(array, first, last):
+    copy = np.empty((len(array), last - first))
+    for row in range(len(array)):
+        for s in range(last - first):
+            copy[row, s] = array[row, np.uint64(first + s)]
+    return copy
 
 
 @numba.njit(cache=True, error_model="numpy")
@@ -403,11 +415,14 @@ def _von_mises(forces, starts, ends, points):
     squares = np.zeros((len(forces), forces.shape[-1]))
     for element in range(len(forces)):
         largest = squares[element]
-        for f in forces[element]:
+        for station in range(3):
+            f = forces[element, station]
             for point in range(starts[element], ends[element]):
-                n, my, mz, vy, vz, t = points[point]
+                n, my, mz = points[point, 0], points[point, 1], points[point, 2]
+                vy, vz, t = points[point, 3], points[point, 4], points[point, 5]
                 for s in range(len(largest)):
                     normal = n * f[0, s] + my * f[4, s] + mz * f[5, s]
                     shear = vy * f[1, s] + vz * f[2, s] + t * f[3, s]
-                    largest[s] = max(largest[s], normal * normal + 3 * shear * shear)
+                    square = normal * normal + 3 * shear * shear
+                    largest[s] = square if square > largest[s] else largest[s]
     return np.sqrt(squares)

@@ -57,6 +57,7 @@ class Draft(Sketch):
     def __init__(self, random):
         super().__init__(random)
         self.columns = []
+        self.is_heavy = self.maybe(0.3)  # its steady loads are far larger than all others but a hoist's
 
     def member(self, start, end, section, kind="beam", pieces=1, **more):
         if kind == "beam" and _steepness(self.nodes[start], self.nodes[end]) > 0.9:
@@ -128,7 +129,7 @@ def _with_a_hoist(draft, kind):
         draft.member(top, hook, ROD, "truss", group="rods")
         return hook
     level = [one for one in draft.members if _steepness(nodes[one.start], nodes[one.end]) < 0.4 and one.kind != "tie"]
-    if kind in ("mast", "canopy") or draft.maybe(0.5):
+    if kind in ("mast", "canopy") or draft.maybe(0.1 if draft.is_heavy else 0.6):
         return None
     member = draft.one_of(*level)
     tops = [member.start, member.end]
@@ -178,12 +179,13 @@ def _cases(draft, structure, hook, kind):
     x = structure.positions[:, 0]
     everywhere = np.ones(len(x), dtype=bool)
     covered = everywhere if draft.maybe(0.4) else x <= np.median(x) + 0.01
+    light = 0.1 if draft.is_heavy else 1.0
     cases = {"dead": _part(structure, (0, 0, draft.between(0.4, 1.2)), everywhere)}
     if kind == "limit_load" or draft.maybe(0.75):
-        cases["snow"] = _part(structure, (0, 0, draft.any_size(0.05, 0.8)), covered, has_details=True)
+        cases["snow"] = _part(structure, (0, 0, light * draft.any_size(0.1, 0.8)), covered, has_details=True)
     if kind != "limit_load" and draft.maybe(0.75):
-        wind = draft.any_size(0.2, 2.0)
-        uplift = draft.between(0.1, 0.6) * (kind in ("portal", "plane_truss") and draft.maybe(0.4))
+        wind = light * draft.any_size(0.2, 2.0)
+        uplift = light * draft.between(0.1, 0.6) * (kind in ("portal", "plane_truss") and draft.maybe(0.4))
         cases["wind"] = _part(structure, (wind, 0, -uplift), everywhere)
         if not structure.plane:
             cases["crosswind"] = _part(structure, (0, wind, 0), everywhere, from_x=True)
@@ -191,7 +193,7 @@ def _cases(draft, structure, hook, kind):
         name: case for name, case in cases.items() if np.any(case.loads) or any(one.is_loaded for one in case.members)
     }
     nothing = _part(structure, (0, 0, 0), everywhere)
-    weight = _rounded(draft.any_size(3e3, 4e4) / (5 if kind in ("mast", "canopy") else 1))
+    weight = _rounded(draft.any_size(3e3, 1e4 if draft.is_heavy else 4e4) / (5 if kind in ("mast", "canopy") else 1))
     free = [index for index, node in enumerate(structure.nodes) if not node.supported and index != hook]
     beams = [index for index, one in enumerate(structure.members) if one.group.endswith("beams")]
     if hook is not None:
@@ -318,7 +320,8 @@ def _with_variables(draft, study):
     variables = {"dead": variable(("normal", "normal", "lognormal"), 1, 0.03, 0.1, "combination.dead")}
     formulas, settings = {}, {}
     for case in list(cases)[1:]:
-        variables[case] = variable(SCATTERED, 1, 0.15, 0.45, f"combination.{case}")
+        spread = (0.25, 0.5) if case == "hoist" else (0.15, 0.45)
+        variables[case] = variable(SCATTERED, 1, *spread, f"combination.{case}")
         if "wind" in case and draft.maybe(0.65):
             variables[case] = of_either_sign(
                 f"combination.{case}", draft.one_of(0, 0, 0.2, -0.3), draft.rounded(0.4, 0.8)
@@ -361,7 +364,8 @@ def _with_variables(draft, study):
         further["shape"] = variable(("uniform", "lognormal"), 1, 0.08, 0.2)
         formulas["combination.snow"] = "snow*shape"
         del variables["snow"]["stands_for"]
-    variables |= dict(list(further.items())[: MOST_VARIABLES - len(variables)])
+    if "shape" in further or draft.maybe(0.85):
+        variables |= dict(list(further.items())[: MOST_VARIABLES - len(variables)])
 
     correlation = []
     loads = [name for name in variables if name in ("snow", "wind", "hoist", "impact")]
@@ -374,7 +378,7 @@ def _with_variables(draft, study):
 
 def _calibrated(draft, study):
     """With the sections, area factors and limits that give each mode its beta."""
-    beta, groups = draft.between(2.1, 5.2), list(study.sections)
+    beta, groups = draft.between(2.15, 5.05), list(study.sections)
     strengths = ("max_stress_ratio", "limit_load_factor", "max_buckling_ratio")
     strength = next((limit for limit in study.limits if limit.response in strengths), None)
     further = [limit for limit in study.limits if limit is not strength]
@@ -384,8 +388,11 @@ def _calibrated(draft, study):
     if study.is_slow:  # a bar in tension that yields within the truss leaves it a reserve, as its shape changes
         leading = ["rods", draft.one_of("top_chords", "posts")]
     spare = (2.5, 3.5) if study.is_slow else (0.5, 3.0)
-    above = {group: draft.between(*((0, 1.0) if group in leading and strength else spare)) for group in groups}
-    above |= {limit: draft.between(0, 1.0) for limit in further}
+    close = 0, draft.one_of(0.7, 2.0)
+    above = {group: draft.between(*(close if group in leading and strength else spare)) for group in groups}
+    above |= {limit: draft.between(*close) for limit in further}
+    if draft.is_heavy and "rods" in groups and draft.maybe(0.6):
+        above["rods"] = 0.0
     least = min(above[one] for one in (further + leading * bool(strength)))
     betas = {one: beta + max(own - least, 0) for one, own in above.items()}
     has_ties = any(member.kind == "tie" for member in study.structure.members)

@@ -47,8 +47,8 @@ OF_THE_TRUTH = (
 )
 SECONDS = 60  # of processor time, for one method on one study
 Z = 1.96
-LADDER = np.array([0.001, 0.002, 0.004, 0.007, 0.01, 0.015, 0.02, 0.03, 0.04, 0.06, 0.1, 0.2, 0.4])  # in beta
-LARGEST_GAP = 0.06  # in beta, between the two programs' limits. Past it the study's truth is not relied on.
+LADDER = np.array([0.001, 0.002, 0.004, 0.007, 0.01, 0.015, 0.02, 0.03, 0.04, 0.06, 0.1, 0.15, 0.3])  # in beta
+LARGEST_GAP = 0.15  # in beta, between the two programs' limits. Past it the study's truth is not relied on.
 SAME_BETA = 0.02
 
 
@@ -242,6 +242,7 @@ def judged(answer, truth, of_the_model=1.0):
     found["is_untrue_bound"] = answer["is_bound"] and high < least - error
     found["is_under_half"] = pf < (least - error) / 2 and not found["says_so"]
     faults = ["under half the truth"] * found["is_under_half"] + ["an untrue bound"] * found["is_untrue_bound"]
+    faults += ["though its interval holds"] * bool(faults and found.get("holds"))
     return found | {"fault": ", ".join(faults)}
 
 
@@ -294,7 +295,7 @@ def summary(records):
     lines = [f"| {' | '.join(row)} |" for row in rows]
     if gaps := [one["gap"] for one in records if "gap" in one]:
         lines.append(
-            f"\nThe two programs' limits lie {np.median(gaps):.3f} apart in beta at the median, and over {LARGEST_GAP} "
-            f"in {sum(gap > LARGEST_GAP for gap in gaps)} of {len(gaps)} studies."
+            f"\nThe two programs' limits lie {np.median(gaps):.3f} apart in beta at the median, and "
+            f"under {np.quantile(gaps, 0.95):.3f} in 95% of the studies. The most is {max(gaps):.3f}."
         )
     return "\n".join(lines)

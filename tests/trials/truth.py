@@ -3,7 +3,8 @@
 Every part of every limit is made linear at the median, and far out on both sides of each variable. The planes that are
 near enough to matter start searches for design points (Hasofer, Lind, Rackwitz and Fiessler). So does any failure on a
 sphere well beyond them that they do not explain. The samples are drawn about all those points, and from a wide normal.
-They are shifted copies of a Sobol sequence, and the spread among the copies is the stated error.
+They are shifted copies of a Sobol sequence, and the spread among the copies is the stated error. Where that
+stays large, the failures that count for most start further searches, and the sampling starts again.
 """
 
 from dataclasses import dataclass
@@ -19,11 +20,14 @@ MATTERS = 2.0  # the most by which a mode's beta may pass the least
 FURTHEST = 9.0  # no search goes beyond this beta
 ALIKE = 0.985  # the cosine between two directions that count as one
 MOST_MODES = 32
-ITERATIONS = 5
+ITERATIONS = 6
+DAMPING = 0.6  # the share of each later step that is taken, since whole ones swing about a curved limit
 ON_THE_SPHERE = 512  # points
 WIDE = 0.125  # the share of the samples that are not drawn about a mode
-COPIES, IN_A_COPY, MOST_ROUNDS = 16, 256, 12
-TARGET_COV = 0.015
+COPIES, IN_A_COPY, MOST_ROUNDS = 16, 256, 16
+MOST_RESTARTS = 3
+TARGET_COV, LARGEST_COV = 0.015, 0.02  # the second is enough after `MANY_ROUNDS`
+MANY_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -49,18 +53,32 @@ def truth_of(study, ratios=None):
     ratios = ratios or Ratios(study)
     random = np.random.default_rng([study.seed, 1])
     points = modes_of(ratios, random)
+    for _ in range(MOST_RESTARTS):
+        truth, heaviest = _sampled(study, ratios, points, random)
+        if truth.prior.cov <= LARGEST_COV:
+            break
+        points = np.vstack(
+            [points, _on_the_limit(ratios, heaviest), _on_the_limit(ratios, _searched(ratios, heaviest))]
+        )
+        points = points[_distinct(points)]
+    return truth
+
+
+def _sampled(study, ratios, points, random):
+    """The truth, and the failure that counts for most in each round."""
     sequence = qmc.Sobol(ratios.space.size + 1, rng=random).random(IN_A_COPY)
-    sums, nearest = [], np.zeros(len(points))
+    sums, heaviest, nearest = [], [], np.zeros(len(points))
     for _ in range(MOST_ROUNDS):
         shifted = (sequence + random.random((COPIES, 1, sequence.shape[1]))) % 1
         u, weights = _drawn(points, np.vstack(shifted))
         counted = ratios.verdicts(u) * weights
+        heaviest.append(u[counted[0].argmax()])
         np.add.at(nearest, (u @ directions_of(points).T - np.linalg.norm(points, axis=1)).argmax(axis=1), counted[0])
         sums.append(np.array([counted, counted * _likelihoods(study, ratios.space, u)]).reshape(2, 2, COPIES, -1))
         prior, posterior = map(_estimate, np.concatenate(sums, axis=2).mean(axis=3))
-        if prior.cov <= TARGET_COV:
+        if prior.cov <= (TARGET_COV if len(sums) < MANY_ROUNDS else LARGEST_COV):
             break
-    return Truth(prior, posterior if study.measurement else None, points, nearest / nearest.sum())
+    return Truth(prior, posterior if study.measurement else None, points, nearest / nearest.sum()), np.array(heaviest)
 
 
 def _estimate(copies):
@@ -132,7 +150,7 @@ def _searched(ratios, points):
         if parts is None:
             parts, aims = np.repeat(np.arange(len(aims)), len(points)), np.vstack(aims)
         else:
-            aims = aims[parts, np.arange(len(points))]
+            aims = points + DAMPING * (aims[parts, np.arange(len(points))] - points)
         kept = _distinct(aims)
         parts, points = parts[kept], aims[kept]
     return points
