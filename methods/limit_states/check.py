@@ -14,7 +14,7 @@ from methods.limit_states.probability import checked_as_far_as, estimate_result,
 from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import Result, merged
 from methods.reliability.check import FEW, FURTHEST_BETA, WORTH_A_SEARCH, Check, added_shares, reach_of
-from methods.reliability.estimate import Probability, system_probability
+from methods.reliability.estimate import Margin, Probability, system_probability
 from methods.reliability.form import COLLAPSE, DesignPoint, FlatMargin, NotConverged, design_point
 from models.arrays import Array
 from models.errors import AnalysisError, InputError
@@ -28,6 +28,7 @@ MOST_ONE_BY_ONE = 256
 VALUES = 2**22  # points times variables
 SEARCHES = 16, 48  # where analyses are slow, and where they are quick
 FURTHER_TOLERANCE = 0.06  # standard deviations, on any design point but the first, where analyses are slow
+FEW_VARIABLES = 30
 FAR_OFF = 1.5  # the factor between two probabilities that are at odds
 UNEXPLAINED = 0.1  # the share that a failure with no design point may seem to add
 
@@ -179,7 +180,7 @@ class WaysToFail:
             error = AnalysisError(_why_it_is_lost(state, state.part_limits[guess.part]))
         except AnalysisError as raised:
             error = raised
-        if state.system == "parallel":
+        if state.system == "parallel" or guess.beta <= 0:
             raise error
         self._lost.append((guess, error))
         return None
@@ -188,8 +189,16 @@ class WaysToFail:
         size, iterations = self._state.size, self._settings.iterations
         is_rough = self.check.points and not (self._is_cheap or self._settings.tolerance)
         tolerance = max(self._tolerance, FURTHER_TOLERANCE) if is_rough else self._tolerance
-        found = design_point(self.space.margin(part), size, self._step, tolerance, iterations, start)
+        found = design_point(self._margin(part), size, self._step, tolerance, iterations, start)
         return replace(found, part=part)
+
+    def _margin(self, part: int) -> Margin:
+        """On arrays a batch costs as much as a point, so each point of a search brings those of its gradient."""
+        margin, size = self.space.margin(part), self._state.size
+        if not self._state.responses.is_on_arrays or size > FEW_VARIABLES:
+            return margin
+        offsets = self._step * np.eye(size + 1, size, -1)
+        return lambda points: margin(points + offsets)[:1] if len(points) == 1 else margin(points)
 
     def _with_its_limit(self, point: DesignPoint) -> DesignPoint:
         return replace(point, component=0 if point.part == COLLAPSE else int(self._state.part_limits[point.part]))

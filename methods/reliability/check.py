@@ -166,7 +166,7 @@ class Check:
         system: `series` or `parallel`, of the parts.
         search: FORM's.
         step: Of its finite differences, in standard deviations.
-        searches: The most that may find a design point. A quarter as many in a row may find none.
+        searches: The most that may find a design point. An eighth as many in a row, or three, may find none.
         seed: Decides every random draw.
         weights: Gives [point] at points [point, variable]: the true density over the standard normal one.
 
@@ -202,7 +202,7 @@ class Check:
         self._search = search
         self._step = step
         self._searches = searches
-        self._patience = max(3, searches // 4)
+        self._patience = max(3, searches // 8)
         self._random = np.random.default_rng([seed, 13])
         self._passed: list[DesignPoint] = []  # planes of failures that add nothing
         self.points: list[DesignPoint] = []
