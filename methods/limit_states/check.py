@@ -249,7 +249,7 @@ class WaysToFail:
             return merged(
                 checked_as_far_as(f"No other way to fail was looked for: {reason}.", 0, 0.0, 1 - stated), of_sampling
             )
-        what = f"A check of {len(check.sphere.radii):,} directions left no failure unexplained."
+        what = f"It was checked in {len(check.sphere.radii):,} directions."
         checked = checked_as_far_as(what, check.tried, check.sphere.beta, min(missed, 1 - stated))
         is_remote = estimate.beta > FURTHEST_BETA and self._state.is_of_loading
         return merged(checked, of_sampling, Result({}, assumptions=[OUTWARDS], warnings=[REMOTE] * is_remote))

@@ -68,9 +68,9 @@ def added_shares(betas: Array, alphas: Array, known: Sequence[DesignPoint]) -> A
     return np.nan_to_num(added / max(ndtr(-known_betas.min()), 1e-300))
 
 
-def unseen_share(points: int) -> float:
-    """The share that so many independent points may all have missed, at 95% confidence."""
-    return 1 - RISK ** (1 / points) if points else 1.0
+def unseen_share(points: int, met: int = 0) -> float:
+    """A 95% bound on the share of space in which only `met` of so many independent points lie."""
+    return float(betaincinv(met + 1, points - met, 1 - RISK)) if points > met else 1.0
 
 
 def sphere_radius(beta: float, size: int, points: int) -> float:
@@ -111,12 +111,14 @@ class Sphere:
 
     Attributes:
         radii: [point], of those that had a result, and of those whose failure was known without one.
+        passed_over: How many of them failed, and started no search.
     """
 
     def __init__(self, size: int, random: np.random.Generator) -> None:
         self._size = size
         self._random = random
         self.radii = np.empty(0)
+        self.passed_over = 0
 
     def draw(self, beta: float, count: int, total: int, is_known: Callable[[Array], Mask]) -> Array:
         """The points [point, variable] to analyse in `count` directions, of a `total`. A few are spread evenly."""
@@ -149,10 +151,10 @@ class Sphere:
 
     @property
     def unseen(self) -> float:
-        """A 95% bound on the probability of any failure that goes on outwards, and that no point has met."""
+        """A 95% bound on the probability of any failure that goes on outwards, and that no search has met."""
         if not len(self.radii):
             return 1.0
-        between = unseen_share(len(self.radii)) if self._size > 1 else 0.0
+        between = unseen_share(len(self.radii), self.passed_over) if self._size > 1 else 0.0
         return min(1.0, between + float(chdtrc(self._size, self.radii**2).mean()))
 
 
@@ -241,7 +243,7 @@ class Check:
             points = self.sphere.draw(about if about < math.inf else UNKNOWN_BETA, count, total, self._is_known)
             points, margins = self._within_the_model(points)
             self.sphere.answered(points)
-            self.follow(points, margins)
+            self.sphere.passed_over += self.follow(points, margins)
             drawn += count
 
     def about_the_points(self, room: Room) -> None:
@@ -257,20 +259,24 @@ class Check:
             if len(self.points) + len(self.unexplained) == known:
                 return
 
-    def follow(self, points: Array, margins: Array | None = None) -> None:
-        """Search from each of these points that fails in a way that is not known, the nearest failure first."""
+    def follow(self, points: Array, margins: Array | None = None) -> int:
+        """Search from each of these points that fails in a way that is not known, the nearest failure first.
+
+        It gives up once several in a row have added nothing, and returns how many it has then passed over.
+        """
         margins = self._screened(points) if margins is None else margins
         fails = self._system(margins) < 0
         if not fails.any() or not self._system(self._at(np.zeros(self._size))[None]) >= 0:
-            return
+            return 0
         points = points[fails][np.argsort(-self._gains(points[fails], margins[fails]), kind="stable")]
         in_vain = 0
         while len(points := points[~self._is_known(points)]) and in_vain < self._patience:
             if len(self.points) + len(self.unexplained) >= self._searches:
                 self.is_complete = False
-                return
+                break
             in_vain = 0 if self._follow_one(points[0]) else in_vain + 1
             points = points[1:]
+        return len(points)
 
     def counts(self, plane: DesignPoint, share: float = NEGLIGIBLE) -> bool:
         """Whether it adds more than this share to the probability of the known design points."""
