@@ -10,9 +10,9 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # before NumPy starts 
 
 import argparse  # noqa: E402
 import json  # noqa: E402
-import multiprocessing  # noqa: E402
 import shlex  # noqa: E402
 import sys  # noqa: E402
+from concurrent.futures import ProcessPoolExecutor  # noqa: E402
 from contextlib import nullcontext  # noqa: E402
 from functools import partial  # noqa: E402
 from pathlib import Path  # noqa: E402
@@ -94,8 +94,8 @@ def main(arguments):
     show(records)
     if options.methods and tasks:
         AutoSolver().prepare(print)
-    with multiprocessing.get_context("fork").Pool(options.workers) if options.workers > 1 else nullcontext() as pool:
-        for new in (pool.imap_unordered if pool else map)(partial(records_of, options), tasks):
+    with ProcessPoolExecutor(options.workers) if options.workers > 1 else nullcontext() as pool:
+        for new in (pool.map if pool else map)(partial(records_of, options), tasks):
             show(new)
             records += new
             if options.results:

@@ -12,11 +12,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import yaml
 from hydra.utils import get_class
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from methods.limit_states.limit_state import LimitState
 from methods.plugin import Study
@@ -81,7 +82,7 @@ def source_hash():
 
 
 class Trial:
-    """One seed's study and truth, which are kept under the folder `cache`, with its tables."""
+    """One seed's study and truth, which are kept under the folder `cache`."""
 
     def __init__(self, seed, cache):
         self.folder = Path(cache).resolve() / source_hash() / str(seed)
@@ -93,81 +94,69 @@ class Trial:
             partial.write_bytes(pickle.dumps((ratios.study, truth_of(ratios.study, ratios))))
             partial.replace(stored)
         self.study, self.truth = pickle.loads(stored.read_bytes())
-        self._gap = None
 
     def records(self, methods, seconds=SECONDS, with_a_change=False):
         """Of those `methods` that the study takes. `margins` compares the two programs. The tables are read once."""
-        run = self._changed if with_a_change else self._answered
         taken = [one for one in methods if one in ON_LIMIT_LOADS or not self.study.is_slow]
-        with input_files({}):
-            return [self._of_the_margins() if one == "margins" else run(one, seconds) for one in taken]
+        about = {"seed": self.study.seed, "kind": self.study.kind, "truth": self.truth.prior.pf}
+        with input_files({}), TemporaryDirectory() as scratch:
+            folder = Path(scratch)
+            if with_a_change:
+                return [about | {"method": one} | self._changed(one, folder, seconds) for one in taken]
+            margins = self._of_the_margins(folder) if taken else {}
+            gap = min(margins.get("gap", 0.0), LARGEST_GAP)
+            found = [margins if one == "margins" else self._answered(one, folder, seconds, gap) for one in taken]
+        return [about | {"method": one} | record for one, record in zip(taken, found, strict=True)]
 
-    def _record(self, method):
-        return {"seed": self.study.seed, "kind": self.study.kind, "method": method, "truth": self.truth.prior.pf}
-
-    @property
-    def gap(self):
+    def _of_the_margins(self, folder):
         """By how much in beta our solver's limit lies off the frame program's, at the modes that make up pf."""
-        if self._gap is None:
-            truth, space = self.truth, StandardSpace(self.study.variables, self.study.correlation)
-            main = np.argsort(-truth.shares)[:3]
-            main = main[truth.shares[main] >= min(0.1, truth.shares.max())]
-            with warnings.catch_warnings(action="ignore"):
-                state = LimitState(product_study(self.study, self.folder))
+        truth, space = self.truth, StandardSpace(self.study.variables, self.study.correlation)
+        main = np.argsort(-truth.shares)[:3]
+        main = main[truth.shares[main] >= min(0.1, truth.shares.max())]
 
-                def fails(u):
-                    values = space(u)
-                    return ~(state(np.column_stack([values[name] for name in state.inputs.names])) >= 0)
+        def fails(u):
+            values = space(u)
+            return ~(state(np.column_stack([values[name] for name in state.inputs.names])) >= 0)
 
-                gaps = [_gap(fails, point, self.study.is_slow) for point in truth.points[main]]
-            self._gap = float(np.average(gaps, weights=truth.shares[main]))
-        return self._gap
-
-    def _of_the_margins(self):
-        """The record of how well the two programs agree."""
-        start = time.process_time()
         try:
-            found = {
-                "gap": self.gap,
-                "fault": "" if self.gap <= LARGEST_GAP else f"the limits are {self.gap:.2g} apart",
-            }
+            with warnings.catch_warnings(action="ignore"):
+                state = LimitState(product_study(self.study, folder))
+                gaps = [_gap(fails, point) for point in truth.points[main]]
         except Exception as error:
-            found = {"fault": f"{type(error).__name__}: {error}"}
-        return self._record("margins") | found | {"seconds": time.process_time() - start}
+            return {"fault": f"{type(error).__name__}: {error}"}
+        gap = float(np.average(gaps, weights=truth.shares[main]))
+        return {"gap": gap, "fault": "" if gap <= LARGEST_GAP else f"the two programs' limits are {gap:.2g} apart"}
 
-    def _answered(self, method, seconds):
-        """The record of a method's answer. Its `fault` is empty if the answer passes."""
-        answer = answer_of(self.study, method, self.folder, seconds)
-        record = self._record(method) | answer
+    def _answered(self, method, folder, seconds, gap):
+        """A method's answer, and the verdicts on it. Its `fault` is empty if it passes."""
+        answer = answer_of(self.study, method, folder, seconds)
         if "pf" not in answer:
-            return record | {"fault": answer.get("error", "")}
+            return answer | {"fault": answer.get("error", "")}
         truth = self.truth.posterior if method == "update" else self.truth.prior
         if method == "design":
             truth = truth_of(replace(self.study, settings=self.study.settings | {"load_factor": answer["load"]})).prior
-        of_the_model = math.exp((abs(self.truth.beta) + 0.3) * min(self.gap, LARGEST_GAP))
-        return record | judged(answer, truth, of_the_model)
+        return answer | judged(answer, truth, gap)
 
-    def _changed(self, method, seconds):
-        """The record of a method's answer after a change that means nothing, against its answer before."""
+    def _changed(self, method, folder, seconds):
+        """A method's answer after a change that means nothing, against its answer before."""
         change, other = changed(self.study)
-        before = answer_of(self.study, method, self.folder, seconds)
-        after = answer_of(other, method, self.folder / "changed", seconds)
-        record = self._record(method) | after | {"change": change, "before": before.get("pf")}
-        return record | {"seconds": before["seconds"] + after["seconds"]} | compared(before, after)
+        before = answer_of(self.study, method, folder, seconds)
+        after = answer_of(other, method, folder / "changed", seconds)
+        return after | {"change": change, "before": before.get("pf")} | compared(before, after)
 
 
-def _gap(fails, point, is_slow):
+def _gap(fails, point):
     """The first step of `LADDER` along the ray through a point on the truth's limit at which our verdict changes."""
     beta = np.linalg.norm(point)
     outwards = -1 if fails(point[None])[0] else 1
-    for steps in np.array_split(LADDER, 3 if is_slow else 2):
+    for steps in np.array_split(LADDER, 3):
         has_changed = fails(point * (1 + outwards * steps[:, None] / beta)) == (outwards > 0)
         if has_changed.any():
             return steps[has_changed.argmax()]
     return 1.0
 
 
-def product_study(study, folder, seed=None):
+def product_study(study, folder):
     """The `Study` that the command line would build, but with the solver in this process."""
     solver = {"auto": AutoSolver, "elastic": ElasticSolver}[study.solver]()
 
@@ -184,8 +173,7 @@ def product_study(study, folder, seed=None):
         return [outcomes[index] for index in range(len(analyses))]
 
     model, variables = TableModel(**study.model(folder)), Variables(**study.uncertainty())
-    seed = study.seed if seed is None else seed
-    return Study(model, variables, seed, analyse, has_exact_elements=True, always_elastic=solver.always_elastic)
+    return Study(model, variables, study.seed, analyse, has_exact_elements=True, always_elastic=solver.always_elastic)
 
 
 @cache
@@ -224,13 +212,13 @@ def _read(result, told):
     return answer | {"reaches": min(float(reaches), 1.0), "warning": warning, "is_bound": is_bound}
 
 
-def judged(answer, truth, of_the_model=1.0):
-    """An answer's verdicts. `of_the_model` is the factor by which the two programs' probabilities may differ.
+def judged(answer, truth, gap=0.0):
+    """An answer's verdicts. The two programs' limits may lie `gap` apart in beta.
 
     The truth's error of sampling is added to the interval's in quadrature, and that of the model in full.
     """
-    pf, error = answer["pf"], Z * truth.cov * truth.pf
-    least, most = truth.pf / of_the_model, truth.pf * of_the_model * (1 + truth.doubt)
+    pf, error, largest = answer["pf"], Z * truth.cov * truth.pf, min(truth.pf * (1 + truth.doubt), 1.0)
+    least, most = (float(ndtr(ndtri(one) + side * gap)) for one, side in ((truth.pf, -1), (largest, 1)))
     found = {"truth": truth.pf, "truth_cov": truth.cov, "truth_least": least, "truth_most": most}
     high = max(pf, answer.get("pf_high", pf))
     if "pf_high" in answer and not answer["is_bound"]:
