@@ -68,6 +68,7 @@ class WaysToFail:
         budget: The check's points, beside the analyses of its searches. None for what suits the model.
         settings: Of the searches.
         space: Another view of the `state` than its `StandardSpace`.
+        most: The points in each stage with the elastic solver, where there is no `budget`.
 
     Attributes:
         space: The margins, with every analysis of the searches.
@@ -82,7 +83,9 @@ class WaysToFail:
         budget: int | None = None,
         settings: SearchSettings | None = None,
         space: StandardSpace | None = None,
+        most: int = ON_ARRAYS,
     ) -> None:
+        self._most = most
         self._state = state
         self._budget = budget
         self._settings = settings or SearchSettings()
@@ -207,7 +210,7 @@ class WaysToFail:
         """The design points that it finds are analysed once more, so that the solver's checks and warnings see them."""
         state, check = self._state, self.check
         known = len(check.points)
-        on_the_sphere, about_the_points = (_Room(state, self._budget, analyses, stage) for stage in (0, 1))
+        on_the_sphere, about_the_points = (_Room(state, self._budget, analyses, self._most, stage) for stage in (0, 1))
         state.plan(on_the_sphere(), on_the_sphere() + about_the_points())
         try:
             with state.responses.probing():
@@ -338,10 +341,11 @@ class _Room:
         state: Its analyses are counted.
         budget: The user's, for both stages. With few, the sphere has them all.
         analyses: Stands for that where it is not stated, and analyses are slow.
+        most: Stands for that in one stage, with the elastic solver.
         stage: 0 for the sphere, and 1 for importance sampling.
     """
 
-    def __init__(self, state: LimitState, budget: int | None, analyses: int, stage: int) -> None:
+    def __init__(self, state: LimitState, budget: int | None, analyses: int, most: int, stage: int) -> None:
         self._responses = responses = state.responses
         members = max(1, responses.member_count)
         slow = (6 if state.structure else 3) * (state.size + 1)
@@ -349,7 +353,7 @@ class _Room:
             slow = max(slow, 2 * min(MEMBERS_ONE_BY_ONE // members, MOST_ONE_BY_ONE))
         self._slow = self._quick = _share_of(max(slow, analyses) if budget is None else budget, stage)
         if budget is None and (state.is_vectorised or responses.is_on_arrays):
-            quick = ON_A_FORMULA if state.is_vectorised else min(ON_ARRAYS, MEMBERS_ON_ARRAYS // members)
+            quick = ON_A_FORMULA if state.is_vectorised else min(most, MEMBERS_ON_ARRAYS // members)
             self._quick = max(self._slow, min(quick, VALUES // state.size))
         self.from_now()
 

@@ -6,14 +6,14 @@ finds: a mode of the posterior that is rare but weak, or a kind of failure that 
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import chdtrc
 
 from methods.reliability.estimate import OutOfBudget, Probability, clopper_pearson
-from methods.reliability.mcmc import Factor, Threshold
+from methods.reliability.mcmc import Threshold
 from methods.reliability.sequential_monte_carlo import STATES_KEPT, STUCK, End, Jackknife, Population, Route, Sampler
 from methods.update.load_tests import Gauge, Gauges
 from methods.update.problem import BudgetedFactors, UpdateProblem
@@ -55,12 +55,16 @@ class DiagnosedProbability(Probability):
         has_mixed: Whether the chains can be trusted.
         at_odds: What each of the two routes gave, if they disagree.
         is_checked: False if the budget left no room for the other route.
+        failures: [sample, variable], in standard normal space: those that the routes ended with, if any.
+        corrects: What the routes gave, if this is the check's higher estimate.
     """
 
     end: End = End.REACHED
     has_mixed: bool = True
     at_odds: tuple[float, float] | None = None
     is_checked: bool = True
+    failures: Array | None = field(default=None, compare=False)
+    corrects: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,9 +104,9 @@ def infer(problem: UpdateProblem, factors: BudgetedFactors, effort: Effort, seed
     surviving = [factors.surviving] if factors.surviving else []
     last = effort.sampler.route(fitted, surviving, random, fitted.log_mass + math.log(LEAST_SURVIVAL), renew=True)
     posterior = _reached(last, problem, factors, prior)
-    if not factors.failing:
+    if not problem.state:
         return Inference(factors, prior, fitted, posterior)
-    before, after = failure_probabilities(prior, posterior, list(posterior.target), factors.failing, effort, seed)
+    before, after = failure_probabilities(prior, posterior, factors.failing, effort, seed)
     return Inference(factors, prior, fitted, posterior, before, after)
 
 
@@ -150,29 +154,34 @@ def exponential_of(logarithm: Jackknife) -> tuple[float, float, float]:
 
 
 def failure_probabilities(
-    prior: Population, posterior: Population, observed: Sequence[Factor], failing: Threshold, effort: Effort, seed: int
+    prior: Population, posterior: Population, failing: Callable[[], Threshold], effort: Effort, seed: int
 ) -> tuple[DiagnosedProbability, DiagnosedProbability]:
     """The probabilities of failure under the prior and under the posterior.
 
     Args:
         prior: Samples of the prior.
-        posterior: Those that descend from them, with the factors `observed` brought in.
-        observed: The likelihood, and the conditions that were survived.
-        failing: Keeps the samples that fail.
+        posterior: Those that descend from them, with the likelihood and the survived conditions brought in.
+        failing: Makes a factor that keeps the samples that fail.
         effort: How far the sampling goes.
         seed: Decides every draw.
     """
     first, second, third = (np.random.default_rng([seed, route]) for route in (1, 2, 3))
     least = math.log(effort.least_pf)
-    onwards = effort.sampler.route(posterior, [failing], first, posterior.log_mass + least)
-    failures = effort.sampler.route(prior, [failing], second, least)
-    before = _found(failures, prior, failing)
-    backwards = failures
+    of_the_posterior, of_the_prior = failing(), failing()
+    onwards = effort.sampler.route(posterior, [of_the_posterior], first, posterior.log_mass + least)
+    backwards = failures = effort.sampler.route(prior, [of_the_prior], second, least)
+    before = replace(_found(failures, prior, of_the_prior), failures=_ends_of(failures))
     if failures.end is End.REACHED:
-        backwards = effort.sampler.route(failures.population, observed, third, posterior.log_mass + least)
-    after = _of_both(onwards, backwards, posterior, failing)
-    after = replace(after, is_checked=End.BUDGET not in (onwards.end, backwards.end))
+        backwards = effort.sampler.route(failures.population, list(posterior.target), third, posterior.log_mass + least)
+    after = _of_both(onwards, backwards, posterior, of_the_posterior)
+    is_checked = End.BUDGET not in (onwards.end, backwards.end)
+    after = replace(after, is_checked=is_checked, failures=_ends_of(onwards, backwards))
     return _no_finer_than(effort.least_pf, before), _no_finer_than(effort.least_pf, after)
+
+
+def _ends_of(*routes: Route) -> Array | None:
+    ends = [last.points[last.shares > 0] for last, end in routes if end is End.REACHED]
+    return np.vstack(ends) if ends else None
 
 
 def _no_finer_than(least: float, found: DiagnosedProbability) -> DiagnosedProbability:

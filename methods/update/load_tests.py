@@ -312,9 +312,10 @@ class Proofs:
         return {test: state.responses for test, state in self.states.items()}
 
     def margins(self, x: Array) -> Array:
-        """[sample, condition or test]: negative where it would not have held, and NaN where an analysis failed."""
+        """[sample, condition]: negative where it would not have held, and NaN where an analysis failed."""
         of_variables = [self._margin_of_variables(*one, x) for one in self._of_variables]
-        return np.column_stack([*of_variables, *(state(test.applied(x)) for test, state in self.states.items())])
+        of_tests = [state.margins(test.applied(x)) for test, state in self.states.items()]
+        return np.column_stack([*of_variables, *of_tests])
 
     def _margin_of_variables(self, condition: Condition, columns: Mapping[str, Any], test: LoadTest, x: Array) -> Array:
         """One variable alone is bounded as it is. A formula of several takes the values that were known in the test."""

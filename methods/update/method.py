@@ -8,10 +8,13 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field
 
 from methods.glossary import COUNTS, Term, Terms
+from methods.limit_states.check import CheckBudget
 from methods.limit_states.limit_state import ON_VARIABLES, refuse_intervals
+from methods.limit_states.probability import CHECKED
 from methods.parameter_mapping import ArrayModel
 from methods.plugin import Needs, Result, Study, merged
 from methods.reliability.sequential_monte_carlo import LINEAGES, STATES_KEPT, Sampler
+from methods.update.check import checked
 from methods.update.inference import Effort, Inference, infer
 from methods.update.load_tests import Gauges, LoadTests, Proofs
 from methods.update.measurement_table import read_measurements
@@ -47,7 +50,9 @@ OF_A_VARIABLE = {
     "std_low": Term("the std's 95% interval, for the error of sampling"),
     "percentile_5": Term("the value that it is under with a probability of 5%, after the update"),
 }
-TERMS = COUNTS | {
+TERMS = {
+    **COUNTS,
+    **CHECKED,
     "pf": Term("probability of failure in service, after the update"),
     "beta": Term("the normal quantile of 1 - pf, after the update"),
     "pf_low": Term(f"lower end {SAMPLING} pf"),
@@ -65,7 +70,7 @@ TERMS = COUNTS | {
     "stages": Term("steps from the prior to the posterior"),
     "mixed": Term("1 if the Markov chains passed their checks, and else 0", name="Chains have mixed"),
     "consistent": Term("0 if what was observed contradicts the prior, and else 1", name="Observations fit the prior"),
-    "estimate": Term("no failure was reached, so pf is not a best guess"),
+    "estimate": Term("why pf is not the best guess of the two routes"),
     "measurements.during": Term("the values that were known"),
     "measurements.value": Term("as measured, in SI units or Hz"),
     "measurements.prior_mean": Term("predicted before the update"),
@@ -93,6 +98,8 @@ class Update(ReadsFiles):
             else 1000.
         budget: The most analyses. None for 40 times `samples` for each test and for service, or 5000 on a formula.
         example: The measurements to use where nothing was observed, and the variables are the example's too.
+        check_budget: The points of each check for other ways to fail, before the update and after it. They are beside
+            `budget`. None for what suits the model.
     """
 
     name: ClassVar[str] = "update"
@@ -105,6 +112,7 @@ class Update(ReadsFiles):
     samples: Annotated[Count, Field(ge=FEWEST_SAMPLES, le=200_000, multiple_of=FEWEST_SAMPLES)] | None = None
     budget: Count | None = None
     example: dict[Name, Measurement] | None = None
+    check_budget: CheckBudget = None
 
     def __post_init__(self) -> None:
         for held in self.survived:
@@ -129,11 +137,13 @@ class Update(ReadsFiles):
         of_the_loads = check_loads(problem)
         problem.rehearse()
         study.plan(effort.samples, budget)
-        runs = [infer(problem, BudgetedFactors(problem, budget, failed_count=False), effort, study.seed)]
-        if runs[0].factors.any_failed:
+        first = infer(problem, BudgetedFactors(problem, budget, failed_count=False), effort, study.seed)
+        first, how_far = checked(problem, first, self.check_budget, study.seed)
+        runs = [first]
+        if first.factors.any_failed:
             runs.append(_with_failed_counted(problem, effort, budget, study.seed))
         terms = Result({}, terms=self.possible_terms(study.model, study.uncertainty))
-        return merged(of_the_loads, result_of(problem, runs), terms)
+        return merged(of_the_loads, result_of(problem, runs), how_far, terms)
 
     def _problem(self, study: Study) -> UpdateProblem:
         """Reads and checks all the input."""

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from methods.parameter_mapping import ParameterMapping
 from methods.plugin import Result, Study
 from methods.reliability.estimate import OutOfBudget
 from methods.reliability.mcmc import Likelihood, Threshold
+from methods.reliability.subset import ScaledParts
 from methods.update.load_tests import Gauges, LoadTest, Proofs, blamed_on, is_modal, responses_of_formula
 from models.analysis import Status
 from models.arrays import Array
@@ -197,18 +198,22 @@ class BudgetedFactors:
     Attributes:
         likelihood: Of the measurements, if there are any.
         surviving: Keeps the samples that meet every survived condition, if there are any.
-        failing: Keeps those that fail in service, if there is a limit state.
         events: How many samples `failed in a test`, `failed in service`, and `collapsed` as they were measured.
     """
 
-    def __init__(self, problem: UpdateProblem, budget: int, failed_count: bool) -> None:
+    def __init__(self, problem: UpdateProblem, budget: float, failed_count: bool) -> None:
         self._problem = problem
         self._left = budget
         self._failed_count = failed_count
         self.likelihood = Likelihood(self._residuals) if problem.gauges.gauges else None
         self.surviving = Threshold(self._shortfalls) if problem.proofs.statements else None
-        self.failing = Threshold(self._margins) if problem.state else None
         self.events: Counter[str] = Counter()
+        self._all_held = ScaledParts("parallel")
+
+    def failing(self) -> Threshold:
+        """Keeps the samples that fail in service. The parts' margins are scaled to suit the first that it is given."""
+        assert self._problem.state
+        return Threshold(partial(self._margins, ScaledParts(self._problem.state.system)))
 
     @property
     def any_failed(self) -> bool:
@@ -238,11 +243,12 @@ class BudgetedFactors:
     def _shortfalls(self, points: Array) -> Array:
         proofs = self._problem.proofs
         margins = proofs.margins(self._paid_for(points, proofs.responses.values()))
-        least = self._with_failed_filled(margins, "failed in a test", np.inf, -np.inf).min(axis=1)
-        return np.where(least == 0, -1e-300, -least)  # a margin of zero holds
+        largest = self._all_held(-self._with_failed_filled(margins, "failed in a test", np.inf, -np.inf))
+        return np.where(largest == 0, -1e-300, largest)  # a margin of zero holds
 
-    def _margins(self, points: Array) -> Array:
+    def _margins(self, joined: ScaledParts, points: Array) -> Array:
         state = self._problem.state
         assert state
-        margins = state.while_safe(self._paid_for(points, [state.responses]))
+        x = self._paid_for(points, [state.responses])
+        margins = joined(state.evaluate(x, needed="safe parts" if state.system == "series" else "parts").parts)
         return self._with_failed_filled(margins[:, None], "failed in service", -np.inf, np.finfo(float).max)[:, 0]

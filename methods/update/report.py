@@ -86,7 +86,9 @@ def _of_service(state: LimitState, runs: Sequence[Inference]) -> Result:
 
 
 def _least(found: DiagnosedProbability) -> float:
-    return 0.0 if found.is_bound else found.pf
+    if found.is_bound:
+        return 0.0
+    return found.pf if found.least is None else found.least
 
 
 def _unfavourable(safe: DiagnosedProbability, failing: DiagnosedProbability, growth: float) -> DiagnosedProbability:
@@ -125,12 +127,12 @@ def _metrics_of(suffix: str, found: DiagnosedProbability, least: float | None) -
     bounds = {pf: ends, beta: (beta_of(ends[1]), beta_of(ends[0]))} if ends else {}
     if not found.has_mixed:
         bounds = dict.fromkeys((pf, beta), NOT_VOUCHED_FOR)
-    return Result(
-        metrics,
-        labels={"estimate": "upper bound"} if found.is_bound and not suffix else {},
-        warnings=warnings,
-        bounds=bounds,
-    )
+    labels = {"estimate": "upper bound"} if found.is_bound else {}
+    answer = ""
+    if found.corrects is not None:
+        labels = {"estimate": "corrected by the check"}
+        answer = f"The Markov chains gave {pf} = {found.corrects:.3g}. The check found more, and its figure is given."
+    return Result(metrics, {} if suffix else labels, warnings=warnings, bounds=bounds, answer=answer)
 
 
 def _of_the_routes(found: DiagnosedProbability) -> Result:
