@@ -17,6 +17,7 @@ method:
   budget: null # analyses for searching, without the checks; null for 5e6 on a formula, 2000 for limit loads, and else 10000
   samples: null # the most in one check; null for 2e6 on a formula, 2500 for limit loads, and else 5000
   target_cov: null # of pf, at which a check stops; null for 0.01 on a formula, and else 0.1
+  check_budget: null # points of the check for other ways to fail, for each design and limit state; null for what suits the model; 0 for no check
   example: # used only while parameters is null, with the example's variables
     parameters:
       x1: {lower: 0, upper: 10} # the mean of the variable x1

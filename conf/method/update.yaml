@@ -13,7 +13,7 @@ method:
   zeroed: null # values that differed when the gauges were zeroed, such as {snow: 0}; readings are then changes
   samples: null # in each stage; null for 20000 on a formula, 500 for limit loads, and else 1000
   budget: null # analyses; null for 40 times samples, for each test and for service; far more on a formula
-  check_budget: null # points of each check for other ways to fail, beside budget; null for what suits the model, 0 for none
+  check_budget: null # points of each check for other ways to fail, beside budget; null for what suits the model; 0 for no check
   encoding: null # of the table's text, such as gbk or cp949; else it is detected
   unused_columns: null # headers of the table's unknown columns that have no bearing on the result, as [gauge]
   example: # simulated; used only while nothing is observed, and the variables are the example's

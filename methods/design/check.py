@@ -1,44 +1,46 @@
-"""The check of a design by sampling, and the correction of the target betas where it does not bear FORM out.
+"""The check of a design, and the correction of the target betas where sampling does not bear FORM out.
 
-The check takes none of FORM's design points on trust: they say only where to sample. Search and check take turns, and
-each search aims at the betas by FORM that the last check calls for.
+The check takes none of FORM's design points on trust. It looks for others in the whole space, which the search then
+learns, and it samples about them all. Each search aims at the betas by FORM that the last check calls for.
 """
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, softmax
+from scipy.special import ndtr
 
-from methods.design.margins import FailureModes
+from methods.design.margins import FailureModes, shared_by_members
 from methods.design.parameters import Design
 from methods.design.problem import DesignProblem
-from methods.design.search import FAR, Candidate, DesignSearch, SearchEnding
+from methods.design.search import FAR, Candidate, DesignSearch, SearchEnding, without_warnings
+from methods.limit_states.blocks import Needed
+from methods.limit_states.check import WaysToFail
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.members import MemberCounts
+from methods.limit_states.probability import checked_by_its_samples
+from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import Result
+from methods.reliability.check import FURTHEST_BETA, PLAIN
 from methods.reliability.estimate import Probability, beta_of
 from methods.reliability.form import DesignPoint
-from methods.reliability.inverse_form import LARGEST_BETA
 from methods.reliability.sampling import FEWEST_EVENTS, Mixture, StoppingRule, Tally, sample, standard_normal
-from methods.reliability.subset import CHAIN, subset_simulation
+from methods.reliability.subset import CHAIN, ScaledParts, subset_simulation
 from models.arrays import Array, Mask
 from models.errors import AnalysisError, InputError, redirected_warnings
 
 IMPORTANCE = "importance sampling"
 SUBSET = "subset simulation"
-MOST_VARIABLES = 30  # for importance sampling; among more, wide samples do not meet a failure that the search missed
+MOST_VARIABLES = 30  # for importance sampling; among more, the sphere does not meet a failure that the search missed
+MOST_CHECKED = 200  # variables
+CHECK_ANALYSES = 128  # on the sphere, where they are slow
+ON_ARRAYS = 2**12  # points, in each stage of the check with the elastic solver
 MAY_DECIDE = 0.5  # of a beta, over the target or over the least
 ROUGH = 0.3  # a coefficient of variation
-KEPT_FAILURES = 4
 VALUES_AT_ONCE = 2**21
 
-WIDE = 0.25  # of the samples, which are drawn far and wide
-AT_THE_MEDIANS = 0.05  # of the samples, which bounds the weights
-MOST_CENTRES = 24  # for each limit
-SAME_PLACE = 0.5  # standard deviations between two centres that are as good as one
-
 MOST_ROUNDS = 6
+MOST_RESTARTS = 3  # of one round's search, each with the design points that it missed
 TOO_SAFE = 0.2  # of a beta, by which FORM may err on the safe side before a lighter design is looked for
 STILL_TOO_SAFE = 0.05  # the same, once the target beta has been corrected
 LEAST_TARGET, GREATEST_TARGET = 0.1, 10.0  # of a corrected target beta
@@ -56,20 +58,22 @@ class SampledCheck:
         how: The method, in words.
         limits: The estimate for each of `FailureModes.limits`. All are bounds if no failure was reached.
         system: That for all of them together.
-        failures: [point, variable], the failing samples that are nearest to the medians, in standard space.
         members: Each member's own failure probability.
         is_cut_short: Whether the samples ran out before the estimates were as close as was asked.
         warnings: What the model and the solver said of this design.
+        how_far: For each limit, how far the whole space was checked.
+        doubt: Why an estimate may be too low, if it may.
     """
 
     state: LimitState
     how: str
     limits: list[Probability]
     system: Probability
-    failures: Array
     members: Result
     is_cut_short: bool = False
     warnings: tuple[str, ...] = ()
+    how_far: tuple[Result, ...] = ()
+    doubt: str = ""
 
     @property
     def governing(self) -> int:
@@ -91,40 +95,115 @@ class SampledCheck:
         return int(self.state.counts["failed"])
 
 
-@dataclass(frozen=True)
+class _OneLimit(StandardSpace):
+    """The parts that are not `covered` [part] never fail, but for a collapse."""
+
+    def __init__(self, state: LimitState, covered: Mask) -> None:
+        super().__init__(state)
+        self._others = np.flatnonzero(~covered)
+
+    def analysed(self, points: Array, needed: Needed) -> Array:
+        margins = super().analysed(points, "parts" if len(self._others) else needed)
+        margins[np.ix_((margins > -np.inf).all(axis=1), self._others)] = np.inf
+        return margins
+
+
+class _WaysOfALimit(WaysToFail):
+    advice = "Raise method.samples and method.check_budget."
+
+
 class Checker:
     """Checks designs by importance sampling, or by subset simulation where that cannot be trusted.
 
-    Attributes:
+    Args:
         problem: Gives the study of a design.
         together: Whether the target is for the system.
         target: The beta to meet.
         target_cov: The coefficient of variation of pf to reach. None for what suits the model.
         samples: The most in one check. None for what suits the model.
+        budget: The points of the check of the whole space, for each limit. None for what suits the model.
+
+    Attributes:
+        states: Those of every design so far, which count its analyses.
     """
 
-    problem: DesignProblem
-    together: bool
-    target: float
-    target_cov: float | None
-    samples: int | None
+    def __init__(
+        self,
+        problem: DesignProblem,
+        together: bool,
+        target: float,
+        target_cov: float | None,
+        samples: int | None,
+        budget: int | None,
+    ) -> None:
+        self.problem = problem
+        self.together = together
+        self.target = target
+        self.target_cov = target_cov
+        self.samples = samples
+        self.budget = budget
+        self.states: list[LimitState] = []
+        self._ways: dict[Design, list[WaysToFail]] = {}
+        self._missed: dict[Design, list[DesignPoint]] = {}
 
-    def check(self, candidate: Candidate, number: int) -> SampledCheck:
-        """Sample the design. Each `number` has samples of its own."""
+    def missed(self, candidate: Candidate, covers: Mask) -> list[DesignPoint]:
+        """The design points that the whole space shows beside the search's, whose modes each limit `covers`."""
+        if candidate.design not in self._missed:
+            with without_warnings(), self.problem.study.unaudited():
+                self._look_everywhere(candidate, covers)
+        return self._missed[candidate.design]
+
+    def check(self, candidate: Candidate) -> SampledCheck:
+        """Sample a design whose `missed` points have been looked for."""
         said: list[str] = []
         with redirected_warnings(said.append):
-            study = self.problem.study_at(candidate.design)
-            seed = int(np.random.SeedSequence([study.seed, number]).generate_state(1)[0])
-            check = self._sampled(LimitState(replace(study, seed=seed)), candidate.design_points, seed)
+            state, seed = self._state_of(candidate.design, is_shared=False)
+            check = self._sampled(state, self._ways[candidate.design], seed)
         return replace(check, warnings=tuple(dict.fromkeys(said)))
 
-    def _sampled(self, state: LimitState, points: list[DesignPoint], seed: int) -> SampledCheck:
+    def _state_of(self, design: Design, is_shared: bool) -> tuple[LimitState, int]:
+        """With a seed of its own."""
+        study = self.problem.study_at(design)
+        seed = int(np.random.SeedSequence([study.seed, len(self.states)]).generate_state(1)[0])
+        variables = shared_by_members(study.uncertainty) if is_shared else study.uncertainty
+        self.states.append(LimitState(replace(study, uncertainty=variables, seed=seed)))
+        return self.states[-1], seed
+
+    def _of_each_limit(self, state: LimitState, seed: int) -> list[WaysToFail]:
+        spaces = [_OneLimit(state, covered) for covered in FailureModes(state, self.together).covers]
+        return [_WaysOfALimit(state, seed, self.budget, space=space, most=ON_ARRAYS) for space in spaces]
+
+    def _look_everywhere(self, candidate: Candidate, covers: Mask) -> None:
+        state, seed = self._state_of(candidate.design, is_shared=True)
+        least = min((point.beta for point in candidate.design_points), default=FURTHEST_BETA)
+        furthest = Probability(float(ndtr(-min(max(least, self.target) + 1, FURTHEST_BETA))))
+        self._ways[candidate.design] = self._of_each_limit(state, seed)
+        missed = self._missed[candidate.design] = []
+        for ways, covered in zip(self._ways[candidate.design], covers, strict=True):
+            check = ways.check
+            check.knows([point for point in candidate.design_points if covered[point.component]])
+            known = check.points + check.unexplained
+            ways.beside(furthest, analyses=CHECK_ANALYSES)
+            found = check.unexplained + check.points if state.system == "series" else check.unexplained
+            missed += [replace(point, component=int(covered.argmax())) for point in found if point not in known]
+
+    def _sampled(self, state: LimitState, ways: list[WaysToFail], seed: int) -> SampledCheck:
         modes = FailureModes(state, self.together)
-        if not state.inputs.members and state.size <= MOST_VARIABLES:
-            check = self._by_importance(state, modes, points, seed)
+        is_complete = all(one.check.is_complete for one in ways)
+        if is_complete and not state.inputs.members and state.size <= MOST_VARIABLES and (mixture := _about(ways)):
+            check = self._by_importance(state, modes, mixture, seed)
             if check.worst.pf and (check.worst.cov < ROUGH or check.worst.beta < self.target + MAY_DECIDE):
-                return check
-        return self._by_subsets(state, modes, seed)
+                return _beside(check, ways)
+        samples = min(self._effort(state)[2] // 5, 50_000, 10**7 // state.size)
+        samples = max(100, samples // CHAIN * CHAIN)
+        check = self._by_subsets(state, modes, samples, seed)
+        if state.size > MOST_CHECKED:
+            return replace(check, how_far=(checked_by_its_samples(samples),))
+        if state.inputs.members:
+            ways = self._of_each_limit(state, seed)
+            for one in ways:
+                one.beside(check.worst, analyses=CHECK_ANALYSES)
+        return _beside(check, ways, samples)
 
     def _effort(self, state: LimitState) -> tuple[float, int, int]:
         """The coefficient of variation to reach, and the fewest and the most samples."""
@@ -135,28 +214,19 @@ class Checker:
             cov, fewest, most = 0.1, 256, 2500
         return self.target_cov or cov, fewest, self.samples or most
 
-    def _by_importance(
-        self, state: LimitState, modes: FailureModes, points: list[DesignPoint], seed: int
-    ) -> SampledCheck:
+    def _by_importance(self, state: LimitState, modes: FailureModes, mixture: Mixture, seed: int) -> SampledCheck:
         """Importance sampling on a scrambled Sobol sequence, with a tally for each limit and one for the system."""
         target_cov, fewest, most = self._effort(state)
-        mixture = _mixture(points, modes.covers, state.size, self.target)
         draw = standard_normal(1 + state.size, np.random.default_rng(seed), "sobol")
         members = MemberCounts(state)
-        failures = np.empty((0, state.size))
 
         def trial(count: int) -> tuple[Array, Array]:
-            nonlocal failures
             normal = draw(count)
             samples = mixture.from_uniform(ndtr(normal[:, 0]), normal[:, 1:])
             weights = mixture.weights(samples)
-            margins = state.evaluate(state.inputs.from_standard(samples))
+            margins = state.evaluate(state.inputs.from_standard(samples), needed="parts")
             members.add(margins, weights)
-            by_limit = modes.by_limit(modes.columns(margins))
-            least = by_limit.min(axis=1)
-            failures = np.vstack([failures, samples[~(least >= 0)]])
-            failures = failures[np.argsort(np.linalg.norm(failures, axis=1))[:KEPT_FAILURES]]
-            return np.column_stack([by_limit, least]), weights
+            return np.column_stack([modes.by_limit(margins.parts), margins.system]), weights
 
         def is_enough(tallies: list[Tally]) -> bool:
             return tallies[0].samples >= fewest and self._is_close(tallies[:-1], target_cov)
@@ -166,7 +236,7 @@ class Checker:
         tallies = sample(trial, StoppingRule(target_cov, most, batch, batch), is_enough)
         *limits, system = (tally.estimate for tally in tallies)
         is_cut_short = not self._is_close(tallies[:-1], target_cov)
-        return SampledCheck(state, IMPORTANCE, limits, system, failures, members.of_the_failures(system), is_cut_short)
+        return SampledCheck(state, IMPORTANCE, limits, system, members.of_the_failures(system), is_cut_short)
 
     def _is_close(self, tallies: list[Tally], target_cov: float) -> bool:
         """Whether the estimates of the limits that may decide are as close as was asked."""
@@ -174,86 +244,59 @@ class Checker:
         deciding = [tally for tally in tallies if tally.estimate.beta <= near + MAY_DECIDE]
         return all(tally.events >= FEWEST_EVENTS and tally.estimate.cov <= target_cov for tally in deciding)
 
-    def _by_subsets(self, state: LimitState, modes: FailureModes, seed: int) -> SampledCheck:
+    def _by_subsets(self, state: LimitState, modes: FailureModes, samples: int, seed: int) -> SampledCheck:
         """Subset simulation of the system. Each limit has its share of the samples that failed."""
         levels = math.ceil(-math.log10(ndtr(-self.target))) + 2
-        samples = min(self._effort(state)[2] // 5, 50_000, 10**7 // state.size)
-        samples = max(100, samples // CHAIN * CHAIN)
-        margin = _SystemMargin(state, modes)
+        members, joined = MemberCounts(state), ScaledParts(state.system)
+        failing = []
+
+        def margin(points: Array) -> Array:
+            margins = state.evaluate(state.inputs.from_standard(points), needed="parts")
+            members.add(margins)
+            failing.append(modes.by_limit(margins.parts[~(margins.system >= 0)]))
+            return joined(margins.parts)
+
         whole = subset_simulation(margin, state.size, samples, samples * levels, seed).estimate
-        no_points = np.empty((0, state.size))
         if whole.is_bound:
-            return SampledCheck(state, SUBSET, [whole] * len(modes.limits), whole, no_points, Result({}))
+            return SampledCheck(state, SUBSET, [whole] * len(modes.limits), whole, Result({}))
 
-        def share_of(margins: Array) -> Probability:
-            pf = whole.pf * float(np.mean(~(margins >= 0)))
-            least = 0.0 if state.counts["failed"] else pf  # failed analyses draw the chains away from real failures
-            return Probability.lognormal(pf, whole.cov, least)
+        def of_the_share(share: float) -> Probability:
+            least = 0.0 if state.counts["failed"] else share * whole.pf  # failed analyses draw the chains away
+            return Probability.lognormal(share * whole.pf, whole.cov, least)
 
-        failing = np.vstack(margin.failing)
-        system = share_of(failing.min(axis=1))
-        limits = list(map(share_of, failing.T))
-        return SampledCheck(state, SUBSET, limits, system, no_points, margin.members.of_the_failures(system))
+        system = of_the_share(1.0)
+        limits = list(map(of_the_share, (~(np.vstack(failing) >= 0)).mean(axis=0).tolist()))
+        return SampledCheck(state, SUBSET, limits, system, members.of_the_failures(system))
 
 
-class _SystemMargin:
-    """The system's margin at points of standard space. It keeps the limits' margins at those that fail."""
-
-    def __init__(self, state: LimitState, modes: FailureModes) -> None:
-        self._state = state
-        self._modes = modes
-        self._scales: Array | None = None
-        self.members = MemberCounts(state)
-        self.failing: list[Array] = []
-
-    def __call__(self, points: Array) -> Array:
-        state = self._state
-        margins = state.evaluate(state.inputs.from_standard(points))
-        self.members.add(margins)
-        by_limit = self._modes.by_limit(self._modes.columns(margins))
-        if self._scales is None:  # so that limit states of different units compare
-            self._scales = np.array([_spread(own) for own in by_limit.T])
-        least = (by_limit / self._scales).min(axis=1)
-        self.failing.append(by_limit[~(least >= 0)])
-        return np.asarray(least)
+def _about(ways: list[WaysToFail]) -> Mixture | None:
+    """The limits' mixtures together, of which those that may decide have equal shares. None if all are remote."""
+    least = min(one.check.beta for one in ways)
+    near = [one.check for one in ways if one.check.beta < min(least + FAR, FURTHEST_BETA)]
+    if not near:
+        return None
+    mixtures = [check.mixture(PLAIN) for check in near]
+    weights = [1.0 if check.beta < least + 1 else 0.1 for check in near]
+    shares = np.concatenate([weight * one.shares for weight, one in zip(weights, mixtures, strict=True)])
+    return Mixture(np.vstack([one.centres for one in mixtures]), shares / shares.sum())
 
 
-def _spread(margins: Array) -> float:
-    finite = margins[np.isfinite(margins)]
-    return (float(finite.std()) if len(finite) else 0.0) or 1.0
+def _beside(check: SampledCheck, ways: list[WaysToFail], plain_samples: int = 0) -> SampledCheck:
+    """Where the check of the whole space finds more failure than a limit's estimate, its own figure takes that place.
 
-
-def _mixture(points: list[DesignPoint], covers: Mask, size: int, target: float) -> Mixture:
-    """Where to sample: about the design points, and out to the `target` beta for failures that they miss.
-
-    The limits that may decide get equal shares, and within one the likelier design points get more.
+    Subset simulation starts from `plain_samples`, which stand for a check that met too many ways to fail.
     """
-    least = min((point.beta for point in points), default=0.0)
-    near = sorted((one for one in points if one.beta < min(least + FAR, LARGEST_BETA)), key=lambda one: one.beta)
-    centres: list[Array] = []
-    weights: list[float] = []
-    for covered in covers:
-        own = _distinct([point for point in near if covered[point.component]])
-        if own:
-            weight = 1.0 if own[0].beta < least + 1 else 0.1
-            centres += map(_centre, own)
-            weights += list(weight * softmax(log_ndtr([-point.beta for point in own])))
-    about_points = np.array(weights) / (sum(weights) or 1.0)
-    shares = np.r_[(1 - WIDE - AT_THE_MEDIANS) * about_points, AT_THE_MEDIANS, WIDE]
-    deviations = np.r_[np.ones(len(centres) + 1), max(1.0, target / 2)]
-    return Mixture(np.vstack([*centres, np.zeros((2, size))]), shares / shares.sum(), deviations)
-
-
-def _distinct(points: list[DesignPoint]) -> list[DesignPoint]:
-    kept: list[DesignPoint] = []
-    for point in points:
-        if len(kept) < MOST_CENTRES and all(np.linalg.norm(_centre(point) - _centre(one)) > SAME_PLACE for one in kept):
-            kept.append(point)
-    return kept
-
-
-def _centre(point: DesignPoint) -> Array:
-    return max(point.beta, 0.0) * point.alpha
+    limits, how_far, doubts = [], [], []
+    for estimate, one in zip(check.limits, ways, strict=True):
+        limits.append(one.check.sampled if one.check.sampled and one.finds_more_than(estimate) else estimate)
+        if one.check.is_complete:
+            stated = max(limits[-1], check.worst, key=lambda estimate: estimate.pf)  # no limit has more than the worst
+            how_far.append(one.result(stated, is_about_them=not plain_samples))
+            doubts.append(one.doubt(stated, not plain_samples))
+        else:
+            how_far.append(checked_by_its_samples(plain_samples))
+    system = max([check.system, *limits], key=lambda estimate: estimate.pf)
+    return replace(check, limits=limits, system=system, how_far=tuple(how_far), doubt=max(doubts, default=""))
 
 
 @dataclass(frozen=True, eq=False)
@@ -291,6 +334,7 @@ class Solution:
 
     Attributes:
         search: With the iterations and the counts of its analyses.
+        checked: The limit states that count the checks' analyses.
         rounds: All of them, in their order.
         chosen: That of the lightest design that passed its check.
         target: The beta to meet.
@@ -298,6 +342,7 @@ class Solution:
     """
 
     search: DesignSearch
+    checked: list[LimitState]
     rounds: list[DesignRound]
     chosen: DesignRound
     target: float
@@ -321,7 +366,7 @@ def solve(search: DesignSearch, checker: Checker, tolerance: float) -> Solution:
     if not passed:
         raise _refusal(rounds, search, checker.target, tolerance)
     chosen = min(passed, key=lambda one: search.problem.objective(one.design))
-    return Solution(search, rounds, chosen, checker.target, tolerance)
+    return Solution(search, checker.states, rounds, chosen, checker.target, tolerance)
 
 
 def _rounds(search: DesignSearch, checker: Checker, tolerance: float) -> list[DesignRound]:
@@ -332,27 +377,35 @@ def _rounds(search: DesignSearch, checker: Checker, tolerance: float) -> list[De
     checks: dict[Design, SampledCheck] = {}  # a design is checked once, so that it cannot pass by luck at a second try
     rounds: list[DesignRound] = []
     while len(rounds) < MOST_ROUNDS:
-        candidate = search.run((covers * target_betas[:, None]).max(axis=0).clip(LEAST_TARGET))
+        candidate = _searched(search, checker, (covers * target_betas[:, None]).max(axis=0).clip(LEAST_TARGET))
         if candidate.design not in checks:
-            checks[candidate.design] = checker.check(candidate, len(rounds))
+            checks[candidate.design] = checker.check(candidate)
         check = checks[candidate.design]
-        passed = check.worst.beta >= checker.target - tolerance
+        passed = check.worst.beta >= checker.target - tolerance and not check.doubt
         form_betas = _form_betas(candidate.design_points, covers, trials.may_collapse)
         last = DesignRound(candidate, check, target_betas, form_betas, passed, len(search.history))
         rounds.append(last)
         if last.ending in CUT_SHORT or (last.ending is SearchEnding.UNREACHABLE and not passed):
             break
-        if not passed and len(check.failures) and search.learns_from(check.failures):
-            continue
         target_betas = _next_target_betas(last, checker.target, tolerance)
         if np.array_equal(target_betas, last.target_betas):
             break
     return rounds
 
 
+def _searched(search: DesignSearch, checker: Checker, betas: Array) -> Candidate:
+    """The search goes on while the check shows it failures within the target `betas` [mode] that it had missed."""
+    for _ in range(1 + MOST_RESTARTS):
+        candidate = search.run(betas)
+        missed = checker.missed(candidate, search.trials.modes.covers)
+        if candidate.ending not in (SearchEnding.CONVERGED, SearchEnding.STALLED) or not search.learns_from(missed):
+            break
+    return candidate._replace(design_points=candidate.design_points + missed)
+
+
 def _form_betas(points: list[DesignPoint], covers: Mask, may_collapse: bool) -> Array:
-    """Each limit's least beta. No collapse is looked for past `LARGEST_BETA`, so one beyond that could be too high."""
-    known = [point for point in points if point.beta <= LARGEST_BETA or not may_collapse]
+    """Each limit's least beta. No collapse is looked for past `FURTHEST_BETA`, so one beyond that could be too high."""
+    known = [point for point in points if point.beta <= FURTHEST_BETA or not may_collapse]
     return np.array([min((one.beta for one in known if own[one.component]), default=np.inf) for own in covers])
 
 
@@ -393,6 +446,8 @@ def _refusal(rounds: list[DesignRound], search: DesignSearch, target: float, tol
             f"{check.failed:,} analyses of the check failed, so the target method.beta={target:g} cannot be confirmed. "
             f"With those taken as unsafe, the design {design} {reached}. {NO_DESIGN}"
         )
+    if check.doubt and check.worst.beta >= target - tolerance:
+        return AnalysisError(f"The design {design} {reached}, but that is in doubt. {check.doubt} {NO_DESIGN}")
     match last.ending:
         case SearchEnding.UNREACHABLE:
             return InputError(

@@ -13,7 +13,7 @@ from scipy.special import logsumexp
 from methods.design.parameters import Design
 from methods.design.problem import DesignProblem
 from methods.limit_states.idealisation import limited
-from methods.limit_states.limit_state import LimitState, Margins
+from methods.limit_states.limit_state import LimitState
 from methods.limit_states.members import judged
 from methods.reliability.estimate import OutOfBudget
 from models.arrays import Array, Mask
@@ -30,7 +30,7 @@ MOST_REMEMBERED = 2 * 10**7  # margins
 
 
 class FailureModes:
-    """The ways in which a design can fail. A limit on the members' ratios has one mode for each member.
+    """The ways in which a design can fail. A limit on a largest value has one for each member, storey or point.
 
     Each has a margin, in the logarithm of capacity over demand where the limit is not zero. That is nearly linear in
     the logarithm of a size, and in the normal variable behind a skewed load. The margins of a sample are its columns.
@@ -49,14 +49,11 @@ class FailureModes:
     def __init__(self, state: LimitState, together: bool) -> None:
         self._state = state
         self._is_parallel = state.system == "parallel"
-        members = len(state.structure.members) if state.structure else 0
-        own = [np.arange(members if index in state.member_limits else 1) for index in range(len(state.conditions))]
-        self._conditions = np.repeat(np.arange(len(own)), list(map(len, own)))  # of each column
-        self._members = np.concatenate(own)  # of each column
+        self._conditions = state.part_limits  # of each column
         stated = len(state.conditions) - len(state.idealisation.implied)
         self.limits = state.names[:stated]
         self.covers = np.array([self._covered_by(index, stated) for index in range(stated)])
-        self.count = 1 if self._is_parallel else len(self._members)
+        self.count = 1 if self._is_parallel else len(self._conditions)
         if self._is_parallel or (together and stated > 1):
             self.limits = [SYSTEM]
             self.covers = np.ones((1, self.count), dtype=bool)
@@ -69,27 +66,25 @@ class FailureModes:
             return covered
         pairs = product(("stress_ratio", "buckling_ratio"), responses_in(state.conditions[index]))
         named = np.any([limited(state.structure, ratio, response) for ratio, response in pairs], axis=0)
-        return np.asarray(covered | ((self._conditions >= stated) & named[self._members]))
+        for implied in range(stated, len(state.conditions)):
+            covered[self._conditions == implied] = named
+        return covered
 
-    def columns(self, margins: Margins) -> Array:
-        """[sample, column]: the logarithmic margin of each limit state, or of each of its members."""
-        by_member = dict(zip(self._state.member_limits, margins.members.swapaxes(0, 1), strict=True))
-        parts = []
+    def columns(self, parts: Array) -> Array:
+        """[sample, column]: the logarithmic margins, from those of the `parts` [sample, part]."""
+        columns = []
         for index, condition in enumerate(self._state.conditions):
-            part = margins.values[:, [index]]
-            capacity = self._state.quantities.capacity(index)
-            side = 1.0 if (">" in condition.comparison) == (capacity > 0) else -1.0
-            if index in by_member:
-                left_out = 1.0 if capacity and side < 0 else VAST  # the margin of a member with no demand
-                own = np.where(np.isinf(by_member[index]), left_out, by_member[index])
-                part = np.where(np.isfinite(part), own, part)
-            if capacity:
-                part = side * _log_of_one_plus(side * part)
-            parts.append(part)
-        return np.minimum(np.hstack(parts), VAST)
+            own = parts[:, self._conditions == index]
+            if capacity := self._state.quantities.capacity(index):
+                side = 1.0 if (">" in condition.comparison) == (capacity > 0) else -1.0
+                if side < 0:
+                    own = np.where(np.isposinf(own), 1.0, own)  # the margin of a part with no demand
+                own = side * _log_of_one_plus(side * own)
+            columns.append(own)
+        return np.minimum(np.hstack(columns), VAST)
 
     def by_limit(self, columns: Array) -> Array:
-        """The margins [sample, limit], from [sample, column]. Only the signs compare between limits."""
+        """The margins [sample, limit], from those of the columns or the parts. Only their signs compare."""
         if self._is_parallel:
             return columns.max(axis=1, keepdims=True)
         return np.column_stack([columns[:, covered].min(axis=1) for covered in self.covers])
@@ -178,7 +173,7 @@ class Trials:
         self._problem = problem
         study = problem.study_at(problem.heaviest)
         LimitState(study)  # which refuses what is wrong with the members' own values
-        self._variables = _shared_by_members(study.uncertainty)
+        self._variables = shared_by_members(study.uncertainty)
         self.state = LimitState(replace(study, uncertainty=self._variables))
         if self.state.size > MOST_VARIABLES:
             raise InputError(f"uncertainty.variables: method=design takes {MOST_VARIABLES} at most.")
@@ -222,10 +217,6 @@ class Trials:
         finally:
             self.budget = budget
 
-    def accepts(self, design: Design, point: Array) -> bool:
-        """Whether the model can take the variables' values at this point."""
-        return self.state.mapping.accepts(self._values_at(design, point[None])[0])
-
     def _values_at(self, design: Design, points: Array) -> Array:
         """[point, variable], each variable in its own unit."""
         return self._problem.variables_at(design, self._variables).from_standard(points)
@@ -236,11 +227,12 @@ class Trials:
         for design, own in points.items():
             models += [self._problem.model_at(design, self._model)] * len(own)
         with self._problem.study.unaudited():  # a design's beta rests on its check alone
-            margins = self.state.evaluate(x, models=models)
+            margins = self.state.evaluate(x, models=models, needed="parts")
         self.judged |= judged(margins.members)
-        return self.modes.columns(margins)
+        return self.modes.columns(margins.parts)
 
 
-def _shared_by_members(variables: Variables) -> Variables:
+def shared_by_members(variables: Variables) -> Variables:
+    """The same, but with one value of each for all the members."""
     shared = {name: replace(variable, each=None, within=None) for name, variable in variables.by_name.items()}
     return replace(variables, variables=shared)

@@ -11,6 +11,7 @@ from methods.design.parameters import Parameter
 from methods.design.problem import MASS, DesignProblem
 from methods.design.search import DesignSearch
 from methods.glossary import Terms
+from methods.limit_states.check import CheckBudget
 from methods.limit_states.limit_state import ON_VARIABLES
 from methods.parameter_mapping import is_structure
 from methods.plugin import Needs, Result, Study
@@ -49,6 +50,8 @@ class ReliabilityDesign:
         samples: The most in one check. None for 2e6 on a formula, 2500 for limit loads, and else 5000.
         target_cov: The coefficient of variation of pf at which a check stops. None for 0.01 on a formula, and else 0.1.
         example: It has a key of its own because Hydra would merge its parameters with the user's.
+        check_budget: The points at which each design is checked for other ways to fail, for each limit state. None for
+            what suits the model.
     """
 
     name: ClassVar[str] = "design"
@@ -65,6 +68,7 @@ class ReliabilityDesign:
     samples: Annotated[Count, Field(ge=100, le=10**8)] | None = None
     target_cov: Annotated[Positive, Field(le=0.3)] | None = None
     example: Example | None = None
+    check_budget: CheckBudget = None
 
     def __post_init__(self) -> None:
         for name in self.parameters or {}:
@@ -88,7 +92,7 @@ class ReliabilityDesign:
         problem = self._problem(study)
         together = self.target_for == "system"
         search = DesignSearch(problem, Trials(problem, together, self.budget), self.iterations)
-        checker = Checker(problem, together, self.beta, self.target_cov, self.samples)
+        checker = Checker(problem, together, self.beta, self.target_cov, self.samples, self.check_budget)
         return report.result_of(solve(search, checker, self.tolerance))
 
     def _problem(self, study: Study) -> DesignProblem:

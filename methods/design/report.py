@@ -1,6 +1,7 @@
 """The chosen design as metrics, tables and sentences, with what its reader must know before trusting it."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,6 +17,7 @@ from methods.design.search import FAR, Candidate, SearchEnding
 from methods.design.sizing import tries_all
 from methods.glossary import COUNTS, Term
 from methods.limit_states.basis import basis_of
+from methods.limit_states.probability import CHECKED, checked_as_far_as
 from methods.plugin import Result, Table, merged
 from methods.reliability.estimate import beta_of
 from methods.reliability.form import DesignPoint
@@ -31,7 +33,9 @@ from models.sections.shapes import shape_of
 from models.sections.tube import Tube
 from models.structure import GRAVITY, Member, Structure
 
-TERMS = COUNTS | {
+TERMS = {
+    **COUNTS,
+    **CHECKED,
     "best_*": Term("in the unit of what it stands for", name="Chosen *"),
     "objective": Term("the value of method.minimise", name="Minimised value"),
     "mass": Term("of the members", "kg", "Mass of the members"),
@@ -82,7 +86,7 @@ MILD_STEEL = 235e6  # Pa, the yield stress at `REFERENCE_STRAIN`, and that of a 
 def result_of(solution: Solution) -> Result:
     """The result of a run."""
     problem, chosen = solution.search.problem, solution.chosen
-    parts = [_design(problem, chosen.design), _reliability(solution), _history(solution)]
+    parts = [_design(problem, chosen.design), _reliability(solution), _how_far(chosen.check), _history(solution)]
     if problem.is_structure:
         parts.append(_structure(problem, chosen.candidate))
     return merged(*parts, Result({}, terms=TERMS), _caveats(solution), chosen.check.members)
@@ -148,6 +152,18 @@ def _reliability(solution: Solution) -> Result:
     )
 
 
+def _how_far(check: SampledCheck) -> Result:
+    """Of several limits, the least that holds for each."""
+    governing = check.how_far[min(check.governing, len(check.how_far) - 1)]
+    if len(check.how_far) == 1:
+        return governing
+    points, betas, missed = (
+        [one.metrics[name] for one in check.how_far] for name in ("check_points", "beta_checked", "pf_missed")
+    )
+    what = "Each limit state was checked by itself for other ways to fail." if min(betas) > 0 else governing.answer
+    return merged(replace(governing, answer=""), checked_as_far_as(what, int(sum(points)), min(betas), max(missed)))
+
+
 def _in_a_sentence(limits: list[str], chosen: DesignRound, target: float) -> str:
     check = chosen.check
     worst = check.worst
@@ -187,7 +203,7 @@ def _history(solution: Solution) -> Result:
         [search.problem.in_words(step.design) for step in steps],
     )
     checks = list(dict.fromkeys(one.check for one in rounds))
-    states = [search.trials.state, *(check.state for check in checks)]
+    states = [search.trials.state, *solution.checked]
     counts = {name: sum(state.counts[name] for state in states) for name in states[0].counts}
     metrics = {"converged": int(solution.is_converged), "iterations": len(steps), "checks": len(checks)}
     label = "Mass (kg)" if search.problem.minimise == MASS else "Objective"

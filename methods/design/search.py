@@ -4,13 +4,13 @@ Sizing at fixed points and inverse FORM take turns (after Du and Chen, 2004). Ev
 beta of the medians, so it binds every design, and the points that were found are kept.
 """
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import null_space
 
 from methods.design.margins import Trials
 from methods.design.parameters import Design
@@ -18,30 +18,13 @@ from methods.design.problem import DesignProblem
 from methods.design.sizing import Sizing, is_optimal, lightest
 from methods.reliability.estimate import OutOfBudget
 from methods.reliability.form import DesignPoint
-from methods.reliability.inverse_form import (
-    LARGEST_BETA,
-    NEAR,
-    InverseForm,
-    TargetPoint,
-    is_sudden,
-    probe_points,
-    sudden_failure,
-)
+from methods.reliability.inverse_form import NEAR, InverseForm, TargetPoint, probe_points
 from models.arrays import Array, Mask
 from models.errors import redirected_warnings
 
 PRUNED_FOR = 3  # iterations, in which points that do not decide are dropped; after that they might come back for ever
-MOST_RESTARTS = 3  # of one run, each with the design points of the sudden failures that it missed
-SAME_BETA = 0.05  # a sudden failure is another than the one sought only if it is nearer by more than this
-RANDOM_RAYS = 128  # that are probed on a formula
+SAME_BETA = 0.05  # by which a failure that the search missed may be short of its target beta
 FAR = 3.0  # by which a beta passes the target, and then has no bearing on the design
-
-BISECTIONS = 9  # along a ray, for a sudden failure
-SPREAD = 0.25  # the tangent of the angle between a ray and its neighbours
-SAME_DIRECTION = 0.998  # a cosine
-MOST_TURNS = 5  # of the search for one sudden failure's design point
-MOST_SUDDEN = 4  # such design points, for one limit
-BEHIND = 0.95  # of a plane's distance, from which a failure is taken to be that plane's
 
 
 class SearchEnding(Enum):
@@ -100,33 +83,7 @@ class DesignSearch:
         """Find the lightest design that has the target `betas` [mode] by FORM."""
         self._targets = [TargetPoint(point * betas[mode] / self._betas[mode], mode) for point, mode in self._targets]
         self._betas = betas
-        candidate = self._searched()
-        for _ in range(MOST_RESTARTS):
-            missed = [
-                TargetPoint(betas[one.component] * one.alpha, one.component)
-                for one in candidate.design_points
-                if is_sudden(one) and one.beta < betas[one.component] - SAME_BETA
-            ]
-            if not missed or candidate.ending not in (SearchEnding.CONVERGED, SearchEnding.STALLED):
-                break
-            self._keep(missed)
-            candidate = self._searched()
-        return candidate
-
-    def learns_from(self, failures: Array) -> bool:
-        """Take in the points [point, variable] at which the last design failed. True if it had missed any."""
-        with _without_warnings(), self.trials.unlimited():
-            margins = self._assess().margins(failures)
-        missed = [
-            TargetPoint(point, int(own.argmin()))
-            for point, own in zip(failures, margins, strict=True)
-            if own.min() < -self._tolerance and np.linalg.norm(point) <= self._betas[own.argmin()]
-        ]
-        self._targets += missed
-        return bool(missed)
-
-    def _searched(self) -> Candidate:
-        with _without_warnings():
+        with without_warnings():
             try:
                 ending = self._iterate()
             except OutOfBudget:
@@ -134,6 +91,16 @@ class DesignSearch:
             with self.trials.unlimited():
                 assessment = self._assess()
                 return Candidate(self._design, ending, assessment.design_points(), assessment.utilisations())
+
+    def learns_from(self, missed: Sequence[DesignPoint]) -> bool:
+        """Take in design points that the check found. True if the last design fails at any within its target beta."""
+        targets = [TargetPoint(self._betas[one.component] * one.alpha, one.component) for one in missed]
+        if not targets:
+            return False
+        with without_warnings(), self.trials.unlimited():
+            performances = list(map(self._assess().inverse_form.performance, targets))
+            self._keep([target for target, margin in zip(targets, performances, strict=True) if margin < NEAR])
+            return min(performances) < -SAME_BETA
 
     def _assess(self) -> "Assessment":
         return Assessment(self.trials, self._design, self._betas, self._targets)
@@ -199,7 +166,7 @@ class DesignSearch:
         return bool((np.abs(changes) < 0.05).all()) or problem.objective(earlier) == problem.objective(self._design)
 
 
-def _without_warnings() -> AbstractContextManager[None]:
+def without_warnings() -> AbstractContextManager[None]:
     """They would be of designs that were only tried. The check gives those of the design that is chosen."""
     return redirected_warnings(lambda _: None)
 
@@ -225,7 +192,7 @@ class Assessment:
         self._design = design
         self._betas = betas
         self._size = size = trials.state.size
-        probes = probe_points(size, betas, RANDOM_RAYS if trials.state.is_vectorised else 0)
+        probes = probe_points(size, betas)
         probed = self._columns(np.vstack([probes, *(target.point for target in earlier)]))  # all in one batch
         self.scales = self._modes.scales(probed[0], probed[1 : 1 + 2 * size].reshape(2, size, -1), betas.min())
         precision = trials.precision
@@ -242,39 +209,20 @@ class Assessment:
         return self._modes.utilisations(columns[np.isfinite(columns).all(axis=1)], self._trials.judged)
 
     def design_points(self) -> list[DesignPoint]:
-        """Those of the modes' tangent planes, with each limit's nearest refined, and those of the sudden failures."""
+        """Those of the modes' tangent planes, with each limit's nearest refined."""
         if not np.isfinite(self.margins(np.zeros((1, self._size)))).all():
             return []
         points = self.inverse_form.tangent_design_points()
-        least = _least_beta(points)
+        least = min((point.beta for point in points), default=np.inf)
         for covered in self._modes.covers:
             nearest = _nearest(points, covered)
             if nearest and nearest.beta < max(least, self._betas[nearest.component]) + FAR:
                 refined = self.inverse_form.refined(nearest)
                 points = [_moved(point, nearest, refined) for point in points]
-        if not self._trials.may_collapse:
-            return points
-        reach = min(max(_least_beta(points), self._betas.max()) + FAR, LARGEST_BETA)
-        limits = range(len(self._modes.limits))
-        return points + [point for limit in limits for point in self._sudden_failures(limit, points, reach)]
+        return points
 
     def _columns(self, points: Array) -> Array:
         return np.asarray(self._trials([self._design], points)[0])
-
-    def _sudden_failures(self, limit: int, points: list[DesignPoint], reach: float) -> list[DesignPoint]:
-        """Those that come before the nearest of the limit's design `points`, and within `reach`."""
-        covered = self._modes.covers[limit]
-        nearest = _nearest(points, covered) or DesignPoint(np.inf, np.zeros(self._size))
-        reach = min(reach, nearest.beta - SAME_BETA)
-        if reach <= 0:
-            return []
-        known = [one.point for one in points if is_sudden(one)]
-        found = _SuddenFailures(self._trials, self._design, limit).design_points(reach, nearest.alpha, known)
-        return [sudden_failure(point, int(covered.argmax())) for point in found]
-
-
-def _least_beta(points: list[DesignPoint]) -> float:
-    return min((point.beta for point in points), default=np.inf)
 
 
 def _nearest(points: list[DesignPoint], modes: Mask) -> DesignPoint | None:
@@ -285,75 +233,3 @@ def _moved(point: DesignPoint, nearest: DesignPoint, refined: DesignPoint) -> De
     """A design point that coincides with the `nearest`, as those of symmetric members do, moves with it."""
     coincides = abs(point.beta - nearest.beta) < 0.01 and float(point.alpha @ nearest.alpha) > 0.999
     return replace(refined, component=point.component) if coincides else point
-
-
-class _SuddenFailures:
-    """The design points of failures of which the margins give no sign until they come: collapse, and bifurcation.
-
-    An analysis says only on which side of such a failure it is. So the limit state is found by bisection along rays,
-    and its tangent plane through the crossings of neighbouring rays. They are of one of the `FailureModes.limits`,
-    which the design meets at the medians. Points are in standard space.
-    """
-
-    def __init__(self, trials: Trials, design: Design, limit: int) -> None:
-        self._trials = trials
-        self._design = design
-        self._limit = limit
-
-    def design_points(self, reach: float, alpha: Array, known: list[Array]) -> list[Array]:
-        """Search from the `known` failures, and from any within `reach`: along each variable, and about `alpha`."""
-        axes = np.eye(len(alpha))
-        rays = np.vstack([axes, -axes])
-        if alpha.any():
-            rays = np.vstack([rays, _unit(alpha + 2 * SPREAD * np.vstack([rays, alpha]))])
-        probes = np.array([*known, *(self._within_range(reach * ray) for ray in rays)])
-        probes = probes[self._fails_at(probes)]
-        found: list[Array] = []
-        while len(probes) and len(found) < MOST_SUDDEN:
-            point = self._nearest_from(self._crossings(0 * probes[:1], probes[:1])[0])
-            found.append(point)
-            probes = probes[1:][probes[1:] @ point < BEHIND * point @ point]
-        return found
-
-    def _nearest_from(self, point: Array) -> Array:
-        """The Hasofer-Lind iteration from a `point` of the limit state, for as long as it comes nearer."""
-        for _ in range(MOST_TURNS if len(point) > 1 else 0):
-            distance = np.linalg.norm(point)
-            neighbours = point + SPREAD * distance * null_space(point[None]).T
-            crossings = np.vstack([point, self._crossings(neighbours / 2, 3 * neighbours / 2)])
-            normal = np.linalg.solve(crossings, np.ones(len(point)))
-            foot = normal[None] / (normal @ normal)
-            crossings = np.vstack([crossings, self._crossings(foot / 2, 3 * foot / 2)])
-            nearest = min(crossings[self._fails_at(crossings)], key=np.linalg.norm)
-            has_settled = _unit(nearest) @ _unit(point) > SAME_DIRECTION
-            point = nearest
-            if has_settled:
-                break
-        return point
-
-    def _crossings(self, inner: Array, outer: Array) -> Array:
-        """[ray, variable]: the nearest failure that bisection finds between these points, or else the `outer` one."""
-        for _ in range(BISECTIONS):
-            middle = (inner + outer) / 2
-            fails = self._fails_at(middle)[:, None]
-            inner = np.where(fails, inner, middle)
-            outer = np.where(fails, middle, outer)
-        return outer
-
-    def _fails_at(self, points: Array) -> Mask:
-        """[point], whether the limit is passed. False where the analysis fails, or the model cannot take the values."""
-        fails = np.array([self._trials.accepts(self._design, point) for point in points])
-        if fails.any():
-            margins = self._trials.modes.by_limit(self._trials([self._design], points[fails])[0])
-            fails[fails] = margins[:, self._limit] < 0
-        return fails
-
-    def _within_range(self, point: Array) -> Array:
-        """The point, or one nearer to the medians if the model refuses its values, such as a modulus under zero."""
-        while np.linalg.norm(point) > 1 and not self._trials.accepts(self._design, point):
-            point = 0.9 * point
-        return point
-
-
-def _unit(vectors: Array) -> Array:
-    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))

@@ -74,7 +74,10 @@ class WaysToFail:
         space: The margins, with every analysis of the searches.
         planes: The parts' tangent planes.
         check: What has been found.
+        advice: For an answer that is in doubt.
     """
+
+    advice = "Use method=subset or mc."
 
     def __init__(
         self,
@@ -293,7 +296,7 @@ class WaysToFail:
         if not check.is_complete:
             return (
                 f"There are more ways to fail than the {len(check.points)} that were searched for, so pf may be too "
-                "low. Use method=subset or mc."
+                f"low. {self.advice}"
             )
         if check.sampled or is_about_them or not (left_out := self._left_out(estimate)):
             return ""
@@ -301,7 +304,7 @@ class WaysToFail:
         fate = "The structure collapses" if nearest.part == COLLAPSE else "There is failure"
         return (
             f"{fate} near {self.space.in_words(nearest.point)}, with a beta of about {nearest.beta:.3g}, which this "
-            "answer does not explain. So pf may be too low: use method=subset or mc."
+            f"answer does not explain. So pf may be too low. {self.advice}"
         )
 
     def _left_out(self, estimate: Probability) -> Sequence[DesignPoint]:

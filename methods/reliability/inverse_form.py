@@ -201,20 +201,18 @@ class InverseForm:
 
     def _design_point_at(self, point: Array, component: int) -> DesignPoint | None:
         if not np.isfinite(self._margins_at(point)).all():
-            return sudden_failure(point, component)
+            return DesignPoint(float(np.linalg.norm(point)), _towards(point), component)
         tangent = self._tangent_at(point)
         return _design_point_of(point, tangent.margins[component], tangent.gradients[component], component)
 
 
-def probe_points(size: int, betas: Array, random_rays: int = 0) -> Array:
+def probe_points(size: int, betas: Array) -> Array:
     """Where to look for the starts of a search, as [point, variable] in standard deviations.
 
     The origin comes first. Then come the points forwards and backwards along each of the `size` variables, which show
-    a force that turns round, and along `random_rays` more directions: at the least of the target `betas`, and at the
-    greatest.
+    a force that turns round: at the least of the target `betas`, and at the greatest.
     """
-    random = np.random.default_rng(0).standard_normal((random_rays if size > 1 else 0, size))
-    rays = np.vstack([np.eye(size), -np.eye(size), random / np.linalg.norm(random, axis=1, keepdims=True)])
+    rays = np.vstack([np.eye(size), -np.eye(size)])
     return np.vstack([np.zeros(size), *(radius * rays for radius in sorted({betas.min(), betas.max()}))])
 
 
@@ -236,14 +234,9 @@ def gradient_beside_collapse(margins: Margin, point: Array, steps: Array) -> tup
     return values, np.nan_to_num(gradients, neginf=0.0, posinf=0.0)
 
 
-def sudden_failure(point: Array, component: int) -> DesignPoint:
-    """The design point of a collapse or a bifurcation at `point` [variable]. The margin drops there at once."""
-    return DesignPoint(float(np.linalg.norm(point)), _towards(point), component, gradient_norm=math.inf)
-
-
 def is_sudden(point: DesignPoint) -> bool:
-    """Whether it is that of a `sudden_failure`, of which no gradient gives a sign."""
-    return point.gradient_norm == math.inf
+    """Whether it is that of a collapse or a bifurcation, of which no gradient gives a sign."""
+    return math.isnan(point.gradient_norm)
 
 
 def _design_point_of(point: Array, margin: Array, gradient: Array, component: int) -> DesignPoint | None:

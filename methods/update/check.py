@@ -110,6 +110,8 @@ class _PosteriorSpace(StandardSpace):
 class _PosteriorWays(WaysToFail):
     """The ways to fail after the update."""
 
+    advice = "Raise method.samples and method.check_budget."
+
     def __init__(self, problem: UpdateProblem, posterior: Population, seed: int, budget: int | None) -> None:
         self._fitted = _PosteriorSpace(problem, posterior)
         super().__init__(self._fitted.state, seed, budget, space=self._fitted, most=ON_ARRAYS)
