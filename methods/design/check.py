@@ -397,10 +397,10 @@ def _searched(search: DesignSearch, checker: Checker, betas: Array) -> Candidate
     """The search goes on while the check shows it failures within the target `betas` [mode] that it had missed."""
     for _ in range(1 + MOST_RESTARTS):
         candidate = search.run(betas)
-        missed = checker.missed(candidate, search.trials.modes.covers)
-        if candidate.ending not in (SearchEnding.CONVERGED, SearchEnding.STALLED) or not search.learns_from(missed):
+        points = candidate.design_points + checker.missed(candidate, search.trials.modes.covers)
+        if candidate.ending not in (SearchEnding.CONVERGED, SearchEnding.STALLED) or not search.learns_from(points):
             break
-    return candidate._replace(design_points=candidate.design_points + missed)
+    return candidate._replace(design_points=points)
 
 
 def _form_betas(points: list[DesignPoint], covers: Mask, may_collapse: bool) -> Array:

@@ -92,15 +92,16 @@ class DesignSearch:
                 assessment = self._assess()
                 return Candidate(self._design, ending, assessment.design_points(), assessment.utilisations())
 
-    def learns_from(self, missed: Sequence[DesignPoint]) -> bool:
-        """Take in design points that the check found. True if the last design fails at any within its target beta."""
-        targets = [TargetPoint(self._betas[one.component] * one.alpha, one.component) for one in missed]
-        if not targets:
-            return False
+    def learns_from(self, points: Sequence[DesignPoint]) -> bool:
+        """Take in the last design's design `points`. True if any is a failure that it missed within its target beta."""
+        betas = self._betas
+        short = [one for one in points if one.beta < betas[one.component] - SAME_BETA]
+        targets = [TargetPoint(betas[one.component] * one.alpha, one.component) for one in short]
         with without_warnings(), self.trials.unlimited():
-            performances = list(map(self._assess().inverse_form.performance, targets))
-            self._keep([target for target, margin in zip(targets, performances, strict=True) if margin < NEAR])
-            return min(performances) < -SAME_BETA
+            performance = self._assess().inverse_form.performance
+            missed = [target for target in targets if performance(target) < -self._tolerance]
+        self._keep(missed)
+        return bool(missed)
 
     def _assess(self) -> "Assessment":
         return Assessment(self.trials, self._design, self._betas, self._targets)

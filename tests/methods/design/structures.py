@@ -21,7 +21,7 @@ ROOF_LOADS = {
     "snow": {"distribution": "gumbel", "mean": 1, "cov": 0.3, "stands_for": "combination.snow"},
 }
 FEW = {"samples": 256}
-FEWEST = {"samples": 100}  # where the sampled beta is not what is tested
+FEWEST = {"samples": 100, "tolerance": 0.2, "check_budget": 16}  # where the sampled beta is not what is tested
 HANGER = "node,x,z,support,fz (kN)\nfoot,0,2,pinned,\ntop,0,0,x,-100\n"
 COLUMN = "node,x,z,support,fz (kN)\nfoot,0,0,pinned,\ntop,0,5,x,-50\n"
 LOAD = {"P": lognormal(1, 0.2, stands_for="load_factor")}

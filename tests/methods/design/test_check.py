@@ -56,6 +56,44 @@ def test_the_check_finds_a_failure_that_the_search_cannot_see(monkeypatch):
     assert norm.isf(norm.sf(found["best_d"]) + norm.sf(found["best_f"])) == pytest.approx(3, abs=0.05)
 
 
+HIDDEN = "1 * min(20 - a, 1e6 * (f + (a + b) / sqrt(2)))"  # its gradient leads away from the failure, which no axis meets
+
+
+def test_the_search_learns_a_failure_that_the_check_finds_before_any_sampling():
+    """Closed form."""
+    found = designed(HIDDEN, TWO, {"f": between(2.5, 9)}, "f", **QUICK)
+    assert found.metrics["best_f"] == pytest.approx(3, abs=0.01) and found.metrics["checks"] == 1
+    assert found.metrics["beta_checked"] > 4 and found.metrics["pf_missed"] < 1e-3
+    assert "left no failure unexplained" in found.answer
+
+
+def test_each_limit_state_has_a_check_of_its_own():
+    """Closed form. The second limit's hidden failure lies wholly within the first limit's."""
+    limits = ["d + (a + b) / sqrt(2)", HIDDEN]
+    found = designed(limits, TWO, {"d": between(0, 9), "f": between(3.5, 9)}, "d + f", **QUICK)
+    assert list(found.tables["limit_states"].frame["beta"]) == pytest.approx([3, 3.5], abs=0.02)
+    assert list(found.tables["limit_states"].frame["beta_form"]) == pytest.approx([3, 3.5], abs=0.01)
+    assert "Each limit state was checked by itself" in found.answer
+
+
+def test_a_lower_bound_on_beta_gives_way_to_a_failure_that_the_check_finds():
+    """Closed form."""
+    problem = HIDDEN, TWO, {"f": between(4.6, 9)}, "f"
+    assert designed(*problem, samples=5000, check_budget=0).labels["estimate"] == "lower bound"
+    found = designed(*problem, samples=5000)
+    assert "estimate" not in found.labels and found.metrics["beta"] == pytest.approx(4.6, abs=0.02)
+
+
+def test_a_design_whose_check_finds_more_than_its_sampling_is_not_returned(monkeypatch):
+    """The planted fault: only subset simulation samples, and it follows the margin along `a`."""
+    monkeypatch.setattr("methods.design.check._about", lambda ways: None)
+    problem = HIDDEN, TWO, {"f": between(3.7, 3.8)}, "f"
+    with pytest.raises(InputError, match=r"cannot be reached.*has a beta of 3.8"):
+        designed(*problem, beta=4, samples=1000)
+    with pytest.raises(AnalysisError, match=r"in doubt.*may be too low.*No design"):
+        designed(*problem, beta=4, samples=1000, check_budget=40)
+
+
 def test_many_variables_are_checked_by_subset_simulation():
     names = [f"x{i}" for i in range(36)]
     found = designed(f"d - ({' + '.join(names)}) / 6", dict.fromkeys(names, normal()), D, "d", samples=50_000)
