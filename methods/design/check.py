@@ -35,6 +35,7 @@ MOST_VARIABLES = 30  # for importance sampling; among more, the sphere does not 
 MOST_CHECKED = 200  # variables
 CHECK_ANALYSES = 128  # on the sphere, where they are slow
 ON_ARRAYS = 2**12  # points, in each stage of the check with the elastic solver
+QUICK_SAMPLES = 2048  # the fewest of importance sampling, while the elastic solver takes them on arrays
 MAY_DECIDE = 0.5  # of a beta, over the target or over the least
 ROUGH = 0.3  # a coefficient of variation
 VALUES_AT_ONCE = 2**21
@@ -229,7 +230,8 @@ class Checker:
             return np.column_stack([modes.by_limit(margins.parts), margins.system]), weights
 
         def is_enough(tallies: list[Tally]) -> bool:
-            return tallies[0].samples >= fewest and self._is_close(tallies[:-1], target_cov)
+            least = QUICK_SAMPLES if state.responses.is_quick else fewest
+            return tallies[0].samples >= least and self._is_close(tallies[:-1], target_cov)
 
         fitting = 2 ** int(math.log2(VALUES_AT_ONCE / sum(mixture.centres.shape)))
         batch = min(fewest, fitting) if state.is_vectorised else 256

@@ -19,7 +19,7 @@ from methods.plugin import NOT_VOUCHED_FOR, Result, merged
 from methods.reliability.check import FURTHEST_BETA
 from methods.reliability.estimate import Z_95, Probability
 from methods.reliability.form import DesignPoint
-from methods.reliability.mcmc import Component, fitted_component
+from methods.reliability.mcmc import Component, Factor, fitted_component
 from methods.reliability.sequential_monte_carlo import Population
 from methods.update.inference import DiagnosedProbability, Inference
 from methods.update.problem import BudgetedFactors, UpdateProblem
@@ -80,7 +80,7 @@ class _PosteriorSpace(StandardSpace):
         self._log_evidence = posterior.log_mass
         self._fit = fitted_component(np.unique(posterior.points, axis=0))
         factors = BudgetedFactors(problem, math.inf, failed_count=False)
-        self._observed = list(filter(None, (factors.surviving, factors.likelihood)))
+        self._observed: list[Factor] = [one for one in (factors.surviving, factors.likelihood) if one]
 
     def from_the_priors(self, points: Array) -> Array:
         """Points of the prior's standard space, in this one."""

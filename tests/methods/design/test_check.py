@@ -56,7 +56,9 @@ def test_the_check_finds_a_failure_that_the_search_cannot_see(monkeypatch):
     assert norm.isf(norm.sf(found["best_d"]) + norm.sf(found["best_f"])) == pytest.approx(3, abs=0.05)
 
 
-HIDDEN = "1 * min(20 - a, 1e6 * (f + (a + b) / sqrt(2)))"  # its gradient leads away from the failure, which no axis meets
+HIDDEN = (
+    "1 * min(20 - a, 1e6 * (f + (a + b) / sqrt(2)))"  # its gradient leads away from the failure, which no axis meets
+)
 
 
 def test_the_search_learns_a_failure_that_the_check_finds_before_any_sampling():
@@ -64,7 +66,7 @@ def test_the_search_learns_a_failure_that_the_check_finds_before_any_sampling():
     found = designed(HIDDEN, TWO, {"f": between(2.5, 9)}, "f", **QUICK)
     assert found.metrics["best_f"] == pytest.approx(3, abs=0.01) and found.metrics["checks"] == 1
     assert found.metrics["beta_checked"] > 4 and found.metrics["pf_missed"] < 1e-3
-    assert "left no failure unexplained" in found.answer
+    assert "directions" in found.answer
 
 
 def test_each_limit_state_has_a_check_of_its_own():

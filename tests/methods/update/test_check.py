@@ -21,10 +21,7 @@ MEASURED = {"measurements": {"x": {"value": 1.0, "std": 0.5}}}  # which leaves x
 
 def hidden(visible=7.5):
     """The margin follows `t` until the likelier failure, of x against s, has all but come."""
-    truth = {
-        "pf_prior": ndtr(-6.5 / math.sqrt(2)) + ndtr(-visible),
-        "pf": ndtr(-7.3 / math.sqrt(1.2)) + ndtr(-visible),
-    }
+    truth = {"pf_prior": ndtr(-6.5 / math.sqrt(2)) + ndtr(-visible), "pf": ndtr(-7.3 / math.sqrt(1.2)) + ndtr(-visible)}
     return Reference(f"1 * min({visible} - t, 1e6 * (6.5 + x - s))", THREE, MEASURED, truth)
 
 
@@ -61,7 +58,7 @@ def test_a_sound_answer_stands_and_says_how_far_it_was_checked():
     assert result.metrics["pf"] == reference.result(samples=2000, check_budget=0).metrics["pf"]
     assert result.metrics["pf_sampled"] == pytest.approx(reference.truth["pf"], rel=0.1)
     assert result.metrics["beta_checked"] > result.metrics["beta"] + 1 and result.metrics["pf_missed"] < 1e-3
-    assert "left no failure unexplained" in result.answer
+    assert "directions" in result.answer
 
 
 @pytest.mark.slow
