@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from methods.glossary import MOTIONS, Term, response_term
+from methods.limit_states.check import WaysToFail
 from methods.limit_states.idealisation import IMPLIED
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.members import MemberCounts
-from methods.limit_states.probability import estimate_result
+from methods.limit_states.probability import checked_by_its_samples, estimate_result
 from methods.limit_states.responses import AT_ONCE
 from methods.limit_states.sampling import sample_rows, sample_table
 from methods.pdem import figures
@@ -22,8 +23,9 @@ from methods.pdem.extremes import Index, disagreements, extreme_values, resoluti
 from methods.pdem.points import ANALYSED_POINTS, FORMULA_POINTS, beside_motions, refuse_for_points, voronoi_points
 from methods.pdem.report import EXTREME_VALUES, HISTORIES, OF_OWN_LIMITS, RELIABILITY, evolving_density, only_histories
 from methods.plain_names import plain_name
-from methods.plugin import Result, Study, Table, merged
-from methods.reliability.estimate import Probability
+from methods.plugin import NOT_VOUCHED_FOR, Result, Study, Table, merged
+from methods.reliability.estimate import Probability, clopper_pearson
+from methods.reliability.sampling import FEWEST_EVENTS
 from methods.reporting.figures import motion_figures
 from methods.reporting.schemas import frame_of, number, share, table
 from methods.unused_inputs import only_motions_are_random
@@ -73,7 +75,7 @@ class MarginDistribution:
 
     def run(self, study: Study) -> Result:
         state = LimitState(study, many_motions=True)
-        return self._of_the_system(state, self._analysed(study, state))
+        return self._of_the_system(study, state, self._analysed(study, state))
 
     def _analysed(self, study: Study, state: LimitState, keep_histories: bool = False) -> AnalysedPoints:
         values, motions, probabilities = self._samples(study, state)
@@ -90,16 +92,18 @@ class MarginDistribution:
         by_member = members.of_all_samples(1 / resolution(probabilities))
         return AnalysedPoints(values, probabilities, np.vstack(margins), by_member, outcomes)
 
-    def _of_the_system(self, state: LimitState, samples: AnalysedPoints) -> Result:
+    def _of_the_system(self, study: Study, state: LimitState, samples: AnalysedPoints) -> Result:
         margins = state.combined(samples.margins)
         index, curve = self._distribution(margins, samples.probabilities)
-        reliability = _reliability(state, index, curve, samples.probabilities, bool(np.isnan(margins).any()))
+        estimate = _estimate(index, samples.probabilities)
+        checked = _checked(study, state, estimate, samples.probabilities)
+        reliability = _reliability(state, index, curve, estimate, len(margins))
         rows = sample_rows(state, samples.values, margins, samples.probabilities)
-        return merged(Result({}, tables={"samples": sample_table(rows)}), reliability, samples.by_member)
+        return merged(Result({}, tables={"samples": sample_table(rows)}), reliability, checked, samples.by_member)
 
     def _samples(self, study: Study, state: LimitState) -> tuple[Array, Sequence[Motion], Array]:
         """The variables' values, each sample's motion if there are several, and each sample's probability."""
-        if state.motions and len(state.motions.motions) > 1:
+        if state.motions and _has_many_motions(state):
             study.unused(["method.points"], "each ground motion is one point")
             if not state.size:
                 only_motions_are_random(study)
@@ -140,24 +144,47 @@ def _scale_and_reach(margins: Array) -> tuple[float, float]:
     return 8 * spread, FURTHEST * spread + centre
 
 
-def _reliability(
-    state: LimitState, index: Index, curve: pd.DataFrame, probabilities: Array, any_failed: bool
-) -> Result:
-    count = len(probabilities)
-    failure = 1 - index.reliability
-    least_failure = resolution(probabilities)
-    warnings = disagreements([index])
-    if failure >= least_failure:
-        probability = estimate_result(state, Probability(failure, least=1 - index.upper))
-    else:
-        probability = estimate_result(state, Probability(least_failure, least=1 - index.upper), "at most about")
-        warnings.append(
-            f"{count} points cannot resolve a failure probability below about {least_failure:.2g}; "
-            "pf and beta are given for that. For rarer failures use method=subset."
-        )
+def _estimate(index: Index, probabilities: Array) -> Probability:
+    """Its interval is that of the effective count of independent points. Under one of them, it is only a bound."""
+    count = 1 / float(probabilities @ probabilities)
+    pf, least = 1 - index.reliability, max(0.0, 1 - index.upper)
+    (low, _), (_, high) = clopper_pearson([least * count, max(pf, 1 - index.counted) * count], count)
+    if pf < resolution(probabilities):
+        return Probability(float(high), 0.0, float(high), least=least, is_bound=True)
+    return Probability(pf, float(low), float(high), least=least)
 
+
+def _checked(study: Study, state: LimitState, estimate: Probability, probabilities: Array) -> Result:
+    """How far the estimate was checked. A set of ground motions has no space to check but its own samples."""
+    count = 1 / float(probabilities @ probabilities)
+    checked = checked_by_its_samples(int(count + 1e-6))
+    if not _has_many_motions(state):
+        ways = WaysToFail(state, study.seed)
+        ways.beside(estimate)
+        if ways.check.is_complete or ways.finds_more_than(estimate):
+            checked = ways.result(estimate)
+    if checked.bounds:
+        return replace(checked, bounds=checked.bounds | {"reliability": NOT_VOUCHED_FOR})
+    if estimate.is_bound or estimate.pf * count >= FEWEST_EVENTS or "pf_sampled" in checked.metrics:
+        return checked
+    warning = f"Few of the points fail, so pf may be too low, or too high. It may be as much as {estimate.high:.2g}."
+    return merged(checked, Result({}, warnings=[warning]))
+
+
+def _has_many_motions(state: LimitState) -> bool:
+    return state.motions is not None and len(state.motions.motions) > 1
+
+
+def _reliability(state: LimitState, index: Index, curve: pd.DataFrame, estimate: Probability, count: int) -> Result:
+    probability = estimate_result(state, estimate)
+    warnings = disagreements([index])
+    if estimate.is_bound:
+        warnings.append(
+            f"{count} points cannot resolve so small a failure probability, so pf and beta are only bounds. "
+            "For rarer failures use method=subset."
+        )
     bounds = {}
-    if any_failed:
+    if index.upper > index.reliability:
         bounds = {**probability.bounds, "reliability": (index.reliability, index.upper)}
     distribution = Result(
         {"reliability": index.reliability, "reliability_counted": index.counted, "samples": count},
@@ -180,7 +207,7 @@ class OwnLimits(MarginDistribution):
     def run(self, study: Study) -> Result:
         state = LimitState(study, many_motions=True)
         samples = self._analysed(study, state, keep_histories=True)
-        system = self._of_the_system(state, samples)
+        system = self._of_the_system(study, state, samples)
         each = self._of_each_limit(state, samples, system.metrics["reliability"])
         through_time = self._through_time(state, samples.outcomes, samples.probabilities)
         if not through_time.figures:

@@ -54,3 +54,9 @@ def test_pdem_reports_the_drift_of_a_building_that_has_no_limit_on_it():
     assert result.metrics["mean_max_drift"] == pytest.approx(SWAYS.mean(), rel=0.01)
     assert result.tables["samples"].frame["max_drift"].to_numpy() == pytest.approx(SWAYS, rel=0.01)
     assert {"extreme_drift", "drift_density_surface"} <= set(result.figures) and "is not judged" in result.answer
+
+
+def test_a_set_of_motions_is_checked_by_its_own_samples():
+    result = shaken(Pdem(), f"max_drift<{between(12)}")
+    assert "tried by 16 random samples" in result.answer and "too low" in " ".join(result.warnings)
+    assert result.metrics["pf_low"] < 0.25 < result.metrics["pf_high"]
