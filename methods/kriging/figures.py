@@ -56,7 +56,7 @@ def surrogate(learning: Learning, names: Sequence[str], figure: "Figure") -> Non
     """A cut along the two variables that matter most. The others are at their mean in the rarer outcome."""
     from matplotlib.patches import Patch
 
-    estimate = learning.rounds[-1].estimate
+    estimate = learning.estimate
     rare = estimate.predicted if len(estimate.predicted) else learning.data.points
     shown = np.sort(np.argsort(-(rare**2).mean(axis=0))[:2])
     points = learning.data.points[:, shown]

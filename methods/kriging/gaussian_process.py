@@ -3,24 +3,24 @@
 A collapse, a failed analysis or a margin of a few fixed values shows only a sign. Expectation propagation (Rasmussen
 and Williams, 2006, section 3.6) turns each sign into a value with a variance, for the usual regression. scikit-learn's
 classifier would take the signs to be noisy, so its uncertainty would not shrink as the boundary is closed in.
+Its regression takes three times as long as this one, and is its oracle in the tests.
 """
 
-import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.special import log_ndtr
 
 from models.arrays import Array
 
-AT_ONCE = 1024  # points in a prediction, which holds a few arrays of [point, analysis]
+AT_ONCE = 2**15  # points times analyses in a prediction, whose arrays then stay in the processor's cache
 MOST_TUNED_ON = 320  # points
 LENGTH = 3.0  # standard deviations for each square root of the variables: the likeliest correlation length
 LENGTH_SPREAD = 1.5  # of the logarithm of a correlation length, before any data
 LEAST_NOISE = 1e-8  # as a share of the margin's variance
+LEVEL = 9.0  # the variance of the plane at the origin
+JITTER = 1e-10  # a variance that keeps the covariance positive definite
 POOR_FORECAST = 3.0  # standard deviations, in the mean square over a batch
 
 FIRST_FEW = 16  # analyses, which are spread widely
@@ -34,6 +34,63 @@ RETUNE_AFTER = 1.25  # the growth of the data
 FEWEST_TO_COMPARE = 48  # analyses, before the signs alone may prove the better guide
 CLEARLY_BETTER = 3.0  # in the score
 FAR = 1e3  # the prediction of what is safe everywhere
+
+
+class Kernel(NamedTuple):
+    """The covariance of any plane whose gradient is about 1, a Matern 5/2 process, and noise.
+
+    Attributes:
+        variance: That of the process.
+        lengths: [variable], its correlation lengths, or one for all.
+        noise: The variance of that.
+    """
+
+    variance: float
+    lengths: Array | float
+    noise: float = 0.0
+
+    def __call__(self, first: Array, second: Array) -> Array:
+        """[first point, second point], without the noise."""
+        from scipy.spatial.distance import cdist
+
+        distances = cdist(np.sqrt(5) * first / self.lengths, np.sqrt(5) * second / self.lengths)
+        smooth = (self.variance + distances * (self.variance + self.variance / 3 * distances)) * np.exp(-distances)
+        return np.asarray(smooth + _plane(first, second))
+
+
+def _plane(first: Array, second: Array) -> Array:
+    return np.asarray(LEVEL + first @ (second.T / first.shape[1]))
+
+
+class Regression:
+    """A Gaussian process through `values` with these `variances` (Rasmussen and Williams, algorithm 2.1).
+
+    Attributes:
+        factor: Cholesky's lower one, of the covariance of the values.
+        weights: [point], of each covariance in the mean.
+    """
+
+    def __init__(self, kernel: Kernel, points: Array, values: Array, variances: Array | float = JITTER) -> None:
+        from scipy.linalg import cho_solve, cholesky
+
+        self._kernel = kernel
+        self._points = points
+        self.factor = cholesky(kernel(points, points) + (kernel.noise + variances) * np.eye(len(points)), lower=True)
+        self.weights = cho_solve((self.factor, True), values)
+
+    def __call__(self, points: Array) -> tuple[Array, Array]:
+        """The mean and the standard deviation, each [point]."""
+        from scipy.linalg.blas import dtrsm
+
+        mean = np.empty(len(points))
+        variance = LEVEL + np.square(points).mean(axis=1) + self._kernel.variance + self._kernel.noise
+        at_once = AT_ONCE // len(self._points)
+        for rows in (slice(start, start + at_once) for start in range(0, len(points), at_once)):
+            covariance = self._kernel(self._points, points[rows]).T
+            mean[rows] = covariance @ self.weights
+            explained = dtrsm(1.0, self.factor, covariance, side=1, lower=1, trans_a=1, overwrite_b=1)
+            variance[rows] -= np.einsum("ij,ij->i", explained, explained)
+        return mean, np.sqrt(np.maximum(variance, 1e-18))
 
 
 class Scale(Protocol):
@@ -81,7 +138,7 @@ class Tuning(NamedTuple):
 
     scale: Scale
     unit: float
-    kernel: Any
+    kernel: Kernel
 
 
 class MarginProcess:
@@ -104,11 +161,11 @@ class MarginProcess:
         self._tuning = tuning
         values = self._scaled(margins)
         self._middle = float(values.mean())
-        self._regressor = regressor(tuning.kernel, points, values - self._middle)
+        self._regression = Regression(tuning.kernel, points, values - self._middle)
 
         # Each point is left out in turn (Dubrule, 1983). Near the limit, the errors may exceed its uncertainty.
-        stds = cho_solve((self._regressor.L_, True), np.eye(len(values))).diagonal() ** -0.5
-        errors = self._regressor.alpha_ * stds  # in standard deviations
+        stds = cho_solve((self._regression.factor, True), np.eye(len(values))).diagonal() ** -0.5
+        errors = self._regression.weights * stds  # in standard deviations
         near = np.abs(values) <= np.median(np.abs(values))
         self._widening = max(1.0, float(np.sqrt(np.mean(errors[near] ** 2))))
         certainty = np.where(values >= 0, 1, -1) * (values / stds - errors) / self._widening
@@ -116,13 +173,13 @@ class MarginProcess:
 
     def __call__(self, points: Array) -> tuple[Array, Array]:
         """The mean and the standard deviation, each [point]."""
-        mean, std = predicted(self._regressor, points)
+        mean, std = self._regression(points)
         return mean + self._middle, std * self._widening
 
     @property
     def noise(self) -> float:
         """The part of the standard deviation that no further analysis would remove."""
-        return float(np.sqrt(self._regressor.kernel_.k2.noise_level)) * self._widening
+        return float(np.sqrt(self._tuning.kernel.noise)) * self._widening
 
     def foresaw(self, points: Array, margins: Array) -> bool:
         """Whether it predicts these further analyses about as well as it claims to."""
@@ -140,64 +197,53 @@ class MarginProcess:
 def tuned(points: Array, margins: Array) -> Tuning:
     """The likeliest scale and kernel for the `margins` [point] at the `points` [point, variable]."""
     chosen = np.unique(np.linspace(0, len(points) - 1, MOST_TUNED_ON).round().astype(int))
-    size = points.shape[1]
     fits = []
     for scale in scales_for(margins):
         values, derivatives = scale(margins[chosen])
         unit = float(values.std())
-        standardised = (values - values.mean()) / unit
-        fitted = regressor(_margin_kernel(size), points[chosen], standardised, tune=partial(_likeliest, size))
-        likelihood = fitted.log_marginal_likelihood_value_ + np.log(derivatives / unit).sum()
-        fits.append((likelihood, Tuning(scale, unit, fitted.kernel_)))
+        kernel, misfit = _likeliest(points[chosen], (values - values.mean()) / unit)
+        fits.append((np.log(derivatives / unit).sum() - misfit, Tuning(scale, unit, kernel)))
     return max(fits, key=lambda fit: fit[0])[1]
 
 
-def regressor(kernel: Any, points: Array, values: Array, variances: Array | float = 1e-10, tune: Any = None) -> Any:
-    """scikit-learn's process through `values` that have these `variances`. Without `tune`, the kernel stays."""
-    from sklearn.gaussian_process import GaussianProcessRegressor
+def misfit_of(kernel: Kernel, points: Array, values: Array) -> tuple[float, Array]:
+    """Minus the log likelihood, and its gradient in the logarithms of the kernel's parameters (eqs. 5.8 and 5.9)."""
+    from scipy.linalg import cho_solve
+    from scipy.spatial.distance import cdist
 
-    with warnings.catch_warnings(action="ignore"):  # of a parameter at its bound, as the noise usually is
-        return GaussianProcessRegressor(kernel, alpha=variances, optimizer=tune).fit(points, values)
-
-
-def predicted(fitted: Any, points: Array) -> tuple[Array, Array]:
-    """The mean and the standard deviation of a `regressor`, each [point]."""
-    with warnings.catch_warnings(action="ignore"):  # of a variance that rounds to under zero
-        parts = [fitted.predict(points[at : at + AT_ONCE], return_std=True) for at in range(0, len(points), AT_ONCE)]
-    mean, std = np.concatenate(parts or [np.empty((2, 0))], axis=1)
-    return mean, np.maximum(std, 1e-9)
-
-
-def plane_kernel(size: int) -> Any:
-    """Any plane in `size` variables whose gradient is about 1."""
-    from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct
-
-    return ConstantKernel(1 / size, "fixed") * DotProduct(3 * np.sqrt(size), "fixed")
+    fitted = Regression(kernel, points, values)
+    pulls = (cho_solve((fitted.factor, True), np.eye(len(values))) - np.outer(fitted.weights, fitted.weights)) / 2
+    scaled = np.sqrt(5) * points / kernel.lengths
+    distances = cdist(scaled, scaled)
+    decays = pulls * kernel.variance * np.exp(-distances)
+    slopes = decays * (1 + distances)
+    of_lengths = 2 / 3 * (slopes.sum(axis=0) @ scaled**2 - (slopes @ scaled * scaled).sum(axis=0))
+    gradient = np.r_[(slopes + decays * distances**2 / 3).sum(), of_lengths, kernel.noise * pulls.trace()]
+    return float(values @ fitted.weights / 2 + np.log(np.sqrt(2 * np.pi) * fitted.factor.diagonal()).sum()), gradient
 
 
-def _margin_kernel(size: int) -> Any:
-    from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
-
-    lengths = np.full(size, LENGTH * np.sqrt(size))
-    smooth = ConstantKernel(1.0, (1e-4, 1e4)) * Matern(lengths, (0.05, 1e3), nu=2.5)
-    return plane_kernel(size) + smooth + WhiteKernel(1e-5, (LEAST_NOISE, 1.0))
-
-
-def _likeliest(
-    size: int, misfit: Callable[[Array], tuple[float, Array]], usual: Array, bounds: Array
-) -> tuple[Array, float]:
-    """The logarithms of the kernel's parameters, with a weak prior on the lengths; and their misfit."""
+def _likeliest(points: Array, values: Array) -> tuple[Kernel, float]:
+    """The kernel, with a weak prior on its lengths; and its misfit."""
     from scipy.optimize import minimize
 
+    size = points.shape[1]
+    usual = np.log([1.0, *[LENGTH * np.sqrt(size)] * size, 1e-5])
+    bounds = np.log([(1e-4, 1e4), *[(0.05, 1e3)] * size, (LEAST_NOISE, 1.0)])
     weights = np.r_[0.0, np.full(size, LENGTH_SPREAD**-2), 0.0]
 
-    def penalised(parameters: Array) -> tuple[float, Array]:
-        value, gradient = misfit(parameters)
-        pull = weights * (parameters - usual)
-        return value + pull @ (parameters - usual) / 2, gradient + pull
+    def kernel_of(logarithms: Array) -> Kernel:
+        return Kernel(np.exp(logarithms[0]), np.exp(logarithms[1:-1]), np.exp(logarithms[-1]))
+
+    def penalised(logarithms: Array) -> tuple[float, Array]:
+        try:
+            value, gradient = misfit_of(kernel_of(logarithms), points, values)
+        except np.linalg.LinAlgError:
+            return np.inf, np.zeros(len(logarithms))
+        pull = weights * (logarithms - usual)
+        return value + pull @ (logarithms - usual) / 2, gradient + pull
 
     found = minimize(penalised, usual, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxfun": 30, "ftol": 1e-4})
-    return found.x, found.fun
+    return kernel_of(found.x), found.fun
 
 
 class _Sites(NamedTuple):
@@ -222,13 +268,14 @@ class BoundaryClassifier:
 
     def __init__(self, points: Array, margins: Array, shape: tuple[float, float]) -> None:
         self._shape = shape
-        kernel = _classifier_kernel(points.shape[1], *shape)
-        values, variances, self.score = _propagated(kernel(points), _signs_of(margins))
-        self._regressor = regressor(kernel, points, values, variances)
+        variance, length = shape
+        kernel = Kernel(variance, length * np.sqrt(points.shape[1] / 2))
+        values, variances, self.score = _propagated(kernel(points, points), _signs_of(margins))
+        self._regression = Regression(kernel, points, values, variances)
 
     def __call__(self, points: Array) -> tuple[Array, Array]:
         """The mean and the standard deviation, each [point]."""
-        return predicted(self._regressor, points)
+        return self._regression(points)
 
     def foresaw(self, points: Array, margins: Array) -> bool:
         """Whether it allows for the signs of these further analyses."""
@@ -241,12 +288,6 @@ class BoundaryClassifier:
 
 def _signs_of(margins: Array) -> Array:
     return np.where(margins >= 0, 1.0, -1.0)
-
-
-def _classifier_kernel(size: int, variance: float, length: float) -> Any:
-    from sklearn.gaussian_process.kernels import ConstantKernel, Matern
-
-    return plane_kernel(size) + ConstantKernel(variance, "fixed") * Matern(length * np.sqrt(size / 2), "fixed", nu=2.5)
 
 
 def _propagated(covariance: Array, signs: Array) -> _Sites:

@@ -3,38 +3,40 @@
 The first points are a Latin hypercube. Later ones go where the sign is uncertain, and where a failure could hide.
 """
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from enum import StrEnum
 from math import ceil
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
-from methods.kriging.simulation import MOST_KEPT, RarerSide, clusters_of, rarer_side, region_of, thinned
-from methods.kriging.surrogate import CERTAIN, Analysed, Band, Branches, Surrogate
+from methods.kriging.simulation import RarerSide, clusters_of, rarer_side
+from methods.kriging.surrogate import CERTAIN, Analysed, Band, Surrogate
+from methods.limit_states.standard_space import StandardSpace
+from methods.reliability.check import PULLED_IN, RISK, Sphere, reach_of, spread_out
+from methods.reliability.estimate import Margin, beta_of
 from methods.reliability.form import margin_and_gradient
 from models.arrays import Array, Mask
 
 QUICK_SAMPLES = 2000  # in each level of the simulations that guide the learning
 FEWEST_FIRST = 12  # analyses
-FEWEST_CHECKS = 8  # besides the corners
-MOST_WEAK_SPOTS = 24  # in a check, give or take a batch
+ON_THE_SPHERE = 3  # points of a check, for each variable and one more
+MOST_DIPS = 24  # in a check, give or take a batch
+LACKING = 0.03  # the share of known failures that the surrogate may be sure is safe
 SEARCHES = 64  # analyses that look for a side that none has shown, besides two for each variable
 PLAIN_SAMPLES = 64  # that bound its probability, if they find none
 
-NEGLIGIBLE = 0.1  # of the probability: a check looks for whatever would add more
-SUSPICION = 3.0  # times the prediction uncertainty
-SUSPICIOUS_GROWTH = 2.0  # of the probability
-SUSPECT_SAMPLES = 2000
 DESCENTS = 32
 STEPS = np.geomspace(1.0, 0.03, 24)  # standard deviations, of each descent
-DEEP = 0.5  # of the margin at the medians: a dip goes under that
-KNOWN_WITHIN = 0.25  # standard deviations from an analysis, for each square root of the variables
+DEEP = 0.9  # of the margin at the medians: a dip goes under that
+KNOWN_WITHIN = 0.1  # standard deviations from an analysis, for each square root of the variables
 
 FIRST_REACH = 4.0  # standard deviations
 FURTHEST = 11.0  # standard deviations, past which no probability is found
-DIRECTIONS = 2000  # from which the emptiest are chosen
+CANDIDATES = 2000  # points, from which a batch is chosen
 
 
 class Purpose(StrEnum):
@@ -79,8 +81,9 @@ class Learning:
     The budget only cuts the sequence of points short, so a larger one goes on from the cached analyses.
 
     Args:
-        model: Gives the margins at points of standard normal space.
+        space: Gives the margins at points of standard normal space.
         settings: When to stop, and how many points to add at a time.
+        probing: As `Study.probing`, for the points far out.
 
     Attributes:
         data: The analyses.
@@ -88,24 +91,44 @@ class Learning:
         surprises: [point], whether the surrogate had been certain of the other side.
         surrogate: Fitted to them all.
         rounds: The estimate after each batch.
+        sphere: What the last check proves.
+        ending: Why it stopped.
     """
 
-    def __init__(self, model: Branches, settings: LearningSettings) -> None:
-        self._model = model
-        self._size = model.size
+    def __init__(
+        self, space: StandardSpace, settings: LearningSettings, probing: Callable[[], AbstractContextManager[object]]
+    ) -> None:
+        self._space = space
+        self._size = space.state.size
+        self._probing = probing
         self._random = np.random.default_rng([settings.seed, 11])
         self._checked = False
         self.settings = settings
-        first = first_points(model.size, first_count(model.size, settings.batch), self._random)
-        first = model.feasible(first)
-        self.data = Analysed(first, model(first), model.system)
+        first = first_points(self._size, first_count(self._size, settings.batch), self._random)
+        first = self._within_the_model(first)
+        self.data = Analysed(first, self._margins(first), space.state.system)
         self.purposes = [Purpose.FIRST] * len(first)
         self.surprises: Mask = np.zeros(len(first), dtype=bool)
         self.surrogate = Surrogate(self.data)
         self.rounds: list[LearningRound] = []
+        self.sphere = Sphere(self._size, self._random)
+        self.ending = self._run()
 
-    def run(self) -> LearningEnding:
-        """Learn until there is a reason to stop. The last of `rounds` then has the answer."""
+    @property
+    def estimate(self) -> RarerSide:
+        """The latest."""
+        return self.rounds[-1].estimate
+
+    def resume_from(self, failures: Array) -> bool:
+        """Go on if it lacks some of these equally likely `failures` [sample, variable]. It returns whether it did."""
+        lacking = failures[self.surrogate(failures).low > 0]
+        if self._is_spent or len(lacking) <= LACKING * len(failures):
+            return False
+        self._analyse(spread_out(lacking, self.settings.batch, self.data.points), Purpose.CHECK)
+        self.ending = self._run()
+        return True
+
+    def _run(self) -> LearningEnding:
         while True:
             estimate = self._estimate()
             self.rounds.append(LearningRound(len(self.purposes), estimate))
@@ -146,36 +169,44 @@ class Learning:
         return quick
 
     def _learn(self, estimate: RarerSide) -> None:
-        candidates = estimate.uncertain
-        if not len(candidates):
-            candidates = self._between_the_sides()
-        self._analyse(self._most_uncertain(candidates), Purpose.UNCERTAIN)
+        """If the model takes none of the points, what it cannot take is a likely way to fail, and it says so."""
+        points = self._most_uncertain(estimate.uncertain if len(estimate.uncertain) else self._between_the_sides())
+        self._analyse(self._within_the_model(points) if self._takes(points).any() else points, Purpose.UNCERTAIN)
 
     def _between_the_sides(self) -> Array:
         """Points between safe and unsafe analyses, for where the simulation finds no region about the rarer ones."""
         safe = self.data.margin >= 0
-        ends = [self._random.choice(self.data.points[side], DIRECTIONS) for side in (safe, ~safe)]
-        return ends[0] + self._random.random((DIRECTIONS, 1)) * (ends[1] - ends[0])
+        ends = [self._random.choice(self.data.points[side], CANDIDATES) for side in (safe, ~safe)]
+        return ends[0] + self._random.random((CANDIDATES, 1)) * (ends[1] - ends[0])
 
     def _check(self, estimate: RarerSide) -> None:
-        """Try to prove the surrogate wrong. A surprise is traced towards the medians, and calls for a new check."""
-        start = len(self.purposes)
-        batch = self.settings.batch
-        check = SurrogateCheck(estimate, self._random)
-        corners, shell = check.far_points(self.surrogate)
-        count = ceil((FEWEST_CHECKS + len(corners)) / batch) * batch
-        is_whole = self._analyse(self._spread(corners, shell, count), Purpose.CHECK)
-        for _ in range(MOST_WEAK_SPOTS // batch + 1):
+        """Try to prove the surrogate wrong where it predicts the likelier side: on the sphere, inside it, and in dips.
+
+        A surprise is traced towards the medians, and calls for a new check.
+        """
+
+        def band(points: Array) -> Band:
+            return self.surrogate(points).facing(estimate.of_failure)
+
+        start, batch, beta = len(self.purposes), self.settings.batch, beta_of(estimate.likely)
+        count = ON_THE_SPHERE * (self._size + 1)
+        self.sphere = Sphere(self._size, self._random)
+        outer = self._within_the_model(self.sphere.draw(beta, count, count, lambda points: band(points).mean < 0))
+        ball = in_a_ball(self._size, beta, CANDIDATES, self._random)
+        inner = spread_out(ball[band(ball).mean >= 0], batch - len(outer) % batch, np.vstack([self.data.points, outer]))
+        is_whole = self._analyse(np.vstack([outer, self._within_the_model(inner)]), Purpose.CHECK)
+        self.sphere.answered(outer[: len(self.purposes) - start][~self.data.failed[start : start + len(outer)]])
+        for _ in range(MOST_DIPS // batch + 1):
             if self.surprises[start:].any() or not is_whole:
                 break
-            spots = check.weak_spots(self.surrogate, self.data.points, batch)
-            if not len(spots):
+            dips = dips_of(lambda points: band(points).mean, self._size, reach_of(beta, RISK), self._random)
+            if not len(new := spread_out(dips, batch, self.data.points, KNOWN_WITHIN * np.sqrt(self._size))):
                 break
-            is_whole = self._analyse(self._model.feasible(spots), Purpose.CHECK)
+            is_whole = self._analyse(self._within_the_model(new), Purpose.CHECK)
         surprises = self.data.points[start:][self.surprises[start:]]
         self._checked = is_whole and not len(surprises)
         if len(surprises):
-            self._analyse(on_the_way_to(surprises, batch), Purpose.UNCERTAIN)
+            self._analyse(self._within_the_model(on_the_way_to(surprises, batch)), Purpose.UNCERTAIN)
 
     def _search(self, estimate: RarerSide) -> None:
         """Where the surrogate suspects the unseen side, and far out. Last, at random, which bounds its probability."""
@@ -183,19 +214,28 @@ class Learning:
         if searched >= SEARCHES + 2 * self._size:
             self._analyse(self._random.standard_normal((PLAIN_SAMPLES, self._size)), Purpose.PLAIN)
             return
-        suspects = estimate.uncertain if len(estimate.uncertain) else estimate.predicted
-        points = self._model.feasible(self._most_uncertain(suspects))
+        points = self._most_uncertain(estimate.uncertain if len(estimate.uncertain) else estimate.predicted)
         if not len(points):
-            radius = min(FURTHEST, FIRST_REACH + searched / 8)
-            shell = in_a_shell(self._size, 1.0, radius + np.sqrt(self._size) - 1, self._random)
-            points = self._spread(corners_of(self._size, radius, self._random), shell, self.settings.batch)
-        self._analyse(points, Purpose.SEARCH)
+            reach = min(FURTHEST, FIRST_REACH + searched / 8)
+            cube = self._random.uniform(-reach, reach, (CANDIDATES, self._size))
+            points = spread_out(cube, self.settings.batch, self.data.points)
+        self._analyse(self._within_the_model(points), Purpose.SEARCH)
 
-    def _spread(self, corners: Array, shell: Array, count: int) -> Array:
-        """The `corners` that are new, and then the points of the `shell` that are furthest from any other."""
-        first = emptiest(self._model.feasible(corners), self.data.points, count)
-        others = emptiest(shell, np.vstack([self.data.points, first]), count - len(first))
-        return np.vstack([first, self._model.feasible(others)])
+    def _takes(self, points: Array) -> Mask:
+        state = self._space.state
+        return state.responses.takes(state.inputs.from_standard(points))
+
+    def _within_the_model(self, points: Array) -> Array:
+        """The `points`, each moved towards the medians until the model takes it: no area is negative there."""
+        while len(points) and (outside := ~self._takes(points) & (np.abs(points).max(axis=1) > 1)).any():
+            points = np.where(outside[:, None], PULLED_IN * points, points)
+        return points
+
+    def _margins(self, points: Array) -> Array:
+        margins = self._space(points)
+        if self._space.refusal:
+            raise self._space.refusal
+        return margins
 
     def _most_uncertain(self, candidates: Array) -> Array:
         return most_uncertain(self.surrogate, candidates, self.settings.batch, self._random)
@@ -208,7 +248,8 @@ class Learning:
         points = wanted[: self.settings.budget - len(self.purposes)]
         if len(points):
             expected = self.surrogate(points)
-            self.data = self.data.joined_by(points, self._model(points))
+            with self._probing() if purpose is Purpose.CHECK else nullcontext():
+                self.data = self.data.joined_by(points, self._margins(points))
             safe = self.data.margin[-len(points) :] >= 0
             surprises = (safe != (expected.mean >= 0)) & (expected.certainty > CERTAIN)
             self.surprises = np.r_[self.surprises, surprises]
@@ -222,82 +263,25 @@ def first_count(size: int, batch: int) -> int:
     return ceil(max(FEWEST_FIRST, size + 6) / batch) * batch
 
 
-class SurrogateCheck:
-    """Finds where a settled surrogate is most likely to be wrong: far from the analyses, and where its margin dips.
+def in_a_ball(size: int, radius: float, count: int, random: np.random.Generator) -> Array:
+    """Points in all directions, whose distances from the medians are uniform up to the `radius`."""
+    directions = random.standard_normal((count, size))
+    return directions * random.uniform(0, radius, (count, 1)) / np.linalg.norm(directions, axis=1, keepdims=True)
 
-    It chooses points on the likelier side, which is the safe one unless most samples fail.
+
+def dips_of(margin: Margin, size: int, reach: float, random: np.random.Generator) -> Array:
+    """The local minima of a predicted margin within `reach` that do not cross the limit, by steepest descent.
+
+    A process is too sure of itself at the tip of a cone, and an island of failure there lies within the sphere.
     """
-
-    def __init__(self, estimate: RarerSide, random: np.random.Generator) -> None:
-        self._estimate = estimate
-        self._random = random
-        self._size = estimate.predicted.shape[1]
-        self._reach = min(FURTHEST, -float(ndtri(estimate.likely * NEGLIGIBLE)))
-
-    def far_points(self, surrogate: Surrogate) -> tuple[Array, Array]:
-        """Corners, and a shell to choose more from, out to where a missed failure would not change the answer."""
-        corners = corners_of(self._size, self._reach, self._random)
-        is_hidden = self._band(surrogate, corners).mean < 0
-        corners[is_hidden] = self._turned_aside(corners[is_hidden])
-        shell = in_a_shell(self._size, self._reach / 2, self._reach + np.sqrt(self._size) - 1, self._random)
-        return corners[self._band(surrogate, corners).mean >= 0], shell[self._band(surrogate, shell).mean >= 0]
-
-    def weak_spots(self, surrogate: Surrogate, known: Array, count: int) -> Array:
-        """Up to `count` points, or none. A process is too sure of itself at the tip of a cone or in a narrow valley."""
-        dips = emptiest(self._dips(surrogate), known, count, KNOWN_WITHIN * np.sqrt(self._size))
-        if len(dips) == count:
-            return dips
-        suspects = most_uncertain(surrogate, self._suspects(surrogate), count - len(dips), self._random)
-        return np.vstack([dips, suspects])
-
-    def _band(self, surrogate: Surrogate, points: Array) -> Band:
-        return surrogate(points).facing(self._estimate.of_failure)
-
-    def _turned_aside(self, points: Array) -> Array:
-        """The points without their parts in the direction of the known failure, which would hide any other."""
-        centre = self._estimate.predicted.mean(axis=0)
-        return points - np.outer(points @ centre, centre) / max(centre @ centre, 1e-12)
-
-    def _dips(self, surrogate: Surrogate) -> Array:
-        """The deep local minima of the prediction within reach that do not cross the limit, by steepest descent."""
-        points = in_a_shell(self._size, 0.0, self._reach, self._random)[:DESCENTS]
-
-        def predicted(points: Array) -> Array:
-            return self._band(surrogate, points).mean
-
-        for step in STEPS:
-            _, gradients = margin_and_gradient(predicted, points, 1e-3)
-            points = points - step * gradients / np.maximum(np.linalg.norm(gradients, axis=1, keepdims=True), 1e-100)
-            points /= np.maximum(1.0, np.linalg.norm(points, axis=1, keepdims=True) / self._reach)
-        lowest = predicted(points)
-        at_the_medians = predicted(np.zeros((1, self._size)))
-        return points[(lowest >= 0) & (lowest < DEEP * at_the_medians)]
-
-    def _suspects(self, surrogate: Surrogate) -> Array:
-        """Samples of what would add much to the probability, if the uncertainty were `SUSPICION` times as wide."""
-
-        def widened(points: Array) -> Array:
-            band = self._band(surrogate, points)
-            return band.mean - SUSPICION * (band.mean - band.low)
-
-        region = region_of(widened, self._size, SUSPECT_SAMPLES, int(self._random.integers(2**31)))
-        if region.probability < SUSPICIOUS_GROWTH * self._estimate.possibly:
-            return region.points[:0]
-        points = thinned(region.points, MOST_KEPT)
-        return points[self._band(surrogate, points).low >= 0]
-
-
-def corners_of(size: int, reach: float, random: np.random.Generator) -> Array:
-    """Every variable high or low by `reach`, in the rows of a Hadamard matrix and their opposites.
-
-    The mean square of their distances along any direction is `reach` squared. So whatever fails beyond a plane that
-    is nearer than `reach`, however that is turned, fails at one of them at least.
-    """
-    from scipy.linalg import hadamard
-
-    order = 2 ** (size - 1).bit_length()
-    rows = hadamard(order)[:, random.permutation(order)[:size]] * random.choice([-reach, reach], size)
-    return np.vstack([rows, -rows])
+    points = in_a_ball(size, reach, DESCENTS, random)
+    for step in STEPS:
+        _, gradients = margin_and_gradient(margin, points, 1e-3)
+        points = points - step * gradients / np.maximum(np.linalg.norm(gradients, axis=1, keepdims=True), 1e-100)
+        points /= np.maximum(1.0, np.linalg.norm(points, axis=1, keepdims=True) / reach)
+    lowest = margin(points)
+    is_inside = np.linalg.norm(points, axis=1) < reach - 2 * STEPS[-1]
+    return np.asarray(points[is_inside & (lowest >= 0) & (lowest < DEEP * margin(np.zeros((1, size))))])
 
 
 def on_the_way_to(ends: Array, count: int) -> Array:
@@ -323,22 +307,3 @@ def most_uncertain(surrogate: Surrogate, candidates: Array, count: int, random: 
     chance_of_error = ndtr(-surrogate(candidates).certainty) + 1e-12
     clusters = clusters_of(candidates, count, random, chance_of_error)
     return candidates[[np.argmax(chance_of_error * (clusters == cluster)) for cluster in np.unique(clusters)]]
-
-
-def emptiest(candidates: Array, known: Array, count: int, apart: float = 1e-6) -> Array:
-    """Up to `count` of the `candidates`, each the furthest from the `known` and the chosen, and over `apart` away."""
-    from scipy.spatial.distance import cdist
-
-    distances = cdist(candidates, known).min(axis=1, initial=np.inf)
-    chosen: list[int] = []
-    while len(chosen) < count and distances.max(initial=0.0) > apart:
-        chosen.append(int(distances.argmax()))
-        distances = np.minimum(distances, np.linalg.norm(candidates - candidates[chosen[-1]], axis=1))
-    return candidates[chosen]
-
-
-def in_a_shell(size: int, inner: float, outer: float, random: np.random.Generator) -> Array:
-    """Points in all directions, between two distances from the medians."""
-    directions = random.standard_normal((DIRECTIONS, size))
-    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    return directions * random.uniform(inner, outer, (DIRECTIONS, 1))

@@ -6,10 +6,12 @@ from pydantic import Field
 from threadpoolctl import threadpool_limits
 
 from methods.glossary import Terms
-from methods.kriging.learning import Learning, LearningSettings, first_count
+from methods.kriging.learning import Learning, LearningEnding, LearningSettings, first_count
 from methods.kriging.report import TERMS, result_of
-from methods.kriging.surrogate import Branches
+from methods.kriging.simulation import thinned
+from methods.limit_states.check import WaysToFail
 from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
+from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import Needs, Result, Study
 from methods.reliability.subset import CHAIN
 from models.errors import InputError, warn
@@ -17,6 +19,7 @@ from models.options import Count, Share, options
 
 MANY_VARIABLES = 20
 MOST_VARIABLES = 50
+HINTS = 64  # predicted failures, from which the full check starts
 
 
 @options
@@ -47,8 +50,11 @@ class Kriging:
         settings = LearningSettings(self.batch, self.budget, self.tolerance, self.samples, study.seed)
         study.plan(min(self.batch, self.budget), self.budget)
         with _one_thread():
-            learning = Learning(Branches(state), settings)
-            return result_of(state, learning, learning.run())
+            learning = Learning(StandardSpace(state), settings, study.probing)
+            ways = _fully_checked(state, learning)
+            if ways and learning.resume_from(ways.check.failing):
+                ways = _fully_checked(state, learning)
+            return result_of(state, learning, ways)
 
     def _check_size(self, size: int) -> None:
         if size > MOST_VARIABLES:
@@ -66,6 +72,15 @@ class Kriging:
                 f"There are {size} random values. Past about {MANY_VARIABLES}, a surrogate learns slowly and may miss "
                 "a way to fail, so method=subset is the better tool."
             )
+
+
+def _fully_checked(state: LimitState, learning: Learning) -> WaysToFail | None:
+    """Where analyses are cheap, a converged answer gets the same check as that of any other method."""
+    if learning.ending is not LearningEnding.CONVERGED or not (state.is_vectorised or state.responses.is_on_arrays):
+        return None
+    ways = WaysToFail(state, learning.settings.seed)
+    ways.beside(learning.estimate.probability, thinned(learning.estimate.predicted, HINTS))
+    return ways
 
 
 def _one_thread() -> Any:

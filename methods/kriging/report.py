@@ -10,19 +10,15 @@ from methods.glossary import Term
 from methods.kriging import figures
 from methods.kriging.gaussian_process import BoundaryClassifier
 from methods.kriging.learning import FURTHEST, Learning, LearningEnding, Purpose
+from methods.limit_states.check import LIKELIER, WaysToFail, checked_on, not_checked
 from methods.limit_states.limit_state import LimitState
-from methods.limit_states.probability import PROBABILITY, estimate_result
-from methods.plugin import NOT_VOUCHED_FOR, Drawing, Result, Table, merged
+from methods.limit_states.probability import PROBABILITY, estimate_result, not_vouched_for
+from methods.plugin import Drawing, Result, Table, merged
 from methods.reliability.estimate import Probability, clopper_pearson
 from methods.reporting.schemas import count, flag, number, share, status, table, text
 from models.arrays import Array
 
-OF_THE_PROBABILITY = ("pf", "beta", "pf_low", "pf_high")
-NOT_FOR_REQUIRE = "No condition on pf or beta in require is met by this answer."
-SMOOTH = (
-    "The probability is that of a surrogate, which takes each margin to be smooth between the analyses. A check "
-    "looked for other failures in every direction, but a small island of failure could lie between its points."
-)
+SMOOTH = "The probability is that of a surrogate, which takes each margin to be smooth between the analyses."
 
 CONVERGENCE = table(analyses=count(1), pf=share(), pf_low=share(), pf_high=share())
 OF_A_POINT = {"g": number(gaps=True), "status": status(), "purpose": text(*Purpose), "surprise": flag()}
@@ -42,24 +38,38 @@ TERMS = PROBABILITY | {
 }
 
 
-def result_of(state: LimitState, learning: Learning, ending: LearningEnding) -> Result:
-    """The whole result of a learning that has ended."""
-    return merged(_findings(state, learning, ending), _record(state, learning, ending), Result({}, terms=TERMS))
+def result_of(state: LimitState, learning: Learning, ways: WaysToFail | None) -> Result:
+    """The whole result of a learning. `ways` has the full check, if there was one."""
+    points = learning.purposes.count(Purpose.CHECK) + (ways.check.tried if ways else 0)
+    checks = Result({"check_points": points}, terms=TERMS)
+    return merged(_findings(state, learning, ways), _record(state, learning), checks)
 
 
-def _findings(state: LimitState, learning: Learning, ending: LearningEnding) -> Result:
+def _findings(state: LimitState, learning: Learning, ways: WaysToFail | None) -> Result:
     """The metrics, the answer and the warnings."""
-    if ending is LearningEnding.ONE_SIDED:
+    if learning.ending is LearningEnding.ONE_SIDED:
         return _one_sided(state, learning)
-    if ending is LearningEnding.BUDGET:
+    if learning.ending is LearningEnding.BUDGET:
         return _unconverged(state, learning)
     stopped = f"at the tolerance of {learning.settings.tolerance:g}, after a check"
-    progress = Result({"converged": 1}, {"stopped": stopped}, assumptions=[SMOOTH])
-    return merged(_estimate(state, learning, "about"), progress)
+    progress = Result({"converged": 1}, {"stopped": stopped})
+    probability = learning.estimate.probability
+    if ways and ways.finds_more_than(probability):
+        return merged(ways.corrected("Kriging", probability), progress)
+    checked = ways.result(probability) if ways and ways.check.is_complete else _on_the_sphere(learning)
+    return merged(_estimate(state, learning, "about"), progress, Result({}, assumptions=[SMOOTH]), checked)
+
+
+def _on_the_sphere(learning: Learning) -> Result:
+    """How far the learning's own check went."""
+    sphere, stated = learning.sphere, learning.estimate.probability.high
+    if not learning.estimate.of_failure:
+        return not_checked(LIKELIER, stated)
+    return checked_on(sphere, len(sphere.radii), min(sphere.unseen, 1 - stated))
 
 
 def _estimate(state: LimitState, learning: Learning, how: str) -> Result:
-    estimate = learning.rounds[-1].estimate
+    estimate = learning.estimate
     notes = Result({}, warnings=_missed_failures(learning), assumptions=_without_margins(learning))
     if not estimate.likely:  # the surrogate cannot find what an analysis has shown
         return merged(estimate_result(state, Probability.at_most(1.0)), notes)
@@ -73,12 +83,12 @@ def _unconverged(state: LimitState, learning: Learning) -> Result:
     reason = f"The budget of {budget:,} points was spent {_obstacle(learning)}"
     labels = {"stopped": f"at the budget of {budget:,} points", "estimate": "not converged"}
     answer = estimate.answer.replace("with 95% confidence", "by the surrogate's own uncertainty")
-    return _not_sound(replace(estimate, answer=f"Not converged: do not rely on this answer. {answer}"), reason, labels)
+    return _not_sound(replace(estimate, answer=f"Not converged. {answer}"), reason, labels)
 
 
 def _obstacle(learning: Learning) -> str:
     """Why the learning did not converge, and the way out."""
-    estimate = learning.rounds[-1].estimate
+    estimate = learning.estimate
     surrogate = learning.surrogate
     if estimate.uncertainty <= learning.settings.tolerance:
         return "before a check for missed failures was passed. Raise method.budget to go on."
@@ -122,9 +132,7 @@ def _what_was_seen(margins: Array) -> str:
 
 
 def _not_sound(result: Result, reason: str, labels: dict[str, str]) -> Result:
-    endless = dict.fromkeys(OF_THE_PROBABILITY, NOT_VOUCHED_FOR)
-    warning = f"{reason} {NOT_FOR_REQUIRE}"
-    return merged(result, Result({"converged": 0}, labels, warnings=[warning], bounds=endless, answer=reason))
+    return merged(result, Result({"converged": 0}, labels), not_vouched_for(reason))
 
 
 def _missed_failures(learning: Learning) -> list[str]:
@@ -150,12 +158,12 @@ def _without_margins(learning: Learning) -> list[str]:
     return notes
 
 
-def _record(state: LimitState, learning: Learning, ending: LearningEnding) -> Result:
+def _record(state: LimitState, learning: Learning) -> Result:
     """Where one side was never seen, the surrogate's estimates are guesses, and are not shown."""
     analyses = _analyses(state, learning)
     tables = {"analyses": analyses}
     drawings: dict[str, Drawing] = {}
-    if ending is not LearningEnding.ONE_SIDED:
+    if learning.ending is not LearningEnding.ONE_SIDED:
         by_analyses = [(done, estimate.probability) for done, estimate in learning.rounds]
         rows = [(done, found.pf, found.low, found.high) for done, found in by_analyses]
         trace = pd.DataFrame(rows, columns=list(CONVERGENCE.columns))

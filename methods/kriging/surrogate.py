@@ -1,6 +1,6 @@
-"""The surrogate of a system: a Gaussian process for each group of its branches, joined as the system is.
+"""The surrogate of a system: a Gaussian process for each group of its parts, joined as the system is.
 
-A branch is one way to fail. Each has a smooth margin, where the least of them has kinks.
+A part is a member, a storey, a point or a branch of a formula. Each has a smooth margin, where their least has kinks.
 """
 
 from dataclasses import dataclass
@@ -9,58 +9,29 @@ from typing import NamedTuple
 import numpy as np
 
 from methods.kriging.gaussian_process import RETUNE_AFTER, Fit, fit_limit_state, within_reach
-from methods.limit_states.limit_state import LimitState
-from methods.limit_states.standard_space import StandardSpace
 from methods.reliability.estimate import Z_95
+from methods.reliability.subset import ScaledParts
 from models.arrays import Array, Indices, Mask
 
 ALWAYS_APART = 6  # margins; so few each get a process
 MOST_GROUPS = 12
 ALIKE = 0.995  # the correlation from which two margins share a process
 REMOTE = 5.0  # a margin's mean over its spread in the analyses, past which it gets no process of its own
-STEP_BACK = 0.85  # of the distance from the medians
+ON_ITS_WAY = 0.9  # of its margin at the medians, under which a part is on its way to failure
+SCALED_ON = 128  # samples
 CERTAIN = 3.0  # standard deviations; a prediction this far from zero should not have the wrong sign
 
 Group = tuple[int, ...]
 """Margins, by their columns, of which the least is learnt."""
 
 
-class Branches:
-    """Gives [point, branch] at points [point, variable] of standard normal space.
-
-    A limit on the largest of the members' ratios is a branch for each member. Any other limit state is one branch.
-
-    Attributes:
-        size: How many variables there are.
-        system: `series` or `parallel`, of the branches.
-    """
-
-    def __init__(self, state: LimitState) -> None:
-        self._state = state
-        self._space = StandardSpace(state)
-        self.size = state.size
-        self.system = state.system
-
-    def __call__(self, points: Array) -> Array:
-        return self._space(points)
-
-    def feasible(self, points: Array) -> Array:
-        """The `points`, each moved towards the medians until the model can take it: no area is negative there."""
-        moved = points.copy()
-        for point in moved:
-            while np.abs(point).max() > 1 and not self._can_take(point):
-                point *= STEP_BACK
-        return moved
-
-    def _can_take(self, point: Array) -> bool:
-        return self._state.mapping.can_build(self._state.inputs.from_standard(point[None])[0])
-
-
 def grouped(margins: Array, system: str) -> list[Group]:
-    """Among many branches in series, those that move together are one group, and all the remote ones another.
+    """Among many parts in series, those that move together are one group, and all the remote ones another.
+
+    A part that has never been the first on its way to failure joins any group whose margin has always been less.
 
     Args:
-        margins: [point, branch], with no NaN. A branch that does not apply has infinity.
+        margins: [point, part], with no NaN, and the medians' first. A part that does not apply has infinity.
         system: `series` or `parallel`.
     """
     columns = np.arange(margins.shape[1])
@@ -72,10 +43,13 @@ def grouped(margins: Array, system: str) -> list[Group]:
     spreads = np.maximum(values.std(axis=0), 1e-100)
     remoteness = values.mean(axis=0) / spreads
     standardised = (values - values.mean(axis=0)) / spreads
+    shares = values / np.maximum(np.abs(values[0]), 1e-100)
+    may_lead = np.isin(columns, shares[shares.min(axis=1) < ON_ITS_WAY].argmin(axis=1))
     left = columns[np.argsort(remoteness, kind="stable")]
     groups: list[Indices] = []
     while len(left) and remoteness[left[0]] < REMOTE and len(groups) < MOST_GROUPS:
         alike = standardised[:, left[0]] @ standardised[:, left] >= ALIKE * len(values)
+        alike |= ~may_lead[left] & (values[:, left] >= values[:, left[:1]]).all(axis=0)
         alike[0] = True
         groups.append(left[alike])
         left = left[~alike]
@@ -88,7 +62,7 @@ class Analysed:
 
     Attributes:
         points: [point, variable], in standard normal space.
-        margins: [point, branch]. Minus infinity throughout for a collapse, and NaN for a failed analysis.
+        margins: [point, part]. Minus infinity throughout for a collapse, and NaN for a failed analysis.
         system: `series` or `parallel`.
     """
 
@@ -110,7 +84,7 @@ class Analysed:
     @property
     def margin(self) -> Array:
         """[point], the system's."""
-        return joined(self.margins.T, self.system)
+        return np.asarray(self.margins.min(axis=1) if self.system == "series" else self.margins.max(axis=1))
 
 
 class Band(NamedTuple):
@@ -140,7 +114,7 @@ class Surrogate:
     Elsewhere each kind is one more limit state in series, which is learnt by a classifier.
 
     Attributes:
-        of_margins: The fit of each group of branches.
+        of_margins: The fit of each group of parts.
         of_collapse: That of the boundary of collapse, if it is needed.
         of_no_result: That of the boundary of the failed analyses, if there are any.
     """
@@ -155,6 +129,8 @@ class Surrogate:
         self.of_collapse: Fit | None = None
         self.of_no_result: Fit | None = None
         self._boundaries: list[Fit] = []
+        self._joined = ScaledParts(data.system)
+        self._joined(self._of_each(np.random.default_rng(0).standard_normal((SCALED_ON, points.shape[1])))[1])
         self._heed_outliers(points, data.margin[has_margin] >= 0)
         if not self._foretells(data.points[data.collapsed]):
             known = ~data.failed
@@ -167,10 +143,13 @@ class Surrogate:
                 self._boundaries.append(self.of_no_result)
 
     def __call__(self, points: Array) -> Band:
-        """A failed analysis counts as a failure."""
-        of_margins = joined(np.array([band_of(fit, points) for fit in self.of_margins.values()]), self._system)
-        of_boundaries = [np.array(band_of(fit, points)) for fit in self._boundaries]
-        return Band(*np.min([of_margins, *of_boundaries], axis=0))
+        """The margins are scaled alike, so that a simulation loses none. A failed analysis counts as a failure."""
+        of_margins = [self._joined(end) for end in self._of_each(points)]
+        return Band(*np.min([of_margins, *(band_of(fit, points) for fit in self._boundaries)], axis=0))
+
+    def _of_each(self, points: Array) -> Array:
+        """[end of the band, point, group]."""
+        return np.array([band_of(fit, points) for fit in self.of_margins.values()]).transpose(1, 2, 0)
 
     @property
     def in_use(self) -> list[Fit]:
@@ -201,13 +180,6 @@ class Surrogate:
 
     def _foretells(self, failures: Array) -> bool:
         return not len(failures) or bool((self(failures).high < 0).all())
-
-
-def joined(margins: Array, system: str) -> Array:
-    """The system's margin, from those of the limit states along the first axis."""
-    if system == "series":
-        return margins.min(axis=0)
-    return margins.max(axis=0)
 
 
 def band_of(fit: Fit, points: Array) -> Band:

@@ -13,7 +13,7 @@ from methods.limit_states.members import MemberCounts, PartPlanes
 from methods.limit_states.probability import checked_as_far_as, estimate_result, not_vouched_for
 from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import Result, merged
-from methods.reliability.check import FEW, FURTHEST_BETA, WORTH_A_SEARCH, Check, added_shares, reach_of
+from methods.reliability.check import FEW, FURTHEST_BETA, WORTH_A_SEARCH, Check, Sphere, added_shares, reach_of
 from methods.reliability.estimate import Margin, Probability, system_probability
 from methods.reliability.form import COLLAPSE, DesignPoint, FlatMargin, NotConverged, design_point
 from models.arrays import Array
@@ -35,6 +35,7 @@ UNEXPLAINED = 0.1  # the share that a failure with no design point may seem to a
 CheckBudget = Annotated[int, Field(ge=0, le=10**7), Numeric] | None
 
 REMOTE = f"No collapse is looked for past a beta of {FURTHEST_BETA:g}, so the true beta may be lower than this one."
+LIKELIER = "failure is the likelier side"
 OUTWARDS = (
     "The check tries a sphere in standard normal space, and takes whatever fails to fail further out too. "
     "An island of failure within the sphere shows only if sampling meets it."
@@ -251,14 +252,11 @@ class WaysToFail:
         if doubt := self.doubt(estimate, is_about_them):
             return merged(Result({"check_points": check.tried}), of_sampling, not_vouched_for(doubt))
         if not len(check.sphere.radii):
-            reason = "failure is the likelier side" if check.beta <= 0 else "method.check_budget allows none"
-            return merged(
-                checked_as_far_as(f"No other way to fail was looked for: {reason}.", 0, 0.0, 1 - stated), of_sampling
-            )
-        what = f"It was checked in {len(check.sphere.radii):,} directions."
-        checked = checked_as_far_as(what, check.tried, check.sphere.beta, min(missed, 1 - stated))
+            reason = LIKELIER if check.beta <= 0 else "method.check_budget allows none"
+            return merged(not_checked(reason, stated), of_sampling)
+        checked = checked_on(check.sphere, check.tried, min(missed, 1 - stated))
         is_remote = estimate.beta > FURTHEST_BETA and self._state.is_of_loading
-        return merged(checked, of_sampling, Result({}, assumptions=[OUTWARDS], warnings=[REMOTE] * is_remote))
+        return merged(checked, of_sampling, Result({}, warnings=[REMOTE] * is_remote))
 
     def corrected(self, method: str, estimate: Probability) -> Result:
         """The check's own estimate as the answer, in place of one by this `method` that it `finds_more_than`."""
@@ -318,6 +316,17 @@ class WaysToFail:
         return (
             others if others and _probability(explained + others) > (1 + UNEXPLAINED) * _probability(explained) else []
         )
+
+
+def checked_on(sphere: Sphere, points: int, missed: float) -> Result:
+    """How far an answer was checked, by a `sphere` and so many `points` in all."""
+    checked = checked_as_far_as(f"It was checked in {len(sphere.radii):,} directions.", points, sphere.beta, missed)
+    return merged(checked, Result({}, assumptions=[OUTWARDS]))
+
+
+def not_checked(reason: str, stated: float) -> Result:
+    """The same with no check, where the answer's pf reaches as far as `stated`."""
+    return checked_as_far_as(f"No other way to fail was looked for: {reason}.", 0, 0.0, 1 - stated)
 
 
 def _probability(planes: Sequence[DesignPoint]) -> float:

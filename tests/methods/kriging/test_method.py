@@ -5,13 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import stats
 from scipy.special import ndtr
 
 from methods.kriging import Kriging
-from methods.kriging.learning import corners_of
+from methods.kriging.learning import Learning
 from models.conditions import condition_in
 from models.errors import InputError, StudyWarning
 from runner.output.gate import judge
@@ -43,6 +41,7 @@ def assert_not_sound(result, *words):
     conditions = [condition_in(text) for text in ("pf<=1", "pf>=0", "beta>-40", "pf_high<=1", "pf_low<=1")]
     assert not any(verdict.met for verdict in judge(conditions, result))
     assert all("does not vouch" in str(verdict) for verdict in judge(conditions, result))
+    assert result.metrics["beta_checked"] == 0 and result.metrics["pf_missed"] == 1 and "check_points" in result.metrics
 
 
 @pytest.mark.parametrize("name", ["four branches, k = 6", "oscillator, rare"])
@@ -108,8 +107,48 @@ def test_the_check_finds_an_island_at_the_tip_of_a_cone(seed):
 @pytest.mark.slow
 def test_a_rare_branch_that_only_the_check_meets_is_in_the_probability():
     """The second margin is flat until just before it fails, which is forty times as likely as for the first."""
-    result = on_a_formula(QUICK, Problem("min(5.5 - x1, 1 - exp(-6*(4.8 + x2)))", TWO, math.nan))
+    result = on_code(Kriging(), lambda x1, x2: min(5.5 - x1, 1 - math.exp(-6 * (4.8 + x2))), 2)
     assert_sound(result, ndtr(-5.5) + ndtr(-4.8))
+
+
+def test_a_script_says_how_far_it_was_checked():
+    result = on_code(QUICK, lambda x1, x2: 3 - x1, 2)
+    found, rows = result.metrics, result.tables["analyses"].frame
+    assert "checked in 9 directions" in result.answer and "pf_sampled" not in found
+    assert 3 < found["beta_checked"] < np.hypot(rows["x1"], rows["x2"]).max() and 0 < found["pf_missed"] < 0.5
+    assert found["check_points"] == (rows["purpose"] == "check").sum() == 16
+
+
+def test_a_script_that_mostly_fails_claims_no_check():
+    result = on_code(QUICK, lambda x1: x1 - 2, 1)
+    assert "failure is the likelier side" in result.answer and result.metrics["beta_checked"] == 0
+    assert result.metrics["pf_missed"] == pytest.approx(1 - result.metrics["pf_high"])
+
+
+def test_a_steady_margin_in_small_units_does_not_hide_a_likelier_one():
+    variables = {"R": normal(500, 40), "S": normal(275, 30), "w": normal(0.014, 0.001)}
+    result = on_a_formula(QUICK, Problem({"strength": "R - S", "sag": "0.02 - w"}, variables, math.nan))
+    assert_sound(result, ndtr(-4.5) + ndtr(-6))
+    assert result.tables["convergence"].frame["pf"].iloc[-2] == pytest.approx(ndtr(-4.5), rel=0.5)
+
+
+NOTCH = Problem("3.5 - x1 - 1e6*max(0, 0.02 - abs(x1 + 1.5))", ONE, ndtr(-3.5) + ndtr(-1.48) - ndtr(-1.52))
+
+
+def test_failure_that_only_the_full_check_of_a_formula_finds_is_learnt():
+    """No margin warns of the notch, which lies within the sphere."""
+    assert on_code(QUICK, lambda x1: 3.5 - x1 - 1e6 * max(0, 0.02 - abs(x1 + 1.5)), 1).metrics["pf"] < 1e-3
+    result = on_a_formula(QUICK, NOTCH)
+    assert result.tables["analyses"].frame["surprise"].any() and result.metrics["pf"] == pytest.approx(
+        NOTCH.pf, rel=0.2
+    )
+
+
+def test_an_answer_that_has_not_learnt_it_is_corrected(monkeypatch):
+    monkeypatch.setattr(Learning, "resume_from", lambda *_: False)
+    result = on_a_formula(QUICK, NOTCH)
+    assert result.labels["estimate"] == "corrected by the check" and "too low" in result.answer
+    assert result.metrics["pf"] == pytest.approx(NOTCH.pf, rel=0.1)
 
 
 def test_a_collapse_that_no_margin_foretells_is_a_failure():
@@ -144,7 +183,7 @@ def test_a_spent_budget_says_so():
 
 
 def test_an_answer_that_was_not_checked_is_not_sound():
-    assert_not_sound(on_a_formula(brief(20), Problem("2 - x1", ONE, ndtr(-2))), "before a check")
+    assert_not_sound(on_a_formula(brief(16), Problem("2 - x1", ONE, ndtr(-2))), "before a check")
 
 
 def test_a_noisy_margin_says_so_and_its_interval_holds():
@@ -262,10 +301,3 @@ def test_each_branch_of_a_formula_is_learnt_alone():
     result = on_a_formula(QUICK, FOUR_BRANCHES)
     assert_sound(result, FOUR_BRANCHES.pf)
     assert result.metrics["analyses"] <= 64
-
-
-@given(st.integers(1, 50), st.integers(0, 2**31))
-def test_some_corner_lies_beyond_every_plane_within_reach(size, seed):
-    random = np.random.default_rng(seed)
-    normal_to_it = random.standard_normal(size)
-    assert (corners_of(size, 3.0, random) @ normal_to_it).max() >= 3 * np.linalg.norm(normal_to_it) - 1e-9
