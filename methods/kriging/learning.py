@@ -188,12 +188,16 @@ class Learning:
         def band(points: Array) -> Band:
             return self.surrogate(points).facing(estimate.of_failure)
 
-        start, batch, beta = len(self.purposes), self.settings.batch, beta_of(estimate.likely)
+        start, batch, beta = len(self.purposes), self.settings.batch, max(1.0, beta_of(estimate.likely))
         count = ON_THE_SPHERE * (self._size + 1)
         self.sphere = Sphere(self._size, self._random)
-        outer = self._within_the_model(self.sphere.draw(beta, count, count, lambda points: band(points).mean < 0))
+        outer = self.sphere.draw(beta, count, count, lambda points: np.zeros(len(points), dtype=bool))
+        is_known = band(outer).mean < 0  # others in their place would crowd at corners, and spoil the fit
+        self.sphere.answered(outer[is_known])
+        outer = self._within_the_model(outer[~is_known])
         ball = in_a_ball(self._size, beta, CANDIDATES, self._random)
-        inner = spread_out(ball[band(ball).mean >= 0], batch - len(outer) % batch, np.vstack([self.data.points, outer]))
+        rest = ceil(count / batch) * batch - len(outer)
+        inner = spread_out(ball[band(ball).mean >= 0], rest, np.vstack([self.data.points, outer]))
         is_whole = self._analyse(np.vstack([outer, self._within_the_model(inner)]), Purpose.CHECK)
         self.sphere.answered(outer[: len(self.purposes) - start][~self.data.failed[start : start + len(outer)]])
         for _ in range(MOST_DIPS // batch + 1):
