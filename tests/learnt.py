@@ -1,6 +1,8 @@
-"""The published problems of active learning, and a way to run `method=kriging` on a function as on a script."""
+"""The published problems of active learning, and ways to run a method on a function or a formula as on a script."""
 
 from dataclasses import dataclass
+
+import numpy as np
 
 from methods.plugin import Study
 from models.analysis import Outcome, Status
@@ -60,6 +62,17 @@ def on_code(method, function, size, seed=0):
 
     inputs = Variables(variables=many(size, normal()))
     return method.run(Study(Code(function), inputs, seed, lambda batch: [outcome(one) for one in batch]))
+
+
+def as_a_script(method, problem, seed=0):
+    """The method cannot tell that these analyses are cheap, nor see the branches of a `min`."""
+    formula = Formula(expression=problem.expression)
+
+    def analyse(batch):
+        columns = {name: np.array([one.inputs[name] for one in batch]) for name in problem.variables}
+        return [Outcome(Status.OK, {"g": margin}) for margin in formula.responses(columns)["g"].tolist()]
+
+    return method.run(Study(Code(None), Variables(variables=problem.variables), seed, analyse))
 
 
 def covers(result, pf):

@@ -19,6 +19,7 @@ from models.options import Count, Share, options
 
 MANY_VARIABLES = 20
 MOST_VARIABLES = 50
+HANDED_ON = 0.1  # of the analyses, to a fibre solver, past which they are not cheap
 HINTS = 64  # predicted failures, from which the full check starts
 
 
@@ -76,7 +77,9 @@ class Kriging:
 
 def _fully_checked(state: LimitState, learning: Learning) -> WaysToFail | None:
     """Where analyses are cheap, a converged answer gets the same check as that of any other method."""
-    if learning.ending is not LearningEnding.CONVERGED or not (state.is_vectorised or state.responses.is_on_arrays):
+    responses = state.responses
+    is_cheap = state.is_vectorised or (responses.is_on_arrays and responses.one_by_one < HANDED_ON * responses.analyses)
+    if learning.ending is not LearningEnding.CONVERGED or not is_cheap:
         return None
     ways = WaysToFail(state, learning.settings.seed)
     ways.beside(learning.estimate.probability, thinned(learning.estimate.predicted, HINTS))
