@@ -225,6 +225,7 @@ def judged(answer, truth, gap=0.0):
         below, above = (math.hypot(answer[end] - pf, error) for end in ("pf_low", "pf_high"))
         found["holds"] = pf - below <= most and least <= pf + above
     if "pf_missed" in answer:
+        found["missed_over_truth"] = answer["pf_missed"] / truth.pf
         found["covers"] = least - error <= high + answer["pf_missed"]
     found["says_so"] = bool(answer["warning"]) or answer["reaches"] >= least - error
     found["is_untrue_bound"] = answer["is_bound"] and high < least - error
@@ -270,6 +271,7 @@ def summary(records):
         "Intervals that hold": lambda own: share(own, "holds"),
         "Untrue bounds": lambda own: f"{count(own, 'is_untrue_bound')} of {count(own, 'is_bound')}",
         "Truth within `pf_missed`": lambda own: share(own, "covers"),
+        "Median `pf_missed` over truth": lambda own: median(own, "missed_over_truth", ".2g"),
         "Median analyses": lambda own: median(own, "analyses", ",.0f"),
         "Median time (s)": lambda own: median(own, "seconds", ".2f"),
     }

@@ -13,7 +13,7 @@ from tests.trials.harness import METHODS, SLOW, Trial, answer_of, compared, judg
 from tests.trials.ratios import Ratios
 from tests.trials.truth import Estimate
 
-QUICK = (13, 45, 48)  # in each, subset simulation on the unscaled least margin gives under half the truth
+QUICK = (13, 45, 85)  # in each, subset simulation on the unscaled least margin gives under half the truth
 QUICK_METHODS = ("margins", "form", "importance", "subset")
 THOUSAND = range(1000)
 SLOW_ONES_EVERY = 10  # seeds
@@ -52,10 +52,10 @@ def test_a_change_that_means_nothing_leaves_beta_as_it_was(cache, seed):
 
 @pytest.mark.parametrize("change", CHANGES)
 def test_a_change_leaves_the_frame_programs_ratios_as_they_were(cache, change):
-    study = Trial(48, cache).study
+    study = Trial(45, cache).study
     other = change(study, np.random.default_rng(0))
     assert other != study
-    u = dict(zip(other.variables, np.ones(len(other.variables)), strict=True)) | {"lean": 0.0}
+    u = dict(zip(other.variables, np.ones(len(other.variables)), strict=True))
 
     def largest(study):
         ratios = Ratios(study)(np.array([[u[name] for name in study.variables]]))
@@ -68,8 +68,9 @@ def test_a_seed_gives_the_same_study_again(cache):
     assert random_study(13) == Trial(13, cache).study != replace(random_study(45), seed=13)
 
 
+@pytest.mark.slow
 def test_the_command_line_gives_the_same_answer(cache, run, undrawn, tmp_path):
-    study = Trial(45, cache).study
+    study = Trial(13, cache).study
     done = run(*study.arguments("form", tmp_path), "solver.audit=0", "executor.workers=1")
     assert done.metrics["pf"] == pytest.approx(answer_of(study, "form", tmp_path)["pf"], rel=1e-6)
 
