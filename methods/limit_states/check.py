@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Annotated
 
@@ -98,6 +99,7 @@ class WaysToFail:
         self._lost: list[tuple[DesignPoint, AnalysisError]] = []
         self._explained: int | None = None  # how many of the design points the method's own samples have shown
         self._obstacle = ""
+        self._has_searched = False
         self.space = space = space or StandardSpace(state)
         self.planes = PartPlanes(self.space, self._step)
         searches = SEARCHES[self._is_cheap]
@@ -124,18 +126,21 @@ class WaysToFail:
             failures: [sample, variable], in standard normal space: some that the estimate counts.
             analyses: How many the check may use, however slow they are.
         """
-        with self._state.responses.probing():
-            try:
-                if failures is not None:
-                    self.check.follow(failures)
-                    self._explained = len(self.check.points)
-                if not self.check.points:
-                    self._from_the_medians()
-            except (AnalysisError, InputError):  # the sphere needs no gradient at the medians
-                pass
+        if failures is not None:
+            with self._state.responses.probing(), suppress(AnalysisError, InputError):
+                self.check.follow(failures)
+            self._explained = len(self.check.points)
+        self.by_the_gradients()
         self._look_everywhere(estimate.beta, analyses)
 
-    def _from_the_medians(self) -> None:
+    def by_the_gradients(self) -> None:
+        """Find the design points that the gradients at the medians lead to, if there are any. The check needs none."""
+        if not self._has_searched:
+            self._has_searched = True
+            with self._state.responses.probing(), suppress(AnalysisError, InputError):
+                self._from_the_medians(for_the_table=False)
+
+    def _from_the_medians(self, for_the_table: bool = True) -> None:
         """Search for each limit state's likeliest part, and then for every other that seems to add to pf."""
         state, points = self._state, self.check.points
         margins, planes = self.planes.about(np.zeros(state.size))
@@ -150,7 +155,8 @@ class WaysToFail:
                 points.append(found)
 
         for part in order[np.sort(firsts)].tolist():
-            if state.system == "parallel" or not points or guesses[part] < self._furthest_limit():
+            is_near = for_the_table and guesses[part] < self._furthest_limit()
+            if state.system == "parallel" or not points or is_near:
                 search_for(part, is_wanted=True)
         while state.system == "series" and points:
             known = points + [guess for guess in tried if np.isfinite(guess.beta)]

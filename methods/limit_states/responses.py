@@ -163,11 +163,6 @@ class Responses:
         is_static = kinds <= {"loading", "critical load"} and not isinstance(self._study.uncertainty, MotionSource)
         return bool(kinds and is_static and self._blocks_of(self.mapping))
 
-    @property
-    def stays_elastic(self) -> bool:
-        """Whether no sample is handed on because its steel yields."""
-        return self._study.always_elastic or (self.idealisation.elastic and not self.idealisation.only_elastic)
-
     def takes(self, x: Array) -> Mask:
         """[sample], whether the model can be built at these values: no area or modulus is negative there."""
         if self.is_on_arrays and (blocks := self._blocks_of(self.mapping)):

@@ -56,8 +56,8 @@ class SubsetSimulation:
 
     Attributes:
         samples: How many in each level, a multiple of 10. None for 10000 on a formula, 2000 for generated ground
-            motions, 500 for limit loads and a single ground motion, up to 5000 for elastic steel, and else 1000.
-        budget: The most samples in all levels. None for 12 levels on a formula or elastic steel, and else 6.
+            motions, 500 for limit loads and a single ground motion, up to 5000 with the elastic solver, and else 1000.
+        budget: The most samples in all levels. None for 12 levels on a formula or with the elastic solver, and else 6.
         check_budget: The points of the check for other ways to fail. None for what suits the model.
     """
 
@@ -78,6 +78,12 @@ class SubsetSimulation:
         state = LimitState(study, many_motions=is_generated)
         margin = _Margin(state, is_generated)
         samples, budget = self._samples_and_budget(state, margin.size, is_generated)
+        is_checked = not is_generated and state.size <= MOST_CHECKED and self.check_budget != 0
+        ways = WaysToFail(state, study.seed, self.check_budget) if is_checked else None
+        if ways and not (self.samples or self.budget) and _is_quick_near_failure(state, ways):
+            fitting = MEMBERS_IN_A_LEVEL // state.responses.member_count // 1000 * 1000
+            samples = int(np.clip(fitting, samples, QUICK_SAMPLES))
+            budget = MOST_LEVELS * samples
         simulated = partial(subset_simulation, size=margin.size, samples=samples, budget=budget, seed=study.seed)
         study.plan(min(USUAL_LEVELS * samples, budget), budget)
         levels = simulated(margin)
@@ -86,8 +92,7 @@ class SubsetSimulation:
             least = min(estimate.pf, _pf_with_failed_as_safe(simulated, margin))
             estimate = Probability.lognormal(estimate.pf, estimate.cov, least)
         checked = merged(checked_by_its_samples(samples), Result({}, assumptions=[UNCHECKED]))
-        if not is_generated and state.size <= MOST_CHECKED and self.check_budget != 0:
-            ways = WaysToFail(state, study.seed, self.check_budget)
+        if ways:
             ways.beside(estimate, levels.points[:: 1 + len(levels.points) // HINTS], min(CHECK_ANALYSES, samples))
             if ways.finds_more_than(estimate):
                 return merged(_of_the_levels(levels, samples), ways.corrected("Subset simulation", estimate))
@@ -116,10 +121,14 @@ def _default_samples_and_levels(state: LimitState, is_generated: bool) -> tuple[
         return 10_000, MOST_LEVELS
     if state.is_slow:
         return 500, MOST_LEVELS // 2
-    if state.responses.is_on_arrays and state.responses.stays_elastic:
-        fitting = MEMBERS_IN_A_LEVEL // max(state.responses.member_count, state.size)
-        return int(np.clip(fitting // 1000 * 1000, 1000, QUICK_SAMPLES)), MOST_LEVELS
     return 1000, MOST_LEVELS // 2
+
+
+def _is_quick_near_failure(state: LimitState, ways: WaysToFail) -> bool:
+    """Whether the elastic solver has solved the design points on arrays, and handed nothing on."""
+    if state.responses.is_on_arrays:
+        ways.by_the_gradients()
+    return state.responses.is_quick
 
 
 def _with_random_motions(study: Study) -> Study:

@@ -170,7 +170,9 @@ def test_an_upper_bound_is_a_true_one():
 
 
 def test_a_script_that_fails_far_out_does_not_fail_the_study(run, tmp_path):
-    (tmp_path / "rod.py").write_text("import math\n\ndef evaluate(x, y):\n    return dict(g=2 - x + 0 * math.sqrt(y + 1.5))\n")
+    (tmp_path / "rod.py").write_text(
+        "from math import sqrt\ndef evaluate(x, y): return dict(g=2 - x + 0 * sqrt(y + 1.5))\n"
+    )
     variables = on_variables({"x": normal(), "y": normal()})
     done = run("method=form", "model=script", "model.path=rod.py", *variables)
     assert done.code == 0 and done.metrics["failed"] == 0 and done.metrics["beta"] == pytest.approx(2), done.err
