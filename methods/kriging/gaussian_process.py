@@ -6,8 +6,9 @@ classifier would take the signs to be noisy, so its uncertainty would not shrink
 Its regression takes three times as long as this one, and is its oracle in the tests.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -37,17 +38,11 @@ FAR = 1e3  # the prediction of what is safe everywhere
 
 
 class Kernel(NamedTuple):
-    """The covariance of any plane whose gradient is about 1, a Matern 5/2 process, and noise.
+    """The covariance of any plane whose gradient is about 1, a Matern 5/2 process, and noise."""
 
-    Attributes:
-        variance: That of the process.
-        lengths: [variable], its correlation lengths, or one for all.
-        noise: The variance of that.
-    """
-
-    variance: float
-    lengths: Array | float
-    noise: float = 0.0
+    variance: float  # of the process
+    lengths: Array | float  # of its correlation: [variable], or one for all
+    noise: float = 0.0  # a variance
 
     def __call__(self, first: Array, second: Array) -> Array:
         """[first point, second point], without the noise."""
@@ -55,11 +50,7 @@ class Kernel(NamedTuple):
 
         distances = cdist(np.sqrt(5) * first / self.lengths, np.sqrt(5) * second / self.lengths)
         smooth = (self.variance + distances * (self.variance + self.variance / 3 * distances)) * np.exp(-distances)
-        return np.asarray(smooth + _plane(first, second))
-
-
-def _plane(first: Array, second: Array) -> Array:
-    return np.asarray(LEVEL + first @ (second.T / first.shape[1]))
+        return np.asarray(smooth + (LEVEL + first @ (second.T / first.shape[1])))
 
 
 class Regression:
@@ -93,12 +84,8 @@ class Regression:
         return mean, np.sqrt(np.maximum(variance, 1e-18))
 
 
-class Scale(Protocol):
-    """A scale on which a margin may be smoother than it is as it stands. It keeps the sign."""
-
-    def __call__(self, margins: Array) -> tuple[Array, Array]:
-        """The margins on this scale, and its derivative at each. One that is off the scale gives no finite value."""
-        ...
+Scale = Callable[[Array], tuple[Array, Array]]
+"""Gives the margins on a scale that may be smoother, and its derivative at each. It keeps the sign, where finite."""
 
 
 def _plain(margins: Array) -> tuple[Array, Array]:

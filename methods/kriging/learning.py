@@ -8,7 +8,6 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from enum import StrEnum
 from math import ceil
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
@@ -17,7 +16,7 @@ from methods.kriging.simulation import RarerSide, clusters_of, rarer_side
 from methods.kriging.surrogate import CERTAIN, Analysed, Band, Surrogate
 from methods.limit_states.standard_space import StandardSpace
 from methods.reliability.check import PULLED_IN, RISK, Sphere, reach_of, spread_out
-from methods.reliability.estimate import Margin, beta_of
+from methods.reliability.estimate import Margin, Probability, beta_of
 from methods.reliability.form import margin_and_gradient
 from models.arrays import Array, Mask
 
@@ -68,13 +67,6 @@ class LearningSettings:
     seed: int
 
 
-class LearningRound(NamedTuple):
-    """The estimate after so many analyses."""
-
-    analyses: int
-    estimate: RarerSide
-
-
 class Learning:
     """Active learning in batches, after AK-MCS (Echard, Gayton and Lemaire, 2011).
 
@@ -90,7 +82,8 @@ class Learning:
         purposes: Why each was made.
         surprises: [point], whether the surrogate had been certain of the other side.
         surrogate: Fitted to them all.
-        rounds: The estimate after each batch.
+        estimate: The latest.
+        rounds: How many analyses there were after each batch, and the probability then.
         sphere: What the last check proves.
         ending: Why it stopped.
     """
@@ -105,19 +98,13 @@ class Learning:
         self._checked = False
         self.settings = settings
         first = first_points(self._size, first_count(self._size, settings.batch), self._random)
-        first = self._within_the_model(first)
-        self.data = Analysed(first, self._margins(first), space.state.system)
+        self.data = Analysed(*self._analysed_at(first, Purpose.FIRST), space.state.system)
         self.purposes = [Purpose.FIRST] * len(first)
         self.surprises: Mask = np.zeros(len(first), dtype=bool)
         self.surrogate = Surrogate(self.data)
-        self.rounds: list[LearningRound] = []
+        self.rounds: list[tuple[int, Probability]] = []
         self.sphere = Sphere(self._size, self._random)
         self.ending = self._run()
-
-    @property
-    def estimate(self) -> RarerSide:
-        """The latest."""
-        return self.rounds[-1].estimate
 
     def resume_from(self, failures: Array) -> bool:
         """Go on if it lacks some of these equally likely `failures` [sample, variable]. It returns whether it did."""
@@ -130,8 +117,8 @@ class Learning:
 
     def _run(self) -> LearningEnding:
         while True:
-            estimate = self._estimate()
-            self.rounds.append(LearningRound(len(self.purposes), estimate))
+            self.estimate = estimate = self._estimate()
+            self.rounds.append((len(self.purposes), estimate.probability))
             is_found = self._has_found_the_limit(estimate)
             is_settled = is_found and estimate.uncertainty <= self.settings.tolerance
             if is_settled and self._checked:
@@ -161,7 +148,7 @@ class Learning:
     def _estimate(self) -> RarerSide:
         """A quick estimate, unless it may be the last."""
         settings = self.settings
-        seed = self._new_seed()
+        seed = int(self._random.integers(2**31))
         quick = rarer_side(self.surrogate, self._size, min(QUICK_SAMPLES, settings.samples), seed)
         may_be_last = self._is_spent or (self._checked and quick.uncertainty <= settings.tolerance)
         if may_be_last and self._has_found_the_limit(quick):
@@ -169,9 +156,8 @@ class Learning:
         return quick
 
     def _learn(self, estimate: RarerSide) -> None:
-        """If the model takes none of the points, what it cannot take is a likely way to fail, and it says so."""
-        points = self._most_uncertain(estimate.uncertain if len(estimate.uncertain) else self._between_the_sides())
-        self._analyse(self._within_the_model(points) if self._takes(points).any() else points, Purpose.UNCERTAIN)
+        candidates = estimate.uncertain if len(estimate.uncertain) else self._between_the_sides()
+        self._analyse(self._most_uncertain(candidates), Purpose.UNCERTAIN)
 
     def _between_the_sides(self) -> Array:
         """Points between safe and unsafe analyses, for where the simulation finds no region about the rarer ones."""
@@ -194,23 +180,24 @@ class Learning:
         outer = self.sphere.draw(beta, count, count, lambda points: np.zeros(len(points), dtype=bool))
         is_known = band(outer).mean < 0  # others in their place would crowd at corners, and spoil the fit
         self.sphere.answered(outer[is_known])
-        outer = self._within_the_model(outer[~is_known])
+        outer = outer[~is_known]
         ball = in_a_ball(self._size, beta, CANDIDATES, self._random)
         rest = ceil(count / batch) * batch - len(outer)
         inner = spread_out(ball[band(ball).mean >= 0], rest, np.vstack([self.data.points, outer]))
-        is_whole = self._analyse(np.vstack([outer, self._within_the_model(inner)]), Purpose.CHECK)
-        self.sphere.answered(outer[: len(self.purposes) - start][~self.data.failed[start : start + len(outer)]])
+        is_whole = self._analyse(np.vstack([outer, inner]), Purpose.CHECK)
+        on_the_sphere = slice(start, start + len(outer))
+        self.sphere.answered(self.data.points[on_the_sphere][~self.data.failed[on_the_sphere]])
         for _ in range(MOST_DIPS // batch + 1):
             if self.surprises[start:].any() or not is_whole:
                 break
             dips = dips_of(lambda points: band(points).mean, self._size, reach_of(beta, RISK), self._random)
             if not len(new := spread_out(dips, batch, self.data.points, KNOWN_WITHIN * np.sqrt(self._size))):
                 break
-            is_whole = self._analyse(self._within_the_model(new), Purpose.CHECK)
+            is_whole = self._analyse(new, Purpose.CHECK)
         surprises = self.data.points[start:][self.surprises[start:]]
         self._checked = is_whole and not len(surprises)
         if len(surprises):
-            self._analyse(self._within_the_model(on_the_way_to(surprises, batch)), Purpose.UNCERTAIN)
+            self._analyse(on_the_way_to(surprises, batch), Purpose.UNCERTAIN)
 
     def _search(self, estimate: RarerSide) -> None:
         """Where the surrogate suspects the unseen side, and far out. Last, at random, which bounds its probability."""
@@ -223,37 +210,40 @@ class Learning:
             reach = min(FURTHEST, FIRST_REACH + searched / 8)
             cube = self._random.uniform(-reach, reach, (CANDIDATES, self._size))
             points = spread_out(cube, self.settings.batch, self.data.points)
-        self._analyse(self._within_the_model(points), Purpose.SEARCH)
+        self._analyse(points, Purpose.SEARCH)
 
-    def _takes(self, points: Array) -> Mask:
-        state = self._space.state
-        return state.responses.takes(state.inputs.from_standard(points))
+    def _analysed_at(self, points: Array, purpose: Purpose) -> tuple[Array, Array]:
+        """The `points`, moved towards the medians until the model takes them, and their margins.
 
-    def _within_the_model(self, points: Array) -> Array:
-        """The `points`, each moved towards the medians until the model takes it: no area is negative there."""
-        while len(points) and (outside := ~self._takes(points) & (np.abs(points).max(axis=1) > 1)).any():
+        Where it cannot take a random point, or any of the uncertain ones, that is a likely fate, and it refuses.
+        """
+        space = self._space
+        while (outside := ~space.state.responses.takes(space.values_at(points))).any():
+            is_likely = purpose is Purpose.PLAIN or (purpose is Purpose.UNCERTAIN and outside.all())
+            if is_likely or np.abs(points[outside]).max() < 1:
+                break
             points = np.where(outside[:, None], PULLED_IN * points, points)
-        return points
-
-    def _margins(self, points: Array) -> Array:
-        margins = self._space(points)
-        if self._space.refusal:
-            raise self._space.refusal
-        return margins
+        with self._probing() if purpose is Purpose.CHECK else nullcontext():
+            margins = space(points)
+        if space.refusal:
+            raise space.refusal
+        return points, margins
 
     def _most_uncertain(self, candidates: Array) -> Array:
-        return most_uncertain(self.surrogate, candidates, self.settings.batch, self._random)
-
-    def _new_seed(self) -> int:
-        return int(self._random.integers(2**31))
+        """Up to a batch of the `candidates`: of each cluster of them, the one whose sign is least certain."""
+        if len(candidates) <= self.settings.batch:
+            return candidates
+        chance_of_error = ndtr(-self.surrogate(candidates).certainty) + 1e-12
+        clusters = clusters_of(candidates, self.settings.batch, self._random, chance_of_error)
+        return candidates[[np.argmax(chance_of_error * (clusters == cluster)) for cluster in np.unique(clusters)]]
 
     def _analyse(self, wanted: Array, purpose: Purpose) -> bool:
         """As many of the `wanted` points as the budget allows. It returns whether that is all of them."""
         points = wanted[: self.settings.budget - len(self.purposes)]
         if len(points):
+            points, margins = self._analysed_at(points, purpose)
             expected = self.surrogate(points)
-            with self._probing() if purpose is Purpose.CHECK else nullcontext():
-                self.data = self.data.joined_by(points, self._margins(points))
+            self.data = self.data.joined_by(points, margins)
             safe = self.data.margin[-len(points) :] >= 0
             surprises = (safe != (expected.mean >= 0)) & (expected.certainty > CERTAIN)
             self.surprises = np.r_[self.surprises, surprises]
@@ -302,12 +292,3 @@ def first_points(size: int, count: int, random: np.random.Generator) -> Array:
     cube = qmc.LatinHypercube(size, rng=random).random(count - 1)
     half_side = FIRST_REACH * size**-0.25
     return np.vstack([np.zeros(size), half_side * (2 * cube - 1)])
-
-
-def most_uncertain(surrogate: Surrogate, candidates: Array, count: int, random: np.random.Generator) -> Array:
-    """Up to `count` of the `candidates`: of each cluster of them, the one whose sign is least certain."""
-    if len(candidates) <= count:
-        return candidates
-    chance_of_error = ndtr(-surrogate(candidates).certainty) + 1e-12
-    clusters = clusters_of(candidates, count, random, chance_of_error)
-    return candidates[[np.argmax(chance_of_error * (clusters == cluster)) for cluster in np.unique(clusters)]]

@@ -164,8 +164,7 @@ def _record(state: LimitState, learning: Learning) -> Result:
     tables = {"analyses": analyses}
     drawings: dict[str, Drawing] = {}
     if learning.ending is not LearningEnding.ONE_SIDED:
-        by_analyses = [(done, estimate.probability) for done, estimate in learning.rounds]
-        rows = [(done, found.pf, found.low, found.high) for done, found in by_analyses]
+        rows = [(done, found.pf, found.low, found.high) for done, found in learning.rounds]
         trace = pd.DataFrame(rows, columns=list(CONVERGENCE.columns))
         tables["convergence"] = Table(trace, CONVERGENCE)
         drawings["surrogate"] = partial(figures.surrogate, learning, state.inputs.names)

@@ -164,7 +164,7 @@ def _checked(study: Study, state: LimitState, estimate: Probability, probabiliti
         if ways.check.is_complete or ways.finds_more_than(estimate):
             checked = ways.result(estimate)
     if checked.bounds:
-        return replace(checked, bounds=checked.bounds | {"reliability": NOT_VOUCHED_FOR})
+        return replace(checked, bounds={**checked.bounds, "reliability": NOT_VOUCHED_FOR})
     if estimate.is_bound or estimate.pf * count >= FEWEST_EVENTS or "pf_sampled" in checked.metrics:
         return checked
     warning = f"Few of the points fail, so pf may be too low, or too high. It may be as much as {estimate.high:.2g}."
