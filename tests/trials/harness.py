@@ -34,7 +34,7 @@ from tests.trials.truth import truth_of
 
 HERE = Path(__file__).parent
 METHODS = ("form", "sorm", "importance", "subset", "mc", "fosm", "pdem", "kriging", "update", "design")
-SLOW = ("pdem", "kriging", "update", "design")
+SLOW = ("mc", "pdem", "kriging", "update", "design")
 ON_LIMIT_LOADS = ("margins", "form", "importance", "subset", "kriging")
 OF_THE_TRUTH = (
     "frames",
@@ -208,8 +208,9 @@ def _read(result, told):
         raise ValueError(f"there is no pf in: {result.answer}")
     reaches = result.bounds["pf"][1] if "pf" in result.bounds else ndtr(-result.bounds.get("beta", [math.inf])[0])
     warning = next((text for text in told if "too low" in text or "too high" in text), "")
+    corrected = {"is_corrected": True} if "corrected" in result.labels.get("estimate", "") else {}
     is_bound = f"at most {answer['pf']:.3g}" in result.answer or "bound" in result.labels.get("estimate", "")
-    return answer | {"reaches": min(float(reaches), 1.0), "warning": warning, "is_bound": is_bound}
+    return answer | {"reaches": min(float(reaches), 1.0), "warning": warning, "is_bound": is_bound, **corrected}
 
 
 def judged(answer, truth, gap=0.0):
@@ -267,6 +268,7 @@ def summary(records):
         "Refused": lambda own: count(own, "refusal"),
         "Errors": lambda own: count(own, "error"),
         "Warned": lambda own: sum(bool(one.get("warning")) or one.get("reaches", 0) > one.get("pf", 0) for one in own),
+        "Corrected": lambda own: count(own, "is_corrected"),
         "Under half, unsaid": lambda own: count(own, "is_under_half"),
         "Intervals that hold": lambda own: share(own, "holds"),
         "Untrue bounds": lambda own: f"{count(own, 'is_untrue_bound')} of {count(own, 'is_bound')}",

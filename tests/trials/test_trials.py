@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from methods.limit_states.check import WaysToFail
+from methods.reliability.subset import ScaledParts
 from tests.trials.__main__ import line_of, main
 from tests.trials.changes import CHANGES
 from tests.trials.generator import random_study
@@ -13,7 +15,7 @@ from tests.trials.harness import METHODS, SLOW, Trial, answer_of, compared, judg
 from tests.trials.ratios import Ratios
 from tests.trials.truth import Estimate
 
-QUICK = (13, 45, 85)  # in each, subset simulation on the unscaled least margin gives under half the truth
+QUICK = (15, 13, 45)  # in each, subset simulation of 1000 samples on the least margin gives under half the truth
 QUICK_METHODS = ("margins", "form", "importance", "subset")
 THOUSAND = range(1000)
 SLOW_ONES_EVERY = 10  # seeds
@@ -29,11 +31,25 @@ def faults_of(records):
     return [line_of(record) for record in records if record["fault"]]
 
 
-@pytest.mark.parametrize("seed", QUICK)
-def test_no_method_gives_under_half_the_truth(cache, seed):
-    records = Trial(seed, cache).records(QUICK_METHODS)
+def assert_right_at_first(records):
     assert not faults_of(records)
-    assert all("pf" in record for record in records[1:])
+    assert all("pf" in record and not record.get("is_corrected") for record in records if record["method"] != "margins")
+
+
+@pytest.mark.parametrize("seed", QUICK)
+def test_no_method_gives_under_half_the_truth_or_needs_its_check_to_correct_it(cache, seed):
+    assert_right_at_first(Trial(seed, cache).records(QUICK_METHODS))
+
+
+def test_the_trials_fail_if_subset_simulation_follows_the_least_margin(cache, monkeypatch):
+    """The check still corrects the answer, until that is taken away too."""
+    monkeypatch.setattr(ScaledParts, "__call__", lambda _, parts: parts.min(axis=1))
+    records = Trial(QUICK[0], cache).records(["subset"])
+    assert not faults_of(records)
+    with pytest.raises(AssertionError):
+        assert_right_at_first(records)
+    monkeypatch.setattr(WaysToFail, "finds_more_than", lambda *_: False)
+    assert "under half the truth" in faults_of(Trial(QUICK[0], cache).records(["subset"]))[0]
 
 
 @pytest.mark.slow

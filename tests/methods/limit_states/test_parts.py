@@ -136,8 +136,9 @@ def test_a_long_tail_is_not_lost_beside_a_thin_one():
     assert holding([result_of(method, problem, seed) for seed in range(10)], pf) >= 8
 
 
-@pytest.mark.parametrize("method", [SubsetSimulation(), ImportanceSampling()], ids=["subset", "importance"])
-def test_a_hanger_under_snow_is_not_hidden_by_one_that_is_fuller_under_a_steady_load(tmp_path, method):
+@pytest.fixture
+def hangers(tmp_path):
+    """The model, its variables and its pf. Each hanger yields at 100 kN, and the steady load is nearer to that."""
     model = typed(
         tmp_path,
         nodes="node,x,z,support; a,0,2,pinned; A,0,0,x; b,1,2,pinned; B,1,0,x",
@@ -147,24 +148,20 @@ def test_a_hanger_under_snow_is_not_hidden_by_one_that_is_fuller_under_a_steady_
     )
     snow, distribution = gumbel(0.38)
     variables = {"dead": on_case("dead", normal(1, 0.04)), "snow": on_case("snow", snow)}
-    pf = ndtr(-(100 / 84 - 1) / 0.04) + distribution.sf(100 / 28)
-    assert (
-        holding([method.run(study_of(model, variables, ["max_stress_ratio<1"], seed)) for seed in range(10)], pf) >= 8
-    )
+    return model, variables, ndtr(-(100 / 84 - 1) / 0.04) + distribution.sf(100 / 28)
 
 
-def test_form_finds_the_rod_that_breaks_before_the_limit_load_of_the_struts(tmp_path):
-    """A king post truss. The rod that holds the hoist is far from yield at the medians, and gives no sign."""
-    model = typed(
-        tmp_path,
-        nodes="node,x,z,support; left,0,0,pinned; hook,3,0,; right,6,0,z; ridge,3,2,",
-        members="member,start,end,kind,section,material; 1,left,hook,truss,CHS114x5,S235;"
-        "2,hook,right,truss,CHS114x5,S235; 3,left,ridge,truss,CHS114x5,S235; 4,ridge,right,truss,CHS114x5,S235;"
-        "rod,hook,ridge,truss,RB10,S235",
-        loads="case,node,fz (kN); snow,ridge,-220; hoist,hook,-5",
+@pytest.mark.parametrize("method", [SubsetSimulation(), ImportanceSampling()], ids=["subset", "importance"])
+def test_a_hanger_under_snow_is_not_hidden_by_one_that_is_fuller_under_a_steady_load(hangers, method):
+    model, variables, pf = hangers
+    runs = [method.run(study_of(model, variables, ["max_stress_ratio<1"], seed)) for seed in range(10)]
+    assert holding(runs, pf) >= 8
+
+
+def test_nor_in_a_limit_load_which_has_no_parts(hangers):
+    model, variables, pf = hangers
+    checked, unchecked = (
+        Form(check_budget=budget).run(study_of(model, variables, ["limit_load_factor>1"])).metrics
+        for budget in (None, 0)
     )
-    hoist, distribution = gumbel(0.4)
-    variables = {"snow": on_case("snow", lognormal(1, 0.1)), "hoist": on_case("hoist", hoist)}
-    found = Form().run(study_of(model, variables, ["limit_load_factor>1"])).metrics
-    assert found["beta"] == pytest.approx(stats.norm.isf(distribution.sf(235 * 25 * math.pi / 5000)), abs=0.03)
-    assert Form(check_budget=0).run(study_of(model, variables, ["limit_load_factor>1"])).metrics["beta"] > 5
+    assert checked["beta"] == pytest.approx(stats.norm.isf(pf), abs=0.03) and unchecked["pf"] < pf / 50
