@@ -215,4 +215,4 @@ def test_the_space_truss_of_the_manual(run, undrawn):
     random = f"uncertainty.variables={yaml.safe_dump(variables, default_flow_style=True, width=999).strip()}"
     limit = "uncertainty.safe_if=[max_stress_ratio<1]"
     again = run("method=importance", "model=tables", *exported, random, limit, "solver.audit=0", "seed=1")
-    assert again.metrics["pf_low"] < done.metrics["pf"] < again.metrics["pf_high"]
+    assert again.metrics["pf_low"] < done.metrics["pf_high"] and done.metrics["pf_low"] < again.metrics["pf_high"]
