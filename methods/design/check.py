@@ -15,7 +15,7 @@ from methods.design.parameters import Design
 from methods.design.problem import DesignProblem
 from methods.design.search import FAR, Candidate, DesignSearch, SearchEnding, without_warnings
 from methods.limit_states.blocks import Needed
-from methods.limit_states.check import WaysToFail
+from methods.limit_states.check import MOST_CHECKED, WaysToFail
 from methods.limit_states.limit_state import LimitState
 from methods.limit_states.members import MemberCounts
 from methods.limit_states.probability import checked_by_its_samples
@@ -32,7 +32,6 @@ from models.errors import AnalysisError, InputError, redirected_warnings
 IMPORTANCE = "importance sampling"
 SUBSET = "subset simulation"
 MOST_VARIABLES = 30  # for importance sampling; among more, the sphere does not meet a failure that the search missed
-MOST_CHECKED = 200  # variables
 CHECK_ANALYSES = 128  # on the sphere, where they are slow
 ON_ARRAYS = 2**12  # points, in each stage of the check with the elastic solver
 QUICK_SAMPLES = 2048  # the fewest of importance sampling, while the elastic solver takes them on arrays

@@ -30,6 +30,8 @@ VALUES = 2**22  # points times variables
 SEARCHES = 16, 48  # where analyses are slow, and where they are quick
 FURTHER_TOLERANCE = 0.06  # standard deviations, on any design point but the first, where analyses are slow
 FEW_VARIABLES = 30
+MOST_CHECKED = 200  # variables, beside an estimate by Markov chains
+HINTS = 64  # failing samples of an estimate, from which its check starts
 FAR_OFF = 1.5  # the factor between two probabilities that are at odds
 UNEXPLAINED = 0.1  # the share that a failure with no design point may seem to add
 
@@ -128,7 +130,7 @@ class WaysToFail:
         """
         if failures is not None:
             with self._state.responses.probing(), suppress(AnalysisError, InputError):
-                self.check.follow(failures)
+                self.check.follow(failures[:: max(1, math.ceil(len(failures) / HINTS))])
             self._explained = len(self.check.points)
         self.by_the_gradients()
         self._look_everywhere(estimate.beta, analyses)

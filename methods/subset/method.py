@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from methods.glossary import Term, Terms
-from methods.limit_states.check import CheckBudget, WaysToFail
+from methods.limit_states.check import MOST_CHECKED, CheckBudget, WaysToFail
 from methods.limit_states.figures import MARGIN
 from methods.limit_states.limit_state import OR_ON_MOTIONS, LimitState
 from methods.limit_states.members import MemberCounts
@@ -34,9 +34,7 @@ AT_ONCE = 1000  # generated motions in memory
 LEVELLED_OFF = 1e-6  # of a threshold, the least fall from one level to the next
 QUICK_SAMPLES = 5000  # in a level, with the elastic solver
 MEMBERS_IN_A_LEVEL = 10**6  # members times samples
-MOST_CHECKED = 200  # variables
 CHECK_ANALYSES = 500  # where they are slow
-HINTS = 64  # failing samples, from which the check starts
 UNCHECKED = (
     "Only the first level's samples cover the whole space. A failure that no margin gives an early sign of can be "
     "missed, and pf and its interval are then too low."
@@ -93,7 +91,7 @@ class SubsetSimulation:
             estimate = Probability.lognormal(estimate.pf, estimate.cov, least)
         checked = merged(checked_by_its_samples(samples), Result({}, assumptions=[UNCHECKED]))
         if ways:
-            ways.beside(estimate, levels.points[:: 1 + len(levels.points) // HINTS], min(CHECK_ANALYSES, samples))
+            ways.beside(estimate, levels.points, min(CHECK_ANALYSES, samples))
             if ways.finds_more_than(estimate):
                 return merged(_of_the_levels(levels, samples), ways.corrected("Subset simulation", estimate))
             if ways.check.is_complete:

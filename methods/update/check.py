@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from methods.limit_states.check import UNEXPLAINED, WaysToFail
+from methods.limit_states.check import FAR_OFF, MOST_CHECKED, WaysToFail
 from methods.limit_states.probability import checked_by_its_samples
 from methods.limit_states.standard_space import StandardSpace
 from methods.plugin import NOT_VOUCHED_FOR, Result, merged
@@ -25,10 +25,8 @@ from methods.update.inference import DiagnosedProbability, Inference
 from methods.update.problem import BudgetedFactors, UpdateProblem
 from models.arrays import Array
 
-MOST_CHECKED = 200  # variables
 CHECK_ANALYSES = 500  # where they are slow
 ON_ARRAYS = 2**11  # points, in each stage of a check with the elastic solver
-HINTS = 64  # failing samples, from which a check starts
 OF_THE_FIT = (
     "After the update, the check's directions, beta_checked and pf_missed are those of a normal distribution that is "
     "fitted to the posterior."
@@ -46,9 +44,9 @@ def checked(problem: UpdateProblem, run: Inference, budget: int | None, seed: in
         return run, by_its_samples
     analyses = min(CHECK_ANALYSES, len(run.posterior.points))
     of_the_prior = WaysToFail(state, seed, budget, most=ON_ARRAYS)
-    of_the_prior.beside(before, _hints(before), analyses)
+    of_the_prior.beside(before, before.failures, analyses)
     of_the_posterior = _PosteriorWays(problem, run.posterior, seed, budget)
-    of_the_posterior.beside(after, _hints(after), analyses)
+    of_the_posterior.beside(after, after.failures, analyses)
     before, after = _corrected(before, of_the_prior), _corrected(after, of_the_posterior)
     result = by_its_samples
     if of_the_posterior.check.is_complete or after.corrects is not None:
@@ -58,10 +56,6 @@ def checked(problem: UpdateProblem, run: Inference, budget: int | None, seed: in
         warning = f"Do not rely on pf_prior. Before the update: {doubt}"
         result = merged(result, Result({}, warnings=[warning], bounds=bounds, answer="Do not rely on pf_prior."))
     return replace(run, pf_prior=before, pf=after), result
-
-
-def _hints(found: DiagnosedProbability) -> Array | None:
-    return None if found.failures is None else found.failures[:: 1 + len(found.failures) // HINTS]
 
 
 def _corrected(found: DiagnosedProbability, ways: WaysToFail) -> DiagnosedProbability:
@@ -130,7 +124,8 @@ class _PosteriorWays(WaysToFail):
             self.check.sampled = replace(sampled, low=low, high=high, cov=cov)
 
     def _left_out(self, estimate: Probability) -> Sequence[DesignPoint]:
-        """Only those that the observations leave likely enough to count."""
+        """Only if the observations leave them so likely that they would take pf out of its interval."""
         planes = super()._left_out(estimate)
-        weighted = [(plane, ndtr(-plane.beta) * self.space.weights(plane.point[None])[0]) for plane in planes]
-        return [plane for plane, pf in weighted if pf > UNEXPLAINED * estimate.pf]
+        added = sum(ndtr(-plane.beta) * self.space.weights(plane.point[None])[0] for plane in planes)
+        least = 0.0 if estimate.is_bound else estimate.pf
+        return planes if least + added > min(estimate.high, FAR_OFF * estimate.pf) else []
