@@ -22,11 +22,11 @@ from models.uncertainty.variables.parameter_mapping import varied
 IN_A_BLOCK = 2**18  # members times samples. It is fixed, so that no result depends on the number of workers.
 OFF_THE_MEAN = 0.1  # standard deviations, at which a load or a bow whose mean is zero is there too
 
-Needed = Literal["parts", "safe parts", "members", "unsafe members", "values", "safe values"]
+Needed = Literal["parts", "safe parts", "members", "unsafe members", "values"]
 """What a caller uses: each part's value, each member's in every sample or in the unsafe ones, or only the responses.
 
-With `safe` it does not matter how far a sample is past a limit. One that moves too far even while it is elastic and
-straight is then not handed on, to be followed through yield and buckling.
+With `safe parts` it does not matter how far a sample is past a limit. One that moves too far even while it is
+elastic and straight is then not handed on, to be followed through yield and buckling.
 """
 
 
@@ -109,11 +109,11 @@ def blocks_of(mapping: ParameterMapping, idealisation: Idealisation) -> Blocks |
 
 
 def _wanted(response: StructuralResponse, needed: Needed) -> WantedResponse:
-    by_member_from = np.inf if "values" in needed else -np.inf
+    by_member_from = np.inf if needed == "values" else -np.inf
     if needed == "unsafe members" and "<" in response.comparison:
         by_member_from = min(response.limits, default=-np.inf)
     too_far = np.inf
-    if needed in ("safe values", "safe parts") and response.type.measures in ("displacement", "sway", "drift"):
+    if needed == "safe parts" and response.type.measures in ("displacement", "sway", "drift"):
         side = 1 if "<" in response.comparison else -1
         too_far = min((limit for limit in response.limits if side * limit > 0), key=abs, default=np.inf)
     return WantedResponse.of(response, by_member_from, too_far)

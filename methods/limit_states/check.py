@@ -1,7 +1,7 @@
 """A study's ways to fail: the searches for their design points, the check's budget, and its verdict on an estimate."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Annotated
@@ -200,11 +200,13 @@ class WaysToFail:
         self._lost.append((guess, error))
         return None
 
-    def _search(self, part: int, start: Array | None) -> DesignPoint:
+    def _search(
+        self, part: int, start: Array | None, watch: Callable[[DesignPoint], None] = lambda plane: None
+    ) -> DesignPoint:
         size, iterations = self._state.size, self._settings.iterations
         is_rough = self.check.points and not (self._is_cheap or self._settings.tolerance)
         tolerance = max(self._tolerance, FURTHER_TOLERANCE) if is_rough else self._tolerance
-        found = design_point(self._margin(part), size, self._step, tolerance, iterations, start)
+        found = design_point(self._margin(part), size, self._step, tolerance, iterations, start, watch)
         return replace(found, part=part)
 
     def _margin(self, part: int) -> Margin:

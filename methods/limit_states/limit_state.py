@@ -375,11 +375,6 @@ class LimitState:
         """[sample], the system's margin. The arguments are those of `margins`."""
         return self.combined(self.margins(x, motions))
 
-    def while_safe(self, x: Array) -> Array:
-        """[sample], the system's margin. One that is negative may be less so than it really is, which saves time."""
-        needed: Needed = "safe values" if self.system == "series" else "values"
-        return self.combined(self.margins_of(*self.quantities(x, self.motion_of_each(x), needed)))
-
 
 class _OneSidedLimits:
     """Warns once of `uz.top<0.02` where the top moves down: that holds however far it goes.

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.special import betainc, betaincinv, chdtrc, chdtri, ndtr
@@ -26,6 +27,7 @@ FURTHEST_BETA = 8.0  # which no design asks for, and past which nothing is looke
 UNKNOWN_BETA = 5.0  # about which it looks while no failure is known
 SAME_DIRECTION = 0.999  # the cosine between two design points of one failure
 SHORT_BY = 0.1  # standard deviations, by which a failure must be nearer than a known one to be another
+NEAR = 0.4  # standard deviations from a design point, within which a search would end there
 CURVATURE = 0.2  # a limit may bend so far towards the origin that it adds about this share to its plane's probability
 
 FEW = 200  # points, which are spread evenly over the sphere, and are too few for importance sampling
@@ -44,8 +46,8 @@ KEPT = 1000  # failing samples
 Parts = Callable[[Array], Array]
 """Gives the margins [point, part] at points [point, variable]: minus infinity for a collapse, and NaN for no result."""
 
-Search = Callable[[int, Array], DesignPoint]
-"""Gives a part's design point, from that part's index and the point to start from."""
+Search = Callable[[int, Array, Callable[[DesignPoint], None]], DesignPoint]
+"""Gives a part's design point, from that part's index, the point to start from, and `design_point`'s `watch`."""
 
 Room = Callable[[], int]
 """Gives how many points a stage may analyse in all, by their cost so far."""
@@ -156,6 +158,10 @@ class Sphere:
             return 1.0
         between = unseen_share(len(self.radii), self.passed_over) if self._size > 1 else 0.0
         return min(1.0, between + float(chdtrc(self._size, self.radii**2).mean()))
+
+
+class _AddsNothing(Exception):
+    """Ends a search early."""
 
 
 class Check:
@@ -388,7 +394,10 @@ class Check:
                 self._passed.append(rough)
                 return False
             try:
-                found = self._search(part, start)
+                found = self._search(part, start, partial(self._stop_if_it_adds_nothing, part))
+            except _AddsNothing:
+                self._passed.append(rough)
+                return False
             except NotConverged:
                 return self._add(rough, self.unexplained)
             except AnalysisError:
@@ -400,6 +409,15 @@ class Check:
             self._passed.append(rough)
             return False
         return True
+
+    def _stop_if_it_adds_nothing(self, part: int, plane: DesignPoint) -> None:
+        """A search that has come near a known design point of its own part, or near one that is hidden by others."""
+        assert plane.tangent_at is not None
+        known = [point.point for point in self.points if point.part == part and point.beta < plane.beta + SHORT_BY]
+        if any(np.linalg.norm(plane.tangent_at - point) < NEAR for point in known):
+            raise _AddsNothing
+        if np.linalg.norm(plane.tangent_at - plane.point) < NEAR and not self.counts(plane):
+            raise _AddsNothing
 
     def _add(self, plane: DesignPoint, kind: list[DesignPoint]) -> bool:
         counts = self.counts(plane) if self._is_series else plane.beta < reach_of(self.beta)

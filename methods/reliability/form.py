@@ -172,6 +172,7 @@ def design_point(
     tolerance: float = 1e-3,
     iterations: int = 100,
     start: Array | None = None,
+    watch: Callable[[DesignPoint], None] = lambda plane: None,
 ) -> DesignPoint:
     """The point of the limit state that is nearest to the origin, or at least nearer than any about it.
 
@@ -182,11 +183,12 @@ def design_point(
         tolerance: On the design point, in standard deviations.
         iterations: The most of the search.
         start: [variable], in standard deviations. None for the origin, or a point beside it if it is flat there.
+        watch: Sees the tangent plane of each of the first steps, and may end the search by raising an error.
 
     Raises:
         AnalysisError: One of `FlatMargin`, `NoGradient` and `NotConverged`.
     """
-    return _Search(remembered(margin), step, tolerance, iterations).run(size, start)
+    return _Search(remembered(margin), step, tolerance, iterations, watch).run(size, start)
 
 
 def design_point_by_bisection(fails: Callable[[Array], Mask], failure: Array) -> DesignPoint:
@@ -261,6 +263,7 @@ class _Search:
     step: float
     tolerance: float
     iterations: int
+    watch: Callable[[DesignPoint], None]
 
     def run(self, size: int, start: Array | None) -> DesignPoint:
         point = self._first_point(size) if start is None else start
@@ -315,6 +318,7 @@ class _Search:
             plane = tangent_plane(self.margin, point, self.step)
             if plane is None:
                 return np.full(len(point), np.nan)
+            self.watch(plane)
             penalty = max(penalty + 1, 1.2 * float(np.linalg.norm(point)) * scale / plane.gradient_norm)
             previous, point = point, self._line_search(point, plane, penalty, scale)
             is_on_the_limit = abs(self._scaled_value(point, scale)) < weight * self.tolerance

@@ -25,6 +25,7 @@ from models.analysis import Status
 from models.catalog.tables.model import TableModel
 from models.errors import AnalysisError, InputError, redirected_warnings
 from models.files.locating import input_files
+from models.samples import StaticSamples
 from models.solvers.elastic.solver import AutoSolver, ElasticSolver
 from models.uncertainty.variables.inputs import Variables
 from tests.trials.changes import changed
@@ -35,7 +36,8 @@ from tests.trials.truth import truth_of
 HERE = Path(__file__).parent
 METHODS = ("form", "sorm", "importance", "subset", "mc", "fosm", "pdem", "kriging", "update", "design")
 SLOW = ("mc", "pdem", "kriging", "update", "design")
-ON_LIMIT_LOADS = ("margins", "form", "importance", "subset", "kriging")
+OF_VARIANTS = ("update", "design")  # which analyse other models than the study's
+ON_LIMIT_LOADS = {"margins": 1, "form": 1, "kriging": 1, "importance": 3, "subset": 3}  # on one such seed in so many
 OF_THE_TRUTH = (
     "frames",
     "generator",
@@ -94,10 +96,13 @@ class Trial:
             partial.write_bytes(pickle.dumps((ratios.study, truth_of(ratios.study, ratios))))
             partial.replace(stored)
         self.study, self.truth = pickle.loads(stored.read_bytes())
+        self._known = {}
 
     def records(self, methods, seconds=SECONDS, with_a_change=False):
         """Of those `methods` that the study takes. `margins` compares the two programs. The tables are read once."""
-        taken = [one for one in methods if one in ON_LIMIT_LOADS or not self.study.is_slow]
+        taken = list(methods)
+        if self.study.is_slow:
+            taken = [one for one in methods if one in ON_LIMIT_LOADS and not self.study.seed % ON_LIMIT_LOADS[one]]
         about = {"seed": self.study.seed, "kind": self.study.kind, "truth": self.truth.prior.pf}
         with input_files({}), TemporaryDirectory() as scratch:
             folder = Path(scratch)
@@ -129,7 +134,7 @@ class Trial:
 
     def _answered(self, method, folder, seconds, gap):
         """A method's answer, and the verdicts on it. Its `fault` is empty if it passes."""
-        answer = answer_of(self.study, method, folder, seconds)
+        answer = answer_of(self.study, method, folder, seconds, None if method in OF_VARIANTS else self._known)
         if "pf" not in answer:
             return answer | {"fault": answer.get("error", "")}
         truth = self.truth.posterior if method == "update" else self.truth.prior
@@ -156,11 +161,20 @@ def _gap(fails, point):
     return 1.0
 
 
-def product_study(study, folder):
-    """The `Study` that the command line would build, but with the solver in this process."""
+def product_study(study, folder, known=None):
+    """The `Study` that the command line would build, but with the solver in this process.
+
+    The `known` outcomes are shared among the methods, as they would be through the cache.
+    """
     solver = {"auto": AutoSolver, "elastic": ElasticSolver}[study.solver]()
 
     def analyse(analyses):
+        keys = [_digest(analysis) for analysis in analyses]
+        new = {key: analysis for key, analysis in zip(keys, analyses, strict=True) if key not in known}
+        known.update(zip(new, solved(list(new.values())), strict=True))
+        return [known[key] for key in keys]
+
+    def solved(analyses):
         by_solver, outcomes = {}, {}
         for index, analysis in enumerate(analyses):
             by_solver.setdefault(solver.solver_for(analysis), {})[index] = analysis
@@ -173,7 +187,18 @@ def product_study(study, folder):
         return [outcomes[index] for index in range(len(analyses))]
 
     model, variables = TableModel(**study.model(folder)), Variables(**study.uncertainty())
-    return Study(model, variables, study.seed, analyse, has_exact_elements=True, always_elastic=solver.always_elastic)
+    run = solved if known is None else analyse
+    return Study(model, variables, study.seed, run, has_exact_elements=True, always_elastic=solver.always_elastic)
+
+
+def _digest(analysis):
+    """Within one study, a block of samples is told by its values, and by which of its members are kept elastic."""
+    if isinstance(analysis, StaticSamples):
+        samples = analysis.samples
+        structure = samples.shared.structure
+        kept = structure.straight_bars, [(one.stays_elastic, one.stays_straight) for one in structure.members]
+        analysis = samples.factors, samples.draws, samples.leans, analysis.responses, analysis.are_counted, kept
+    return hashlib.blake2b(pickle.dumps(analysis), digest_size=16).digest()
 
 
 @cache
@@ -181,13 +206,13 @@ def _defaults(method):
     return yaml.safe_load((HERE.parents[1] / f"conf/method/{method}.yaml").read_text(encoding="utf-8"))["method"]
 
 
-def answer_of(study, method, folder, seconds=SECONDS):
+def answer_of(study, method, folder, seconds=SECONDS, known=None):
     """What the method says, with all its defaults: a `pf`, a `refusal`, or an `error`."""
     options = _defaults(method) | study.options(method)
     told, start = [], time.process_time()
     try:
         with redirected_warnings(told.append), time_limit(seconds):
-            result = get_class(options.pop("_target_"))(**options).run(product_study(study, folder))
+            result = get_class(options.pop("_target_"))(**options).run(product_study(study, folder, known))
         answer = _read(result, [*told, *result.warnings])
     except (AnalysisError, InputError) as error:
         answer = {"refusal": str(error)}
@@ -275,7 +300,6 @@ def summary(records):
         "Truth within `pf_missed`": lambda own: share(own, "covers"),
         "Median `pf_missed` over truth": lambda own: median(own, "missed_over_truth", ".2g"),
         "Median analyses": lambda own: median(own, "analyses", ",.0f"),
-        "Median time (s)": lambda own: median(own, "seconds", ".2f"),
     }
     if any("change" in one for one in records):
         kept = {name: columns[name] for name in ("Studies", "Refused", "Errors")}

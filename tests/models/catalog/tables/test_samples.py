@@ -164,7 +164,7 @@ def test_a_sample_that_moves_too_far_while_elastic_is_not_handed_on_if_only_safe
         found, seen = responses(tmp_path, [about(1, "load_factor"), about(1e7, "yield_stress")], True, ["uz.c"])
         (((sag,),), _) = found(np.array([[1.0, 1e9]]), ())
         found.structural = [type(one)(one.name, one.type, one.where, ">", (1.5 * sag,)) for one in found.structural]
-        (batch,) = found.batches(np.array([[2.0, 1e7], [1.0, 1e7]]), needed="safe values")
+        (batch,) = found.batches(np.array([[2.0, 1e7], [1.0, 1e7]]), needed="safe parts")
     assert 1.5 < batch.values[0, 0] / sag < 2, "the own weight is not doubled"
     assert batch.collapsed.tolist() == [False, True]
     assert sum(not isinstance(analysis, StaticSamples) for analysis in seen) == 1
