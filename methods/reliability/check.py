@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 from scipy.special import betainc, betaincinv, chdtrc, chdtri, ndtr
 
-from methods.reliability.estimate import Probability, beta_of, system_beta
+from methods.reliability.estimate import Probability, beta_of
 from methods.reliability.form import COLLAPSE, DesignPoint, NotConverged, design_point_by_bisection, tangent_plane
 from methods.reliability.sampling import FEWEST_EVENTS, Mixture, Tally
 from models.arrays import Array, Mask
@@ -227,10 +227,10 @@ class Check:
     def beta(self) -> float:
         """That of the likeliest failure that is known. It is infinite if none is."""
         betas = [point.beta for point in self.unexplained]
-        if self.points:
-            betas.append(
-                system_beta([point.beta for point in self.points], "series" if self._is_series else "parallel")
-            )
+        if self._is_series:
+            betas += [point.beta for point in self.points]
+        elif self.points:
+            betas.append(self._corner.beta)
         return max(self.least_beta, min(betas, default=math.inf))
 
     def knows(self, planes: Sequence[DesignPoint]) -> None:
@@ -296,15 +296,20 @@ class Check:
         if self._is_series or not self.points:
             about = Mixture.about([*self.points, *others])
         else:
-            corner = Mixture.about(self.points, "parallel").centres[0]
-            distance = float(np.linalg.norm(corner))
-            about = Mixture.about([DesignPoint(distance, corner / (distance or 1.0)), *others])
+            about = Mixture.about([self._corner, *others])
         betas = np.maximum(np.linalg.norm(about.centres[:-1], axis=1), self.least_beta)
         shares = np.sqrt(ndtr(-betas) + 1e-300)  # so that a lesser failure is sampled well too
         shares = np.r_[(1 - plain - wide) * shares / shares.sum(), plain, wide]
         deviations = np.ones(len(shares))
         deviations[-1] = max(1.0, 0.6 * self._furthest / math.sqrt(self._size))
         return Mixture(np.vstack([about.centres, np.zeros(self._size)]), shares, deviations)
+
+    @property
+    def _corner(self) -> DesignPoint:
+        """The nearest point at which all the planes of a parallel system fail."""
+        corner = Mixture.about(self.points, "parallel").centres[0]
+        distance = float(np.linalg.norm(corner))
+        return DesignPoint(distance, corner / (distance or 1.0))
 
     @property
     def _furthest(self) -> float:

@@ -15,6 +15,8 @@ Margin = Callable[[Array], Array]
 """Gives the margins [point] at points [point, variable] of standard normal space."""
 
 Z_95 = 1.96  # standard errors, either way, of a 95% interval
+MOST_INTEGRATED = 4  # planes in series, past which SciPy's integrals take seconds, and soon minutes
+SOBOL_POINTS = 2**14
 
 
 class OutOfBudget(Exception):
@@ -94,6 +96,8 @@ def system_probability(betas: Array, alphas: Array, system: str) -> float:
     """
     from scipy.stats import multivariate_normal
 
+    if system == "series" and len(betas) > MOST_INTEGRATED:
+        return _of_many_in_series(betas, alphas)
     order = np.argsort(betas if system == "series" else -betas)
     betas = betas[order]
     correlation = (alphas @ alphas.T)[np.ix_(order, order)]
@@ -111,6 +115,21 @@ def system_probability(betas: Array, alphas: Array, system: str) -> float:
         return probability_of(-np.ones(len(betas)))
     first_to_fail = [probability_of(np.r_[np.ones(safe), -1.0]) for safe in range(len(betas))]
     return min(1.0, sum(first_to_fail))
+
+
+def _of_many_in_series(betas: Array, alphas: Array) -> float:
+    """Each plane's failure is shared among all that fail with it (Owen, Maximov and Chertkov, 2019), to about 0.2%."""
+    from scipy.stats import qmc
+
+    variances, axes = np.linalg.eigh(correlation := alphas @ alphas.T)
+    uniform = qmc.Sobol(len(betas) + 1, rng=0).random(SOBOL_POINTS) + 2.0**-31
+    along = ndtri(uniform[:, 1:]) @ (axes * np.sqrt(np.maximum(variances, 0.0))).T[::-1]
+    total = 0.0
+    for plane, pf in enumerate(ndtr(-betas).tolist()):
+        beyond = -ndtri(np.maximum(pf * uniform[:, 0], 1e-300))
+        fails = along + np.outer(beyond - along[:, plane], correlation[plane]) >= betas
+        total += pf * float(np.mean(1 / np.maximum(fails.sum(axis=1), 1)))
+    return min(1.0, total)
 
 
 def system_beta(betas: ArrayLike, system: str) -> float:
