@@ -166,7 +166,7 @@ class WaysToFail:
             if shares.max() < WORTH_A_SEARCH:
                 return
             if len(tried) >= SEARCHES[self._is_cheap] + len(firsts):
-                self.check.is_complete = False
+                self.check.leaves_out((planes.betas[:, None] * planes.alphas)[shares >= WORTH_A_SEARCH])
                 return
             search_for(int(shares.argmax()), is_wanted=False)
 
@@ -229,7 +229,9 @@ class WaysToFail:
         try:
             with state.responses.probing():
                 check.on_the_sphere(on_the_sphere, beta)
-                check.about_the_points(about_the_points.from_now())
+                about_the_points.from_now()
+                least = FEW if check.is_bent and self._budget is None else 0
+                check.about_the_points(lambda: max(least, about_the_points()))
         except InputError as error:
             self._obstacle = str(error)
         if state.structure and (new := [point.point for point in check.points[known:] if point.part != COLLAPSE]):

@@ -29,6 +29,9 @@ SAME_DIRECTION = 0.999  # the cosine between two design points of one failure
 SHORT_BY = 0.1  # standard deviations, by which a failure must be nearer than a known one to be another
 NEAR = 0.4  # standard deviations from a design point, within which a search would end there
 CURVATURE = 0.2  # a limit may bend so far towards the origin that it adds about this share to its plane's probability
+BENT = 0.6  # the same for a limit that seems to have about twice as much, and so must be sampled
+SAME_SIDE = 0.5  # the cosine between a design point and the normal further along its limit
+WITHIN_REACH = 1.0  # standard deviations short of a plane, where the samples about its design point still go often
 
 FEW = 200  # points, which are spread evenly over the sphere, and are too few for importance sampling
 CANDIDATES = 20  # directions, for each of a few that is chosen
@@ -38,7 +41,7 @@ PULLED_IN = 0.75  # of its distance, where the model has no result
 PULLS = 3
 HALVINGS = 6  # of the way to a failure
 SHALLOW = 0.5  # of the margin at the origin: a search may start where it is no further under zero
-MOST_BISECTED = 30  # variables
+ALWAYS_BISECTED = 30  # variables, past which a failure is bisected only if enough directions meet it
 MOST_ROUNDS = 3  # of importance sampling
 PLAIN, WIDE = 0.1, 0.15  # the shares of its samples that are drawn about the origin
 KEPT = 1000  # failing samples
@@ -81,9 +84,12 @@ def sphere_radius(beta: float, size: int, points: int) -> float:
     holding = math.sqrt(chdtri(size, NEGLIGIBLE * ndtr(-beta)))
     if size == 1:
         return holding
-    share = min(unseen_share(points), 0.25)
-    cosine = math.sqrt(1 - betaincinv((size - 1) / 2, 0.5, 2 * share))
-    return max(holding, reach_of(beta, RISK) / cosine)
+    return max(holding, reach_of(beta, RISK) / _cosine_of(min(unseen_share(points), 0.25), size))
+
+
+def _cosine_of(share: float, size: int) -> float:
+    """The distance of a plane that cuts this share off a sphere of radius 1."""
+    return math.sqrt(1 - betaincinv((size - 1) / 2, 0.5, min(2 * share, 1.0)))
 
 
 def _share_beyond(distance: float, radii: Array, size: int) -> Array:
@@ -186,7 +192,7 @@ class Check:
         failing: [sample, variable], equally likely samples of failure, from those.
         failures: [sample, part], their margins.
         tried: How many points have been analysed, beside those of the searches.
-        is_complete: False if there were more ways to fail than `searches`.
+        is_bent: Whether a limit was seen to bend so far from its plane that only sampling can give its probability.
         least_beta: No failure is taken as likelier than this, since the `weights` may rule it out.
     """
 
@@ -220,7 +226,8 @@ class Check:
         self.failing = np.empty((0, size))
         self.failures = np.empty((0, 0))
         self.tried = 0
-        self.is_complete = True
+        self.is_bent = False
+        self._left_out: list[bool] = []  # whether the failures that got no search are within reach of those that did
         self.least_beta = -math.inf
 
     @property
@@ -232,6 +239,16 @@ class Check:
         elif self.points:
             betas.append(self._corner.beta)
         return max(self.least_beta, min(betas, default=math.inf))
+
+    @property
+    def is_complete(self) -> bool:
+        """False if there were more ways to fail than `searches`, unless sampling about the others has reached them."""
+        return all(self._left_out) if self.sampled else not self._left_out
+
+    def leaves_out(self, failures: Array) -> None:
+        """Note these failures [point, variable], for which there are no more searches."""
+        short_by = [plane.beta - failures @ plane.alpha for plane in self.points + self.unexplained]
+        self._left_out.append(bool((np.min(short_by, axis=0) < WITHIN_REACH).all()))
 
     def knows(self, planes: Sequence[DesignPoint]) -> None:
         """Take in those of another search's design points that count. Of a parallel system, they are its corners."""
@@ -274,13 +291,14 @@ class Check:
         fails = self._system(margins) < 0
         if not fails.any() or not self._system(self._at(np.zeros(self._size))[None]) >= 0:
             return 0
+        tried = len(points)
         points = points[fails][np.argsort(-self._gains(points[fails], margins[fails]), kind="stable")]
         in_vain = 0
         while len(points := points[~self._is_known(points)]) and in_vain < self._patience:
             if len(self.points) + len(self.unexplained) >= self._searches:
-                self.is_complete = False
+                self.leaves_out(points)
                 break
-            in_vain = 0 if self._follow_one(points[0]) else in_vain + 1
+            in_vain = 0 if self._follow_one(points[0], len(points) / tried) else in_vain + 1
             points = points[1:]
         return len(points)
 
@@ -363,16 +381,16 @@ class Check:
 
     def _is_known(self, points: Array) -> Mask:
         """[point], whether it lies beyond a known plane, or so near that the limit's curvature accounts for it."""
-
-        def beyond(planes: Sequence[DesignPoint]) -> Mask:
-            betas = np.array([plane.beta for plane in planes])
-            along = points @ np.array([plane.alpha for plane in planes]).reshape(-1, self._size).T
-            across = (np.square(points).sum(axis=1, keepdims=True) - along**2) / max(1, self._size - 1)
-            return np.asarray(along >= betas - CURVATURE * np.minimum(across, betas**2) / np.maximum(betas, 1.0))
-
-        of_points = beyond(self.points)
+        of_points = self._beyond(points, self.points)
         is_counted = of_points.any(axis=1) if self._is_series or not self.points else of_points.all(axis=1)
-        return np.asarray(is_counted | beyond([*self.unexplained, *self._passed]).any(axis=1))
+        return np.asarray(is_counted | self._beyond(points, [*self.unexplained, *self._passed]).any(axis=1))
+
+    def _beyond(self, points: Array, planes: Sequence[DesignPoint], curvature: float = CURVATURE) -> Mask:
+        """[point, plane], with each plane bent towards the origin."""
+        betas = np.array([plane.beta for plane in planes])
+        along = points @ np.array([plane.alpha for plane in planes]).reshape(-1, self._size).T
+        across = (np.square(points).sum(axis=1, keepdims=True) - along**2) / max(1, self._size - 1)
+        return np.asarray(along >= betas - curvature * np.minimum(across, betas**2) / np.maximum(betas, 1.0))
 
     def _gains(self, points: Array, margins: Array) -> Array:
         """[point], about how much sooner than at a known plane the ray to each fails, in standard deviations."""
@@ -385,35 +403,46 @@ class Check:
             known = np.minimum(known, plane.beta * radii / np.maximum(points @ plane.alpha, 1e-9))
         return np.asarray(known - radii * np.nan_to_num(shares, nan=1.0).min(axis=1))
 
-    def _follow_one(self, failure: Array) -> bool:
-        """Whether it led to a failure that counts. In any case the failures about it are known afterwards."""
-        start = self._nearer(failure)
-        part = COLLAPSE if np.isneginf(self._at(start)).all() else int(self._failing_first(start))
-        distance = float(np.linalg.norm(start))
-        rough = DesignPoint(distance, start / distance, part=part)
-        found = None
-        if self._is_series and part != COLLAPSE:
-            with suppress(AnalysisError):
-                rough = self._tangent(part, start) or rough
-            if rough.beta > reach_of(self.beta) + 1:
-                self._passed.append(rough)
-                return False
+    def _follow_one(self, failure: Array, share: float) -> bool:
+        """Whether it led to a failure that counts. In any case the failures about it are known afterwards.
+
+        `share` is that of the points which fail in no known way.
+        """
+        start = self._nearer(failure, SHALLOW)
+        if not (tangent := self._tangent(start)):  # the margin may level off past the limit
+            tangent = self._tangent(start := self._nearer(failure, 0.0))
+        if tangent:
             try:
-                found = self._search(part, start, partial(self._stop_if_it_adds_nothing, part))
-            except _AddsNothing:
-                self._passed.append(rough)
-                return False
+                return self._by_gradients(tangent, start)
             except NotConverged:
-                return self._add(rough, self.unexplained)
+                return self._add(tangent, self.unexplained)
             except AnalysisError:
                 pass
-        found = found or self._by_bisection(part, start)
-        if not (found and self._is_series):
-            return self._add(found or rough, self.unexplained)
-        if not self._add(found, self.points):
+        distance = float(np.linalg.norm(start))
+        rough = DesignPoint(distance, start / distance, part=self._failing_first(start))
+        if self._size > ALWAYS_BISECTED:
+            as_a_plane = np.linalg.norm(failure) * _cosine_of(share, self._size)
+            if as_a_plane > reach_of(min(self.beta, FURTHEST_BETA), RISK):
+                return self._add(rough, self.unexplained)
+        found = self._by_bisection(rough.part, start)
+        if not self._is_series:
+            return self._add(found, self.unexplained)
+        if not (counts := self._add(found, self.points)):
             self._passed.append(rough)
-            return False
-        return True
+        return counts
+
+    def _by_gradients(self, tangent: DesignPoint, start: Array) -> bool:
+        """Whether a search from this failure, with this `tangent` plane, leads to a design point that counts."""
+        if tangent.beta <= reach_of(self.beta) + 1:
+            with suppress(_AddsNothing):
+                found = self._search(tangent.part, start, partial(self._stop_if_it_adds_nothing, tangent.part))
+                if self._add(found, self.points):
+                    return True
+        self._passed.append(tangent)
+        is_known_limit = any(one.part == tangent.part and one.alpha @ tangent.alpha > SAME_SIDE for one in self.points)
+        on_the_limit = start + (tangent.beta - start @ tangent.alpha) * tangent.alpha
+        self.is_bent |= is_known_limit and not self._beyond(on_the_limit[None], self.points, BENT).any()
+        return False
 
     def _stop_if_it_adds_nothing(self, part: int, plane: DesignPoint) -> None:
         """A search that has come near a known design point of its own part, or near one that is hidden by others."""
@@ -429,19 +458,25 @@ class Check:
         (kind if counts else self._passed).append(plane)
         return counts
 
-    def _tangent(self, part: int, start: Array) -> DesignPoint | None:
-        plane = tangent_plane(lambda points: self._parts(points)[:, part], start, self._step)
+    def _tangent(self, failure: Array) -> DesignPoint | None:
+        """None unless one part fails there, and has a slope that leads back to safety."""
+        plane, part = None, self._failing_first(failure)
+        if self._is_series and part != COLLAPSE:
+            with suppress(AnalysisError):
+                plane = tangent_plane(lambda points: self._parts(points)[:, part], failure, self._step)
         return replace(plane, part=part) if plane and plane.beta > 0 else None
 
-    def _failing_first(self, point: Array) -> np.intp:
-        """The part that has lost the largest share of its margin on the way from the origin."""
-        at_the_origin = self._at(np.zeros(self._size))
-        return np.argmin(np.minimum(self._at(point), 0.0) / np.clip(at_the_origin, 1e-100, 1e100))
+    def _failing_first(self, point: Array) -> int:
+        """The part that has lost the largest share of its margin on the way from the origin, unless it collapses."""
+        margins, at_the_origin = self._at(point), self._at(np.zeros(self._size))
+        if np.isneginf(margins).all():
+            return COLLAPSE
+        return int(np.argmin(np.minimum(margins, 0.0) / np.clip(at_the_origin, 1e-100, 1e100)))
 
-    def _nearer(self, failure: Array) -> Array:
-        """A point on the way to this failure that fails only slightly, or else the nearest failure that was seen."""
+    def _nearer(self, failure: Array, depth: float) -> Array:
+        """A failure on the way to this one, by no more than `depth` times the origin's margin, or else the nearest."""
         safe = np.zeros(self._size)
-        least = -SHALLOW * np.abs(self._at(safe))
+        least = -depth * np.minimum(np.abs(self._at(safe)), 1e100)
         for _ in range(HALVINGS):
             if (self._at(failure) >= least).all() and np.isfinite(self._system(self._at(failure)[None])):
                 break
@@ -452,7 +487,7 @@ class Check:
                 safe = middle
         return failure
 
-    def _by_bisection(self, part: int, start: Array) -> DesignPoint | None:
+    def _by_bisection(self, part: int, start: Array) -> DesignPoint:
         """For a failure that has no gradient: a collapse, a step in a margin, or the corner of a parallel system."""
 
         def fails(points: Array) -> Mask:
@@ -461,7 +496,7 @@ class Check:
                 return np.asarray(np.isneginf(margins).all(axis=1))
             return np.asarray((margins[:, part] if self._is_series else self._system(margins)) < 0)
 
-        return replace(design_point_by_bisection(fails, start), part=part) if self._size <= MOST_BISECTED else None
+        return replace(design_point_by_bisection(fails, start), part=part)
 
 
 def plain_check(samples: int) -> tuple[float, float]:

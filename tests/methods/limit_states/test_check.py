@@ -117,6 +117,38 @@ def test_a_limit_that_curves_towards_the_medians_meets_no_condition_in_require(r
     assert run("method=sorm", *study).code == 0
 
 
+def test_a_script_whose_limit_bends_far_from_its_plane_is_sampled():
+    result = on_code(Form(), lambda x1, **others: 4 - x1 - 0.02 * sum(x**2 for x in others.values()), 30)
+    pf = stats.chi2(29).expect(lambda square: ndtr(0.02 * square - 4))
+    assert is_not_vouched_for(result, "Sampling gives") and result.metrics["pf_sampled"] == pytest.approx(pf, rel=0.5)
+
+
+@pytest.mark.parametrize(
+    "other",
+    [lambda x: 9.0 if x > -3 else -1.0, lambda x: math.tanh(9 * (x + 3)) + 9 * max(x + 3, 0)],
+    ids=["a step", "levels off"],
+)
+def test_a_margin_that_is_flat_past_its_limit_is_followed_back_to_it(other):
+    for seed in range(5):
+        found = on_code(Form(), lambda x1, x2, x3, x4: min(3.5 - x1, other(x2)), 4, seed).metrics
+        assert found["pf"] == pytest.approx(ndtr(-3.5) + ndtr(-3), rel=0.05)
+
+
+def test_a_collapse_among_many_variables_is_found_by_bisection():
+    result = on_code(Form(), lambda x1, **others: "collapsed" if sum(others.values()) > 3 * 7 else 4 - x1, 50)
+    assert result.metrics["pf"] == pytest.approx(ndtr(-4) + ndtr(-3), rel=0.05)
+
+
+def test_a_ring_of_design_points_is_vouched_for_by_sampling():
+    result = formula_result(ImportanceSampling(), "4 - hypot(x1, x2)", many(2, normal()))
+    assert result.metrics["pf"] == pytest.approx(math.exp(-8), rel=0.15) and not result.bounds
+
+
+def test_a_parallel_system_is_sampled_as_far_out_as_its_corner():
+    result = formula_result(Form(), [f"3 - x{one}" for one in range(1, 5)], many(4, normal()), system="parallel")
+    assert result.metrics["pf_sampled"] == pytest.approx(ndtr(-3) ** 4, rel=0.2, abs=0)
+
+
 def two_planes(first, second, size, seed):
     """A script's one margin. The second plane is steep and has a random direction, so the medians do not show it."""
     alpha = np.random.default_rng(seed).normal(size=size)

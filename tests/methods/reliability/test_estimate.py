@@ -33,3 +33,13 @@ def test_two_planes_are_the_bivariate_normal_distribution(correlation):
     assert pair_probability(*betas, correlation) == pytest.approx(either, rel=1e-3)
     assert system_probability(betas, alphas, "series") == pytest.approx(either, rel=1e-3)
     assert system_probability(betas, alphas, "parallel") == pytest.approx(both, rel=1e-3, abs=1e-12)
+
+
+@pytest.mark.parametrize(("count", "correlation", "beta"), [(5, 0.5, 3), (30, 0.95, 4), (20, 0.1, 8), (6, 0.5, -1)])
+def test_many_planes_in_series_with_one_correlation(count, correlation, beta):
+    """Given their common variable they are independent, so pf is an integral over that one."""
+    common, own = math.sqrt(correlation), math.sqrt(1 - correlation)
+    z, step = np.linspace(-12, 12, 2401, retstep=True)
+    pf = step * stats.norm.pdf(z) @ -np.expm1(count * stats.norm.logcdf((beta - common * z) / own))
+    alphas = np.c_[np.full(count, common), own * np.eye(count)]
+    assert system_probability(np.full(count, beta), alphas, "series") == pytest.approx(pf, rel=0.005, abs=0)
