@@ -223,7 +223,7 @@ class Check:
         self.unexplained: list[DesignPoint] = []
         self.sphere = Sphere(size, self._random)
         self.sampled: Probability | None = None
-        self.failing = np.empty((0, size))
+        self.failing: Array = np.empty((0, size))
         self.failures = np.empty((0, 0))
         self.tried = 0
         self.is_bent = False

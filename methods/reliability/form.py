@@ -244,7 +244,7 @@ def design_points_at_once(
     def each_at_its_own(points: Array) -> Array:
         return margins(points.reshape(count, -1, size)).ravel()
 
-    points = np.zeros((count, size))
+    points: Array = np.zeros((count, size))
     for _ in range(iterations):
         betas, alphas = tangent_planes(points, *margin_and_gradient(each_at_its_own, points, SHORTEST))
         previous = points

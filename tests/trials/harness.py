@@ -127,6 +127,8 @@ class Trial:
             with warnings.catch_warnings(action="ignore"):
                 state = LimitState(product_study(self.study, folder))
                 gaps = [_gap(fails, point) for point in truth.points[main]]
+        except InputError as error:  # as every method is then
+            return {"refusal": str(error), "fault": ""}
         except Exception as error:
             return {"fault": f"{type(error).__name__}: {error}"}
         gap = float(np.average(gaps, weights=truth.shares[main]))
