@@ -30,6 +30,7 @@ VALUES = 2**22  # points times variables
 SEARCHES = 16, 48  # where analyses are slow, and where they are quick
 FURTHER_TOLERANCE = 0.06  # standard deviations, on any design point but the first, where analyses are slow
 FEW_VARIABLES = 30
+MOST_COLLAPSES = 12  # in a search that has not reached its limit
 MOST_CHECKED = 200  # variables, beside an estimate by Markov chains
 HINTS = 64  # failing samples of an estimate, from which its check starts
 FAR_OFF = 1.5  # the factor between two probabilities that are at odds
@@ -210,12 +211,23 @@ class WaysToFail:
         return replace(found, part=part)
 
     def _margin(self, part: int) -> Margin:
-        """On arrays a batch costs as much as a point, so each point of a search brings those of its gradient."""
-        margin, size = self.space.margin(part), self._state.size
-        if not self._state.responses.is_on_arrays or size > FEW_VARIABLES:
-            return margin
+        """For one search, which is lost if the structure keeps collapsing short of this part's limit."""
+        margin, size, responses = self.space.margin(part), self._state.size, self._state.responses
         offsets = self._step * np.eye(size + 1, size, -1)
-        return lambda points: margin(points + offsets)[:1] if len(points) == 1 else margin(points)
+        collapses, has_failed = 0, False
+
+        def margins_at(points: Array) -> Array:
+            nonlocal collapses, has_failed
+            if len(points) == 1 and size <= FEW_VARIABLES and responses.is_quick:
+                margin(points + offsets)  # for its gradient, since on arrays a batch costs as much as a point
+            margins = margin(points)
+            collapses += bool(np.isneginf(margins).any())
+            has_failed |= bool((np.isfinite(margins) & (margins < 0)).any())
+            if collapses > MOST_COLLAPSES and not has_failed:
+                raise NotConverged("The search for the design point did not converge.")
+            return margins
+
+        return margins_at
 
     def _with_its_limit(self, point: DesignPoint) -> DesignPoint:
         return replace(point, component=0 if point.part == COLLAPSE else int(self._state.part_limits[point.part]))

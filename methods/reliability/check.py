@@ -436,6 +436,7 @@ class Check:
         if tangent.beta <= reach_of(self.beta) + 1:
             with suppress(_AddsNothing):
                 found = self._search(tangent.part, start, partial(self._stop_if_it_adds_nothing, tangent.part))
+                self._stop_if_it_adds_nothing(tangent.part, found)
                 if self._add(found, self.points):
                     return True
         self._passed.append(tangent)

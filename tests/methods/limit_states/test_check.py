@@ -144,6 +144,21 @@ def test_a_ring_of_design_points_is_vouched_for_by_sampling():
     assert result.metrics["pf"] == pytest.approx(math.exp(-8), rel=0.15) and not result.bounds
 
 
+def test_searches_that_end_close_together_give_one_design_point():
+    """Two loads of Gumbel's kind bend the limit so that its distance hardly changes between them."""
+
+    def margin(x1, x2, x3):
+        loads = 0.15 * math.log(-math.log(ndtr(x2))) + 0.12 * math.log(-math.log(ndtr(x3)))
+        return 3 * math.exp(0.12 * x1) - 1.8 + loads
+
+    assert len({on_code(Form(), margin, 3, seed).metrics["pf"] for seed in range(8)}) == 1
+
+
+def test_a_search_that_collapses_short_of_its_limit_ends_soon():
+    found = on_code(Form(), lambda x1, x2: "collapsed" if x1 > 3 else 5 - x1, 2).metrics
+    assert found["beta"] == pytest.approx(3, abs=0.03) and found["collapsed"] <= 15
+
+
 def test_a_parallel_system_is_sampled_as_far_out_as_its_corner():
     result = formula_result(Form(), [f"3 - x{one}" for one in range(1, 5)], many(4, normal()), system="parallel")
     assert result.metrics["pf_sampled"] == pytest.approx(ndtr(-3) ** 4, rel=0.2, abs=0)
