@@ -30,6 +30,7 @@ SHORT_BY = 0.1  # standard deviations, by which a failure must be nearer than a 
 NEAR = 0.4  # standard deviations from a design point, within which a search would end there
 CURVATURE = 0.2  # a limit may bend so far towards the origin that it adds about this share to its plane's probability
 BENT = 0.6  # the same for a limit that seems to have about twice as much, and so must be sampled
+SLID_OFF = 0.5  # the share that a failure must seem to add, for a search that left it to be doubted
 SAME_SIDE = 0.5  # the cosine between a design point and the normal further along its limit
 WITHIN_REACH = 1.0  # standard deviations short of a plane, where the samples about its design point still go often
 
@@ -414,8 +415,9 @@ class Check:
         if tangent:
             try:
                 return self._by_gradients(tangent, start)
-            except NotConverged:
-                return self._add(tangent, self.unexplained)
+            except NotConverged:  # as at a corner, which lies far beyond the plane of either side
+                is_near = self.counts(tangent)
+                return self._add(self._by_bisection(tangent.part, start) if is_near else tangent, self.unexplained)
             except AnalysisError:
                 pass
         distance = float(np.linalg.norm(start))
@@ -439,6 +441,8 @@ class Check:
                 self._stop_if_it_adds_nothing(tangent.part, found)
                 if self._add(found, self.points):
                     return True
+        if self.counts(tangent, SLID_OFF) and self.counts(missed := self._by_bisection(tangent.part, start), SLID_OFF):
+            return self._add(missed, self.unexplained)
         self._passed.append(tangent)
         is_known_limit = any(one.part == tangent.part and one.alpha @ tangent.alpha > SAME_SIDE for one in self.points)
         on_the_limit = start + (tangent.beta - start @ tangent.alpha) * tangent.alpha

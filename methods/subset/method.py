@@ -91,6 +91,7 @@ class SubsetSimulation:
             estimate = Probability.lognormal(estimate.pf, estimate.cov, least)
         checked = merged(checked_by_its_samples(samples), Result({}, assumptions=[UNCHECKED]))
         if ways:
+            ways.advice = "Raise method.samples and method.check_budget."
             ways.beside(estimate, levels.points, min(CHECK_ANALYSES, samples))
             if ways.finds_more_than(estimate):
                 return merged(_of_the_levels(levels, samples), ways.corrected("Subset simulation", estimate))

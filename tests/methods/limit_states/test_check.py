@@ -159,6 +159,20 @@ def test_a_search_that_collapses_short_of_its_limit_ends_soon():
     assert found["beta"] == pytest.approx(3, abs=0.03) and found["collapsed"] <= 15
 
 
+def test_subset_simulation_is_vouched_for_at_the_corner_of_a_script():
+    for seed in range(3):
+        result = on_code(SubsetSimulation(), lambda x1, x2, x3: max(2 - x1, 2 - x2), 3, seed)
+        assert result.metrics["pf_sampled"] == pytest.approx(ndtr(-2) ** 2, rel=0.6) and not result.bounds
+
+
+def test_a_failure_from_which_the_search_slides_to_a_known_one_is_not_passed_over():
+    def margin(x1, x2, x3, x4):
+        return min(4 - x3, 10 * max(2 - x1, 2 - x2))
+
+    for seed in range(3):
+        assert is_not_vouched_for(on_code(Form(), margin, 4, seed), "There is failure near|Sampling gives")
+
+
 def test_a_parallel_system_is_sampled_as_far_out_as_its_corner():
     result = formula_result(Form(), [f"3 - x{one}" for one in range(1, 5)], many(4, normal()), system="parallel")
     assert result.metrics["pf_sampled"] == pytest.approx(ndtr(-3) ** 4, rel=0.2, abs=0)
