@@ -225,7 +225,7 @@ class Check:
         self.sphere = Sphere(size, self._random)
         self.sampled: Probability | None = None
         self.failing: Array = np.empty((0, size))
-        self.failures = np.empty((0, 0))
+        self.failures: Array = np.empty((0, 0))
         self.tried = 0
         self.is_bent = False
         self._left_out: list[bool] = []  # whether the failures that got no search are within reach of those that did
