@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
@@ -33,6 +34,7 @@ USUAL_LEVELS = 3  # for a pf of 1e-3
 AT_ONCE = 1000  # generated motions in memory
 LEVELLED_OFF = 1e-6  # of a threshold, the least fall from one level to the next
 QUICK_SAMPLES = 5000  # in a level, with the elastic solver
+PILOT = 200  # samples, which show whether that solver will take them
 MEMBERS_IN_A_LEVEL = 10**6  # members times samples
 CHECK_ANALYSES = 500  # where they are slow
 UNCHECKED = (
@@ -78,7 +80,7 @@ class SubsetSimulation:
         samples, budget = self._samples_and_budget(state, margin.size, is_generated)
         is_checked = not is_generated and state.size <= MOST_CHECKED and self.check_budget != 0
         ways = WaysToFail(state, study.seed, self.check_budget) if is_checked else None
-        if ways and not (self.samples or self.budget) and _is_quick_near_failure(state, ways):
+        if ways and not (self.samples or self.budget) and _is_quick_near_failure(state, ways, study.seed):
             fitting = MEMBERS_IN_A_LEVEL // state.responses.member_count // 1000 * 1000
             samples = int(np.clip(fitting, samples, QUICK_SAMPLES))
             budget = MOST_LEVELS * samples
@@ -123,10 +125,14 @@ def _default_samples_and_levels(state: LimitState, is_generated: bool) -> tuple[
     return 1000, MOST_LEVELS // 2
 
 
-def _is_quick_near_failure(state: LimitState, ways: WaysToFail) -> bool:
-    """Whether the elastic solver has solved the design points on arrays, and handed nothing on."""
-    if state.responses.is_on_arrays:
-        ways.by_the_gradients()
+def _is_quick_near_failure(state: LimitState, ways: WaysToFail, seed: int) -> bool:
+    """Whether the elastic solver solves the samples about the design points on arrays, and hands next to none on."""
+    if not state.responses.is_on_arrays:
+        return False
+    ways.by_the_gradients()
+    if state.responses.is_quick and ways.check.points:
+        with state.responses.probing(), suppress(InputError):
+            ways.space.analysed(ways.check.mixture(0.0).draw(PILOT, np.random.default_rng(seed)), "parts")
     return state.responses.is_quick
 
 
