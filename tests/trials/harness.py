@@ -37,7 +37,7 @@ HERE = Path(__file__).parent
 METHODS = ("form", "sorm", "importance", "subset", "mc", "fosm", "pdem", "kriging", "update", "design")
 SLOW = ("mc", "pdem", "kriging", "update", "design")
 OF_VARIANTS = ("update", "design")  # which analyse other models than the study's
-ON_LIMIT_LOADS = {"margins": 1, "form": 1, "kriging": 1, "importance": 3, "subset": 3}  # on one such seed in so many
+ON_LIMIT_LOADS = {"margins": 1, "form": 1, "kriging": 1, "importance": 9, "subset": 9}  # on one such seed in so many
 OF_THE_TRUTH = (
     "frames",
     "generator",

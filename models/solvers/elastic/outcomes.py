@@ -74,7 +74,8 @@ def of_samples(analysis: StaticSamples, tolerance: float, always_elastic: bool) 
         else:
             if analysis.are_counted and not frame.members.twists.any():  # whose stability only the iterations show
                 tolerance = min(LOOSER * tolerance, 1e-4)
-            parts = _static(frame, analysis, tolerance, always_elastic, common_factors(frame, samples))
+            with np.errstate(over="ignore", invalid="ignore"):  # a sample that has diverged is not solved
+                parts = _static(frame, analysis, tolerance, always_elastic, common_factors(frame, samples))
     except NotCovered as reason:
         return Outcome(Status.OK, message=str(reason))
     arrays = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
