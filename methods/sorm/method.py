@@ -4,6 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from methods.glossary import Term, Terms
 from methods.limit_states.design_points import DesignPoints, Search, approximation_result
@@ -20,6 +21,7 @@ from models.errors import AnalysisError, InputError
 from models.options import options
 
 MOST_VARIABLES = 200
+LESSER = 0.25  # of the likeliest design point's probability
 CURVATURES = table(limit_state=text(), curvature=number())
 TERMS = {
     "pf_breitung": Term("pf by Breitung's formula"),
@@ -83,8 +85,13 @@ def _step(state: LimitState) -> float:
 
 
 def _betas_by_formula(found: DesignPoints, bends: list[Array]) -> dict[str, Array]:
-    """Each limit state's index, by FORM and by every second-order formula that holds for all of them."""
+    """Each limit state's index, by FORM and by every second-order formula that holds for all of them.
+
+    A lesser design point at which a formula does not hold keeps its plane.
+    """
     by_formula = pd.DataFrame(map(probabilities, found.betas, bends))
+    is_lesser = (found.betas > reach_of(found.betas.min(), LESSER)) & (found.space.state.system == "series")
+    by_formula[is_lesser] = by_formula[is_lesser].apply(lambda pfs: pfs.fillna(pd.Series(ndtr(-found.betas))))
     too_curved = by_formula["hohenbichler"].isna()
     if too_curved.any():
         raise AnalysisError(

@@ -132,7 +132,7 @@ def test_samples_with_no_value_leave_bounds(run, method):
         ("form", "1 + x1^2 + x2^2", "did not converge"),
         ("form", "1 + 0*x1*x2", "does not change"),
         ("fosm", "3 - x1*x2", "no gradient"),
-        ("sorm", "3 - x1 - x2^2", "no single design point"),
+        ("sorm", "3 - x1 - 0.2*x2^2", "no single design point"),
         ("mc", "sqrt(x1) + x2", "max_failed_share"),
         ("mc", "sqrt(-1 - x1^2) + x2", "all of the first"),
         ("subset", "ceil((9 - x1)/20) + 0*x2", "flat"),

@@ -6,8 +6,9 @@ import pytest
 from scipy import stats
 from scipy.special import ndtr, ndtri
 
+from methods.sorm import Sorm
 from tests.examples import configured
-from tests.methods.formulas import result_of
+from tests.methods.formulas import formula_result, result_of
 from tests.problems import PROBLEMS, lognormal, normal, on_formula
 
 
@@ -55,3 +56,9 @@ def test_form_and_sorm_match_openturns_own(run):
     assert done.table("design_point")["value"].tolist() == pytest.approx(
         list(expected.getPhysicalSpaceDesignPoint()), rel=1e-3
     )
+
+
+def test_a_saddle_far_behind_the_design_points_keeps_its_plane():
+    """The search from the medians ends at the saddle, and the check finds the two design points. A quadrature."""
+    found = formula_result(Sorm(), "3 - x1 - x2^2").metrics
+    assert found["pf"] == pytest.approx(stats.chi2(1).expect(lambda square: ndtr(square - 3)), rel=0.1)
