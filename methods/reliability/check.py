@@ -68,7 +68,8 @@ def added_shares(betas: Array, alphas: Array, known: Sequence[DesignPoint]) -> A
         return np.where(np.isnan(betas), 0.0, np.inf)
     known_betas = np.array([point.beta for point in known])
     cosines = np.minimum(alphas @ np.array([point.alpha for point in known]).T, SAME_DIRECTION)
-    still_safe = ndtr((known_betas - cosines * betas[:, None]) / np.sqrt(np.maximum(1 - cosines**2, 1e-6)))
+    along = cosines * np.minimum(betas, 1e100)[:, None]  # a flat margin's is infinite
+    still_safe = ndtr((known_betas - along) / np.sqrt(np.maximum(1 - cosines**2, 1e-6)))
     is_known = (cosines == SAME_DIRECTION) & (betas[:, None] > known_betas - SHORT_BY)
     added = ndtr(-betas) * np.where(is_known, 0.0, still_safe).min(axis=1)
     return np.nan_to_num(added / max(ndtr(-known_betas.min()), 1e-300))

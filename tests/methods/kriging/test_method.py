@@ -138,10 +138,9 @@ NOTCH = Problem("3.5 - x1 - 1e6*max(0, 0.02 - abs(x1 + 1.5))", ONE, ndtr(-3.5) +
 def test_failure_that_only_the_full_check_of_a_formula_finds_is_learnt():
     """No margin warns of the notch, which lies within the sphere."""
     assert on_code(QUICK, lambda x1: 3.5 - x1 - 1e6 * max(0, 0.02 - abs(x1 + 1.5)), 1).metrics["pf"] < 1e-3
-    result = on_a_formula(QUICK, NOTCH)
-    assert result.tables["analyses"].frame["surprise"].any() and result.metrics["pf"] == pytest.approx(
-        NOTCH.pf, rel=0.2
-    )
+    result = on_a_formula(Kriging(), NOTCH)
+    assert result.tables["analyses"].frame["surprise"].any()
+    assert result.metrics["pf"] == pytest.approx(NOTCH.pf, rel=0.2)
 
 
 def test_an_answer_that_has_not_learnt_it_is_corrected(monkeypatch):

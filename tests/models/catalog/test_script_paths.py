@@ -21,4 +21,4 @@ def test_a_relative_path_starts_at_the_users_folder_when_hydra_leaves_it(run, un
     study = "method=fosm", "model=script", "model.path=own/tie.py", *on_variables({"load": normal(1000, 200)})
     moved = run(*study, "hydra.job.chdir=true")
     assert moved.metrics["beta"] == pytest.approx(2.5)
-    assert run(*study).analyses == (0, moved.analyses[0]) != (0, 0)
+    assert run(*study).analyses == (0, sum(moved.analyses)) != (0, 0)
