@@ -6,7 +6,7 @@ from pydantic import Field
 
 from methods.fosm.cable_tolerances import CableTolerances
 from methods.fosm.influence import PAPER_PROBABILITY, target_beta
-from methods.fosm.mean_value import MeanValue
+from methods.fosm.mean_value import RANGE, MeanValue
 from methods.fosm.report import TERMS
 from methods.glossary import Terms
 from methods.limit_states.limit_state import ON_VARIABLES
@@ -62,7 +62,7 @@ class Fosm:
         return {}
 
     def possible_terms(self, model: Any, uncertainty: Any) -> Terms:
-        return TERMS | PROBABILITY
+        return TERMS | PROBABILITY | RANGE
 
     def run(self, study: Study) -> Result:
         """Design or check the tolerances of cables. On named variables, apply the mean-value method.

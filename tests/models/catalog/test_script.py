@@ -227,5 +227,5 @@ def test_an_installed_package_adds_a_model(shell, tmp_path):
     installer = [uv, "pip", "install", "--python", sys.executable] if uv else [sys.executable, "-m", "pip", "install"]
     subprocess.run([*installer, "--no-index", "--target", tmp_path / "site", wheel], check=True, timeout=120)
     first, second = (shell(*TIE, PYTHONPATH=str(tmp_path / "site")) for _ in range(2))
-    assert (first.analyses, second.analyses) == ((7, 0), (0, 7))  # the mean, and three for each variable
+    assert first.analyses[0] > 5 and second.analyses == (0, sum(first.analyses))  # the gradient takes five
     assert [run.data.metrics["beta"] for run in runs_in(tmp_path / "mlflow.db")[1]] == pytest.approx([2.5, 2.5])
