@@ -10,6 +10,7 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # before NumPy starts 
 
 import argparse  # noqa: E402
 import json  # noqa: E402
+import math  # noqa: E402
 import shlex  # noqa: E402
 import sys  # noqa: E402
 from concurrent.futures import ProcessPoolExecutor  # noqa: E402
@@ -49,7 +50,12 @@ def parsed(arguments):
 
 def records_of(options, task):
     seed, methods = task
-    return Trial(seed, options.cache).records(methods, options.seconds, options.changes)
+    try:
+        trial = Trial(seed, options.cache)
+    except ValueError as error:  # so that one seed does not end a run of hours
+        fault = f"the frame program finds no truth ({error})"
+        return [{"seed": seed, "kind": "unknown", "truth": math.nan, "method": "margins", "fault": fault}]
+    return trial.records(methods, options.seconds, options.changes)
 
 
 def line_of(record):
